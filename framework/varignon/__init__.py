@@ -22,11 +22,11 @@ if _TYPE_CHECKING:
     from .model.engine import Snapshot
     from .model.move import Move, Restriction
     from .model.solution import Solution
-    from .planning import evaluate, sweep
-    from .problem import Problem
+    from .problems.constructors import Problem
     from .results.result import Result
     from .results.storage import load
-    from .solving import solve
+    from .solving.search import solve
+    from .solving.studies import evaluate, sweep
 
 # Each name is imported on first use, so that `varignon --help` does not wait for numba.
 _HOMES = {
@@ -46,11 +46,11 @@ _HOMES = {
     "model.engine": ["Snapshot"],
     "model.move": ["Move", "Restriction"],
     "model.solution": ["Solution"],
-    "planning": ["evaluate", "sweep"],
-    "problem": ["Problem"],
+    "solving.studies": ["evaluate", "sweep"],
+    "problems.constructors": ["Problem"],
     "results.result": ["Result"],
     "results.storage": ["load"],
-    "solving": ["solve"],
+    "solving.search": ["solve"],
 }
 
 __all__ = [

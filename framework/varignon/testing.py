@@ -25,7 +25,7 @@ from .model.cost import Cost
 from .model.instance import Instance, is_spherical
 from .model.move import Restriction
 from .model.solution import Solution
-from .problem import Problem
+from .problems.constructors import Problem
 
 __all__ = ["ContractError", "check"]
 

@@ -14,7 +14,7 @@ from .progress import Update, progress_bar
 
 if TYPE_CHECKING:
     from ..control.monitor import Callback
-    from ..problem import Problem
+    from ..problems.constructors import Problem
     from ..results.result import Result
 
 Input = Annotated[
@@ -95,8 +95,9 @@ def solve(
     reading: Reading,
 ) -> None:
     """Find the best places for p facilities."""
-    from .. import planning, solving
     from ..files.facilities import read_facilities
+    from ..solving import studies
+    from ..solving.search import solve as solve_problem
 
     source = reading.source(path)
     saving.check_paths([*source.files, start])
@@ -105,11 +106,11 @@ def solve(
     facilities = None
     if start is not None:
         problem, facilities = read_facilities(start, problem, source.options, p)
-        p = planning.count_facilities(problem, facilities) if p is None else p
+        p = studies.count_facilities(problem, facilities) if p is None else p
     problem = source.with_count(problem, own_p if p is None else p)
     _check_problem(problem, showing, saving)
     with progress_bar("Searching") as update:
-        result = solving.solve(
+        result = solve_problem(
             problem, **vars(search), start=facilities, callback=_callback(update)
         )
     _hand_over(result, showing, saving)
@@ -131,8 +132,8 @@ def evaluate(
     reading: Reading,
 ) -> None:
     """Price given facilities, such as today's depots."""
-    from .. import planning
     from ..files.facilities import read_facilities
+    from ..solving import studies
 
     if len(paths) != 2 and not (len(paths) == 1 and (reading.costs or reading.flows)):
         raise InputError("evaluate takes two files: INPUT and FACILITIES")
@@ -141,7 +142,7 @@ def evaluate(
     problem = source.load()[0]
     _check_problem(problem, showing, saving)
     problem, facilities = read_facilities(paths[-1], problem, source.options)
-    _hand_over(planning.evaluate(problem, facilities), showing, saving)
+    _hand_over(studies.evaluate(problem, facilities), showing, saving)
 
 
 @with_groups
@@ -164,11 +165,11 @@ def sweep(
     reading: Reading,
 ) -> None:
     """How many facilities? Solve for each p in turn; budgets are for each."""
-    from .. import planning
     from ..files.facilities import read_facilities
     from ..results import exports
     from ..results.atomic import check_extension, check_outputs
     from ..results.summary import sweep_summary
+    from ..solving import studies
 
     source, counts = reading.source(path), parse_counts(p, "-p")
     for output in outputs or ():
@@ -181,7 +182,7 @@ def sweep(
     if start is not None:
         problem, facilities = read_facilities(start, problem, source.options, min(counts))
     with progress_bar("Sweeping") as update:
-        results = planning.sweep(
+        results = studies.sweep(
             problem,
             counts,
             **vars(search),
@@ -203,7 +204,7 @@ def sweep(
 
 def _check_search(search: Search, showing: Showing) -> None:
     """Mistakes in options show before a large file is read."""
-    from ..solving import as_solver, check_limits
+    from ..solving.search import as_solver, check_limits
 
     as_solver(search.solver)
     check_limits(search.time, search.iterations, search.local_searches, search.target)

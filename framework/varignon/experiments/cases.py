@@ -18,7 +18,7 @@ from ..errors import InputError, warn
 from ..files.matching import some
 from ..files.reading import Source, read
 from ..files.text import FilePath
-from ..problem import Problem
+from ..problems.constructors import Problem
 from .fingerprints import code_digest
 from .references import read_references
 

@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from .. import checks
 from ..errors import InputError
+from ..problems import arrays
 from ..results.atomic import FilePath, write_atomically
 from ..results.exports import to_csv
 from .cases import Case, Instances, load_cases
@@ -117,8 +117,8 @@ def compare(
 
 def list_seeds(seeds: int | Iterable[int]) -> list[int]:
     if not isinstance(seeds, Iterable):
-        return list(range(checks.whole_number(seeds, "the number of seeds", 1)))
-    if not (listed := [checks.whole_number(seed, "a seed", 0) for seed in dict.fromkeys(seeds)]):
+        return list(range(arrays.whole_number(seeds, "the number of seeds", 1)))
+    if not (listed := [arrays.whole_number(seed, "a seed", 0) for seed in dict.fromkeys(seeds)]):
         raise InputError("give at least one seed")
     return listed
 

@@ -14,7 +14,7 @@ from ..composer.binding import compose
 from ..composer.places import Template, has_open_places
 from ..composer.writing import to_spec
 from ..errors import InputError, SpecError
-from ..solving import as_solver, check_limits, solve
+from ..solving.search import as_solver, check_limits, solve
 from .cases import Case
 from .fingerprints import code_digest
 from .shipping import unpack_plugins

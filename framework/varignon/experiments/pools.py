@@ -10,9 +10,9 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from typing import Any, Protocol
 
-from .. import checks
 from ..errors import InputError, warn
-from ..solving import available_cores
+from ..problems import arrays
+from ..solving.search import available_cores
 from .jobs import Job, Record, failure, perform
 from .shipping import pack_plugins
 
@@ -32,7 +32,7 @@ def open_pool(workers: int | None, scheduler: str | None) -> Pool:
     if scheduler:
         return DaskPool(scheduler)
     return LocalPool(
-        available_cores() if workers is None else checks.whole_number(workers, "workers", 1)
+        available_cores() if workers is None else arrays.whole_number(workers, "workers", 1)
     )
 
 

@@ -9,7 +9,7 @@ from ..files.numerals import read_amounts
 from ..files.options import Options, as_grid
 from ..files.table import to_table
 from ..files.text import FilePath, require_path
-from ..problem import Problem, cost_of
+from ..problems.constructors import Problem, cost_of
 
 HIT = 1e-6  # a cost within this share of the reference has reached it
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import attrs
 
-from .. import checks
 from ..composer.places import Template, has_open_places
 from ..errors import InputError, SpecError
+from ..problems import arrays
 from ..results.atomic import FilePath, write_atomically
 from ..results.exports import to_csv
 from .cases import Case, Instances, load_cases
@@ -87,7 +87,7 @@ def tune(
     template, folder = Template(solver, [case.problem for case in training + held_out]), Folder(out)
     tried: list[tuple[str, float]] = []
     with closing(open_pool(workers, scheduler)) as pool:
-        for done in range(1, checks.whole_number(trials, "the number of trials", 1) + 1):
+        for done in range(1, arrays.whole_number(trials, "the number of trials", 1) + 1):
             trial = study.ask()
             candidate = template.fill(_Sampler(trial))
             jobs = make_jobs(training, [Solver.of(candidate, training + held_out)], numbers, budget)

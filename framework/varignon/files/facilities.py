@@ -7,7 +7,7 @@ import attrs
 
 from ..errors import InputError, warn
 from ..kernels.runtime import Floats
-from ..problem import Problem
+from ..problems.constructors import Problem
 from ..results.result import Result
 from ..results.storage import from_record, is_stored
 from .axes import named_axes

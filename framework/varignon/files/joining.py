@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from ..errors import InputError
-from ..problem import Problem
+from ..problems.constructors import Problem
 from .axes import named_axes
 from .costs import read_costs
 from .matching import best_overlap, key_column, positions, some

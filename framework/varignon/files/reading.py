@@ -10,8 +10,8 @@ import attrs
 from ..errors import InputError, warn
 from ..model.cost import Cost
 from ..model.instance import is_spherical
-from ..placing import resolve_places
-from ..problem import Problem, cost_of
+from ..problems.constructors import Problem, cost_of
+from ..problems.given_facilities import resolve_places
 from .facilities import read_facilities, read_places
 from .flows import flow_axes, read_flows
 from .joining import problem_of_costs

@@ -6,13 +6,13 @@ from typing import Any
 import attrs
 from numpy.typing import ArrayLike
 
-from .errors import InputError, UnreachableError, warn
-from .model.solution import Solution
-from .placing import resolve_places, without_fixed
-from .pricing import price
-from .problem import Problem
-from .results.result import Result
-from .solving import solve
+from ..errors import InputError, UnreachableError, warn
+from ..model.solution import Solution
+from ..problems.constructors import Problem
+from ..problems.given_facilities import resolve_places, without_fixed
+from ..results.result import Result
+from .outcome import result_of
+from .search import solve
 
 
 def evaluate(problem: Problem, facilities: Result | ArrayLike) -> Result:
@@ -25,7 +25,7 @@ def evaluate(problem: Problem, facilities: Result | ArrayLike) -> Result:
     if not places and not problem.fixed:
         raise InputError("there are no facilities to evaluate")
     problem = attrs.evolve(problem, p=len(problem.fixed) + len(places))
-    return price(Solution(problem, places), stop="evaluated")
+    return result_of(Solution(problem, places), stop="evaluated")
 
 
 def count_facilities(problem: Problem, facilities: Result | ArrayLike) -> int:

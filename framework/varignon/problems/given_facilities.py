@@ -7,10 +7,10 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks
-from .errors import InputError
-from .model.instance import Instance, Place
-from .results.result import Result
+from ..errors import InputError
+from ..model.instance import Instance, Place
+from ..results.result import Result
+from . import arrays
 
 Own = TypeVar("Own", bound=Instance)
 
@@ -50,7 +50,7 @@ def resolve_places(
         raise InputError(
             "where costs are a matrix, facilities are given by their sites and not by locations"
         )
-    locations = checks.coordinates(facilities, "facilities", globe=problem.geographic)
+    locations = arrays.coordinates(facilities, "facilities", globe=problem.geographic)
     if not problem.is_discrete:
         return problem, [(x, y) for x, y in locations.tolist()]
     return _as_sites(problem, locations, new_sites)
@@ -98,7 +98,7 @@ def _as_sites(problem: Own, locations: np.ndarray, label: str | None) -> tuple[O
     ids = problem.site_ids or tuple(str(site + 1) for site in range(len(keys)))
     return attrs.evolve(
         problem,
-        candidates=checks.numbers(np.vstack([problem.sites, locations[new]]), "sites"),
+        candidates=arrays.numbers(np.vstack([problem.sites, locations[new]]), "sites"),
         site_ids=(*ids, *(f"{label} {row + 1}" for row in new)),
         site_names=problem.site_names and (*problem.site_names, *[""] * len(new)),
     ), numbers

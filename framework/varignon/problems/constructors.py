@@ -9,16 +9,16 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks
-from .composer.build import build, fits
-from .composer.declaration import parameters_of
-from .composer.syntax import Formula, suggestion
-from .errors import InputError
-from .kernels.space import ROUNDINGS, SQUARED
-from .model.cost import Cost, metric_of
-from .model.instance import Instance, is_spherical
-from .model.memory import require_memory
-from .placing import resolve_places
+from ..composer.build import build, fits
+from ..composer.declaration import parameters_of
+from ..composer.syntax import Formula, suggestion
+from ..errors import InputError
+from ..kernels.space import ROUNDINGS, SQUARED
+from ..model.cost import Cost, metric_of
+from ..model.instance import Instance, is_spherical
+from ..model.memory import require_memory
+from . import arrays
+from .given_facilities import resolve_places
 
 Labels = Iterable[object] | None
 
@@ -110,19 +110,19 @@ class Problem(Instance):
 
         A data frame's index and columns serve as the ids.
         """
-        checks.refuse_misalignment(costs, weights)
-        ids = checks.frame_labels(costs, "index") if ids is None else ids
-        site_ids = checks.frame_labels(costs, "columns") if site_ids is None else site_ids
+        arrays.refuse_misalignment(costs, weights)
+        ids = arrays.frame_labels(costs, "index") if ids is None else ids
+        site_ids = arrays.frame_labels(costs, "columns") if site_ids is None else site_ids
         if len(shape := list(getattr(costs, "shape", ()))) == 2:
             require_memory(f"a matrix of {shape[0]:,} by {shape[1]:,}", pairs=shape[0] * shape[1])
-        matrix = checks.numbers(costs, "costs")
+        matrix = arrays.numbers(costs, "costs")
         if matrix.ndim != 2 or not matrix.size:
             raise InputError(f"costs must have the shape (customers, sites), not {matrix.shape}")
-        checks.refuse_rows(~(matrix >= 0), matrix, "costs", "at least 0, or inf if unreachable")
-        if matrix.max() > checks.LARGEST:  # Such as `numpy.nan_to_num` makes of inf.
-            matrix = checks.numbers(np.where(matrix > checks.LARGEST, np.inf, matrix), "costs")
+        arrays.refuse_rows(~(matrix >= 0), matrix, "costs", "at least 0, or inf if unreachable")
+        if matrix.max() > arrays.LARGEST:  # Such as `numpy.nan_to_num` makes of inf.
+            matrix = arrays.numbers(np.where(matrix > arrays.LARGEST, np.inf, matrix), "costs")
         customers, sites = matrix.shape
-        customer_ids = checks.labels(ids, customers, "ids")
+        customer_ids = arrays.labels(ids, customers, "ids")
         if (stranded := np.flatnonzero(matrix.min(axis=1) == np.inf)).size:
             shown = [customer_ids[row] if customer_ids else f"row {row}" for row in stranded[:10]]
             more = f" and {stranded.size - 10} more" if stranded.size > 10 else ""
@@ -130,11 +130,11 @@ class Problem(Instance):
         return (
             cls(
                 p=p,
-                weights=checks.weights(weights, customers),
+                weights=arrays.weights(weights, customers),
                 is_discrete=True,
                 matrix=matrix,
                 customer_ids=customer_ids,
-                site_ids=checks.labels(site_ids, sites, "site ids"),
+                site_ids=arrays.labels(site_ids, sites, "site ids"),
             )
             ._with_fixed(fixed)
             .with_p(p)
@@ -158,25 +158,25 @@ class Problem(Instance):
         """
         from scipy.sparse import csgraph, csr_array
 
-        table = checks.numbers(edges, "edges")
+        table = arrays.numbers(edges, "edges")
         if table.ndim != 2 or table.shape[1] != 3 or not len(table):
             raise InputError(
                 f"edges must have the shape (m, 3): from, to, length; not {table.shape}"
             )
-        checks.refuse_rows(
+        arrays.refuse_rows(
             ~((table >= 0) & (table < np.inf)), table, "edges", "finite and at least 0"
         )
         count = (
-            int(table[:, :2].max()) + 1 if nodes is None else checks.whole_number(nodes, "nodes", 1)
+            int(table[:, :2].max()) + 1 if nodes is None else arrays.whole_number(nodes, "nodes", 1)
         )
         strange = (table[:, :2] % 1 > 0) | (table[:, :2] >= count)
-        checks.refuse_rows(strange, table, "nodes", f"whole numbers below {count}")
+        arrays.refuse_rows(strange, table, "nodes", f"whole numbers below {count}")
         require_memory(f"the distances between {count:,} nodes", pairs=count * count)
         table = table[np.argsort(table[:, 2], kind="stable")]  # Of parallel edges, the shortest.
         table = table[np.unique(table[:, 0] * count + table[:, 1], return_index=True)[1]]
         tails, heads = table[:, :2].T.astype(np.int32)
         graph = csr_array((table[:, 2], (tails, heads)), shape=(count, count))
-        labels = checks.labels(ids, count, "ids")
+        labels = arrays.labels(ids, count, "ids")
         distances = csgraph.dijkstra(graph, directed=directed)
         return cls.from_costs(
             distances, p, weights=weights, fixed=fixed, ids=labels, site_ids=labels
@@ -184,7 +184,7 @@ class Problem(Instance):
 
     def with_p(self, p: int) -> Self:
         """The same problem with another number of facilities."""
-        p, fixed = checks.whole_number(p, "p", 1), len(self.fixed)
+        p, fixed = arrays.whole_number(p, "p", 1), len(self.fixed)
         if p < fixed:
             raise InputError(f"p={p} includes the fixed facilities, of which there are {fixed}")
         room, what = self.site_count, "sites"
@@ -198,7 +198,7 @@ class Problem(Instance):
                 what = "distinct points" if self.destinations is None else "distinct flows"
                 if self.fixed and not self.is_discrete:
                     columns = [np.vstack([column, np.array(self.fixed)]) for column in columns]
-            room = checks.count_distinct(*columns, globe=self.geographic, enough=p)
+            room = arrays.count_distinct(*columns, globe=self.geographic, enough=p)
         if p > max(room, fixed):
             raise InputError(f"p={p} is more than the number of {what}, which is {room}")
         return attrs.evolve(self, p=p)
@@ -220,16 +220,16 @@ class Problem(Instance):
         sites: dict[str, Any] | None = None,
     ) -> Self:
         cost = cost_of(metric)
-        checks.refuse_misalignment(points, weights)
+        arrays.refuse_misalignment(points, weights)
         if shape := getattr(points, "shape", ()):
             require_memory(f"a problem of {shape[0]:,} customers", points=shape[0])
         globe = is_spherical(cost)
-        origins = checks.coordinates(
+        origins = arrays.coordinates(
             points, "points" if destinations is None else "origins", globe=globe
         )
-        fields: dict[str, Any] = {"customer_ids": checks.labels(ids, len(origins), "ids")}
+        fields: dict[str, Any] = {"customer_ids": arrays.labels(ids, len(origins), "ids")}
         if destinations is not None:
-            ends = fields["destinations"] = checks.coordinates(
+            ends = fields["destinations"] = arrays.coordinates(
                 destinations, "destinations", globe=globe
             )
             if len(ends) != len(origins):
@@ -238,11 +238,11 @@ class Problem(Instance):
             fields |= _sites(len(origins), fields["customer_ids"], globe, **sites)
         if not globe:
             others = {name: fields.get(name) for name in ("destinations", "candidates")}
-            checks.refuse_strays({"points": origins} | others, squared=metric_of(cost) == SQUARED)
+            arrays.refuse_strays({"points": origins} | others, squared=metric_of(cost) == SQUARED)
         return (
             cls(
                 p=p,
-                weights=checks.weights(weights, len(origins)),
+                weights=arrays.weights(weights, len(origins)),
                 is_discrete=sites is not None,
                 points=origins,
                 metric=cost,
@@ -278,10 +278,10 @@ def _sites(
         hint = suggestion(str(rounding), ROUNDINGS)
         raise InputError(f"rounding must be one of {', '.join(ROUNDINGS)}, not {rounding!r}.{hint}")
     if candidates is None:
-        return {"site_ids": checks.labels(site_ids, count, "site ids") or ids, "rounding": rounding}
-    sites = checks.coordinates(candidates, "candidates", globe=globe)
+        return {"site_ids": arrays.labels(site_ids, count, "site ids") or ids, "rounding": rounding}
+    sites = arrays.coordinates(candidates, "candidates", globe=globe)
     return {
         "candidates": sites,
-        "site_ids": checks.labels(site_ids, len(sites), "site ids"),
+        "site_ids": arrays.labels(site_ids, len(sites), "site ids"),
         "rounding": rounding,
     }

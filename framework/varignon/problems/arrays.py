@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import InputError, warn
-from .kernels.runtime import Floats
-from .model.geometry import to_places
+from ..errors import InputError, warn
+from ..kernels.runtime import Floats
+from ..model.geometry import to_places
 
 LARGEST = 1e100  # so that squares of distances, times weights, stay finite
 

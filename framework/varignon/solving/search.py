@@ -8,23 +8,23 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks
-from .composer.binding import compose
-from .composer.build import build, fits
-from .composer.declaration import name_of
-from .composer.writing import to_spec
-from .control.budget import Budget, default_work
-from .control.kinds import Driver, LocalSearch, Start, is_finite
-from .control.monitor import Callback, Monitor
-from .control.run import Run
-from .errors import InputError, SpecError
-from .kernels.runtime.stopwatch import stopwatch
-from .kernels.shakes import open_spread_sites
-from .model.instance import Instance
-from .model.solution import Solution
-from .placing import resolve_places, without_fixed
-from .pricing import price
-from .results.result import Result
+from ..composer.binding import compose
+from ..composer.build import build, fits
+from ..composer.declaration import name_of
+from ..composer.writing import to_spec
+from ..control.budget import Budget, default_work
+from ..control.kinds import Driver, LocalSearch, Start, is_finite
+from ..control.monitor import Callback, Monitor
+from ..control.run import Run
+from ..errors import InputError, SpecError
+from ..kernels.runtime.stopwatch import stopwatch
+from ..kernels.shakes import open_spread_sites
+from ..model.instance import Instance
+from ..model.solution import Solution
+from ..problems import arrays
+from ..problems.given_facilities import resolve_places, without_fixed
+from ..results.result import Result
+from .outcome import result_of
 
 _WRAPPING_UP = 3e-7  # seconds for each customer that are kept back to price the result
 _PATIENCE_FOR_TARGET = 10  # times the default work, if a target is the only budget
@@ -52,8 +52,8 @@ def solve(
     if not isinstance(problem, Instance):
         raise InputError(f"solve takes a Problem, not {type(problem).__name__}; see varignon.read")
     limits = check_limits(time, iterations, local_searches, target)
-    seed = checks.whole_number(seed, "the seed", 0)
-    threads = available_cores() if threads is None else checks.whole_number(threads, "threads", 1)
+    seed = arrays.whole_number(seed, "the seed", 0)
+    threads = available_cores() if threads is None else arrays.whole_number(threads, "threads", 1)
     monitor, compile_time = Monitor(callback), stopwatch.lost()
     written = as_solver(solver)
     bound = compose(written, problem)
@@ -76,7 +76,7 @@ def solve(
     solution.restore(run.best)
     _separate(solution)
 
-    result = price(
+    result = result_of(
         solution,
         solver=to_spec(written),
         seed=seed,
@@ -130,7 +130,7 @@ def check_limits(
         if value is None:
             continue
         if name in ("iterations", "local_searches"):
-            limits[name] = checks.whole_number(value, name.replace("_", " "), 0)
+            limits[name] = arrays.whole_number(value, name.replace("_", " "), 0)
         elif isinstance(value, int | float | np.number) and 0 <= value < math.inf:
             limits[name] = float(value)
         else:

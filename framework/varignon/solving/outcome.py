@@ -4,16 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from .composer.writing import to_spec
-from .errors import UnreachableError
-from .kernels.runtime import Floats, Ints
-from .model.instance import Instance
-from .model.solution import Solution
-from .results.result import Customers, Result
-from .version import VERSION
+from ..composer.writing import to_spec
+from ..errors import UnreachableError
+from ..kernels.runtime import Floats, Ints
+from ..model.instance import Instance
+from ..model.solution import Solution
+from ..results.result import Customers, Result
+from ..version import VERSION
 
 
-def price(solution: Solution, **record: Any) -> Result:
+def result_of(solution: Solution, **record: Any) -> Result:
     """The result of a solution, with each customer at its cheapest facility."""
     problem = solution.problem
     solution.reassign()

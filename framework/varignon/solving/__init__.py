@@ -1,0 +1,1 @@
+"""From a problem to results: `solve`, `evaluate` and `sweep`."""
