@@ -23,8 +23,7 @@ if _TYPE_CHECKING:
     from .model.move import Move, Restriction
     from .model.solution import Solution
     from .problems.constructors import Problem
-    from .results.result import Result
-    from .results.storage import load
+    from .results.result import Result, load
     from .solving.search import solve
     from .solving.studies import evaluate, sweep
 
@@ -48,8 +47,7 @@ _HOMES = {
     "model.solution": ["Solution"],
     "solving.studies": ["evaluate", "sweep"],
     "problems.constructors": ["Problem"],
-    "results.result": ["Result"],
-    "results.storage": ["load"],
+    "results.result": ["Result", "load"],
     "solving.search": ["solve"],
 }
 

@@ -8,8 +8,8 @@ import attrs
 from ..errors import InputError, warn
 from ..kernels.runtime import Floats
 from ..problems.constructors import Problem
-from ..results.result import Result
-from ..results.storage import from_record, is_stored
+from ..results.result import Result, from_record
+from ..results.storage import is_stored
 from .axes import named_axes
 from .grids import parse_json
 from .matching import best_overlap, key_column, positions

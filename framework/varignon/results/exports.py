@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from .atomic import FilePath, check_extension, write_atomically
-from .result import Result
+from .findings import Findings
 from .storage import to_json, to_record
 from .summary import sweep_table, unit_of
 from .tables import customer_table, facility_table, share_within
@@ -36,7 +36,7 @@ def check_drawable(path: FilePath, *, has_coordinates: bool, geographic: bool) -
         )
 
 
-def save(result: Result, path: FilePath, *, miles: bool = False) -> None:
+def save(result: Findings, path: FilePath, *, miles: bool = False) -> None:
     extension = check_extension(path, FOR_RESULTS)
     drawable = result.locations is not None or (
         extension in PICTURES and result.customers.points is not None
@@ -56,13 +56,17 @@ def save(result: Result, path: FilePath, *, miles: bool = False) -> None:
         )
 
 
-def save_customers(result: Result, path: FilePath) -> None:
+def save_customers(result: Findings, path: FilePath) -> None:
     extension = check_extension(path, FOR_CUSTOMERS)
     write_atomically(path, (to_csv if extension == ".csv" else _to_geojson)(customer_table(result)))
 
 
 def save_sweep(
-    results: Sequence[Result], path: FilePath, *, miles: bool = False, within: Sequence[float] = ()
+    results: Sequence[Findings],
+    path: FilePath,
+    *,
+    miles: bool = False,
+    within: Sequence[float] = (),
 ) -> None:
     extension = check_extension(path, FOR_SWEEPS)
     if extension in PICTURES:
@@ -80,7 +84,7 @@ def save_sweep(
         write_atomically(path, to_csv(sweep_table(results) | shares))
 
 
-def sweep_json(results: Sequence[Result]) -> str:
+def sweep_json(results: Sequence[Findings]) -> str:
     return to_json([{"p": result.problem["p"]} | to_record(result) for result in results])
 
 

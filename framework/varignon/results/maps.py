@@ -14,8 +14,8 @@ from scipy.spatial import KDTree
 
 from ..errors import InputError
 from ..kernels.runtime import Floats, Ints
+from .findings import Findings
 from .plain_text import number, one_line
-from .result import Result
 from .summary import unit_of
 from .tables import mean_distance, nearest_names
 
@@ -51,7 +51,7 @@ def picture(
     return output.getvalue()
 
 
-def plot(result: Result, ax: Axes | None) -> Figure:
+def plot(result: Findings, ax: Axes | None) -> Figure:
     if result.locations is None and result.customers.points is None:
         raise InputError("there is no map, because the problem has no coordinates")
     if ax is None:
@@ -62,7 +62,7 @@ def plot(result: Result, ax: Axes | None) -> Figure:
     return ax.figure  # type: ignore[return-value]
 
 
-def draw_map(result: Result, ax: Axes, *, miles: bool = False) -> None:
+def draw_map(result: Findings, ax: Axes, *, miles: bool = False) -> None:
     customers, p = result.customers, result.problem["p"]
     ends = [end for end in (customers.points, customers.destinations) if end is not None]
     facilities = _near_customers(result) if result.locations is None else result.locations
@@ -107,7 +107,7 @@ def draw_map(result: Result, ax: Axes, *, miles: bool = False) -> None:
     )
 
 
-def _near_customers(result: Result) -> Floats:
+def _near_customers(result: Findings) -> Floats:
     """Stand-ins for facilities whose sites have no coordinates; nowhere, for an idle one."""
     assert result.customers.points is not None
     places, dearest_first = np.full((result.problem["p"], 2), np.nan), np.argsort(-result.distances)
@@ -149,7 +149,7 @@ def _colouring(facilities: Floats) -> Ints:
 
 
 def _draw_customers(
-    points: Floats, facilities: Floats, colours: Ints, result: Result, ax: Axes
+    points: Floats, facilities: Floats, colours: Ints, result: Findings, ax: Axes
 ) -> None:
     n, weights, own = len(points), result.customers.weights, colours[result.assignment]
     typical = np.clip(2000 / n**0.7, 0.25, 45)
@@ -173,7 +173,7 @@ def _draw_customers(
         )
 
 
-def _label(facilities: Floats, result: Result, ax: Axes) -> None:
+def _label(facilities: Floats, result: Findings, ax: Axes) -> None:
     names = result.site_names or (result.site_ids if result.problem["metric"] == "matrix" else None)
     blank = [""] * len(facilities)
     near = nearest_names(result) if result.customers.names else None
@@ -193,7 +193,7 @@ def _label(facilities: Floats, result: Result, ax: Axes) -> None:
         )
 
 
-def draw_curve(results: Sequence[Result], ax: Axes, *, miles: bool = False) -> None:
+def draw_curve(results: Sequence[Findings], ax: Axes, *, miles: bool = False) -> None:
     unit, per = unit_of(results[0], miles)
     demand = float(results[0].customers.weights.sum())
     ax.plot(

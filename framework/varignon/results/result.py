@@ -1,105 +1,34 @@
-"""What a search returns."""
+"""What a search returns: its findings, with the ways to show and store them."""
 
 from __future__ import annotations
 
-import os
 from typing import TYPE_CHECKING, Any
 
 import attrs
-import numpy as np
 
-from ..kernels.runtime import Floats, Ints
+from . import exports, storage, tables
+from .atomic import FilePath
+from .findings import Customers, Findings
+from .summary import summary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-
-@attrs.frozen(kw_only=True, eq=False)
-class Customers:
-    """What a result keeps of its problem's customers, for tables and maps."""
-
-    weights: Floats
-    points: Floats | None = None
-    destinations: Floats | None = None
-    ids: tuple[str, ...] | None = None
-    names: tuple[str, ...] | None = None
+__all__ = ["Customers", "Result", "from_record", "load"]
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False)
-class Result:
+class Result(Findings):
     """The best solution of a run, priced afresh, with all that is needed to repeat the run."""
-
-    objective: float
-    """The weighted cost of serving every customer from its cheapest facility."""
-    lower_bound: float | None = None
-    """A proven bound on the optimum, if there is one."""
-    locations: Floats | None
-    """The facilities, fixed ones first: (x, y) or (latitude, longitude). None without coordinates."""
-    sites: Ints | None
-    """In a discrete problem, the number of each facility's site, from 0."""
-    site_ids: tuple[str, ...] | None
-    """In a discrete problem, the label of each facility's site."""
-    site_names: tuple[str, ...] | None = None
-    """The name of each facility's place, if candidates or given facilities have names."""
-    assignment: Ints
-    """Each customer's facility."""
-    distances: Floats
-    """Each customer's cost per unit of weight."""
-    problem: dict[str, Any]
-    """The problem's `kind`, `n`, `p`, `fixed`, `metric`, `rounding` and more."""
-    solver: str | None = None
-    """The spec with every preset and default written out."""
-    seed: int | None = None
-    """The seed of the run."""
-    budget: dict[str, Any] = attrs.Factory(dict)
-    """The limits that were given: `time`, `iterations`, `local_searches` and `target`."""
-    stop: str = "finished"
-    """Why the run stopped."""
-    iterations: int = 0
-    """How many iterations the driver made."""
-    local_searches: int = 0
-    """How many local searches were run."""
-    seconds: dict[str, float] = attrs.Factory(dict)
-    """Time spent to `compile` or load compiled code, to `search`, and until the `best` was found."""
-    trace: tuple[tuple[float, float], ...] = ()
-    """The time and cost of each new best solution."""
-    components: dict[str, dict[str, float]] = attrs.Factory(dict)
-    """For each component by name: its `calls`, `seconds` and `improvements`."""
-    notes: tuple[str, ...] = ()
-    """How the input was understood, and what the components had to say."""
-    version: str
-    """The version of Varignon that made this result."""
-    customers: Customers
-
-    @property
-    def gap(self) -> float | None:
-        """The share of the objective that is not proven to be unavoidable, if there is a bound."""
-        if self.lower_bound is None:
-            return None
-        return (self.objective - self.lower_bound) / self.objective if self.objective else 0.0
-
-    @property
-    def loads(self) -> Floats:
-        """The demand that each facility serves."""
-        return self._per_facility(self.customers.weights)
-
-    @property
-    def costs(self) -> Floats:
-        """Each facility's share of the objective."""
-        return self._per_facility(self.customers.weights * self.distances)
 
     def facility_table(self) -> dict[str, Any]:
         """Columns with a row for each facility, numbered from 1, as `pandas.DataFrame` takes them."""
-        from .tables import facility_table
-
-        return facility_table(self)
+        return tables.facility_table(self)
 
     def customer_table(self) -> dict[str, Any]:
         """Columns with a row for each customer, with its facility's number from 1."""
-        from .tables import customer_table
-
-        return customer_table(self)
+        return tables.customer_table(self)
 
     def plot(self, ax: Axes | None = None) -> Figure:
         """Draw the map, on new matplotlib axes or on those given."""
@@ -107,26 +36,27 @@ class Result:
 
         return plot(self, ax)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: FilePath) -> None:
         """Write a file by its extension: .json (the whole result), .csv, .geojson, .png, .svg or .pdf."""
-        from .exports import save
-
-        save(self, path)
+        exports.save(self, path)
 
     @staticmethod
-    def load(path: str | os.PathLike[str], *, p: int | None = None) -> Result:
+    def load(path: FilePath, *, p: int | None = None) -> Result:
         """The same as `varignon.load`."""
-        from .storage import load
-
         return load(path, p=p)
 
     def __str__(self) -> str:
-        from .summary import summary
-
         return summary(self)
-
-    def _per_facility(self, values: Floats) -> Floats:
-        return np.bincount(self.assignment, values, self.problem["p"]).astype(float)
 
     def __repr__(self) -> str:
         return f"<Result: {self.problem['p']} facilities, objective {self.objective:.10g}>"
+
+
+def from_record(record: Any, label: str, p: int | None = None) -> Result:
+    """The result in parsed JSON, or from a sweep the one with this p."""
+    return Result(**attrs.asdict(storage.findings_in(record, label, p), recurse=False))
+
+
+def load(path: FilePath, *, p: int | None = None) -> Result:
+    """The result in a .json file that this or an earlier version wrote. `p` picks one of a sweep."""
+    return from_record(storage.read_json(path), str(path), p)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from .atomic import FilePath
-from .result import Customers, Result
+from .findings import Customers, Findings
 from .tables import axes_of
 
 FORMAT = 1
@@ -26,7 +26,7 @@ _AS_THEY_ARE = (
 )
 
 
-def to_record(result: Result) -> dict[str, Any]:
+def to_record(result: Findings) -> dict[str, Any]:
     """The whole result in plain lists and dictionaries."""
     columns: dict[str, Any] = {}
     if result.locations is not None:
@@ -73,7 +73,7 @@ def is_stored(document: Any) -> bool:
     return isinstance(first, dict) and "facilities" in first
 
 
-def from_record(record: Any, label: str, p: int | None = None) -> Result:
+def findings_in(record: Any, label: str, p: int | None = None) -> Findings:
     """A result, or from a sweep the one with this p."""
     if isinstance(record, list) and is_stored(record):
         by_p = {str(each.get("p")): each for each in record if isinstance(each, dict)}
@@ -96,7 +96,7 @@ def from_record(record: Any, label: str, p: int | None = None) -> Result:
         raise InputError(f"{label} is a damaged result: {type(error).__name__} {error}") from None
 
 
-def _from_format_1(record: dict[str, Any]) -> Result:
+def _from_format_1(record: dict[str, Any]) -> Findings:
     facilities, customers = record["facilities"], record["customers"]
     n, p = record["problem"]["n"], record["problem"]["p"]
 
@@ -112,7 +112,7 @@ def _from_format_1(record: dict[str, Any]) -> Result:
     assignment = np.array(record["assignment"], np.int64).reshape(n)
     if len(facilities) != p or not 0 <= assignment.min() <= assignment.max() < p:
         raise ValueError("the assignment does not fit the facilities")
-    return Result(
+    return Findings(
         objective=float(record["objective"]),
         lower_bound=record["lower_bound"],
         locations=first and np.column_stack([first, second]).astype(float),
@@ -134,12 +134,10 @@ def _from_format_1(record: dict[str, Any]) -> Result:
     )
 
 
-def load(path: FilePath, *, p: int | None = None) -> Result:
-    """The result in a .json file that this or an earlier version wrote. `p` picks one of a sweep."""
+def read_json(path: FilePath) -> Any:
     try:
-        record = json.loads(Path(path).read_bytes())
+        return json.loads(Path(path).read_bytes())
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not valid JSON: {error}") from None
-    return from_record(record, str(path), p)

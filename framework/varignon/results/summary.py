@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from .findings import Findings
 from .plain_text import aligned, harmless, number, numbers, one_line
-from .result import Result
 from .tables import axes_of, facility_table, greatest_distance, mean_distance, share_within
 
 KM_PER_MILE = 1.609344
@@ -25,14 +25,14 @@ _STOPS = {
 }
 
 
-def unit_of(result: Result, miles: bool = False) -> tuple[str, float]:
+def unit_of(result: Findings, miles: bool = False) -> tuple[str, float]:
     """The unit to show after a distance, and the result's own units in one of those."""
     if result.problem["metric"] != "great_circle":
         return "", 1.0
     return (" miles", KM_PER_MILE) if miles else (" km", 1.0)
 
 
-def summary(result: Result, *, miles: bool = False, within: Sequence[float] = ()) -> str:
+def summary(result: Findings, *, miles: bool = False, within: Sequence[float] = ()) -> str:
     unit, size = unit_of(result, miles)
     facts = {
         "Total cost": number(result.objective / size, 9) + (f" (demand ×{unit})" if unit else "")
@@ -60,7 +60,7 @@ def summary(result: Result, *, miles: bool = False, within: Sequence[float] = ()
     return "\n\n".join(parts)
 
 
-def _heading(result: Result, count: str) -> str:
+def _heading(result: Findings, count: str) -> str:
     problem = result.problem
     where = "anywhere on the globe" if problem["geographic"] else "anywhere in the plane"
     where = where if problem["sites"] is None else f"on {problem['sites']:,} possible sites"
@@ -75,7 +75,7 @@ def _heading(result: Result, count: str) -> str:
     return "\n".join(lines)
 
 
-def _facilities(result: Result, size: float) -> str:
+def _facilities(result: Findings, size: float) -> str:
     table = facility_table(result)
     p, total = len(table["facility"]), table["load"].sum()
     rows = np.sort(np.argsort(-table["load"], kind="stable")[:_MOST_FACILITIES])
@@ -107,7 +107,7 @@ def _facilities(result: Result, size: float) -> str:
     return "\n".join([aligned(columns, left=("#", "site", "name", "nearest customer")), *footnotes])
 
 
-def sweep_table(results: Sequence[Result]) -> dict[str, Any]:
+def sweep_table(results: Sequence[Findings]) -> dict[str, Any]:
     costs = [result.objective for result in results]
     return {
         "p": [result.problem["p"] for result in results],
@@ -120,7 +120,7 @@ def sweep_table(results: Sequence[Result]) -> dict[str, Any]:
 
 
 def sweep_summary(
-    results: Sequence[Result], *, miles: bool = False, within: Sequence[float] = ()
+    results: Sequence[Findings], *, miles: bool = False, within: Sequence[float] = ()
 ) -> str:
     table, (unit, size) = sweep_table(results), unit_of(results[0], miles)
     costs = np.array(table["objective"])

@@ -6,16 +6,16 @@ import numpy as np
 
 from ..kernels.runtime import Floats
 from ..model.geometry import to_places
-from .result import Result
+from .findings import Findings
 
 _FEW_PAIRS = 10_000_000  # up to here, a plain pass is quicker than importing a tree
 
 
-def axes_of(result: Result) -> tuple[str, str]:
+def axes_of(result: Findings) -> tuple[str, str]:
     return ("lat", "lon") if result.problem["geographic"] else ("x", "y")
 
 
-def facility_table(result: Result) -> dict[str, Any]:
+def facility_table(result: Findings) -> dict[str, Any]:
     p, loads = result.problem["p"], result.loads
     table: dict[str, Any] = {"facility": np.arange(1, p + 1)}
     if result.site_ids is not None:
@@ -38,7 +38,7 @@ def facility_table(result: Result) -> dict[str, Any]:
     }
 
 
-def customer_table(result: Result) -> dict[str, Any]:
+def customer_table(result: Findings) -> dict[str, Any]:
     customers = result.customers
     table: dict[str, Any] = {
         "id": list(customers.ids or map(str, range(1, len(result.assignment) + 1)))
@@ -65,7 +65,7 @@ def customer_table(result: Result) -> dict[str, Any]:
     }
 
 
-def nearest_names(result: Result) -> list[str] | None:
+def nearest_names(result: Findings) -> list[str] | None:
     """For each facility, the name or id of the nearest customer that has one."""
     customers = result.customers
     labels = customers.names if customers.names and any(customers.names) else customers.ids
@@ -92,16 +92,16 @@ def nearest_names(result: Result) -> list[str] | None:
     return [labels[customer] for customer in named[nearest]]
 
 
-def mean_distance(result: Result) -> float:
+def mean_distance(result: Findings) -> float:
     return result.objective / float(result.customers.weights.sum())
 
 
-def greatest_distance(result: Result) -> float:
+def greatest_distance(result: Findings) -> float:
     """Among the customers that have any demand."""
     return float(result.distances[result.customers.weights > 0].max())
 
 
-def share_within(result: Result, distance: float) -> float:
+def share_within(result: Findings, distance: float) -> float:
     """The share of demand that is served from at most this far."""
     weights: Floats = result.customers.weights
     return float(weights[result.distances <= distance * (1 + 1e-12)].sum() / weights.sum())

@@ -1,0 +1,86 @@
+"""The data of a result. Tables, summaries, maps and files are made from this alone."""
+
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ..kernels.runtime import Floats, Ints
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Customers:
+    """What a result keeps of its problem's customers, for tables and maps."""
+
+    weights: Floats
+    points: Floats | None = None
+    destinations: Floats | None = None
+    ids: tuple[str, ...] | None = None
+    names: tuple[str, ...] | None = None
+
+
+@attrs.frozen(kw_only=True, eq=False, repr=False)
+class Findings:
+    """The fields of a `Result`, and the figures that follow from them."""
+
+    objective: float
+    """The weighted cost of serving every customer from its cheapest facility."""
+    lower_bound: float | None = None
+    """A proven bound on the optimum, if there is one."""
+    locations: Floats | None
+    """The facilities, fixed ones first: (x, y) or (latitude, longitude). None without coordinates."""
+    sites: Ints | None
+    """In a discrete problem, the number of each facility's site, from 0."""
+    site_ids: tuple[str, ...] | None
+    """In a discrete problem, the label of each facility's site."""
+    site_names: tuple[str, ...] | None = None
+    """The name of each facility's place, if candidates or given facilities have names."""
+    assignment: Ints
+    """Each customer's facility."""
+    distances: Floats
+    """Each customer's cost per unit of weight."""
+    problem: dict[str, Any]
+    """The problem's `kind`, `n`, `p`, `fixed`, `metric`, `rounding` and more."""
+    solver: str | None = None
+    """The spec with every preset and default written out."""
+    seed: int | None = None
+    """The seed of the run."""
+    budget: dict[str, Any] = attrs.Factory(dict)
+    """The limits that were given: `time`, `iterations`, `local_searches` and `target`."""
+    stop: str = "finished"
+    """Why the run stopped."""
+    iterations: int = 0
+    """How many iterations the driver made."""
+    local_searches: int = 0
+    """How many local searches were run."""
+    seconds: dict[str, float] = attrs.Factory(dict)
+    """Time spent to `compile` or load compiled code, to `search`, and until the `best` was found."""
+    trace: tuple[tuple[float, float], ...] = ()
+    """The time and cost of each new best solution."""
+    components: dict[str, dict[str, float]] = attrs.Factory(dict)
+    """For each component by name: its `calls`, `seconds` and `improvements`."""
+    notes: tuple[str, ...] = ()
+    """How the input was understood, and what the components had to say."""
+    version: str
+    """The version of Varignon that made this result."""
+    customers: Customers
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the objective that is not proven to be unavoidable, if there is a bound."""
+        if self.lower_bound is None:
+            return None
+        return (self.objective - self.lower_bound) / self.objective if self.objective else 0.0
+
+    @property
+    def loads(self) -> Floats:
+        """The demand that each facility serves."""
+        return self._per_facility(self.customers.weights)
+
+    @property
+    def costs(self) -> Floats:
+        """Each facility's share of the objective."""
+        return self._per_facility(self.customers.weights * self.distances)
+
+    def _per_facility(self, values: Floats) -> Floats:
+        return np.bincount(self.assignment, values, self.problem["p"]).astype(float)
