@@ -9,11 +9,14 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import InputError, UnreachableError, VarignonWarning
+from ..model.memory import machine_memory
 from ..results.plain_text import harmless
 from ..version import VERSION
 from . import analysis, components, laboratory
+from .interrupts import INTERRUPTED
+from .streams import PatientStream
 
-BAD_INPUT, UNREACHABLE, INTERRUPTED = 2, 3, 130
+BROKEN_PIPE, BAD_INPUT, UNREACHABLE = 1, 2, 3
 
 app = typer.Typer(
     add_completion=False,
@@ -70,18 +73,33 @@ def run(arguments: list[str] | None = None) -> int:
             print(f"error: {harmless(str(error))}", file=sys.stderr)
             return BAD_INPUT if isinstance(error, InputError) else UNREACHABLE
         except MemoryError as error:
-            print(f"error: the machine ran out of memory. {error}", file=sys.stderr)
+            limit = f"this command can have {machine_memory() / 1e9:,.1f} GB at most"
+            print(
+                f"error: the machine ran out of memory; {limit}. {error}".strip(), file=sys.stderr
+            )
             return BAD_INPUT
         except KeyboardInterrupt:
             return INTERRUPTED
     return 0
 
 
-def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")  # A letter that the terminal lacks is no failure.
+def _run_with_patient_streams() -> int:
+    if sys.stdout is None or sys.stderr is None:  # The caller has closed it.
+        return run()
+    sys.stdout = output = PatientStream(sys.stdout)
+    sys.stderr = PatientStream(sys.stderr)
     status = run()
+    output.flush()
+    if output.failure is None:
+        return status
+    if isinstance(output.failure, BrokenPipeError):  # Its reader, such as `head`, has had enough.
+        return status or BROKEN_PIPE
+    print(f"error: cannot write to standard output: {output.failure.strerror}", file=sys.stderr)
+    return status or BAD_INPUT
+
+
+def main() -> None:
+    status = _run_with_patient_streams()
     if any(thread.name == "varignon-highs" for thread in threading.enumerate()):
         # HiGHS was left in a relaxation that nobody needs; do not wait for it.
         sys.stdout.flush()
