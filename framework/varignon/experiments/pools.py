@@ -13,6 +13,7 @@ from typing import Any, Protocol
 from ..errors import InputError, warn
 from ..problems import arrays
 from ..solving.search import available_cores
+from ..version import VERSION
 from .jobs import Job, Record, failure, perform
 from .shipping import pack_plugins
 
@@ -106,6 +107,7 @@ class DaskPool:
             raise InputError(
                 "--scheduler needs Dask: install Varignon with its `dask` extra"
             ) from None
+        _require_certificates(address)
         try:
             self._client = distributed.Client(address, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
@@ -138,9 +140,7 @@ class DaskPool:
             except distributed.KilledWorker:
                 yield futures[future], None
             except Exception as error:  # Not the run's own fault, so it is not recorded.
-                raise InputError(
-                    f"the cluster failed ({error!r}); the same command will resume"
-                ) from None
+                raise InputError(f"{_trouble(error)}; the same command will resume") from None
 
     def _submit(self, job: Job) -> Any:
         shared = self._share(self._plugins), self._share(job.case.payload)
@@ -154,3 +154,33 @@ class DaskPool:
 
     def close(self) -> None:
         self._client.close()
+
+
+def _require_certificates(address: str) -> None:
+    """Without them, Dask tries for a long time and then fails on something else."""
+    import dask.config
+
+    if address.partition("://")[0] not in ("tls", "wss"):
+        return
+    if dask.config.get("distributed.client.security-loader", None):
+        return
+    missing = [
+        "DASK_DISTRIBUTED__COMM__TLS__" + setting.upper().replace(".", "__")
+        for setting in ("ca_file", "client.cert")
+        if not dask.config.get(f"distributed.comm.tls.{setting}", None)
+    ]
+    if missing:
+        raise InputError(
+            f"{address} needs certificates: name their files in Dask's configuration, "
+            f"or in {' and '.join(missing)}"
+        )
+
+
+def _trouble(error: Exception) -> str:
+    """The scheduler unpacks each task, so it imports what the workers do."""
+    if isinstance(error, ImportError) or "deserialization" in str(error):
+        return (
+            "the cluster cannot load a run: its scheduler and its workers all need "
+            f"Varignon {VERSION} installed ({error.__cause__ or error!r})"
+        )
+    return f"the cluster failed ({error!r})"

@@ -14,18 +14,22 @@ def main() -> None:
     # What a plugin prints must not get in among the results.
     results = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
+    # Nor may anything else touch the jobs. On Windows, a library that looks at standard input as
+    # it loads would wait for ever behind the thread that reads it (numpy issue 24290).
+    requests = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    from .jobs import perform
+
     jobs: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
     def listen() -> None:
         try:
             while True:
-                jobs.put(pickle.load(sys.stdin.buffer))
+                jobs.put(pickle.load(requests))
         finally:
             os._exit(0)  # The parent has gone, and nobody would store the run.
 
     threading.Thread(target=listen, daemon=True).start()
-    from .jobs import perform
-
     while True:
         record = perform(*jobs.get())
         sys.stdout.flush()
