@@ -100,20 +100,32 @@ def _require(condition: object, breach: str) -> None:
         raise ContractError(breach)
 
 
-def _hosted(component: Any) -> Any:
-    if any(fits(type(component), kind) for kind in (Cost, Start, Neighbourhood, LocalSearch)):
+def _hosted(component: Any, passed: tuple[type, ...] = ()) -> Any:
+    """A part inside a component that takes it, and that one in turn, until one can be run."""
+    cls = type(component)
+    if any(fits(cls, kind) for kind in (Cost, Start, Neighbourhood, LocalSearch)):
         return component
-    for entry in registry().entries:
-        for declared in (
-            parameters_of(entry.value).values() if isinstance(entry.value, type) else ()
-        ):
-            if declared.is_component and not declared.many and fits(type(component), declared.type):
-                return attrs.evolve(compose(entry.name), **{declared.name: component})
     try:
-        kind = name_of(kinds_of(type(component))[0])
+        kinds = kinds_of(cls)
     except SpecError as error:
         raise ContractError(str(error)) from None
-    raise ContractError(f"no component takes one {kind}; check the spec of one that uses it")
+    takers = [
+        (entry.value, declared)
+        for entry in registry().entries
+        if isinstance(entry.value, type) and entry.value not in (cls, *passed)
+        for declared in parameters_of(entry.value).values()
+        if declared.type in kinds
+    ]
+    for taker, declared in sorted(takers, key=lambda each: each[1].many):
+        others = (each for each in parameters_of(taker).values() if each is not declared)
+        if all(each.default is not attrs.NOTHING for each in others):
+            host = taker(**{declared.name: (component,) if declared.many else component})
+            with suppress(ContractError):
+                return _hosted(host, (cls, *passed))
+    raise ContractError(
+        f"no component takes one {name_of(kinds[0])} with defaults for all else; "
+        "check the spec of one that uses it"
+    )
 
 
 def _points(seed: int) -> np.ndarray:

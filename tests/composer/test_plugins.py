@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import Protocol
 
 import attrs
 import numpy as np
@@ -279,3 +280,77 @@ def test_presets_register_as_a_mapping_and_a_wrong_call_does_no_harm():
 def test_a_tuning_range_lies_within_the_valid_one(tune):
     with pytest.raises(SpecError, match="rising range"):
         varignon.parameter(3, low=1, high=5, tune=tune)
+
+
+def test_registering_what_is_installed_changes_nothing():
+    before = list(registry().entries)
+    register(varignon.plugins)
+    register(varignon.plugins.Vns)
+    assert (registry().entries, registry().loose) == (before, {})
+
+
+@pytest.mark.parametrize(
+    ("hook", "body", "message"),
+    [
+        ("varignon_starts", lambda self, config: [], "given no arguments; remove config"),
+        ("varignon_neighbourhoods", lambda self: Jump, "must give a list of classes"),
+        ("varignon_presets", lambda self: ["vns"], "must return a dictionary"),
+        ("varignon_parts", lambda self: {"shaker": [Jump]}, "must be Protocols"),
+    ],
+)
+def test_a_hook_of_the_wrong_shape_is_named(hook, body, message):
+    with pytest.raises(SpecError, match=message) as caught:
+        register(type("Faulty", (), {hook: hookimpl(body)}))
+    assert hook in str(caught.value)
+
+
+def test_an_edited_file_replaces_what_it_registered():
+    for size in (2, 3):
+        Path("mine.py").write_text(
+            f"import varignon\nvarignon.register({{'v': 'vns(k_max={size})'}})"
+        )
+        register("mine.py")
+        assert compose("v").k_max == size
+
+
+def test_an_installed_plugin_can_compose_while_it_loads(monkeypatch):
+    install(
+        monkeypatch,
+        "eager_one",
+        "import varignon\nSPEC = varignon.to_spec(varignon.compose('vns(k_max=2)'))\n"
+        "@varignon.hookimpl\ndef varignon_presets():\n    return {'eager': SPEC}\n",
+    )
+    monkeypatch.setattr("varignon.composer.registry._registry", None)
+    assert compose("eager").k_max == 2
+
+
+class Aim(Protocol):
+    def aim(self, run): ...
+
+
+@attrs.frozen
+class AllAims:
+    aims: tuple[Aim, ...]
+
+    def aim(self, run):
+        return self.aims[0].aim(run)
+
+
+@attrs.frozen
+class Volley:
+    aims: tuple[Aim, ...]
+
+    def shake(self, solution, k, run):
+        for each in self.aims:
+            solution.move(solution.movable[0], each.aim(run))
+
+
+def test_a_part_is_checked_inside_a_taker_that_holds_a_tuple_of_them():
+    def part(aim):
+        return attrs.make_class("Part", [], class_body={"aim": aim}, frozen=True)()
+
+    register(Volley)
+    register(AllAims)
+    check(part(lambda self, run: run.random.integers(run.problem.site_count)))
+    with pytest.raises(ContractError, match="ZeroDivisionError"):
+        check(part(lambda self, run: 1 / 0))

@@ -6,8 +6,9 @@ import pytest
 from plain import example
 
 from varignon import SpecError, compose, solve, to_spec
-from varignon.composer.places import Template
+from varignon.composer import grids
 from varignon.composer.registry import registry
+from varignon.composer.templates import Template
 from varignon.plugins.localsearch.alt import Alt
 from varignon.plugins.metaheuristics.vns import Vns
 
@@ -81,7 +82,7 @@ def test_calling_a_preset_overrides_its_outermost_parameters():
         ("vns(**{'k_max': 1})", "**{'k_max': 1}", "no parameter"),
     ],
 )
-def test_an_error_points_at_its_place(spec, underlined, message):
+def test_an_error_points_at_its_cause(spec, underlined, message):
     with pytest.raises(SpecError, match=message) as caught:
         compose(spec)
     *_, line, carets = str(caught.value).split("\n")
@@ -138,9 +139,9 @@ def test_what_depends_on_the_problem_is_checked_before_any_search():
         solve(PROBLEM, "interchange")
 
 
-def test_grids_expand_in_any_place():
+def test_grids_expand_in_any_position():
     def grid(spec, problem=PROBLEM):
-        return list(Template(spec, [problem]).grid())
+        return list(grids.grid(Template(spec, [problem])))
 
     assert grid("{vns, tabu(tenure={1, 2})}") == ["vns", "tabu(tenure=1)", "tabu(tenure=2)"]
     assert grid("chain([alt, {rls, ialt}])") == ["chain([alt, rls])", "chain([alt, ialt])"]

@@ -426,7 +426,7 @@ def test_tuning_opens_a_strangers_parameters_resumes_and_holds_out(cli):
 
 def test_every_spec_of_the_whole_space_is_valid():
     optuna = pytest.importorskip("optuna", reason="the tune extra is not installed")
-    from varignon.composer.places import Template
+    from varignon.composer.templates import Template
     from varignon.experiments.tuning import _Sampler
 
     for problem in (example("euclidean"), example("matrix")):
@@ -439,3 +439,17 @@ def test_every_spec_of_the_whole_space_is_valid():
             for _ in range(150)
         }
         assert len(drivers) >= 12
+
+
+@pytest.mark.parametrize(
+    "spec", ["{..., vns}(...)", "{{vns, tabu}, ...}(...)", "vns(local_search={..., alt}(...))"]
+)
+def test_a_blank_may_be_one_of_the_alternatives(spec):
+    optuna = pytest.importorskip("optuna", reason="the tune extra is not installed")
+    from varignon.composer.templates import Template
+    from varignon.experiments.tuning import _Sampler
+
+    study = optuna.create_study(sampler=optuna.samplers.RandomSampler(0))
+    template = Template(spec, [example("euclidean")])
+    solvers = [varignon.compose(template.fill(_Sampler(study.ask()))) for _ in range(30)]
+    assert len({(type(each), type(getattr(each, "local_search", 0))) for each in solvers}) > 3

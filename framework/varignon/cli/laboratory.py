@@ -153,7 +153,7 @@ def tune(
         option(
             "--solver",
             metavar="SPEC",
-            help="A spec with open places, such as 'vns(...)'. By default all are open.",
+            help="A spec with blanks, such as 'vns(...)'. By default all are open.",
         ),
     ] = None,
     trials: Annotated[

@@ -13,6 +13,7 @@ import numpy as np
 from ..control.kinds import Driver, LocalSearch, Start, is_finite
 from ..errors import SpecError
 from ..model.instance import Instance
+from .blanks import is_blank
 from .declaration import (
     METADATA,
     Details,
@@ -24,12 +25,18 @@ from .declaration import (
     with_article,
 )
 from .hooks import Preset
+from .precedence import BUILT_IN, is_ours, qualified
 from .registry import Entry, registry
 from .syntax import MAX_DEPTH, Formula, Source, dotted_name, suggestion
 
-BUILT_IN = "varignon"
+# The author of a plugin's default: a later name means the plugin's, and one of release 1 ours.
+_A_PLUGINS_DEFAULT = "a plugin's default"
 _WORDS = {"true": True, "false": False, "none": None}
 _MAX_COMPONENTS = 2_000
+
+
+class _Default(str):
+    """A default's text as an object of its own, to be told from the same text as an argument."""
 
 
 def parameter(
@@ -53,16 +60,34 @@ def parameter(
         if bounds != sorted(bounds):
             raise SpecError(f"tune={tune} must be a rising range, within low={low} and high={high}")
     details = Details(doc=doc, low=low, high=high, tune=tune, on=on)
+    default = _Default(default) if isinstance(default, str) else default
 
     def convert(value: Any, component: object, field: Any) -> Any:
-        provider = BUILT_IN if value is default else None
-        return coerce(parameters_of(type(component))[field.name], value, provider)
+        cls = type(component)
+        if value is default:
+            return default_value(cls, field.name)
+        is_as_default = isinstance(value, str) and value == default
+        return coerce(
+            parameters_of(cls)[field.name], value, _A_PLUGINS_DEFAULT if is_as_default else None
+        )
 
     return attrs.field(
         default=default,
         converter=attrs.Converter(convert, takes_self=True, takes_field=True),
         metadata={METADATA: details},
     )
+
+
+def default_value(cls: type, name: str) -> Any:
+    """What a parameter holds if it is not given."""
+    declared = parameters_of(cls)[name]
+    declarer = next(
+        base
+        for base in cls.__mro__
+        if any(f.name == name and not f.inherited for f in vars(base).get("__attrs_attrs__", ()))
+    )
+    default = str(declared.default) if isinstance(declared.default, _Default) else declared.default
+    return coerce(declared, default, BUILT_IN if is_ours(declarer) else _A_PLUGINS_DEFAULT)
 
 
 def coerce(declared: Parameter, value: Any, provider: str | None = None) -> Any:
@@ -123,7 +148,8 @@ def class_of(entry: Entry, depth: int = 0) -> type | None:
         node = _parsed(Source(entry.value.spec.strip()))
     except SpecError:
         return None
-    found = registry().named(dotted_name(node.func if isinstance(node, ast.Call) else node) or "")
+    head = node.func if isinstance(node, ast.Call) else node
+    found = registry().named(dotted_name(head) or "", entry.provider)
     return class_of(found[0], depth + 1) if found and depth < MAX_DEPTH else None
 
 
@@ -131,7 +157,7 @@ class _Builder:
     """One walk over a spec and the presets that it mentions."""
 
     def __init__(self) -> None:
-        self._presets: list[str] = []
+        self._presets: list[Entry] = []
         self._built = 0
 
     def component(self, node: ast.expr, source: Source, kind: type | None) -> Any:
@@ -156,9 +182,9 @@ class _Builder:
         entry = self._entry(head, source, kind)
         arguments: dict[str, Any] = {}
         if isinstance(entry.value, Preset):
-            if entry.name in self._presets:
+            if entry in self._presets:
                 raise source.error(head, f"the preset {entry.name} refers to itself.")
-            self._presets.append(entry.name)
+            self._presets.append(entry)
             inner = Source(entry.value.spec.strip(), entry.provider)
             cls, arguments = self._call(_parsed(inner), inner, kind)
             self._presets.pop()
@@ -188,11 +214,12 @@ class _Builder:
 
     def _entry(self, node: ast.expr, source: Source, kind: type | None) -> Entry:
         name = dotted_name(node)
-        _refuse_open_place(node, source)
-        found = registry().named(name or "")
+        _refuse_blank(node, source)
+        found = registry().named(name or "", source.provider)
         if len({id(entry.value) for entry in found}) > 1:
             # A provider's own presets, and defaults, are safe from other providers' names.
-            own = [entry for entry in found if entry.provider == source.provider]
+            favoured = BUILT_IN if source.provider == _A_PLUGINS_DEFAULT else source.provider
+            own = [entry for entry in found if entry.provider == favoured]
             if not own:
                 providers = " and ".join(sorted({entry.provider for entry in found}))
                 raise source.error(node, f"{name} is ambiguous: {providers} both supply it.")
@@ -200,13 +227,15 @@ class _Builder:
         if found and ((cls := class_of(found[0])) is None or fits(cls, kind)):
             return found[0]
         valid = {
-            entry.name: entry.kind
+            registry().written_name(entry): entry.kind
             for entry in registry().entries
             if (cls := class_of(entry)) and fits(cls, kind)
         }
         what = name_of(kind).replace("_", " ") if kind else "component or preset"
         if found:
             problem = f"{name} is {with_article(found[0].kind)}, not {with_article(what)}."
+            if qualified(found[0].name) in valid:
+                problem += f" It comes from {found[0].provider}; the built-in is {qualified(found[0].name)}."
         elif name:
             problem = f"there is no {what} named {name}.{suggestion(name, valid)}"
         else:
@@ -216,7 +245,7 @@ class _Builder:
         raise source.error(node, f"{problem} Choices: {', '.join(choices)}; see `varignon list`.")
 
     def value(self, declared: Parameter, node: ast.expr, source: Source) -> Any:
-        _refuse_open_place(node, source)
+        _refuse_blank(node, source)
         word = dotted_name(node)
         value: Any
         if isinstance(node, ast.Constant) and not isinstance(node.value, int | float):
@@ -248,6 +277,6 @@ class _Builder:
             raise source.error(node, str(error)) from None
 
 
-def _refuse_open_place(node: ast.expr, source: Source) -> None:
-    if isinstance(node, ast.Set) or (isinstance(node, ast.Constant) and node.value is ...):
-        raise source.error(node, "alternatives and open places are for `compare` and `tune`.")
+def _refuse_blank(node: ast.expr, source: Source) -> None:
+    if is_blank(node):
+        raise source.error(node, "blanks, such as {a, b} and ..., are for `compare` and `tune`.")

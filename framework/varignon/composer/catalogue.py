@@ -1,16 +1,18 @@
 """Descriptions of what is registered, for `varignon list`, `explain` and the reference page."""
 
 import textwrap
+from contextlib import suppress
 
 import attrs
 
-from ..errors import InputError
-from .build import build, coerce
+from ..errors import InputError, SpecError
+from .build import build, coerce, default_value
 from .declaration import Parameter, doc_of, name_of, parameters_of, summary_of
 from .hooks import Preset
+from .precedence import qualified
 from .registry import Entry, registry
 from .syntax import suggestion
-from .writing import to_spec
+from .writing import classes_in, to_spec, written_names
 
 _ORDER = ["cost", "start", "neighbourhood", "local_search", "driver"]
 
@@ -18,7 +20,7 @@ _ORDER = ["cost", "start", "neighbourhood", "local_search", "driver"]
 def entries(kind: str | None = None) -> list[Entry]:
     """All entries or those of a kind, which may be written in the plural; presets come last."""
     everything = sorted(
-        registry().entries,
+        map(_as_written, registry().entries),
         key=lambda each: (each.kind == "preset", [*_ORDER, each.kind].index(each.kind), each.kind),
     )
     if kind is None:
@@ -31,6 +33,15 @@ def entries(kind: str | None = None) -> list[Entry]:
             f"there is no kind {kind}.{suggestion(kind, kinds)} The kinds: {', '.join(kinds)}"
         )
     return found
+
+
+def _as_written(entry: Entry) -> Entry:
+    """With `varignon.` before a name or a kind of ours that has given way to a plugin's."""
+    kind_is_taken = entry.of_later_kind and any(
+        other.kind == entry.kind and not other.of_later_kind for other in registry().entries
+    )
+    kind = qualified(entry.kind) if kind_is_taken else entry.kind
+    return attrs.evolve(entry, name=registry().written_name(entry), kind=kind)
 
 
 def describe(entry: Entry) -> dict[str, object]:
@@ -48,7 +59,7 @@ def describe(entry: Entry) -> dict[str, object]:
             {
                 "name": each.name,
                 "expected": each.expected,
-                "default": default_of(each),
+                "default": _default_as_written(entry.value, each),
                 "doc": each.details.doc,
             }
             for each in parameters_of(entry.value).values()
@@ -61,10 +72,22 @@ def default_of(declared: Parameter) -> str | None:
     if declared.default is attrs.NOTHING:
         return None
     return (
-        declared.default
+        str(declared.default)
         if isinstance(declared.default, str)
         else to_spec(coerce(declared, declared.default))
     )
+
+
+def _default_as_written(cls: type, declared: Parameter) -> str | None:
+    """The declared text, unless a plugin has taken a name in it."""
+    text = default_of(declared)
+    if text is None or not declared.is_component:
+        return text
+    with suppress(SpecError):
+        held = default_value(cls, declared.name)
+        if any(name != name_of(part) for part, name in written_names({*classes_in(held)}).items()):
+            return to_spec(held)
+    return text
 
 
 def commentary(spec: str) -> str:
@@ -75,7 +98,10 @@ def commentary(spec: str) -> str:
         for each in registry().named(spec.partition("(")[0].strip())
         if each.kind == "preset"
     ]
-    paragraphs = [*map(doc_of, presets), *f"{name_of(cls)}: {doc_of(cls)}".split("\n\n")]
+    paragraphs = [
+        *map(doc_of, presets),
+        *f"{written_names([cls])[cls]}: {doc_of(cls)}".split("\n\n"),
+    ]
     lines = [line for text in filter(None, paragraphs) for line in (*textwrap.wrap(text, 96), "")]
     for each in parameters_of(cls).values():
         lines += textwrap.wrap(

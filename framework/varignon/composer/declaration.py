@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 import math
 import re
+import sys
 import types
 import typing
 from collections.abc import Callable, Sequence
@@ -16,6 +17,7 @@ from ..control.kinds import KINDS
 from ..errors import SpecError
 from ..model.instance import Instance
 from .hooks import Preset
+from .precedence import is_later_kind, is_ours
 
 METADATA = "varignon"
 _declared: dict[type, dict[str, Parameter]] = {}
@@ -107,7 +109,7 @@ def _read_parameters(cls: type) -> dict[str, Parameter]:
     if not attrs.has(cls):
         raise SpecError(f"{cls.__name__} must be declared with @attrs.frozen")
     try:
-        hints = typing.get_type_hints(cls, localns={kind.__name__: kind for kind in KINDS.values()})
+        hints = typing.get_type_hints(cls, localns=_kinds_by_name(cls))
     except NameError as error:
         raise SpecError(
             f"{cls.__name__} has an annotation that cannot be resolved: {error}"
@@ -116,6 +118,17 @@ def _read_parameters(cls: type) -> dict[str, Parameter]:
         field.name: _parameter(cls, field, hints.get(field.name))
         for field in attrs.fields(cls)
         if field.init
+    }
+
+
+def _kinds_by_name(cls: type) -> dict[str, type]:
+    """Annotations may name a kind without importing it, but a later one hides nothing of theirs."""
+    modules = (sys.modules.get(base.__module__) for base in cls.__mro__ if not is_ours(base))
+    taken = {name for module in modules for name in dir(module)}
+    return {
+        kind.__name__: kind
+        for kind in KINDS.values()
+        if not (is_later_kind(kind) and kind.__name__ in taken)
     }
 
 

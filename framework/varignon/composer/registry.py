@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-import functools
 import hashlib
 import importlib.metadata
-import keyword
 import sys
-from collections.abc import Hashable, Iterator, Mapping
+import threading
+from collections.abc import Hashable, Mapping
 from pathlib import Path
-from typing import Any
 
 import attrs
-import pluggy
 
-from ..control.kinds import KINDS, Driver
+from ..control.kinds import KINDS
 from ..errors import InputError, SpecError, warn
 from .declaration import missing_methods, name_of, parameters_of
-from .hooks import HOOKS, KIND_OF_HOOK, Hooks, Preset, hookimpl
-from .syntax import suggestion
+from .hooks import Preset
+from .offers import Loose, offers_of
+from .precedence import BUILT_IN, is_later_kind, is_later_name, qualified
 
 
 @attrs.frozen
@@ -27,44 +25,63 @@ class Entry:
     kind: str  # "preset" for a preset
     provider: str
     value: type | Preset
+    of_later_kind: bool = False  # of our kind, where a plugin may have one of the same name
+
+    @property
+    def gives_way(self) -> bool:
+        """Whether a plugin that has the same name keeps it."""
+        return self.provider == BUILT_IN and is_later_name(self.name)
+
+    def is_of(self, kind: type) -> bool:
+        return (self.kind, self.of_later_kind) == (name_of(kind), is_later_kind(kind))
 
 
 class Registry:
     """Plugins, and the entries that they gave when they were added."""
 
     def __init__(self) -> None:
-        self._manager = pluggy.PluginManager("varignon")
-        self._manager.add_hookspecs(Hooks)
         self.entries: list[Entry] = []
         self.files: dict[str, bytes] = {}  # the plugin files that were loaded, for workers
         self.loose: dict[str, object] = {}  # and what was registered from code
+        self._installed: list[object] = []  # installed plugins, and their classes
+        self._registrations = 0
 
     def load_installed(self) -> None:
         """Add the plugins of the `varignon` entry-point group. A broken one gives one warning."""
         points = importlib.metadata.entry_points(group="varignon")
-        for point in sorted(points, key=lambda point: point.value):
-            provider = point.dist.name if point.dist else point.name
+        # Ours come first, so that the others can use them as they load.
+        for point in sorted(points, key=lambda each: (_provider_of(each) != BUILT_IN, each.value)):
             try:
-                faults = self._add(point.load(), f"{provider}:{point.name}", provider)
+                plugin = point.load()
+                faults = self._add(plugin, _provider_of(point))
+                self._installed.append(plugin)
             except (Exception, SystemExit) as error:  # A stranger's import can raise anything.
                 faults = [f"it failed to load: {type(error).__name__}: {error}"]
-            _warn(f"{point.name} ({provider})", faults)
+            _warn(f"{point.name} ({_provider_of(point)})", faults)
+        self._installed += [entry.value for entry in self.entries]
 
     def register(self, thing: object) -> None:
         """Add a class, or an object with hooks. Adding it again, as a notebook does, replaces it."""
+        self._registrations += 1
+        if any(thing is each for each in self._installed):
+            return
         key, plugin = getattr(thing, "__name__", type(thing).__name__), thing
         if isinstance(thing, Mapping):
-            key, plugin = ", ".join(map(str, thing)), _Presets(thing)
+            key, plugin = ", ".join(map(str, thing)), Loose(presets=thing)
         elif not isinstance(thing, Hashable):
             raise SpecError(f"cannot register a {key}; give one plugin at a time")
         elif isinstance(thing, type):
             has_hooks = any(name.startswith("varignon_") for name in dir(thing))
-            plugin = thing() if has_hooks else _plugin_of(thing)
+            plugin = thing() if has_hooks else Loose({kind: [thing] for kind in kinds_of(thing)})
         before = list(self.entries)
-        faults = self._add(plugin, key, key)
-        if faults:
+        if key in self.loose:
+            self._forget(key)
+        try:
+            if faults := self._add(plugin, key):
+                raise SpecError(f"cannot register {key}: " + "; ".join(faults))
+        except BaseException:
             self.entries = before
-            raise SpecError(f"cannot register {key}: " + "; ".join(faults))
+            raise
         self.loose[key] = thing
 
     def load_file(self, path: Path) -> None:
@@ -79,131 +96,91 @@ class Registry:
         """As `load_file`. The source is compiled afresh, so that an edit always takes effect."""
         if self.files.get(name) == source:
             return
+        self._forget(name)
         module_name = "varignon_plugin_" + hashlib.sha256(source).hexdigest()[:12]
         module = sys.modules[module_name] = type(sys)(module_name)
         module.__file__ = origin or name
-        loose, count = dict(self.loose), len(self.entries)
+        loose, registrations = dict(self.loose), self._registrations
         try:
             exec(compile(source, module.__file__, "exec"), vars(module))
-            faults = self._add(module, name, name, hooks_needed=self.loose == loose)
+            faults = self._add(module, name, hooks_needed=self._registrations == registrations)
         except (Exception, SystemExit) as error:
             faults = [f"it failed to load: {type(error).__name__}: {error}"]
         own = self.loose.keys() - loose.keys()
-        self.entries[count:] = [
+        self.entries = [
             attrs.evolve(entry, provider=name) if entry.provider in own else entry
-            for entry in self.entries[count:]
+            for entry in self.entries
         ]
         self.loose, self.files[name] = loose, source
         _warn(name, faults)
 
-    def named(self, name: str) -> list[Entry]:
-        return [entry for entry in self.entries if entry.name == name]
-
-    def _add(
-        self, plugin: object, key: str, provider: str, *, hooks_needed: bool = True
-    ) -> list[str]:
-        """Add what is sound, and return all the faults."""
-        if self._manager.has_plugin(key):
-            self._manager.unregister(name=key)
-            self.entries = [entry for entry in self.entries if entry.provider != provider]
-        self._manager.register(plugin, key)
-        called = {hook.name: hook for hook in self._manager.get_hookcallers(plugin) or []}
-        faults = [
-            f"{name} is no hook.{suggestion(name, HOOKS)}"
-            if name not in HOOKS
-            else f"{name} lacks @varignon.hookimpl"
-            for name in dir(plugin)
-            if (name in called and name not in HOOKS)
-            or (
-                name.startswith("varignon_")
-                and name not in called
-                and callable(getattr(plugin, name))
-            )
+    def named(self, name: str, author: str | None = None) -> list[Entry]:
+        """The entries that a name may mean, in a spec by this provider or else by the user."""
+        found = [entry for entry in self.entries if entry.name == name]
+        ours = [
+            entry
+            for entry in self.entries
+            if entry.provider == BUILT_IN and name in (entry.name, qualified(entry.name))
         ]
-        if hooks_needed and not called and not faults:
-            faults.append("it has no hooks; see docs/plugins.md")
-        others = [other for other in self._manager.get_plugins() if other is not plugin]
-        for hook in filter(called.__contains__, HOOKS):
-            for answer in self._manager.subset_hook_caller(hook, others)():
-                for name, kind, value in _offered(hook, answer):
-                    faults += self._enter(name, kind, provider, value)
+        if author == BUILT_IN and ours:
+            return ours
+        return [entry for entry in found if not entry.gives_way] or ours
+
+    def is_taken(self, name: str) -> bool:
+        """Whether a plugin has this name, so that it does not mean a later built-in."""
+        return any(entry.name == name and entry.provider != BUILT_IN for entry in self.entries)
+
+    def written_name(self, entry: Entry) -> str:
+        """What the user writes for an entry."""
+        return (
+            qualified(entry.name) if entry.gives_way and self.is_taken(entry.name) else entry.name
+        )
+
+    def _forget(self, provider: str) -> None:
+        self.entries = [entry for entry in self.entries if entry.provider != provider]
+
+    def _add(self, plugin: object, provider: str, *, hooks_needed: bool = True) -> list[str]:
+        """Add what is sound, and return all the faults."""
+        offers, faults = offers_of(plugin, hooks_needed=hooks_needed)
+        for name, kind, value in offers:
+            faults += self._enter(
+                Entry(name, "preset", provider, value)
+                if kind is None
+                else Entry(name, name_of(kind), provider, value, is_later_kind(kind))
+            )
         return faults
 
-    def _enter(self, name: str, kind: type | None, provider: str, value: Any) -> list[str]:
-        if not all(part.isidentifier() and not keyword.iskeyword(part) for part in name.split(".")):
-            return [f"{name!r} cannot be written in a spec"]
-        if kind is None and not isinstance(value.spec, str):
-            return [f"the preset {name} must be a spec, as text; see varignon.to_spec"]
-        if kind is not None and (fault := _fault_of(value, kind)):
-            return [fault]
-        rivals = {entry.provider for entry in self.named(name) if entry.value != value}
-        entry = Entry(name, "preset" if kind is None else name_of(kind), provider, value)
-        if not any(
-            (old.name, old.kind, old.value) == (name, entry.kind, value) for old in self.entries
-        ):
+    def _enter(self, entry: Entry) -> list[str]:
+        namesakes = [old for old in self.entries if old.name == entry.name]
+        if not any(attrs.evolve(old, provider=entry.provider) == entry for old in namesakes):
             self.entries.append(entry)
-        return [f"the name {name} clashes with that of {rival}" for rival in sorted(rivals)]
-
-
-def _offered(hook: str, answer: Any) -> Iterator[tuple[str, type | None, object]]:
-    if hook == "varignon_presets":
-        for name, preset in answer.items():
-            yield name, None, preset if isinstance(preset, Preset) else Preset(preset)
-        return
-    kinds: Mapping[type, Any] = (
-        answer if hook == "varignon_parts" else {KINDS[KIND_OF_HOOK[hook]]: answer}
-    )
-    for kind, classes in kinds.items():
-        for cls in classes:
-            yield name_of(cls if isinstance(cls, type) else type(cls)), kind, cls
-
-
-def _fault_of(cls: object, kind: type) -> str | None:
-    if not isinstance(cls, type):
-        return f"{cls!r} is not a class"
-    if missing := missing_methods(cls, kind):
-        return f"{cls.__name__} is no {name_of(kind)}: it lacks {', '.join(missing)}"
-    try:
-        parameters = parameters_of(cls)
-    except SpecError as error:
-        return str(error)
-    if kind is Driver and "iterations" not in parameters:
-        return f"{cls.__name__} needs `iterations`; derive it from varignon.Metaheuristic"
-    return None
-
-
-@attrs.frozen(eq=False)
-class _Presets:
-    presets: Mapping[str, str | Preset]
-
-    @hookimpl
-    def varignon_presets(self) -> Mapping[str, str | Preset]:
-        return self.presets
+        rivals = {
+            old.provider
+            for old in namesakes
+            if old.value != entry.value and old.gives_way == entry.gives_way
+        }
+        return [f"the name {entry.name} clashes with that of {rival}" for rival in sorted(rivals)]
 
 
 def kinds_of(cls: type) -> list[type]:
-    """The kinds whose methods a class has. There must be one."""
+    """The kinds whose methods a class has. There must be one.
+
+    A kind that we added after release 1 may share a method's name with a plugin's own, by chance.
+    So it counts only for a class that derives from its Protocol, or is of no other kind.
+    """
     known = {*KINDS.values()}
     for entry in registry().entries:
         if isinstance(entry.value, type):
             known |= {p.type for p in parameters_of(entry.value).values() if p.is_component}
     kinds = sorted((kind for kind in known if not missing_methods(cls, kind)), key=name_of)
     if not kinds:
-        methods = sorted(name for kind in known for name in missing_methods(object, kind))
+        methods = sorted({name for kind in known for name in missing_methods(object, kind)})
         raise SpecError(f"{cls.__name__} is of no kind: it needs one of {', '.join(methods)}")
-    return kinds
+    return [kind for kind in kinds if kind in cls.__mro__ or not is_later_kind(kind)] or kinds
 
 
-def _plugin_of(cls: type) -> object:
-    """A plugin that offers one class, under each kind whose methods it has."""
-    kinds = kinds_of(cls)
-
-    class Single:
-        @hookimpl
-        def varignon_parts(self) -> dict[type, list[type]]:
-            return {kind: [cls] for kind in kinds}
-
-    return Single()
+def _provider_of(point: importlib.metadata.EntryPoint) -> str:
+    return point.dist.name if point.dist else point.name
 
 
 def _warn(plugin: str, faults: list[str]) -> None:
@@ -211,9 +188,22 @@ def _warn(plugin: str, faults: list[str]) -> None:
         warn(f"plugin {plugin}: " + "; ".join(faults))
 
 
-@functools.cache
+_registry: Registry | None = None
+_loading = threading.RLock()
+
+
 def registry() -> Registry:
-    """The registry of this process, which loads the installed plugins on first use."""
-    loaded = Registry()
-    loaded.load_installed()
-    return loaded
+    """The registry of this process, which loads the installed plugins on first use.
+
+    Other threads wait for that; a plugin that asks while it loads sees those before it.
+    """
+    global _registry
+    with _loading:
+        if _registry is None:
+            _registry = Registry()
+            try:
+                _registry.load_installed()
+            except BaseException:
+                _registry = None
+                raise
+        return _registry

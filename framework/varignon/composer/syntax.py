@@ -39,7 +39,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 
 @attrs.frozen
 class Source:
-    """A spec's text, and who wrote it if that was a preset's provider."""
+    """A spec's text, and the provider that wrote it, unless the user did."""
 
     text: str
     provider: str | None = None

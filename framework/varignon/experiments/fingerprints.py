@@ -8,28 +8,18 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-import attrs
 import numpy as np
 
-from ..composer.declaration import parameters_of
-from ..composer.syntax import Formula
+from ..composer.writing import classes_in
 
 
 def code_digest(component: object) -> str:
     digest = hashlib.sha256()
-    for cls in _classes(component):
+    for cls in classes_in(component):
         if (package := _package_of(cls.__module__)) != "varignon":
             for part in _Walk(package).through(cls):
                 digest.update(part)
     return digest.hexdigest()
-
-
-def _classes(value: object) -> Iterator[type]:
-    if attrs.has(type(value)) and not isinstance(value, Formula):
-        yield type(value)
-        value = tuple(getattr(value, name) for name in parameters_of(type(value)))
-    for part in value if isinstance(value, tuple) else ():
-        yield from _classes(part)
 
 
 def _package_of(module: str) -> str:

@@ -11,8 +11,10 @@ import attrs
 import cloudpickle
 
 from ..composer.binding import compose
-from ..composer.places import Template, has_open_places
-from ..composer.writing import to_spec
+from ..composer.blanks import has_blanks
+from ..composer.grids import grid
+from ..composer.templates import Template
+from ..composer.writing import lasting_spec, to_spec
 from ..errors import InputError, SpecError
 from ..solving.search import as_solver, check_limits, solve
 from .cases import Case
@@ -34,8 +36,9 @@ class Solver:
     def of(cls, solver: object, cases: Sequence[Case], label: str | None = None) -> "Solver":
         """Checked against every case."""
         component = as_solver(solver)
-        spec = to_spec(component)
-        label = label or (" ".join(solver.split()) if isinstance(solver, str) else spec)
+        label = label or (
+            " ".join(solver.split()) if isinstance(solver, str) else to_spec(component)
+        )
         for case in cases:
             try:
                 compose(component, case.problem)
@@ -43,7 +46,9 @@ class Solver:
                 raise SpecError(f"{label}, on {case.instance}: {error}") from None
         # A spec is composed by the worker, whose registry then holds the very classes it names.
         payload = cloudpickle.dumps(solver if isinstance(solver, str) else component)
-        return cls(label=label, spec=spec, code=code_digest(component), payload=payload)
+        return cls(
+            label=label, spec=lasting_spec(component), code=code_digest(component), payload=payload
+        )
 
 
 def expand_solvers(solvers: Solvers, cases: Sequence[Case]) -> list[Solver]:
@@ -52,7 +57,7 @@ def expand_solvers(solvers: Solvers, cases: Sequence[Case]) -> list[Solver]:
         listed = [Solver.of(given, cases, str(label)) for label, given in solvers.items()]
     else:
         given = [solvers] if isinstance(solvers, str) else solvers
-        listed = [Solver.of(each, cases) for grid in given for each in _expanded(grid, cases)]
+        listed = [Solver.of(each, cases) for one in given for each in _expanded(one, cases)]
     expanded = {solver.label: solver for solver in listed}
     if not expanded:
         raise InputError("give at least one solver, with --solver")
@@ -60,8 +65,8 @@ def expand_solvers(solvers: Solvers, cases: Sequence[Case]) -> list[Solver]:
 
 
 def _expanded(solver: object, cases: Sequence[Case]) -> Iterable[object]:
-    if isinstance(solver, str) and has_open_places(solver):
-        return Template(solver, [case.problem for case in cases]).grid()
+    if isinstance(solver, str) and has_blanks(solver):
+        return grid(Template(solver, [case.problem for case in cases]))
     return [solver]
 
 

@@ -1,4 +1,4 @@
-"""`tune`: Optuna searches the open places of a spec."""
+"""`tune`: Optuna fills the blanks of a spec."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -8,7 +8,8 @@ from typing import Any
 
 import attrs
 
-from ..composer.places import Template, has_open_places
+from ..composer.blanks import has_blanks
+from ..composer.templates import Template
 from ..errors import InputError, SpecError
 from ..problems import arrays
 from ..results.atomic import FilePath, write_atomically
@@ -40,13 +41,14 @@ class _Sampler:
     trial: Any
     tunes = True
 
-    def pick(self, place: str, options: Sequence[str]) -> str:
-        return str(self.trial.suggest_categorical(place, list(options)))
+    def pick(self, path: str, options: Sequence[str]) -> str:
+        # Optuna wants the same options whenever it sees a name again.
+        return str(self.trial.suggest_categorical(f"{path} {options}", list(options)))
 
-    def number(self, place: str, low: float, high: float, *, whole: bool) -> float:
+    def number(self, path: str, low: float, high: float, *, whole: bool) -> float:
         suggest = self.trial.suggest_int if whole else self.trial.suggest_float
         low, high = (math.ceil(low), math.floor(high)) if whole else (low, high)
-        return float(suggest(place, low, high, log=0 < 8 * low <= high))
+        return float(suggest(path, low, high, log=0 < 8 * low <= high))
 
 
 def tune(
@@ -67,16 +69,16 @@ def tune(
     callback: Watcher | None = None,
     **reading: Any,
 ) -> Tuning:
-    """Fill a spec's open places so that the geometric mean of the costs is least.
+    """Fill a spec's blanks so that the geometric mean of the costs is least.
 
     Without `holdout`, every third instance is held out or, of a single one, every third p. The other
     options are those of `compare`. The sampler is seeded and every run is stored in `out`, so a
     repeated call replays what is done and goes on from there.
     """
     study, budget = _new_study(), equal_budget(time, iterations, local_searches)
-    if not isinstance(solver, str) or not has_open_places(solver):
+    if not isinstance(solver, str) or not has_blanks(solver):
         raise SpecError(
-            "the spec has nothing to tune; open a place with ... or {a, b}, as in vns(...)"
+            "the spec has nothing to tune; leave a blank with ... or {a, b}, as in vns(...)"
         )
     numbers, training = list_seeds(seeds), load_cases(instances, p, references, reading)
     training, held_out = (

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ..composer.binding import compose
 from ..composer.build import build, fits
 from ..composer.declaration import name_of
-from ..composer.writing import to_spec
+from ..composer.writing import to_spec, written_names
 from ..control.budget import Budget, default_work
 from ..control.kinds import Driver, LocalSearch, Start, is_finite
 from ..control.monitor import Callback, Monitor
@@ -76,6 +76,7 @@ def solve(
     solution.restore(run.best)
     _separate(solution)
 
+    names = written_names(run.usage)
     result = result_of(
         solution,
         solver=to_spec(written),
@@ -85,7 +86,7 @@ def solve(
         iterations=run.iterations,
         local_searches=run.local_searches,
         trace=tuple(monitor.trace),
-        components={name_of(cls): attrs.asdict(usage) for cls, usage in run.usage.items()},
+        components={names[cls]: attrs.asdict(usage) for cls, usage in run.usage.items()},
         notes=(*problem.notes, *monitor.notes),
     )
     lower_bound = run.lower_bound
