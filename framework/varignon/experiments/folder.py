@@ -1,15 +1,20 @@
 """An experiment's folder: `experiment.json` lists the runs, and `runs/KEY.json` holds each."""
 
+import ast
 import json
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
+from ..composer.syntax import Source
+from ..errors import InputError, SpecError
 from ..results.atomic import FilePath, write_atomically
 from ..results.storage import to_json
 from ..version import VERSION
-from .jobs import Job, Record
+from .earlier_specs import describes
+from .jobs import Job, Record, Solver
 from .pools import Pool
 
 FORMAT = 1
@@ -20,6 +25,7 @@ Watcher = Callable[[int, int], object]
 class Folder:
     def __init__(self, path: FilePath) -> None:
         self.path = Path(path)
+        self._earlier: dict[Solver, list[str]] = {}
 
     def manifest(self) -> Record:
         try:
@@ -70,7 +76,7 @@ class Folder:
                 }
                 for c in cases
             ],
-            "runs": [job.labels | {"key": job.key} for job in jobs],
+            "runs": [job.labels | {"key": self.key_of(job)} for job in jobs],
         }
         write_atomically(self.path / MANIFEST, to_json(manifest))
 
@@ -86,13 +92,33 @@ class Folder:
             else None
         )
 
+    def key_of(self, job: Job) -> str:
+        """Its own, unless it was run before its solver gained parameters that it leaves alone."""
+        if (self.path / "runs" / f"{job.key}.json").exists():
+            return job.key
+        if job.solver not in self._earlier:
+            self._earlier[job.solver] = [
+                spec for spec, tree in self._specs.items() if describes(tree, job.solver.component)
+            ]
+        return next(filter(self.load, map(job.key_with, self._earlier[job.solver])), job.key)
+
+    @cached_property
+    def _specs(self) -> dict[str, ast.expr]:
+        """Those of the runs that were stored when this command began."""
+        runs = filter(None, (self.load(path.stem) for path in self.path.glob("runs/*.json")))
+        trees = {}
+        for spec in sorted({str(run.get("spec")) for run in runs}):
+            with suppress(SpecError):
+                trees[spec] = Source(spec).parse()
+        return trees
+
     def count(self) -> int:
         """How many runs are stored, of any plan."""
         return len(list(self.path.glob("runs/*.json")))
 
     def complete(self, jobs: Sequence[Job], pool: Pool, watcher: Watcher | None = None) -> None:
         """Run those of the jobs that are not stored, storing each as it finishes."""
-        distinct = {job.key: job for job in jobs}
+        distinct = {self.key_of(job): job for job in jobs}
         missing = [job for key, job in distinct.items() if self.load(key) is None]
         for done, (job, outcome) in enumerate(pool.run(missing), len(distinct) - len(missing) + 1):
             record = {

@@ -28,6 +28,7 @@ Solvers = Iterable[str | object] | Mapping[str, str | object]
 @attrs.frozen(kw_only=True, eq=False)
 class Solver:
     label: str  # as the user wrote or named it
+    component: object
     spec: str  # written out
     code: str
     payload: bytes
@@ -47,7 +48,11 @@ class Solver:
         # A spec is composed by the worker, whose registry then holds the very classes it names.
         payload = cloudpickle.dumps(solver if isinstance(solver, str) else component)
         return cls(
-            label=label, spec=lasting_spec(component), code=code_digest(component), payload=payload
+            label=label,
+            component=component,
+            spec=lasting_spec(component),
+            code=code_digest(component),
+            payload=payload,
         )
 
 
@@ -87,7 +92,11 @@ class Job:
     @property
     def key(self) -> str:
         """Equal for two jobs only if one's result can stand for the other's."""
-        parts = [self.case.digest, self.solver.spec, self.solver.code, self.seed, dict(self.budget)]
+        return self.key_with(self.solver.spec)
+
+    def key_with(self, spec: str) -> str:
+        """The key that this job had when its solver was written out like this."""
+        parts = [self.case.digest, spec, self.solver.code, self.seed, dict(self.budget)]
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
 
     @property

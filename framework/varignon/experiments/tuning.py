@@ -112,7 +112,7 @@ def tune(
 
 def _score(jobs: Sequence[Job], folder: Folder) -> float:
     """The mean logarithm of the costs; infinite if a run failed."""
-    costs: list[Any] = [(folder.load(job.key) or {}).get("objective") for job in jobs]
+    costs: list[Any] = [(folder.load(folder.key_of(job)) or {}).get("objective") for job in jobs]
     return math.inf if None in costs else fmean(math.log(cost + 1e-300) for cost in costs)
 
 
