@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..errors import InputError
 from ..results.plain_text import harmless
 from . import options
 from .options import Json, option, parse_counts, with_groups
@@ -25,6 +26,13 @@ Instances = Annotated[
         metavar="INSTANCES",
         show_default=False,
         help="Input files, or a .toml file with these settings; flags override it.",
+    ),
+]
+TargetGap = Annotated[
+    str | None,
+    option(
+        help="The target of the time-to-target plot, above the reference. By default, 0%.",
+        metavar="0.1%",
     ),
 ]
 
@@ -108,31 +116,45 @@ def compare(
         ),
     ] = None,
     settings: Settings,
+    target_gap: TargetGap = None,
     as_json: Json = False,
 ) -> None:
     """Compare solvers fairly. The same command resumes after a kill."""
     from ..experiments import comparing
 
+    gap = _per_cent(target_gap)
     arguments = settings.arguments(instances, solvers=solvers or None)
     arguments.setdefault("solvers", [])
     with progress_bar("Comparing") as update:
         experiment = comparing.compare(**arguments, callback=_watcher(update))
-    _show(experiment, as_json=as_json)
+    _show(experiment, gap, as_json=as_json)
 
 
 def report(
     folder: Annotated[
         Path, typer.Argument(metavar="DIR", show_default=False, help="An experiment's folder.")
     ],
+    target_gap: TargetGap = None,
     as_json: Json = False,
 ) -> None:
     """Report on an experiment again, from its folder alone."""
     from ..experiments.comparing import Experiment
 
-    _show(Experiment(folder), as_json=as_json)
+    _show(Experiment(folder), _per_cent(target_gap), as_json=as_json)
 
 
-def _show(experiment: "Experiment", *, as_json: bool) -> None:
+def _per_cent(text: str | None) -> float | None:
+    from ..experiments.comparing import check_target_gap
+
+    try:
+        gap = None if text is None else float(text.strip().removesuffix("%"))
+    except ValueError:
+        raise InputError(f"--target-gap takes a per cent such as 0.1%, not {text!r}") from None
+    check_target_gap(gap)
+    return gap
+
+
+def _show(experiment: "Experiment", target_gap: float | None, *, as_json: bool) -> None:
     if failed := sum(run["status"] == "failed" for run in experiment.runs):
         print(
             f"warning: {failed} of {len(experiment.runs)} runs failed; runs.csv has their keys, "
@@ -140,7 +162,7 @@ def _show(experiment: "Experiment", *, as_json: bool) -> None:
             file=sys.stderr,
         )
     print(json.dumps(experiment.runs) if as_json else harmless(str(experiment)), flush=True)
-    experiment.report()
+    experiment.report(target_gap=target_gap)
     print(f"The tables and plots are in {harmless(str(experiment.folder))}", file=sys.stderr)
 
 

@@ -1,9 +1,10 @@
 """`compare`, and the `Experiment` that it leaves on disk."""
 
 import itertools
+import math
 from collections.abc import Iterable, Sequence
 from contextlib import closing
-from functools import partial
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +15,9 @@ from ..results.exports import to_csv
 from .cases import Case, Instances, load_cases
 from .folder import Folder, Watcher
 from .jobs import Job, Record, Solver, Solvers, equal_budget, expand_solvers
+from .latex import as_latex
 from .pools import open_pool
-from .rendering import as_latex, as_markdown, as_text
+from .rendering import as_markdown, as_text
 from .scores import Scores
 
 _RUN_COLUMNS = (
@@ -46,11 +48,14 @@ class Experiment:
         """Columns with a row for each solver, the best first, as `pandas.DataFrame` takes them."""
         return self._scores.summary
 
-    def report(self) -> str:
-        """Write the tables and plots into the folder, and return the tables as text."""
-        from ..results.maps import picture
-        from . import plots
+    def report(self, *, target_gap: float | None = None) -> str:
+        """Write the tables and plots into the folder, and return the tables as text.
 
+        `target_gap` is the target of the time-to-target plot, in per cent above the reference.
+        """
+        from .plots import pictures
+
+        check_target_gap(target_gap)
         scores = self._scores
         runs = {name: [run.get(name) for run in self.runs] for name in _RUN_COLUMNS}
         runs["seconds"] = [seconds and seconds["search"] for seconds in runs["seconds"]]
@@ -63,12 +68,8 @@ class Experiment:
             write_atomically(self.folder / f"{name}.csv", to_csv(table))
         write_atomically(self.folder / "report.md", as_markdown(scores))
         write_atomically(self.folder / "report.tex", as_latex(scores))
-        for plot in (
-            (plots.convergence, plots.time_to_target, plots.profile) if scores.compared else ()
-        ):
-            write_atomically(
-                self.folder / f"{plot.__name__}.png", picture(".png", partial(plot, scores))
-            )
+        for name, content in pictures(scores, target_gap).items() if scores.compared else ():
+            write_atomically(self.folder / name, content)
         return str(self)
 
     def __str__(self) -> str:
@@ -113,6 +114,13 @@ def compare(
         folder.plan(jobs)
         folder.complete(jobs, pool, callback)
     return Experiment(out)
+
+
+def check_target_gap(gap: object) -> None:
+    if not (gap is None or (isinstance(gap, Real) and 0 <= float(gap) < math.inf)):
+        raise InputError(
+            f"the target gap must be a per cent of at least 0, such as 0.1, not {gap!r}"
+        )
 
 
 def list_seeds(seeds: int | Iterable[int]) -> list[int]:

@@ -1,95 +1,197 @@
-"""A report's three plots, each of the ten best solvers at most."""
+"""A report's three plots, drawn for one column of a paper and for print in grey."""
 
-from collections.abc import Iterator
+import io
+import warnings
+from collections.abc import Iterator, Mapping
+from typing import Any
 
+import matplotlib
 import numpy as np
+from matplotlib import ticker
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.transforms import offset_copy
 
 from ..kernels.runtime import Floats
-from ..results.plain_text import one_line
-from .scores import CaseName, Scores
+from . import curves
+from .curves import Curve
+from .scores import Scores
 
-_MOST_SOLVERS = 10
+_WIDTH, _HEIGHT, _LEGEND_ROW = 3.35, 2.3, 0.135  # inches; the width is 85 mm
 _LINEAR_BELOW = 1e-3  # per cent; gaps above this are on a log scale
+_STEPS = 400  # along a curve
+_MARKERS = 4  # on each curve
+_THICKEST, _THINNEST = 1.3, 0.8  # points; each curve is thinner than those under it
+_APART = 1.2  # points between curves of shares, which would often coincide
+_MOST_LIFT = 2.0  # points that this may move a curve, which is under 2% of the axis
+_SIDE_BY_SIDE = 23  # characters of the longest label, up to which the legend has two columns
+_MARGIN = 1.5  # the axis ends this factor after the last event, so that it shows
+# Paul Tol's colours, which the colour-blind can tell apart; a marker; lengths of dashes and gaps.
+_STYLES: list[tuple[str, str, tuple[float, ...]]] = [
+    ("#4477aa", "o", ()),
+    ("#ee6677", "s", (4, 2)),
+    ("#228833", "^", (1, 1.5)),
+    ("#aa3377", "D", (6, 2, 1, 2)),
+    ("#ee7733", "v", (9, 4)),
+    ("#000000", "x", (2, 3)),
+    ("#33bbee", "P", (5, 2, 1, 2, 1, 2)),
+    ("#999933", "<", (8, 2, 3, 2)),
+    ("#332288", "*", (1, 4)),
+    ("#882255", ">", (3, 2, 3, 7)),
+]
+_SETTINGS: dict[Any, Any] = {
+    "font.size": 8,
+    "legend.fontsize": 6.5,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    "lines.scale_dashes": False,
+    "axes.axisbelow": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "text.usetex": False,
+    "pdf.fonttype": 42,  # Publishers refuse the default, Type 3.
+    "savefig.bbox": "standard",
+    "svg.hashsalt": "varignon",  # With this and no dates, the same runs give the same files.
+}
+_METADATA: dict[str, dict[str, None]] = {
+    "png": {},
+    "pdf": {"CreationDate": None},
+    "svg": {"Date": None},
+}
+
+
+def pictures(scores: Scores, target_gap: float | None) -> dict[str, bytes]:
+    """Each plot in each format, by the name of its file."""
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figures = {
+            "convergence": convergence(scores),
+            "time_to_target": time_to_target(scores, target_gap),
+            "profile": profile(scores),
+        }
+        return {
+            f"{name}.{extension}": content
+            for name, figure in figures.items()
+            for extension, content in _files(figure)
+        }
+
+
+def convergence(scores: Scores) -> Figure:
+    ax, times = _axes(scores, "time (s)", "mean gap (%)"), _times(scores)
+    ax.set_xscale("log")
+    ax.set_yscale("symlog", linthresh=_LINEAR_BELOW)
+    ax.yaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+    shown = {solver: curves.mean_gap(scores, solver, times) for solver in _shown(scores)}
+    return _draw(ax, scores, times, shown)
+
+
+def time_to_target(scores: Scores, target_gap: float | None) -> Figure:
+    target = f"with a gap ≤ {target_gap:g}%" if target_gap else "at the reference"
+    ax, times = _axes(scores, "time (s)", f"runs {target}"), _times(scores)
+    ax.set_xscale("log")
+    _show_shares(ax)
+    shown = {
+        solver: curves.share_at_target(scores, solver, times, target_gap)
+        for solver in _shown(scores)
+    }
+    return _draw(ax, scores, times, shown, apart=_APART)
+
+
+def profile(scores: Scores) -> Figure:
+    ax = _axes(scores, "margin above the best solver (%)", "cases within the margin")
+    ax.set_xscale("symlog", linthresh=_LINEAR_BELOW)
+    _show_shares(ax)
+    widest = max(
+        curves.excesses(scores, solver).high.max(initial=_LINEAR_BELOW) for solver in _shown(scores)
+    )
+    scale = ax.xaxis.get_transform()
+    ends = scale.transform([0, _MARGIN * widest])
+    margins = scale.inverted().transform(np.linspace(ends[0], ends[1], _STEPS))
+    shown = {solver: curves.share_within(scores, solver, margins) for solver in _shown(scores)}
+    return _draw(ax, scores, margins, shown, apart=_APART)
 
 
 def _shown(scores: Scores) -> list[str]:
-    return [solver for solver in scores.summary["solver"] if solver in scores.compared][
-        :_MOST_SOLVERS
-    ]
-
-
-def _traces(scores: Scores, solver: str) -> Iterator[tuple[CaseName, Floats, Floats]]:
-    for case in scores.reference:
-        for run in scores.runs[case, solver]:
-            times, costs = np.array([*run["trace"], (run["seconds"]["search"], run["objective"])]).T
-            yield case, np.maximum(times, 1e-4), costs
+    """The best solvers, as many as can be told apart."""
+    return [each for each in scores.summary["solver"] if each in scores.compared][: len(_STYLES)]
 
 
 def _times(scores: Scores) -> Floats:
-    spans = [times[[0, -1]] for solver in _shown(scores) for _, times, _ in _traces(scores, solver)]
-    return np.geomspace(np.min(spans), np.max(spans) * 1.001, 200)
+    spans = [
+        curves.history(run)[0][[0, -1]]
+        for solver in _shown(scores)
+        for case in scores.reference
+        for run in scores.runs[case, solver]
+    ]
+    return np.geomspace(np.min(spans), np.max(spans) * _MARGIN, _STEPS)
 
 
-def _finish(ax: Axes, scores: Scores, **labels: str) -> None:
-    ax.set(**labels)
-    ax.grid(alpha=0.3)
-    names = [one_line(solver, 110) for solver in _shown(scores)]
-    legend = ax.legend(
-        ax.lines, names, loc="upper center", bbox_to_anchor=(0.5, -0.12), frameon=False, fontsize=8
+def _legend_columns(scores: Scores) -> int:
+    return 2 if all(len(scores.labels[each]) <= _SIDE_BY_SIDE for each in _shown(scores)) else 1
+
+
+def _axes(scores: Scores, across: str, up: str) -> Axes:
+    height = _HEIGHT + _LEGEND_ROW * np.ceil(len(_shown(scores)) / _legend_columns(scores))
+    ax = Figure((_WIDTH, height), layout="constrained").add_subplot(xlabel=across, ylabel=up)
+    ax.grid(color="0.9", linewidth=0.5)
+    return ax
+
+
+def _show_shares(ax: Axes) -> None:
+    ax.set_ylim(-0.05, 1.05)
+    ax.yaxis.set_major_formatter(ticker.PercentFormatter(1))
+
+
+def _draw(
+    ax: Axes, scores: Scores, across: Floats, shown: Mapping[str, Curve], apart: float = 0
+) -> Figure:
+    """Where curves coincide, their widths differ and their markers take turns."""
+    figure = ax.figure
+    assert isinstance(figure, Figure)
+    widths = np.linspace(_THICKEST, _THINNEST, len(shown))
+    lift = min(apart * (len(shown) - 1) / 2, _MOST_LIFT)
+    lifts = np.linspace(lift, -lift, len(shown))
+    for turn, (low, middle, high) in enumerate(shown.values()):
+        colour, marker, dashes = _STYLES[turn]
+        spots = (np.arange(_MARKERS) + (turn + 0.5) / len(shown)) / _MARKERS * _STEPS
+        begins = np.isfinite(middle).argmax()
+        ax.fill_between(across, low, high, step="post", color=colour, alpha=0.15, linewidth=0)
+        (line,) = ax.plot(
+            across,
+            middle,
+            drawstyle="steps-post",
+            color=colour,
+            linestyle=(0, dashes) if dashes else "solid",
+            linewidth=widths[turn],
+            marker=marker,
+            markevery=np.unique(np.maximum(spots.astype(int), begins)).tolist(),
+            markersize=4,
+            markerfacecolor="white",
+            markeredgewidth=0.8,
+        )
+        line.set_transform(offset_copy(ax.transData, figure, y=lifts[turn], units="points"))
+    ax.set_xlim(across[0], across[-1])
+    ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+    ax.xaxis.set_minor_formatter(ticker.NullFormatter())
+    legend = figure.legend(
+        ax.lines,
+        [scores.labels[solver] for solver in shown],
+        loc="outside lower center",
+        ncols=_legend_columns(scores),
+        frameon=False,
+        handlelength=3,
+        handletextpad=0.4,
+        columnspacing=0.8,
+        borderpad=0,
     )
     for text in legend.get_texts():
         text.set_parse_math(False)
+    return figure
 
 
-def convergence(scores: Scores, ax: Axes) -> None:
-    """A line begins once all of its solver's runs have a solution."""
-    grid = _times(scores)
-    for solver in _shown(scores):
-        curves = [
-            np.append(np.nan, scores.gap(case, costs))[np.searchsorted(times, grid, "right")]
-            for case, times, costs in _traces(scores, solver)
-        ]
-        ax.plot(grid, np.mean(curves, axis=0), drawstyle="steps-post")
-    ax.set_yscale("symlog", linthresh=_LINEAR_BELOW)
-    _finish(ax, scores, xscale="log", xlabel="seconds", ylabel="mean gap, %", title="Convergence")
-
-
-def time_to_target(scores: Scores, ax: Axes) -> None:
-    grid = _times(scores)
-    for solver in _shown(scores):
-        reached = [
-            times[costs <= scores.target[case]].min(initial=np.inf)
-            for case, times, costs in _traces(scores, solver)
-        ]
-        ax.plot(grid, np.less_equal.outer(reached, grid).mean(axis=0), drawstyle="steps-post")
-    ax.set_ylim(-0.02, 1.02)
-    _finish(
-        ax,
-        scores,
-        xscale="log",
-        xlabel="seconds",
-        ylabel="share of runs at the reference",
-        title="Time to target",
-    )
-
-
-def profile(scores: Scores, ax: Axes) -> None:
-    """Dolan and Moré's profile, of each solver's mean cost over the best solver's."""
-    costs = 100 + scores.mean_gaps
-    excess = 100 * (costs / costs.min(axis=1, keepdims=True) - 1)
-    grid = np.unique(np.append(excess, [0, 1.5 * excess.max(initial=_LINEAR_BELOW)]))
-    for solver in _shown(scores):
-        own = np.sort(excess[:, scores.compared.index(solver)])
-        ax.plot(
-            grid, np.searchsorted(own, grid, "right") / max(1, len(own)), drawstyle="steps-post"
-        )
-    ax.set_xscale("symlog", linthresh=_LINEAR_BELOW)
-    ax.set(xlim=(0, grid[-1]), ylim=(-0.02, 1.02))
-    _finish(
-        ax,
-        scores,
-        xlabel="within so many % of the best solver",
-        ylabel="share of cases",
-        title="Performance profile",
-    )
+def _files(figure: Figure) -> Iterator[tuple[str, bytes]]:
+    for extension, metadata in _METADATA.items():
+        output = io.BytesIO()
+        figure.savefig(output, format=extension, dpi=300, metadata=metadata)
+        figure.set_layout_engine("none")  # Laying out once is quicker, and makes the three alike.
+        yield extension, output.getvalue()

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -12,6 +12,7 @@ import numpy as np
 from ..files.matching import some
 from ..kernels.runtime import Floats
 from .jobs import Record
+from .labels import short_labels
 from .references import HIT
 
 Table = dict[str, list[Any]]
@@ -31,6 +32,7 @@ class Scores:
 
     def __init__(self, cases: Sequence[Record], runs: Sequence[Record], budget: Record) -> None:
         self._budget, self._seeds = budget, {run["seed"] for run in runs}
+        self._versions = Counter(run["version"] for run in runs if "version" in run)
         self._given = {(c["instance"], c["p"]) for c in cases if c["reference"] is not None}
         self.solvers: list[str] = list(dict.fromkeys(run["solver"] for run in runs))
         self.runs: defaultdict[tuple[CaseName, str], list[Record]] = defaultdict(list)
@@ -58,9 +60,20 @@ class Scores:
         """Per cent above the reference; if that is 0, the cost itself stands in."""
         return 100 * (cost - self.reference[case]) / (self.reference[case] or 100)
 
+    def costs(self, case: CaseName, solver: str) -> Floats:
+        """One for each seed that has a result."""
+        return np.array([run["objective"] for run in self.runs[case, solver]], np.float64)
+
+    def gaps(self, case: CaseName, solver: str) -> Floats:
+        return np.asarray(self.gap(case, self.costs(case, solver)))
+
+    @cached_property
+    def labels(self) -> dict[str, str]:
+        return short_labels(self.solvers)
+
     def _row(self, cases: Sequence[CaseName], solver: str) -> Record:
         groups = [(case, self.runs[case, solver]) for case in cases if self.runs[case, solver]]
-        gaps = [[self.gap(case, run["objective"]) for run in runs] for case, runs in groups]
+        gaps = [self.gaps(case, solver) for case, _ in groups]
         if len(groups) < len(self._solved.intersection(cases)):
             gaps = []  # A mean over fewer cases than the others' would flatter it.
         seconds = [run["seconds"] for _, runs in groups for run in runs]
@@ -96,9 +109,14 @@ class Scores:
             for case in self.reference
             if self._found[case] < 2 * self.reference[case] - self.target[case]
         ]
+        versions = ", ".join(
+            f"{count} from {name}" for name, count in sorted(self._versions.items())
+        )
+        mixed = f"The runs come from different versions of Varignon, which may differ in speed and results: {versions}."
         return [
             f"Budget of each run: {', '.join(limits)}. Seeds: {len(self._seeds)}.",
             *[f"Below the given reference: {some(beaten)}."] * bool(beaten),
+            *[mixed] * (len(self._versions) > 1),
             self.friedman,
         ]
 
@@ -112,18 +130,22 @@ class Scores:
         ]
 
     @cached_property
-    def mean_gaps(self) -> Floats:
-        """A row for each case that all of those finished. Rounding noise does not break ties."""
-        complete = [
+    def finished_by_all(self) -> list[CaseName]:
+        """The cases on which each of those has a result."""
+        return [
             case
             for case in self.reference
             if all(self.runs[case, solver] for solver in self.compared)
         ]
+
+    @cached_property
+    def mean_gaps(self) -> Floats:
+        """A row for each of those cases. Rounding noise does not break ties."""
         gaps = [
             [self._row([case], solver)["mean gap %"] for solver in self.compared]
-            for case in complete
+            for case in self.finished_by_all
         ]
-        return np.array(gaps, np.float64).reshape(len(complete), len(self.compared)).round(7)
+        return np.array(gaps, np.float64).reshape(len(gaps), len(self.compared)).round(7)
 
     @cached_property
     def summary(self) -> Table:
