@@ -116,15 +116,12 @@ class Registry:
 
     def named(self, name: str, author: str | None = None) -> list[Entry]:
         """The entries that a name may mean, in a spec by this provider or else by the user."""
-        found = [entry for entry in self.entries if entry.name == name]
-        ours = [
-            entry
-            for entry in self.entries
-            if entry.provider == BUILT_IN and name in (entry.name, qualified(entry.name))
-        ]
+        names = name, name.removeprefix(qualified(""))
+        namesakes = [entry for entry in self.entries if entry.name in names]
+        ours = [entry for entry in namesakes if entry.provider == BUILT_IN]
         if author == BUILT_IN and ours:
             return ours
-        return [entry for entry in found if not entry.gives_way] or ours
+        return [each for each in namesakes if each.name == name and not each.gives_way] or ours
 
     def is_taken(self, name: str) -> bool:
         """Whether a plugin has this name, so that it does not mean a later built-in."""

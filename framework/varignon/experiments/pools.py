@@ -164,15 +164,12 @@ def _require_certificates(address: str) -> None:
         return
     if dask.config.get("distributed.client.security-loader", None):
         return
-    missing = [
-        "DASK_DISTRIBUTED__COMM__TLS__" + setting.upper().replace(".", "__")
-        for setting in ("ca_file", "client.cert")
-        if not dask.config.get(f"distributed.comm.tls.{setting}", None)
-    ]
-    if missing:
+    settings = ("distributed.comm.tls.ca-file", "distributed.comm.tls.client.cert")
+    if not all(dask.config.get(setting, None) for setting in settings):
+        prefix = "DASK_DISTRIBUTED__COMM__TLS__"
         raise InputError(
-            f"{address} needs certificates: name their files in Dask's configuration, "
-            f"or in {' and '.join(missing)}"
+            f"{address} needs certificates: name their files in Dask's configuration, or in "
+            f"{prefix}CA_FILE, {prefix}CLIENT__CERT and {prefix}CLIENT__KEY"
         )
 
 
