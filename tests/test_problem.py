@@ -132,7 +132,7 @@ def test_a_frame_with_longitude_first_is_read_by_its_labels():
         (lambda: Problem.discrete(POINTS, 2, fixed=[3, 3]), "one site"),
         (lambda: Problem.discrete(POINTS, 2, rounding="flor"), "Did you mean floor"),
         (lambda: Problem.flows(POINTS, POINTS[:3], 2), "30 origins but 3"),
-        (lambda: Problem.from_costs([[1, 2, np.nan]], 1), "row 0, column 2"),
+        (lambda: Problem.from_costs([[1, 2, -3]], 1), "row 0, column 2"),
         (
             lambda: Problem.from_costs([[1], [np.inf]], 1, ids="ab"),
             "no site reaches these customers: b",

@@ -54,6 +54,7 @@ LAYERS = [
     "control",
     "composer",
     "results",
+    "tables",
     "problems",
     "solving",
     "testing",

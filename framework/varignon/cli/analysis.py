@@ -22,7 +22,8 @@ Input = Annotated[
     typer.Argument(
         metavar="INPUT",
         show_default=False,
-        help="A table (CSV, TSV, xlsx), GeoJSON, TSPLIB or OR-Library file; - is standard input.",
+        help="A table (CSV, TSV, xlsx), GeoJSON, TSPLIB or OR-Library file; - is standard input. "
+        "Any file can name its sheet, as in book.xlsx:Sites.",
     ),
 ]
 Start = Annotated[
@@ -100,7 +101,7 @@ def solve(
     from ..solving.search import solve as solve_problem
 
     source = reading.source(path)
-    saving.check_paths([*source.files, start])
+    saving.check_paths(source.files(start))
     _check_search(search, showing)
     problem, own_p = source.load()
     facilities = None
@@ -138,7 +139,7 @@ def evaluate(
     if len(paths) != 2 and not (len(paths) == 1 and (reading.costs or reading.flows)):
         raise InputError("evaluate takes two files: INPUT and FACILITIES")
     source = reading.source(paths[0] if len(paths) == 2 else None)
-    saving.check_paths([*source.files, paths[-1]])
+    saving.check_paths(source.files(paths[-1]))
     problem = source.load()[0]
     _check_problem(problem, showing, saving)
     problem, facilities = read_facilities(paths[-1], problem, source.options)
@@ -174,7 +175,7 @@ def sweep(
     source, counts = reading.source(path), parse_counts(p, "-p")
     for output in outputs or ():
         check_extension(output, exports.FOR_SWEEPS)
-    check_outputs(outputs or (), filter(None, [*source.files, start]))
+    check_outputs(outputs or (), source.files(start))
     _check_search(search, showing)
     problem = source.load()[0]
     _check_problem(problem, showing, Saving())
@@ -233,11 +234,13 @@ def _callback(update: Update | None, counts: list[int] | None = None) -> "Callba
 
 def _hand_over(result: "Result", showing: Showing, saving: Saving) -> None:
     """Write the files and print the result; neither is lost if the other fails."""
+    from ..problems.signs import check_result
     from ..results.storage import to_json, to_record
     from ..results.summary import summary, unit_of
     from ..results.tables import share_within
 
     try:
+        check_result(result)
         saving.write(result, miles=showing.miles)
     finally:
         if showing.json:

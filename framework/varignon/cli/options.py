@@ -80,8 +80,30 @@ class Reading:
     lon: Annotated[str | None, _column("--lon", "The column of longitudes.")] = None
     weight: Annotated[str | None, _column("--weight", "The column of demands, or none.")] = None
     id: Annotated[str | None, _column("--id", "The column of ids.")] = None
+    name: Annotated[str | None, _column("--name", "The column of names.")] = None
+    skip_incomplete: Annotated[
+        bool, option("--skip-incomplete", help="Leave out rows that lack a coordinate or a weight.")
+    ] = False
+    layout: Annotated[
+        str | None,
+        option(
+            help="Of the costs: customers in rows, in columns, or a row for each pair.",
+            metavar="matrix|transposed|long",
+        ),
+    ] = None
+    header: Annotated[
+        bool | None,
+        option("--header/--no-header", help="Whether the first row of the costs holds ids."),
+    ] = None
+    repair: Annotated[
+        bool,
+        option(
+            "--repair/--no-repair",
+            help="Fill a blank diagonal or half of the costs, and merge spellings of an id. On by default.",
+        ),
+    ] = True
     customer_column: Annotated[
-        str | None, _column("--customer-column", "In a long table of costs.")
+        str | None, _column("--customer-column", "In a table of costs; none if it has no ids.")
     ] = None
     site_column: Annotated[str | None, _column("--site-column", "In a long table of costs.")] = None
     cost_column: Annotated[str | None, _column("--cost-column", "In a long table of costs.")] = None

@@ -3,7 +3,7 @@
 import hashlib
 import inspect
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -15,10 +15,11 @@ import numpy as np
 from ..composer.syntax import suggestion
 from ..composer.writing import to_spec
 from ..errors import InputError, warn
-from ..files.matching import some
 from ..files.reading import Source, read
 from ..files.text import FilePath
 from ..problems.constructors import Problem
+from ..tables.frames import is_frame
+from ..tables.matching import some
 from .fingerprints import code_digest
 from .references import read_references
 
@@ -103,13 +104,11 @@ def _named(instances: Instances) -> Iterator[tuple[str, FilePath | Problem]]:
     if isinstance(instances, Mapping):
         yield from instances.items()
         return
-    listed: Sequence[Any] = (
-        [instances]
-        if isinstance(instances, str | os.PathLike | Problem)
-        else list(dict.fromkeys(instances))
-    )
+    is_one = isinstance(instances, str | os.PathLike | Problem) or is_frame(instances)
+    given: Iterable[Any] = [instances] if is_one else instances
+    listed = list({id(each) if is_frame(each) else each: each for each in given}.values())
     names = [
-        f"problem {k}" if isinstance(each, Problem) else Path(each).name
+        Path(each).name if isinstance(each, str | os.PathLike) else f"problem {k}"
         for k, each in enumerate(listed, 1)
     ]
     for name, instance in zip(names, listed, strict=True):

@@ -5,11 +5,13 @@ from pathlib import PurePosixPath
 import attrs
 
 from ..composer.writing import to_spec
-from ..files.numerals import read_amounts
-from ..files.options import Options, as_grid
-from ..files.table import to_table
-from ..files.text import FilePath, require_path
+from ..files.opening import open_input, text_grid
+from ..files.text import FilePath, label_of, require_path
 from ..problems.constructors import Problem, cost_of
+from ..tables.header import to_table
+from ..tables.numerals import read_amounts
+from ..tables.options import Options
+from ..tables.table import Grid
 
 HIT = 1e-6  # a cost within this share of the reference has reached it
 
@@ -48,7 +50,9 @@ def _path(name: str) -> PurePosixPath:
 
 def read_references(path: FilePath) -> list[Reference]:
     require_path(path, "references")
-    table = to_table(as_grid(Options().open(path), path), ["file", "p", "best"])
+    opened = open_input(path, Options())
+    grid = opened if isinstance(opened, Grid) else text_grid(str(opened), label_of(path))
+    table = to_table(grid, ["file", "p", "best"])
     file, p, best = (table.named(name, "references") for name in ("file", "p", "best"))
     counts, costs = (read_amounts(table, column, "number", decimal=".") for column in (p, best))
     kinds, roundings, metrics = (

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..files.matching import some
 from ..kernels.runtime import Floats
+from ..tables.matching import some
 from .jobs import Record
 from .labels import short_labels
 from .references import HIT

@@ -10,8 +10,8 @@ import attrs
 from ..composer.authoring import register
 from ..composer.syntax import suggestion
 from ..errors import InputError
-from ..files.options import Options
 from ..files.text import decode, read_bytes
+from ..tables.options import SWITCHES, Options
 
 _LISTS = {"instances": str, "holdout": str, "plugins": str, "solvers": str, "p": int}
 _PATHS = ("instances", "holdout", "plugins", "out", "references", "candidates", "fixed")
@@ -20,7 +20,8 @@ _TYPES: dict[str, Any] = (
         (*_PATHS, "solver", "scheduler", "metric", "rounding", *attrs.fields_dict(Options)), str
     )
     | dict.fromkeys(("seeds", "iterations", "local_searches", "workers", "trials"), int)
-    | {"time": int | float, "discrete": bool}
+    | dict.fromkeys(("discrete", *SWITCHES), bool)
+    | {"time": int | float}
     | _LISTS
 )
 _OF_ONE_COMMAND = {"solvers", "solver", "trials", "holdout"}

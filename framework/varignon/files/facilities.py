@@ -4,37 +4,37 @@ from collections import Counter
 from collections.abc import Sequence
 
 import attrs
+import numpy as np
 
 from ..errors import InputError, warn
-from ..kernels.runtime import Floats
+from ..kernels.runtime import Floats, Ints
 from ..problems.constructors import Problem
 from ..results.result import Result, from_record
 from ..results.storage import is_stored
-from .axes import named_axes
-from .grids import parse_json
-from .matching import best_overlap, key_column, positions
-from .options import Options, is_json
-from .points import Points, find_labels, for_side_table, read_points, warn_of_capacities
-from .table import Table
-from .text import FilePath, label_of
+from ..tables.axes import named_axes
+from ..tables.matching import best_overlap, key_column, positions
+from ..tables.options import Options
+from ..tables.points import Points, find_labels, for_side_table, read_points, warn_of_capacities
+from ..tables.table import Table
+from .opening import Input, is_json, name_of, open_input, open_table, parse_json
 
-Facilities = Result | Floats | list[int]
+Facilities = Result | Floats | Ints
 
 
 def read_facilities(
-    path: FilePath, problem: Problem, options: Options, p: int | None = None
+    source: Input, problem: Problem, options: Options, p: int | None = None
 ) -> tuple[Problem, Facilities]:
     """A result, locations or the numbers of sites; and the problem, which now says how they were
     read and knows their names. `p` picks a result from a sweep.
     """
-    opened, label = options.open(path), label_of(path)
+    opened, label = open_input(source, options), name_of(source)
     if isinstance(opened, str) and is_json(opened):
         document = parse_json(opened, label)
         if is_stored(document):
             result = from_record(document, label, p)
             note = f"{label} is a saved result."
             return _knowing(problem, [note], result.locations, result.site_names), result
-    table = options.table(path, opened)
+    table = open_table(source, options, opened)
     options = for_side_table(table, options)
     is_points = named_axes(table, options) or (not table.has_header and len(table.columns) > 1)
     if problem.matrix is None and is_points:
@@ -54,7 +54,7 @@ def _knowing(
     return attrs.evolve(problem, notes=(*problem.notes, *notes), landmarks=landmarks)
 
 
-def _listed_sites(table: Table, problem: Problem) -> tuple[list[int], str]:
+def _listed_sites(table: Table, problem: Problem) -> tuple[Ints, str]:
     """The sites whose ids, or else names, a table lists; and a note that says so."""
     warn_of_capacities(table)
     if problem.destinations is not None and not problem.is_discrete:
@@ -87,7 +87,9 @@ def _listed_sites(table: Table, problem: Problem) -> tuple[list[int], str]:
         if set(given).isdisjoint(found):
             warn(f"{table.label} is matched by id, which puts {given[0]!r} at {found[0]!r}")
     kind = f"{'names' if by_name else 'ids'} of {'customers' if are_customers else 'sites'}"
-    return numbers, f"Columns of {table.label}: {table.headings[column]} holds {kind}."
+    return np.array(
+        numbers, np.int64
+    ), f"Columns of {table.label}: {table.headings[column]} holds {kind}."
 
 
 def _fractional_columns(table: Table) -> list[int]:

@@ -1,107 +1,180 @@
 """A problem from a table of costs, with the weights and coordinates that other tables add."""
 
-from typing import Any
+from collections.abc import Sequence
 
 import attrs
 import numpy as np
 
 from ..errors import InputError
+from ..kernels.runtime import Floats
 from ..problems.constructors import Problem
-from .axes import named_axes
-from .costs import read_costs
-from .matching import best_overlap, key_column, positions, some
-from .options import Options
-from .points import find_labels, for_side_table, warn_of_capacities
-from .table import Grid, Table
-from .weights import find_weight, plausible_weights, read_weights
+from ..tables.axes import named_axes
+from ..tables.costs.reading import read_costs
+from ..tables.costs.values import Costs
+from ..tables.incomplete import read_complete
+from ..tables.matching import best_overlap, key_column, positions, some
+from ..tables.options import Options
+from ..tables.points import find_labels, for_side_table, warn_of_capacities
+from ..tables.table import Grid, Table
+from ..tables.weights import find_weight, plausible_weights, read_weights
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Side:
+    """The customers or the sites: which rows or columns of the costs they are, and their details."""
+
+    positions: Sequence[int]
+    ids: Sequence[str] | None
+    points: Floats | None = None
+    geographic: bool = False
+    names: tuple[str, ...] | None = None
+    weights: Floats | None = None
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def as_priced(cls, count: int, ids: list[str] | None, points: Floats | None) -> "Side":
+        """All that the costs list, in their order."""
+        return cls(positions=range(count), ids=ids, points=points, geographic=points is not None)
 
 
 def problem_of_costs(
-    grid: Grid, customers: Table | None, candidates: Table | None, options: Options
+    source: Grid | Table | Costs,
+    customers: Table | None,
+    candidates: Table | None,
+    options: Options,
 ) -> Problem:
     """The problem with p = 1. Customers and sites keep the order of their own tables, if any."""
-    own_weights = customers is not None and (
-        customers.lookup(options.weight) is not None or options.weight.casefold() == "none"
-        if options.weight
-        else len(plausible_weights(customers, [])) == 1
-    )
-    costs = read_costs(grid, options, customers, weighted=not own_weights)
-    rows, columns = np.arange(len(costs.customers)), np.arange(len(costs.sites))
-    weights, notes = costs.weights, list(costs.notes)
-    extras: dict[str, Any] = {}
+    costs = read_costs(source, options, customers, weighted=not _has_weights(customers, options))
+    rows = Side.as_priced(costs.matrix.shape[0], costs.customers, costs.points)
+    columns = Side.as_priced(costs.matrix.shape[1], costs.sites, costs.candidates)
     if customers is not None:
-        if not best_overlap(customers, costs.customers) and best_overlap(customers, costs.sites):
-            raise InputError(
-                f"{customers.label} holds the sites of {grid.label}, and none of its customers. A "
-                "matrix needs customers in rows; for a long table, see --customer-column"
-            )
-        key = key_column(customers, costs.customers, f"the customers of {grid.label}", options.id)
-        listed, priced = customers.texts(key), set(costs.customers)
-        if stranded := [label for label in listed if label not in priced]:
-            raise InputError(
-                f"no site reaches these customers, which {grid.label} does not list: {some(stranded)}"
-            )
-        if strangers := sorted(priced.difference(listed)):
-            raise InputError(
-                f"{grid.label} has customers that are not in {customers.label}: {some(strangers)}"
-            )
-        rows = np.array(positions(customers, key, costs.customers, "the customers"))
-        weights = None if weights is None else weights[rows]
-        extras["points"], extras["names"], geographic, said = _details(customers, key, options)
-        extras["geographic"] = bool(geographic)
-        if weights is None:
-            weights, words = read_weights(
-                customers,
-                find_weight(customers, options, [key]),
-                options,
-                range(len(customers.columns)),
-            )
-            said += f", {words}"
-        notes += [*customers.notes, f"Columns of {customers.label}: {said}."]
+        rows = _customers(customers, costs, rows, options)
     if candidates is not None:
-        key = key_column(candidates, costs.sites, f"the sites of {grid.label}")
-        columns = np.array(positions(candidates, key, costs.sites, f"the sites of {grid.label}"))
-        extras["candidates"], extras["site_names"], geographic, said = _details(
-            candidates, key, for_side_table(candidates, options)
-        )
+        columns = _candidates(candidates, costs, columns, options)
         if (
-            geographic is not None
-            and extras.get("points") is not None
-            and geographic != extras["geographic"]
+            rows.points is not None
+            and columns.points is not None
+            and rows.geographic != columns.geographic
         ):
             raise InputError(
                 f"{candidates.label} and the customers have different kinds of coordinates"
             )
-        extras["geographic"] = bool(geographic or extras.get("geographic"))
-        notes.append(
-            f"Columns of {candidates.label}: {said}; {len(columns)} of {len(costs.sites)} sites are candidates."
-        )
+    elif columns.points is None or rows.geographic != columns.geographic:
+        columns = _at_customers(columns, rows)
+    weights = rows.weights if costs.weights is None else costs.weights[list(rows.positions)]
+    matrix = costs.matrix[np.ix_(list(rows.positions), list(columns.positions))]
+    notes = [*costs.notes, *rows.notes, *columns.notes]
     if weights is None and customers is None:
         notes.append("Every weight is 1.")
-    matrix = costs.matrix[np.ix_(rows, columns)]
-    ids = [costs.customers[k] for k in rows]
-    site_ids = [costs.sites[k] for k in columns]
     notes.append(f"{np.isinf(matrix).sum():,} of {matrix.size:,} pairs are unreachable.")
-    problem = Problem.from_costs(matrix, 1, weights=weights, ids=ids, site_ids=site_ids)
-    if (
-        extras.get("points") is not None
-        and candidates is None
-        and set(site_ids) <= set(ids)
-        and not all(map(str.isdecimal, site_ids))
-    ):
-        row_of = {label: row for row, label in enumerate(ids)}
-        extras["candidates"] = extras["points"][[row_of[label] for label in site_ids]]
-        notes.append("The sites have customers' ids, and are shown at those customers.")
-    return attrs.evolve(problem, notes=tuple(notes), **extras)
+    return attrs.evolve(
+        Problem.from_costs(matrix, 1, weights=weights, ids=rows.ids, site_ids=columns.ids),
+        points=rows.points,
+        names=rows.names,
+        candidates=columns.points,
+        site_names=columns.names,
+        geographic=rows.geographic or columns.geographic,
+        notes=tuple(notes),
+    )
 
 
-def _details(table: Table, key: int, options: Options) -> tuple[Any, Any, bool | None, str]:
-    """A table's coordinates and names, if it has them; their kind; and what was used."""
+def _has_weights(customers: Table | None, options: Options) -> bool:
+    if customers is None:
+        return False
+    if options.weight:
+        return customers.lookup(options.weight) is not None or options.weight.casefold() == "none"
+    return len(plausible_weights(customers, [])) == 1
+
+
+def _customers(table: Table, costs: Costs, priced: Side, options: Options) -> Side:
+    key = None
+    if costs.customers is not None:
+        if not best_overlap(table, costs.customers) and best_overlap(table, costs.sites or ()):
+            raise InputError(
+                f"{table.label} holds the sites of {costs.label}, and none of its customers. For a matrix "
+                "with customers in columns give --layout transposed; for a long table, --customer-column"
+            )
+        key = key_column(table, costs.customers, f"the customers of {costs.label}", options.id)
+        listed, known = table.texts(key), set(costs.customers)
+        if stranded := [label for label in listed if label not in known]:
+            raise InputError(
+                f"no site reaches these customers, which {costs.label} does not list: {some(stranded)}"
+            )
+        if strangers := sorted(known.difference(listed)):
+            raise InputError(
+                f"{costs.label} has customers that are not in {table.label}: {some(strangers)}"
+            )
+    return _joined(
+        table, key, priced, options, f"the customers of {costs.label}", costs.weights is None
+    )
+
+
+def _candidates(table: Table, costs: Costs, priced: Side, options: Options) -> Side:
+    what = f"the sites of {costs.label}"
+    key = None if costs.sites is None else key_column(table, costs.sites, what)
+    side = _joined(table, key, priced, for_side_table(table, options), what, weighted=False)
+    note = f"{len(side.positions)} of {len(priced.positions)} sites are candidates."
+    return attrs.evolve(side, notes=(*side.notes, note))
+
+
+def _joined(
+    table: Table, key: int | None, priced: Side, options: Options, what: str, weighted: bool
+) -> Side:
+    """A table's rows, matched on a column of ids or, where the costs have none, by their order."""
     warn_of_capacities(table)
-    axes, said = named_axes(table, options), f"matched on {table.headings[key]}"
-    _, name = find_labels(table, Options(), [key, *(axes.columns if axes else ())])
-    name = name if name is not None and len(set(table.texts(name))) > len(table) / 2 else None
-    names = None if name is None else tuple(table.texts(name))
-    if axes is None:
-        return None, names, None, said
-    return axes.read(table, options), names, axes.geographic, f"{said}, {axes.describe(table)}"
+    if key is None and len(table) != len(priced.positions):
+        raise InputError(
+            f"{what} have no ids, so they must be the rows of {table.label} in their order; "
+            f"but they are {len(priced.positions):,}, and it has {len(table):,}"
+        )
+    axes, place_of = (
+        named_axes(table, options),
+        {row: place for place, row in enumerate(table.rows)},
+    )
+    coordinates = axes.columns if axes else ()
+    weight = find_weight(table, options, [] if key is None else [key]) if weighted else None
+    own, name = find_labels(table, options, [key, *coordinates])
+    if name is not None and not options.name and len(set(table.texts(name))) <= len(table) / 2:
+        name = None
+
+    def read(table: Table) -> Side:
+        if key is None:
+            found, said = [place_of[row] for row in table.rows], ["matched by the order of rows"]
+        else:
+            found, said = (
+                positions(table, key, priced.ids or (), what),
+                [f"matched on {table.headings[key]}"],
+            )
+        ids, weights = own if key is None else key, None
+        points = None if priced.points is None else priced.points[found]
+        if axes:
+            points = axes.read(table, options)
+            said.append(axes.describe(table))
+        if weighted:
+            peers = [k for k in table.others([key]) if k in coordinates or weight is not None]
+            weights, words = read_weights(table, weight, options, peers, labels=[key, own, name])
+            said.append(words)
+        return Side(
+            positions=found,
+            ids=None if ids is None else table.texts(ids),
+            points=points,
+            geographic=axes.geographic if axes else priced.geographic,
+            names=None if name is None else tuple(table.texts(name)),
+            weights=weights,
+            notes=(*table.notes, f"Columns of {table.label}: {', '.join(said)}."),
+        )
+
+    return read_complete(table, read, coordinates, weight, options)
+
+
+def _at_customers(sites: Side, customers: Side) -> Side:
+    """Sites that have customers' ids are shown there, unless the ids are mere numbers."""
+    row_of = {label: row for row, label in enumerate(customers.ids or ())}
+    ids = sites.ids or ()
+    if customers.points is None or not row_of.keys() >= set(ids) or all(map(str.isdecimal, ids)):
+        return attrs.evolve(sites, points=None, geographic=False)
+    return attrs.evolve(
+        sites,
+        points=customers.points[[row_of[label] for label in ids]],
+        notes=("The sites have customers' ids, and are shown at those customers.",),
+    )

@@ -10,49 +10,57 @@ import attrs
 from ..errors import InputError, warn
 from ..model.cost import Cost
 from ..model.instance import is_spherical
+from ..problems import signs
 from ..problems.constructors import Problem, cost_of
 from ..problems.given_facilities import resolve_places
+from ..tables.flows import flow_axes, read_flows
+from ..tables.frames import is_frame
+from ..tables.options import SWITCHES, Options
+from ..tables.points import Points, for_side_table, read_points, warn_of_required_sites
+from ..tables.table import Table
 from .facilities import read_facilities, read_places
-from .flows import flow_axes, read_flows
 from .joining import problem_of_costs
-from .options import Options, as_grid
+from .opening import Input, name_of, open_costs, open_input, open_table, split_sheet
 from .orlib import is_orlib, read_orlib
-from .points import Points, for_side_table, read_points
-from .table import Table
-from .text import FilePath, label_of, require_path
+from .text import FilePath, require_path
 from .tsplib import Network, is_tsplib, read_tsplib
 
 _FILES = ("path", "candidates", "fixed", "costs", "flows")
 
 
 def read(
-    path: FilePath | None = None,
+    path: Input | None = None,
     p: int | None = None,
     *,
     discrete: bool = False,
     metric: str | Cost | None = None,
     rounding: str = "none",
-    candidates: FilePath | None = None,
-    fixed: FilePath | None = None,
-    costs: FilePath | None = None,
-    flows: FilePath | None = None,
+    candidates: Input | None = None,
+    fixed: Input | None = None,
+    costs: Input | None = None,
+    flows: Input | None = None,
     x: str | None = None,
     y: str | None = None,
     lat: str | None = None,
     lon: str | None = None,
     weight: str | None = None,
     id: str | None = None,
+    name: str | None = None,
     customer_column: str | None = None,
     site_column: str | None = None,
     cost_column: str | None = None,
+    layout: str | None = None,
+    header: bool | None = None,
+    repair: bool = True,
+    skip_incomplete: bool = False,
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> Problem:
     """The problem in a table, GeoJSON, TSPLIB or OR-Library file; `-` is standard input.
 
-    The options are those of `varignon solve`; see docs/files.md. `problem.notes` says how the
-    files were understood.
+    A pandas or polars data frame may stand in for any file. The options are those of
+    `varignon solve`; see docs/files.md. `problem.notes` says how the input was understood.
     """
     arguments = dict(locals())
     del arguments["p"]
@@ -73,34 +81,35 @@ def _without_collection() -> Iterator[None]:
             gc.enable()
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(kw_only=True, eq=False)
 class Source:
     """All that describes a problem, but for p."""
 
-    path: FilePath | None = None
+    path: Input | None = None
     discrete: bool = False
     metric: str | Cost | None = None
     rounding: str = "none"
-    candidates: FilePath | None = None
-    fixed: FilePath | None = None
-    costs: FilePath | None = None
-    flows: FilePath | None = None
+    candidates: Input | None = None
+    fixed: Input | None = None
+    costs: Input | None = None
+    flows: Input | None = None
     options: Options = attrs.Factory(Options)
 
     @classmethod
     def of(cls, **arguments: Any) -> "Source":
         """From the arguments of `read`."""
-        options = {field.name: arguments.pop(field.name, None) for field in attrs.fields(Options)}
-        return cls(
-            **arguments,
-            options=Options(
-                **{name: value if value is None else str(value) for name, value in options.items()}
-            ),
-        )
+        options: dict[str, Any] = {
+            name: value if name in SWITCHES else str(value)
+            for name in attrs.fields_dict(Options)
+            if (value := arguments.pop(name, None)) is not None
+        }
+        given = {name: v for name, v in arguments.items() if not (isinstance(v, str) and not v)}
+        return cls(**given, options=Options(**options))
 
-    @property
-    def files(self) -> list[FilePath]:
-        return [path for name in _FILES if (path := getattr(self, name))]
+    def files(self, *others: FilePath | None) -> list[FilePath]:
+        """The files that are read, these others among them."""
+        given = [*(getattr(self, name) for name in _FILES), *others]
+        return [split_sheet(each)[0] for each in given if each is not None and not is_frame(each)]
 
     @staticmethod
     def with_count(problem: Problem, p: int | None) -> Problem:
@@ -112,52 +121,66 @@ class Source:
     def load(self) -> tuple[Problem, int | None]:
         """The problem with as few facilities as it can have, and the p that its file states."""
         for name in _FILES:
-            if (given := getattr(self, name)) is not None:
-                require_path(given, name, "; the constructors of varignon.Problem take arrays")
-        if not (self.path or self.costs or self.flows):
+            if (given := getattr(self, name)) is not None and not is_frame(given):
+                hint = "; a data frame will do too, and the constructors of varignon.Problem take arrays"
+                require_path(given, name, hint)
+        if self.path is None and self.costs is None and self.flows is None:
             raise InputError("give an input file, or --costs")
-        if self.costs and self.flows:
+        if self.costs is not None and self.flows is not None:
             raise InputError("flows need coordinates, so --flows and --costs cannot go together")
+        if self.costs is None and (self.options.layout or self.options.header is not None):
+            raise InputError(
+                "--layout and --header describe a table of costs; give it with --costs"
+            )
         content = None if self.path is None else self._open(self.path)
         problem, own_p = self._unfixed(content), content.p if isinstance(content, Network) else None
-        if self.fixed:
+        if self.fixed is not None:
             problem, facilities = read_facilities(self.fixed, problem, self.options)
             problem, places = resolve_places(problem, facilities, "fixed")
-            note = f"{len(places)} fixed facilities from {label_of(self.fixed)}."
+            note = f"{len(places)} fixed facilities from {name_of(self.fixed)}."
             problem = attrs.evolve(
                 problem, fixed=tuple(places), p=len(places), notes=(*problem.notes, note)
             )
         return problem, own_p
 
-    def _open(self, path: FilePath) -> Table | Network:
-        opened = self.options.open(path, is_input=True)
-        if isinstance(opened, str) and not self.options.names:
+    def _open(self, source: Input) -> Table | Network:
+        options = self.options
+        opened = open_input(source, options, is_main=True)
+        if isinstance(opened, str):
             try:
                 if is_tsplib(opened):
-                    return read_tsplib(opened)
-                if is_orlib(opened):
+                    if set(options.names) - {options.weight}:
+                        raise InputError("a TSPLIB file has no columns to name")
+                    return read_tsplib(opened, options.weight)
+                if is_orlib(opened) and set(options.names) <= {"none"}:
                     return read_orlib(opened)
             except InputError as error:
-                raise InputError(f"{label_of(path)}: {error}") from None
-        return self.options.table(path, opened)
+                raise InputError(f"{name_of(source)}: {error}") from None
+        return open_table(source, options, opened)
 
     def _unfixed(self, content: Table | Network | None) -> Problem:
         options = self.options
-        sites = options.table(self.candidates) if self.candidates else None
-        if isinstance(content, Network) and (self.costs or self.flows):
-            raise InputError("--costs and --flows go with a table, and not with a benchmark file")
-        if not isinstance(content, Network):
-            if self.costs:
-                self._refuse_for_matrix(None)
-                return problem_of_costs(
-                    as_grid(options.open(self.costs), self.costs), content, sites, options
-                )
+        sites = None if self.candidates is None else open_table(self.candidates, options)
+        choices = content if sites is None and self.discrete else sites
+        if isinstance(choices, Table) and self.fixed is None:
+            warn_of_required_sites(choices)
+        if isinstance(content, Network):
+            return self._of_network(content, sites)
+        if self.costs is None:
             return self._of_points(self._points(content), sites)
+        self._refuse_for_matrix(None)
+        costs = open_costs(self.costs, options, is_main=content is None)
+        return problem_of_costs(costs, content, sites, options)
+
+    def _of_network(self, content: Network, sites: Table | None) -> Problem:
+        if self.costs is not None or self.flows is not None:
+            raise InputError("--costs and --flows go with a table, and not with a benchmark file")
         if content.points is not None:
             geographic = content.metric == "great_circle"
             points = Points(
                 locations=content.points,
                 geographic=geographic,
+                weights=content.weights,
                 ids=content.ids,
                 notes=(content.note,),
             )
@@ -169,7 +192,9 @@ class Source:
             problem = Problem.from_graph(content.edges, 1, nodes=len(content.ids), ids=content.ids)
         else:
             assert content.matrix is not None
-            problem = Problem.from_costs(content.matrix, 1, ids=content.ids, site_ids=content.ids)
+            problem = Problem.from_costs(
+                content.matrix, 1, weights=content.weights, ids=content.ids, site_ids=content.ids
+            )
         return attrs.evolve(problem, notes=(content.note,))
 
     def _refuse_for_matrix(self, sites: Table | None) -> None:
@@ -184,8 +209,9 @@ class Source:
                 )
 
     def _points(self, table: Table | None) -> Points:
-        if self.flows:
-            return read_flows(self.options.table(self.flows), self.options, table)
+        if self.flows is not None:
+            flows = open_table(self.flows, self.options, is_main=table is None)
+            return read_flows(flows, self.options, table)
         assert table is not None
         if not (self.options.x or self.options.lat) and flow_axes(table):
             return read_flows(table, self.options, None)
@@ -207,6 +233,8 @@ class Source:
             warn("this metric takes degrees for a flat plane; great_circle gives real distances")
         if order < 0:
             notes += ("Longitude is x, and latitude is y.",)
+        if not (points.geographic or self.metric):
+            signs.check_plane(points.locations)
         common: dict[str, Any] = {"weights": points.weights, "metric": cost, "ids": points.ids}
         on_sites: dict[str, Any] = {"rounding": self.rounding}
         if sites:

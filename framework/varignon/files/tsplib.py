@@ -41,22 +41,40 @@ class Network:
     matrix: Floats | None = None
     edges: Floats | None = None
     p: int | None = None
+    weights: Floats | None = None
 
 
 def is_tsplib(text: str) -> bool:
     return bool(re.search(r"(?im)^\s*(NODE_COORD|EDGE_WEIGHT)_SECTION\b", text[:20_000]))
 
 
-def read_tsplib(text: str) -> Network:
+def read_tsplib(text: str, weight: str | None = None) -> Network:
+    """The demands of a vehicle routing problem are the weights only on request."""
     header, sections = _split(text)
+    network, demands = _network(header, sections), sections.get("DEMAND_SECTION")
+    if weight is None or weight.casefold() == "none":
+        unused = " Its DEMAND_SECTION is not used; --weight demand makes it the weights."
+        return attrs.evolve(network, note=network.note + unused * (demands is not None))
+    if weight.casefold() not in ("demand", "demands", "demand_section") or demands is None:
+        raise InputError(
+            f"there is no {weight} for --weight: a TSPLIB file has only the demand of its DEMAND_SECTION, if any"
+        )
+    rows = [parse_numbers(number, line, 2) for number, line in demands]
+    demand_of = {str(int(node)): demand for node, demand in rows}
+    if len(rows) != len(network.ids) or demand_of.keys() != set(network.ids):
+        raise InputError("DEMAND_SECTION must give one demand for each node")
+    weights = np.array([demand_of[node] for node in network.ids])
+    return attrs.evolve(network, weights=weights, note=f"{network.note} Weights are its demands.")
+
+
+def _network(header: dict[str, str], sections: dict[str, Lines]) -> Network:
     if not header.get("DIMENSION", "").isdecimal() or not int(header["DIMENSION"]):
         raise InputError("a TSPLIB file needs a DIMENSION, which is a whole number above 0")
     size, kind = int(header["DIMENSION"]), header.get("EDGE_WEIGHT_TYPE", "").upper()
-    ignored = " Its DEMAND_SECTION is not used." if "DEMAND_SECTION" in sections else ""
     if kind == "EXPLICIT":
         layout = header.get("EDGE_WEIGHT_FORMAT", "").upper()
         matrix = _matrix(sections.get("EDGE_WEIGHT_SECTION", []), layout, size)
-        note = f"TSPLIB {layout} matrix, with a zero diagonal.{ignored}"
+        note = f"TSPLIB {layout} matrix, with a zero diagonal."
         return Network(ids=[str(node + 1) for node in range(size)], matrix=matrix, note=note)
     if kind != "GEO" and kind not in _PLANAR:
         known = ", ".join([*_PLANAR, "GEO", "EXPLICIT"])
@@ -64,11 +82,11 @@ def read_tsplib(text: str) -> Network:
     ids, points = _points(sections.get("NODE_COORD_SECTION", []), size)
     if kind == "GEO":
         degrees = np.trunc(points)
-        note = f"TSPLIB GEO points, in degrees and minutes, taken as points on the globe.{ignored}"
+        note = "TSPLIB GEO points, in degrees and minutes, taken as points on the globe."
         return Network(
             ids=ids, points=degrees + (points - degrees) * 5 / 3, metric="great_circle", note=note
         )
-    note = f"TSPLIB {kind} points, taken as plain points in the plane.{ignored}"
+    note = f"TSPLIB {kind} points, taken as plain points in the plane."
     return Network(ids=ids, points=points, metric=_PLANAR[kind], note=note)
 
 

@@ -1,5 +1,6 @@
 """Turning what a caller hands in into clean, read-only arrays, or an error that names the row."""
 
+import sys
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,24 +10,44 @@ from numpy.typing import ArrayLike
 from ..errors import InputError, warn
 from ..kernels.runtime import Floats
 from ..model.geometry import to_places
+from ..tables.axes import named_axes
+from ..tables.frames import frame_table, is_frame
+from ..tables.options import Options
+
+Labels = Iterable[object] | None
 
 LARGEST = 1e100  # so that squares of distances, times weights, stay finite
 
 
 def numbers(values: ArrayLike, what: str) -> Floats:
-    """A read-only float64 copy."""
+    """A read-only float64 copy, with NaN for what is missing."""
+    if hasattr(values, "tocsr"):
+        raise InputError(
+            f"{what} is a scipy sparse matrix, whose absent entries could be 0 or unreachable. "
+            "Give its toarray(), with inf for a pair that is unreachable"
+        )
     try:
         if np.ma.is_masked(values):
             values = np.ma.filled(np.ma.asarray(values, float), np.nan)
         if np.iscomplexobj(values):
             raise TypeError("they are complex")
-        array = np.array(values, np.float64, order="C")
+        array = _floats(values)
     except (TypeError, ValueError) as error:
         raise InputError(
             f"{what} must be an array of real numbers: {_fault(values) or error}"
         ) from None
     array.flags.writeable = False
     return array
+
+
+def _floats(values: Any) -> Floats:
+    try:
+        return np.array(values, np.float64, order="C")
+    except TypeError:
+        if (pandas := sys.modules.get("pandas")) is None:  # Without it, there is no pandas.NA.
+            raise
+        cells = np.array(values, object)
+        return np.array(np.where(pandas.isna(cells), np.nan, cells), np.float64, order="C")
 
 
 def _fault(values: Any) -> str | None:
@@ -57,25 +78,35 @@ def refuse_rows(bad: Any, array: Floats, what: str, rule: str) -> None:
 
 def coordinates(values: Any, what: str, *, globe: bool) -> Floats:
     """An (n, 2) array of finite coordinates."""
-    array = numbers(values, what)
+    array = numbers(_by_headings(values, what, globe=globe) if is_frame(values) else values, what)
     if array.ndim != 2 or array.shape[1] != 2 or not len(array):
         raise InputError(
             f"{what} must have the shape (n, 2) with n of at least 1, not {array.shape}"
         )
     refuse_rows(~(np.abs(array) <= LARGEST), array, what, f"finite and within ±{LARGEST:g}")
-    axes = [
-        str(label).lower()[:3].replace("lng", "lon") for label in getattr(values, "columns", ())
-    ]
-    if not globe and sorted(axes) == ["lat", "lon"]:
-        warn(
-            f'{what} are degrees, taken for a flat plane; metric="great_circle" gives real distances'
-        )
     if globe:
-        if axes == ["lon", "lat"]:
-            array = numbers(array[:, ::-1], what)
         rule = "(latitude, longitude) in that order, within ±90 and ±360"
         refuse_rows(np.abs(array) > [90, 360], array, what, rule)
     return array
+
+
+def _by_headings(frame: Any, what: str, *, globe: bool) -> Any:
+    """A frame's two columns in the order that their headings ask for, as those of a file are."""
+    table = frame_table(frame, what)
+    if len(columns := table.others([table.index])) != 2:
+        raise InputError(
+            f"{what} must have the shape (n, 2), but this frame has the columns {table.listing(columns)}. "
+            "Pick its two coordinates, or give the whole of it to varignon.read"
+        )
+    if (axes := named_axes(table, Options(), columns)) is None:
+        return frame
+    if axes.geographic and not globe:
+        warn(
+            f'{what} are degrees, taken for a flat plane; metric="great_circle" gives real distances'
+        )
+        return frame
+    points = axes.read(table, Options())
+    return points if axes.geographic == globe else points[:, ::-1]  # Latitude is y.
 
 
 def refuse_strays(groups: dict[str, Floats | None], *, squared: bool) -> None:
@@ -105,16 +136,10 @@ def weights(values: ArrayLike | None, count: int) -> Floats:
     return array
 
 
-def frame_labels(frame: Any, axis: str) -> list[object] | None:
-    """A data frame's `index` or `columns`, unless they just count from 0."""
-    found = list(getattr(frame, axis)) if hasattr(frame, "iloc") and hasattr(frame, axis) else []
-    return None if found == list(range(len(found))) else found
-
-
-def refuse_misalignment(rows: object, weights: object) -> None:
+def refuse_misalignment(index: Any, weights: Any) -> None:
     """Rows are paired by position, which pandas' users may not expect."""
-    if hasattr(rows, "iloc") and hasattr(weights, "iloc"):
-        own, other = (list(each.index) for each in (rows, weights))  # type: ignore[attr-defined]
+    if isinstance(index, Iterable) and hasattr(weights, "iloc"):
+        own, other = (list(map(str, labels)) for labels in (index, weights.index))
         if own != other and set(own) == set(other):
             raise InputError(
                 "the weights have the customers' index in another order; "
@@ -122,7 +147,7 @@ def refuse_misalignment(rows: object, weights: object) -> None:
             )
 
 
-def labels(values: Iterable[object] | None, count: int, what: str) -> tuple[str, ...] | None:
+def labels(values: Labels, count: int, what: str) -> tuple[str, ...] | None:
     """One text for each of `count` things, or None."""
     if values is None:
         return None

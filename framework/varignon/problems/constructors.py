@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import Any, Self
 
 import attrs
@@ -17,10 +16,10 @@ from ..kernels.space import ROUNDINGS, SQUARED
 from ..model.cost import Cost, metric_of
 from ..model.instance import Instance, is_spherical
 from ..model.memory import require_memory
-from . import arrays
+from . import arrays, signs
+from .arrays import Labels
+from .given_costs import resolve_costs
 from .given_facilities import resolve_places
-
-Labels = Iterable[object] | None
 
 
 class Problem(Instance):
@@ -40,7 +39,7 @@ class Problem(Instance):
         """Facilities go anywhere. `fixed` holds the locations of those that exist already.
 
         With the metric `great_circle`, locations are (latitude, longitude) and costs are in km.
-        A data frame whose columns are headed lon and lat is turned round.
+        A data frame's headings, such as lon and lat or x and y, say which column is which.
         """
         return cls._of_points(points, None, p, weights, metric, fixed, ids)
 
@@ -60,7 +59,8 @@ class Problem(Instance):
     ) -> Self:
         """Facilities go on the candidates, which by default are the customers' own points.
 
-        `fixed` holds the numbers of sites, from 0, or locations, which become sites if need be.
+        `fixed` holds the numbers of sites, from 0, or their labels as text, or locations, which
+        become sites if need be.
         """
         sites = {"candidates": candidates, "site_ids": site_ids, "rounding": rounding}
         return cls._of_points(points, None, p, weights, metric, fixed, ids, sites)
@@ -108,37 +108,23 @@ class Problem(Instance):
     ) -> Self:
         """Costs have a row for each customer and a column for each site; `inf` is unreachable.
 
-        A data frame's index and columns serve as the ids.
+        A data frame is understood as a file of costs is: a matrix with its ids, or a long table.
+        Missing values are unreachable too, with a warning.
         """
-        arrays.refuse_misalignment(costs, weights)
-        ids = arrays.frame_labels(costs, "index") if ids is None else ids
-        site_ids = arrays.frame_labels(costs, "columns") if site_ids is None else site_ids
-        if len(shape := list(getattr(costs, "shape", ()))) == 2:
-            require_memory(f"a matrix of {shape[0]:,} by {shape[1]:,}", pairs=shape[0] * shape[1])
-        matrix = arrays.numbers(costs, "costs")
-        if matrix.ndim != 2 or not matrix.size:
-            raise InputError(f"costs must have the shape (customers, sites), not {matrix.shape}")
-        arrays.refuse_rows(~(matrix >= 0), matrix, "costs", "at least 0, or inf if unreachable")
-        if matrix.max() > arrays.LARGEST:  # Such as `numpy.nan_to_num` makes of inf.
-            matrix = arrays.numbers(np.where(matrix > arrays.LARGEST, np.inf, matrix), "costs")
-        customers, sites = matrix.shape
-        customer_ids = arrays.labels(ids, customers, "ids")
-        if (stranded := np.flatnonzero(matrix.min(axis=1) == np.inf)).size:
-            shown = [customer_ids[row] if customer_ids else f"row {row}" for row in stranded[:10]]
-            more = f" and {stranded.size - 10} more" if stranded.size > 10 else ""
-            raise InputError(f"no site reaches these customers: {', '.join(shown)}{more}")
-        return (
-            cls(
-                p=p,
-                weights=arrays.weights(weights, customers),
-                is_discrete=True,
-                matrix=matrix,
-                customer_ids=customer_ids,
-                site_ids=arrays.labels(site_ids, sites, "site ids"),
-            )
-            ._with_fixed(fixed)
-            .with_p(p)
+        given = resolve_costs(costs, weights, ids, site_ids)
+        problem = cls(
+            p=p,
+            weights=arrays.weights(
+                given.weights if weights is None else weights, len(given.matrix)
+            ),
+            is_discrete=True,
+            matrix=given.matrix,
+            customer_ids=None if given.customers is None else tuple(given.customers),
+            site_ids=None if given.sites is None else tuple(given.sites),
+            notes=given.notes,
         )
+        signs.check_costs(problem)
+        return problem._with_fixed(fixed).with_p(p)
 
     @classmethod
     def from_graph(
@@ -172,6 +158,7 @@ class Problem(Instance):
         strange = (table[:, :2] % 1 > 0) | (table[:, :2] >= count)
         arrays.refuse_rows(strange, table, "nodes", f"whole numbers below {count}")
         require_memory(f"the distances between {count:,} nodes", pairs=count * count)
+        signs.check_graph(table, count, is_count_given=nodes is not None)
         table = table[np.argsort(table[:, 2], kind="stable")]  # Of parallel edges, the shortest.
         table = table[np.unique(table[:, 0] * count + table[:, 1], return_index=True)[1]]
         tails, heads = table[:, :2].T.astype(np.int32)
@@ -204,7 +191,9 @@ class Problem(Instance):
         return attrs.evolve(self, p=p)
 
     def _with_fixed(self, fixed: ArrayLike | None) -> Self:
-        problem, places = resolve_places(self, [] if fixed is None else fixed, "fixed")
+        # As a list, numbers of sites are questioned if they could be labels.
+        listed = fixed.tolist() if isinstance(fixed, np.ndarray) else fixed
+        problem, places = resolve_places(self, [] if listed is None else listed, "fixed")
         return attrs.evolve(problem, fixed=tuple(places))
 
     @classmethod
@@ -220,7 +209,7 @@ class Problem(Instance):
         sites: dict[str, Any] | None = None,
     ) -> Self:
         cost = cost_of(metric)
-        arrays.refuse_misalignment(points, weights)
+        arrays.refuse_misalignment(getattr(points, "index", None), weights)
         if shape := getattr(points, "shape", ()):
             require_memory(f"a problem of {shape[0]:,} customers", points=shape[0])
         globe = is_spherical(cost)
@@ -239,19 +228,18 @@ class Problem(Instance):
         if not globe:
             others = {name: fields.get(name) for name in ("destinations", "candidates")}
             arrays.refuse_strays({"points": origins} | others, squared=metric_of(cost) == SQUARED)
-        return (
-            cls(
-                p=p,
-                weights=arrays.weights(weights, len(origins)),
-                is_discrete=sites is not None,
-                points=origins,
-                metric=cost,
-                geographic=globe,
-                **fields,
-            )
-            ._with_fixed(fixed)
-            .with_p(p)
+        problem = cls(
+            p=p,
+            weights=arrays.weights(weights, len(origins)),
+            is_discrete=sites is not None,
+            points=origins,
+            metric=cost,
+            geographic=globe,
+            **fields,
         )
+        if problem.candidates is not None:
+            signs.check_places(problem, problem.candidates, "candidates")
+        return problem._with_fixed(fixed).with_p(p)
 
 
 def cost_of(metric: str | Cost) -> Cost:

@@ -1,16 +1,19 @@
 """Facilities that a caller hands in, as places of a problem."""
 
 import os
+from collections import Counter
 from typing import TypeVar
 
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..composer.syntax import suggestion
 from ..errors import InputError
+from ..kernels.runtime import Floats, Ints
 from ..model.instance import Instance, Place
 from ..results.result import Result
-from . import arrays
+from . import arrays, signs
 
 Own = TypeVar("Own", bound=Instance)
 
@@ -18,19 +21,23 @@ Own = TypeVar("Own", bound=Instance)
 def resolve_places(
     problem: Own, facilities: Result | ArrayLike, new_sites: str | None = None
 ) -> tuple[Own, list[Place]]:
-    """A result's facilities, or sites' numbers, or locations, as the problem's own kind of place.
+    """A result's facilities, or sites' numbers or labels, or locations, as the problem's own kind of place.
 
     In a discrete problem, a location that is no site becomes one if `new_sites` gives a label.
     """
     if isinstance(facilities, str | os.PathLike):
         raise InputError(
-            "facilities are given as a result, locations or numbers of sites, and not as a path; "
+            "facilities are given as a result, locations or a list of sites, and not as a path; "
             "see varignon.load, or varignon.read(path, 1).points"
         )
     if isinstance(facilities, Result):
         facilities = _of_result(facilities, problem)
     if not np.size(facilities):
         return problem, []
+    if np.ndim(facilities) == 1 and all(
+        isinstance(each, str) for each in np.asarray(facilities, object)
+    ):
+        facilities = _labelled(problem, list(map(str, np.asarray(facilities, object))))
     if np.ndim(facilities) != 2:
         numbers, count = np.asarray(facilities), problem.site_count
         if not problem.is_discrete:
@@ -41,16 +48,20 @@ def resolve_places(
             or not 0 <= numbers.min() <= numbers.max() < count
         ):
             raise InputError(
-                f"facilities must be numbers of sites, from 0 to {count - 1}, not {facilities!r}"
+                f"facilities must be numbers of sites, from 0 to {count - 1}, or their labels as text, "
+                f"not {facilities!r}"
             )
         if len(set(numbers.tolist())) < len(numbers):
             raise InputError("two facilities are on one site")
+        if not isinstance(facilities, np.ndarray):  # An array is what `result.sites` is.
+            signs.check_site_numbers(problem, numbers.tolist())
         return problem, numbers.tolist()
     if problem.matrix is not None:
         raise InputError(
             "where costs are a matrix, facilities are given by their sites and not by locations"
         )
     locations = arrays.coordinates(facilities, "facilities", globe=problem.geographic)
+    signs.check_places(problem, locations, "given facilities")
     if not problem.is_discrete:
         return problem, [(x, y) for x, y in locations.tolist()]
     return _as_sites(problem, locations, new_sites)
@@ -69,7 +80,23 @@ def _of_result(result: Result, problem: Instance) -> ArrayLike:
         or not number.keys() >= set(result.site_ids)
     ):
         raise InputError("the result's facilities are not on sites of this problem")
-    return [number[label] for label in result.site_ids]
+    return np.array([number[label] for label in result.site_ids])
+
+
+def _labelled(problem: Instance, wanted: list[str]) -> Ints | Floats:
+    """The sites with these labels or, in a continuous problem, the customers' locations."""
+    own = problem.site_ids if problem.is_discrete else problem.customer_ids
+    labels = own or tuple(str(site + 1) for site in range(problem.site_count))
+    counts, site_of = Counter(labels), {label: site for site, label in enumerate(labels)}
+    for label in wanted:
+        if not counts[label]:
+            raise InputError(f"no site is labelled {label!r}.{suggestion(label, labels)}")
+        if counts[label] > 1:
+            raise InputError(
+                f"several sites are labelled {label!r}; give the number of one, from 0"
+            )
+    numbers = np.array([site_of[label] for label in wanted], np.int64)
+    return numbers if problem.is_discrete or problem.sites is None else problem.sites[numbers]
 
 
 def _as_sites(problem: Own, locations: np.ndarray, label: str | None) -> tuple[Own, list[Place]]:

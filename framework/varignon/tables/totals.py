@@ -3,33 +3,27 @@
 import math
 import re
 
-import attrs
-
 from ..errors import InputError, warn
 from ..kernels.runtime import Floats
 from .numerals import read_numbers
 from .table import Table
+from .vocabulary import TOTAL
 
-LABEL = re.compile(r"(?i)(grand )?(totals?|sum|summe|gesamt|totale|totaal)(:| \(.*\))?")
 _SUBTOTAL = re.compile(r"(?i)\b(sub)?total:?\s*$")
 _FEW_ROWS = 3  # among so few, one weight may well be the sum of the others
 
 
 def without_totals(table: Table, decimal: str | None) -> Table:
-    """A customer may be called Total too, so the last row must hold a column's sum, or nothing else."""
+    """A customer may be called Total too, so the last row must hold a sum, a count or nothing else."""
     last = [column[-1].strip() for column in table.columns]
-    if len(table) < 3 or len(last) < 2 or not any(map(LABEL.fullmatch, last)):
+    if len(table) < 3 or len(last) < 2 or not any(map(TOTAL.fullmatch, last)):
         return table
     filled = [column for column, cell in enumerate(last) if cell]
-    if len(filled) > 1 and not any(_adds_up(table, column, decimal) for column in filled):
+    counts = "" in last and str(len(table) - 1) in last
+    if len(filled) > 1 and not (counts or any(_adds_up(table, k, decimal) for k in filled)):
         return table
     warn(note := f"{table.where(-1)} holds totals, and is left out.")
-    return attrs.evolve(
-        table,
-        columns=[column[:-1] for column in table.columns],
-        rows=table.rows[:-1],
-        notes=(*table.notes, note),
-    )
+    return table.with_rows(range(len(table) - 1), note)
 
 
 def _adds_up(table: Table, column: int, decimal: str | None) -> bool:

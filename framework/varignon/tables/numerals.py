@@ -2,17 +2,23 @@
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..errors import InputError
 from ..kernels.runtime import Floats
-from .table import UNITS, Number, Table
+from .cells import NO_VALUE, UNITS, Broken, Number, NumberColumn, is_missing
+from .table import Table
 
 _SPACES = r" \u00a0\u202f\u2009'’"
-_UNREACHABLE = re.compile(r"(?im)^[^\S\n]*(\+?inf(inity)?|∞|)[^\S\n]*$")
+_GAP = re.compile(rf"(?im)^(?:{NO_VALUE}|)$")
 _OTHER = {".": ",", ",": "."}
+
+
+class MissingCellError(InputError):
+    """A cell that is needed holds nothing."""
 
 
 def _grouped(marks: str) -> str:
@@ -41,6 +47,8 @@ def _evidence(text: str) -> dict[str, int]:
 def _joined(table: Table, column: int, rows: int | None = None) -> str:
     """A column's cells, one on each line. Those that are numbers already stand as 0."""
     cells = table.columns[column][:rows]
+    if isinstance(cells, NumberColumn):
+        return ""
     if table.grid.is_typed:
         cells = ["0" if isinstance(cell, Number) else cell for cell in cells]
     text = "\n".join(map(str.strip, cells))
@@ -88,15 +96,35 @@ def read_numbers(
     decimal: str | None = None,
     peers: Sequence[int] = (),
     degrees: bool = False,
-    unreachable: bool = False,
+    gaps: bool = False,
 ) -> Floats:
-    """A column's finite numbers. With `unreachable`, an empty cell or `inf` is infinity."""
-    text = _joined(table, column)
+    """A column's finite numbers. With `gaps`, `inf` is allowed, and a missing value is NaN."""
+    cells = table.columns[column]
+    if isinstance(cells, NumberColumn):
+        values, faulty = cells.values.astype(float), np.zeros(len(cells), bool)
+    else:
+        text = _joined(table, column)
+        text = _GAP.sub("nan", text).replace("∞", "inf") if gaps else text
+        values, faulty = _parsed(_plain(table, column, text, decimal, peers, degrees).split("\n"))
+        for row, cell in enumerate(cells if table.grid.is_typed else ()):
+            if isinstance(cell, Number):
+                values[row] = float(cell)
+            elif isinstance(cell, Broken):
+                faulty[row] = not is_missing(cell.shown)
+    if (bad := faulty if gaps else ~(np.abs(values) <= 1e100)).any():
+        raise cell_error(table, int(bad.argmax()), column)
+    return values
+
+
+def _plain(
+    table: Table, column: int, text: str, decimal: str | None, peers: Sequence[int], degrees: bool
+) -> str:
+    """The numbers as Python writes them."""
     if degrees and ("." in text) != ("," in text):  # There are not a thousand of them.
         decimal = "." if "." in text else ","
     mark = decimal or _decimal_mark(table, column, text, peers)
     separators = _OTHER[mark] + _SPACES
-    if re.search(f"[{separators}]", text):
+    if not text.isascii() or any(map(text.__contains__, _OTHER[mark] + " '")):
         strip = re.compile(f"[{separators}]")
         text = re.sub(
             rf"(?m)^{_grouped(separators)}(?=[{mark}]|$)",
@@ -104,31 +132,38 @@ def read_numbers(
             text,
         )
     # What is left of the other mark must not be taken for a decimal point, nor _ for a separator.
-    text = text.replace(_OTHER[mark], "?").replace("_", "?").replace(mark, ".")
-    cells = (_UNREACHABLE.sub("inf", text) if unreachable else text).split("\n")
+    return text.replace(_OTHER[mark], "?").replace("_", "?").replace(mark, ".")
+
+
+def _parsed(cells: list[str]) -> tuple[Floats, NDArray[np.bool_]]:
+    """The numbers, and which cells are none."""
+    faulty = np.zeros(len(cells), bool)
     try:
-        values = np.array(cells, np.float64)
+        return np.array(cells, np.float64), faulty
     except ValueError:
         values = np.full(len(cells), np.nan)
-        with suppress(ValueError):
-            for row, cell in enumerate(cells):
-                values[row] = float(cell)
-    for row, cell in enumerate(table.columns[column] if table.grid.is_typed else ()):
-        if isinstance(cell, Number):
+    for row, cell in enumerate(cells):
+        try:
             values[row] = float(cell)
-    if (bad := np.isnan(values) if unreachable else ~(np.abs(values) <= 1e100)).any():
-        row = int(bad.argmax())
-        raise table.error(row, column, _fault(table, row, column))
-    return values
+        except ValueError:
+            faulty[row] = True
+    return values, faulty
 
 
-def _fault(table: Table, row: int, column: int) -> str:
-    if cell := table.columns[column][row].strip():
-        return f"{cell[:60]!r} is not a finite number"
-    if len(others := [each[row] for each in table.columns if each[row].strip()]) == 1:
-        return f"the cell is empty, and the row holds only {others[0][:60]!r}"
-    is_sheet = table.grid.is_typed and not table.grid.geometry
-    return "the cell is empty" + ", or holds a formula that was saved without its value" * is_sheet
+def cell_error(table: Table, row: int, column: int, wanted: str = "a finite number") -> InputError:
+    """The error for a cell that does not hold what is wanted."""
+    cell = table.columns[column][row]
+    others = [each[row] for each in table.columns if each[row].strip()]
+    if shown := (cell.shown if isinstance(cell, Broken) else cell.strip()):
+        fault = f"{shown[:60]!r} is not {wanted}"
+        if isinstance(cell, Broken) and shown.startswith("="):
+            fault = "the cell holds a formula that was saved without its value"
+    elif len(others) == 1:
+        fault = f"the cell is empty, and the row holds only {others[0][:60]!r}"
+    else:
+        fault = "the cell is empty"
+    error = table.error(row, column, fault)
+    return MissingCellError(str(error)) if is_missing(cell) else error
 
 
 def read_amounts(table: Table, column: int, what: str, **options: Any) -> Floats:

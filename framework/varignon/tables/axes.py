@@ -1,6 +1,8 @@
 """Finding the two columns of a location, and reading them."""
 
 from collections.abc import Sequence
+from itertools import product
+from typing import Any
 
 import attrs
 import numpy as np
@@ -8,6 +10,7 @@ import numpy as np
 from ..errors import InputError, warn
 from ..kernels.runtime import Floats
 from . import vocabulary as known
+from .degrees import may_be_degrees, read_degrees
 from .numerals import read_numbers
 from .options import Options
 from .table import Table
@@ -28,12 +31,13 @@ class Axes:
         )
 
     def read(self, table: Table, options: Options) -> Floats:
+        shared: dict[str, Any] = {"decimal": options.decimal, "peers": self.columns}
         points = np.column_stack(
             [
-                read_numbers(
-                    table, k, decimal=options.decimal, peers=self.columns, degrees=self.geographic
-                )
-                for k in self.columns
+                read_degrees(table, k, signs, **shared)
+                if self.geographic
+                else read_numbers(table, k, **shared)
+                for k, signs in zip(self.columns, ("NS", "EW"), strict=True)
             ]
         )
         if self.geographic and (beyond := np.abs(points) > [90, 360]).any():
@@ -70,7 +74,9 @@ def named_axes(
     globe = (True, (options.lat, "--lat", known.LATITUDE), (options.lon, "--lon", known.LONGITUDE))
     plane = (False, (options.x, "--x", known.X), (options.y, "--y", known.Y))
     named = [pair for pair in (globe, plane) if pair[1][0] or pair[2][0]]
-    for geographic, *both in named or ([plane, globe] if prefer_plane else [globe, plane]):
+    kinds = named or ([plane, globe] if prefer_plane else [globe, plane])
+    for strictly, (geographic, *both) in product((True, False), kinds):
+        both = [(name, option, role.strictly if strictly else role) for name, option, role in both]
         found = [
             [table.named(name, option)] if name else table.find(role, among)
             for name, option, role in both
@@ -116,7 +122,7 @@ def require_axes(table: Table, options: Options, *, geographic: bool | None = No
         and (whole == [False, False, True] or options.weight == str(numeric[2] + 1))
     ):
         points = np.column_stack([values[k] for k in numeric[:2]])
-        if geographic is False or not _may_be_degrees(points):
+        if geographic is False or not may_be_degrees(points):
             return Axes(
                 columns=(numeric[0], numeric[1]), geographic=False, weight=[*numeric, None][2]
             )
@@ -126,10 +132,3 @@ def require_axes(table: Table, options: Options, *, geographic: bool | None = No
         f"--x {first} --y {second} or --lat {first} --lon {second}"
         + (f", and --weight {rest[0]}" if rest else "")
     )
-
-
-def _may_be_degrees(points: Floats) -> bool:
-    """They fit, and do not fill a box with a corner at the origin, as made-up points do."""
-    low, high = points.min(axis=0), points.max(axis=0)
-    shorter, longer = sorted(np.abs(points).max(axis=0))
-    return bool(shorter <= 90 and longer <= 360 and not ((low >= 0) & (low <= 0.25 * high)).all())

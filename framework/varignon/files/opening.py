@@ -1,0 +1,114 @@
+"""Opening a file by its content, or a data frame, as far as its cells."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..tables.costs.values import Costs
+from ..tables.frames import Frame, frame_table, is_frame
+from ..tables.header import to_table
+from ..tables.options import Options
+from ..tables.point_cells import with_points_split
+from ..tables.table import Grid, Table
+from ..tables.totals import without_totals
+from .delimited import delimited_grid
+from .geojson import geojson_grid
+from .routing import routing_costs
+from .text import FilePath, decode, label_of, read_bytes
+from .workbooks import is_workbook, workbook_grid
+
+Input = FilePath | Frame
+Opened = Table | Grid | str  # a data frame, a sheet, or text
+
+_OTHER_FORMATS = {
+    b"\x00\x00\x27\x0a": "a shapefile",
+    b"SQLite format 3\x00": "a GeoPackage or another SQLite database",
+    b"PAR1\x15": "a Parquet file",
+    b"ARROW1\x00": "an Arrow or Feather file",
+    b"fgb\x03": "a FlatGeobuf file",
+    b"\x93NUMPY": "a numpy array",
+    b"\x1f\x8b": "compressed with gzip",
+    b"%PDF-": "a PDF document",
+}
+
+
+def split_sheet(path: FilePath) -> tuple[FilePath, str | None]:
+    """The file and the sheet of `book.xlsx:Candidates`. A file may have a colon in its name too."""
+    file, _, sheet = os.fspath(path).rpartition(":")
+    names_sheet = file and sheet and not os.path.exists(path) and os.path.isfile(file)  # noqa: PTH110, PTH113
+    return (Path(file), sheet) if names_sheet else (path, None)
+
+
+def name_of(source: Input) -> str:
+    return "the data frame" if is_frame(source) else label_of(source)
+
+
+def open_input(
+    source: Input, options: Options, *, is_main: bool = False, of_costs: bool = False
+) -> Opened:
+    """`--sheet` is the sheet of the main input, and so is none of the others'."""
+    if is_frame(source):
+        return frame_table(source)
+    path, sheet = split_sheet(source)
+    content, label = read_bytes(path), label_of(path)
+    _refuse_other_formats(content, label)
+    if is_workbook(content):
+        wanted, taken = (options.sheet, None) if is_main else (None, options.sheet)
+        return workbook_grid(content, label, wanted=sheet or wanted, taken=taken, of_costs=of_costs)
+    if sheet:
+        raise InputError(f"{label} is no workbook, so it has no sheet {sheet}")
+    return decode(content, label, options.encoding)
+
+
+def _refuse_other_formats(content: bytes, label: str) -> None:
+    kind = next((name for mark, name in _OTHER_FORMATS.items() if content.startswith(mark)), None)
+    if content.startswith(b"PK\x03\x04") and b".shx" in content and b".shp" in content[-10_000:]:
+        kind = "a zipped shapefile"
+    if label.lower().endswith(".dbf") and b"\x00" in content[:32]:
+        kind = "the dBase table of a shapefile"
+    if kind:
+        raise InputError(
+            f"{label} is {kind}, which Varignon does not read. Save it as CSV, xlsx or GeoJSON; "
+            "or in Python, give it to varignon.read as a data frame"
+        )
+
+
+def open_table(
+    source: Input, options: Options, opened: Opened | None = None, *, is_main: bool = False
+) -> Table:
+    """The table of places in a source, which may have been opened already."""
+    cells = open_input(source, options, is_main=is_main) if opened is None else opened
+    cells = text_grid(cells, name_of(source)) if isinstance(cells, str) else cells
+    table = to_table(cells, options.names) if isinstance(cells, Grid) else cells
+    return with_points_split(without_totals(table, options.decimal))
+
+
+def open_costs(source: Input, options: Options, *, is_main: bool) -> Table | Grid | Costs:
+    opened, label = open_input(source, options, is_main=is_main, of_costs=True), name_of(source)
+    if not isinstance(opened, str):
+        return opened
+    if not is_json(opened):
+        return delimited_grid(opened, label)
+    document = parse_json(opened, label)
+    return routing_costs(document, label, options) or geojson_grid(document, label)
+
+
+def text_grid(text: str, label: str) -> Grid:
+    return (
+        geojson_grid(parse_json(text, label), label)
+        if is_json(text)
+        else delimited_grid(text, label)
+    )
+
+
+def is_json(text: str) -> bool:
+    return "".join(text[:200].split()).startswith(('{"', "[{", "[[", "{}"))
+
+
+def parse_json(text: str, label: str) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{label} is not valid JSON: {error}") from None

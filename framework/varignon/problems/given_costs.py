@@ -1,0 +1,91 @@
+"""Costs that a caller hands in: an array, or a data frame in any layout that a file may have."""
+
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ..errors import InputError
+from ..model.memory import require_memory
+from ..tables.costs.gaps import without_gaps
+from ..tables.costs.reading import read_costs
+from ..tables.costs.values import Costs
+from ..tables.frames import counts_from_zero, frame_table, is_frame
+from ..tables.options import Options
+from . import arrays
+from .arrays import Labels
+
+
+def resolve_costs(given: Any, weights: Any, ids: Labels, site_ids: Labels) -> Costs:
+    """Checked costs without gaps. `ids` and `site_ids` take the place of a frame's own."""
+    arrays.refuse_misalignment(getattr(given, "index", None), weights)
+    sites = None if site_ids is None else list(site_ids)
+    if is_frame(given) and not _is_bare(given, sites):
+        costs = _of_frame(given, weighted=weights is None)
+        arrays.refuse_misalignment(costs.customers, weights)
+    else:
+        costs = _of_array(given)
+    rows, columns = costs.matrix.shape
+    costs = attrs.evolve(
+        costs,
+        customers=list(arrays.labels(ids, rows, "ids") or costs.customers or ()) or None,
+        sites=list(arrays.labels(sites, columns, "site ids") or costs.sites or ()) or None,
+    )
+    return _checked(costs)
+
+
+def _is_bare(frame: Any, sites: list[object] | None) -> bool:
+    """Whether a frame is an array in all but name: of numbers, and with every column a site."""
+    if sites is not None and len(sites) == len(frame.columns):
+        return True
+    is_unheaded = hasattr(frame, "iloc") and counts_from_zero(frame.columns)
+    return (
+        is_unheaded
+        and frame.index.nlevels == 1
+        and all(each.kind in "iuf" for each in frame.dtypes)
+    )
+
+
+def _of_frame(frame: Any, *, weighted: bool) -> Costs:
+    try:
+        return read_costs(frame_table(frame), Options(), weighted=weighted)
+    except InputError as error:
+        if " --" not in str(error):
+            raise
+        raise InputError(
+            f"{error}. In Python, these options are keywords of varignon.read(costs=frame, p=...)"
+        ) from None
+
+
+def _of_array(given: Any) -> Costs:
+    if len(shape := list(getattr(given, "shape", ()))) == 2:
+        require_memory(f"a matrix of {shape[0]:,} by {shape[1]:,}", pairs=shape[0] * shape[1])
+    matrix = arrays.numbers(given, "costs")
+    if matrix.ndim != 2 or not matrix.size:
+        raise InputError(f"costs must have the shape (customers, sites), not {matrix.shape}")
+    has_index = hasattr(given, "iloc") and not counts_from_zero(given.index)
+    return Costs(
+        label="the matrix",
+        matrix=matrix,
+        customers=list(map(str, given.index)) if has_index else None,
+    )
+
+
+def _checked(costs: Costs) -> Costs:
+    if not costs.matrix.min() >= 0:  # It is NaN if any cost is.
+        arrays.refuse_rows(
+            costs.matrix < 0, costs.matrix, "costs", "at least 0, or inf if unreachable"
+        )
+        costs = without_gaps(
+            attrs.evolve(costs, no_routes=int(np.isnan(costs.matrix).sum())), repair=True
+        )
+    matrix = costs.matrix
+    if matrix.max() > arrays.LARGEST:  # Such as `numpy.nan_to_num` makes of inf.
+        matrix = np.where(matrix > arrays.LARGEST, np.inf, matrix)
+    if (stranded := np.flatnonzero(matrix.min(axis=1) == np.inf)).size:
+        shown = [costs.customers[row] if costs.customers else f"row {row}" for row in stranded[:10]]
+        more = f" and {stranded.size - 10} more" if stranded.size > 10 else ""
+        raise InputError(f"no site reaches these customers: {', '.join(shown)}{more}")
+    matrix = np.ascontiguousarray(matrix)
+    matrix.flags.writeable = False
+    return attrs.evolve(costs, matrix=matrix)

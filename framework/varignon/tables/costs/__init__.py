@@ -1,0 +1,1 @@
+"""Tables of costs: how they are laid out, and what their gaps mean."""

@@ -1,0 +1,144 @@
+"""A matrix of costs, with the rows and columns that are no customers and no sites."""
+
+import attrs
+
+from ...errors import InputError, warn
+from ...model.memory import require_memory
+from .. import vocabulary as known
+from ..cells import repeats
+from ..numerals import read_amounts
+from ..options import Options
+from ..table import Table
+from ..totals import without_totals
+from ..weights import find_weight
+from .layout import refuse_sites_in_rows, row_ids
+from .values import Costs, holds_words, read_values
+
+_COMPASS = {"south", "west", "centre", "center", "central"}
+
+
+def read_matrix(table: Table, options: Options, customers: Table | None, weighted: bool) -> Costs:
+    is_transposed = options.layout == "transposed"
+    ids = row_ids(table, options, None if is_transposed else customers)
+    has_row_ids = ids is not None
+    if is_transposed:
+        table, ids, has_row_ids = _transposed(table, ids), 0, table.has_header
+    elif not options.layout:
+        refuse_sites_in_rows(table, ids, customers)
+    if ids is not None:
+        table = _without_site_rows(table, ids)
+    table = without_totals(table, options.decimal)
+    columns = table.others([ids, table.index])
+    amounts = _amounts(table, columns)
+    weight = find_weight(table, options, table.others(amounts)) if weighted else None
+    columns = _site_columns(table, [k for k in columns if k not in (weight, *amounts)])
+    sites = [table.headings[k] for k in columns]
+    labels = table.texts(ids) if ids is not None and has_row_ids else None
+    if not table.grid.is_frame:  # There labels may come twice, since rows are known by position.
+        _refuse_bad_labels(table, ids, labels or [], sites)
+    require_memory(table.label, pairs=len(table) * len(sites))
+    costs, weights = read_values(table, columns, options), None
+    said = [
+        "sites in rows, customers in columns"
+        if is_transposed
+        else "customers in rows, sites in columns"
+    ]
+    said += ["no ids of customers"] * (labels is None) + ["no ids of sites"] * (
+        not table.has_header
+    )
+    if weight is not None:
+        weights = read_amounts(table, weight, "weight", decimal=options.decimal, peers=columns[:50])
+        said.append(f"weight = {table.headings[weight]}")
+    return attrs.evolve(
+        costs,
+        customers=labels,
+        sites=sites if table.has_header else None,
+        weights=weights,
+        notes=(
+            *table.notes,
+            f"Costs of {table.label}: a matrix with {', '.join(said)}.",
+            *costs.notes,
+        ),
+    )
+
+
+def _transposed(table: Table, ids: int | None) -> Table:
+    """With the customers' ids in the first column. Its `rows` are the numbers of the old columns."""
+    columns = [k for k in table.others([ids, table.index]) if not _is_row_count(table, k)]
+    sites = [str(row + 1) for row in range(len(table))] if ids is None else table.texts(ids)
+    cells = zip(*(table.columns[k] for k in columns), strict=True)
+    return Table(
+        grid=table.grid,
+        headings=["customer", *sites],
+        has_header=ids is not None,
+        columns=[[table.headings[k] for k in columns], *cells],
+        rows=columns,
+        notes=table.notes,
+        transpose_of=table,
+    )
+
+
+def _is_row_count(table: Table, column: int) -> bool:
+    """The index that pandas saves, which may have been filtered or sorted since."""
+    return column == 0 and column in table.unheaded
+
+
+def _without_site_rows(table: Table, ids: int) -> Table:
+    """Rows that say something of each site, and are no customers."""
+    labels, roles = table.texts(ids), (known.CAPACITY, known.OPENING_COST)
+    margins = {*range(len(table))[: len(roles)], *range(len(table))[-len(roles) - 1 :]}
+    found = {row for row in margins if any(role.is_all_of(labels[row]) for role in roles)}
+    if not found or len(found) == len(table):
+        return table
+    named = ", ".join(labels[row] for row in sorted(found))
+    warn(note := f"{table.label}: left out, as no customers: {named}. Their numbers are not used.")
+    return table.with_rows([row for row in range(len(table)) if row not in found], note)
+
+
+def _amounts(table: Table, columns: list[int]) -> list[int]:
+    """The columns headed as weights outright. Among N, S and E, W is a site."""
+    headings = [table.headings[k] for k in columns]
+    are_letters = all(len(heading) <= 2 and heading.isupper() for heading in headings)
+    found = [] if are_letters else table.find(known.WEIGHT, columns)
+    return [k for k in found if len(known.words_of(table.headings[k])) == 1]
+
+
+def _site_columns(table: Table, columns: list[int]) -> list[int]:
+    """Without the customers' names and coordinates, and a last column of totals."""
+    columns = [k for k in columns if not _is_row_count(table, k)]
+    strays = [k for k in columns[-1:] if known.TOTAL.fullmatch(table.headings[k])]
+    strays += [
+        k for k in columns if known.heads_labels(table.headings[k]) and holds_words(table, k)
+    ]
+    strays += _coordinates(table, columns)
+    if strays:
+        warn(f"{table.label}: left out, as no sites: {table.listing(sorted(strays))}")
+    if not (columns := [k for k in columns if k not in strays]):
+        raise InputError(f"{table.label} has no column for a site")
+    return columns
+
+
+def _coordinates(table: Table, columns: list[int]) -> list[int]:
+    """Sites may be called X, Y and Z, or North, East and South."""
+    names = [table.headings[k].casefold() for k in columns]
+    plain = [k for k in columns if len(known.words_of(table.headings[k])) == 1]
+    pairs = [(known.LATITUDE, known.LONGITUDE)]
+    if len(names) > 2 and max(map(len, names)) > 1:
+        pairs.append((known.X, known.Y))
+    if not _COMPASS.isdisjoint(names):
+        plain = [k for k in plain if table.headings[k].casefold() not in ("north", "east")]
+    found = [(table.find(first, plain), table.find(second, plain)) for first, second in pairs]
+    return [k for first, second in found if first and second for k in first + second]
+
+
+def _refuse_bad_labels(table: Table, ids: int | None, labels: list[str], sites: list[str]) -> None:
+    if repeats(sites):
+        raise InputError(f"{table.label}: the site {max(sites, key=sites.count)} heads two columns")
+    seen: set[str] = set()
+    for row, label in enumerate(labels):
+        if not label or label in seen:
+            fault = (
+                f"the id {label!r} stands in an earlier row too" if label else "the cell is empty"
+            )
+            raise table.error(row, ids or 0, fault)
+        seen.add(label)

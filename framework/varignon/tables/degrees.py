@@ -1,0 +1,67 @@
+"""Latitudes and longitudes as people write them: with a hemisphere, minutes and seconds."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..kernels.runtime import Floats
+from .numerals import cell_error, read_numbers
+from .table import Table
+
+_PART = r"\d+(?:[.,]\d+)?"
+_ANGLE = re.compile(
+    rf"""(?P<before>[NSEW])?\s*(?P<minus>[-−])?\+?(?P<degrees>{_PART})
+    (?:(?:\s*[°º˚d:]\s*|\s+)(?:(?P<minutes>{_PART})
+    (?:(?:\s*['′’:]\s*|\s+)(?:(?P<seconds>{_PART})\s*(?:["″”]|''|′′)?)?)?)?)?
+    \s*(?P<after>[NSEW])?""",
+    re.VERBOSE | re.IGNORECASE,
+)
+_MARKS_AN_ANGLE = re.compile(r"(?i)[NSEW°º˚:'′]")
+_COMPASS = {"N": "n|north", "S": "s|south", "E": "e|east", "W": "w|west"}
+
+
+def read_degrees(table: Table, column: int, hemispheres: str, **options: Any) -> Floats:
+    """Signed degrees. `hemispheres` is NS or EW: the positive one, then the negative one."""
+    try:
+        values = read_numbers(table, column, degrees=True, **options)
+    except InputError:
+        if not any(_ANGLE.fullmatch(c) and _MARKS_AN_ANGLE.search(c) for c in table.texts(column)):
+            raise
+        values = np.array([_angle(table, row, column, hemispheres) for row in range(len(table))])
+    positive, negative = (
+        re.search(
+            rf"(?i)(?<![^\W_])(?<!['’])({_COMPASS[letter]})(?![^\W_])", table.headings[column]
+        )
+        for letter in hemispheres
+    )
+    # Under `Longitude (W)`, numbers that have signs of their own are taken at their word.
+    return -values if negative and not positive and (values >= 0).all() else values
+
+
+def _angle(table: Table, row: int, column: int, hemispheres: str) -> float:
+    cell = table.columns[column][row].strip()
+    if not (angle := _ANGLE.fullmatch(cell)):
+        raise cell_error(table, row, column, "an angle")
+    parts = [angle[name] for name in ("degrees", "minutes", "seconds") if angle[name]]
+    *larger, _ = amounts = [float(part.replace(",", ".")) for part in parts]
+    letter = ((angle["before"] or "") + (angle["after"] or "")).upper()
+    if max(amounts[1:], default=0) > 60 or any(amount % 1 for amount in larger):
+        raise cell_error(table, row, column, "an angle")
+    if letter not in ("", *hemispheres) or (angle["minus"] and letter == hemispheres[0]):
+        raise cell_error(table, row, column, f"an angle to the {' or '.join(hemispheres)}")
+    size = sum(amount / 60.0**place for place, amount in enumerate(amounts))
+    return -size if angle["minus"] or letter == hemispheres[1] else size
+
+
+def fit_the_globe(points: Floats) -> bool:
+    """Whether the points could be degrees, in either order."""
+    shorter, longer = sorted(np.abs(points).max(axis=0))
+    return bool(shorter <= 90 and longer <= 360)
+
+
+def may_be_degrees(points: Floats) -> bool:
+    """They fit, and do not fill a box with a corner at the origin, as made-up points do."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    return fit_the_globe(points) and not ((low >= 0) & (low <= 0.25 * high)).all()

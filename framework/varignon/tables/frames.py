@@ -1,0 +1,78 @@
+"""A data frame as a table. narwhals reads those of pandas, polars and Arrow alike."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from . import vocabulary as known
+from .cells import NumberColumn, cell_of
+from .header import blank_among
+from .table import Grid, Table
+
+Frame = Any  # Its library may not be installed, so it has no type to name.
+
+
+def is_frame(value: object) -> bool:
+    return hasattr(type(value), "columns")
+
+
+def frame_table(frame: Frame, label: str = "the data frame") -> Table:
+    """The frame's columns, and after them pandas' index, unless it only counts from 0."""
+    import narwhals.stable.v2 as narwhals
+
+    headings: list[Any] = []
+    index: dict[str, Sequence[str]] = {}
+    if hasattr(frame, "iloc"):
+        frame = _with_pairs_as_columns(frame)
+        headings = list(frame.columns)
+        if frame.index.name is not None or not counts_from_zero(frame.index):
+            index = {str(frame.index.name or ""): list(map(str, frame.index))}
+        frame = frame.set_axis(range(len(headings)), axis=1)  # narwhals wants them distinct.
+    try:
+        data = narwhals.from_native(frame)
+    except TypeError:
+        raise InputError(f"{label} is a {type(frame).__name__}, which cannot be read") from None
+    if isinstance(data, narwhals.LazyFrame):
+        data = data.collect()
+    if not all(data.shape):
+        raise InputError(f"{label} has no rows of data")
+    headings = headings or data.columns
+    has_header = not counts_from_zero(headings)
+    texts = [str(each if has_header else each + 1).strip() for each in headings] + list(index)
+    return Table(
+        grid=Grid(
+            label=label, rows=[], line_of=int, unit="row", decimal=".", is_typed=True, is_frame=True
+        ),
+        headings=[text or str(place) for place, text in enumerate(texts, 1)],
+        has_header=has_header,
+        columns=[*map(_cells, data.iter_columns()), *index.values()],
+        rows=range(len(data)),
+        unheaded=blank_among(texts),
+        index=len(headings) if index else None,
+    )
+
+
+def counts_from_zero(labels: Any) -> bool:
+    """Whether an index, or the columns, are those that pandas gives where there are none."""
+    return all(
+        isinstance(label, int | np.integer) and label == place for place, label in enumerate(labels)
+    )
+
+
+def _with_pairs_as_columns(frame: Frame) -> Frame:
+    """An index of (customer, site) belongs to a long table. Other tuples are labels as they stand."""
+    is_long = frame.shape[1] == 1 or known.COST.matches(list(map(str, frame.columns)))
+    return (
+        frame.reset_index(allow_duplicates=True) if frame.index.nlevels > 1 and is_long else frame
+    )
+
+
+def _cells(series: Any) -> Sequence[str]:
+    if series.dtype.is_numeric() and (values := series.to_numpy()).dtype.kind in "iuf":
+        return NumberColumn(values)
+    missing = series.is_null().to_list()
+    return [
+        "" if gap else cell_of(each) for each, gap in zip(series.to_list(), missing, strict=True)
+    ]

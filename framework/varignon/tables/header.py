@@ -1,0 +1,143 @@
+"""From a grid to a table: where its header is, and whether the rows fit it."""
+
+import re
+from collections.abc import Sequence
+from operator import itemgetter
+
+from ..errors import InputError
+from . import vocabulary as known
+from .cells import are_row_numbers, looks_numeric, repeats
+from .table import SAMPLE, Grid, Rows, Table
+from .vocabulary import familiarity
+
+MAX_ROWS = 20_000_000
+TITLE_ROWS = 50  # among which the header is looked for
+_NO_HEADING = re.compile(r"|Unnamed: \d+")  # The second is what pandas makes of the first.
+
+
+def find_header(rows: Rows, given: Sequence[str] = ()) -> tuple[int, bool]:
+    """The first row of the table proper, and whether it is a header. Those above are titles."""
+    filled = [
+        (k, cells)
+        for k, row in enumerate(rows[:TITLE_ROWS])
+        if (cells := [c for c in row if c.strip()])
+    ]
+    if not filled:
+        return 0, False
+    wordy = [
+        (k, cells)
+        for k, cells in filled
+        if not any(map(looks_numeric, cells)) or familiarity(cells, given, strictly=True) > 1
+    ]
+    width = max(len(cells) for _, cells in filled)
+    data = next(
+        (
+            k
+            for k, cells in filled
+            if sum(map(looks_numeric, cells)) >= 2
+            and len(cells) == width
+            and (k, cells) not in wordy
+        ),
+        len(rows),
+    )
+    scores = [
+        (familiarity(cells, given), len(cells), -k)
+        for k, cells in wordy
+        if k < data and len(cells) >= min(2, width)
+    ]
+    if scores and (max(scores)[0] or (data < len(rows) and 2 * max(scores)[1] > width)):
+        return -max(scores)[2], True
+    return next(
+        (k for k, cells in filled if len(cells) > 1 or looks_numeric(cells[0])), filled[0][0]
+    ), False
+
+
+def to_table(
+    grid: Grid, given: Sequence[str] = (), *, start: tuple[int, bool] | None = None
+) -> Table:
+    """Find the header, pass over empty rows, and refuse rows whose cells may have shifted."""
+    if len(grid.rows) > MAX_ROWS:
+        raise InputError(f"{grid.label} has more than {MAX_ROWS:,} rows, which is the limit")
+    first, has_header = start or ((0, True) if grid.geometry else find_header(grid.rows, given))
+    rows = grid.rows
+    numbers: Sequence[int] = range(first + has_header, len(rows))
+    body = rows[first + has_header :]
+    if not (all(body) and all(map(str.strip, map(itemgetter(0), body)))):
+        numbers = [k for k in numbers if "".join(rows[k]).strip()]
+        body = [rows[k] for k in numbers]
+    if not numbers:
+        raise InputError(f"{grid.label} has no rows of data")
+    headings = [cell.strip() if has_header else "" for cell in rows[first]]
+    lengths = set(map(len, body))
+    if lengths == {len(headings) + 1} and has_header and _lacks_corner(grid, headings, body):
+        headings.insert(0, "")
+    width = len(headings)
+    if lengths != {width}:
+        if max(lengths) < width and any(headings[max(lengths) :]):
+            raise InputError(
+                f"{grid.label}, {grid.unit} {grid.line_of(first)}: the header has {width} cells and "
+                f"no row has more than {max(lengths)}, so every row is short and its columns may have "
+                "shifted. Remove the heading that has no column, or quote one that holds the separator"
+            )
+        body = _evened(grid, body, numbers, width)
+    columns = [list(map(itemgetter(k), body)) for k in range(width)]
+    kept = [k for k in range(width) if headings[k] or any(map(str.strip, columns[k]))]
+    if not start and any(looks_numeric(headings[k]) and not any(columns[k]) for k in kept):
+        raise InputError(
+            f"{grid.label}, {grid.unit} {grid.line_of(first)}: a row seems to have run into the header"
+        )
+    notes = []
+    if any(any(map(str.strip, row)) for row in rows[:first]):
+        begins = f"{grid.unit} {grid.line_of(first)}"
+        notes.append(f"{grid.label}: the table begins at {begins}; above it is a title.")
+    return Table(
+        grid=grid,
+        headings=[headings[k] or str(place) for place, k in enumerate(kept, 1)],
+        has_header=has_header,
+        columns=[columns[k] for k in kept],
+        rows=numbers,
+        notes=tuple(notes),
+        unheaded=blank_among([headings[k] for k in kept]) if has_header else (),
+    )
+
+
+def blank_among(headings: Sequence[str]) -> tuple[int, ...]:
+    return tuple(k for k, heading in enumerate(headings) if _NO_HEADING.fullmatch(heading))
+
+
+def _lacks_corner(grid: Grid, headings: list[str], body: Rows) -> bool:
+    """Whether a header that is one cell short lacks its first, as R's does, and not another."""
+    labels, seconds, lasts = ([row[k].strip() for row in body[:SAMPLE]] for k in (0, 1, -1))
+    if repeats(labels) or not any(lasts) or not headings[0]:
+        return False
+    if grid.has_row_names:
+        return True
+    # A decimal comma also makes a row longer, but leaves numbers that do not count the rows.
+    if any(map(looks_numeric, labels)) and not (len(labels) > 2 and are_row_numbers(labels)):
+        return False
+    if not any(map(looks_numeric, seconds)):
+        return True
+    amounts = (known.X, known.Y, known.LATITUDE, known.LONGITUDE, known.WEIGHT)
+    if any(role.matches(headings) for role in amounts[:4]):
+        return any(role.matches(headings[:1]) for role in amounts)
+    return not known.heads_labels(headings[0])
+
+
+def _evened(grid: Grid, body: Rows, numbers: Sequence[int], width: int) -> Rows:
+    """Cells may be missing only at the end, where the others have no numbers: no shift can hide there."""
+    whole = [row for row in body[:1000] if len(row) >= width]
+    needed = max((k + 1 for row in whole for k in range(width) if looks_numeric(row[k])), default=0)
+    if width > 3 and [len(row) for row in body] == list(range(2, width + 1)):
+        needed = 0  # The lower half of a square table.
+    for number, row in zip(numbers, body, strict=True):
+        if len(row) < needed or "".join(row[width:]).strip():
+            hint = (
+                "; a decimal comma or a name with the separator in it needs quotes"
+                if len(row) > width
+                else ""
+            )
+            raise InputError(
+                f"{grid.label}, {grid.unit} {grid.line_of(number)}: "
+                f"{len(row)} cell{'s' * (len(row) != 1)} where the table has {width} columns{hint}"
+            )
+    return [row + [""] * (width - len(row)) for row in body]

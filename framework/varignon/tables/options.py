@@ -1,0 +1,60 @@
+"""What the user has said about their tables."""
+
+import attrs
+
+from ..composer.syntax import suggestion
+from ..errors import InputError
+
+LAYOUTS = ("matrix", "transposed", "long")
+
+
+@attrs.frozen(kw_only=True)
+class Options:
+    x: str | None = None
+    y: str | None = None
+    lat: str | None = None
+    lon: str | None = None
+    weight: str | None = None
+    id: str | None = None
+    name: str | None = None
+    customer_column: str | None = None
+    site_column: str | None = None
+    cost_column: str | None = None
+    layout: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    header: bool | None = None
+    repair: bool = True
+    skip_incomplete: bool = False
+
+    def __attrs_post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"the decimal mark is . or , and not {self.decimal!r}")
+        if (self.x or self.y) and (self.lat or self.lon):
+            raise InputError("give --x and --y, or --lat and --lon, but not both")
+        if self.layout is not None and self.layout not in LAYOUTS:
+            raise InputError(
+                f"the layout is one of {', '.join(LAYOUTS)}, and not {self.layout!r}."
+                + suggestion(self.layout, LAYOUTS)
+            )
+        for switch in SWITCHES:
+            if (value := getattr(self, switch)) not in (None, True, False):
+                raise InputError(f"{switch} is True or False, and not {value!r}")
+
+    @property
+    def names(self) -> list[str]:
+        """The headings that the user has mentioned."""
+        given = (self.x, self.y, self.lat, self.lon, self.weight, self.id, self.name)
+        return [name for name in given if name]
+
+    @property
+    def says_long(self) -> bool:
+        """Whether the costs are said to be a long table, outright or by naming its columns."""
+        if self.layout:
+            return self.layout == "long"
+        names_customers = self.customer_column not in (None, "", "none")
+        return bool(names_customers or self.site_column or self.cost_column)
+
+
+SWITCHES = ("header", "repair", "skip_incomplete")  # The other options are text.

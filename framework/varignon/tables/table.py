@@ -1,0 +1,140 @@
+"""A table of text cells, wherever it came from, that knows how to point at one of them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Sequence
+
+import attrs
+
+from ..composer.syntax import suggestion
+from ..errors import InputError
+from .cells import NumberColumn, are_row_numbers, cells_at, looks_numeric
+from .vocabulary import Role
+
+Rows = list[list[str]]
+
+SAMPLE = 200  # rows that are enough to tell what a column holds
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Grid:
+    """Rows of cells as they stand in a file, before anything is known of what they mean."""
+
+    label: str
+    rows: Rows
+    line_of: Callable[[int], int] = lambda row: row + 1
+    unit: str = "line"
+    decimal: str | None = None  # the mark that the file's format makes likely
+    is_typed: bool = False  # whether cells may be `Number`s
+    geometry: tuple[str, str] | None = None  # the first two columns are these coordinates
+    has_row_names: bool = False  # whether its form shows that each row begins with a label
+    is_frame: bool = False
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Table:
+    grid: Grid
+    headings: list[str]  # "1", "2", ... where there is no header
+    has_header: bool
+    columns: list[Sequence[str]]
+    rows: Sequence[int]  # the grid's row for each of the table's
+    notes: tuple[str, ...] = ()
+    unheaded: tuple[int, ...] = ()  # the columns that the header leaves blank
+    index: int | None = None  # the column that holds a data frame's index
+    transpose_of: Table | None = None
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def label(self) -> str:
+        return self.grid.label
+
+    def where(self, row: int) -> str:
+        if self.transpose_of is not None:
+            return f"{self.label}, column {self.transpose_of.headings[self.rows[row]]}"
+        return f"{self.label}, {self.grid.unit} {self.grid.line_of(self.rows[row])}"
+
+    def error(self, row: int, column: int, message: str) -> InputError:
+        """An error that names a cell by its line and column."""
+        if self.transpose_of is not None and column:
+            return self.transpose_of.error(column - 1, self.rows[row], message)
+        return InputError(f"{self.where(row)}, column {self.headings[column]}: {message}")
+
+    def title(self, column: int) -> str:
+        """What to call a column in a summary."""
+        if column == self.index and column in self.unheaded:
+            return "the index"
+        is_headed = self.has_header and column not in self.unheaded
+        return self.headings[column] if is_headed else f"column {self.headings[column]}"
+
+    def texts(self, column: int) -> list[str]:
+        return list(map(str.strip, self.columns[column]))
+
+    def sample(self, column: int) -> list[str]:
+        """Those of a column's first cells that are filled."""
+        return [text for cell in self.columns[column][:SAMPLE] if (text := cell.strip())]
+
+    def others(self, taken: Collection[int | None]) -> list[int]:
+        return [k for k in range(len(self.columns)) if k not in taken]
+
+    def is_numeric(self, column: int) -> bool:
+        """Whether most of the first cells that are filled are numbers."""
+        if isinstance(self.columns[column], NumberColumn):
+            return True
+        cells = self.sample(column)
+        return 2 * sum(map(looks_numeric, cells)) > len(cells)
+
+    def counts_rows(self, column: int) -> bool:
+        return are_row_numbers(self.sample(column))
+
+    def with_rows(self, rows: Sequence[int], *notes: str) -> Table:
+        return attrs.evolve(
+            self,
+            columns=[cells_at(column, rows) for column in self.columns],
+            rows=[self.rows[row] for row in rows],
+            notes=(*self.notes, *notes),
+        )
+
+    def lookup(self, name: str) -> int | None:
+        """The column with this heading, in any letter case, or with this number from 1."""
+        for fold in (str.strip, lambda text: text.strip().casefold()):
+            found = [k for k, heading in enumerate(self.headings) if fold(heading) == fold(name)]
+            if len(found) > 1:
+                raise InputError(
+                    f"{self.label} has {len(found)} columns named {name}; give the number of one"
+                )
+            if found:
+                return found[0]
+        return int(name) - 1 if name.isdecimal() and 0 < int(name) <= len(self.headings) else None
+
+    def named(self, name: str, option: str) -> int:
+        """The column that an option names."""
+        if (column := self.lookup(name)) is None:
+            raise InputError(
+                f"{self.label} has no column {name} for {option}.{suggestion(name, self.headings)} "
+                f"Its columns: {self.listing()}"
+            )
+        return column
+
+    def find(self, role: Role, among: Sequence[int] | None = None, **options: bool) -> list[int]:
+        """The columns whose headings suit a role."""
+        among = range(len(self.headings)) if among is None else among
+        if not self.has_header:
+            return []
+        return [
+            among[k] for k in role.matches([self.headings[column] for column in among], **options)
+        ]
+
+    def only(self, found: Sequence[int], what: str, option: str) -> int | None:
+        """The one column that was found, if any. Two are a question."""
+        if len(found) > 1:
+            raise InputError(
+                f"{self.label} has several columns that could be {what}: {self.listing(found)}. "
+                f"Which is it? Say so with {option}"
+            )
+        return found[0] if found else None
+
+    def listing(self, columns: Sequence[int] | None = None) -> str:
+        names = self.headings if columns is None else [self.headings[column] for column in columns]
+        return ", ".join(name[:40] for name in names[:20]) + (", ..." if len(names) > 20 else "")
