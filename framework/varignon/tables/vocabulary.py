@@ -205,7 +205,9 @@ FIRST_END = Role(Words(" ".join([*ORIGIN.usual.anywhere, "o 1"])), ORIGIN.furthe
 SECOND_END = Role(Words(" ".join([*DESTINATION.usual.anywhere, "d 2"])), DESTINATION.further)
 
 # A heading that ends in one of these, such as `Sales office code`, is no amount.
-NO_AMOUNTS = _word_set("code no nr date rank region area zone rep office class")
+NO_AMOUNTS = _word_set(
+    "code no nr date rank region area zone rep office class objectid oid fid gid"
+)
 # A column of ratios may be headed like one of weights, as `pop_density` is.
 RATIO = re.compile(
     r"(?i)densi|dichte|dichtheid|密度|growth|per.?capita|(per|/)[ _]?(sq|km|ha\b|acre)|km[2²]|sq.?(km|mi)"
