@@ -58,6 +58,11 @@ def test_the_origin_is_the_customer_and_the_summary_says_so(content):
     assert any("is taken as the customer" in note for note in problem.notes)
 
 
+def test_a_long_tables_total_is_no_pair():
+    with pytest.warns(VarignonWarning, match="line 8 holds totals"):
+        assert read(long_table("from,to,km") + "|Total,,141").matrix.tolist() == COSTS
+
+
 def test_one_named_end_settles_the_other():
     content = long_table("from,to,km")
     assert read(content, customer_column="to").matrix.T.tolist() == COSTS

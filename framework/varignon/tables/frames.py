@@ -20,25 +20,16 @@ def is_frame(value: object) -> bool:
 
 def frame_table(frame: Frame, label: str = "the data frame") -> Table:
     """The frame's columns, and after them pandas' index, unless it only counts from 0."""
-    import narwhals.stable.v2 as narwhals
-
-    headings: list[Any] = []
     index: dict[str, Sequence[str]] = {}
     if hasattr(frame, "iloc"):
         frame = _with_pairs_as_columns(frame)
-        headings = list(frame.columns)
         if frame.index.name is not None or not counts_from_zero(frame.index):
             index = {str(frame.index.name or ""): list(map(str, frame.index))}
-        frame = frame.set_axis(range(len(headings)), axis=1)  # narwhals wants them distinct.
-    try:
-        data = narwhals.from_native(frame)
-    except TypeError:
-        raise InputError(f"{label} is a {type(frame).__name__}, which cannot be read") from None
-    if isinstance(data, narwhals.LazyFrame):
-        data = data.collect()
-    if not all(data.shape):
+        headings, columns = list(frame.columns), _pandas_columns(frame, label)
+    else:
+        headings, columns = _columns(frame, label)
+    if not columns or not columns[0]:
         raise InputError(f"{label} has no rows of data")
-    headings = headings or data.columns
     has_header = not counts_from_zero(headings)
     texts = [str(each if has_header else each + 1).strip() for each in headings] + list(index)
     return Table(
@@ -47,8 +38,8 @@ def frame_table(frame: Frame, label: str = "the data frame") -> Table:
         ),
         headings=[text or str(place) for place, text in enumerate(texts, 1)],
         has_header=has_header,
-        columns=[*map(_cells, data.iter_columns()), *index.values()],
-        rows=range(len(data)),
+        columns=[*columns, *index.values()],
+        rows=range(len(columns[0])),
         unheaded=blank_among(texts),
         index=len(headings) if index else None,
     )
@@ -67,6 +58,27 @@ def _with_pairs_as_columns(frame: Frame) -> Frame:
     return (
         frame.reset_index(allow_duplicates=True) if frame.index.nlevels > 1 and is_long else frame
     )
+
+
+def _pandas_columns(frame: Frame, label: str) -> list[Sequence[str]]:
+    if set(frame.dtypes) in ({np.dtype(np.float64)}, {np.dtype(np.int64)}):
+        # A matrix of thousands of sites is far quicker taken whole than column by column.
+        return [NumberColumn(column) for column in frame.to_numpy().T]
+    distinct = frame.set_axis(range(frame.shape[1]), axis=1)  # narwhals refuses a heading twice.
+    return _columns(distinct, label)[1]
+
+
+def _columns(frame: Frame, label: str) -> tuple[list[Any], list[Sequence[str]]]:
+    """The headings, and the cells under each."""
+    import narwhals.stable.v2 as narwhals
+
+    try:
+        data = narwhals.from_native(frame)
+    except TypeError:
+        raise InputError(f"{label} is a {type(frame).__name__}, which cannot be read") from None
+    if isinstance(data, narwhals.LazyFrame):
+        data = data.collect()
+    return list(data.columns), list(map(_cells, data.iter_columns()))
 
 
 def _cells(series: Any) -> Sequence[str]:

@@ -139,7 +139,7 @@ def _parsed(cells: list[str]) -> tuple[Floats, NDArray[np.bool_]]:
     """The numbers, and which cells are none."""
     faulty = np.zeros(len(cells), bool)
     try:
-        return np.array(cells, np.float64), faulty
+        return np.fromiter(map(float, cells), np.float64, len(cells)), faulty
     except ValueError:
         values = np.full(len(cells), np.nan)
     for row, cell in enumerate(cells):

@@ -76,7 +76,7 @@ class Table:
         return [text for cell in self.columns[column][:SAMPLE] if (text := cell.strip())]
 
     def others(self, taken: Collection[int | None]) -> list[int]:
-        return [k for k in range(len(self.columns)) if k not in taken]
+        return sorted(set(range(len(self.columns))).difference(taken))
 
     def is_numeric(self, column: int) -> bool:
         """Whether most of the first cells that are filled are numbers."""

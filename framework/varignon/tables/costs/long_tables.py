@@ -14,6 +14,7 @@ from ..matching import best_overlap
 from ..numerals import read_amounts
 from ..options import Options
 from ..table import Table
+from ..totals import without_totals
 from ..weights import find_weight, plausible_weights
 from .spellings import Ids, ids_in, merge_spellings
 from .values import Costs, holds_words, read_values
@@ -22,6 +23,7 @@ from .values import Costs, holds_words, read_values
 def read_long_table(
     table: Table, options: Options, customers: Table | None, weighted: bool
 ) -> Costs:
+    table = without_totals(table, options.decimal)
     used, remarks = _Roles(table, options).settle(customers)
     rows, columns = ids_in(table, used["customer"]), ids_in(table, used["site"])
     if options.repair:
