@@ -4,12 +4,16 @@ import argparse
 import csv
 import functools
 import json
+import math
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 import varignon
+from varignon.kernels.runtime import clock
+from varignon.plugins.tools import highs
 
 OUT = Path(__file__).parent / "out"
 
@@ -79,6 +83,12 @@ def measure(row, spec, seconds, seed):
     return result
 
 
+def use_processor_time():
+    """Make budgets count this process's time on the processor, which other jobs do not take away."""
+    clock.perf_counter = time.process_time
+    highs._QUICK = math.inf  # So that HiGHS works within this process too.
+
+
 def record(name, records):
     OUT.mkdir(exist_ok=True)
     (OUT / f"{name}.json").write_text(json.dumps(records), encoding="utf-8")
@@ -89,7 +99,12 @@ def main(description, suites):
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("data", type=Path, help="the folder that holds references.csv")
     parser.add_argument("suites", nargs="*", help=f"any of: {', '.join(suites)}")
+    parser.add_argument(
+        "--processor-time", action="store_true", help="for one thread on a busy machine"
+    )
     arguments = parser.parse_args()
+    if arguments.processor_time:
+        use_processor_time()
     if unknown := set(arguments.suites) - set(suites):
         parser.error(f"unknown suites: {', '.join(sorted(unknown))}")
     for name in arguments.suites or suites:

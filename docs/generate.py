@@ -10,12 +10,23 @@ from pathlib import Path
 import varignon
 import varignon.plugins
 import varignon.testing
+from varignon import kernels
 from varignon.composer import catalogue
 from varignon.composer.declaration import doc_of, parameters_of
-from varignon.model.engine import Trial
+from varignon.kernels.basics.containers import Worklist
+from varignon.kernels.geometry.facilities import Places
+from varignon.kernels.geometry.space import Sites
+from varignon.model.trial import Trial
 
 NOTICE = "<!-- Written by `make docs` from the source. -->"
-CONSTRUCTED = ("Solution", "Move", "Restriction", "Preset", "Experiment")
+DOCS = {  # of the public things that cannot carry their own
+    "varignon.hookimpl": "Marks a function as a [hook](plugins.md#hooks).",
+    "varignon.kernels.Floats": "A contiguous array of 64-bit floats, with one axis.",
+    "varignon.kernels.Ints": "A contiguous array of 64-bit integers, with one axis.",
+    "varignon.kernels.Place": "`(x, y, z, site)`: a point of the plane with z = 0, a unit vector on "
+    "the globe, or a matrix's site number in x; and the site that it is on, or -1.",
+}
+CONSTRUCTED = ("Budget", "Solution", "Move", "Restriction", "Preset", "Experiment")
 
 
 def table(header, rows):
@@ -72,6 +83,8 @@ def signature(function):
 def members(cls):
     """(name, signature, doc) of each member that has a docstring not marked as private."""
     found = {}
+    if cls is varignon.Instance:  # They stand under `Problem`.
+        return []
     for base in reversed(cls.__mro__):
         if base.__module__.startswith("varignon"):
             tree = ast.parse(textwrap.dedent(inspect.getsource(base))).body[0]
@@ -109,6 +122,8 @@ def public_objects():
         for name in varignon.testing.__all__
     }
     objects["solution.trial()"] = Trial
+    objects |= {f"varignon.kernels.{name}": getattr(kernels, name) for name in kernels.__all__}
+    objects |= {"state.places": Places, "state.sites": Sites, "state.unsettled": Worklist}
     return objects | {
         f"varignon.plugins.{kind.__name__}": kind for kind in varignon.plugins.varignon_parts()
     }
@@ -123,14 +138,10 @@ def api():
     parts = [
         f"# Python API\n\n{NOTICE}",
         "What is on this page is public, and stays. Everything else is private, even where its name "
-        "has no underscore: the kernels, the modules inside the package, and members that are not listed.",
+        "has no underscore: the modules inside the package, and members that are not listed.",
     ]
     for name, thing in public_objects().items():
-        doc = (
-            "Marks a function as a [hook](plugins.md#hooks)."
-            if thing is varignon.hookimpl
-            else inspect.cleandoc(thing.__doc__)
-        )
+        doc = DOCS.get(name) or inspect.cleandoc(thing.__doc__)
         parts.append(f"## `{name}`")
         parts += [f"`{heading_of(name, thing)}`"] if heading_of(name, thing) != name else []
         parts.append(doc)

@@ -16,10 +16,12 @@ from .localsearch.alt import Alt
 from .localsearch.chain import Chain
 from .localsearch.descent import Descent
 from .localsearch.fast_interchange import FastInterchange
-from .localsearch.gradient import Projection, Smoothing
 from .localsearch.ialt import Ialt
+from .localsearch.projection import Projection
 from .localsearch.rls import Rls
-from .metaheuristics.annealing import Acceptance, Annealing, Metropolis, Threshold
+from .localsearch.smoothing import Smoothing
+from .metaheuristics.acceptance import Acceptance, Metropolis, Threshold
+from .metaheuristics.annealing import Annealing
 from .metaheuristics.ant_colony import AntColony
 from .metaheuristics.breeding import (
     Crossover,

@@ -1,18 +1,20 @@
-"""The built-in costs. `distance` defines each; `_metric` names its vectorised twin in the kernels."""
+"""The built-in costs. `distance` defines each; `form` names its vectorised twin in the kernels."""
 
 import math
 
 import attrs
 
 from varignon import parameter
-from varignon.kernels import space
+from varignon.kernels import Metric
+
+_EARTH_RADIUS = 6371.0088  # km
 
 
 @attrs.frozen
 class Euclidean:
     """Straight-line distance. The best place for one facility is the Weber point."""
 
-    _metric = space.EUCLIDEAN
+    form = Metric.EUCLIDEAN
 
     def distance(self, ax: float, ay: float, bx: float, by: float) -> float:
         return math.sqrt((ax - bx) ** 2 + (ay - by) ** 2)
@@ -22,7 +24,7 @@ class Euclidean:
 class Sqeuclidean:
     """Squared distance, as in k-means. The best place for one facility is the weighted mean."""
 
-    _metric = space.SQUARED
+    form = Metric.SQUARED
 
     def distance(self, ax: float, ay: float, bx: float, by: float) -> float:
         return (ax - bx) ** 2 + (ay - by) ** 2
@@ -32,7 +34,7 @@ class Sqeuclidean:
 class Manhattan:
     """Distance along a grid of streets: |dx| + |dy|."""
 
-    _metric = space.MANHATTAN
+    form = Metric.MANHATTAN
 
     def distance(self, ax: float, ay: float, bx: float, by: float) -> float:
         return abs(ax - bx) + abs(ay - by)
@@ -42,7 +44,7 @@ class Manhattan:
 class Lp:
     """The lp norm, (|dx|^e + |dy|^e)^(1/e), which for e near 1.5 resembles road distances."""
 
-    _metric = space.LP
+    form = Metric.LP
     exponent: float = parameter(1.5, "The exponent e.", low=1, high=100)
 
     def distance(self, ax: float, ay: float, bx: float, by: float) -> float:
@@ -54,10 +56,10 @@ class Lp:
 class GreatCircle:
     """Kilometres over a sphere of radius 6371.0088 km, between (latitude, longitude) points."""
 
-    _metric = space.GREAT_CIRCLE
+    form = Metric.GREAT_CIRCLE
 
     def distance(self, ax: float, ay: float, bx: float, by: float) -> float:
         north, east = math.radians(ax - bx), math.radians(ay - by)
         parallels = math.cos(math.radians(ax)) * math.cos(math.radians(bx))
         haversine = math.sin(north / 2) ** 2 + parallels * math.sin(east / 2) ** 2
-        return 2 * space.EARTH_RADIUS * math.asin(math.sqrt(min(1.0, haversine)))
+        return 2 * _EARTH_RADIUS * math.asin(math.sqrt(min(1.0, haversine)))

@@ -40,7 +40,7 @@ def examples(page):
 )
 def test_the_examples_run(page, cli, monkeypatch):
     matplotlib.use("agg")
-    monkeypatch.setattr("varignon.solving.search.default_work", lambda _: 2e7)
+    monkeypatch.setattr(varignon.Budget, "default", lambda _: varignon.Budget(work=2e7))
     shutil.copytree(ROOT / "examples", "examples")
     scope = {"__name__": "__main__"}
     for name, language, code in examples(page):

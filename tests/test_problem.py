@@ -188,7 +188,7 @@ def test_a_problem_beyond_the_memory_is_refused_with_its_size(monkeypatch):
 
 
 def test_coordinates_need_no_matrix():
-    space = example("discrete", 3000, 10).compiled.space
+    space = example("discrete", 3000, 10).layout.space
     assert max(value.size for value in vars(space).values() if isinstance(value, np.ndarray)) < 4000
 
 

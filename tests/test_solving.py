@@ -9,7 +9,7 @@ from plain import KINDS, check_result, close, example
 
 import varignon
 from varignon import InputError, Problem, evaluate, solve, sweep
-from varignon.kernels.runtime import stopwatch as stopwatch_module
+from varignon.kernels.runtime import clock
 
 PROBLEM = example("euclidean", 200, 12)
 
@@ -28,15 +28,15 @@ def test_the_first_budget_reached_stops_the_run():
     assert result.objective <= target < result.trace[-2][1]
 
 
-def test_time_runs_on_the_stopwatch_which_compilation_does_not_advance(monkeypatch):
+def test_time_runs_on_a_clock_which_compilation_does_not_advance(monkeypatch):
     ticks = itertools.count()
     solve(PROBLEM, "vns", iterations=2)
-    monkeypatch.setattr(stopwatch_module, "perf_counter", lambda: next(ticks) / 1000)
+    monkeypatch.setattr(clock, "perf_counter", lambda: next(ticks) / 1000)
 
     @attrs.frozen
     class Compiling:
         def improve(self, solution, run):
-            with stopwatch_module.stopwatch.paused():
+            with clock.paused():
                 list(itertools.islice(ticks, 10_000))
 
     result = solve(PROBLEM, attrs.evolve(varignon.compose("vns"), local_search=Compiling()), time=1)

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from .version import VERSION as __version__  # noqa: N811
 
 if _TYPE_CHECKING:
-    from .composer.authoring import Metaheuristic, register
+    from .composer.authoring import Choice, Metaheuristic, register
     from .composer.binding import compose
     from .composer.build import parameter
     from .composer.hooks import Preset, hookimpl
     from .composer.writing import to_spec
+    from .control.budget import Budget
     from .control.kinds import Driver, LocalSearch, Neighbourhood, Start
     from .control.monitor import Progress
     from .control.run import Run
@@ -19,8 +20,9 @@ if _TYPE_CHECKING:
     from .experiments.tuning import Tuning, tune
     from .files.reading import read
     from .model.cost import Cost
-    from .model.engine import Snapshot
+    from .model.instance import Instance
     from .model.move import Move, Restriction
+    from .model.snapshot import Snapshot
     from .model.solution import Solution
     from .problems.constructors import Problem
     from .results.result import Result, load
@@ -29,11 +31,12 @@ if _TYPE_CHECKING:
 
 # Each name is imported on first use, so that `varignon --help` does not wait for numba.
 _HOMES = {
-    "composer.authoring": ["Metaheuristic", "register"],
+    "composer.authoring": ["Choice", "Metaheuristic", "register"],
     "composer.binding": ["compose"],
     "composer.build": ["parameter"],
     "composer.hooks": ["Preset", "hookimpl"],
     "composer.writing": ["to_spec"],
+    "control.budget": ["Budget"],
     "control.kinds": ["Driver", "LocalSearch", "Neighbourhood", "Start"],
     "control.monitor": ["Progress"],
     "control.run": ["Run"],
@@ -42,7 +45,8 @@ _HOMES = {
     "experiments.tuning": ["Tuning", "tune"],
     "files.reading": ["read"],
     "model.cost": ["Cost"],
-    "model.engine": ["Snapshot"],
+    "model.snapshot": ["Snapshot"],
+    "model.instance": ["Instance"],
     "model.move": ["Move", "Restriction"],
     "model.solution": ["Solution"],
     "solving.studies": ["evaluate", "sweep"],
@@ -52,10 +56,13 @@ _HOMES = {
 }
 
 __all__ = [
+    "Budget",
+    "Choice",
     "Cost",
     "Driver",
     "Experiment",
     "InputError",
+    "Instance",
     "LocalSearch",
     "Metaheuristic",
     "Move",
@@ -95,8 +102,8 @@ if not _TYPE_CHECKING:
             if name in names:
                 globals()[name] = getattr(_import_module(f".{module}", __name__), name)
                 return globals()[name]
-        if name == "testing":
-            return _import_module(".testing", __name__)
+        if name in ("kernels", "testing"):
+            return _import_module(f".{name}", __name__)
         raise AttributeError(f"module 'varignon' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

@@ -84,7 +84,7 @@ def _attempt(
 
 
 def _shakes(neighbourhood: Neighbourhood, problem: Instance) -> bool:
-    run = Run(problem, Budget(), Monitor(None), np.random.default_rng(0))
+    run = Run(problem, Budget(), Monitor(compose), np.random.default_rng(0))
     solution = Solution(problem)
     run.construct(None, solution)
     before = _checked(solution)
@@ -155,8 +155,8 @@ class _StrictRun(Run):
 
     late = 0
 
-    def charge(self, solution: Solution) -> None:
-        super().charge(solution)
+    def _book(self, component: object, began: float, *, improved: bool) -> None:
+        super()._book(component, began, improved=improved)
         self.late += self.stopped
         _require(self.late < _GRACE, "it went on after the budget was spent; see `run.stopped`")
 
@@ -178,12 +178,12 @@ def _outcomes(component: Any, problem: Instance) -> Iterator[object]:
         else [Budget(work=_WORK)] * 2
     )
     for seed, budget in enumerate([*budgets, Budget(work=0)]):
-        run = _StrictRun(problem, budget, Monitor(None), np.random.default_rng(seed))
+        run = _StrictRun(problem, budget, Monitor(compose), np.random.default_rng(seed))
         solution = Solution(problem)
         run.construct(component if hasattr(component, "construct") else None, solution)
         before = solution.cost
         if is_driver:
-            run.search(component, solution)
+            run.lead(component, solution)
             _require(
                 run.iterations <= budget.iterations,
                 f"it made {run.iterations} iterations of {budget.iterations}",

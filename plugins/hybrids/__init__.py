@@ -1,1 +1,1 @@
-"""Drivers made of other drivers, and the exact steps that they take. `auto` is built from these."""
+"""Drivers made of other drivers. `auto` is built from these."""

@@ -6,25 +6,35 @@ from functools import partial
 import attrs
 import numpy as np
 
-from varignon import Driver, LocalSearch, Metaheuristic, Run, Solution, parameter
-from varignon.control.budget import Budget
-from varignon.control.tasks import Task, run_tasks
-from varignon.kernels.runtime import Ints
-from varignon.model.engine import Snapshot
-from varignon.model.instance import Instance
+from varignon import (
+    Budget,
+    Driver,
+    Instance,
+    LocalSearch,
+    Metaheuristic,
+    Run,
+    Snapshot,
+    Solution,
+    parameter,
+)
+from varignon.kernels import Ints
 
-from .dual import Dual
-from .exact_steps import Brancher, solve_core
-from .reaching import reach_everyone
-from .recombine import search_afresh
-from .regions import Pyramid
-from .rounds import Round, rounds
+from ..bounds.branching import Brancher
+from ..bounds.dual import Dual
+from ..bounds.radius_model import solve_core
+from ..covering.reaching import reach_everyone
+from ..merging.regions import Pyramid
+from ..tools.rounds import Round, Task, rounds, search_afresh
 
 # Sites per facility, beside those in use, from search to search. Hot searches suit small cores.
 _CORES = (0, 1, 1, 2, 0, 4, 1, 9)
 _SMALLEST_CORE = 20  # sites that are added to these
 _HIGHS_AFTER = (3, 15, 63, 255, 1023)  # fruitless rounds; it may then take as long as they did
-_FEW_DOUBTS = 15  # undecided facilities, up to which branching beats HiGHS
+_FEW_UNDECIDED = 15  # facilities, up to which branching beats HiGHS
+_BRANCHING_PAUSES = 16  # once in so many fruitless rounds, which are those in which HiGHS may run
+# The bound's work in a round, in searches: little at first, when a search gains more; then ever more.
+_FIRST_ASCENT, _MORE_FOR_EACH_PASS = 3, 10
+_IN_USE = 0.01  # the usage from which a site is in every core
 
 
 @attrs.frozen(kw_only=True)
@@ -33,7 +43,7 @@ class Lagrangian(Metaheuristic):
 
     Each search starts from a random rounding of the relaxation, and the best solution takes from it
     the regions where it is better. Once the bound has settled, an exact step runs beside the
-    searches: branch and bound if few facilities are in doubt, else HiGHS. The run stops at a proof.
+    searches: branch and bound if few facilities are undecided, else HiGHS. The run stops at a proof.
     Where the start leaves customers unreached, a search for a cover comes first. The searches'
     iterations are this driver's.
     """
@@ -55,9 +65,9 @@ class Lagrangian(Metaheuristic):
         )
 
     def search(self, solution: Solution, run: Run) -> None:
-        run.prove(float(run.problem.least_costs.sum()))
+        run.prove(run.problem.least_cost)
         run.refine(self.local_search, solution)
-        if solution.cost >= run.problem.compiled.penalty:
+        if not solution.is_feasible:
             reach_everyone(solution, run)
             run.refine(self.local_search, solution)
         dual: Dual | None = None
@@ -70,7 +80,7 @@ class Lagrangian(Metaheuristic):
                     pyramid.add(bench.snapshot())
 
         bench, pyramid = Solution(run.problem), Pyramid(solution, self.local_search, run)
-        for round_ in rounds(run, self.effort, self.searches):
+        for round_ in rounds(run, solution, self.effort, self.searches):
             if dual is None and _can_bound(solution, run):
                 dual = Dual(solution)
                 brancher = Brancher(dual)
@@ -79,13 +89,13 @@ class Lagrangian(Metaheuristic):
                 tasks = self._bound_tasks(dual, brancher, solution.snapshot(), round_, run)
                 budgets = budgets if dual.has_settled else budgets[:1]
             if tasks and run.remaining.is_timed:  # Keep the other threads busy meanwhile.
-                beside = int(tasks[0].budget.work / budgets[0].work * (run.threads - 1))
+                beside = int(tasks[0][1].work / budgets[0].work * (run.threads - 1))
                 budgets = budgets + budgets[:1] * (beside - len(budgets))
             for budget in budgets:
                 solver, size = self.solvers[turn % len(self.solvers)], _CORES[turn % len(_CORES)]
-                tasks.append(_search_task(solver, dual, size, solution, budget, run))
+                tasks.append((_search_on_core(solver, dual, size, solution, run), budget))
                 turn += 1
-            run_tasks(run, tasks, use)
+            run.perform(tasks, use)
 
     def _bound_tasks(
         self, dual: Dual, brancher: Brancher, best: Snapshot, round_: Round, run: Run
@@ -95,16 +105,18 @@ class Lagrangian(Metaheuristic):
 
         def task(work: float, step: Callable[[Run], Ints | None]) -> list[Task[Ints | None]]:
             budget = Budget(time=left.time, work=min(left.work, work * round_.budgets[0].work))
-            return [Task(run.problem, budget, step)]
+            return [(step, budget)]
 
         if not dual.has_converged:
             return task(
-                self.searches if dual.has_settled else 3 + 10 * dual.passes,
+                self.searches
+                if dual.has_settled
+                else _FIRST_ASCENT + _MORE_FOR_EACH_PASS * dual.passes,
                 partial(_ascend, dual, best.cost),
             )
         if not self.exact:
             return []
-        if dual.doubt <= _FEW_DOUBTS and fruitless % 16 < 15:
+        if dual.fractionality <= _FEW_UNDECIDED and (fruitless + 1) % _BRANCHING_PAUSES:
             return task(min(1 + 3 * fruitless, self.searches), partial(brancher.advance, best))
         if fruitless in _HIGHS_AFTER:
             return task(self.searches * fruitless, partial(solve_core, dual, best))
@@ -116,19 +128,19 @@ def _ascend(dual: Dual, cost: float, run: Run) -> None:
     while dual.passes > passes and not (dual.has_converged or run.stopped):
         passes = dual.passes
         dual.improve(cost, run)
-        if dual.bound >= cost - dual.margin(cost):
+        if dual.bound >= cost - run.margin(cost):
             return
 
 
-def _search_task(
-    solver: Driver, dual: Dual | None, size: int, solution: Solution, budget: Budget, run: Run
-) -> Task[Ints | None]:
+def _search_on_core(
+    solver: Driver, dual: Dual | None, size: int, solution: Solution, run: Run
+) -> Callable[[Run], Ints | None]:
     """A search on a core with `size` sites for each facility, or on all sites if there is none yet."""
     problem = run.problem
     if dual is None or dual.reduced_costs is None or dual.passes < 2:
-        return Task(problem, budget, lambda part: search_afresh(solver, part).sites)
-    possible = dual.possible_sites(solution.cost)
-    is_core = dual.usage > 0.01
+        return lambda own: search_afresh(solver, own).sites
+    possible = dual.possible_sites(solution.cost, run)
+    is_core = dual.usage > _IN_USE
     is_core[solution.sites] = True
     others = possible[~is_core[possible]]
     cheapest_first = others[np.argsort(dual.reduced_costs[others])]
@@ -139,20 +151,18 @@ def _search_task(
     liking[fixed] = -1.0
     start = np.argsort(-liking, kind="stable")[: len(solution.movable)]
 
-    def search(part: Run) -> Ints:
-        rounded = Solution(part.problem, start)
-        part.drive(solver, rounded, part.remaining)
-        return core[rounded.sites]
+    part = solution.part(sites=core)
 
-    return Task(
-        problem.part(np.arange(problem.n), p=problem.p, sites=core, fixed=tuple(fixed.tolist())),
-        budget,
-        search,
-    )
+    def search(own: Run) -> Ints:
+        part.reset(start)
+        own.solve(solver, part)
+        return core[part.sites]
+
+    return search
 
 
 def _can_bound(solution: Solution, run: Run) -> bool:
-    """Whether everyone is served, and the run has time to price all the sites many times over."""
+    """Whether everyone is served, and the run has time to value all the sites many times over."""
     problem = run.problem
-    pricing = 10 * problem.site_count * problem.n / problem.p
-    return solution.cost < problem.compiled.penalty and 5 * pricing < run.remaining.expected_work
+    valuing = 10 * problem.site_count * problem.n / problem.p
+    return solution.is_feasible and 5 * valuing < run.remaining.expected_work

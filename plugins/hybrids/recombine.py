@@ -5,14 +5,13 @@ from functools import partial
 
 import attrs
 
-from varignon import Driver, LocalSearch, Metaheuristic, Run, Solution, parameter
-from varignon.control.tasks import Task, run_tasks
-from varignon.model.engine import Snapshot
+from varignon import Driver, LocalSearch, Metaheuristic, Run, Snapshot, Solution, parameter
 
-from .cover import best_cover
-from .regions import Pyramid
-from .rounds import rounds
+from ..merging.clusters import best_cover
+from ..merging.regions import Pyramid
+from ..tools.rounds import Task, rounds, search_afresh
 
+_COVER_SHARE = 4  # the work of a cover, in searches
 _POOL_CUSTOMERS = 2_000_000  # the most that the pool's solutions may have in all
 
 
@@ -49,32 +48,21 @@ class Recombine(Metaheuristic):
                 solution.restore(found)
                 run.refine(self.local_search, solution)
 
-        for round_ in rounds(run, self.effort, self.searches):
+        for round_ in rounds(run, solution, self.effort, self.searches):
             tasks: list[Task[Snapshot | None]] = []
             for budget in round_.budgets:
                 solver, turn = self.solvers[turn % len(self.solvers)], turn + 1
-                tasks.append(Task(run.problem, budget, partial(search_afresh, solver)))
+                tasks.append((partial(search_afresh, solver), budget))
             # After 1, 2, 4, 8, ... fruitless rounds, in the place of one search.
             if round_.fruitless.bit_count() == 1 and len(pool) > 1 and len(tasks) > 1:
+                budget = round_.budgets[0]
                 budget = attrs.evolve(
-                    tasks[0].budget, work=min(run.remaining.work, 4 * tasks[0].budget.work)
+                    budget, work=min(run.remaining.work, _COVER_SHARE * budget.work)
                 )
-                tasks[0] = Task(run.problem, budget, partial(_cover, [solution.snapshot(), *pool]))
-            run_tasks(run, tasks, use)
-
-
-def search_afresh(solver: Driver, run: Run) -> Snapshot:
-    """The best solution of a driver from its own start."""
-    solution = Solution(run.problem)
-    run.construct(getattr(solver, "start", None), solution)
-    run.drive(solver, solution, run.remaining)
-    solution.reassign()
-    return solution.snapshot()
+                tasks[0] = partial(_cover, [solution.snapshot(), *pool]), budget
+            run.perform(tasks, use)
 
 
 def _cover(pool: list[Snapshot], run: Run) -> Snapshot | None:
-    if (facilities := best_cover(pool, run)) is None:
-        return None
-    solution = Solution(run.problem)
-    solution.restore(facilities)
-    return solution.snapshot()
+    places = best_cover(pool, run)
+    return None if places is None else Solution(run.problem, places).snapshot()

@@ -2,9 +2,7 @@
 
 import attrs
 
-from varignon import Driver, Metaheuristic, Run, Solution, compose, parameter
-from varignon.control.kinds import is_finite
-from varignon.model.instance import Instance
+from varignon import Choice, Driver, Instance, Metaheuristic, Run, Solution, parameter
 
 
 @attrs.frozen
@@ -24,31 +22,16 @@ class Sequence(Metaheuristic):
 
     @property
     def finite(self) -> bool:
-        return all(is_finite(stage) for stage in self.stages)
+        return all(
+            getattr(stage, "iterations", None) is not None or getattr(stage, "finite", False)
+            for stage in self.stages
+        )
 
     def search(self, solution: Solution, run: Run) -> None:
         for number, stage in enumerate(self.stages, 1):
             if not run.stopped:
-                run.drive(
-                    stage,
-                    solution,
-                    run.remaining.split(self.share if number < len(self.stages) else 1)[0],
-                )
-
-
-@attrs.frozen(kw_only=True)
-class Choice:
-    """The composer replaces a choice by what `choose` returns, before the search begins."""
-
-    iterations: int | None = parameter(None, "If given, replaces the chosen driver's own.", low=0)
-
-    def search(self, solution: Solution, run: Run) -> None:
-        run.drive(compose(self, run.problem), solution, run.remaining)
-
-    def _limited(self, driver: Driver) -> Driver:
-        if self.iterations is None:
-            return driver
-        return attrs.evolve(driver, iterations=self.iterations)  # type: ignore[misc]
+                share = self.share if number < len(self.stages) else 1
+                run.solve(stage, solution, run.remaining.split(share)[0])
 
 
 @attrs.frozen(kw_only=True)
@@ -63,8 +46,8 @@ class ByKind(Choice):
 
     def choose(self, problem: Instance) -> Driver:
         if problem.matrix is not None and self.matrix is not None:
-            return self._limited(self.matrix)
-        return self._limited(self.discrete if problem.is_discrete else self.continuous)
+            return self.matrix
+        return self.discrete if problem.is_discrete else self.continuous
 
 
 @attrs.frozen(kw_only=True)
@@ -77,4 +60,4 @@ class BySize(Choice):
     large: Driver = parameter("decompose", "Above it.")
 
     def choose(self, problem: Instance) -> Driver:
-        return self._limited(self.small if self.size <= self.limit else self.large)
+        return self.small if self.size <= self.limit else self.large

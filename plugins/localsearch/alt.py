@@ -3,7 +3,11 @@
 import attrs
 
 from varignon import Run, Solution, parameter
-from varignon.kernels.alternate import alternate
+from varignon.kernels import State, alternate, kernel
+
+_LONGEST_ROUND = (
+    10  # slices of work. Shorter rounds are never cut, so results do not hang on slices.
+)
 
 
 @attrs.frozen(kw_only=True)
@@ -19,11 +23,21 @@ class Alt:
     repair: bool = parameter(True, "Move a facility without customers to the costliest customer.")
 
     def improve(self, solution: Solution, run: Run) -> None:
-        state, left = solution.engine.state, self.rounds or -1
+        state, left = solution.state, self.rounds or -1
 
-        def step(work: int) -> bool:
+        def go_on(until: int) -> bool:
             nonlocal left
-            left = alternate(state, left, self.repair, work)
+            left = _alternate(state, left, self.repair, until)
             return not left
 
-        run.complete(solution, step)
+        run.complete(solution, go_on)
+
+
+@kernel
+def _alternate(state: State, rounds: int, repair: bool, until: int) -> int:
+    """Play up to so many rounds, or -1 for any number; return how many are left, or 0 at the end."""
+    while rounds and state.meter.work < until:
+        if not alternate(state, repair, _LONGEST_ROUND * until):
+            return 0
+        rounds -= not state.unsettled.size
+    return rounds

@@ -4,8 +4,11 @@ from typing import Literal
 
 import attrs
 
-from varignon import Run, Solution, parameter
-from varignon.kernels.interchange import descend_eagerly, descend_steepest
+from varignon import Run, Solution, kernels, parameter
+from varignon.kernels import Ints, State, at_site, kernel
+
+from ..tools.order import sweep_order
+from ..tools.swaps import Scan, new_scan, scan_swaps, swap_below
 
 
 @attrs.frozen(kw_only=True)
@@ -25,8 +28,41 @@ class FastInterchange:
     )
 
     def improve(self, solution: Solution, run: Run) -> None:
-        swaps, candidates = solution.engine.current_swaps(), solution.engine.candidates
-        descend = descend_steepest if self.improvement == "best" else descend_eagerly
-        candidates.cursor, dense = 0, self.pricing == "whitaker"
-        run.complete(solution, lambda work: descend(swaps, candidates, dense, work))
-        solution.engine.adopt(swaps.places)
+        scan = new_scan(dense_for=len(solution) if self.pricing == "whitaker" else 0)
+        solution.reassign()
+        if self.improvement == "best":
+            run.complete(solution, _descend_steepest, solution.state, scan)
+        else:
+            run.complete(solution, _descend_eagerly, solution.state, scan, sweep_order(solution))
+
+
+@kernel
+def _descend_eagerly(state: State, scan: Scan, order: Ints, until: int) -> bool:
+    """Make each saving swap as soon as it is found; say whether a whole pass has found none."""
+    while True:
+        if not scan.cursor:
+            kernels.review_floors(state)
+            state.meter.work += state.sites.count
+            scan.site = -1
+        for position in range(scan.cursor, state.sites.count):
+            site = order[position] if position < len(order) else position  # Added sites come last.
+            leaving, change = swap_below(state, scan, site, 0.0)
+            if change < 0.0:
+                kernels.swap(state, leaving, at_site(state.sites, site))
+                scan.site = site
+            if leaving >= 0 and state.meter.work >= until:
+                scan.cursor = position + 1
+                return False
+        scan.cursor = 0
+        if scan.site < 0:
+            return True
+
+
+@kernel
+def _descend_steepest(state: State, scan: Scan, until: int) -> bool:
+    """Make the best swap of all, again and again; say whether no saving one is left."""
+    while scan_swaps(state, scan, 0.0, until):
+        if scan.site < 0:
+            return True
+        kernels.swap(state, scan.leaving, at_site(state.sites, scan.site))
+    return False

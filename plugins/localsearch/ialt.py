@@ -3,8 +3,8 @@
 import attrs
 import numpy as np
 
-from varignon import Move, Run, Solution, parameter
-from varignon.kernels.alternate import alternate_singly
+from varignon import Move, Run, Solution, kernels, parameter
+from varignon.kernels import Floats, State, Stream, floats, kernel
 
 
 @attrs.frozen(kw_only=True)
@@ -19,24 +19,40 @@ class Ialt:
     repair: bool = parameter(True, "Move a facility without customers to the costliest customer.")
 
     def improve(self, solution: Solution, run: Run) -> None:
-        state, again = solution.engine.state, True
+        again = True
         while again:
             ended = run.complete(
-                solution, lambda work: alternate_singly(state, run.stream, self.repair, work)
+                solution, _alternate_singly, solution.state, run.stream, self.repair
             )
             again = ended and len(solution) > 1 and self._transfer(solution) and not run.stopped
 
     def _transfer(self, solution: Solution) -> bool:
-        swaps, n = solution.engine.current_swaps(), solution.problem.n
-        margins = swaps.fallback.limit[:n] - swaps.first_cost
-        count = min(self.transfers, n)
-        for position in np.argpartition(margins, count - 1)[:count]:
-            customer = int(solution.engine.space.tree.order[position])
-            pair = int(swaps.first[position]), int(swaps.second[position])
-            other = pair[0] if pair[1] == solution.facility_of(customer) else pair[1]
+        margins, (others, _) = floats(solution.problem.n), solution.second_choices()
+        _measure_margins(solution.state, margins)
+        count = min(self.transfers, len(margins))
+        for customer in np.argpartition(margins, count - 1)[:count].tolist():
             with solution.trial() as trial:
-                solution.apply(Move(reallocations=((customer, max(other, 0)),)))
+                solution.apply(Move(reallocations=((customer, max(others[customer], 0)),)))
                 if trial.improved:
                     trial.keep()
                     return True
         return False
+
+
+@kernel
+def _alternate_singly(state: State, stream: Stream, repair: bool, until: int) -> bool:
+    """Locate one random facility at a time, reassigning after each; say whether it has ended."""
+    unsettled = state.unsettled
+    while state.meter.work < until:
+        kernels.reassign(state)
+        if not unsettled.size:
+            return True
+        kernels.locate(state, unsettled.items[kernels.below(stream, unsettled.size)], repair)
+    return False
+
+
+@kernel
+def _measure_margins(state: State, margins: Floats) -> None:
+    for customer in range(state.space.customers):
+        _, first, _, second = kernels.two_nearest(state, customer)
+        margins[state.space.row[customer]] = second - first

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from varignon import LocalSearch, Run, Solution, parameter
-from varignon.kernels.runtime import Floats
+from varignon.kernels import Floats
 
 
 class _AddedSites:
@@ -15,24 +15,22 @@ class _AddedSites:
         self._forget()
 
     def _forget(self) -> None:
-        self.places: Floats = np.empty((3, 0))
+        self.places: Floats = np.empty((0, 4))
         self._known: set[bytes] = set()
         self._fruitless = 0
-        self._latest: Floats = np.empty((3, 0))
+        self._latest: Floats = np.empty((0, 4))
 
     def add(self, solution: Solution) -> None:
-        present = solution.engine.snapshot(assignment=False)
-        fresh = present.sites < 0
-        if present.places.shape == self._latest.shape:
-            fresh &= (present.places != self._latest).any(axis=0)
-        self._latest = present.places
-        places = present.places[:, fresh]
+        present = solution.places
+        fresh = present[:, 3] < 0  # on no site
+        if present.shape == self._latest.shape:
+            fresh &= (present != self._latest).any(axis=1)
+        self._latest, places = present, present[fresh]
         # A place that is found again differs in its last digits.
-        keys = [key.tobytes() for key in np.rint(places.T * (1e7 / self._scale))]
-        new = [column for column, key in enumerate(keys) if key not in self._known]
-        if new:
+        keys = [key.tobytes() for key in np.rint(places * (1e7 / self._scale))]
+        if new := [row for row, key in enumerate(keys) if key not in self._known]:
             self._known.update(keys)
-            self.places = np.hstack([self.places, places[:, new]])
+            self.places = np.concatenate([self.places, places[new]])
 
     def end_cycle(self, improved: bool) -> None:
         self._fruitless = 0 if improved else self._fruitless + 1
@@ -44,8 +42,9 @@ class _AddedSites:
 class Rls:
     """Search in the plane, add the places found to the sites, search among the sites, and repeat.
 
-    From brimberg2014, algorithm 2. The sites grow from call to call. On a discrete problem there
-    is nothing to add, and the two searches simply take turns.
+    From brimberg2014, algorithm 2. The sites grow from call to call, and any discrete search sees
+    them among those of `run.problem`. On a discrete problem there is nothing to add, and the two
+    searches simply take turns.
     """
 
     continuous: LocalSearch = parameter("alt", "The search in the plane.")
@@ -58,15 +57,11 @@ class Rls:
     )
 
     def improve(self, solution: Solution, run: Run) -> None:
-        engine = solution.engine
-        added = run.remember(self, lambda: _AddedSites(self.reset, run.problem.compiled.extent))
+        added = run.remember(self, lambda: _AddedSites(self.reset, solution.state.space.extent))
         while True:
             run.improve(self.continuous, solution)
             added.add(solution)
-            engine.offer_places(added.places)
-            try:
+            with run.adding_sites(solution, added.places):
                 improved = run.improve(self.discrete, solution)
-            finally:
-                engine.offer_places(added.places[:, :0])
             if not improved or run.stopped:
                 return

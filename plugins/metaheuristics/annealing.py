@@ -1,34 +1,10 @@
-"""Simulated annealing and threshold accepting: one loop and two rules."""
-
-import math
-from typing import Protocol
+"""Simulated annealing and threshold accepting: one loop, with either rule of acceptance."""
 
 import attrs
 
 from varignon import LocalSearch, Metaheuristic, Neighbourhood, Run, Solution, parameter
 
-
-class Acceptance(Protocol):
-    """Decides whether to move to a worse solution."""
-
-    def accepts(self, worsening: float, temperature: float, run: Run) -> bool:
-        """`worsening` is the rise in cost, as a share of the present cost."""
-
-
-@attrs.frozen
-class Metropolis:
-    """Accept with probability exp(-worsening / temperature)."""
-
-    def accepts(self, worsening: float, temperature: float, run: Run) -> bool:
-        return bool(run.random.random() < math.exp(-worsening / temperature))
-
-
-@attrs.frozen
-class Threshold:
-    """Accept if the worsening is at most the temperature."""
-
-    def accepts(self, worsening: float, temperature: float, run: Run) -> bool:
-        return worsening <= temperature
+from .acceptance import Acceptance, is_accepted
 
 
 @attrs.frozen(kw_only=True)
@@ -54,7 +30,6 @@ class Annealing(Metaheuristic):
             with solution.trial() as trial:
                 run.shake(self.neighbourhood, solution, 1 + int(run.random.random() * self.k_max))
                 run.improve(self.local_search, solution)
-                worsening = trial.change / (before or 1.0)
-                if worsening <= 0 or self.acceptance.accepts(worsening, temperature, run):
+                if is_accepted(self.acceptance, trial.change, before, temperature, run):
                     trial.keep()
             run.end_cycle(improved=run.best is not best)

@@ -3,12 +3,10 @@
 import attrs
 import numpy as np
 
-from varignon import LocalSearch, Metaheuristic, Run, Solution, parameter
-from varignon.kernels.populations import walk_ant
-from varignon.kernels.runtime import Floats, ints
-from varignon.model.engine import Snapshot, is_better
+from varignon import LocalSearch, Metaheuristic, Run, Snapshot, Solution, parameter
+from varignon.kernels import Floats, Ints, Stream, ints, is_better, kernel, uniform
 
-from ..suitability import needs_all_pairs
+from ..tools.suitability import needs_all_pairs
 
 
 @attrs.frozen(kw_only=True)
@@ -56,14 +54,14 @@ class AntColony(Metaheuristic):
         for iteration in run.iterate():
             fruitless += 1
             for _ in range(self.ants):
-                walk_ant(
+                _walk(
                     trail.ravel(),
                     appeal.ravel(),
                     self.greed if iteration else 0.0,
                     run.stream,
                     assignment,
                 )
-                run.work += 3 * n * p
+                run.charge(3 * n * p)
                 trail[customers, assignment] += self.wear * (1 - trail[customers, assignment])
                 solution.assign(customers, assignment)
                 solution.locate()
@@ -89,3 +87,27 @@ def _nearness(best: Snapshot) -> Floats:
     places = best.sites if problem.is_discrete else best.locations
     costs = np.column_stack([problem.costs_from(place) for place in places]).clip(1e-100, 1e100)
     return np.asarray(costs.min(axis=1, keepdims=True) / costs)
+
+
+@kernel
+def _walk(trail: Floats, appeal: Floats, greed: float, stream: Stream, assignment: Ints) -> None:
+    """Give each customer the most attractive facility with probability `greed`, else draw one.
+
+    Attraction is trail times appeal; both have a row for each customer.
+    """
+    count = len(trail) // len(assignment)
+    for customer in range(len(assignment)):
+        row, total, best, strongest = customer * count, 0.0, 0, 0.0
+        for facility in range(count):
+            attraction = trail[row + facility] * appeal[row + facility]
+            total += attraction
+            if attraction > strongest:
+                best, strongest = facility, attraction
+        if uniform(stream) >= greed:
+            left = uniform(stream) * total
+            for facility in range(count):
+                best = facility
+                left -= trail[row + facility] * appeal[row + facility]
+                if left < 0.0:
+                    break
+        assignment[customer] = best

@@ -1,16 +1,16 @@
 """The parts of `genetic`: rules of selection, and crossovers."""
 
+import math
 from collections.abc import Iterator
 from typing import Protocol
 
 import attrs
 import numpy as np
 
-from varignon import Run, Solution, parameter
-from varignon.kernels.populations import cross_places
-from varignon.kernels.runtime import ints
-from varignon.kernels.runtime.stopwatch import stopwatch
-from varignon.model.engine import Snapshot
+from varignon import Run, Snapshot, Solution, parameter
+from varignon.kernels import Floats, Ints, Stream, ints, kernel, uniform
+
+from ..tools.nearest import distances_to_nearest
 
 
 class Selection(Protocol):
@@ -59,25 +59,43 @@ class MixLocations:
     def children(
         self, first: Snapshot, second: Snapshot, solution: Solution, run: Run
     ) -> Iterator[Solution]:
-        apart = run.remember(self, lambda: _least_distance(solution))
-        choice = ints(len(first.sites))
-        cross_places(
-            np.vstack([first.places, second.places]).T.flatten(), apart, run.stream, choice
+        apart = run.remember(self, lambda: _least_distance(solution, run))
+        choice = ints(len(first.places))
+        _cross(
+            np.hstack([first.places[:, :3], second.places[:, :3]]).ravel(),
+            apart,
+            run.stream,
+            choice,
         )
-        run.work += 2 * len(choice) ** 2
-        places = np.where(choice, second.places, first.places)
-        sites = np.where(choice, second.sites, first.sites)
-        solution.restore(Snapshot(run.problem, np.inf, places, sites, None))
+        run.charge(2 * len(choice) ** 2)
+        places = np.where(choice[:, None], second.places, first.places)
+        solution.reset(places[len(run.problem.fixed) :])
         yield solution
 
 
-def _least_distance(solution: Solution) -> float:
-    with stopwatch.paused():
-        from scipy.spatial import KDTree
+def _least_distance(solution: Solution, run: Run) -> float:
+    sites = solution.state.space.sites
+    points = np.unique(np.column_stack([sites.x, sites.y, sites.z]), axis=0)
+    return float(distances_to_nearest(points, run).min())
 
-    space = solution.engine.space
-    sites = np.unique(np.column_stack([space.site_x, space.site_y, space.site_z]), axis=0)
-    return float(KDTree(sites).query(sites, k=2)[0][:, 1].min())
+
+@kernel
+def _cross(parents: Floats, apart: float, stream: Stream, choice: Ints) -> None:
+    """For each facility choose parent 0 or 1, avoiding a place too near those chosen before.
+
+    `parents` has six numbers for each facility: its place in the one and in the other.
+    """
+    for facility in range(len(choice)):
+        crowded = 0
+        for parent in range(2):
+            own, least = 6 * facility + 3 * parent, math.inf
+            for earlier in range(facility):
+                other = 6 * earlier + 3 * choice[earlier]
+                dx, dy = parents[own] - parents[other], parents[own + 1] - parents[other + 1]
+                dz = parents[own + 2] - parents[other + 2]
+                least = min(least, dx * dx + dy * dy + dz * dz)
+            crowded += (least < apart * apart) * (2 * parent - 1)
+        choice[facility] = crowded < 0 if crowded else uniform(stream) < 0.5
 
 
 @attrs.frozen(kw_only=True)

@@ -6,8 +6,8 @@ from operator import attrgetter
 
 import attrs
 
-from varignon import LocalSearch, Metaheuristic, Neighbourhood, Run, Solution, parameter
-from varignon.model.engine import Snapshot, is_better
+from varignon import LocalSearch, Metaheuristic, Neighbourhood, Run, Snapshot, Solution, parameter
+from varignon.kernels import is_better
 
 from .breeding import Crossover, Selection
 
@@ -79,9 +79,9 @@ class Genetic(Metaheuristic):
         n = run.problem.n
         while not run.stopped:
             first, second = (
-                population[rank] for rank in self.selection.parents(len(population), run)
+                population[rank] for rank in run.call(self.selection.parents, len(population), run)
             )
-            for child in self.crossover.children(first, second, solution, run):
+            for child in run.call(self.crossover.children, first, second, solution, run):
                 if k := run.random.binomial(n, min(1.0, self.mutation / n)):
                     run.shake(self.neighbourhood, child, int(k))
                 run.improve(self.local_search, child)

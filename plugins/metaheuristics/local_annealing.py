@@ -6,19 +6,16 @@ from typing import Literal
 import attrs
 
 from varignon import Metaheuristic, Run, Solution, parameter
-from varignon.control.run import SLICE
-from varignon.kernels.anneal import Annealer, anneal_relocations, anneal_swaps
-from varignon.kernels.places import Places
-from varignon.kernels.runtime import floats, ints
-from varignon.kernels.runtime.stopwatch import stopwatch
-from varignon.kernels.state import Journal
-from varignon.kernels.swaps import Swaps
-from varignon.model.engine import snapshot_of
+from varignon.kernels import floats, ints
 
 from ..localsearch.alt import Alt
 from ..localsearch.fast_interchange import FastInterchange
+from ..tools.order import sweep_order
+from .walks import Walk, walk_by_relocations, walk_by_swaps
 
 _LEVELS = 40  # temperatures, at least
+_MOST_WORK = 10_000_000  # in one call of a walk: about 10 ms,
+_MOST_ITERATIONS = 1000  # and so many iterations
 
 
 @attrs.frozen(kw_only=True)
@@ -46,62 +43,43 @@ class LocalAnnealing(Metaheuristic):
 
     def search(self, solution: Solution, run: Run) -> None:
         swapping = self.moves == "swaps" or (self.moves == "natural" and run.problem.is_discrete)
-        engine, annealer = solution.engine, _new_annealer(solution, self.far)
         if swapping:
-            swaps = engine.current_swaps()
-            self._cool(solution, annealer, run, None)
-            engine.adopt(swaps.places)
+            solution.reassign()
         else:
             run.refine(Alt(), solution)
-            outer = engine.begin()
-            try:
-                self._cool(solution, annealer, run, outer)
-            finally:
-                engine.end(kept=True)
+        self._cool(solution, run, swapping=swapping)
         if run.best and run.best.cost < solution.cost:
             solution.restore(run.best)
         if swapping and not run.is_over:
             run.refine(FastInterchange(), solution)
 
-    def _cool(
-        self, solution: Solution, annealer: Annealer, run: Run, outer: Journal | None
-    ) -> None:
-        """Swap or, given the journal around an open trial, relocate."""
-        state, swaps, budget = solution.engine.state, solution.engine.current_swaps(), run.remaining
-        per_iteration = annealer.size if outer is None else len(solution)
-        per_search = annealer.size if outer is None else 1
-        total = min(budget.iterations * per_iteration, budget.local_searches * per_search, 2.0**60)
-        work = int(min(SLICE, budget.expected_work / _LEVELS)) + 1
-        iterations, searches, done = run.iterations, run.local_searches, 0
-        least = float(run.problem.least_costs.sum())
+    def _cool(self, solution: Solution, run: Run, *, swapping: bool) -> None:
+        order = sweep_order(solution) if swapping else ints(0)
+        length = len(order) if swapping else len(solution)
+        walk = Walk(
+            far=self.far,
+            length=length,
+            costs=floats(_MOST_ITERATIONS + 1),
+            order=order,
+            rest=ints(len(order)),
+        )
+        go, per_search = (walk_by_swaps, length) if swapping else (walk_by_relocations, 1)
+        budget, least, done = run.remaining, run.problem.least_cost, 0
+        total = min(budget.iterations * length, budget.local_searches * per_search, 2.0**60)
+        work = int(min(_MOST_WORK, budget.expected_work / _LEVELS)) + 1
         while not run.stopped:
             avoidable = max(1e-9, 1.0 - least / run.best.cost) if run.best and least else 1.0
             cooled = max(run.progress, done / total)
-            annealer.temperature = avoidable * self.hot * (self.cold / self.hot) ** cooled
-            steps = annealer.steps = math.ceil(min(total / _LEVELS, total - done))
-            if outer is None:
-                anneal_swaps(swaps, annealer, run.stream, work)
-            else:
-                anneal_relocations(state, swaps, outer, annealer, run.stream, work)
-            done += steps - annealer.steps
-            run.iterations = iterations + done // per_iteration
-            run.local_searches = searches + done // per_search
+            walk.temperature = avoidable * self.hot * (self.cold / self.hot) ** cooled
+            # Patience needs to know in which iteration each best solution was found.
+            most = (
+                _MOST_ITERATIONS * length if budget.patience == math.inf else length - walk.position
+            )
+            steps = math.ceil(min(total / _LEVELS, total - done, most))
+            walk.steps, walk.iterations = steps, 0
+            go(solution.state, walk, run.stream, work)
+            before, done = done, done + steps - walk.steps
+            searches = done // per_search - before // per_search
+            run.count(iterations=walk.iterations, local_searches=searches, costs=walk.costs)
             run.charge(solution)
-            _offer(annealer, swaps, run)
-
-
-def _new_annealer(solution: Solution, far: float) -> Annealer:
-    order, p = solution.problem.compiled.sweep_order, len(solution)
-    best = Places(count=p, x=floats(p), y=floats(p), z=floats(p), site=ints(p))
-    return Annealer(
-        far=far, order=order, size=len(order), rest=ints(len(order)), best=best, best_cost=math.inf
-    )
-
-
-def _offer(annealer: Annealer, swaps: Swaps, run: Run) -> None:
-    """Hand the run the walk's best solution, or its present one."""
-    cost = float(swaps.loss[-1] + swaps.loss_error[-1])
-    places = swaps.places if cost < annealer.best_cost else annealer.best
-    cost = max(0.0, min(cost, annealer.best_cost))
-    if run.best is None or cost < run.best.cost:
-        run.take(snapshot_of(run.problem, places, cost), stopwatch.now())
+            run.offer(solution)

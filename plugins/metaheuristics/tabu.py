@@ -13,10 +13,11 @@ from varignon import (
     Neighbourhood,
     Restriction,
     Run,
+    Snapshot,
     Solution,
     parameter,
 )
-from varignon.model.engine import Snapshot, is_better
+from varignon.kernels import is_better
 
 
 @attrs.frozen(kw_only=True)

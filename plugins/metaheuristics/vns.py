@@ -4,6 +4,7 @@ import attrs
 
 from varignon import LocalSearch, Metaheuristic, Neighbourhood, Run, Solution, parameter
 
+from .acceptance import Acceptance, is_accepted
 from .neighbours import adopt_best
 
 
@@ -30,6 +31,15 @@ class Vns(Metaheuristic):
     polish: LocalSearch | None = parameter(
         None, "Run on a copy of each new incumbent, for the result only."
     )
+    acceptance: Acceptance | None = parameter(
+        None, "A rule by which it also moves to a worse solution; k still grows."
+    )
+    temperature: float = parameter(
+        "0.005 / p",
+        "That rule's temperature, as a share of the cost.",
+        low=1e-15,
+        tune=(1e-6, 1e-2),
+    )
 
     @property
     def finite(self) -> bool:
@@ -40,13 +50,15 @@ class Vns(Metaheuristic):
         self._polish(solution, run)
         k, fruitless = self.k_min, 0
         for _ in run.iterate():
-            improved = self._try(solution, k, run)
+            best, improved = run.best, self._try(solution, k, run)
             k += self.k_step
             if improved:
                 self._polish(solution, run)
             if improved or k > self.k_max:
                 run.end_cycle(improved=improved)
-                k, fruitless = self.k_min, 0 if improved else fruitless + 1
+                # After a move uphill, only a new best counts, or patience might never run out.
+                has_gained = improved if self.acceptance is None else run.best is not best
+                k, fruitless = self.k_min, 0 if has_gained else fruitless + 1
                 if fruitless == self.patience:
                     return
 
@@ -55,14 +67,23 @@ class Vns(Metaheuristic):
             run.shake(self.neighbourhood, solution, k)
             run.improve(self.local_search, solution)
 
-        if self.samples > 1:
+        if self.samples > 1 and self.acceptance is None:
             return adopt_best(solution, [shake_and_search] * self.samples, run)
+        before = solution.cost
         with solution.trial() as trial:
-            shake_and_search()
+            if self.samples > 1:
+                adopt_best(solution, [shake_and_search] * self.samples, run, or_worse=True)
+            else:
+                shake_and_search()
             improved = trial.improved
-            if improved or (self.sideways and trial.change == 0):
+            if improved or self._accepts(trial.change, before, run):
                 trial.keep()
         return improved
+
+    def _accepts(self, change: float, cost: float, run: Run) -> bool:
+        if change <= 0 or self.acceptance is None:
+            return self.sideways and change == 0
+        return is_accepted(self.acceptance, change, cost, self.temperature, run)
 
     def _polish(self, solution: Solution, run: Run) -> None:
         if self.polish is not None:

@@ -1,10 +1,9 @@
 """The neighbourhood that drops a facility by one rule and adds it back by another."""
 
 import attrs
-import numpy as np
 
 from varignon import Move, Restriction, Run, Solution, parameter
-from varignon.kernels.shakes import open_random_sites
+from varignon.kernels import open_sites
 
 from .rules import AddRule, DropRule
 
@@ -27,17 +26,17 @@ class DropAdd:
         else:
             self._drop_at_random(solution, k, run)
         # Only if the run has stopped, or no other site is vacant.
-        open_random_sites(solution.engine.state, run.stream, count)
+        open_sites(solution.state, run.stream, count, False)
         solution.reassign()
 
     def _add_at_random(self, solution: Solution, k: int, run: Run) -> None:
         count = len(solution)
-        open_random_sites(solution.engine.state, run.stream, count + k)
+        open_sites(solution.state, run.stream, count + k, False)
         solution.reassign()
         old = list(range(solution.movable.start, count))
         for _ in range(k):
             # The last facility, which takes the number of the one dropped, is a new one.
-            old.remove(self.drop.drop(solution, old, run))
+            old.remove(run.call(self.drop.drop, solution, old, run))
 
     def _drop_at_random(self, solution: Solution, k: int, run: Run) -> None:
         vacated = set()
@@ -46,7 +45,10 @@ class DropAdd:
             vacated.add(int(solution.sites[facility]))
             solution.close(facility)
         for _ in range(k):
-            if run.stopped or (site := self.add.site_to_add(solution, vacated - {-1}, run)) is None:
+            if (
+                run.stopped
+                or (site := run.call(self.add.site_to_add, solution, vacated - {-1}, run)) is None
+            ):
                 return
             solution.open(site)
             solution.reassign()
@@ -55,18 +57,19 @@ class DropAdd:
         allowed = [f for f in solution.movable if f not in restriction.facilities]
         if not allowed:
             return None
-        before = solution.engine.snapshot(assignment=False)
+        before = solution.snapshot()
         with solution.trial():
-            facility = self.drop.drop(solution, allowed, run)
+            facility = run.call(self.drop.drop, solution, allowed, run)
             barred = {*restriction.sites, int(before.sites[facility])} - {-1}
-            if (site := self.add.site_to_add(solution, barred, run)) is None:
+            if (site := run.call(self.add.site_to_add, solution, barred, run)) is None:
                 return None
-            # Undo the renumbering, to see whether the rule has moved any others.
-            remaining = solution.engine.snapshot(assignment=False)
-        numbers = np.arange(len(solution) - 1)
-        numbers[numbers == facility] = len(solution) - 1
-        shifted = np.flatnonzero((remaining.places != before.places[:, numbers]).any(axis=0))
-        others = zip(numbers[shifted].tolist(), remaining.places_of(shifted), strict=True)
+            # The rule may have moved others. They get their old numbers back, to see which.
+            places = list(solution.places)
+            places.insert(facility, before.places[facility])
+            if facility + 1 < len(places):
+                places.append(places.pop(facility + 1))
+            solution.reset(places[len(run.problem.fixed) :])
+            others = Move.between(before, solution.snapshot()).relocations
         return Move(
             relocations=((facility, site), *(pair for pair in others if pair[0] in allowed))
         )

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import attrs
 
-from varignon import Move, Restriction, Run, Solution, parameter
-from varignon.kernels.shakes import shake_by_swaps, shake_locations
+from varignon import Move, Restriction, Run, Solution, kernels, parameter
+from varignon.kernels import Ints, State, Stream, at_site, below, ints, kernel, routine
 
-from ..swaps import best_swap
+from ..tools.swaps import best_swap
 
 
 class Relocations:
@@ -40,7 +40,7 @@ class Interchange(Relocations):
     )
 
     def shake(self, solution: Solution, k: int, run: Run) -> None:
-        shake_locations(solution.engine.state, run.stream, k, self.near)
+        _relocate(solution.state, run.stream, k, ints(k), self.near)
         solution.reassign()
 
 
@@ -52,6 +52,59 @@ class PMedian(Relocations):
     """
 
     def shake(self, solution: Solution, k: int, run: Run) -> None:
-        swaps = solution.engine.current_swaps()
-        shake_by_swaps(swaps, run.stream, k)
-        solution.engine.adopt(swaps.places)
+        _swap_at_random(solution.state, run.stream, k)
+
+
+@routine
+def _random_member(state: State, facility: int, stream: Stream) -> int:
+    """A random customer of a facility, or -1."""
+    size, customer = 0, state.first_member[facility]
+    while customer >= 0:
+        size, customer = size + 1, state.next_member[customer]
+    customer = state.first_member[facility]
+    for _ in range(below(stream, size)):
+        customer = state.next_member[customer]
+    return int(customer)
+
+
+@routine
+def _is_among(facility: int, chosen: Ints, count: int) -> bool:
+    found = False
+    for k in range(count):
+        found |= chosen[k] == facility
+    return found
+
+
+@kernel
+def _relocate(state: State, stream: Stream, k: int, chosen: Ints, near: float) -> None:
+    """Move k facilities to vacant sites, and list them in `chosen`.
+
+    Each comes, with probability `near`, from the vicinity of one random customer.
+    """
+    space, movable, around = state.space, state.places.count - state.fixed, 0
+    if near > 0.0:
+        around = kernels.nearest_facilities(state, below(stream, space.customers), 2 * k + 2)
+    for moved in range(min(k, movable)):
+        is_local, facility, site = kernels.uniform(stream) < near, -1, -1
+        while facility < 0 or _is_among(facility, chosen, moved):
+            draw = below(stream, around if is_local else movable)
+            facility = state.near[draw] if is_local else state.fixed + draw
+        chosen[moved] = facility
+        if around:
+            customer = _random_member(state, state.near[below(stream, around)], stream)
+            site = space.home[customer] if customer >= 0 else -1
+        if site < 0 or not kernels.is_vacant(state, site):
+            site = kernels.vacant_site(state, stream)
+        if site >= 0:
+            kernels.move(state, facility, at_site(state.sites, site))
+
+
+@kernel
+def _swap_at_random(state: State, stream: Stream, k: int) -> None:
+    for _ in range(k):
+        site = kernels.vacant_site(state, stream)
+        if site >= 0:
+            leaving, _change = kernels.best_swap(state, at_site(state.sites, site), -1)
+            if leaving >= 0:
+                kernels.swap(state, leaving, at_site(state.sites, site))
+    kernels.reassign(state)

@@ -4,11 +4,11 @@ import itertools
 from collections.abc import Iterator
 
 import attrs
-import numpy as np
 
 from varignon import Move, Restriction, Run, Solution, parameter
-from varignon.kernels.shakes import shake_assignment
-from varignon.kernels.transfers import TransferSearch, find_best_transfer
+from varignon.kernels import Ints, State, Stream, assign, below, ints, kernel
+
+from .transfers import best_transfer
 
 
 @attrs.frozen(kw_only=True)
@@ -21,7 +21,7 @@ class Reallocation:
     together: bool = parameter(False, "List only the moves that take all k to one facility.")
 
     def shake(self, solution: Solution, k: int, run: Run) -> None:
-        shake_assignment(solution.engine.state, run.stream, k)
+        _reallocate(solution.state, run.stream, k, ints(run.problem.n))
         solution.locate()
 
     def moves(self, solution: Solution, k: int, run: Run) -> Iterator[Move]:
@@ -36,12 +36,16 @@ class Reallocation:
                 yield Move(reallocations=tuple(zip(customers, targets, strict=True)))
 
     def best_move(self, solution: Solution, restriction: Restriction, run: Run) -> Move | None:
-        engine, position = solution.engine, run.problem.compiled.position
-        barred = [(position[customer], facility) for customer, facility in restriction.allocations]
-        search = TransferSearch(barred=np.array(barred, np.int64).ravel(), barred_count=len(barred))
-        found = run.complete(solution, lambda work: find_best_transfer(engine.state, search, work))
-        if not found or search.customer < 0:
-            return None
-        return Move(
-            reallocations=((int(engine.space.tree.order[search.customer]), search.facility),)
-        )
+        return best_transfer(solution, restriction, run)
+
+
+@kernel
+def _reallocate(state: State, stream: Stream, k: int, is_drawn: Ints) -> None:
+    """Hand k different customers to other facilities, all at random."""
+    customers, count = state.space.customers, state.places.count
+    # Floyd's sampling, which never draws twice.
+    for last in range(customers - min(k, customers), customers if count > 1 else 0):
+        customer = below(stream, last + 1)
+        customer = last if is_drawn[customer] else customer
+        is_drawn[customer] = 1
+        assign(state, customer, (state.assigned[customer] + 1 + below(stream, count - 1)) % count)

@@ -8,10 +8,10 @@ import attrs
 import numpy as np
 
 from varignon import LocalSearch, Run, Solution, parameter
-from varignon.kernels.runtime import Floats
-from varignon.kernels.runtime.stopwatch import stopwatch
+from varignon.kernels import Floats
 
-from ..swaps import best_opening
+from ..tools.nearest import distances_to_nearest
+from ..tools.swaps import best_opening
 
 
 class DropRule(Protocol):
@@ -52,7 +52,7 @@ class MinimumPotential:
         contributions = np.bincount(
             solution.assignment, np.where(costs > 0, costs, weights), len(solution)
         )
-        return _close_least(solution, allowed, contributions * _isolation(solution))
+        return _close_least(solution, allowed, contributions * _isolation(solution, run))
 
 
 def _close_least(solution: Solution, allowed: Sequence[int], scores: Floats) -> int:
@@ -61,15 +61,12 @@ def _close_least(solution: Solution, allowed: Sequence[int], scores: Floats) -> 
     return facility
 
 
-def _isolation(solution: Solution) -> Floats:
-    with stopwatch.paused():
-        from scipy.spatial import KDTree
+def _isolation(solution: Solution, run: Run) -> Floats:
 
     if len(solution) == 1:
         return np.ones(1)
     if solution.problem.matrix is None:
-        places = solution.engine.snapshot(assignment=False).places.T
-        return np.asarray(KDTree(places).query(places, k=2)[0][:, 1])
+        return distances_to_nearest(solution.places[:, :3], run)
     costs = np.minimum(solution.problem.matrix[:, solution.sites], 1e100)
     from_nearest_customer = costs[costs.argmin(axis=0)]
     np.fill_diagonal(from_nearest_customer, np.inf)

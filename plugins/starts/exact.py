@@ -4,16 +4,11 @@ import math
 
 import attrs
 
-from varignon import Driver, Run, Solution, compose, parameter
-from varignon.control.budget import Budget, default_work
-from varignon.control.tasks import Task, run_tasks
-from varignon.kernels.runtime import Ints
-from varignon.model.instance import Instance
-
-from ..hybrids.recombine import search_afresh
+from varignon import Budget, Driver, Instance, Run, Solution, parameter
+from varignon.kernels import Ints
 
 _SHARE = 0.9
-_PATIENCE = 20  # times the default work, where the run has no limit on time or work
+_LONGEST = 20  # times the default work, where the run has no limit on time or work
 
 
 @attrs.frozen(kw_only=True)
@@ -38,20 +33,14 @@ class Exact:
         problem, left = run.problem.on_sites(), run.remaining
         budget = Budget(time=_SHARE * left.time, work=_SHARE * left.work)
         if min(left.time, left.work) == math.inf:
-            budget = Budget(work=_PATIENCE * default_work(problem))
-        found: list[Ints] = []
-
-        def search(part: Run) -> Ints:
-            best = search_afresh(compose(self.solver, problem), part)
-            if part.reason == "optimal":
-                run.note(f"The p-median of the start, of cost {best.cost:.10g}, is proven optimal.")
-            else:
-                bound = "no bound" if part.lower_bound is None else f"bound {part.lower_bound:.10g}"
-                run.note(
-                    f"The p-median of the start is not proven optimal: cost {best.cost:.10g}, {bound}."
-                )
-            part.iterations = part.local_searches = 0  # A start uses none of the driver's.
-            return best.sites
-
-        run_tasks(run, [Task(problem, budget, search)], found.append)
-        return found[0]
+            budget = Budget(work=_LONGEST * Budget.default(problem).work)
+        median = Solution(problem)
+        own = run.solve(self.solver, median, budget, afresh=True, counted=False)
+        if own.is_proven:
+            run.note(f"The p-median of the start, of cost {median.cost:.10g}, is proven optimal.")
+        else:
+            bound = "no bound" if own.lower_bound is None else f"bound {own.lower_bound:.10g}"
+            run.note(
+                f"The p-median of the start is not proven optimal: cost {median.cost:.10g}, {bound}."
+            )
+        return median.sites

@@ -3,9 +3,9 @@
 import attrs
 
 from varignon import LocalSearch, Run, Solution, parameter
-from varignon.kernels.shakes import open_random_sites
+from varignon.kernels import open_sites
 
-from ..swaps import best_opening
+from ..tools.swaps import best_opening
 from .random import RandomSites
 
 
@@ -43,7 +43,7 @@ class DropDown:
     def construct(self, solution: Solution, run: Run) -> None:
         p, fixed = run.problem.p, len(solution)
         count = max(p, min(self.size, 2 * p, run.problem.site_count)) if p > fixed else p
-        open_random_sites(solution.engine.state, run.stream, count)
+        open_sites(solution.state, run.stream, count, False)
         solution.reassign()
         while len(solution) > p:
             if run.stopped:

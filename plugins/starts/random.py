@@ -4,9 +4,9 @@ import attrs
 import numpy as np
 
 from varignon import Run, Solution
-from varignon.kernels.shakes import open_random_sites, open_spread_sites
+from varignon.kernels import open_sites
 
-from ..suitability import needs_plane
+from ..tools.suitability import needs_plane
 
 
 @attrs.frozen
@@ -14,7 +14,7 @@ class RandomSites:
     """Facilities on different sites, all equally likely."""
 
     def construct(self, solution: Solution, run: Run) -> None:
-        open_random_sites(solution.engine.state, run.stream, run.problem.p)
+        open_sites(solution.state, run.stream, run.problem.p, False)
         solution.reassign()
 
 
@@ -26,11 +26,11 @@ class Spread:
     """
 
     def construct(self, solution: Solution, run: Run) -> None:
-        p, sums = run.problem.p, np.empty(run.problem.n)
+        p = run.problem.p
         while len(solution) < p and not run.stopped:
             # Draws between two reassignments ignore each other, so they are few beside those before.
             count = min(p, 1 + len(solution) * 5 // 4)
-            open_spread_sites(solution.engine.state, run.stream, sums, count)
+            open_sites(solution.state, run.stream, count, True)
             solution.reassign()
         RandomSites().construct(solution, run)
 
@@ -43,7 +43,7 @@ class RandomPoints:
 
     def construct(self, solution: Solution, run: Run) -> None:
         problem = run.problem
-        ends = np.vstack([end for end in (problem.points, problem.destinations) if end is not None])
+        ends = np.vstack(problem.ends)
         size = (problem.p - len(solution), 2)
         solution.reset(run.random.uniform(ends.min(axis=0), ends.max(axis=0), size))
 

@@ -110,12 +110,12 @@ def test_a_move_costs_what_it_disturbs_and_not_n_times_p():
     def work_of_moves(n):
         random = np.random.default_rng(0)
         solution = started(Problem.continuous(random.random((n, 2)), n // 20), random)
-        solution.engine.scratch.work = 0
+        solution.state.meter.work = 0
         for _ in range(200):
             with solution.trial():
                 solution.move(random.choice(solution.movable), int(random.integers(n)))
                 solution.reassign()
-        return solution.engine.scratch.work
+        return solution.state.meter.work
 
     assert work_of_moves(64_000) < 2 * work_of_moves(1000)
 

@@ -13,15 +13,18 @@ import varignon
 from varignon import Problem, Solution, solve
 from varignon.control.budget import Budget
 from varignon.control.monitor import Monitor
-from varignon.plugins.hybrids import dual as dual_module
-from varignon.plugins.hybrids.cover import best_cover
-from varignon.plugins.hybrids.dual import Dual
-from varignon.plugins.hybrids.exact_steps import Brancher, solve_core
-from varignon.plugins.hybrids.regions import take_better_regions
+from varignon.plugins.bounds import dual as dual_module
+from varignon.plugins.bounds.branching import Brancher
+from varignon.plugins.bounds.dual import Dual
+from varignon.plugins.bounds.radius_model import solve_core
+from varignon.plugins.merging.clusters import best_cover
+from varignon.plugins.merging.regions import take_better_regions
 
 
 def new_run(problem, **budget):
-    return varignon.Run(problem, Budget(**budget), Monitor(None), np.random.default_rng(0))
+    return varignon.Run(
+        problem, Budget(**budget), Monitor(varignon.compose), np.random.default_rng(0)
+    )
 
 
 def poor_solution(problem, seed=0):
@@ -56,7 +59,8 @@ def test_auto_finds_and_proves_the_optimum_of_small_problems():
         result = solve(problem)
         check_result(problem, result)
         assert result.objective == close(brute_force(problem))
-        assert (result.stop, result.lower_bound) == ("optimal", result.objective)
+        assert result.stop == "optimal"
+        assert result.lower_bound == close(result.objective)
 
 
 @pytest.mark.parametrize("entries", [1, 10**6])
@@ -67,7 +71,7 @@ def test_bounds_hold_from_poor_solutions_and_truncated_lists(step, entries, monk
     solved = tried = 0
     for number, problem in enumerate(SMALL):
         solution, run = poor_solution(problem), new_run(problem)
-        if not 0 < solution.cost < problem.compiled.penalty or len(solution) == problem.site_count:
+        if not (solution.cost and solution.is_feasible) or len(solution) == problem.site_count:
             continue
         dual, optimum = Dual(solution), brute_force(problem)
         for _ in range(1 + number % 4):
@@ -92,7 +96,7 @@ def test_regions_give_a_child_no_worse_than_either_parent(kind):
         for r in (solve(problem, "rls", seed=seed) for seed in (1, 2))
     )
     least = min(first.cost, second.cost)
-    take_better_regions(first, second.snapshot())
+    take_better_regions(first, second.snapshot(), new_run(problem))
     assert len(first) == problem.p
     assert first.cost <= least * (1 + 1e-9)
 
@@ -101,7 +105,7 @@ def test_regions_pass_a_facility_from_one_place_to_another():
     line = [0, 1, 100, 200, 1000, 2000, 2001, 2002, 2003, 2004]
     problem = Problem.discrete([[x, 0] for x in line], 5)
     first, second = Solution(problem, [0, 1, 2, 4, 7]), Solution(problem, [0, 2, 3, 4, 5])
-    take_better_regions(first, second.snapshot())
+    take_better_regions(first, second.snapshot(), new_run(problem))
     assert sorted(first.sites) == [0, 2, 3, 4, 7]
 
 
@@ -125,8 +129,7 @@ def test_the_cover_is_at_least_as_good_as_any_choice_of_clusters(kind):
         if len(frozenset().union(*(members for members, _, _ in choice))) == 14
         and sorted(role for _, _, role in choice) == [min(f, fixed) for f in range(4)]
     )
-    child = Solution(problem)
-    child.restore(best_cover(pool, new_run(problem)))
+    child = Solution(problem, best_cover(pool, new_run(problem)))
     assert len(child) == 4
     assert child.cost <= least * (1 + 1e-9)
 
@@ -278,7 +281,9 @@ def test_facilities_pass_between_the_regions_of_a_large_problem():
 
 
 def test_a_part_whose_counts_are_spent_still_heeds_the_clock():
-    run = varignon.Run(example("euclidean"), Budget(work=0, time=600), Monitor(None), None)
+    run = varignon.Run(
+        example("euclidean"), Budget(work=0, time=600), Monitor(varignon.compose), None
+    )
     assert (run.stopped, run.is_over) == (True, False)
     run.budget = Budget(work=0, time=0)
     assert run.is_over

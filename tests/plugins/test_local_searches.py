@@ -14,7 +14,7 @@ from varignon.control.monitor import Monitor
 
 
 def new_run(problem):
-    return varignon.Run(problem, Budget(), Monitor(None), np.random.default_rng(0))
+    return varignon.Run(problem, Budget(), Monitor(compose), np.random.default_rng(0))
 
 
 def started(problem):
@@ -176,7 +176,7 @@ def test_rls_keeps_its_sites_until_enough_cycles_are_fruitless():
     @attrs.frozen
     class Spy:
         def improve(self, solution, run):
-            counts.append(solution.engine.candidates.count - run.problem.n)
+            counts.append(run.problem.site_count - run.problem.n)
 
     rls = attrs.evolve(compose("rls(reset=3)"), discrete=Spy())
     solution, run = started(example("euclidean", 100, 6))

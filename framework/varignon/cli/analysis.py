@@ -208,7 +208,9 @@ def _check_search(search: Search, showing: Showing) -> None:
     from ..solving.search import as_solver, check_limits
 
     as_solver(search.solver)
-    check_limits(search.time, search.iterations, search.local_searches, search.target)
+    check_limits(
+        search.time, search.iterations, search.local_searches, search.target, search.patience
+    )
     _ = showing.distances
 
 

@@ -1,8 +1,6 @@
 """The program: its commands, and how errors and warnings reach the user."""
 
-import os
 import sys
-import threading
 import warnings
 from typing import Annotated, Any
 
@@ -99,10 +97,4 @@ def _run_with_patient_streams() -> int:
 
 
 def main() -> None:
-    status = _run_with_patient_streams()
-    if any(thread.name == "varignon-highs" for thread in threading.enumerate()):
-        # HiGHS was left in a relaxation that nobody needs; do not wait for it.
-        sys.stdout.flush()
-        sys.stderr.flush()
-        os._exit(status)
-    sys.exit(status)
+    sys.exit(_run_with_patient_streams())

@@ -133,6 +133,10 @@ class Search:
     time: Time = None
     iterations: Iterations = None
     local_searches: LocalSearches = None
+    patience: Annotated[
+        int | None,
+        option(help="Stop after so many iterations without a better solution.", metavar="N"),
+    ] = None
     target: Annotated[float | None, option(help="Stop at this cost or below.", metavar="COST")] = (
         None
     )

@@ -6,7 +6,10 @@ from typing import TypeVar
 
 import attrs
 
-from ..control.kinds import Start
+from ..control.kinds import Driver, Start
+from ..control.run import Run
+from ..model.instance import Instance
+from ..model.solution import Solution
 from .build import parameter
 from .registry import registry
 
@@ -21,6 +24,24 @@ class Metaheuristic:
     """Builds the first solution, unless the driver is given one."""
     iterations: int | None = parameter(None, "The driver's own budget, within the run's.", low=0)
     """The driver's own budget, within the run's. `run.iterate()` keeps to it."""
+
+
+@attrs.frozen(kw_only=True)
+class Choice:
+    """A base class for drivers that only pick another one, before the search begins.
+
+    Only the driver that is chosen must suit the problem, and its start is the one that is used.
+    """
+
+    iterations: int | None = parameter(None, "If given, replaces the chosen driver's own.", low=0)
+    """If given, replaces the chosen driver's own."""
+
+    def choose(self, problem: Instance) -> Driver:
+        """The driver for this problem. Formulas among the parameters are numbers by now."""
+        raise NotImplementedError(f"{type(self).__name__} must define `choose`")
+
+    def search(self, solution: Solution, run: Run) -> None:
+        run.solve(self, solution)  # Composing it for the problem makes the choice.
 
 
 def register(plugin: Thing) -> Thing:

@@ -6,6 +6,7 @@ import attrs
 
 from ..errors import SpecError
 from ..model.instance import Instance
+from .authoring import Choice
 from .build import build, coerce
 from .declaration import Parameter, name_of, parameters_of
 from .syntax import Formula
@@ -25,7 +26,7 @@ def _bind(component: Any, problem: Instance) -> Any:
     name, changes = name_of(type(component)), {}
     if hasattr(component, "suits") and (reason := component.suits(problem)):
         raise SpecError(f"{name} does not suit this problem: {reason}")
-    is_choice = hasattr(component, "choose")
+    is_choice = isinstance(component, Choice)
     for declared in parameters_of(type(component)).values():
         held = getattr(component, declared.name)
         value = coerce(declared, held)
@@ -39,7 +40,12 @@ def _bind(component: Any, problem: Instance) -> Any:
         component = attrs.evolve(component, **changes) if changes else component
     except ValueError as error:
         raise SpecError(f"{name}, with n={problem.n} and p={problem.p}: {error}") from None
-    return _bind(component.choose(problem), problem) if is_choice else component
+    if not is_choice:
+        return component
+    chosen = component.choose(problem)
+    if component.iterations is not None:
+        chosen = attrs.evolve(chosen, iterations=component.iterations)
+    return _bind(chosen, problem)
 
 
 def _bind_value(owner: str, declared: Parameter, value: Any, problem: Instance) -> Any:

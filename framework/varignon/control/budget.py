@@ -13,41 +13,59 @@ WORK_PER_SECOND = 6e8  # on the modest core for which kernels count their work
 
 @attrs.frozen(kw_only=True)
 class Budget:
-    """The search stops at the first limit that it reaches. Infinity is no limit."""
+    """Limits on a search, which stops at the first that it reaches. Infinity is no limit.
+
+    `a & b` is the budget that keeps to both.
+    """
 
     time: float = math.inf
+    """Seconds."""
     iterations: float = math.inf
+    """Iterations of the driver."""
     local_searches: float = math.inf
+    """Local searches."""
+    patience: float = math.inf
+    """Iterations in a row without a better solution of the whole run."""
     work: float = math.inf
-    target: float = -math.inf
+    """Counted work, of which a unit is about a nanosecond."""
 
-    def split(self, fraction: float, parts: int = 1, *, lanes: int = 1) -> list[Budget]:
-        """Equal parts of a fraction of this budget, of which `lanes` can use the same time."""
-        iterations, searches = (
-            _deal(count * fraction, parts) for count in (self.iterations, self.local_searches)
+    @classmethod
+    def default(cls, problem: Instance) -> Budget:
+        """That of a run which is given none: 0.3 s of work for 50 customers, 3 s for 1000, 60 s at most."""
+        size = max(problem.n, problem.site_count / 40)
+        return cls(work=WORK_PER_SECOND * min(0.15 + size / 350, 3.0 * (size / 1000) ** 0.43, 60.0))
+
+    def split(self, share: float, parts: int = 1, *, threads: int = 1) -> list[Budget]:
+        """Equal parts of a share of this budget, of which so many threads can use the same time."""
+        iterations, searches, patience = (
+            _deal(count * share, parts)
+            for count in (self.iterations, self.local_searches, self.patience)
         )
         return [
             Budget(
-                time=self.time * fraction / math.ceil(parts / lanes),
+                time=self.time * share / math.ceil(parts / threads),
                 iterations=iterations[part],
                 local_searches=searches[part],
-                work=self.work * fraction / parts,
-                target=self.target,
+                patience=patience[part],
+                work=self.work * share / parts,
             )
             for part in range(parts)
         ]
 
-    def with_work(self, work: float) -> Budget:
-        """This budget, with at most so much work."""
-        return attrs.evolve(self, work=min(self.work, work))
+    def __and__(self, other: Budget) -> Budget:
+        return Budget(
+            time=min(self.time, other.time),
+            iterations=min(self.iterations, other.iterations),
+            local_searches=min(self.local_searches, other.local_searches),
+            patience=min(self.patience, other.patience),
+            work=min(self.work, other.work),
+        )
 
     @property
     def is_timed(self) -> bool:
         """Whether the clock is the only limit. Runs then differ anyway, so plans may use threads."""
-        return (
-            self.time < math.inf
-            and min(self.iterations, self.local_searches, self.work) == math.inf
-        )
+        counts = (self.iterations, self.local_searches, self.patience, self.work)
+        return self.time < math.inf and min(counts) == math.inf
 
     @property
     def expected_work(self) -> float:
@@ -60,9 +78,3 @@ def _deal(count: float, parts: int) -> list[float]:
         return [count] * parts
     each, extra = divmod(math.ceil(count), parts)
     return [each + (part < extra) for part in range(parts)]
-
-
-def default_work(problem: Instance) -> float:
-    """The work of a run without a budget: 0.3 s for 50 customers, 3 s for 1000, a minute at most."""
-    size = max(problem.n, problem.site_count / 40)
-    return WORK_PER_SECOND * min(0.15 + size / 350, 3.0 * (size / 1000) ** 0.43, 60.0)

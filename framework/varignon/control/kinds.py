@@ -1,14 +1,10 @@
 """The kinds of component. Drivers see the others only through these Protocols."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Protocol, runtime_checkable
+from typing import Protocol, runtime_checkable
 
 from ..model.cost import Cost
 from ..model.solution import Solution
-
-if TYPE_CHECKING:
-    from .run import Run
+from .run import Run
 
 
 @runtime_checkable

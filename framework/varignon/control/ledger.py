@@ -1,46 +1,47 @@
-"""The books of a run: what it has spent, the best that it has found, and whether it must stop."""
+"""What a run has spent, and whether it must stop."""
 
 from __future__ import annotations
 
 import math
-from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, Self
 
-from ..kernels.runtime.stopwatch import stopwatch
-from ..model.engine import Snapshot, is_better
+from ..kernels import Meter
+from ..kernels.basics.meter import read_and_reset
 from ..model.instance import Instance
 from ..model.solution import Solution
 from .budget import Budget
-from .monitor import Monitor, Usage
+from .monitor import Monitor
 
-PROOF_TOLERANCE = 1e-9  # a bound within this share of the cost proves it optimal
-_COUNTS = ("iterations", "local_searches", "work")
+SLICE = 10_000_000  # the work of one call of a kernel: about 10 ms, so that Ctrl-C is heard
+CALL = 2_500  # the work that is booked for the Python around a call
+_COUNTS = ("iterations", "local_searches", "patience", "work")
 
 
 class Ledger:
-    """The part of `Run` that knows nothing of components."""
+    """The part of `Run` that counts."""
 
     def __init__(self, problem: Instance, budget: Budget, monitor: Monitor) -> None:
         self.problem = problem
         """The problem being solved."""
-        self.best: Snapshot | None = None
-        """The best solution so far."""
-        self.lower_bound: float | None = None
-        """The greatest bound on the optimum that has been proven."""
+        self.iterations = 0
+        """How many iterations are complete."""
+        self.local_searches = 0
+        """How many local searches have been counted."""
+        self.work = 0
+        """How much work has been charged."""
         self.budget = budget
         self.monitor = monitor
-        self.iterations = 0
-        self.local_searches = 0
-        self.work = 0
-        self.usage: defaultdict[type, Usage] = defaultdict(Usage)
-        self.parent: Ledger | None = None  # hears of each best solution at once
-        self.lift: Callable[[Snapshot], Snapshot] | None = None  # into the parent's problem
-        self.is_root = False
-        self.threads = 1
-        self.found = self._began = stopwatch.now()
-        self.reason: str | None = None
-        self._best_cost = math.inf
-        self._bridge = problem.compiled.bridge
+        self.reason: str | None = None  # why it has stopped
+        self.parent: Self | None = None  # the run that waits for this one
+        self.is_stage = False  # its iterations are its parent's too
+        self._began = monitor.clock.now()
+        self._iterating = 0  # 1 within an iteration
+        self._improved_at = 0  # the iteration that brought the best solution
+        self._patience = budget.patience
+        self._present: Solution | None = None  # what the driver works on
+        self._observe: Callable[[float], object] | None = None
+        self._check = problem.layout.check
         monitor.under_way.add(self)
 
     @property
@@ -52,28 +53,35 @@ class Ledger:
 
     @property
     def is_over(self) -> bool:
-        """Whether the run must stop for a reason other than its counts, which parts use up. Private."""
+        """Whether it has stopped for more than its counts, which still leave time to wrap up."""
         if self.stopped and self.reason in _COUNTS:
-            return self.monitor.halt is not None or self.remaining.time <= 0
+            halt = self.monitor.check(self.monitor.clock.now())
+            return halt is not None or self.remaining.time <= 0
         return self.reason is not None
 
     def _why_stop(self) -> str | None:
-        budget, monitor, now = self.budget, self.monitor, stopwatch.now()
-        if now >= monitor.due:
-            monitor.report()
-        if self._bridge:
-            self._bridge.check()
-        if monitor.halt:
-            return monitor.halt
+        budget, now = self.budget, self.monitor.clock.now()
+        self._check()
+        if halt := self.monitor.check(now):
+            return halt
         if self.iterations >= budget.iterations:
             return "iterations"
         if self.local_searches >= budget.local_searches:
             return "local_searches"
+        if self._patience < math.inf and self._fruitless >= self._patience:
+            return "patience"
         if self.work >= budget.work:
             return "work"
         if now - self._began >= budget.time:
             return "time"
         return self.parent.reason if self.parent else None
+
+    @property
+    def _fruitless(self) -> int:
+        """Iterations since the outermost run that counts them last found a better solution."""
+        if self.parent and self.is_stage:
+            return self.parent._fruitless + self.iterations
+        return self.iterations - self._improved_at
 
     @property
     def progress(self) -> float:
@@ -82,7 +90,7 @@ class Ledger:
         return min(
             1.0,
             max(
-                (stopwatch.now() - self._began) / max(budget.time, 1e-9),
+                (self.monitor.clock.now() - self._began) / max(budget.time, 1e-9),
                 self.iterations / max(budget.iterations, 1),
                 self.local_searches / max(budget.local_searches, 1),
                 self.work / max(budget.work, 1),
@@ -96,85 +104,70 @@ class Ledger:
 
     @property
     def remaining(self) -> Budget:
-        """What is left of the budget. Private."""
+        """What is left of the budget."""
         budget = self.budget
         return Budget(
-            time=max(0.0, budget.time - (stopwatch.now() - self._began)),
-            iterations=max(0, budget.iterations - self.iterations),
+            time=max(0.0, budget.time - (self.monitor.clock.now() - self._began)),
+            iterations=max(0, budget.iterations - self.iterations - self._iterating),
             local_searches=max(0, budget.local_searches - self.local_searches),
+            patience=max(0, self._patience - self._fruitless - self._iterating),
             work=max(0, budget.work - self.work),
-            target=budget.target,
         )
 
-    def offer(self, solution: Solution) -> bool:
-        """Remember a solution if it has p facilities and is the best so far; say whether it is."""
-        engine = solution.engine
-        if not is_better(engine.cost, self._best_cost) or engine.places.count != self.problem.p:
-            return False
-        if solution.problem is not self.problem:
-            raise ValueError("this solution belongs to another problem than the run's")
-        return self.take(engine.snapshot(assignment=False), stopwatch.now())
+    def iterate(self) -> Iterator[int]:
+        """Count a driver's iterations from 0, until the run stops."""
+        while not self.stopped:
+            searches, self._iterating = self.local_searches, 1
+            try:
+                yield self.iterations
+            finally:
+                if self.budget.local_searches < math.inf:  # It must run out even if none is run.
+                    self.local_searches = max(self.local_searches, searches + 1)
+                self._iterating = 0
+                self.iterations += 1
+                self.work += CALL
+                if self._observe:
+                    self._show(math.nan)
 
-    def take(self, snapshot: Snapshot, found: float) -> bool:
-        """As `offer`, for a snapshot that was made at a time on the stopwatch. Private."""
-        if not is_better(snapshot.cost, self._best_cost):
-            return False
-        if self._bridge:
-            self._bridge.check()
-        self.best, self._best_cost, self.found = snapshot, snapshot.cost, found
-        if snapshot.cost <= self.budget.target and snapshot.cost < self.problem.compiled.penalty:
-            self.reason = "target"
-        self._check_proof()
-        if self.parent:
-            self.parent.take(self.lift(snapshot) if self.lift else snapshot, found)
-        elif self.is_root:
-            self.monitor.record(snapshot, found)
-        return True
+    def count(
+        self, *, iterations: int = 0, local_searches: int = 0, costs: Iterable[float] = ()
+    ) -> None:
+        """Book what a kernel has done in one go. `costs` shows an observer each iteration's end."""
+        self.iterations += iterations
+        self.local_searches += local_searches
+        if self._observe:
+            given = iter(costs)
+            for _ in range(iterations):
+                self._show(next(given, math.nan))
 
-    def prove(self, bound: float) -> None:
-        """Record a lower bound on the optimum. The run stops when its best solution meets it."""
-        if self.lower_bound is None or bound > self.lower_bound:
-            self.lower_bound = bound
-            self._check_proof()
-            if self.parent:
-                self.parent.prove(bound)
-
-    def _check_proof(self) -> None:
-        if (self.lower_bound or 0.0) > self._best_cost * (1.0 + 1e-6) + 1e-9:
-            raise RuntimeError(
-                f"a solution costs {self._best_cost}, below the bound {self.lower_bound}"
+    def _show(self, cost: float) -> None:
+        """Tell the observer of an iteration. One with no cost of its own has the driver's."""
+        if self._observe:
+            self._observe(
+                self._present.cost if math.isnan(cost) and self._present is not None else cost
             )
-        if self.best and self._best_cost * (1.0 - PROOF_TOLERANCE) <= (self.lower_bound or 0.0):
-            self.reason = "optimal"
 
-    def note(self, text: str) -> None:
-        """Add a remark to the result."""
-        if text not in self.monitor.notes:
-            self.monitor.notes.append(text)
+    def charge(self, work: float | Solution | Meter) -> None:
+        """Book work, in units of about a nanosecond: a number, or what a solution or meter holds.
 
-    def charge(self, solution: Solution) -> None:
-        """Book the work that kernels have done on a solution. Private."""
-        scratch = solution.engine.scratch
-        self.work += scratch.work
-        scratch.work = 0
+        The default budget is a count of work, so charge what your own code does.
+        """
+        if isinstance(work, Solution):
+            self.work += read_and_reset(work.state.meter)
+        else:
+            self.work += read_and_reset(work) if isinstance(work, Meter) else int(work)
 
-    def count_round(self, iterations: int, local_searches: int) -> None:
-        """Make each count greater than it was, so that parts that count nothing still end. Private."""
-        self.iterations = max(self.iterations, iterations + 1)
-        self.local_searches = max(self.local_searches, local_searches + 1)
-        self.work += 100_000
+    def complete(
+        self, meter: Solution | Meter, kernel: Callable[..., Any], *arguments: Any
+    ) -> bool:
+        """Call `kernel(*arguments, until)` until it returns true; false if the run stops first.
 
-    def absorb(self, part: Ledger, *, iterations: bool) -> None:
-        """Book what a finished part of this run spent and found. Private."""
-        self.monitor.under_way.discard(part)
-        self.iterations += part.iterations if iterations else 0
-        self.local_searches += part.local_searches
-        self.work += part.work
-        if part.usage is not self.usage:
-            for kind, usage in part.usage.items():
-                self.usage[kind].add(usage)
-        if part.problem is self.problem:
-            if part.best:
-                self.take(part.best, part.found)
-            if part.lower_bound is not None:
-                self.prove(part.lower_bound)
+        The kernel should return false, to go on later, once the meter's work reaches `until`.
+        """
+        self.charge(meter)
+        while not kernel(*arguments, SLICE):
+            self.charge(meter)
+            if self.stopped:
+                return False
+        self.charge(meter)
+        return True

@@ -9,8 +9,9 @@ from typing import Any
 
 import attrs
 
-from ..kernels.runtime.stopwatch import stopwatch
-from ..model.engine import Snapshot
+from ..kernels.runtime.clock import Clock
+from ..model.instance import Instance
+from ..model.snapshot import Snapshot
 
 _INTERVAL = 0.1  # seconds between reports when nothing improves
 
@@ -34,6 +35,8 @@ class Progress:
 
 
 Callback = Callable[[Progress], object]
+Observer = Callable[[int, float], object]
+Composer = Callable[[Any, Instance], Any]
 
 
 @attrs.define
@@ -53,36 +56,56 @@ class Usage:
 class Monitor:
     """Shared by a run and all its parts."""
 
-    def __init__(self, callback: Callback | None) -> None:
-        self.began = stopwatch.now()
+    def __init__(
+        self, compose: Composer, callback: Callback | None = None, observer: Observer | None = None
+    ) -> None:
+        self.compose = compose  # handed in, since the composer lies above this layer
+        self.observer = observer
+        self.clock = Clock()
+        self.backstop = math.inf  # when everything stops, whatever the counts say
         self.halt: str | None = None  # why everything must stop at once
         self.trace: list[tuple[float, float]] = []
         self.notes: list[str] = []
-        self.due = self.began + _INTERVAL if callback else math.inf
+        self.due = _INTERVAL if callback else math.inf
         self.measure: Callable[[], tuple[int, float]] = lambda: (0, 0.0)
         self.under_way: set[Any] = set()  # the run, and its parts that it has not yet absorbed
         self._callback = callback
         self._thread = threading.current_thread()
         self._best: Snapshot | None = None
+        self._observed = 0
 
     def record(self, best: Snapshot, found: float) -> None:
-        """Note a new best solution, which was found at that time on the stopwatch."""
-        if best.cost >= best.problem.compiled.penalty:
+        """Note a new best solution, which was found at that time on the clock."""
+        if best.cost >= best.problem.terms.penalty:
             return
         self._best = best
         latest = self.trace[-1][0] if self.trace else 0.0
-        self.trace.append((max(latest, found - self.began), best.cost))
+        self.trace.append((max(latest, found), best.cost))
         self.report(improved=True)
+
+    def check(self, now: float) -> str | None:
+        """Do what is due at this time, and say why everything must stop, if it must."""
+        if now >= self.due:
+            self.report()
+        if now >= self.backstop:
+            self.halt = self.halt or "backstop"
+        return self.halt
+
+    def observe(self, cost: float) -> None:
+        """Tell the observer of one more iteration."""
+        if self.observer:
+            self._observed += 1
+            self.observer(self._observed, cost)
 
     def report(self, *, improved: bool = False) -> None:
         """Call the callback, which only ever happens in the caller's own thread."""
         if self._callback is None or threading.current_thread() is not self._thread:
             return
-        now = stopwatch.now()
+        now = self.clock.now()
         self.due = now + _INTERVAL
         iterations, fraction = self.measure()
         progress = Progress(
-            seconds=now - self.began,
+            seconds=now,
             iterations=iterations,
             fraction=fraction,
             objective=self._best.cost if self._best else math.inf,

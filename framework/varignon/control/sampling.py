@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Iterator
 
-import numpy as np
-
 from ..model.move import Move
 from ..model.solution import Solution
 
@@ -17,15 +15,7 @@ def sampled_moves(solution: Solution, shake: Callable[[], None]) -> Iterator[Mov
         with solution.trial():
             shake()
             after = solution.snapshot()
-        moved = np.flatnonzero((after.places != before.places).any(axis=0))
-        if moved.size:
-            move = Move(relocations=tuple(zip(moved.tolist(), after.places_of(moved), strict=True)))
-        else:
-            customers = np.flatnonzero(after.assignment != before.assignment)
-            facilities = after.assignment[customers]
-            move = Move(
-                reallocations=tuple(zip(customers.tolist(), facilities.tolist(), strict=True))
-            )
+        move = Move.between(before, after)
         if move not in seen:
             seen.add(move)
             yield move

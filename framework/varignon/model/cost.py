@@ -11,9 +11,12 @@ import numba
 import numpy as np
 
 from ..errors import InputError, warn
-from ..kernels.runtime.foreign import Callback, Task
-from ..kernels.runtime.stopwatch import stopwatch
-from ..kernels.space import FOREIGN
+from ..kernels import Metric
+from ..kernels.geometry.space import FOREIGN
+from ..kernels.runtime import clock
+
+_Distance = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_double] * 4, ctypes.c_int64)
+_Locate = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_int64, *[ctypes.POINTER(ctypes.c_double)] * 3)
 
 
 @runtime_checkable
@@ -25,6 +28,8 @@ class Cost(Protocol):
     - `locate(points, weights) -> (x, y)`: the best place for one facility's customers.
     - `at_least: float`: the cost is never below this many times the straight distance, which
       lets the search ignore far customers.
+    - `form: kernels.Metric`: the cost equals this one of the kernels' own, which they then use.
+      For `LP`, the field `exponent` gives the norm.
     """
 
     def distance(self, ax: float, ay: float, bx: float, by: float) -> float:
@@ -33,7 +38,8 @@ class Cost(Protocol):
 
 def metric_of(cost: Cost) -> int:
     """The kernels' own code for a cost. A subclass may redefine the cost, so it inherits none."""
-    return int(vars(type(cost)).get("_metric", FOREIGN))
+    form = vars(type(cost)).get("form")
+    return int(form) if isinstance(form, Metric) else FOREIGN
 
 
 class Bridge:
@@ -42,9 +48,11 @@ class Bridge:
     def __init__(self, cost: Cost) -> None:
         self._cost = cost
         self.failure: BaseException | None = None
-        with stopwatch.paused():
-            self._distance = self._compile() or Callback(self._guarded(cost.distance))
-        self._locate = Task(self._guarded(self._call_locate)) if hasattr(cost, "locate") else None
+        with clock.paused():
+            self._distance = self._compile() or _Distance(self._guarded(self._call_distance))
+        self._locate = (
+            _Locate(self._guarded(self._call_locate)) if hasattr(cost, "locate") else None
+        )
 
     @property
     def addresses(self) -> tuple[int, int]:
@@ -64,8 +72,8 @@ class Bridge:
             fields = collections.namedtuple("fields", list(values) or ["unused"])  # type: ignore[misc]
             own = fields(*values.values() or [0])
             distance = numba.njit(type(cost).distance, error_model="numpy")
-            return numba.cfunc("f8(f8, f8, f8, f8)")(
-                lambda ax, ay, bx, by: distance(own, ax, ay, bx, by)
+            return numba.cfunc("f8(f8, f8, f8, f8, i8)")(
+                lambda ax, ay, bx, by, _: distance(own, ax, ay, bx, by)
             )
         except Exception:  # numba has many ways to refuse.
             warn(
@@ -73,6 +81,9 @@ class Bridge:
                 "it is compiled if it uses only arithmetic, `math` and its own parameters"
             )
             return None
+
+    def _call_distance(self, ax: float, ay: float, bx: float, by: float, _: int) -> float:
+        return self._cost.distance(ax, ay, bx, by)
 
     def _call_locate(self, size: int, xs: Any, ys: Any, weights: Any) -> float:
         x, y, weight = (np.ctypeslib.as_array(each, (size,)) for each in (xs, ys, weights))

@@ -3,24 +3,25 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..kernels.runtime import Floats, Ints
-from ..kernels.space import GREAT_CIRCLE
-from .compiled import Compiled, compile_matrix, compile_points
+from ..kernels import Floats, Ints, to_locations, to_points
+from ..kernels.geometry.coordinates import middles
+from ..kernels.geometry.space import GREAT_CIRCLE
 from .cost import Cost, metric_of
-from .geometry import middles, to_places
+from .layout import Layout, lay_out_matrix, lay_out_points
+from .tariffs import Terms, terms_of
 
 Place = int | tuple[float, float]
 
 
 @attrs.frozen(kw_only=True, eq=False, slots=False, repr=False)
 class Instance:
-    """Customers with weights, the number of facilities, and what it costs to serve from where."""
+    """A `Problem` without its constructors. It is the type of `run.problem`, for annotations."""
 
     p: int
     """The number of facilities, fixed ones included."""
@@ -57,6 +58,9 @@ class Instance:
     notes: tuple[str, ...] = ()
     """How the input was understood, for the summary."""
 
+    # Within `run.adding_sites`, a copy of the problem has these.
+    added_places: ClassVar[Floats] = np.empty((0, 4))
+
     @property
     def n(self) -> int:
         """The number of customers."""
@@ -67,11 +71,15 @@ class Instance:
         """The number of sites. Those of a continuous problem are its customers' own places."""
         if self.matrix is not None:
             return int(self.matrix.shape[1])
-        return self.n if self.candidates is None else len(self.candidates)
+        own = self.n if self.candidates is None else len(self.candidates)
+        return own + len(self.added_places)
 
     @cached_property
     def sites(self) -> Floats | None:
         """The sites' locations: the candidates, else the customers or the middles of the flows."""
+        if len(self.added_places) and self.base.sites is not None:
+            added = to_locations(self.added_places, globe=self.geographic)
+            return np.vstack([self.base.sites, added])
         if self.candidates is not None or self.matrix is not None:
             return self.candidates
         if self.points is None or self.destinations is None:
@@ -91,72 +99,90 @@ class Instance:
         """The cost, per unit of weight, of each of these customers from its own location."""
         if self.matrix is not None:
             raise ValueError("a problem given by a matrix has costs only from its sites")
-        places = to_places(np.asarray(locations, float), globe=self.geographic)
-        return self.compiled.pair_costs(self.compiled.position[np.asarray(customers)], places)
+        points = to_points(np.asarray(locations, float), globe=self.geographic)
+        return self.layout.distances(self.layout.space.number[np.asarray(customers)], points)
 
     @cached_property
-    def least_costs(self) -> Floats:
-        """What each customer pays at its cheapest site; a part keeps those of its whole. Private."""
+    def least_cost(self) -> float:
+        """What every solution pays at least: each customer's cost from its cheapest site."""
+        return float(self.weights @ self.least_distances) if self.is_discrete else 0.0
+
+    @cached_property
+    def least_distances(self) -> Floats:
+        """Each customer's distance from its nearest site; a part keeps those of its whole. Private."""
+        space = self.layout.space
+        homes = space.home[space.number]
         if self.matrix is not None:
-            return np.asarray(self.weights * self.matrix.min(axis=1))
+            return self.matrix[np.arange(self.n), homes]
+        assert self.sites is not None
         if self.sites is self.points:
             return np.zeros(self.n)
-        assert self.sites is not None
-        homes = self.sites[self.compiled.space.home[self.compiled.position]]
-        return self.weights * self.pair_costs(np.arange(self.n), homes)
+        return self.pair_costs(np.arange(self.n), self.sites[homes])
 
-    def part(self, customers: Ints, *, p: int, sites: Ints | None = None, **changes: Any) -> Self:
-        """The problem of these customers alone, and of these sites if it is discrete. Private."""
+    @cached_property
+    def has_whole_costs(self) -> bool:
+        """Whether every solution's cost is a whole number, so that a bound may be rounded up."""
+        if (self.weights % 1).any():
+            return False
+        if self.matrix is None:
+            return self.rounding != "none"
+        return all((np.floor(row) == row).all() for row in self.matrix)
 
-        def rows(array: Floats | None, wanted: Ints | None) -> Floats | None:
-            return None if array is None or wanted is None else array[wanted]
+    @cached_property
+    def twins(self) -> Ints:
+        """For each customer, the first one with which it can be merged without changing any cost."""
+        if self.matrix is not None:
+            return np.arange(self.n)
+        rows = np.hstack(self.ends)
+        order = np.lexsort(rows.T)
+        is_first = np.append(True, np.diff(rows[order], axis=0).any(axis=1))
+        twins = np.empty(self.n, np.int64)
+        twins[order] = order[is_first][np.cumsum(is_first) - 1]
+        return twins
 
-        kept: dict[str, Any] = {
-            "weights": self.weights[customers],
-            "points": rows(self.points, customers),
-            "destinations": rows(self.destinations, customers),
-            "candidates": rows(self.sites, sites),
-            "matrix": None
-            if self.matrix is None or sites is None
-            else self.matrix[np.ix_(customers, sites)],
-            "fixed": (),
-        }
-        unlabelled: dict[str, Any] = {
-            "customer_ids": None,
-            "site_ids": None,
-            "names": None,
-            "site_names": None,
-        }
-        part = attrs.evolve(self, p=p, **(kept | unlabelled | changes))
-        vars(part)["_bridge"] = self.compiled.bridge
-        if "weights" not in changes:
-            vars(part)["least_costs"] = self.least_costs[customers]
-        return part
+    @property
+    def ends(self) -> list[Floats]:
+        """The customers' points, then their destinations if they are flows. None for a matrix."""
+        given = (self.points, self.destinations) if self.matrix is None else ()
+        return [end for end in given if end is not None]
 
     def on_sites(self) -> Self:
-        """The p-median problem on this problem's sites, and those of its fixed facilities. Private."""
+        """The same problem with facilities only on its sites, and where its fixed ones stand."""
         if self.is_discrete:
             return self
         assert self.sites is not None
-        if not self.fixed:
+        if not self.fixed and self.base is self:
             return attrs.evolve(self, is_discrete=True)
         count = self.site_count
         return attrs.evolve(
             self,
             is_discrete=True,
-            candidates=np.vstack([self.sites, np.array(self.fixed)]),
+            candidates=np.vstack([self.sites, *self.fixed]),
             fixed=tuple(range(count, count + len(self.fixed))),
         )
 
+    @property
+    def base(self) -> Self:
+        """The problem without any added sites. Private."""
+        return vars(self).get("_base", self)  # type: ignore[no-any-return]
+
+    def with_added(self, places: Floats) -> Self:
+        """A copy with further sites, which shares all that has been worked out. Private."""
+        copy = object.__new__(type(self))
+        shared = {"layout": self.layout, "terms": self.terms, "_base": self.base}
+        vars(copy).update(vars(self), **shared, added_places=places)
+        vars(copy).pop("sites", None)
+        return copy
+
     @cached_property
-    def compiled(self) -> Compiled:
-        """The problem as kernels see it. Private."""
+    def layout(self) -> Layout:
+        """The geometry as kernels see it. Private."""
         if self.matrix is not None:
-            return compile_matrix(self.matrix, self.weights)
+            return lay_out_matrix(self.matrix, self.weights)
         assert self.points is not None
         assert self.metric is not None
         assert self.sites is not None
-        return compile_points(
+        return lay_out_points(
             points=self.points,
             destinations=self.destinations,
             weights=self.weights,
@@ -166,7 +192,13 @@ class Instance:
             cost=self.metric,
             rounding=self.rounding,
             bridge=vars(self).get("_bridge"),
+            tree=vars(self).get("_tree"),
         )
+
+    @cached_property
+    def terms(self) -> Terms:
+        """What distances cost, as kernels see it. Private."""
+        return terms_of(self.layout)
 
     def __getstate__(self) -> dict[str, Any]:
         return attrs.asdict(self, recurse=False)  # Without what is compiled, which holds addresses.

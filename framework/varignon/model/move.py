@@ -1,10 +1,14 @@
 """Moves as data, and the tabu restrictions that forbid some of them."""
 
+from __future__ import annotations
+
 from collections.abc import Set
 
 import attrs
+import numpy as np
 
 from .instance import Place
+from .snapshot import Snapshot
 
 
 @attrs.frozen(kw_only=True)
@@ -15,6 +19,20 @@ class Move:
     """Pairs of a facility and its new place. Customers then go to their cheapest facility."""
     reallocations: tuple[tuple[int, int], ...] = ()
     """Pairs of a customer and its new facility. The facilities concerned are then located anew."""
+
+    @classmethod
+    def between(cls, before: Snapshot, after: Snapshot) -> Move:
+        """The relocations from one snapshot to another or, if there are none, the reallocations."""
+        moved = np.flatnonzero((after.places[:, :3] != before.places[:, :3]).any(axis=1))
+        if not moved.size:
+            customers = np.flatnonzero(after.assignment != before.assignment)
+            facilities = after.assignment[customers].tolist()
+            return cls(reallocations=tuple(zip(customers.tolist(), facilities, strict=True)))
+        places = after.sites[moved].tolist()
+        if min(places) < 0:
+            locations = map(tuple, after.locations[moved].tolist())
+            places = [site if site >= 0 else xy for site, xy in zip(places, locations, strict=True)]
+        return cls(relocations=tuple(zip(moved.tolist(), places, strict=True)))
 
 
 @attrs.frozen(kw_only=True)

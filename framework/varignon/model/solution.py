@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..kernels import moves
-from ..kernels.alternate import locate_facilities
-from ..kernels.runtime import Floats, Ints
-from ..kernels.swaps import price_place
-from .engine import Engine, Snapshot, Trial, at_locations, on_sites
-from .geometry import to_places
-from .instance import Instance, Place
+from .. import kernels
+from ..kernels import Floats, Ints
+from ..kernels.locating.alternate import locate_facilities
+from ..kernels.solution.moves import assign_all, match
+from .instance import Instance
 from .move import Move
+from .parts import Origin, cut_out
+from .places import AnyPlace, AnyPlaces, as_place, as_rows
+from .snapshot import Snapshot
+from .standing import Standing
+from .trial import Trial
 
 
-class Solution:
+class Solution(Standing):
     """Facilities, an assignment of customers to them, and its cost.
 
     A place is a site's number or, in a continuous problem, a pair of coordinates. Fixed facilities
@@ -26,115 +26,47 @@ class Solution:
     differ from p in mid-move. Each operation costs only what it disturbs.
     """
 
-    def __init__(self, problem: Instance, places: Sequence[Place] | ArrayLike = ()) -> None:
-        """The fixed facilities and then one at each place, each serving those it is cheapest for."""
-        self.problem = problem
-        """The problem that this solves."""
-        self.engine = Engine(problem)
-        self._state = self.engine.state
-        self._fixed = len(problem.fixed)
-        self.reset(places)
+    origin: Origin | None = None  # of a part
 
-    def __len__(self) -> int:
-        return self.engine.places.count
+    def __init__(self, problem: Instance, places: AnyPlaces = ()) -> None:
+        """The fixed facilities and then one at each place, each serving those it is cheapest for."""
+        super().__init__(problem)
+        self.reset(places)
 
     def __repr__(self) -> str:
         return f"<Solution: {len(self)} facilities, cost {self.cost:.10g}>"
 
-    @property
-    def cost(self) -> float:
-        """The weighted cost of the present assignment. An unreached customer adds a penalty."""
-        return self.engine.cost
-
-    @property
-    def movable(self) -> range:
-        """The facilities that are not fixed."""
-        return range(self._fixed, len(self))
-
-    @property
-    def locations(self) -> Floats:
-        """The facilities' coordinates."""
-        return self.engine.snapshot(assignment=False).locations
-
-    @property
-    def sites(self) -> Ints:
-        """The site of each facility, or -1 for one that stands on none."""
-        return self.engine.places.site[: len(self)].copy()
-
-    @property
-    def assignment(self) -> Ints:
-        """Each customer's facility."""
-        return self._state.assigned[self.problem.compiled.position]
-
-    @property
-    def customer_costs(self) -> Floats:
-        """Each customer's share of the cost, weight included."""
-        weighted = self._state.served.limit[: self.problem.n] * self.engine.space.weight
-        return weighted[self.problem.compiled.position]
-
-    def facility_of(self, customer: int) -> int:
-        """The facility that serves a customer."""
-        return int(self._state.assigned[self.problem.compiled.position[customer]])
-
-    def members(self, facility: int) -> Ints:
-        """The customers of a facility, in no particular order."""
-        hits = self.engine.scratch.hits
-        return hits[: moves.list_members(self._state, self._checked(facility), hits)].copy()
-
-    def is_vacant(self, site: int) -> bool:
-        """Whether no facility stands on a site."""
-        return not self._state.tenants[site]
-
-    def home_of(self, customer: int) -> int:
-        """The site from which a customer is served most cheaply."""
-        return int(self.engine.space.home[self.problem.compiled.position[customer]])
-
-    def closing_costs(self) -> Floats:
-        """For each facility, what closing it would add if everyone went to their cheapest."""
-        swaps, count = self.engine.current_swaps(), len(self)
-        return swaps.loss[:count] + swaps.loss_error[:count]
-
-    def price_swap(self, place: Place) -> tuple[int, float]:
-        """The best facility to move to a place, or -1 if none may move, and the change in cost."""
-        swaps = self.engine.current_swaps()
-        change = price_place(swaps, *self._resolved(place))
-        return swaps.leaving, change
-
-    def move(self, facility: int, place: Place) -> None:
+    def move(self, facility: int, place: AnyPlace) -> None:
         """Move a facility. It keeps its customers until `reassign`."""
-        moves.move_facility(self._state, self._movable(facility), *self._resolved(place))
+        kernels.move(self.state, self._movable(facility), as_place(self.problem, place))
 
-    def open(self, place: Place) -> int:
+    def open(self, place: AnyPlace) -> int:
         """Add a facility and return its number. It has no customers until `reassign`."""
         facility = len(self)
-        if facility >= self.engine.capacity - 1:
+        if facility >= self._capacity - 1:
             raise ValueError(f"a solution of this problem holds at most {facility} facilities")
-        moves.move_facility(self._state, facility, *self._resolved(place))
+        kernels.move(self.state, facility, as_place(self.problem, place))
         if not facility:
             self.reassign()
         return facility
 
     def close(self, facility: int) -> None:
         """Remove a facility and reassign. The last facility takes its number."""
-        moves.close_facility(self._state, self._movable(facility))
+        kernels.close(self.state, self._movable(facility))
         self.reassign()
 
     def assign(self, customers: int | ArrayLike, facilities: int | ArrayLike) -> None:
         """Give one customer, or several, to a facility each, whether or not it is their cheapest."""
-        positions = np.atleast_1d(self.problem.compiled.position[np.asarray(customers)])
-        targets = np.full(positions.shape, facilities, np.int64)
-        if targets.size:
-            self._checked(targets.min())
-            self._checked(targets.max())
-        moves.assign_customers(self._state, positions, targets)
+        numbers = np.atleast_1d(self.state.space.number[np.asarray(customers)])
+        assign_all(self.state, numbers, self._all_checked(np.full(numbers.shape, facilities)))
 
     def reassign(self) -> None:
         """Give every customer its cheapest facility."""
-        moves.reassign_customers(self._state)
+        kernels.reassign(self.state)
 
     def locate(self, facility: int | None = None) -> None:
         """Move a facility, or each, to the best place for its customers. Fixed ones stay."""
-        locate_facilities(self._state, -1 if facility is None else self._checked(facility))
+        locate_facilities(self.state, -1 if facility is None else self._checked(facility))
 
     def apply(self, move: Move) -> None:
         """Make a move."""
@@ -149,70 +81,73 @@ class Solution:
         for facility in sorted(concerned):
             self.locate(facility)
 
-    def reset(self, places: Sequence[Place] | ArrayLike = ()) -> None:
+    def reset(self, places: AnyPlaces = ()) -> None:
         """Replace the movable facilities by one at each place, and reassign."""
-        problem, wanted = self.problem, np.asarray(places)
-        if len(wanted) + self._fixed >= self.engine.capacity:
-            raise ValueError(f"{len(wanted)} facilities are too many for this problem")
-        parts = []
-        for part in (np.asarray(problem.fixed), wanted):
-            if part.ndim == 1:
-                for site in (part.min(), part.max()) if part.size else ():
-                    self._resolved(site)
-                parts.append(on_sites(problem, part.astype(np.int64)))
-            else:
-                if problem.is_discrete or part.shape[1:] != (2,) or not np.isfinite(part).all():
-                    raise ValueError(self._expected_place())
-                parts.append(at_locations(problem, part.astype(float)))
-        joined = np.hstack([part.places for part in parts])
-        sites = np.concatenate([part.sites for part in parts])
-        self.engine.restore(Snapshot(problem, math.inf, joined, sites, None))
+        problem = self.problem
+        rows = as_rows(problem, places)
+        if len(rows) + self._fixed >= self._capacity:
+            raise ValueError(f"{len(rows)} facilities are too many for this problem")
+        self._stand(np.vstack([as_rows(problem, problem.fixed), rows]) if self._fixed else rows)
 
     def trial(self) -> Trial:
         """A `with` block that is undone unless it is kept. Trials can be nested."""
-        return Trial(self.engine)
-
-    def snapshot(self) -> Snapshot:
-        """An unchanging record of this solution, far lighter than a copy."""
-        return self.engine.snapshot(assignment=True)
+        return Trial(self.state, self._read_cost)
 
     def restore(self, snapshot: Snapshot) -> None:
         """Become the solution that a snapshot records."""
-        if snapshot.problem is not self.problem:
+        if snapshot.problem is not self.problem.base:
             raise ValueError("this snapshot belongs to another problem")
-        self.engine.restore(snapshot)
+        self._stand(snapshot.places, snapshot.assigned)
 
     def copy(self) -> Solution:
         """An independent solution with the same facilities and assignment."""
         twin = Solution(self.problem)
+        twin.origin = self.origin
         twin.restore(self.snapshot())
         return twin
 
-    def _checked(self, facility: int) -> int:
-        if not 0 <= facility < len(self):
-            raise IndexError(f"there is no facility {facility}; there are {len(self)}, from 0")
-        return int(facility)
+    def part(
+        self,
+        facilities: ArrayLike | None = None,
+        *,
+        sites: ArrayLike | None = None,
+        groups: ArrayLike | None = None,
+    ) -> Solution:
+        """This solution on a smaller problem of its own, for `run.solve` and then `put_back`.
+
+        It has only these `facilities`, in rising order, with their customers. On sites it has only
+        these `sites`, in rising order, and those in use; by default, the ones near its customers.
+        `groups` has a number from 0 for each customer: those that share one are merged at their
+        centre, and -1 leaves one out.
+        """
+        chosen = None if facilities is None else np.unique(self._all_checked(facilities))
+        part = Solution.__new__(Solution)
+        problem, part.origin = cut_out(self, chosen, sites, groups)
+        Standing.__init__(part, problem)  # Its state is made on first use, by a task's own thread.
+        return part
+
+    def put_back(self, part: Solution) -> None:
+        """Move the facilities that a part took to where they stand in it, and reassign."""
+        origin = part.origin
+        if origin is None or origin.whole is not self.problem.base:
+            raise ValueError("this is no part of a solution of this problem; see `Solution.part`")
+        if len(part) != len(origin.facilities):
+            raise ValueError(f"the part took {len(origin.facilities)} facilities, not {len(part)}")
+        places = self.places
+        places[self._all_checked(origin.facilities)] = origin.lifted(part.places)
+        self._stand(places)
+
+    def _arrive(self) -> None:
+        if self.origin:
+            self._stand(self.origin.places)
+
+    def _stand(self, places: Floats, assigned: Ints | None = None) -> None:
+        match(self.state, places.ravel())
+        self.reassign()
+        if assigned is not None and len(places):
+            assign_all(self.state, np.arange(self.problem.n), assigned)
 
     def _movable(self, facility: int) -> int:
         if self._checked(facility) < self._fixed:
             raise ValueError(f"facility {facility} is fixed; choose among `solution.movable`")
         return int(facility)
-
-    def _resolved(self, place: Place) -> tuple[float, float, float, int]:
-        if isinstance(place, int | np.integer):
-            if not 0 <= place < self.engine.space.sites:
-                raise IndexError(f"there is no site {place}; there are {self.engine.space.sites}")
-            return 0.0, 0.0, 0.0, int(place)
-        if self.problem.is_discrete or np.shape(place) != (2,):
-            raise ValueError(self._expected_place())
-        x, y, z = float(place[0]), float(place[1]), 0.0
-        if not math.isfinite(x + y):
-            raise ValueError(self._expected_place())
-        if self.problem.geographic:
-            x, y, z = to_places(np.array([[x, y]]), globe=True)[:, 0]
-        return x, y, z, -1
-
-    def _expected_place(self) -> str:
-        if self.problem.is_discrete:
-            return "a place in a discrete problem is a site's number"
-        return "a place is a site's number or two finite coordinates"

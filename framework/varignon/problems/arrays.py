@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError, warn
-from ..kernels.runtime import Floats
-from ..model.geometry import to_places
+from ..kernels import Floats, to_points
 from ..tables.axes import named_axes
 from ..tables.frames import frame_table, is_frame
 from ..tables.options import Options
@@ -166,7 +165,7 @@ def whole_number(value: object, what: str, least: int) -> int:
 def count_distinct(*columns: Floats, globe: bool, enough: int) -> int:
     """The number of different rows of locations, or any number from `enough` up."""
     for limit in (2 * enough + 16, None):
-        places = np.vstack([to_places(column[:limit], globe=globe) for column in columns])
+        places = np.vstack([to_points(column[:limit], globe=globe).T for column in columns])
         ordered = places[:, np.lexsort(places)]
         count = 1 + int((ordered[:, 1:] != ordered[:, :-1]).any(axis=0).sum())
         if count >= enough:

@@ -12,7 +12,7 @@ from ..composer.build import build, fits
 from ..composer.declaration import parameters_of
 from ..composer.syntax import Formula, suggestion
 from ..errors import InputError
-from ..kernels.space import ROUNDINGS, SQUARED
+from ..kernels.geometry.space import ROUNDINGS, SQUARED
 from ..model.cost import Cost, metric_of
 from ..model.instance import Instance, is_spherical
 from ..model.memory import require_memory

@@ -46,7 +46,7 @@ class Findings:
     seed: int | None = None
     """The seed of the run."""
     budget: dict[str, Any] = attrs.Factory(dict)
-    """The limits that were given: `time`, `iterations`, `local_searches` and `target`."""
+    """The limits that were given: `time`, `iterations`, `local_searches`, `target`, and any `patience`."""
     stop: str = "finished"
     """Why the run stopped."""
     iterations: int = 0

@@ -1,5 +1,6 @@
 """A result, or a sweep of them, in words."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,6 +15,8 @@ _MOST_FACILITIES = 50  # that are listed
 _BAR = 30
 _STOPS = {
     "optimal": "the solution is proven optimal",
+    "patience": "nothing better was found for as long as it was to try",
+    "backstop": "the default budget took far longer than it should",
     "time": "the time was up",
     "iterations": "the iterations were used up",
     "local_searches": "the local searches were used up",
@@ -38,7 +41,7 @@ def summary(result: Findings, *, miles: bool = False, within: Sequence[float] = 
         "Total cost": number(result.objective / size, 9) + (f" (demand ×{unit})" if unit else "")
     }
     if result.lower_bound is not None and result.gap is not None:
-        verdict = f"at most {result.gap:.3%} above the optimum" if result.gap else "optimal"
+        verdict = _verdict(result.gap)
         facts["Lower bound"] = f"{number(result.lower_bound / size, 9)}, so this is {verdict}"
     facts["Mean distance"] = f"{number(mean_distance(result) / size)}{unit} per unit of demand"
     facts["Greatest distance"] = f"{number(greatest_distance(result) / size)}{unit}"
@@ -58,6 +61,16 @@ def summary(result: Findings, *, miles: bool = False, within: Sequence[float] = 
             f"Stopped because {_STOPS.get(result.stop, result.stop)}."
         )
     return "\n\n".join(parts)
+
+
+def _verdict(gap: float) -> str:
+    """A gap too small for three decimals is rounded up to a power of ten, and never away."""
+    if gap <= 0:
+        return "optimal"
+    if gap < 1e-5:
+        decimals = min(7, math.floor(-math.log10(100 * gap) + 1e-9))
+        return f"optimal to within {10.0**-decimals:.{decimals}f}%"
+    return f"at most {gap:.3%} above the optimum"
 
 
 def _heading(result: Findings, count: str) -> str:

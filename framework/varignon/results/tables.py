@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.runtime import Floats
-from ..model.geometry import to_places
+from ..kernels import Floats, to_points
 from .findings import Findings
 
 _FEW_PAIRS = 10_000_000  # up to here, a plain pass is quicker than importing a tree
@@ -80,7 +79,7 @@ def nearest_names(result: Findings) -> list[str] | None:
         )
         return [labels[cheapest[f]] if f in cheapest else "" for f in range(result.problem["p"])]
     points, places = (
-        to_places(each, globe=result.problem["geographic"]).T
+        to_points(each, globe=result.problem["geographic"])
         for each in (customers.points[named], result.locations)
     )
     if len(points) * len(places) <= _FEW_PAIRS:

@@ -12,13 +12,13 @@ from ..composer.binding import compose
 from ..composer.build import build, fits
 from ..composer.declaration import name_of
 from ..composer.writing import to_spec, written_names
-from ..control.budget import Budget, default_work
+from ..control.budget import WORK_PER_SECOND, Budget
 from ..control.kinds import Driver, LocalSearch, Start, is_finite
-from ..control.monitor import Callback, Monitor
+from ..control.monitor import Callback, Monitor, Observer
 from ..control.run import Run
-from ..errors import InputError, SpecError
-from ..kernels.runtime.stopwatch import stopwatch
-from ..kernels.shakes import open_spread_sites
+from ..errors import InputError, SpecError, warn
+from ..kernels import is_better, open_sites
+from ..kernels.runtime.clock import working_for
 from ..model.instance import Instance
 from ..model.solution import Solution
 from ..problems import arrays
@@ -27,7 +27,9 @@ from ..results.result import Result
 from .outcome import result_of
 
 _WRAPPING_UP = 3e-7  # seconds for each customer that are kept back to price the result
-_PATIENCE_FOR_TARGET = 10  # times the default work, if a target is the only budget
+_WORK_FOR_TARGET = 10  # times the default work, if a target is the only budget
+_BACKSTOP = 10  # times its nominal length after which the clock ends the default budget,
+_EARLIEST_BACKSTOP = 10.0  # but never before so many seconds
 
 
 def solve(
@@ -37,69 +39,89 @@ def solve(
     time: float | None = None,
     iterations: int | None = None,
     local_searches: int | None = None,
+    patience: int | None = None,
     target: float | None = None,
     seed: int = 0,
     threads: int | None = None,
     start: Result | ArrayLike | None = None,
     callback: Callback | None = None,
+    observer: Observer | None = None,
 ) -> Result:
     """Search for the best facilities, with a spec or a component as the solver.
 
-    The first budget that is reached stops the search; without one, a count of work does. `start`
-    gives facilities to begin from, and the result is never worse. `callback` is called with a
-    `Progress`, and stops the search by returning True. Ctrl-C returns the best solution so far.
+    The first budget that is reached stops the search; without one, a count of work does.
+    `patience` counts iterations in a row without a better solution. `start` gives facilities to
+    begin from, and the result is never worse. `callback` is called with a `Progress`, and stops the
+    search by returning True. `observer` is called after each iteration, with its number from 1 and
+    the present cost. Ctrl-C returns the best solution so far.
     """
     if not isinstance(problem, Instance):
         raise InputError(f"solve takes a Problem, not {type(problem).__name__}; see varignon.read")
-    limits = check_limits(time, iterations, local_searches, target)
+    limits = check_limits(time, iterations, local_searches, target, patience)
     seed = arrays.whole_number(seed, "the seed", 0)
     threads = available_cores() if threads is None else arrays.whole_number(threads, "threads", 1)
-    monitor, compile_time = Monitor(callback), stopwatch.lost()
-    written = as_solver(solver)
-    bound = compose(written, problem)
-    solution = Solution(problem)
-
-    run = Run(
-        problem, _budget(limits, bound, problem, monitor), monitor, np.random.default_rng(seed)
-    )
-    run.is_root, run.threads = True, threads
-    monitor.measure = run.measure
-    try:
-        with stopwatch.excusing_numba():
+    monitor, written = Monitor(compose, callback, observer), as_solver(solver)
+    with working_for(monitor.clock):
+        bound = compose(written, problem)
+        solution = Solution(problem)
+        run = Run(
+            problem, _budget(limits, bound, problem, monitor), monitor, np.random.default_rng(seed)
+        )
+        run.watch(threads, -math.inf if target is None else target)
+        try:
             _search(run, bound, solution, start)
-    except KeyboardInterrupt:
-        if run.best is None:
-            raise
-        run.reason, solution = "interrupted", Solution(problem)
-    assert run.best is not None
-    reason = (run.reason if run.stopped else None) or "finished"
-    solution.restore(run.best)
-    _separate(solution)
-
-    names = written_names(run.usage)
-    result = result_of(
-        solution,
-        solver=to_spec(written),
-        seed=seed,
-        budget=limits,
-        stop=reason,
-        iterations=run.iterations,
-        local_searches=run.local_searches,
-        trace=tuple(monitor.trace),
-        components={names[cls]: attrs.asdict(usage) for cls, usage in run.usage.items()},
-        notes=(*problem.notes, *monitor.notes),
-    )
-    lower_bound = run.lower_bound
-    if reason == "optimal":
-        lower_bound = result.objective
-    elif lower_bound is not None:
-        lower_bound = min(lower_bound, result.objective)
+        except KeyboardInterrupt:
+            if run.best is None:
+                raise
+            run.reason, solution = "interrupted", Solution(problem)
+        reason = (run.reason if run.stopped else None) or "finished"
+        _conclude(run, solution)
+        result = result_of(
+            solution,
+            solver=to_spec(written),
+            seed=seed,
+            budget=limits,
+            stop=reason,
+            iterations=run.iterations,
+            local_searches=run.local_searches,
+            trace=tuple(monitor.trace),
+            components={
+                name: attrs.asdict(run.usage[cls]) for cls, name in written_names(run.usage).items()
+            },
+            notes=(*problem.notes, *monitor.notes),
+        )
+    if reason == "backstop":
+        warn(
+            f"the clock ended the search after {monitor.backstop:.0f} s, long before its default "
+            "budget of work was spent, so the seed may not repeat it. Give a budget, or let slow "
+            "plugins call `run.charge`"
+        )
     seconds = {
-        "compile": stopwatch.lost() - compile_time,
-        "search": stopwatch.now() - monitor.began,
+        "compile": monitor.clock.lost(),
+        "search": monitor.clock.now(),
         "best": monitor.trace[-1][0] if monitor.trace else 0.0,
     }
-    return attrs.evolve(result, lower_bound=lower_bound, seconds=seconds)
+    return attrs.evolve(result, lower_bound=_lower_bound(run, result), seconds=seconds)
+
+
+def _conclude(run: Run, solution: Solution) -> None:
+    """Make the solution the run's best, with every customer where it belongs."""
+    assert run.best is not None
+    solution.restore(run.best)
+    if is_better(solution.cost, run.best.cost):
+        run.note(
+            "The best solution of the search did not give every customer its cheapest facility. "
+            f"Doing so lowered its cost from {run.best.cost:.10g} to {solution.cost:.10g}."
+        )
+    _separate(solution)
+
+
+def _lower_bound(run: Run, result: Result) -> float | None:
+    """What was proven. The run has seen to it that only rounding can put that above the cost."""
+    bound = run.lower_bound
+    if bound is None:
+        return 0.0 if run.is_proven else None
+    return min(bound, result.objective)
 
 
 def as_solver(solver: str | object) -> Any:
@@ -118,7 +140,11 @@ def available_cores() -> int:
 
 
 def check_limits(
-    time: float | None, iterations: int | None, local_searches: int | None, target: float | None
+    time: float | None,
+    iterations: int | None,
+    local_searches: int | None,
+    target: float | None,
+    patience: int | None = None,
 ) -> dict[str, Any]:
     """The `budget` field of a result."""
     limits: dict[str, Any] = {
@@ -127,10 +153,12 @@ def check_limits(
         "local_searches": local_searches,
         "target": target,
     }
+    if patience is not None:  # Only then, since stored experiments know a run by its budget.
+        limits["patience"] = patience
     for name, value in limits.items():
         if value is None:
             continue
-        if name in ("iterations", "local_searches"):
+        if name in ("iterations", "local_searches", "patience"):
             limits[name] = arrays.whole_number(value, name.replace("_", " "), 0)
         elif isinstance(value, int | float | np.number) and 0 <= value < math.inf:
             limits[name] = float(value)
@@ -141,27 +169,23 @@ def check_limits(
 
 def _budget(limits: dict[str, Any], solver: Any, problem: Instance, monitor: Monitor) -> Budget:
     given = {name: value for name, value in limits.items() if value is not None}
-    if not given.keys() - {"target"} and fits(type(solver), Driver) and not is_finite(solver):
-        given["work"] = default_work(problem) * (_PATIENCE_FOR_TARGET if given else 1)
+    has_target = given.pop("target", None) is not None
+    if not given and fits(type(solver), Driver) and not is_finite(solver):
+        given["work"] = Budget.default(problem).work * (_WORK_FOR_TARGET if has_target else 1)
+        monitor.backstop = max(_EARLIEST_BACKSTOP, _BACKSTOP * given["work"] / WORK_PER_SECOND)
     if "time" in given:
-        given["time"] -= stopwatch.now() - monitor.began + _WRAPPING_UP * problem.n
+        given["time"] -= monitor.clock.now() + _WRAPPING_UP * problem.n
     if (own := getattr(solver, "iterations", None)) is not None:
         given["iterations"] = min(own, given.get("iterations", own))
     return Budget(**given)
 
 
 def _search(run: Run, solver: Any, solution: Solution, start: Result | ArrayLike | None) -> None:
-    is_driver = fits(type(solver), Driver)
     if start is not None:
         _begin_from(start, solution, run)
-    elif is_driver or hasattr(solver, "improve"):
+    elif hasattr(solver, "search") or hasattr(solver, "improve"):
         run.construct(getattr(solver, "start", None), solution)
-    if is_driver:
-        run.search(solver, solution)
-    elif hasattr(solver, "improve"):
-        run.improve(solver, solution)
-    else:
-        run.construct(solver, solution)
+    run.lead(solver, solution)
 
 
 def _begin_from(start: Result | ArrayLike, solution: Solution, run: Run) -> None:
@@ -177,14 +201,14 @@ def _begin_from(start: Result | ArrayLike, solution: Solution, run: Run) -> None
         solution.close(
             len(problem.fixed) + int(solution.closing_costs()[solution.movable].argmin())
         )
-    open_spread_sites(solution.engine.state, run.stream, np.empty(problem.n), problem.p)
+    open_sites(solution.state, run.stream, problem.p, True)
     solution.reassign()
     run.offer(solution)
 
 
 def _separate(solution: Solution) -> None:
     """Move facilities that share a site to vacant ones, which can only lower the cost."""
-    tenants = solution.engine.state.tenants
+    tenants = solution.state.tenants
     if solution.problem.is_discrete and tenants.max() > 1:
         for facility, site in reversed(list(enumerate(solution.sites))):
             if tenants[site] > 1:

@@ -1,6 +1,16 @@
 """How kernels are compiled, cached and handed their data. Nothing here knows about facilities."""
 
-from .jit import kernel, routine
-from .struct import Floats, Ints, Struct, floats, ints
+from .decorators import address_of, kernel, routine
+from .struct import Floats, Ints, Struct, floats, ints, pointer_to
 
-__all__ = ["Floats", "Ints", "Struct", "floats", "ints", "kernel", "routine"]
+__all__ = [
+    "Floats",
+    "Ints",
+    "Struct",
+    "address_of",
+    "floats",
+    "ints",
+    "kernel",
+    "pointer_to",
+    "routine",
+]

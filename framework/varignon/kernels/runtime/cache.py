@@ -1,52 +1,53 @@
-"""numba's disk cache, made to notice edits to callees and to survive damage."""
+"""numba's disk cache, made to notice edits to callees and to survive damage. For `accelerated`."""
 
-import functools
 import hashlib
 import pickle
-from collections.abc import Callable
+import re
+import sys
 from contextlib import suppress
-from pathlib import Path
-from typing import Any
 
 from numba import config
 from numba.core import caching, serialize
 from numba.core.runtime import rtsys
 
-
-@functools.cache
-def _sources_digest() -> str:
-    """A digest of the whole layer: numba alone watches only the file of the function itself."""
-    digest = hashlib.sha256(str(config.BOUNDSCHECK).encode())
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()
+from .units import Unit
 
 
 class _CheckedFile(caching.IndexDataCacheFile):  # type: ignore[misc]
-    """Entries carry a checksum, since damaged machine code would load and then crash."""
+    """Entries carry a checksum, since the wrong machine code would load and then crash.
+
+    It covers the key, which names the processor: two machines that share a folder can each write
+    a file under the name that the other's index gives.
+    """
 
     def save(self, key: object, data: object) -> None:
         payload = serialize.dumps(data)
-        super().save(key, (self._checksum(payload), payload))
+        super().save(key, (self._checksum(key, payload), payload))
 
     def load(self, key: object) -> object:
         entry = super().load(key)
-        if entry is None or entry[0] != self._checksum(entry[1]):
+        if entry is None or entry[0] != self._checksum(key, entry[1]):
             return None
         return pickle.loads(entry[1])
 
-    def _checksum(self, payload: bytes) -> str:
-        return hashlib.sha256(self._source_stamp.encode() + payload).hexdigest()
+    def _checksum(self, key: object, payload: bytes) -> str:
+        return hashlib.sha256(f"{self._source_stamp} {key}".encode() + payload).hexdigest()
 
 
 class _ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
     """Whatever goes wrong with the cache costs a compilation and nothing more."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file = _CheckedFile(
-            self._cache_path, self._impl.filename_base, _sources_digest()
-        )
+    def __init__(self, unit: Unit, variant: str) -> None:
+        super().__init__(unit.function)
+        # Unlike numba's own name it has no line number, so that a kernel may move within its file.
+        module = self._impl.filename_base.partition(".")[0]
+        variant += "checked" * bool(config.BOUNDSCHECK)
+        name = f"{module}.{unit.function.__qualname__}.{variant}{sys.implementation.cache_tag}"
+        self._cache_file = _CheckedFile(self._cache_path, re.sub("[<>]", "", name), unit.digest)
+
+    def _index_key(self, _: object, codegen: object) -> object:
+        """The digest stands for all but the processor."""
+        return codegen.magic_tuple()  # type: ignore[attr-defined]
 
     def load_overload(self, signature: object, context: object) -> object:
         """numba's own first imports all that compiling needs, a third of a short run's time."""
@@ -63,9 +64,9 @@ class _ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
             super().save_overload(signature, compiled)
 
 
-def open_cache(function: Callable[..., Any]) -> object:
-    """The cache for a function, or a null one where no folder is writable."""
+def open_cache(unit: Unit, variant: str) -> object:
+    """The cache for a kernel, or a null one where no folder is writable."""
     try:
-        return _ForgivingCache(function)
+        return _ForgivingCache(unit, variant)
     except (RuntimeError, OSError):
         return caching.NullCache()

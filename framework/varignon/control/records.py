@@ -1,0 +1,113 @@
+"""The best that a run has found, and the most that it has proven."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from ..kernels import is_better
+from ..kernels.basics.tolerance import TOLERANCE
+from ..model.instance import Instance
+from ..model.places import rows_of
+from ..model.snapshot import Snapshot
+from ..model.solution import Solution
+from .budget import Budget
+from .ledger import Ledger
+from .monitor import Monitor
+
+_PROOF = 1e-9  # a bound within this share of the avoidable cost proves a solution optimal
+_EXACT_UP_TO = 1e11  # up to which `is_better` tells whole costs apart
+
+
+class Records(Ledger):
+    """The part of `Run` that remembers."""
+
+    def __init__(self, problem: Instance, budget: Budget, monitor: Monitor) -> None:
+        super().__init__(problem, budget, monitor)
+        self.best: Snapshot | None = None
+        """The best solution so far."""
+        self.lower_bound: float | None = None
+        """The greatest bound on the optimum that has been proven."""
+        self.target = -math.inf
+        self.found = self._began  # when the best was
+        self.is_root = False
+        self._best_cost = math.inf
+        # Solutions, as the parent knows them, and bounds go to it at once if they hold for it.
+        self._lift: Callable[[Snapshot], Snapshot] | None = None
+        self._shares_bounds = False
+
+    def offer(self, solution: Solution) -> bool:
+        """Remember a solution if it has p facilities and is the best so far; say whether it is."""
+        state, cost, places = solution.state, solution.cost, solution.state.places
+        if state.best_cost < math.inf:  # A kernel has called `remember`.
+            if state.best_cost < cost:
+                cost, places = state.best_cost, state.best
+            state.best_cost = math.inf
+        if not is_better(cost, self._best_cost) or places.count != self.problem.p:
+            return False
+        if solution.problem.base is not self.problem.base:
+            raise ValueError("this solution belongs to another problem than the run's")
+        snapshot = Snapshot(self.problem.base, cost, rows_of(places))
+        return self._take(snapshot, self.monitor.clock.now())
+
+    def _take(self, snapshot: Snapshot, found: float, later: int = 0) -> bool:
+        """As `offer`. It was found at a time on the clock, so many iterations into a stage."""
+        if not is_better(snapshot.cost, self._best_cost):
+            return False
+        self._check()
+        self.best, self._best_cost, self.found = snapshot, snapshot.cost, found
+        self._improved_at = self.iterations + self._iterating + later
+        if self.reason == "patience":
+            self.reason = None
+        if snapshot.cost <= self.target and snapshot.cost < self.problem.terms.penalty:
+            self.reason = "target"
+        self._check_proof()
+        if self.parent and self._lift:
+            self.parent._take(self._lift(snapshot), found, self._improved_at * self.is_stage)
+        elif self.is_root:
+            self.monitor.record(snapshot, found)
+        return True
+
+    def prove(self, bound: float) -> None:
+        """Record a lower bound on the optimum. The run stops when its best solution meets it.
+
+        Where all costs are whole numbers, it is rounded up.
+        """
+        if not bound > (-math.inf if self.lower_bound is None else self.lower_bound):
+            return
+        if self._is_whole(bound):
+            bound = math.ceil(bound - max(1e-4, 1e-15 * bound))  # The margin is for rounding.
+        self.lower_bound = float(bound)
+        self._check_proof()
+        if self.parent and self._shares_bounds:
+            self.parent.prove(bound)
+
+    def margin(self, cost: float) -> float:
+        """How far below a cost a bound may lie, and still prove that cost optimal."""
+        if self._is_whole(cost):
+            return 0.999
+        return max(0.5 * _PROOF * (cost - self.problem.least_cost), 2.0 * TOLERANCE * cost)
+
+    def _is_whole(self, cost: float) -> bool:
+        return abs(cost) < _EXACT_UP_TO and self.problem.has_whole_costs
+
+    @property
+    def is_proven(self) -> bool:
+        """Whether the best solution is proven optimal."""
+        cost, bound = self._best_cost, self.lower_bound or 0.0
+        if cost <= bound or not cost * (1.0 - _PROOF) <= bound:
+            return cost <= bound
+        return cost - bound < (0.5 if self._is_whole(cost) else 2.0 * self.margin(cost))
+
+    def _check_proof(self) -> None:
+        if (self.lower_bound or 0.0) > self._best_cost * (1.0 + 1e-6) + 1e-9:
+            raise RuntimeError(
+                f"a solution costs {self._best_cost}, below the bound {self.lower_bound}"
+            )
+        if self.is_proven:
+            self.reason = "optimal"
+
+    def note(self, text: str) -> None:
+        """Add a remark to the result."""
+        if text not in self.monitor.notes:
+            self.monitor.notes.append(text)

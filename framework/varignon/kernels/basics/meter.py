@@ -1,0 +1,17 @@
+"""Counted work, which stands in for time wherever a run must be repeatable."""
+
+from ..runtime import Struct
+
+
+class Meter(Struct):
+    """Kernels add their work here, and `run.charge` takes it away into the run's books."""
+
+    work: int
+    """In units of about a nanosecond, but counted, so the same in every run."""
+
+
+def read_and_reset(meter: Meter) -> int:
+    record = vars(meter)["_record"]  # Directly, since a run does this after every call.
+    work: int = record.work
+    record.work = 0
+    return work

@@ -1,0 +1,13 @@
+"""What counts as better."""
+
+from ..runtime import routine
+
+# Totals are compensated sums, exact to about 1e-16 of their size, and a Weber point's cost is exact
+# to a few hundred times that.
+TOLERANCE = 1e-12
+
+
+@routine(inline=True)
+def is_better(cost: float, than: float) -> bool:
+    """Whether one cost is below another, which is not negative, by more than rounding explains."""
+    return cost < than * (1.0 - TOLERANCE)

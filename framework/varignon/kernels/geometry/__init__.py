@@ -1,0 +1,1 @@
+"""What is where, what it costs from there, and who is near."""

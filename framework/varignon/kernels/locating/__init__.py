@@ -1,0 +1,1 @@
+"""The best place for one facility, and alternation."""

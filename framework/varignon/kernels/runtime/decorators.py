@@ -1,0 +1,118 @@
+"""The two decorators of compiled code, and the choice of how numba is driven."""
+
+import functools
+import os
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from types import ModuleType
+from typing import Any, TypeVar, cast, overload
+
+import numba
+import numpy as np
+
+from . import clock, documented
+from .units import Unit
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_TESTED_NUMBA = ((0, 62), (0, 68))  # the first and last releases whose private parts we know
+_lock = threading.RLock()
+
+
+def _choose_backend() -> ModuleType:
+    release = tuple(int(part) for part in numba.__version__.split(".")[:2] if part.isdigit())
+    if _TESTED_NUMBA[0] <= release <= _TESTED_NUMBA[1] and not os.getenv("VARIGNON_PLAIN_NUMBA"):
+        with suppress(ImportError, AttributeError):
+            from . import accelerated
+
+            return accelerated
+    return documented
+
+
+_backend = _choose_backend()
+
+
+@contextmanager
+def compiling() -> Iterator[None]:
+    """Off the clock, and whatever NUMBA_DISABLE_JIT says: kernels cannot be interpreted."""
+    with clock.paused(), _lock:
+        disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, False
+        try:
+            yield
+        finally:
+            numba.config.DISABLE_JIT = disabled
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function on its first call, from Python or from another kernel.
+
+    Its annotations give its types: `int`, `float`, `bool`, `Floats`, `Ints`, `Place` or a `Struct`.
+    It is cached on disk, and compiled anew when it or anything that it uses changes. It releases
+    the GIL, takes its arguments by position, and cannot make arrays.
+    """
+    unit = Unit(function, is_kernel=True)
+
+    compiled: Callable[..., Any]
+
+    def load(*arguments: Any) -> Any:
+        nonlocal compiled
+        with compiling():
+            compiled = _backend.entry_point(unit)
+        return compiled(*arguments)
+
+    compiled = load
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        try:
+            return compiled(*arguments)
+        except TypeError:
+            if not any(map(_is_narrow, arguments)):
+                raise
+        return _call_widened(compiled, arguments)
+
+    return cast(Function, _declared(call, unit))
+
+
+@overload
+def routine(function: Function, /) -> Function: ...
+@overload
+def routine(*, inline: bool = False, reorder: bool = False) -> Callable[[Function], Function]: ...
+def routine(function: Any = None, /, *, inline: bool = False, reorder: bool = False) -> Any:
+    """Mark a helper that is compiled into each kernel that calls it. From Python it is interpreted.
+
+    `inline` is for the smallest, and `reorder` lets sums be vectorised. Its array parameters are
+    indexed from 0 and have no `len`.
+    """
+
+    def decorate(function: Callable[..., Any]) -> Any:
+        return _declared(function, Unit(function, is_kernel=False, inline=inline, reorder=reorder))
+
+    return decorate if function is None else decorate(function)
+
+
+def address_of(function: Any) -> int:
+    """Where a kernel of numbers and structs can be called as a C function; see `call_foreign`."""
+    with compiling():
+        return int(_backend.address(function.unit))
+
+
+def _declared(function: Any, unit: Unit) -> Any:
+    function.unit = unit
+    _backend.declare(function, unit)
+    return function
+
+
+def _is_narrow(argument: object) -> bool:
+    """numpy 1 on Windows makes arrays of 32-bit integers."""
+    return isinstance(argument, np.ndarray) and argument.dtype == np.int32
+
+
+def _call_widened(compiled: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    wide = [each.astype(np.int64) if _is_narrow(each) else each for each in arguments]
+    result = compiled(*wide)
+    for given, used in zip(arguments, wide, strict=True):
+        if given is not used and given.flags.writeable:
+            given[:] = used
+    return result

@@ -1,0 +1,159 @@
+"""A function that is to be compiled: its types, what it calls, and a digest of all that."""
+
+from __future__ import annotations
+
+import dis
+import functools
+import hashlib
+import inspect
+import logging
+import typing
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import numpy as np
+from numba import config, types
+
+from .struct import Struct, numba_type
+
+_LOAD_GLOBAL = dis.opmap["LOAD_GLOBAL"]
+_LIBRARIES = ("builtins", "math", "numba", "numpy")  # their versions stand for their code
+
+
+class Unit:
+    """A kernel or a routine. The function that its decorator returns has it as `unit`."""
+
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        *,
+        is_kernel: bool,
+        inline: bool = False,
+        reorder: bool = False,
+    ) -> None:
+        self.function = function
+        self.is_kernel, self.inline, self.reorder = is_kernel, inline, reorder
+        self.name = f"{function.__module__}.{function.__qualname__}"
+
+    @cached_property
+    def annotations(self) -> dict[str, Any]:
+        """Those of the parameters, in order."""
+        hints, names = (
+            typing.get_type_hints(self.function),
+            inspect.signature(self.function).parameters,
+        )
+        if missing := [name for name in names if name not in hints]:
+            raise TypeError(f"{self.name} needs a type annotation for {', '.join(missing)}")
+        return {name: hints[name] for name in names}
+
+    @cached_property
+    def argument_types(self) -> tuple[Any, ...]:
+        return tuple(
+            numba_type(annotation, whole_arrays=self.is_kernel, owner=f"{name} of {self.name}")
+            for name, annotation in self.annotations.items()
+        )
+
+    @cached_property
+    def return_type(self) -> Any:
+        """None, where there is no annotation, leaves it to numba."""
+        hints = typing.get_type_hints(self.function)
+        if "return" not in hints:
+            return None
+        plain = {bool: types.boolean, type(None): types.none}
+        return plain.get(hints["return"]) or numba_type(
+            hints["return"], whole_arrays=self.is_kernel, owner=f"the result of {self.name}"
+        )
+
+    @cached_property
+    def callees(self) -> list[Unit]:
+        """The kernels that this calls, directly or through routines."""
+        found: dict[Unit, None] = {}
+        for value in _uses(self.function):
+            if isinstance(unit := getattr(value, "unit", None), Unit):
+                found |= dict.fromkeys([unit] if unit.is_kernel else unit.callees)
+        return list(found)
+
+    @cached_property
+    def digest(self) -> str:
+        """It changes with anything that the machine code depends on.
+
+        numba alone watches only the file of the function itself, not its callees or constants.
+        """
+        traits = (self.name, self.inline, self.reorder, self.argument_types, self.return_type)
+        text = f"{_runtime_digest()} {traits} {_describe(self.function, ())}"
+        return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _codes(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _codes(constant)
+
+
+def _global_names(outermost: CodeType) -> Iterator[str]:
+    """`dis.get_instructions` would say the same, and take a tenth of a short run's time."""
+    for code in _codes(outermost):
+        argument = 0
+        for operation, byte in zip(code.co_code[::2], code.co_code[1::2], strict=True):
+            argument |= byte
+            if operation == _LOAD_GLOBAL:
+                yield code.co_names[argument >> 1]
+            argument = argument << 8 if operation == dis.EXTENDED_ARG else 0
+
+
+def _uses(function: Any) -> Iterator[object]:
+    """What a function takes from outside, which numba compiles in as it stands."""
+    names = [name for code in _codes(function.__code__) for name in code.co_names]
+    known = function.__globals__
+    values = [known[name] for name in _global_names(function.__code__) if name in known]
+    values += [cell.cell_contents for cell in function.__closure__ or ()]
+    opened = set()
+    for value in values:  # The list grows with the members of modules, such as `kernels.move`.
+        if not isinstance(value, ModuleType):
+            yield value
+        elif value not in opened and value.__name__.partition(".")[0] not in _LIBRARIES:
+            opened.add(value)
+            values += [vars(value)[name] for name in names if name in vars(value)]
+
+
+def _describe(function: Any, callers: tuple[object, ...]) -> str:
+    """A function's instructions and all that it uses, without comments or line numbers."""
+    parts: list[object] = [function.__defaults__]
+    for code in _codes(function.__code__):
+        constants = [each for each in code.co_consts if isinstance(each, int | float | tuple | str)]
+        parts += [code.co_code, code.co_names, [c for c in constants if c is not function.__doc__]]
+    for value in _uses(function):
+        inner = getattr(value, "py_func", value)  # of numba's own decorators
+        if isinstance(unit := getattr(value, "unit", None), Unit):
+            parts.append(unit.digest)
+        elif isinstance(inner, FunctionType) and inner not in callers:
+            parts.append(_describe(inner, (*callers, inner)))
+        elif isinstance(value, np.ndarray):
+            parts += [value.dtype, value.shape, value.tobytes()]
+        elif isinstance(value, type) and issubclass(value, Struct):
+            parts.append(value._numba_type_)
+        elif isinstance(value, int | float | complex | str | tuple | np.generic):
+            parts.append(value)
+    return repr(parts)
+
+
+@functools.cache
+def _runtime_digest() -> str:
+    """This package decides how everything is compiled and laid out."""
+    digest = hashlib.sha256(f"{config.BOUNDSCHECK} {np.__version__}".encode())
+    for path in sorted(Path(__file__).parent.glob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+@functools.cache
+def announce() -> None:
+    """Say, once, why the user has to wait."""
+    logging.getLogger("varignon").warning(
+        "Compiling the parts of the solver that this run needs. It takes up to half a minute, "
+        "and later runs reuse them."
+    )

@@ -1,0 +1,1 @@
+"""A solution as kernels see it, with its moves and trials."""

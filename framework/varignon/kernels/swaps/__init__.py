@@ -1,0 +1,1 @@
+"""What opening, closing and swapping facilities would cost."""

@@ -1,0 +1,150 @@
+"""Smaller problems that are cut from a solution, and the way back from them."""
+
+import math
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..kernels import Floats, Ints, to_locations, to_points
+from .instance import Instance
+from .snapshot import Snapshot
+from .standing import Standing
+
+_UNLABELLED: dict[str, Any] = dict.fromkeys(("customer_ids", "site_ids", "names", "site_names"))
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Origin:
+    """How a part lies in its whole."""
+
+    whole: Instance
+    facilities: Ints  # the whole's number of each of the part's facilities,
+    sites: Ints  # and of each of its sites, or -1
+    places: Floats  # where the part's facilities stand at first
+    keeps_costs: bool  # a solution of the part costs the same once it is lifted
+    keeps_bounds: bool  # and the part has an optimal one
+
+    def lifted(self, places: Floats) -> Floats:
+        """The part's places as the whole knows them."""
+        own, lifted = places[:, 3].astype(np.int64), places.copy()
+        lifted[:, 3] = np.where(own < 0, -1, self.sites[own])
+        if self.whole.matrix is not None:
+            lifted[:, 0] = lifted[:, 3]
+        return lifted
+
+    def lift(self, snapshot: Snapshot) -> Snapshot:
+        return Snapshot(self.whole, snapshot.cost, self.lifted(snapshot.places))
+
+
+def cut_out(
+    solution: Standing, facilities: Ints | None, sites: ArrayLike | None, groups: ArrayLike | None
+) -> tuple[Instance, Origin]:
+    """The problem of `Solution.part`."""
+    whole, is_everyone = solution.problem.base, facilities is None
+    if facilities is None:
+        facilities, customers = np.arange(len(solution)), np.arange(whole.n)
+    elif len(facilities):
+        customers = np.concatenate([solution.members(facility) for facility in facilities])
+    else:
+        raise ValueError("a part needs at least one facility")
+    customers, fields, is_exact = _customers(whole, customers, groups)
+
+    places, fixed = solution.places[facilities], int((facilities < len(whole.fixed)).sum())
+    if whole.is_discrete:
+        kept = _sites(solution, facilities, customers, sites, is_everyone=is_everyone)
+        places[:, 3] = np.searchsorted(kept, places[:, 3])
+        fields["fixed"] = tuple(places[:fixed, 3].astype(int).tolist())
+        fields["candidates"] = None if whole.sites is None else whole.sites[kept]
+        if whole.matrix is not None:
+            fields["matrix"], places[:, 0] = whole.matrix[np.ix_(customers, kept)], places[:, 3]
+    elif sites is not None:
+        raise ValueError("only a discrete problem can leave sites out; see `Problem.on_sites`")
+    else:
+        kept, places[:, 3] = customers if is_exact else np.full(len(customers), -1), -1
+        fields["fixed"] = tuple(whole.fixed[facility] for facility in facilities[:fixed])
+
+    part = attrs.evolve(whole, p=len(facilities), **_UNLABELLED, **fields)
+    vars(part)["_bridge"] = whole.layout.bridge
+    if is_everyone and groups is None:
+        vars(part)["_tree"] = whole.layout.space.tree
+    if whole.is_discrete and is_exact:
+        vars(part)["least_distances"] = whole.least_distances[customers]
+    keeps_costs = is_everyone and is_exact
+    return part, Origin(
+        whole=whole,
+        facilities=facilities,
+        sites=kept,
+        places=places,
+        keeps_costs=keeps_costs,
+        keeps_bounds=keeps_costs and sites is None,
+    )
+
+
+def _customers(
+    whole: Instance, customers: Ints, groups: ArrayLike | None
+) -> tuple[Ints, dict[str, Any], bool]:
+    """One customer for each of the part's, the part's fields, and whether no cost has changed."""
+    labels = None if groups is None else _labels(whole, groups)[customers]
+    is_exact = labels is None or bool((labels >= 0).all())
+    if labels is not None:
+        customers, labels = customers[labels >= 0], labels[labels >= 0]
+    weights = whole.weights[customers]
+    if not len(customers):  # Kernels need a customer, and one without weight changes nothing.
+        customers, weights, labels = np.zeros(1, np.int64), np.zeros(1), None
+    ends = [end[customers] for end in whole.ends]
+    if labels is not None:
+        labels = (np.cumsum(np.bincount(labels) > 0) - 1)[labels]
+        first = np.empty(labels.max() + 1, np.int64)
+        first[labels[::-1]] = np.arange(len(labels))[::-1]
+        if all(np.array_equal(end, end[first][labels]) for end in ends):
+            ends = [end[first] for end in ends]
+        else:
+            ends, is_exact = [_centres(whole, end, weights, labels) for end in ends], False
+        customers, weights = customers[first], np.bincount(labels, weights).astype(float)
+    if not ends and whole.points is not None:  # A matrix may have points, for the map.
+        ends = [whole.points[customers]]
+    fields = dict(zip(("points", "destinations"), ends, strict=False), weights=weights)
+    return customers, fields, is_exact
+
+
+def _labels(whole: Instance, groups: ArrayLike) -> Ints:
+    labels = np.asarray(groups)
+    if labels.shape != (whole.n,) or labels.dtype.kind not in "iu":
+        raise ValueError(f"groups must be {whole.n} whole numbers, one for each customer")
+    if whole.matrix is not None and np.bincount(labels[labels >= 0]).max(initial=0) > 1:
+        raise ValueError("customers are merged at their centre, and a matrix has no coordinates")
+    return labels.astype(np.int64)
+
+
+def _centres(whole: Instance, locations: Floats, weights: Floats, labels: Ints) -> Floats:
+    pulls = weights + math.ulp(1.0) * (weights.max() or 1.0)  # So that every group has a centre.
+    axes = to_points(locations, globe=whole.geographic).T
+    sums = np.column_stack([np.bincount(labels, pulls * axis) for axis in axes])
+    return to_locations(sums / np.bincount(labels, pulls)[:, None], globe=whole.geographic)
+
+
+def _sites(
+    solution: Standing,
+    facilities: Ints,
+    customers: Ints,
+    wanted: ArrayLike | None,
+    *,
+    is_everyone: bool,
+) -> Ints:
+    """Those wanted or near, and those that the part's facilities use; none that others use."""
+    whole, space, in_use = solution.problem, solution.state.space, solution.sites
+    is_kept, homes = np.zeros(whole.site_count, bool), space.home[space.number[customers]]
+    if wanted is not None:
+        is_kept[np.asarray(wanted, np.int64)] = True
+    elif whole.matrix is None and whole.candidates is None:
+        is_kept[homes] = True
+    elif whole.matrix is None and whole.candidates is not None and not is_everyone:
+        low, high = whole.candidates[homes].min(axis=0), whole.candidates[homes].max(axis=0)
+        is_kept = ((whole.candidates >= low) & (whole.candidates <= high)).all(axis=1)
+    else:
+        is_kept[:] = True
+    is_kept[in_use] = False
+    is_kept[in_use[facilities]] = True
+    return np.flatnonzero(is_kept)

@@ -1,0 +1,1 @@
+"""Lower bounds, and the exact steps that close their gaps."""

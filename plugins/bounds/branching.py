@@ -1,0 +1,171 @@
+"""Branch and bound on the sites, with Lagrangian bounds. It excels where p is small."""
+
+import math
+
+import numpy as np
+
+from varignon import Run, Snapshot
+from varignon.kernels import (
+    Floats,
+    Ints,
+    Space,
+    Struct,
+    Tariff,
+    at_site,
+    distance,
+    floats,
+    ints,
+    is_better,
+    kernel,
+    payment,
+    routine,
+)
+
+from .dual import MAX_ENTRIES, Dual
+from .volume import CLOSED, OPEN, Ascent, arrange, climb, evaluate, restart
+
+# A node's ascent is short, so it begins with long steps, soon shortens them, and forgets quickly.
+_FIRST_STEP, _PATIENCE, _FRESHNESS = 0.35, 5, 0.07
+_FEWEST_STEPS, _MOST_STEPS, _NODE_WORK = 3, 40, 50_000_000
+_HEADROOM = 0.2  # by how much of its size a multiplier may rise, anywhere in the tree
+
+
+class Brancher:
+    """A branch-and-bound search that goes on from call to call, until the best solution changes."""
+
+    def __init__(self, dual: Dual) -> None:
+        self._dual = dual
+        self._search: _Search | None = None
+
+    def advance(self, best: Snapshot, run: Run) -> Ints | None:
+        """Search for as long as the run allows; return the sites of a better solution, if any."""
+        if self._search is None or is_better(best.cost, self._search.cost):
+            self._search = self._begin(best, run)
+        dual, search = self._dual, self._search
+        if search is None or run.stopped:
+            return None
+        if run.complete(search.ascent.meter, _branch, dual.space, dual.tariff, search):
+            run.prove(search.cost - search.margin)
+        return search.sites.copy() if is_better(search.cost, best.cost) else None
+
+    def _begin(self, best: Snapshot, run: Run) -> "_Search | None":
+        dual, n, p = self._dual, best.problem.n, best.problem.p
+        sites = np.union1d(dual.possible_sites(best.cost, run), best.sites)
+        if len(sites) < p or (p + 1) * (n + len(sites)) > MAX_ENTRIES:
+            return None
+        if (ascent := dual.ascent(sites, _HEADROOM, _FRESHNESS, run)) is None:
+            return None
+        return _Search(
+            ascent=ascent,
+            statuses=ints((p + 1) * len(sites)),
+            multipliers=floats((p + 1) * n),
+            cost=best.cost,
+            sites=ints(p),
+            margin=run.margin(best.cost),
+            steps=max(
+                _FEWEST_STEPS, min(_MOST_STEPS, _NODE_WORK // (int(ascent.lists.start[-1]) + 1))
+            ),
+        )
+
+
+class _Search(Struct):
+    """A depth-first search that opens a site first, and leaves closing it on the stack."""
+
+    ascent: Ascent
+    depth: int  # -1 once the search is complete
+    statuses: Ints  # the stack: a row of each for each level
+    multipliers: Floats
+    cost: float  # of the best solution known
+    sites: Ints  # that solution, if the search found it
+    margin: float  # the least by which another solution could be better
+    steps: int  # of the ascent, at each node
+
+
+@routine
+def _try_chosen(space: Space, tariff: Tariff, search: _Search) -> None:
+    """Price the chosen sites as a solution."""
+    ascent, lists, total = search.ascent, search.ascent.lists, 0.0
+    least = ascent.trial
+    for customer in range(ascent.customers):
+        least[customer] = math.inf
+    for position in range(ascent.p):
+        site = ascent.order[position]
+        for k in range(lists.start[site], lists.start[site + 1]):
+            least[lists.customers[k]] = min(least[lists.customers[k]], lists.costs[k])
+    for customer in range(ascent.customers):
+        if least[customer] == math.inf:
+            for position in range(ascent.p):
+                place = at_site(space.sites, lists.sites[ascent.order[position]])
+                cost = payment(tariff, customer, distance(space, customer, place))
+                least[customer] = min(least[customer], cost)
+        total += least[customer]
+    if is_better(total, search.cost):
+        search.cost = total
+        for position in range(ascent.p):
+            search.sites[position] = lists.sites[ascent.order[position]]
+
+
+@routine
+def _fix_and_pick(ascent: Ascent, slack: float) -> int:
+    """Settle the sites that the bound decides; return the most fractional of the rest, or -1."""
+    order, value = ascent.order, ascent.value
+    weakest, strongest = math.inf, -math.inf
+    for position in range(ascent.opened, ascent.alive):
+        if position < ascent.p:
+            weakest = min(weakest, value[order[position]])
+        else:
+            strongest = max(strongest, value[order[position]])
+    pick, fractionality = -1, -1.0
+    for position in range(ascent.opened, ascent.alive):
+        site = order[position]
+        if position < ascent.p and value[site] - strongest >= slack:
+            ascent.status[site] = OPEN
+        elif position >= ascent.p and weakest - value[site] >= slack:
+            ascent.status[site] = CLOSED
+        elif min(ascent.usage[site], 1.0 - ascent.usage[site]) > fractionality:
+            pick, fractionality = site, min(ascent.usage[site], 1.0 - ascent.usage[site])
+    arrange(ascent)
+    return pick if ascent.opened < ascent.p < ascent.alive else -1
+
+
+@routine
+def _exchange(search: _Search, saving: bool) -> None:
+    """Copy the statuses and multipliers to the top of the stack, or back."""
+    ascent = search.ascent
+    sites, customers = ascent.lists.count, ascent.customers
+    for site in range(sites):
+        if saving:
+            search.statuses[search.depth * sites + site] = ascent.status[site]
+        else:
+            ascent.status[site] = search.statuses[search.depth * sites + site]
+    for customer in range(customers):
+        if saving:
+            search.multipliers[search.depth * customers + customer] = ascent.centre[customer]
+        else:
+            ascent.centre[customer] = search.multipliers[search.depth * customers + customer]
+
+
+@kernel
+def _branch(space: Space, tariff: Tariff, search: _Search, until: int) -> bool:
+    """Go on with the search; say whether it is complete, which proves `search.cost` optimal."""
+    ascent = search.ascent
+    while search.depth >= 0 and ascent.meter.work < until:
+        restart(ascent, 1.0)
+        ascent.step = _FIRST_STEP
+        climb(ascent, search.steps, search.cost, search.cost - search.margin, _PATIENCE)
+        site = -1
+        if ascent.bound < search.cost - search.margin:
+            evaluate(ascent, True)
+            _try_chosen(space, tariff, search)
+            slack = search.cost - search.margin - ascent.bound
+            site = _fix_and_pick(ascent, slack) if slack > 0.0 else -1
+        if site >= 0:
+            ascent.status[site] = CLOSED
+            _exchange(search, True)
+            search.depth += 1
+            ascent.status[site] = OPEN
+        else:
+            search.depth -= 1
+            if search.depth >= 0:
+                _exchange(search, False)
+    return search.depth < 0

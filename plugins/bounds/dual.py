@@ -1,0 +1,181 @@
+"""The Lagrangian dual of a discrete problem: its bound, and what it says about each site.
+
+`volume.py` has the formula. Here it runs in passes, each on a working set of sites.
+"""
+
+import math
+
+import numpy as np
+
+from varignon import Run, Solution
+from varignon.kernels import Floats, Ints, Meter, floats, ints
+
+from ..tools.lists import Lister, Lists
+from ..tools.order import shuffled
+from .volume import OPEN, Ascent, climb, restart
+
+# Pass by pass, the running means settle ever more slowly, and multipliers may rise by less of their
+# size. Little headroom keeps the lists short.
+_FRESHNESS = [0.1, 0.05, 0.05, 0.02, 0.02, 0.02, 0.02, 0.01, 0.01, 0.01]
+_HEADROOM = [0.15, 0.15, 0.1, 0.05]
+_STEPS = 100  # in a pass, between two valuations of all the sites
+_PATIENCE = 20  # failures, before the step shrinks
+_CALL_WORK = 10_000_000
+_MOST_PASSES = 40
+_RISING = (
+    0.03  # the share of the gap that a pass must close, for another to follow once it has settled
+)
+_IN_USE = 1e-3  # the usage from which a site stays in the working set
+_ENTRIES = 1_500_000  # above this, a pass leaves the least valuable sites out,
+_SITES_PER_FACILITY = 30  # but keeps so many,
+MAX_ENTRIES = 25_000_000  # unless they exceed this.
+_ROUNDING = 1e-13  # of the sum of the multipliers, taken off the bound
+
+
+class Dual:
+    """Multipliers for the customers, by the kernels' numbers.
+
+    The bound comes only from valuing *all* sites against the customers themselves, so it is valid
+    whatever the passes in between have left out.
+    """
+
+    def __init__(self, solution: Solution) -> None:
+        self.problem = problem = solution.problem
+        self.space, self.tariff = solution.state.space, solution.state.tariff
+        self.pays = (self.tariff.rate > 0) | (self.tariff.surcharge > 0)
+        self._guesses = _guess_multipliers(solution)
+        self.multipliers = self._guesses[-1]
+        self.usage = floats(problem.site_count)
+        """How often each site is chosen: an estimate of the linear relaxation's solution."""
+        self.usage[solution.sites] = 1.0
+        self.reduced_costs: Floats | None = None
+        """For each site, the least by which a solution that uses it exceeds `bound`."""
+        self.bound = -math.inf
+        self.passes = 0
+        self._is_rising = True
+        self._fixed = np.array(problem.fixed, np.int64)
+        self._size = floats(problem.n)  # the greatest that each multiplier has been
+        self._lister = Lister(solution.state)
+        self._direction, self._step = floats(problem.n), 0.1
+        self._lengths, self._lots = ints(problem.site_count), shuffled(problem.site_count)
+
+    @property
+    def has_settled(self) -> bool:
+        return self.passes >= len(_FRESHNESS)
+
+    @property
+    def has_converged(self) -> bool:
+        return self.passes >= (_MOST_PASSES if self._is_rising else len(_FRESHNESS))
+
+    @property
+    def fractionality(self) -> float:
+        """About how many facilities the relaxation leaves undecided."""
+        return float(np.minimum(self.usage, 1 - self.usage).sum())
+
+    def possible_sites(self, cost: float, run: Run) -> Ints:
+        """The sites that a solution cheaper than this cost could use, and the fixed ones."""
+        assert self.reduced_costs is not None
+        slack = cost - run.margin(cost) - self.bound
+        return np.union1d(np.flatnonzero(self.reduced_costs <= slack), self._fixed)
+
+    def improve(self, cost: float, run: Run) -> None:
+        """Make one pass towards the cost of the best solution, and prove the bound that results."""
+        while self._guesses:
+            if not self._value_all(self._guesses[-1], run, to_beat=self.bound):
+                return
+            self._guesses.pop()
+        floor = 1e-3 * self.multipliers.mean() * self.pays  # So that a multiplier of 0 can rise.
+        self._size = np.maximum(self._size, self.multipliers + floor)
+        sites = self._working_sites()
+        headroom, freshness = (
+            each[min(self.passes, len(each) - 1)] for each in (_HEADROOM, _FRESHNESS)
+        )
+        if (ascent := self.ascent(sites, headroom, freshness, run)) is None:
+            return
+        restart(ascent, 0.0)
+        steps, done = max(1, _CALL_WORK // (int(ascent.lists.start[-1]) + 35 * len(sites))), 0
+        while done < _STEPS and not run.is_over:
+            climb(ascent, min(steps, _STEPS - done), cost, cost - run.margin(cost), _PATIENCE)
+            run.charge(ascent.meter)
+            done += steps
+        before = self.bound
+        if self._value_all(ascent.centre, run):
+            self._is_rising = abs(self.bound - before) > _RISING * (cost - self.bound)
+            self._direction, self._step = ascent.direction, ascent.step
+            self.usage = floats(len(self.usage))
+            self.usage[sites] = ascent.usage
+            self.passes += 1
+
+    def ascent(self, sites: Ints, headroom: float, freshness: float, run: Run) -> Ascent | None:
+        """The state of the volume algorithm on these sites, if there is time and room for it."""
+        lists = self.lists(sites, self.multipliers + headroom * self._size, run)
+        if lists is None:
+            return None
+        n, count = self.problem.n, len(sites)
+        return Ascent(
+            lists=lists,
+            customers=n,
+            p=self.problem.p,
+            status=np.isin(sites, self._fixed).astype(np.int64) * OPEN,
+            centre=self.multipliers.copy(),
+            trial=floats(n),
+            scale=self._size,
+            subgradient=floats(n),
+            direction=self._direction.copy(),
+            value=floats(count),
+            usage=self.usage[sites],
+            freshness=freshness,
+            order=ints(count + 1),
+            keys=floats(count),
+            step=self._step,
+            meter=Meter(),
+        )
+
+    def lists(
+        self, sites: Ints, caps: Floats, run: Run, *, most: int = MAX_ENTRIES
+    ) -> Lists | None:
+        """The customers that each site serves within their caps, if there is time and room."""
+        room = 2 * int(self._lengths[sites].sum()) + self.problem.n
+        return self._lister.lists(sites, caps, run, room=room, most=most)
+
+    def _value_all(self, multipliers: Floats, run: Run, *, to_beat: float = -math.inf) -> bool:
+        """Adopt these multipliers if their bound is good enough. False if the run had no time."""
+        if (lists := self._lister.values(np.arange(len(self.usage)), multipliers, run)) is None:
+            return False
+        free, count = np.delete(lists.value, self._fixed), self.problem.p - len(self._fixed)
+        chosen, offered = np.partition(free, -count)[-count:], float(multipliers.sum())
+        bound = offered * (1 - _ROUNDING) - float(chosen.sum() + lists.value[self._fixed].sum())
+        if bound > to_beat:
+            self.bound, self.multipliers, self._lengths = bound, multipliers, np.diff(lists.start)
+            self.reduced_costs = chosen.min() - lists.value
+            run.prove(bound)
+        return True
+
+    def _working_sites(self) -> Ints:
+        assert self.reduced_costs is not None
+        # The most valuable sites crowd together. Random ones keep multipliers honest elsewhere.
+        merit = np.minimum(self.reduced_costs.argsort().argsort(), self._lots)
+        order = np.argsort(np.where(self.usage > _IN_USE, -1, merit), kind="stable")
+        wanted, most = np.searchsorted(
+            np.cumsum(self._lengths[order]), [_ENTRIES, MAX_ENTRIES // 3]
+        )
+        count = max(wanted, min(most, _SITES_PER_FACILITY * self.problem.p), 2 * self.problem.p)
+        return np.union1d(order[:count], self._fixed)
+
+
+def _guess_multipliers(solution: Solution) -> list[Floats]:
+    """Multipliers between each customer's two cheapest costs, at which all facilities are worth alike.
+
+    What they are worth is guessed in three ways. With very uneven weights the guesses differ
+    many times over, and the ascent would never make up for a bad one.
+    """
+    first, own = solution.customer_costs, solution.assignment
+    extra = np.clip(solution.second_choices()[1] - first, 0.0, solution.cost)
+    losses = np.bincount(own, extra, len(solution))
+    worths = {solution.cost / len(solution), *np.quantile(losses[solution.movable], [0, 0.05])}
+    return [
+        (first + extra * np.minimum(1.0, worth / np.maximum(losses, 1e-200))[own])[
+            solution.state.space.row
+        ]
+        for worth in sorted(worths, reverse=True)
+    ]

@@ -1,0 +1,1 @@
+"""Searches for facilities that have every customer within a radius."""

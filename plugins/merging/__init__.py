@@ -1,0 +1,1 @@
+"""Making one better solution out of several."""

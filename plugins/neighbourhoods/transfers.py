@@ -1,0 +1,81 @@
+"""The best single reallocation, each priced with both of its facilities located anew."""
+
+import math
+
+import numpy as np
+
+from varignon import Move, Restriction, Run, Solution, kernels
+from varignon.kernels import Ints, State, Struct, ints, kernel, payment, place_of, routine
+
+
+class _Search(Struct):
+    barred: Ints  # pairs of a customer and a facility
+    barred_count: int
+    cluster: Ints  # scratch
+    cursor: int  # the customer with which an interrupted search goes on
+    customer: int  # or -1
+    facility: int
+    change: float
+
+
+def best_transfer(solution: Solution, restriction: Restriction, run: Run) -> Move | None:
+    """The allowed reallocation that costs least, if the run has time."""
+    space = solution.state.space
+    barred = [(space.number[customer], facility) for customer, facility in restriction.allocations]
+    search = _Search(
+        barred=np.array(barred, np.int64).ravel(),
+        barred_count=len(barred),
+        cluster=ints(space.customers + 1),
+        customer=-1,
+        change=math.inf,
+    )
+    if not run.complete(solution, _scan, solution.state, search) or search.customer < 0:
+        return None
+    return Move(reallocations=((int(space.row[search.customer]), search.facility),))
+
+
+@kernel
+def _change_of(state: State, search: _Search, facility: int, joining: int, leaving: int) -> float:
+    """What a facility's customers would pay more, with one more or one fewer; -1 is nobody."""
+    place, size, before, after = place_of(state.places, facility), 0, 0.0, 0.0
+    customer = state.first_member[facility]
+    while customer >= 0:
+        before += payment(state.tariff, customer, state.distance[customer])
+        search.cluster[size] = customer
+        size += customer != leaving
+        customer = state.next_member[customer]
+    search.cluster[size] = joining
+    size += joining >= 0
+    if facility >= state.fixed:
+        return kernels.best_place(state, place, search.cluster, size)[1] - before
+    for k in range(size):
+        customer = search.cluster[k]
+        after += payment(state.tariff, customer, kernels.distance(state.space, customer, place))
+    return after - before
+
+
+@routine
+def _is_barred(search: _Search, customer: int, facility: int) -> bool:
+    barred = False
+    for k in range(search.barred_count):
+        barred |= search.barred[2 * k] == customer and search.barred[2 * k + 1] == facility
+    return barred
+
+
+@kernel
+def _scan(state: State, search: _Search, until: int) -> bool:
+    """Go on with the pass over the customers; say whether it is complete."""
+    while search.cursor < state.space.customers and state.meter.work < until:
+        customer, own = search.cursor, state.assigned[search.cursor]
+        relief = _change_of(state, search, own, -1, customer)
+        for facility in range(state.places.count):
+            if (
+                facility != own
+                and relief < search.change
+                and not _is_barred(search, customer, facility)
+            ):
+                change = relief + _change_of(state, search, facility, customer, -1)
+                if change < search.change:
+                    search.customer, search.facility, search.change = customer, facility, change
+        search.cursor += 1
+    return search.cursor == state.space.customers

@@ -1,0 +1,1 @@
+"""Helpers that several components share. Nothing here is a component."""

@@ -1,0 +1,125 @@
+"""The one door to HiGHS: warm-started, capped, quiet and interruptible."""
+
+import math
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+import numpy as np
+
+from varignon import Budget, Run
+from varignon.kernels import Floats, Ints
+
+from .highs_process import Process
+
+_QUICK = 1.5e8  # the most work of a first relaxation that is sure to end within a moment
+_LOOK_UP = 0.1  # the work between two of HiGHS's look-ups, as a share of that relaxation's
+_OBJECTIVE = (
+    1e6  # the start's cost, less the offset, is scaled to this: far above HiGHS's tolerances
+)
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_rel_gap": 0.0,
+    "mip_max_nodes": 100_000,
+    # The start is better than these find, and they run for seconds without looking up.
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_detect_symmetry": False,
+}
+
+
+@attrs.frozen(kw_only=True)
+class Model:
+    """Minimise offset + costs·x, with each x from 0 to 1 and low ≤ A x ≤ high."""
+
+    costs: Floats
+    offset: float = 0.0
+    binaries: int  # so many of the first variables are whole
+    entries: tuple[Ints, Ints, Floats]  # the rows, columns and values of A
+    low: Floats
+    high: Floats
+    start: Floats  # a feasible x
+    margin: float = 0.0  # a solution is optimal once none can be better by more than this
+    presolve: bool = True
+
+    @property
+    def root_work(self) -> float:
+        """About the work of the first relaxation, during which HiGHS cannot be interrupted."""
+        return 2e7 + 5.0 * len(self.low) ** 2 + 2e3 * len(self.entries[0])
+
+
+def can_afford(model: Model, run: Run) -> bool:
+    """Whether the run has room for the first relaxation, and as much again."""
+    return 2 * model.root_work <= run.remaining.expected_work
+
+
+def solve_model(model: Model, run: Run) -> tuple[Floats, float]:
+    """The best x found, which is never worse than the start, and a lower bound.
+
+    HiGHS looks up at points that do not depend on the clock. Each books work, so under a budget
+    without time the result can be repeated.
+    """
+    scale = _OBJECTIVE / (float(model.costs @ model.start) or 1.0)
+    run.charge(model.root_work)
+    request = _request(model, scale, run.remaining)
+    if model.root_work <= _QUICK:
+        worker, cancelled = run.imported(f"{__package__}.highs_worker"), threading.Event()
+        answer = _awaited(lambda: worker.solve(request, cancelled.is_set), cancelled.set, run)
+    else:
+        process = Process.take()
+        answer = _awaited(lambda: process.solve(request), process.end, run)
+        (process.give_back if answer else process.end)()
+    found, bound, look_ups = answer or (None, -math.inf, 0)
+    run.charge(look_ups * int(_LOOK_UP * model.root_work))
+    return model.start if found is None else found, model.offset + bound / scale
+
+
+def _awaited(work: Callable[[], Any], cancel: Callable[[], object], run: Run) -> Any:
+    """The outcome of work in a thread of its own, or None if the run is over first."""
+    outcome: list[Any] = []
+    thread = threading.Thread(target=lambda: outcome.append(work()), name="varignon-highs")
+    thread.start()
+    try:
+        while thread.is_alive() and not (run.is_over or run.remaining.time <= 0):
+            thread.join(0.01)
+    finally:
+        if is_abandoned := thread.is_alive():
+            cancel()
+    return outcome[0] if outcome and not is_abandoned else None
+
+
+def _request(model: Model, scale: float, budget: Budget) -> dict[str, Any]:
+    """What `highs_worker.solve` takes: plain data, since it may go to another process."""
+    rows, columns, values = model.entries
+    order, count = np.argsort(columns, kind="stable"), len(model.costs)
+    options = {
+        "time_limit": budget.time,
+        "mip_abs_gap": max(model.margin * scale, 1e-5),
+        "presolve": "on" if model.presolve else "off",
+    }
+    return {
+        "options": _OPTIONS | options,
+        "look_ups": budget.work / (_LOOK_UP * model.root_work),
+        "start": model.start,
+        "start_cost": float(model.costs @ model.start) * scale,
+        "model": (
+            count,
+            len(model.low),
+            len(values),
+            0.0,
+            model.costs * scale,
+            np.zeros(count),
+            np.ones(count),
+            model.low,
+            model.high,
+            np.searchsorted(columns[order], np.arange(count + 1)).astype(np.int32),
+            rows[order].astype(np.int32),
+            values[order],
+            (np.arange(count) < model.binaries).astype(np.int32),
+        ),
+    }

@@ -1,0 +1,113 @@
+"""For some sites, the customers that each of them serves for no more than their caps."""
+
+import math
+
+from varignon import Run, kernels
+from varignon.kernels import (
+    Catchment,
+    Floats,
+    Ints,
+    Meter,
+    Space,
+    State,
+    Struct,
+    Tariff,
+    floats,
+    ints,
+    kernel,
+)
+
+
+class Lists(Struct):
+    """A stretch of `customers` and `costs` for each site, from its `start` to the next one's."""
+
+    count: int
+    sites: Ints
+    start: Ints
+    customers: Ints  # by the kernels' numbers
+    costs: Floats
+    cap: Floats  # for each customer
+    value: Floats  # for each site: the sum of cap less cost, over its list
+
+
+class Lister:
+    """Makes lists for one problem. Pairs beyond its tariff's radius are never in them."""
+
+    def __init__(self, state: State) -> None:
+        self._space, self._tariff, self._meter = state.space, state.tariff, Meter()
+        self._catchment = kernels.new_catchment(state.space, self._meter)
+
+    def values(self, sites: Ints, caps: Floats, run: Run, room: int = 0) -> Lists | None:
+        """Lists whose `start` and `value` are complete, and their entries if the room suffices.
+
+        None if the run is over first.
+        """
+        lists = Lists(
+            sites=sites,
+            start=ints(len(sites) + 1),
+            customers=ints(room),
+            costs=floats(room),
+            cap=caps,
+            value=floats(len(sites)),
+        )
+        _set_caps(self._catchment, self._tariff, caps)
+        arguments = (
+            self._space,
+            self._tariff,
+            self._catchment,
+            self._meter,
+            lists,
+            len(sites),
+            room,
+        )
+        while not run.complete(self._meter, _fill, *arguments):
+            if run.is_over:
+                return None
+        return lists
+
+    def lists(self, sites: Ints, caps: Floats, run: Run, *, room: int, most: int) -> Lists | None:
+        """Complete lists, if they have at most so many entries. `room` is a guess at their number."""
+        while lists := self.values(sites, caps, run, min(room, most)):
+            needed = int(lists.start[-1])
+            if needed > most:
+                break
+            if needed <= room:
+                return lists
+            room = needed
+        return None
+
+
+@kernel
+def _set_caps(catchment: Catchment, tariff: Tariff, caps: Floats) -> None:
+    for customer in range(len(caps)):
+        rate, limit = tariff.rate[customer], math.inf if caps[customer] > 0.0 else -1.0
+        if rate:
+            limit = caps[customer] / rate * (1.0 + 1e-12)  # The margin is for the division.
+        kernels.set_limit(catchment, customer, min(limit, tariff.radius))
+
+
+@kernel
+def _fill(
+    space: Space,
+    tariff: Tariff,
+    catchment: Catchment,
+    meter: Meter,
+    lists: Lists,
+    count: int,
+    room: int,
+    until: int,
+) -> bool:
+    while lists.count < count and meter.work < until:
+        end, value = lists.start[lists.count], 0.0
+        found = kernels.gather(catchment, kernels.at_site(space.sites, lists.sites[lists.count]))
+        for k in range(found):
+            customer = catchment.hits[k]
+            cost = tariff.rate[customer] * catchment.hit_distance[k]
+            value += max(0.0, lists.cap[customer] - cost)
+            if end + found <= room:
+                lists.customers[end + k], lists.costs[end + k] = customer, cost
+        meter.work += 2 * found
+        lists.value[lists.count] = value
+        lists.count += 1
+        lists.start[lists.count] = end + found
+    return lists.count == count

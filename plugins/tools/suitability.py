@@ -1,0 +1,23 @@
+"""Reasons that several components give for not suiting a problem."""
+
+from varignon import Instance
+
+_MAX_PAIRS = 50_000_000
+
+
+def needs_plane(problem: Instance) -> str | None:
+    return (
+        "it moves facilities freely, and here they stand on sites" if problem.is_discrete else None
+    )
+
+
+def needs_coordinates(problem: Instance) -> str | None:
+    return (
+        "it needs coordinates, and here costs are a matrix" if problem.matrix is not None else None
+    )
+
+
+def needs_all_pairs(problem: Instance) -> str | None:
+    if problem.n * problem.p <= _MAX_PAIRS:
+        return None
+    return f"it works on all n × p pairs, and takes at most {_MAX_PAIRS:,} of them"
