@@ -11,7 +11,7 @@ from .hybrids.decompose import Decompose
 from .hybrids.duplicates import MergeDuplicates
 from .hybrids.lagrangian import Lagrangian
 from .hybrids.recombine import Recombine
-from .hybrids.structure import ByKind, BySize, Sequence
+from .hybrids.structure import ByKind, ByModel, BySize, Sequence
 from .localsearch.alt import Alt
 from .localsearch.chain import Chain
 from .localsearch.descent import Descent
@@ -48,6 +48,7 @@ from .neighbourhoods.rules import (
     MostUseful,
     SecondClosest,
 )
+from .objectives import Centre, Coverage, Fewest, Median
 from .presets.auto import AUTO
 from .presets.papers import PAPERS
 from .starts.exact import Exact
@@ -59,6 +60,11 @@ from .starts.tour import TourPartition
 @hookimpl
 def varignon_costs() -> list[type]:
     return [Euclidean, Sqeuclidean, Manhattan, Lp, GreatCircle]
+
+
+@hookimpl
+def varignon_objectives() -> list[type]:
+    return [Median, Centre, Coverage, Fewest]
 
 
 @hookimpl
@@ -107,6 +113,7 @@ def varignon_drivers() -> list[type]:
         MergeDuplicates,
         Sequence,
         ByKind,
+        ByModel,
         BySize,
     ]
 
@@ -124,4 +131,4 @@ def varignon_parts() -> dict[type, list[type]]:
 
 @hookimpl
 def varignon_presets() -> dict[str, Preset]:
-    return {"auto": AUTO} | PAPERS
+    return {"auto": AUTO, "center": Preset("centre", "The same as `centre`.")} | PAPERS

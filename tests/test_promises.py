@@ -29,6 +29,8 @@ def parameters(owner, function):
     ):
         position = f" at {place}" if each.kind is each.POSITIONAL_OR_KEYWORD else ""
         yield f"{owner}({each.name}{position}{'' if each.default is each.empty else ', optional'})"
+        if each.name == "p" and ".Problem." in owner:  # Release 1 required it.
+            yield f"{owner}(p{position})"
 
 
 def fields(owner, value):

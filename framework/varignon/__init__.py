@@ -22,6 +22,7 @@ if _TYPE_CHECKING:
     from .model.cost import Cost
     from .model.instance import Instance
     from .model.move import Move, Restriction
+    from .model.objective import Objective
     from .model.snapshot import Snapshot
     from .model.solution import Solution
     from .problems.constructors import Problem
@@ -48,6 +49,7 @@ _HOMES = {
     "model.snapshot": ["Snapshot"],
     "model.instance": ["Instance"],
     "model.move": ["Move", "Restriction"],
+    "model.objective": ["Objective"],
     "model.solution": ["Solution"],
     "solving.studies": ["evaluate", "sweep"],
     "problems.constructors": ["Problem"],
@@ -67,6 +69,7 @@ __all__ = [
     "Metaheuristic",
     "Move",
     "Neighbourhood",
+    "Objective",
     "Preset",
     "Problem",
     "Progress",

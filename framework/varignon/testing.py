@@ -21,7 +21,7 @@ from .control.kinds import Driver, LocalSearch, Neighbourhood, Start
 from .control.monitor import Monitor
 from .control.run import Run
 from .errors import SpecError
-from .model.cost import Cost
+from .model.cost import Cost, arrays_of
 from .model.instance import Instance, is_spherical
 from .model.move import Restriction
 from .model.solution import Solution
@@ -258,7 +258,13 @@ def _checked(solution: Solution) -> object:
 
 def _plain_distances(problem: Instance, starts: Any, ends: Any) -> np.ndarray:
     assert problem.metric is not None
-    values = np.array([problem.metric.distance(*a, *b) for a, b in zip(starts, ends, strict=True)])
+    pairs, takes_customer = (
+        enumerate(zip(starts, ends, strict=True)),
+        bool(arrays_of(problem.metric)),
+    )
+    values = np.array(
+        [problem.metric.distance(*a, *b, *[row] * takes_customer) for row, (a, b) in pairs]
+    )
     rounded = {
         "floor": np.floor(values),
         "ceil": np.ceil(values),

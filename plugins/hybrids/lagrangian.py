@@ -59,6 +59,8 @@ class Lagrangian(Metaheuristic):
     searches: int = parameter(8, "Searches in each round.", low=1, tune=(2, 16))
     exact: bool = parameter(True, "Take the exact step.")
 
+    handles = frozenset({"rate", "max_distance"})
+
     def suits(self, problem: Instance) -> str | None:
         return (
             None if problem.is_discrete else "its bound holds only where facilities stand on sites"

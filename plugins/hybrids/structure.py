@@ -3,6 +3,7 @@
 import attrs
 
 from varignon import Choice, Driver, Instance, Metaheuristic, Run, Solution, parameter
+from varignon.kernels import Form
 
 
 @attrs.frozen
@@ -48,6 +49,29 @@ class ByKind(Choice):
         if problem.matrix is not None and self.matrix is not None:
             return self.matrix
         return self.discrete if problem.is_discrete else self.continuous
+
+
+@attrs.frozen(kw_only=True)
+class ByModel(Choice):
+    """Choose a driver by what is minimised. Capacities decide before the objective does."""
+
+    median: Driver = parameter("vns", "For `median`, with any opening costs and `max_distance`.")
+    centre: Driver = parameter("vns", "For `centre`.")
+    coverage: Driver = parameter("vns", "For `coverage`.")
+    fewest: Driver = parameter("vns", "For `fewest`.")
+    capacities: Driver = parameter("vns", "Where there are capacities.")
+    other: Driver = parameter("vns", "For any other objective.")
+
+    def choose(self, problem: Instance) -> Driver:
+        if problem.capacities is not None:
+            return self.capacities
+        drivers = {
+            Form.SUM: self.median,
+            Form.GREATEST: self.centre,
+            Form.UNCOVERED: self.coverage,
+            Form.COUNT: self.fewest,
+        }
+        return drivers[problem.form] if problem.form else self.other
 
 
 @attrs.frozen(kw_only=True)

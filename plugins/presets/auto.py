@@ -26,9 +26,22 @@ _ON_MANY_SITES = f"""by_size(
             coarsen(solver={_WITHOUT_PROOF}, share=0.4),
             lagrangian(local_search=alt)])))"""
 
+_MEDIAN = f"by_kind(continuous={_IN_THE_PLANE}, discrete={_ON_MANY_SITES}, matrix={_ON_SITES})"
+
+_GENERIC = "vns(local_search=chain([alt, fast_interchange]))"
+
+_CENTRE = _GENERIC
+
+_COVERAGE = _GENERIC
+
+_FEWEST = _GENERIC
+
+_CAPACITIES = _GENERIC
+
 AUTO = Preset(
-    f"""merge_duplicates(
-        solver=by_kind(continuous={_IN_THE_PLANE}, discrete={_ON_MANY_SITES}, matrix={_ON_SITES}))""",
+    f"""merge_duplicates(solver=by_model(
+        median={_MEDIAN}, centre={_CENTRE}, coverage={_COVERAGE}, fewest={_FEWEST},
+        capacities={_CAPACITIES}, other={_GENERIC}))""",
     "The default: short runs of local annealing, recombined region by region. On sites a Lagrangian "
     "bound guides them and proves the gap. Large problems are coarsened or decomposed.",
 )

@@ -17,7 +17,7 @@ PROBLEM = example("euclidean", 50, 7)
 
 @pytest.mark.parametrize("name", sorted({entry.name for entry in registry().entries}))
 def test_specs_and_objects_convert_both_ways(name):
-    component = compose(name)
+    component = compose({"coverage": "coverage(radius=2)"}.get(name, name))
     assert compose(to_spec(component)) == component == compose(to_spec(component, width=40))
 
 

@@ -4,8 +4,10 @@ from typing import Any
 
 import attrs
 
+from ..control.calls import handled_by
 from ..errors import SpecError
 from ..model.instance import Instance
+from ..model.slots import searchable
 from .authoring import Choice
 from .build import build, coerce
 from .declaration import Parameter, name_of, parameters_of
@@ -19,13 +21,16 @@ def compose(spec: str | object, problem: Instance | None = None) -> Any:
         raise SpecError(
             f"expected a spec, or an instance of a class with @attrs.frozen, not {component!r}"
         )
-    return component if problem is None else _bind(component, problem)
+    return component if problem is None else _bind(component, searchable(problem))
 
 
 def _bind(component: Any, problem: Instance) -> Any:
     name, changes = name_of(type(component)), {}
     if hasattr(component, "suits") and (reason := component.suits(problem)):
         raise SpecError(f"{name} does not suit this problem: {reason}")
+    handled = handled_by(component)
+    if handled is not None and (others := ", ".join(sorted(problem.features - handled))):
+        raise SpecError(f"{name} does not suit this problem: it is not made for {others}")
     is_choice = isinstance(component, Choice)
     for declared in parameters_of(type(component)).values():
         held = getattr(component, declared.name)

@@ -12,9 +12,11 @@ from collections.abc import Callable, Sequence
 from typing import Any, Literal
 
 import attrs
+import numpy as np
 
 from ..control.kinds import KINDS
 from ..errors import SpecError
+from ..kernels import Floats
 from ..model.instance import Instance
 from .hooks import Preset
 from .precedence import is_later_kind, is_ours
@@ -117,7 +119,7 @@ def _read_parameters(cls: type) -> dict[str, Parameter]:
     return {
         field.name: _parameter(cls, field, hints.get(field.name))
         for field in attrs.fields(cls)
-        if field.init
+        if field.init and not _is_array(hints.get(field.name))
     }
 
 
@@ -130,6 +132,11 @@ def _kinds_by_name(cls: type) -> dict[str, type]:
         for kind in KINDS.values()
         if not (is_later_kind(kind) and kind.__name__ in taken)
     }
+
+
+def _is_array(hint: Any) -> bool:
+    """A cost's data for each customer. It is given from Python, and is no part of a spec."""
+    return np.ndarray in (hint, typing.get_origin(hint)) or hint == Floats
 
 
 def _parameter(cls: type, field: attrs.Attribute[Any], hint: Any) -> Parameter:

@@ -23,6 +23,10 @@ class Hooks:
         """Classes that implement `Cost`."""
 
     @hookspec
+    def varignon_objectives(self) -> Iterable[type]:  # type: ignore[empty-body]
+        """Classes that implement `Objective`."""
+
+    @hookspec
     def varignon_starts(self) -> Iterable[type]:  # type: ignore[empty-body]
         """Classes that implement `Start`."""
 
@@ -49,6 +53,7 @@ class Hooks:
 
 KIND_OF_HOOK = {
     "varignon_costs": "cost",
+    "varignon_objectives": "objective",
     "varignon_starts": "start",
     "varignon_neighbourhoods": "neighbourhood",
     "varignon_local_searches": "local_search",

@@ -6,7 +6,7 @@ import importlib
 import inspect
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Set
 from functools import cached_property
 from typing import Any, ParamSpec, TypeVar, cast
 
@@ -56,7 +56,7 @@ class Calls(Records):
             open_sites(solution.state, self.stream, self.problem.p, False)
             solution.reassign()
         elif hasattr(start, "construct"):
-            start.construct(solution, self)
+            self._let(start, start.construct, solution, self)
             self.charge(solution)
             self._book(start, began, improved=self.offer(solution))
         else:
@@ -70,7 +70,7 @@ class Calls(Records):
         neighbourhood = self._resolved(neighbourhood, "shake")
         began, before, count = self.monitor.clock.now(), solution.cost, len(solution)
         if count > len(self.problem.fixed):
-            neighbourhood.shake(solution, k, self)
+            self._let(neighbourhood, neighbourhood.shake, solution, k, self)
         _require_count(neighbourhood, solution, count)
         self.charge(solution)
         self._book(neighbourhood, began, improved=is_better(solution.cost, before))
@@ -87,7 +87,7 @@ class Calls(Records):
         began, count, searches = self.monitor.clock.now(), len(solution), self.local_searches
         self._searching += 1
         try:
-            local_search.improve(solution, self)
+            self._let(local_search, local_search.improve, solution, self)
         finally:
             self._searching -= 1
         _require_count(local_search, solution, count)
@@ -188,6 +188,17 @@ class Calls(Records):
         with clock.paused():
             return importlib.import_module(module)
 
+    def _let(self, component: Component, method: Callable[..., object], *arguments: object) -> None:
+        """Call a component's method, during which its own declaration decides on its bounds."""
+        if not self.problem.features:
+            method(*arguments)
+            return
+        before, self._is_trusted = self._is_trusted, handled_by(component) is not None
+        try:
+            method(*arguments)
+        finally:
+            self._is_trusted = before
+
     def _drive(self, driver: Component, solution: Solution) -> None:
         """Let a driver stand in for a local search or a start."""
         raise NotImplementedError
@@ -210,6 +221,12 @@ class Calls(Records):
         usage.seconds += self.monitor.clock.now() - began
         usage.improvements += improved
         self.work += CALL
+
+
+def handled_by(component: object) -> Set[str] | None:
+    """The features of models that a component says it is right for; None if it does not say."""
+    declared = getattr(component, "handles", None)
+    return declared if isinstance(declared, Set) else None
 
 
 def _require_count(component: object, solution: Solution, count: int) -> None:

@@ -3,6 +3,7 @@
 from typing import Protocol, runtime_checkable
 
 from ..model.cost import Cost
+from ..model.objective import Objective
 from ..model.solution import Solution
 from .run import Run
 
@@ -52,6 +53,7 @@ class Driver(Protocol):
 
 KINDS: dict[str, type] = {
     "cost": Cost,
+    "objective": Objective,
     "start": Start,
     "neighbourhood": Neighbourhood,
     "local_search": LocalSearch,

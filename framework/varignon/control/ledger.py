@@ -41,7 +41,7 @@ class Ledger:
         self._patience = budget.patience
         self._present: Solution | None = None  # what the driver works on
         self._observe: Callable[[float], object] | None = None
-        self._check = problem.layout.check
+        self._check = problem.check
         monitor.under_way.add(self)
 
     @property

@@ -27,7 +27,7 @@ class Progress:
     fraction: float
     """The share of the budget that is used, from 0 to 1."""
     objective: float
-    """The best cost so far; infinite until every customer is served."""
+    """The best objective so far; infinite until a solution is feasible."""
     improved: bool
     """Whether this report brings a new best solution."""
     best: Snapshot | None
@@ -80,7 +80,7 @@ class Monitor:
             return
         self._best = best
         latest = self.trace[-1][0] if self.trace else 0.0
-        self.trace.append((max(latest, found), best.cost))
+        self.trace.append((max(latest, found), best.objective))
         self.report(improved=True)
 
     def check(self, now: float) -> str | None:
@@ -108,7 +108,7 @@ class Monitor:
             seconds=now,
             iterations=iterations,
             fraction=fraction,
-            objective=self._best.cost if self._best else math.inf,
+            objective=self._best.objective if self._best else math.inf,
             improved=improved,
             best=self._best,
         )

@@ -35,20 +35,36 @@ class Records(Ledger):
         # Solutions, as the parent knows them, and bounds go to it at once if they hold for it.
         self._lift: Callable[[Snapshot], Snapshot] | None = None
         self._shares_bounds = False
+        self._is_trusted = True  # whether the component that is under way may prove bounds
 
     def offer(self, solution: Solution) -> bool:
         """Remember a solution if it has p facilities and is the best so far; say whether it is."""
-        state, cost, places = solution.state, solution.cost, solution.state.places
+        state = solution.state
         if state.best_cost < math.inf:  # A kernel has called `remember`.
-            if state.best_cost < cost:
-                cost, places = state.best_cost, state.best
-            state.best_cost = math.inf
-        if not is_better(cost, self._best_cost) or places.count != self.problem.p:
+            cost, state.best_cost = state.best_cost, math.inf
+            if cost < solution.cost and is_better(cost, self._best_cost):
+                return self._offer_remembered(solution, cost)
+        if not is_better(solution.cost, self._best_cost) or state.places.count != self.problem.p:
             return False
+        problem = self._problem_of(solution)
+        if problem.capacities is not None:  # Then the assignment is part of the answer.
+            return self._take(solution.snapshot(), self.monitor.clock.now())
+        snapshot = Snapshot(problem, solution.cost, solution.places, objective=solution.objective)
+        return self._take(snapshot, self.monitor.clock.now())
+
+    def _offer_remembered(self, solution: Solution, cost: float) -> bool:
+        problem, places = self._problem_of(solution), solution.state.best
+        if places.count != problem.p:
+            return False
+        if problem.terms.tie_rate or problem.capacities is not None:
+            with solution.as_remembered():  # The places and the cost alone do not say enough.
+                return self.offer(solution)
+        return self._take(Snapshot(problem, cost, rows_of(places)), self.monitor.clock.now())
+
+    def _problem_of(self, solution: Solution) -> Instance:
         if solution.problem.base is not self.problem.base:
             raise ValueError("this solution belongs to another problem than the run's")
-        snapshot = Snapshot(self.problem.base, cost, rows_of(places))
-        return self._take(snapshot, self.monitor.clock.now())
+        return self.problem.base
 
     def _take(self, snapshot: Snapshot, found: float, later: int = 0) -> bool:
         """As `offer`. It was found at a time on the clock, so many iterations into a stage."""
@@ -59,10 +75,15 @@ class Records(Ledger):
         self._improved_at = self.iterations + self._iterating + later
         if self.reason == "patience":
             self.reason = None
-        if snapshot.cost <= self.target and snapshot.cost < self.problem.terms.penalty:
+        is_feasible = snapshot.cost < self.problem.terms.penalty
+        if snapshot.objective <= self.target and is_feasible:
             self.reason = "target"
         self._check_proof()
-        if self.parent and self._lift:
+        if (
+            self.parent
+            and self._lift
+            and (is_feasible or self.parent.problem.base is snapshot.problem)
+        ):
             self.parent._take(self._lift(snapshot), found, self._improved_at * self.is_stage)
         elif self.is_root:
             self.monitor.record(snapshot, found)
@@ -71,8 +92,17 @@ class Records(Ledger):
     def prove(self, bound: float) -> None:
         """Record a lower bound on the optimum. The run stops when its best solution meets it.
 
-        Where all costs are whole numbers, it is rounded up.
+        Where all costs are whole numbers, it is rounded up. Beyond the plain problem it counts
+        only from a component that says which features it `handles`.
         """
+        if self._is_trusted:
+            self._prove(bound)
+        else:
+            self.note(
+                "A bound was ignored, since its component does not say that it handles this model."
+            )
+
+    def _prove(self, bound: float) -> None:
         if not bound > (-math.inf if self.lower_bound is None else self.lower_bound):
             return
         if self._is_whole(bound):
@@ -80,7 +110,7 @@ class Records(Ledger):
         self.lower_bound = float(bound)
         self._check_proof()
         if self.parent and self._shares_bounds:
-            self.parent.prove(bound)
+            self.parent._prove(bound)
 
     def margin(self, cost: float) -> float:
         """How far below a cost a bound may lie, and still prove that cost optimal."""
@@ -94,15 +124,15 @@ class Records(Ledger):
     @property
     def is_proven(self) -> bool:
         """Whether the best solution is proven optimal."""
-        cost, bound = self._best_cost, self.lower_bound or 0.0
+        cost, bound = self.best.objective if self.best else math.inf, self.lower_bound or 0.0
         if cost <= bound or not cost * (1.0 - _PROOF) <= bound:
             return cost <= bound
         return cost - bound < (0.5 if self._is_whole(cost) else 2.0 * self.margin(cost))
 
     def _check_proof(self) -> None:
-        if (self.lower_bound or 0.0) > self._best_cost * (1.0 + 1e-6) + 1e-9:
+        if self.best and (self.lower_bound or 0.0) > self.best.objective * (1.0 + 1e-6) + 1e-9:
             raise RuntimeError(
-                f"a solution costs {self._best_cost}, below the bound {self.lower_bound}"
+                f"a solution costs {self.best.objective}, below the bound {self.lower_bound}"
             )
         if self.is_proven:
             self.reason = "optimal"

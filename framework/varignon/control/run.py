@@ -69,7 +69,7 @@ class Run(Calls):
         """
         seeds, bound = self.random.integers(2**63, size=len(tasks)), self.lower_bound
         runs: dict[int, tuple[Run, list[float]]] = {}
-        abandoned = False
+        abandoned, is_trusted = False, self._is_trusted
 
         def work(index: int) -> Value:
             task, budget = tasks[index]
@@ -82,9 +82,10 @@ class Run(Calls):
             own.threads, own.target = self.threads if len(tasks) == 1 else 1, self.target
             runs[index] = own, (costs := list[float]())
             own._observe = costs.append if self._observe else None
+            own._is_trusted = is_trusted
             own.reason = "abandoned" if abandoned else None
             if bound is not None:
-                own.prove(bound)
+                own._prove(bound)
             with working_for(self.monitor.clock):
                 return task(own)
 
@@ -96,7 +97,7 @@ class Run(Calls):
             if own.best:
                 self._take(own.best, own.found)
             if own.lower_bound is not None:
-                self.prove(own.lower_bound)
+                self._prove(own.lower_bound)
             use(outcome)
             return self.is_over
 
@@ -142,10 +143,11 @@ class Run(Calls):
             return
         began, before = self.monitor.clock.now(), solution.cost
         try:
-            if not solution.movable and self.is_root:
-                self.prove(solution.cost)  # There is no other solution.
-            if solution.movable and not self.stopped:
-                solver.search(solution, self)
+            has_choice = solution.movable or self.problem.capacities is not None
+            if not has_choice and self.is_root and solution.is_feasible:
+                self._prove(solution.objective)  # There is no other solution.
+            if has_choice and not self.stopped:
+                self._let(solver, solver.search, solution, self)
                 self.offer(solution)
         finally:
             self.charge(solution)
@@ -181,7 +183,7 @@ class Run(Calls):
         if inner._lift:
             inner.target = self.target
             if self.lower_bound is not None:
-                inner.prove(self.lower_bound)
+                inner._prove(self.lower_bound)
         if self._observe and is_stage:
             inner._observe = self._show if inner._lift else lambda _: self._show(math.nan)
         return inner

@@ -2,32 +2,31 @@
 
 import collections
 import ctypes
-import math
-from collections.abc import Callable
 from typing import Any, Protocol, runtime_checkable
 
 import attrs
 import numba
 import numpy as np
 
-from ..errors import InputError, warn
+from ..errors import warn
 from ..kernels import Metric
 from ..kernels.geometry.space import FOREIGN
 from ..kernels.runtime import clock
-
-_Distance = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_double] * 4, ctypes.c_int64)
-_Locate = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_int64, *[ctypes.POINTER(ctypes.c_double)] * 3)
+from .guard import Array, Guard, address
 
 
 @runtime_checkable
 class Cost(Protocol):
     """How far it is from one point to another. It must be convex in either point, and not negative.
 
+    A cost that differs by customer has arrays among its fields, with an entry for each customer.
+    Its `distance` then takes a fifth argument, `customer`, with which to index them.
+
     Optional members:
 
     - `locate(points, weights) -> (x, y)`: the best place for one facility's customers.
     - `at_least: float`: the cost is never below this many times the straight distance, which
-      lets the search ignore far customers.
+      lets the search ignore far customers. With `discount: float`, it may be that much lower.
     - `form: kernels.Metric`: the cost equals this one of the kernels' own, which they then use.
       For `LP`, the field `exponent` gives the norm.
     """
@@ -42,38 +41,43 @@ def metric_of(cost: Cost) -> int:
     return int(form) if isinstance(form, Metric) else FOREIGN
 
 
-class Bridge:
+def arrays_of(cost: Cost | None) -> dict[str, Any]:
+    """The fields of a cost that differs by customer."""
+    fields = {} if cost is None else attrs.asdict(cost, recurse=False)  # type: ignore[arg-type]
+    return {name: value for name, value in fields.items() if isinstance(value, np.ndarray)}
+
+
+class Bridge(Guard):
     """Machine addresses for a stranger's cost, valid for as long as this object lives."""
 
     def __init__(self, cost: Cost) -> None:
-        self._cost = cost
-        self.failure: BaseException | None = None
+        super().__init__(cost)
+        self._cost: Any = cost
+        self._is_individual = bool(arrays_of(cost))
         with clock.paused():
-            self._distance = self._compile() or _Distance(self._guarded(self._call_distance))
-        self._locate = (
-            _Locate(self._guarded(self._call_locate)) if hasattr(cost, "locate") else None
-        )
+            self._distance = self._compile() or self.callback(
+                self._call_distance, *[ctypes.c_double] * 4, ctypes.c_int64
+            )
+        self._locate = None
+        if hasattr(cost, "locate") and not self._is_individual:
+            self._locate = self.callback(self._call_locate, ctypes.c_int64, Array, Array, Array)
 
     @property
     def addresses(self) -> tuple[int, int]:
         """Those of `distance` and of `locate`, which is 0 if the cost has none."""
-        return _address(self._distance), _address(self._locate) if self._locate else 0
-
-    def check(self) -> None:
-        """Raise what the cost raised while a kernel was calling it."""
-        if self.failure is not None:
-            failure, self.failure = self.failure, None
-            raise failure
+        return address(self._distance), address(self._locate)
 
     def _compile(self) -> Any:
         cost = self._cost
         try:
-            values = attrs.asdict(cost, recurse=False)  # type: ignore[arg-type]
+            values = attrs.asdict(cost, recurse=False)
             fields = collections.namedtuple("fields", list(values) or ["unused"])  # type: ignore[misc]
             own = fields(*values.values() or [0])
             distance = numba.njit(type(cost).distance, error_model="numpy")
             return numba.cfunc("f8(f8, f8, f8, f8, i8)")(
-                lambda ax, ay, bx, by, _: distance(own, ax, ay, bx, by)
+                (lambda ax, ay, bx, by, customer: distance(own, ax, ay, bx, by, customer))
+                if self._is_individual
+                else (lambda ax, ay, bx, by, _: distance(own, ax, ay, bx, by))
             )
         except Exception:  # numba has many ways to refuse.
             warn(
@@ -82,29 +86,10 @@ class Bridge:
             )
             return None
 
-    def _call_distance(self, ax: float, ay: float, bx: float, by: float, _: int) -> float:
-        return self._cost.distance(ax, ay, bx, by)
+    def _call_distance(self, *arguments: float) -> Any:
+        return self._cost.distance(*arguments[: 4 + self._is_individual])
 
     def _call_locate(self, size: int, xs: Any, ys: Any, weights: Any) -> float:
         x, y, weight = (np.ctypeslib.as_array(each, (size,)) for each in (xs, ys, weights))
-        x[0], y[0] = self._cost.locate(np.column_stack([x, y]), weight.copy())  # type: ignore[attr-defined]
+        x[0], y[0] = self._cost.locate(np.column_stack([x, y]), weight.copy())
         return 0.0
-
-    def _guarded(self, function: Callable[..., float]) -> Callable[..., float]:
-        def guarded(*arguments: Any) -> float:
-            if self.failure is None:
-                try:
-                    value = float(function(*arguments))
-                    if not 0.0 <= value < math.inf:
-                        raise InputError(f"{type(self._cost).__name__} gave the cost {value}")
-                except BaseException as error:  # Nothing can be raised through a kernel.
-                    self.failure = error
-                else:
-                    return value
-            return 0.0
-
-        return guarded
-
-
-def _address(function: Any) -> int:
-    return int(getattr(function, "address", 0) or ctypes.cast(function, ctypes.c_void_p).value or 0)

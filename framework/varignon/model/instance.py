@@ -9,62 +9,24 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..kernels import Floats, Ints, to_locations, to_points
+from ..kernels import Floats, Form, to_locations, to_points
 from ..kernels.geometry.coordinates import middles
 from ..kernels.geometry.space import GREAT_CIRCLE
 from .cost import Cost, metric_of
 from .layout import Layout, lay_out_matrix, lay_out_points
+from .statement import Place, Statement
 from .tariffs import Terms, terms_of
 
-Place = int | tuple[float, float]
+__all__ = ["Instance", "Place", "is_spherical"]
+
+_FAR_OFF = 1000  # how many times the problem's width the parking site is said to lie from it
 
 
-@attrs.frozen(kw_only=True, eq=False, slots=False, repr=False)
-class Instance:
+class Instance(Statement):
     """A `Problem` without its constructors. It is the type of `run.problem`, for annotations."""
-
-    p: int
-    """The number of facilities, fixed ones included."""
-    weights: Floats
-    """Each customer's demand."""
-    is_discrete: bool
-    """Whether facilities must stand on the sites."""
-    points: Floats | None = None
-    """The customers, or the flows' origins: (x, y), or (latitude, longitude) on the globe."""
-    destinations: Floats | None = None
-    """Where each flow ends, in a problem of flows."""
-    candidates: Floats | None = None
-    """The sites' locations, where they are not the customers' own."""
-    matrix: Floats | None = None
-    """Costs with a row for each customer and a column for each site, if they are given so."""
-    metric: Cost | None = None
-    """The cost between two points, unless there is a matrix."""
-    rounding: str = "none"
-    """How each distance is rounded."""
-    fixed: tuple[Place, ...] = ()
-    """The facilities that cannot move: sites if the problem is discrete, else locations."""
-    customer_ids: tuple[str, ...] | None = None
-    """The customers' labels; without them, rows count from 1."""
-    site_ids: tuple[str, ...] | None = None
-    """The sites' labels; without them, rows count from 1."""
-    names: tuple[str, ...] | None = None
-    """What the customers are called, for summaries and maps."""
-    site_names: tuple[str, ...] | None = None
-    """What the candidates are called."""
-    # The names of given facilities, by their locations to 9 decimals.
-    landmarks: dict[tuple[float, ...], str] = attrs.Factory(dict)
-    geographic: bool = False
-    """Whether locations are latitudes and longitudes."""
-    notes: tuple[str, ...] = ()
-    """How the input was understood, for the summary."""
 
     # Within `run.adding_sites`, a copy of the problem has these.
     added_places: ClassVar[Floats] = np.empty((0, 4))
-
-    @property
-    def n(self) -> int:
-        """The number of customers."""
-        return len(self.weights)
 
     @property
     def site_count(self) -> int:
@@ -72,25 +34,40 @@ class Instance:
         if self.matrix is not None:
             return int(self.matrix.shape[1])
         own = self.n if self.candidates is None else len(self.candidates)
-        return own + len(self.added_places)
+        return own + self.has_parking + len(self.added_places)
 
     @cached_property
     def sites(self) -> Floats | None:
         """The sites' locations: the candidates, else the customers or the middles of the flows."""
-        if len(self.added_places) and self.base.sites is not None:
-            added = to_locations(self.added_places, globe=self.geographic)
-            return np.vstack([self.base.sites, added])
+        own = self.real_sites
+        if own is None or not (self.has_parking or len(self.added_places)):
+            return own
+        added = to_locations(self.added_places, globe=self.geographic)
+        return np.vstack([own, *[self._parking_location(own)] * self.has_parking, added])
+
+    @cached_property
+    def real_sites(self) -> Floats | None:
+        """Those without the parking site and any that are added. Private."""
         if self.candidates is not None or self.matrix is not None:
             return self.candidates
         if self.points is None or self.destinations is None:
             return self.points
         return middles(self.points, self.destinations, globe=self.geographic)
 
+    def _parking_location(self, sites: Floats) -> Floats:
+        """Kernels have it off the map. For plugins that compute with locations, it is far away."""
+        points = to_points(np.vstack([sites, *self.ends]), globe=self.geographic)
+        if self.geographic:
+            return to_locations(1e-9 - points.mean(axis=0, keepdims=True), globe=True)
+        return np.asarray(points.max(axis=0)[:2] + _FAR_OFF * (np.ptp(points, axis=0).max() + 1))
+
     def costs_from(self, place: Place | ArrayLike) -> Floats:
         """Each customer's cost, per unit of weight, from a site's number or from a location."""
         if isinstance(place, int | np.integer):
             if self.matrix is not None:
                 return self.matrix[:, place].copy()
+            if self.has_parking and place == self.terms.tariff.parking:
+                return np.full(self.n, np.inf)
             assert self.sites is not None
             place = self.sites[place]
         return self.pair_costs(np.arange(self.n), np.broadcast_to(place, (self.n, 2)))
@@ -104,62 +81,72 @@ class Instance:
 
     @cached_property
     def least_cost(self) -> float:
-        """What every solution pays at least: each customer's cost from its cheapest site."""
-        return float(self.weights @ self.least_distances) if self.is_discrete else 0.0
+        """A plain lower bound: the objective with each customer as near as its nearest site."""
+        return self.value_at(self.least_distances) + (self.form is Form.COUNT)
 
     @cached_property
     def least_distances(self) -> Floats:
         """Each customer's distance from its nearest site; a part keeps those of its whole. Private."""
+        if not self.is_discrete or (self.real_sites is self.points and self.matrix is None):
+            return np.zeros(self.n)
         space = self.layout.space
         homes = space.home[space.number]
         if self.matrix is not None:
             return self.matrix[np.arange(self.n), homes]
         assert self.sites is not None
-        if self.sites is self.points:
-            return np.zeros(self.n)
         return self.pair_costs(np.arange(self.n), self.sites[homes])
 
-    @cached_property
-    def has_whole_costs(self) -> bool:
-        """Whether every solution's cost is a whole number, so that a bound may be rounded up."""
-        if (self.weights % 1).any():
-            return False
-        if self.matrix is None:
-            return self.rounding != "none"
-        return all((np.floor(row) == row).all() for row in self.matrix)
-
-    @cached_property
-    def twins(self) -> Ints:
-        """For each customer, the first one with which it can be merged without changing any cost."""
-        if self.matrix is not None:
-            return np.arange(self.n)
-        rows = np.hstack(self.ends)
-        order = np.lexsort(rows.T)
-        is_first = np.append(True, np.diff(rows[order], axis=0).any(axis=1))
-        twins = np.empty(self.n, np.int64)
-        twins[order] = order[is_first][np.cumsum(is_first) - 1]
-        return twins
-
-    @property
-    def ends(self) -> list[Floats]:
-        """The customers' points, then their destinations if they are flows. None for a matrix."""
-        given = (self.points, self.destinations) if self.matrix is None else ()
-        return [end for end in given if end is not None]
-
     def on_sites(self) -> Self:
-        """The same problem with facilities only on its sites, and where its fixed ones stand."""
+        """The same problem with facilities only on its sites, and where its fixed ones stand.
+
+        Added sites come next, then those of the fixed facilities, and a parking site stays the last.
+        """
         if self.is_discrete:
             return self
-        assert self.sites is not None
-        if not self.fixed and self.base is self:
+        if not self.fixed and not len(self.added_places):
             return attrs.evolve(self, is_discrete=True)
-        count = self.site_count
+        assert self.real_sites is not None
+        added = to_locations(self.added_places, globe=self.geographic)
+        count, own = len(self.real_sites) + len(added), len(self.real_sites)
+
+        def for_sites(values: Floats | None, of_fixed: Floats | None) -> Floats | None:
+            if values is None or of_fixed is None:
+                return None
+            return np.concatenate([np.full(count, values[0]), of_fixed, values[own:]])
+
         return attrs.evolve(
             self,
             is_discrete=True,
-            candidates=np.vstack([self.sites, *self.fixed]),
+            candidates=np.vstack([self.real_sites, added, *self.fixed]),
             fixed=tuple(range(count, count + len(self.fixed))),
+            opening_costs=for_sites(self.opening_costs, self.fixed_opening_costs),
+            capacities=for_sites(self.capacities, self.fixed_capacities),
+            fixed_opening_costs=None,
+            fixed_capacities=None,
         )
+
+    def relaxed(self, weights: ArrayLike | None = None) -> Self:
+        """The `median` without capacities or limits on distance, and perhaps with other weights.
+
+        The sites, p, the rate and any opening costs stay, so places pass from one to the other.
+        """
+        unset = ("objective", "max_distance", "distance_limits", "capacities", "fixed_capacities")
+        changes: dict[str, Any] = dict.fromkeys((*unset, "demands")) | {"split": False}
+        if weights is None:
+            return self.on_same_map(**changes)
+        return attrs.evolve(self, weights=np.array(weights, float).reshape(self.n), **changes)
+
+    def on_same_map(self, **changes: Any) -> Self:
+        """With changes to p or the model, which leave the layout as it is. Private."""
+        changed = attrs.evolve(self, **changes)
+        vars(changed)["layout"] = self.layout
+        return changed
+
+    def check(self) -> None:
+        """Raise what a stranger's cost or objective raised while a kernel was calling it. Private."""
+        self.layout.check()
+        if self.terms.bridge:
+            self.terms.bridge.check()
 
     @property
     def base(self) -> Self:
@@ -181,31 +168,33 @@ class Instance:
             return lay_out_matrix(self.matrix, self.weights)
         assert self.points is not None
         assert self.metric is not None
-        assert self.sites is not None
+        assert self.real_sites is not None
         return lay_out_points(
             points=self.points,
             destinations=self.destinations,
             weights=self.weights,
-            sites=self.sites,
+            sites=self.real_sites,
+            has_parking=self.has_parking,
             own_sites=self.candidates is None,
             discrete=self.is_discrete,
             cost=self.metric,
             rounding=self.rounding,
             bridge=vars(self).get("_bridge"),
             tree=vars(self).get("_tree"),
+            cost_rows=vars(self).get("_cost_rows"),
         )
 
     @cached_property
     def terms(self) -> Terms:
         """What distances cost, as kernels see it. Private."""
-        return terms_of(self.layout)
+        return terms_of(self, self.layout, vars(self).get("_tie_rate"))
 
     def __getstate__(self) -> dict[str, Any]:
         return attrs.asdict(self, recurse=False)  # Without what is compiled, which holds addresses.
 
     def __repr__(self) -> str:
         kind = "discrete" if self.is_discrete else "continuous"
-        return f"<{kind} Problem: {self.n} customers, p={self.p}>"
+        return f"<{kind} Problem: {self.n} customers, p={'free' if self.p is None else self.p}>"
 
 
 def is_spherical(cost: Cost) -> bool:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from typing import Any
 
 import attrs
 import numpy as np
@@ -15,6 +16,7 @@ from ..kernels.geometry.space import (
     GREAT_CIRCLE,
     LP,
     MATRIX,
+    OFF_THE_MAP,
     ROUNDINGS,
     SQUARED,
     Sites,
@@ -69,7 +71,7 @@ def _in_order(tree: Tree, weights: Floats) -> dict[str, object]:
     }
 
 
-def _sites_at(points: Floats) -> dict[str, object]:
+def _sites_at(points: Floats) -> dict[str, Any]:
     x, y, z = axes = np.ascontiguousarray(points.T)
     return {
         "sites": Sites(count=len(points), x=x, y=y, z=z),
@@ -133,10 +135,13 @@ def lay_out_points(
     rounding: str,
     bridge: Bridge | None,
     tree: Tree | None,
+    cost_rows: Ints | None,
+    has_parking: bool,
 ) -> Layout:
     """Customers are sorted into a tree, and the cost is reduced to the numbers that pruning needs.
 
-    A part of a problem passes on the whole's bridge and, if it has the same customers, its tree.
+    A part of a problem passes on the whole's bridge, the rows by which that knows its customers
+    and, if they are the same ones, its tree.
     """
     metric = metric_of(cost)
     globe, flows, rounded = metric == GREAT_CIRCLE, destinations is not None, rounding != "none"
@@ -161,12 +166,13 @@ def lay_out_points(
         flows=flows,
         radial=(metric == SQUARED and not rounded) if flows else metric <= GREAT_CIRCLE,
         scale=_scale(cost, metric) / len(ends),
-        slack=float(rounded) * len(ends),
+        slack=(rounded + (getattr(cost, "discount", 0.0) if metric == FOREIGN else 0.0))
+        * len(ends),
         unreachable=math.inf,
         ends=np.hstack(ends)[tree.order].ravel() if flows else floats(0),
         base=((ends[0] - ends[1]) ** 2).sum(axis=1)[tree.order] / 2 if flows else floats(0),
         matrix=floats(0),
-        foreign_row=tree.order,
+        foreign_row=tree.order if cost_rows is None else cost_rows[tree.order],
     )
     if flows:  # The middles carry a rounding error of their own.
         space.slack += 1e-15 * float(np.abs(anchors).max()) / min(space.scale, 1e9)
@@ -178,6 +184,10 @@ def lay_out_points(
     space.far = _far(layout, [*ends, site_points])
     if not own_sites:
         find_homes(space)
+    if has_parking:
+        height = max(OFF_THE_MAP, math.sqrt(space.far) if metric == SQUARED else space.far)
+        parking = [x[0], y[0], height]
+        space.sites = _sites_at(np.vstack([site_points, parking]))["sites"]
     return layout
 
 

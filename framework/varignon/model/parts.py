@@ -8,10 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..kernels import Floats, Ints, to_locations, to_points
+from .cost import arrays_of
 from .instance import Instance
+from .places import as_rows
 from .snapshot import Snapshot
 from .standing import Standing
 
+_BY_SITE = {"opening_costs", "capacities"}
 _UNLABELLED: dict[str, Any] = dict.fromkeys(("customer_ids", "site_ids", "names", "site_names"))
 
 
@@ -23,7 +26,7 @@ class Origin:
     facilities: Ints  # the whole's number of each of the part's facilities,
     sites: Ints  # and of each of its sites, or -1
     places: Floats  # where the part's facilities stand at first
-    keeps_costs: bool  # a solution of the part costs the same once it is lifted
+    keeps_costs: bool  # a feasible solution of the part costs the same once it is lifted
     keeps_bounds: bool  # and the part has an optimal one
 
     def lifted(self, places: Floats) -> Floats:
@@ -32,10 +35,13 @@ class Origin:
         lifted[:, 3] = np.where(own < 0, -1, self.sites[own])
         if self.whole.matrix is not None:
             lifted[:, 0] = lifted[:, 3]
+        elif self.whole.has_parking:
+            lifted[own == len(self.sites) - 1] = as_rows(self.whole, self.sites[-1:])
         return lifted
 
     def lift(self, snapshot: Snapshot) -> Snapshot:
-        return Snapshot(self.whole, snapshot.cost, self.lifted(snapshot.places))
+        places = self.lifted(snapshot.places)
+        return Snapshot(self.whole, snapshot.cost, places, objective=snapshot.objective)
 
 
 def cut_out(
@@ -56,21 +62,34 @@ def cut_out(
         kept = _sites(solution, facilities, customers, sites, is_everyone=is_everyone)
         places[:, 3] = np.searchsorted(kept, places[:, 3])
         fields["fixed"] = tuple(places[:fixed, 3].astype(int).tolist())
-        fields["candidates"] = None if whole.sites is None else whole.sites[kept]
+        real = kept[: len(kept) - whole.has_parking]
+        fields["candidates"] = None if whole.sites is None else whole.sites[real]
+        fields |= _rows(whole, ("opening_costs", "capacities"), kept)
         if whole.matrix is not None:
-            fields["matrix"], places[:, 0] = whole.matrix[np.ix_(customers, kept)], places[:, 3]
+            fields["matrix"] = whole.matrix[np.ix_(customers, kept)]
     elif sites is not None:
         raise ValueError("only a discrete problem can leave sites out; see `Problem.on_sites`")
     else:
-        kept, places[:, 3] = customers if is_exact else np.full(len(customers), -1), -1
+        kept = customers if is_exact else np.full(len(customers), -1)
+        parking = np.arange(whole.n, whole.site_count)  # if there is one
+        places[:, 3] = np.where(np.isin(places[:, 3], parking), len(kept), -1)
+        kept = np.append(kept, parking)
+        fields |= _rows(whole, ("opening_costs", "capacities"), np.append(customers, parking))
+        fields |= _rows(whole, ("fixed_opening_costs", "fixed_capacities"), facilities[:fixed])
         fields["fixed"] = tuple(whole.fixed[facility] for facility in facilities[:fixed])
 
+    if whole.has_parking and not is_everyone:
+        fields["expected_p"] = int((places[:, 3] != len(kept) - 1).sum())
     part = attrs.evolve(whole, p=len(facilities), **_UNLABELLED, **fields)
     vars(part)["_bridge"] = whole.layout.bridge
+    if whole.layout.bridge:
+        space = whole.layout.space
+        vars(part)["_cost_rows"] = space.foreign_row[space.number[customers]]
     if is_everyone and groups is None:
         vars(part)["_tree"] = whole.layout.space.tree
     if whole.is_discrete and is_exact:
         vars(part)["least_distances"] = whole.least_distances[customers]
+    vars(part)["_tie_rate"] = whole.terms.tie_rate
     keeps_costs = is_everyone and is_exact
     return part, Origin(
         whole=whole,
@@ -90,23 +109,45 @@ def _customers(
     is_exact = labels is None or bool((labels >= 0).all())
     if labels is not None:
         customers, labels = customers[labels >= 0], labels[labels >= 0]
-    weights = whole.weights[customers]
+    weights, demands = whole.weights[customers], _rows(whole, ("demands",), customers)
     if not len(customers):  # Kernels need a customer, and one without weight changes nothing.
         customers, weights, labels = np.zeros(1, np.int64), np.zeros(1), None
+        demands = dict.fromkeys(demands, weights)
     ends = [end[customers] for end in whole.ends]
     if labels is not None:
         labels = (np.cumsum(np.bincount(labels) > 0) - 1)[labels]
         first = np.empty(labels.max() + 1, np.int64)
         first[labels[::-1]] = np.arange(len(labels))[::-1]
-        if all(np.array_equal(end, end[first][labels]) for end in ends):
+        own = [array[customers] for array in arrays_of(whole.metric).values()]
+        is_exact &= whole.can_merge or len(first) == len(labels)
+        if all(np.array_equal(each, each[first][labels]) for each in (*ends, *own)):
             ends = [end[first] for end in ends]
         else:
             ends, is_exact = [_centres(whole, end, weights, labels) for end in ends], False
-        customers, weights = customers[first], np.bincount(labels, weights).astype(float)
+        customers, weights = customers[first], _joint_weights(whole, weights, labels)
+        demands = {name: np.bincount(labels, each) for name, each in demands.items()}
     if not ends and whole.points is not None:  # A matrix may have points, for the map.
         ends = [whole.points[customers]]
     fields = dict(zip(("points", "destinations"), ends, strict=False), weights=weights)
+    fields |= demands | _rows(whole, ("distance_limits",), customers)
+    if arrays := arrays_of(whole.metric):
+        sliced = {name: array[customers] for name, array in arrays.items()}
+        fields["metric"] = attrs.evolve(whole.metric, **sliced)  # type: ignore[misc]
     return customers, fields, is_exact
+
+
+def _rows(whole: Instance, names: tuple[str, ...], rows: Ints) -> dict[str, Any]:
+    """These rows of those of the named arrays that the problem has."""
+    arrays = {name: getattr(whole, name) for name in names}
+    return {name: array[rows] for name, array in arrays.items() if array is not None}
+
+
+def _joint_weights(whole: Instance, weights: Floats, labels: Ints) -> Floats:
+    if not whole.is_weighted_centre:
+        return np.bincount(labels, weights).astype(float)
+    greatest = np.zeros(labels.max() + 1)
+    np.maximum.at(greatest, labels, weights)
+    return greatest
 
 
 def _labels(whole: Instance, groups: ArrayLike) -> Ints:
@@ -139,12 +180,15 @@ def _sites(
     if wanted is not None:
         is_kept[np.asarray(wanted, np.int64)] = True
     elif whole.matrix is None and whole.candidates is None:
-        is_kept[homes] = True
+        # Sites at one place may still differ in what they cost and hold.
+        is_kept[homes if not (is_everyone and whole.features & _BY_SITE) else slice(None)] = True
     elif whole.matrix is None and whole.candidates is not None and not is_everyone:
         low, high = whole.candidates[homes].min(axis=0), whole.candidates[homes].max(axis=0)
-        is_kept = ((whole.candidates >= low) & (whole.candidates <= high)).all(axis=1)
+        is_inside = ((whole.candidates >= low) & (whole.candidates <= high)).all(axis=1)
+        is_kept[np.flatnonzero(is_inside)] = True
     else:
         is_kept[:] = True
     is_kept[in_use] = False
     is_kept[in_use[facilities]] = True
+    is_kept[-1] |= whole.has_parking
     return np.flatnonzero(is_kept)

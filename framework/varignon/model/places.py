@@ -34,6 +34,11 @@ def as_rows(problem: Instance, places: AnyPlaces) -> Floats:
     rows = np.full((len(given), 4), -1.0)
     if given.shape[1] == 2:
         rows[:, :3] = to_points(given.astype(float), globe=problem.geographic)
+        if problem.has_parking and problem.sites is not None:
+            parking = problem.terms.tariff.parking
+            rows[(given == problem.sites[parking]).all(axis=1)] = _on_sites(
+                problem, np.array([parking])
+            )
     else:
         rows[:], on_site = given, given[:, 3] >= 0
         if on_site.any():
@@ -51,7 +56,7 @@ def as_place(problem: Instance, place: Any) -> kernels.Place:
             return sites.x.item(place), sites.y.item(place), sites.z.item(place), int(place)
     elif np.ndim(place) != 1:
         raise ValueError(_expected(problem))
-    elif len(place) == 2 and not (problem.is_discrete or problem.geographic):
+    elif len(place) == 2 and not (problem.is_discrete or problem.geographic or problem.has_parking):
         x, y = float(place[0]), float(place[1])
         if math.isfinite(x + y):
             return x, y, 0.0, -1

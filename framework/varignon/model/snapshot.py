@@ -20,6 +20,8 @@ class Snapshot:
     """As `Solution.places`."""
     assigned: Ints | None = None  # by the kernels' numbers; None means "as `reassign` does"
     distances: Floats | None = None
+    objective: float = attrs.Factory(lambda self: self.cost, takes_self=True)
+    """As `Solution.objective`."""
 
     @property
     def sites(self) -> Ints:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -12,7 +15,8 @@ from ..kernels.solution.moves import assign_all, match
 from .instance import Instance
 from .move import Move
 from .parts import Origin, cut_out
-from .places import AnyPlace, AnyPlaces, as_place, as_rows
+from .places import AnyPlace, AnyPlaces, as_place, as_rows, rows_of
+from .slots import searchable
 from .snapshot import Snapshot
 from .standing import Standing
 from .trial import Trial
@@ -30,7 +34,7 @@ class Solution(Standing):
 
     def __init__(self, problem: Instance, places: AnyPlaces = ()) -> None:
         """The fixed facilities and then one at each place, each serving those it is cheapest for."""
-        super().__init__(problem)
+        super().__init__(searchable(problem))
         self.reset(places)
 
     def __repr__(self) -> str:
@@ -137,9 +141,16 @@ class Solution(Standing):
         places[self._all_checked(origin.facilities)] = origin.lifted(part.places)
         self._stand(places)
 
+    @contextmanager
+    def as_remembered(self) -> Iterator[None]:
+        """Within the block, the facilities stand where `kernels.remember` saw them. Private."""
+        with self.trial():
+            self._stand(rows_of(self.state.best))
+            yield
+
     def _arrive(self) -> None:
         if self.origin:
-            self._stand(self.origin.places)
+            self._stand(as_rows(self.problem, self.origin.places))
 
     def _stand(self, places: Floats, assigned: Ints | None = None) -> None:
         match(self.state, places.ravel())

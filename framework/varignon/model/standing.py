@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..kernels import Floats, Ints, State, best_swap, floats, ints, is_vacant
+from ..kernels import Floats, Form, Ints, State, best_swap, floats, ints, is_vacant
 from ..kernels.geometry.space import Sites
-from ..kernels.solution.queries import list_members, sum_distances
+from ..kernels.solution.queries import list_members, sum_distances, sum_surcharges
 from ..kernels.solution.state import new_state
 from ..kernels.solution.writes import ruled_cost, serve_nobody
 from ..kernels.swaps.index import list_second_choices
@@ -18,6 +19,7 @@ from ..kernels.swaps.prices import list_closings, list_swaps
 from .instance import Instance
 from .places import AnyPlace, AnyPlaces, as_place, as_rows, rows_of
 from .snapshot import Snapshot, payments_at
+from .tariffs import install_rules
 
 
 class Standing:
@@ -38,6 +40,7 @@ class Standing:
         state = vars(self)["state"] = new_state(
             space, tariff, problem.p, self._fixed, self._capacity
         )
+        self._rule_memory = install_rules(state, problem, problem.terms)
         serve_nobody(state)
         self.use_sites_of(problem)
         self._arrive()
@@ -83,8 +86,18 @@ class Standing:
 
     @property
     def cost(self) -> float:
-        """The weighted cost of the present assignment. An unreached customer adds a penalty."""
+        """The number to lower: the objective, with penalties while infeasible and a small tie-break."""
         return self._read_cost()
+
+    @property
+    def objective(self) -> float:
+        """The cost without its tie-break, which only `coverage` and `fewest` have."""
+        problem = self.problem
+        if not (problem.terms.tie_rate and self.is_feasible):
+            return self.cost
+        if problem.form is Form.UNCOVERED:
+            return sum_surcharges(self.state)
+        return float(np.count_nonzero(self.sites != self.state.tariff.parking))
 
     @property
     def is_feasible(self) -> bool:
@@ -104,7 +117,7 @@ class Standing:
     @property
     def locations(self) -> Floats:
         """The facilities' coordinates."""
-        return Snapshot(self.problem.base, self.cost, self.places).locations
+        return Snapshot(self.problem.base, math.inf, self.places).locations
 
     @property
     def sites(self) -> Ints:
@@ -175,7 +188,9 @@ class Standing:
     def snapshot(self) -> Snapshot:
         """An unchanging record of this solution, far lighter than a copy."""
         assigned, distances = self.state.assigned.copy(), self.state.distance.copy()
-        return Snapshot(self.problem.base, self.cost, self.places, assigned, distances)
+        return Snapshot(
+            self.problem.base, self.cost, self.places, assigned, distances, self.objective
+        )
 
     def _prices(self, places: AnyPlaces, facilities: Ints) -> Floats:
         rows = as_rows(self.problem, places)

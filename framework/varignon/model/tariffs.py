@@ -1,30 +1,111 @@
-"""What distances cost under a problem's model."""
+"""What distances and facilities cost under a problem's model, and which rules it needs."""
 
 import math
 
 import attrs
+import numpy as np
 
-from ..kernels import Tariff, floats
+from ..kernels import Floats, Form, State, Tariff, floats
 from ..kernels.geometry.tariff import NO_PARKING
+from ..kernels.rules.general import general_rules
+from ..kernels.rules.greatest import greatest_rules
+from ..kernels.rules.limits import limit_rules
 from .layout import Layout, power_above
+from .objective import ObjectiveBridge
+from .statement import Statement
+
+# The most that breaking ties may add: under `fewest` in facilities, and under `coverage` as a share
+# of the least weight, but no less than a share of all weight that `is_better` can still see.
+_TIE, _VISIBLE = 0.25, 1e-7
 
 
 @attrs.frozen(eq=False)
 class Terms:
     tariff: Tariff
     penalty: float  # an infeasible solution costs at least this, and a feasible one less
+    tie_rate: float  # if not 0, the rates are the weights times this, and only break ties
+    bridge: ObjectiveBridge | None
 
 
-def terms_of(layout: Layout) -> Terms:
-    """An unreached customer pays more than serving everyone else could cost."""
-    space, radius, penalty = layout.space, math.inf, math.inf
-    if layout.has_gaps:
-        radius, penalty = space.far / 2, power_above(space.far * float(space.weight.sum()))
-    tariff = Tariff(
-        rate=space.weight,
-        radius=radius,
-        surcharge=floats(space.customers, penalty if layout.has_gaps else 0.0),
-        parking=NO_PARKING,
-        opening=floats(0),
+def terms_of(problem: Statement, layout: Layout, tie_rate: float | None = None) -> Terms:
+    """An unreached customer pays more than any solution that reaches everyone.
+
+    A part takes over its whole's rate for ties, so that their costs are the same.
+    """
+    space, form = layout.space, problem.form
+    farthest = space.far / 2  # Beyond it lie only the parking site and a matrix's gaps.
+    limits = np.broadcast_to(min(problem.radius, farthest), space.customers)
+    if problem.distance_limits is not None:
+        limits = np.minimum(limits, problem.distance_limits[space.row])
+    has_radius = layout.has_gaps or problem.has_parking or limits.min() < farthest
+    tie_rate = tie_rate or _tie_rate(form, space.weight, farthest)
+    rates, opening = (
+        _rates(problem, space.weight, tie_rate),
+        _opening_costs(problem, space.sites.count),
     )
-    return Terms(tariff, penalty)
+    dearest, constant = float(opening.max()), 0.0
+    if problem.fixed_opening_costs is not None:  # The kernels charge those like any other.
+        constant = float((problem.fixed_opening_costs - dearest).sum())
+
+    penalty, surcharges = math.inf, floats(space.customers)
+    if form is Form.UNCOVERED:
+        surcharges = space.weight
+    elif has_radius or problem.capacities is not None:
+        transport = (
+            float(rates.sum()) * farthest if form else problem.value_at(floats(problem.n, farthest))
+        )
+        penalty = power_above(2.0 * (transport + dearest * problem.p + max(constant, 0.0)))
+        surcharges[:] = penalty * has_radius
+    tariff = Tariff(
+        rate=rates,
+        radius=float(limits.max()) if has_radius else math.inf,
+        limit=np.ascontiguousarray(limits) if has_radius else floats(0),
+        surcharge=surcharges,
+        parking=space.sites.count - 1 if problem.has_parking else NO_PARKING,
+        first_parked=problem.expected_p,
+        slots=problem.p * problem.has_parking,
+        has_opening_costs=dearest > 0,
+        opening=opening,
+        opening_elsewhere=dearest,
+        constant=constant,
+    )
+    bridge = None
+    if form is None and problem.objective is not None:
+        bridge = ObjectiveBridge(problem.objective, problem.weights)
+    return Terms(tariff, penalty, tie_rate, bridge)
+
+
+def _tie_rate(form: Form | None, weights: Floats, farthest: float) -> float:
+    if form not in (Form.UNCOVERED, Form.COUNT):
+        return 0.0
+    total, tie = float(weights.sum()) or 1.0, _TIE
+    if form is Form.UNCOVERED:
+        tie = max(_TIE * float(weights.min(where=weights > 0, initial=total)), _VISIBLE * total)
+    return tie / (total * 2.0 * farthest)
+
+
+def _rates(problem: Statement, weights: Floats, tie_rate: float) -> Floats:
+    if problem.form is Form.GREATEST and not problem.is_weighted_centre:
+        return (weights > 0).astype(float)
+    factor = tie_rate or problem.rate
+    return weights if factor == 1 else factor * weights
+
+
+def _opening_costs(problem: Statement, sites: int) -> Floats:
+    if problem.form is Form.COUNT:
+        return (np.arange(sites) < sites - problem.has_parking).astype(float)
+    return floats(sites) if problem.opening_costs is None else problem.opening_costs.copy()
+
+
+def install_rules(state: State, problem: Statement, terms: Terms) -> object:
+    """Give a new state the rules of its model; return their memory, which must be kept alive."""
+    memory: object = None
+    if terms.bridge:
+        state.rules, memory = general_rules(state, *terms.bridge.addresses)
+    elif problem.form is Form.GREATEST:
+        state.rules, memory = greatest_rules(state)
+    elif problem.matrix is None and (
+        problem.radius < math.inf or problem.distance_limits is not None
+    ):
+        state.rules, memory = limit_rules(state)
+    return memory

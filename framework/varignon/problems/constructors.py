@@ -2,52 +2,57 @@
 
 from __future__ import annotations
 
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..composer.build import build, fits
-from ..composer.declaration import parameters_of
-from ..composer.syntax import Formula, suggestion
+from ..composer.syntax import suggestion
 from ..errors import InputError
 from ..kernels.geometry.space import ROUNDINGS, SQUARED
-from ..model.cost import Cost, metric_of
+from ..model.cost import Cost, arrays_of, metric_of
 from ..model.instance import Instance, is_spherical
 from ..model.memory import require_memory
 from . import arrays, signs
 from .arrays import Labels
+from .feasibility import refuse_too_little_capacity
 from .given_costs import resolve_costs
 from .given_facilities import resolve_places
+from .models import Model, check_count, part_of_kind, with_model
 
 
 class Problem(Instance):
-    """A location-allocation problem. It is immutable, and holds copies of the caller's arrays."""
+    """A location-allocation problem. It is immutable, and holds copies of the caller's arrays.
+
+    Every constructor also takes the keywords of `with_model`. With opening costs or the objective
+    `fewest`, p may be left out, and is then found too.
+    """
 
     @classmethod
     def continuous(
         cls,
         points: ArrayLike,
-        p: int,
+        p: int | None = None,
         *,
         weights: ArrayLike | None = None,
         metric: str | Cost = "euclidean",
         fixed: ArrayLike | None = None,
         ids: Labels = None,
+        **model: Unpack[Model],
     ) -> Self:
         """Facilities go anywhere. `fixed` holds the locations of those that exist already.
 
         With the metric `great_circle`, locations are (latitude, longitude) and costs are in km.
         A data frame's headings, such as lon and lat or x and y, say which column is which.
         """
-        return cls._of_points(points, None, p, weights, metric, fixed, ids)
+        return cls._of_points(points, None, p, weights, metric, fixed, ids, model)
 
     @classmethod
     def discrete(
         cls,
         points: ArrayLike,
-        p: int,
+        p: int | None = None,
         *,
         weights: ArrayLike | None = None,
         metric: str | Cost = "euclidean",
@@ -56,6 +61,7 @@ class Problem(Instance):
         candidates: ArrayLike | None = None,
         site_ids: Labels = None,
         rounding: str = "none",
+        **model: Unpack[Model],
     ) -> Self:
         """Facilities go on the candidates, which by default are the customers' own points.
 
@@ -63,14 +69,14 @@ class Problem(Instance):
         become sites if need be.
         """
         sites = {"candidates": candidates, "site_ids": site_ids, "rounding": rounding}
-        return cls._of_points(points, None, p, weights, metric, fixed, ids, sites)
+        return cls._of_points(points, None, p, weights, metric, fixed, ids, model, sites)
 
     @classmethod
     def flows(
         cls,
         origins: ArrayLike,
         destinations: ArrayLike,
-        p: int,
+        p: int | None = None,
         *,
         weights: ArrayLike | None = None,
         metric: str | Cost = "euclidean",
@@ -79,6 +85,7 @@ class Problem(Instance):
         candidates: ArrayLike | None = None,
         site_ids: Labels = None,
         rounding: str = "none",
+        **model: Unpack[Model],
     ) -> Self:
         """Each flow passes through one facility, which stands on a candidate if any are given."""
         if candidates is None and rounding != "none":
@@ -92,6 +99,7 @@ class Problem(Instance):
             metric,
             fixed,
             ids,
+            model,
             None if candidates is None else sites,
         )
 
@@ -99,12 +107,13 @@ class Problem(Instance):
     def from_costs(
         cls,
         costs: ArrayLike,
-        p: int,
+        p: int | None = None,
         *,
         weights: ArrayLike | None = None,
         fixed: ArrayLike | None = None,
         ids: Labels = None,
         site_ids: Labels = None,
+        **model: Unpack[Model],
     ) -> Self:
         """Costs have a row for each customer and a column for each site; `inf` is unreachable.
 
@@ -113,7 +122,7 @@ class Problem(Instance):
         """
         given = resolve_costs(costs, weights, ids, site_ids)
         problem = cls(
-            p=p,
+            p=p or 1,
             weights=arrays.weights(
                 given.weights if weights is None else weights, len(given.matrix)
             ),
@@ -124,19 +133,20 @@ class Problem(Instance):
             notes=given.notes,
         )
         signs.check_costs(problem)
-        return problem._with_fixed(fixed).with_p(p)
+        return with_model(problem._with_fixed(fixed), model, problem.site_count).with_p(p)
 
     @classmethod
     def from_graph(
         cls,
         edges: ArrayLike,
-        p: int,
+        p: int | None = None,
         *,
         weights: ArrayLike | None = None,
         fixed: ArrayLike | None = None,
         ids: Labels = None,
         nodes: int | None = None,
         directed: bool = False,
+        **model: Unpack[Model],
     ) -> Self:
         """Each node, numbered from 0, is a customer and a site, and costs are shortest paths.
 
@@ -166,16 +176,35 @@ class Problem(Instance):
         labels = arrays.labels(ids, count, "ids")
         distances = csgraph.dijkstra(graph, directed=directed)
         return cls.from_costs(
-            distances, p, weights=weights, fixed=fixed, ids=labels, site_ids=labels
+            distances, p, weights=weights, fixed=fixed, ids=labels, site_ids=labels, **model
         )
 
-    def with_p(self, p: int) -> Self:
-        """The same problem with another number of facilities."""
+    def with_model(self, p: int | None = None, **model: Unpack[Model]) -> Self:
+        """The same customers, sites and fixed facilities with this p, under another model.
+
+        `objective` is a spec or an instance; by default `median`. `rate` is what a unit of weight
+        costs per unit of distance, and no pair may be further apart than `max_distance`.
+        `opening_costs` and `capacities` are one number, or one for each site. Fixed facilities may
+        have their own `fixed_opening_costs` and `fixed_capacities`, with NaN for the usual.
+        `demands` fill capacities, by default as the weights do; `split` lets facilities share them.
+        """
+        return with_model(self, model).with_p(p)
+
+    def with_p(self, p: int | None) -> Self:
+        """The same problem with another number of facilities, or with None a free one."""
+        check_count(self, p)
+        problem = attrs.evolve(self, p=p if p is None else self._checked(p))  # type: ignore[arg-type]
+        refuse_too_little_capacity(problem)
+        return problem
+
+    def _checked(self, p: int) -> int:
         p, fixed = arrays.whole_number(p, "p", 1), len(self.fixed)
         if p < fixed:
             raise InputError(f"p={p} includes the fixed facilities, of which there are {fixed}")
         room, what = self.site_count, "sites"
-        if self.matrix is None and self.points is not None:
+        if self.capacities is not None and not self.is_discrete:
+            room, what = max(room, p * self.split), "customers"  # A crowded place may need several.
+        elif self.matrix is None and self.points is not None and self.capacities is None:
             columns = (
                 [self.points] if self.destinations is None else [self.points, self.destinations]
             )
@@ -188,7 +217,7 @@ class Problem(Instance):
             room = arrays.count_distinct(*columns, globe=self.geographic, enough=p)
         if p > max(room, fixed):
             raise InputError(f"p={p} is more than the number of {what}, which is {room}")
-        return attrs.evolve(self, p=p)
+        return p
 
     def _with_fixed(self, fixed: ArrayLike | None) -> Self:
         # As a list, numbers of sites are questioned if they could be labels.
@@ -201,11 +230,12 @@ class Problem(Instance):
         cls,
         points: ArrayLike,
         destinations: ArrayLike | None,
-        p: int,
+        p: int | None,
         weights: ArrayLike | None,
         metric: str | Cost,
         fixed: ArrayLike | None,
         ids: Labels,
+        model: Model,
         sites: dict[str, Any] | None = None,
     ) -> Self:
         cost = cost_of(metric)
@@ -223,13 +253,18 @@ class Problem(Instance):
             )
             if len(ends) != len(origins):
                 raise InputError(f"there are {len(origins)} origins but {len(ends)} destinations")
+        for name, array in arrays_of(cost).items():
+            if len(array) != len(origins):
+                raise InputError(
+                    f"the metric's {name} has {len(array)} entries for {len(origins)} customers"
+                )
         if sites is not None:
             fields |= _sites(len(origins), fields["customer_ids"], globe, **sites)
         if not globe:
             others = {name: fields.get(name) for name in ("destinations", "candidates")}
             arrays.refuse_strays({"points": origins} | others, squared=metric_of(cost) == SQUARED)
         problem = cls(
-            p=p,
+            p=p or 1,
             weights=arrays.weights(weights, len(origins)),
             is_discrete=sites is not None,
             points=origins,
@@ -239,16 +274,12 @@ class Problem(Instance):
         )
         if problem.candidates is not None:
             signs.check_places(problem, problem.candidates, "candidates")
-        return problem._with_fixed(fixed).with_p(p)
+        return with_model(problem._with_fixed(fixed), model, problem.site_count).with_p(p)
 
 
 def cost_of(metric: str | Cost) -> Cost:
     """The cost that a name or a spec stands for."""
-    cost: Cost = build(metric, Cost) if isinstance(metric, str) else metric
-    if isinstance(cost, type) or not (fits(type(cost), Cost) and attrs.has(type(cost))):
-        raise InputError(f"the metric must be a name or an instance of a cost, not {metric!r}")
-    if any(isinstance(getattr(cost, name), Formula) for name in parameters_of(type(cost))):
-        raise InputError("a metric's parameters cannot depend on n or p")
+    cost: Cost = part_of_kind(metric, Cost, "metric")
     return cost
 
 

@@ -82,10 +82,6 @@ def _checked(costs: Costs) -> Costs:
     matrix = costs.matrix
     if matrix.max() > arrays.LARGEST:  # Such as `numpy.nan_to_num` makes of inf.
         matrix = np.where(matrix > arrays.LARGEST, np.inf, matrix)
-    if (stranded := np.flatnonzero(matrix.min(axis=1) == np.inf)).size:
-        shown = [costs.customers[row] if costs.customers else f"row {row}" for row in stranded[:10]]
-        more = f" and {stranded.size - 10} more" if stranded.size > 10 else ""
-        raise InputError(f"no site reaches these customers: {', '.join(shown)}{more}")
     matrix = np.ascontiguousarray(matrix)
     matrix.flags.writeable = False
     return attrs.evolve(costs, matrix=matrix)

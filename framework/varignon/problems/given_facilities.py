@@ -128,7 +128,19 @@ def _as_sites(problem: Own, locations: np.ndarray, label: str | None) -> tuple[O
         candidates=arrays.numbers(np.vstack([problem.sites, locations[new]]), "sites"),
         site_ids=(*ids, *(f"{label} {row + 1}" for row in new)),
         site_names=problem.site_names and (*problem.site_names, *[""] * len(new)),
+        opening_costs=_for_new_sites(problem.opening_costs, len(new), 0.0),
+        capacities=_for_new_sites(problem.capacities, len(new), None),
     ), numbers
+
+
+def _for_new_sites(values: Floats | None, count: int, otherwise: float | None) -> Floats | None:
+    """They get the value that all sites share, if there is one."""
+    if values is None:
+        return None
+    value = values[0] if values.min() == values.max() else otherwise
+    if value is None:
+        raise InputError("a facility that is on no site has no capacity; add it to the candidates")
+    return arrays.numbers(np.append(values, np.full(count, value)), "sites")
 
 
 def without_fixed(places: list[Place], problem: Instance) -> list[Place]:

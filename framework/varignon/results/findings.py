@@ -24,7 +24,11 @@ class Findings:
     """The fields of a `Result`, and the figures that follow from them."""
 
     objective: float
-    """The weighted cost of serving every customer from its cheapest facility."""
+    """What was minimised; for the plain problem, the sum of weight × distance."""
+    opening_cost: float = 0.0
+    """What the facilities cost to open."""
+    transport_cost: float = attrs.Factory(lambda self: self.objective, takes_self=True)
+    """The rate times the sum of weight × distance, whatever the objective."""
     lower_bound: float | None = None
     """A proven bound on the optimum, if there is one."""
     locations: Floats | None

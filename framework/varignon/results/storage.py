@@ -47,6 +47,8 @@ def to_record(result: Findings) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "objective": result.objective,
+        "opening_cost": result.opening_cost,
+        "transport_cost": result.transport_cost,
         "lower_bound": result.lower_bound,
         "gap": result.gap,
         "facilities": [
@@ -114,6 +116,8 @@ def _from_format_1(record: dict[str, Any]) -> Findings:
         raise ValueError("the assignment does not fit the facilities")
     return Findings(
         objective=float(record["objective"]),
+        opening_cost=float(record.get("opening_cost", 0.0)),
+        transport_cost=float(record.get("transport_cost", record["objective"])),
         lower_bound=record["lower_bound"],
         locations=first and np.column_stack([first, second]).astype(float),
         sites=column("site") and np.array(column("site_index"), np.int64),

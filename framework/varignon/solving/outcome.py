@@ -6,29 +6,33 @@ import numpy as np
 
 from ..composer.writing import to_spec
 from ..errors import UnreachableError
-from ..kernels.runtime import Floats, Ints
+from ..kernels import Floats, Form, Ints
 from ..model.instance import Instance
 from ..model.solution import Solution
+from ..problems.feasibility import customers_named
 from ..results.result import Customers, Result
 from ..version import VERSION
 
 
 def result_of(solution: Solution, **record: Any) -> Result:
-    """The result of a solution, with each customer at its cheapest facility."""
+    """The result of a solution's facilities, without any that are parked."""
     problem = solution.problem
-    solution.reassign()
-    sites = solution.sites if problem.is_discrete else None
-    locations = None if problem.sites is None else solution.locations
-    if problem.matrix is not None:
-        assignment, distances = _from_matrix(problem, problem.matrix[:, solution.sites])
-    else:
-        assert locations is not None
-        assignment = solution.assignment
-        distances = problem.pair_costs(np.arange(problem.n), locations[assignment])
+    is_open = solution.sites != solution.state.tariff.parking
+    is_open[0] |= not is_open.any()  # Whoever it leaves unreached is reported below.
+    sites = solution.sites[is_open] if problem.is_discrete else None
+    locations = None if problem.sites is None else solution.locations[is_open]
+    assignment, distances = _assigned(solution, is_open)
+    _refuse_unreached(problem, distances, int(is_open.sum()))
+    opening_cost = _opening_cost(problem, sites, int(is_open.sum()))
+    objective = problem.value_at(distances) + opening_cost
+    with np.errstate(invalid="ignore"):  # Under `coverage`, a customer may have no route at all.
+        transport = np.sum(problem.weights * distances, where=distances < np.inf)
     record.setdefault("notes", problem.notes)
     labels = problem.site_ids
     return Result(
-        objective=float(np.sum(problem.weights * distances)),
+        objective=float(is_open.sum()) if problem.form is Form.COUNT else objective,
+        opening_cost=opening_cost,
+        transport_cost=problem.rate * float(transport),
         locations=locations,
         sites=sites,
         site_ids=None
@@ -37,7 +41,7 @@ def result_of(solution: Solution, **record: Any) -> Result:
         site_names=_names(problem, sites, locations),
         assignment=assignment,
         distances=distances,
-        problem=describe(problem),
+        problem=describe(problem) | {"p": int(is_open.sum())},
         version=VERSION,
         customers=Customers(
             weights=problem.weights,
@@ -54,7 +58,7 @@ def _names(
     problem: Instance, sites: Ints | None, locations: Floats | None
 ) -> tuple[str, ...] | None:
     """What the user calls each facility's site or, failing that, its location."""
-    names = [""] * problem.p
+    names = [""] * len(locations if sites is None else sites)  # type: ignore[arg-type]
     if sites is not None and problem.site_names:
         names = [problem.site_names[site] for site in sites]
     if locations is not None and problem.landmarks:
@@ -65,17 +69,39 @@ def _names(
     return tuple(names) if problem.site_names or any(names) else None
 
 
-def _from_matrix(problem: Instance, columns: Floats) -> tuple[Ints, Floats]:
-    distances = columns.min(axis=1)
-    if (stranded := np.flatnonzero(np.isinf(distances))).size:
-        ids = problem.customer_ids
-        shown = ", ".join(ids[row] if ids else f"row {row}" for row in stranded[:5])
+def _assigned(solution: Solution, is_open: np.ndarray) -> tuple[Ints, Floats]:
+    """Each customer's facility among the open ones, and its distance."""
+    problem = solution.problem
+    solution.reassign()
+    if problem.matrix is not None:
+        columns = problem.matrix[:, solution.sites[is_open]]
+        return columns.argmin(axis=1), columns.min(axis=1)
+    own = solution.assignment
+    distances = problem.pair_costs(np.arange(problem.n), solution.locations[own])
+    distances[solution.sites[own] == solution.state.tariff.parking] = np.inf
+    return (np.cumsum(is_open) - 1)[own], distances
+
+
+def _refuse_unreached(problem: Instance, distances: Floats, p: int) -> None:
+    stranded = np.flatnonzero((distances == np.inf) | (distances > problem.radius))
+    if stranded.size and problem.form is not Form.UNCOVERED:
+        farthest, beyond = distances.max(), ""
+        if farthest < np.inf:
+            beyond = f", the farthest by {farthest - problem.radius:,.6g} beyond max_distance"
         raise UnreachableError(
-            f"no solution found serves every customer: with p={columns.shape[1]}, the best leaves "
-            f"{stranded.size} unreached ({shown}{', ...' if stranded.size > 5 else ''}). "
+            f"no solution found serves every customer: with p={p}, the best leaves "
+            f"{stranded.size} unreached ({customers_named(problem, stranded, 5)}){beyond}. "
             "More facilities may be needed, or a longer search"
         )
-    return columns.argmin(axis=1), distances
+
+
+def _opening_cost(problem: Instance, sites: Ints | None, p: int) -> float:
+    if problem.opening_costs is None:
+        return 0.0
+    if problem.fixed_opening_costs is None:
+        return float(problem.opening_costs[sites].sum())
+    new = p - len(problem.fixed)
+    return float(problem.fixed_opening_costs.sum() + new * problem.opening_costs[0])
 
 
 def describe(problem: Instance) -> dict[str, Any]:
@@ -84,10 +110,17 @@ def describe(problem: Instance) -> dict[str, Any]:
         "kind": "discrete" if problem.is_discrete else "continuous",
         "n": problem.n,
         "p": problem.p,
-        "sites": problem.site_count if problem.is_discrete else None,
+        "sites": problem.site_count - problem.has_parking if problem.is_discrete else None,
         "fixed": len(problem.fixed),
         "flows": problem.destinations is not None,
         "geographic": problem.geographic,
         "metric": "matrix" if problem.metric is None else to_spec(problem.metric),
         "rounding": problem.rounding,
+        "objective": "median" if problem.objective is None else to_spec(problem.objective),
+        "rate": problem.rate,
+        "max_distance": problem.max_distance,
+        "free_p": "free_p" in problem.features,
+        "opening_costs": problem.opening_costs is not None,
+        "capacities": problem.capacities is not None,
+        "split": problem.split,
     }

@@ -19,11 +19,13 @@ from ..control.run import Run
 from ..errors import InputError, SpecError, warn
 from ..kernels import is_better, open_sites
 from ..kernels.runtime.clock import working_for
-from ..model.instance import Instance
+from ..model.instance import Instance, Place
+from ..model.slots import searchable
 from ..model.solution import Solution
 from ..problems import arrays
 from ..problems.given_facilities import resolve_places, without_fixed
 from ..results.result import Result
+from .ending import POLISH_SHARE, conclude, is_flat
 from .outcome import result_of
 
 _WRAPPING_UP = 3e-7  # seconds for each customer that are kept back to price the result
@@ -62,6 +64,10 @@ def solve(
     threads = available_cores() if threads is None else arrays.whole_number(threads, "threads", 1)
     monitor, written = Monitor(compose, callback, observer), as_solver(solver)
     with working_for(monitor.clock):
+        places = (
+            None if start is None else without_fixed(resolve_places(problem, start)[1], problem)
+        )
+        problem = searchable(problem, len(problem.fixed) + len(places or ()))
         bound = compose(written, problem)
         solution = Solution(problem)
         run = Run(
@@ -69,13 +75,13 @@ def solve(
         )
         run.watch(threads, -math.inf if target is None else target)
         try:
-            _search(run, bound, solution, start)
+            _search(run, bound, solution, places)
         except KeyboardInterrupt:
             if run.best is None:
                 raise
             run.reason, solution = "interrupted", Solution(problem)
         reason = (run.reason if run.stopped else None) or "finished"
-        _conclude(run, solution)
+        conclude(run, solution, math.inf if time is None else time - _WRAPPING_UP * problem.n)
         result = result_of(
             solution,
             solver=to_spec(written),
@@ -104,24 +110,13 @@ def solve(
     return attrs.evolve(result, lower_bound=_lower_bound(run, result), seconds=seconds)
 
 
-def _conclude(run: Run, solution: Solution) -> None:
-    """Make the solution the run's best, with every customer where it belongs."""
-    assert run.best is not None
-    solution.restore(run.best)
-    if is_better(solution.cost, run.best.cost):
-        run.note(
-            "The best solution of the search did not give every customer its cheapest facility. "
-            f"Doing so lowered its cost from {run.best.cost:.10g} to {solution.cost:.10g}."
-        )
-    _separate(solution)
-
-
 def _lower_bound(run: Run, result: Result) -> float | None:
-    """What was proven. The run has seen to it that only rounding can put that above the cost."""
-    bound = run.lower_bound
+    """What was proven, or the objective where only the rounding of a real sum parts the two."""
+    bound, objective = run.lower_bound, result.objective
     if bound is None:
         return 0.0 if run.is_proven else None
-    return min(bound, result.objective)
+    is_rounding = not (is_better(bound, objective) or run.problem.has_whole_costs)
+    return objective if is_rounding else min(bound, objective)
 
 
 def as_solver(solver: str | object) -> Any:
@@ -174,13 +169,14 @@ def _budget(limits: dict[str, Any], solver: Any, problem: Instance, monitor: Mon
         given["work"] = Budget.default(problem).work * (_WORK_FOR_TARGET if has_target else 1)
         monitor.backstop = max(_EARLIEST_BACKSTOP, _BACKSTOP * given["work"] / WORK_PER_SECOND)
     if "time" in given:
+        given["time"] *= 1 - POLISH_SHARE * is_flat(problem)
         given["time"] -= monitor.clock.now() + _WRAPPING_UP * problem.n
     if (own := getattr(solver, "iterations", None)) is not None:
         given["iterations"] = min(own, given.get("iterations", own))
     return Budget(**given)
 
 
-def _search(run: Run, solver: Any, solution: Solution, start: Result | ArrayLike | None) -> None:
+def _search(run: Run, solver: Any, solution: Solution, start: list[Place] | None) -> None:
     if start is not None:
         _begin_from(start, solution, run)
     elif hasattr(solver, "search") or hasattr(solver, "improve"):
@@ -188,10 +184,9 @@ def _search(run: Run, solver: Any, solution: Solution, start: Result | ArrayLike
     run.lead(solver, solution)
 
 
-def _begin_from(start: Result | ArrayLike, solution: Solution, run: Run) -> None:
+def _begin_from(places: list[Place], solution: Solution, run: Run) -> None:
     """Too many facilities lose those missed least; too few gain some where the cost is greatest."""
     problem = run.problem
-    places = without_fixed(resolve_places(problem, start)[1], problem)
     if len(places) > max(2 * problem.p, problem.site_count) - len(problem.fixed):
         raise InputError(
             f"the start has {len(places)} facilities, which is too many for p={problem.p}"
@@ -201,15 +196,8 @@ def _begin_from(start: Result | ArrayLike, solution: Solution, run: Run) -> None
         solution.close(
             len(problem.fixed) + int(solution.closing_costs()[solution.movable].argmin())
         )
+    while problem.has_parking and len(solution) < problem.p:
+        solution.open(solution.state.tariff.parking)
     open_sites(solution.state, run.stream, problem.p, True)
     solution.reassign()
     run.offer(solution)
-
-
-def _separate(solution: Solution) -> None:
-    """Move facilities that share a site to vacant ones, which can only lower the cost."""
-    tenants = solution.state.tenants
-    if solution.problem.is_discrete and tenants.max() > 1:
-        for facility, site in reversed(list(enumerate(solution.sites))):
-            if tenants[site] > 1:
-                solution.move(facility, int(tenants.argmin()))

@@ -1,6 +1,7 @@
 """An analyst's other two questions: what does this network cost, and how many facilities pay?"""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import attrs
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 from ..errors import InputError, UnreachableError, warn
 from ..model.solution import Solution
 from ..problems.constructors import Problem
+from ..problems.feasibility import TooFewError
 from ..problems.given_facilities import resolve_places, without_fixed
 from ..results.result import Result
 from .outcome import result_of
@@ -36,20 +38,22 @@ def count_facilities(problem: Problem, facilities: Result | ArrayLike) -> int:
 def sweep(
     problem: Problem, p: Iterable[int], solver: str | object = "auto", **options: Any
 ) -> list[Result]:
-    """A result for each of several values of p, in rising order; the costs never rise.
+    """A result for each of several values of p, in rising order.
 
-    Each search starts from the one before, and has the whole budget that the options of `solve`
-    give. A p with which no solution serves everyone is left out, with a warning.
+    Without opening costs or capacities, the objective never rises. Each search starts from the one
+    before, and has the whole budget that the options of `solve` give. A p with which no solution
+    serves everyone is left out, with a warning.
     """
     counts, results = sorted(set(p)) if isinstance(p, Iterable) else [], list[Result]()
     if not counts:
         raise InputError("a sweep needs values of p, such as range(2, 21)")
     for count in (counts[0], counts[-1]):
-        problem.with_p(count)
+        with suppress(TooFewError):
+            problem.with_p(count)
     for count in counts:
         try:
             results.append(solve(problem.with_p(count), solver, **options))
-        except UnreachableError:
+        except (UnreachableError, TooFewError):
             if count == counts[-1]:
                 raise
             warn(f"with p={count}, no solution found serves every customer")

@@ -19,7 +19,7 @@ Place = tuple[float, float, float, int]
 
 ROUNDINGS = ("none", "floor", "nearest", "ceil")
 EARTH_RADIUS = 6371.0088  # km, the mean radius
-OFF_THE_MAP = 4.0  # the least z of a parking site; no real place has one above 1
+OFF_THE_MAP = 16.0  # the least z of a parking site; no real place has one above 1
 
 
 class Metric(enum.IntEnum):
@@ -106,7 +106,7 @@ def at_site(sites: Sites, site: int) -> Place:
 def arc(chord: float) -> float:
     """The angle under a chord of the unit sphere. Beyond the sphere it grows with the chord."""
     if chord > 0.125:
-        return 2.0 * math.asin(min(1.0, 0.5 * chord)) if chord < OFF_THE_MAP - 1 else 2.0 * chord
+        return 2.0 * math.asin(min(1.0, 0.5 * chord)) if chord < 3.0 else 2.0 * chord
     # The series of asin, exact to the last bit up to 800 km and several times faster.
     s = 0.25 * chord * chord
     tail = 5 / 112 + s * (35 / 1152 + s * (63 / 2816 + s * 231 / 13312))

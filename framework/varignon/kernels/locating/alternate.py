@@ -40,7 +40,9 @@ def locate(state: State, facility: int, repair: bool) -> None:
     """
     is_idle = facility < state.places.count and not move_to_best_place(state, facility)
     discard(state.unsettled, facility)
+    # A parked facility has customers only while no other is open.
     is_parked = is_idle and state.places.site[facility] == state.tariff.parking
+    is_parked = is_parked and state.first_member[facility] < 0
     if is_idle and repair and facility >= state.fixed and not is_parked and _reuse(state, facility):
         reassign(state)  # At once, so that the next idle facility goes to another customer.
 

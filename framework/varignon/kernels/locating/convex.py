@@ -7,37 +7,67 @@ import math
 
 from ..geometry.space import distance
 from ..geometry.tariff import payment
-from ..runtime import routine
+from ..runtime import kernel, routine
+from ..runtime.foreign import call_foreign
 from ..solution.state import State
 
+ELLIPSES = 250  # each is 0.88 times as wide as the last, so these reach the last digits
 _NUDGE = 1e-4  # of the ellipse, for the differences that stand in for a gradient
 
 
 @routine
+def tangents(x: float, y: float, z: float) -> tuple[float, float, float, float, float, float]:
+    """Two unit vectors at right angles to each other and to a third; sound at the poles too."""
+    sign = math.copysign(1.0, z)
+    a = -1.0 / (sign + z)
+    return 1.0 + sign * x * x * a, sign * x * y * a, -sign * x, x * y * a, sign + y * y * a, -y
+
+
+@kernel
 def cluster_cost(state: State, x: float, y: float, z: float) -> float:
     """What the loaded cluster's customers would pay for a facility at a point."""
     space, cluster, total = state.space, state.cluster, 0.0
+    if cluster.landscape:
+        return float(call_foreign(cluster.landscape, (state.rules.memory, x, y, z)))
     for k in range(cluster.size):
         customer = cluster.customers[k]
-        total += payment(state.tariff, customer, distance(space, customer, (x, y, z, -1)))
+        total += payment(cluster.tariff, customer, distance(space, customer, (x, y, z, -1)))
     state.meter.work += cluster.size * space.effort
     return total
 
 
 @routine
-def _shrink_ellipse(state: State, x: float, y: float, radius: float) -> tuple[float, float, float]:
-    """The best point within a circle, or beyond it on the way to a better one; and its cost."""
-    best_x, best_y, best = x, y, math.inf
+def _beside_best(state: State, u: float, v: float) -> tuple[float, float, float]:
+    """The point at an offset from the cluster's best place, on the globe along its tangents."""
+    x, y, z = state.cluster.best_x, state.cluster.best_y, state.cluster.best_z
+    if not state.space.globe:
+        return x + u, y + v, 0.0
+    ux, uy, uz, vx, vy, vz = tangents(x, y, z)
+    x, y, z = x + u * ux + v * vx, y + u * uy + v * vy, z + u * uz + v * vz
+    length = math.sqrt(x * x + y * y + z * z)
+    return x / length, y / length, z / length
+
+
+@routine
+def _cost_beside(state: State, u: float, v: float) -> float:
+    x, y, z = _beside_best(state, u, v)
+    return cluster_cost(state, x, y, z)
+
+
+@routine
+def _shrink_ellipse(state: State, radius: float, ellipses: int) -> tuple[float, float, float]:
+    """The best offset within a circle, or beyond it on the way to a better one; and its cost."""
+    best_x, best_y, best = 0.0, 0.0, math.inf
     # The ellipse is the image of the unit disc under this matrix. It starts askew and off
     # centre, since kinks tend to run along the axes and through the customers.
     a, b, c, d = 0.96 * radius, -0.28 * radius, 0.28 * radius, 0.96 * radius
-    x, y = x + 0.0137 * radius, y + 0.0071 * radius
-    for _ in range(250):
-        value = cluster_cost(state, x, y, 0.0)
+    x, y = 0.0137 * radius, 0.0071 * radius
+    for _ in range(ellipses):
+        value = _cost_beside(state, x, y)
         if value < best:
             best_x, best_y, best = x, y, value
-        u = cluster_cost(state, x + _NUDGE * a, y + _NUDGE * c, 0.0) - value
-        v = cluster_cost(state, x + _NUDGE * b, y + _NUDGE * d, 0.0) - value
+        u = _cost_beside(state, x + _NUDGE * a, y + _NUDGE * c) - value
+        v = _cost_beside(state, x + _NUDGE * b, y + _NUDGE * d) - value
         slope = math.sqrt(u * u + v * v)
         if not slope > _NUDGE * 1e-10 * value:
             break
@@ -51,20 +81,18 @@ def _shrink_ellipse(state: State, x: float, y: float, radius: float) -> tuple[fl
     return best_x, best_y, best
 
 
-@routine
-def convex_minimum(state: State, points: int) -> None:
-    """Improve on the cluster's best place, around which its first `points` points are given."""
-    cluster, radius = state.cluster, 0.0
-    for k in range(points):
-        radius = max(radius, abs(cluster.x[k]) + abs(cluster.y[k]))
-    radius = 1.2 * radius or 1e-3 * (1.0 + abs(cluster.best_x) + abs(cluster.best_y))
-    best = cluster_cost(state, cluster.best_x, cluster.best_y, 0.0)
+@kernel
+def convex_minimum(state: State, width: float, ellipses: int) -> None:
+    """Improve on the cluster's best place, first within about this width of it."""
+    cluster = state.cluster
+    radius = 1.2 * width or 1e-3 * (1.0 + abs(cluster.best_x) + abs(cluster.best_y))
+    best = _cost_beside(state, 0.0, 0.0)
     for _ in range(30):
-        x, y, value = _shrink_ellipse(state, cluster.best_x, cluster.best_y, radius)
+        u, v, value = _shrink_ellipse(state, radius, ellipses)
         if not value < best:
             return
-        shift = abs(x - cluster.best_x) + abs(y - cluster.best_y)
-        cluster.best_x, cluster.best_y, cluster.best_site, best = x, y, -1, value
-        if shift < 0.8 * radius:
+        cluster.best_x, cluster.best_y, cluster.best_z = _beside_best(state, u, v)
+        cluster.best_site, best = -1, value
+        if abs(u) + abs(v) < 0.8 * radius:
             return
         radius *= 4.0

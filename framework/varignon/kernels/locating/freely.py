@@ -6,7 +6,7 @@ from ..geometry.space import EUCLIDEAN, FOREIGN, GREAT_CIRCLE, LP, MANHATTAN, SQ
 from ..runtime import Floats, kernel, routine
 from ..runtime.foreign import call_foreign
 from ..solution.state import State
-from .convex import convex_minimum
+from .convex import ELLIPSES, convex_minimum, tangents
 from .weber import weber_point
 
 
@@ -19,14 +19,6 @@ def _point(space: Space, customer: int, end: int) -> tuple[float, float, float]:
 
 
 @routine
-def _tangents(x: float, y: float, z: float) -> tuple[float, float, float, float, float, float]:
-    """Two unit vectors at right angles to each other and to a third; sound at the poles too."""
-    sign = math.copysign(1.0, z)
-    a = -1.0 / (sign + z)
-    return 1.0 + sign * x * x * a, sign * x * y * a, -sign * x, x * y * a, sign + y * y * a, -y
-
-
-@routine
 def _chart(state: State) -> int:
     """Lay the cluster's points out in a plane around its best place, and count them.
 
@@ -35,7 +27,7 @@ def _chart(state: State) -> int:
     """
     space, cluster = state.space, state.cluster
     cx, cy, cz = cluster.best_x, cluster.best_y, cluster.best_z
-    ux, uy, uz, vx, vy, vz = _tangents(cx, cy, cz)
+    ux, uy, uz, vx, vy, vz = tangents(cx, cy, cz)
     points = cluster.size << space.flows
     for k in range(points):
         customer = cluster.customers[k >> space.flows]
@@ -46,7 +38,7 @@ def _chart(state: State) -> int:
             x, y = x * ux + y * uy + z * uz, x * vx + y * vy + z * vz
             length = math.sqrt(x * x + y * y)
             x, y = (x * angle / length, y * angle / length) if length > 0.0 else (angle, 0.0)
-        cluster.x[k], cluster.y[k], cluster.weight[k] = x, y, state.tariff.rate[customer]
+        cluster.x[k], cluster.y[k], cluster.weight[k] = x, y, cluster.tariff.rate[customer]
     return points
 
 
@@ -62,7 +54,7 @@ def _step(state: State, dx: float, dy: float, point: int) -> None:
     elif dx == 0.0 and dy == 0.0:
         return
     elif space.metric == GREAT_CIRCLE:
-        ux, uy, uz, vx, vy, vz = _tangents(x, y, z)
+        ux, uy, uz, vx, vy, vz = tangents(x, y, z)
         angle = math.sqrt(dx * dx + dy * dy)
         keep, add = math.cos(angle), math.sin(angle) / angle
         x, y = keep * x + add * (dx * ux + dy * vx), keep * y + add * (dx * uy + dy * vy)
@@ -96,6 +88,23 @@ def _weighted_median(values: Floats, weights: Floats, size: int) -> float:
         pivot = min(max(0.5 * (least + greatest), least), greatest)
 
 
+@routine
+def _width(state: State) -> float:
+    """How far the cluster's points lie from its best place, at most."""
+    cluster, width = state.cluster, 0.0
+    for k in range(_chart(state)):
+        width = max(width, abs(cluster.x[k]) + abs(cluster.y[k]))
+    return width
+
+
+@kernel
+def descend_landscape(state: State, landscape: int, ellipses: int) -> None:
+    """Move the loaded cluster's best place to the lowest point of a rule's convex landscape."""
+    state.cluster.landscape = landscape
+    convex_minimum(state, _width(state), ellipses)
+    state.cluster.landscape = 0
+
+
 @kernel
 def locate_freely(state: State) -> None:
     """Move the loaded cluster's best place to where its rates times distances add up to least."""
@@ -127,7 +136,7 @@ def locate_freely(state: State) -> None:
         _step(state, dx, dy, point)
         if space.metric != GREAT_CIRCLE:
             if not sure and space.metric != EUCLIDEAN:
-                convex_minimum(state, _chart(state))
+                convex_minimum(state, _width(state), ELLIPSES)
             return
         # The chart's error is of the order of the step times the square of the cluster's width.
         width = max(abs(cluster.x[0]), abs(cluster.y[0]), abs(cluster.x[points - 1]))

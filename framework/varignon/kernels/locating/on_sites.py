@@ -21,28 +21,37 @@ def _count_within(state: State, x: float, y: float, z: float, radius: float) -> 
     return inside
 
 
+@routine(inline=True)
+def _is_open_to(state: State, site: int) -> bool:
+    return not state.tenants[site] and site != state.tariff.parking
+
+
 @kernel
-def locate_on_sites(state: State, cost: float) -> None:
-    """Try each site that could beat this cost, or the most central of them if they are many."""
+def locate_on_sites(state: State, cost: float, farthest: float) -> None:
+    """Try each site that could beat this cost, or the most central of them if they are many.
+
+    `farthest` is the most that the customers' mean distance from a better site could be.
+    """
     space, cluster, sites = state.space, state.cluster, state.space.sites
     x, y, z, total = 0.0, 0.0, 0.0, 1e-300
     for k in range(cluster.size):
         customer = cluster.customers[k]
-        rate = state.tariff.rate[customer]
+        rate = cluster.tariff.rate[customer]
         x, y = x + rate * space.x[customer], y + rate * space.y[customer]
         z, total = z + rate * space.z[customer], total + rate
     x, y, z = x / total, y / total, z / total
     # By Jensen's inequality a better site lies within the mean distance of the centre of gravity.
-    radius = cost / total + space.slack
+    mean = farthest if cluster.landscape else min(farthest, cost / total)
+    radius = mean + space.slack
     if space.metric != SQUARED or not space.flows:
-        radius = reach(space, 0, cost / total)
+        radius = reach(space, 0, mean)
     while radius < math.inf and sites.count * cluster.size > _MOST_PAIRS:
         if _count_within(state, x, y, z, radius) <= _FEWEST_SITES + _MOST_PAIRS // cluster.size:
             break
         radius *= 0.5
     for site in range(sites.count):
         sx, sy, sz, _ = at_site(sites, site)
-        if (sx - x) ** 2 + (sy - y) ** 2 + (sz - z) ** 2 <= radius and not state.tenants[site]:
+        if (sx - x) ** 2 + (sy - y) ** 2 + (sz - z) ** 2 <= radius and _is_open_to(state, site):
             trial = cluster_cost(state, sx, sy, sz) + opening_cost(state, site, False)
             if trial < cost:
                 cost, cluster.best_site = trial, site

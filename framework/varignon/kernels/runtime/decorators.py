@@ -92,6 +92,7 @@ def routine(function: Any = None, /, *, inline: bool = False, reorder: bool = Fa
     return decorate if function is None else decorate(function)
 
 
+@functools.cache
 def address_of(function: Any) -> int:
     """Where a kernel of numbers and structs can be called as a C function; see `call_foreign`."""
     with compiling():

@@ -8,12 +8,12 @@ from .moves import move
 from .state import State
 from .writes import is_vacant
 
+_PARKING = 0.25  # how often a random move closes a facility, where p is free
 _DRAWS = 20  # after so many misses the sites are nearly all taken, and a scan is quicker
 
 
 @routine
-def vacant_site(state: State, stream: Stream) -> int:
-    """A random site without a facility, or -1 if there is none."""
+def _any_vacant_site(state: State, stream: Stream) -> int:
     site, count = 0, state.sites.count
     for _ in range(_DRAWS):
         site = below(stream, count)
@@ -24,6 +24,14 @@ def vacant_site(state: State, stream: Stream) -> int:
         if is_vacant(state, site):
             return site
     return -1
+
+
+@routine
+def vacant_site(state: State, stream: Stream) -> int:
+    """A random site without a facility, or -1 if there is none. If p is free it may be parking."""
+    if state.tariff.parking >= 0 and uniform(stream) < _PARKING:
+        return state.tariff.parking
+    return _any_vacant_site(state, stream)
 
 
 @routine
@@ -42,6 +50,7 @@ def open_sites(state: State, stream: Stream, count: int, by_need: bool) -> None:
     """Open facilities on vacant sites until there are `count`. `reassign` must follow.
 
     All sites are equally likely or, `by_need`, customers' homes in proportion to what they pay.
+    Where p is free, about as many open as would pay, and the rest are parked.
     """
     if by_need:
         total = 0.0
@@ -51,6 +60,8 @@ def open_sites(state: State, stream: Stream, count: int, by_need: bool) -> None:
         state.meter.work += 2 * state.space.customers
     while state.places.count < count:
         site = _needy_home(state, stream) if by_need else -1
-        if site < 0 or not is_vacant(state, site):
-            site = max(0, vacant_site(state, stream))
+        if state.tariff.first_parked <= state.places.count < state.tariff.slots:
+            site = state.tariff.parking
+        elif site < 0 or not is_vacant(state, site):
+            site = max(0, _any_vacant_site(state, stream))
         move(state, state.places.count, at_site(state.sites, site))

@@ -50,3 +50,11 @@ def list_payments(space: Space, tariff: Tariff, distances: Floats, payments: Flo
     """What the customers would pay at these distances, written in the order of the input."""
     for customer in range(space.customers):
         payments[space.row[customer]] = payment(tariff, customer, distances[customer])
+
+
+@kernel
+def sum_surcharges(state: State) -> float:
+    total, tariff = 0.0, state.tariff
+    for customer in range(state.space.customers):
+        total += tariff.surcharge[customer] if state.distance[customer] > tariff.radius else 0.0
+    return total

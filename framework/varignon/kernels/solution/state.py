@@ -45,6 +45,8 @@ class Cluster(Struct):
     best_y: float
     best_z: float
     best_site: int
+    tariff: Tariff  # the solution's, unless its rules weigh the customers otherwise
+    landscape: int  # if not 0, a rule (x, y, z) that says what a place costs in the tariff's stead
 
 
 class Swaps(Struct):
@@ -64,6 +66,7 @@ class Swaps(Struct):
     is_ranked: bool  # whether the next two are up to date:
     cheapest: int  # the facility that costs least to close, of those that may go, or -1
     least_closing: float
+    ruled_change: float  # of the swap that `rules.best_leaving` found last
     frozen: Ints  # 1 for facilities that may not be swapped out at present
     rebate: Floats  # scratch: the part of each loss that the place being priced would avoid
     touched: Worklist
@@ -85,7 +88,9 @@ class Rules(Struct, frozen=True):
     locate: int  # (facility): move it to its best place
     price_swap: int  # (facility, x, y, z, site): the change; -1 opens the place and closes nothing
     price_closing: int  # (facility)
-    best_leaving: int  # (x, y, z, site): the facility that is best moved there, or -1
+    best_leaving: (
+        int  # (x, y, z, site): the facility that is best moved there, or -1; see `ruled_change`
+    )
 
 
 class State(Struct):
@@ -124,6 +129,7 @@ class State(Struct):
     total: Sums  # of all payments and opening costs
     value: float  # the cost under `rules.value`, as it was last asked for
     is_valued: bool  # whether that still holds
+    version: int  # grows whenever a facility is written
     moved: Worklist  # facilities that have yet to attract customers from their new place
     mixed: Worklist  # facilities that were handed customers whatever the distance
     best: Places  # the cheapest solution that `remember` has seen
@@ -206,5 +212,5 @@ def new_state(space: Space, tariff: Tariff, p: int, fixed: int, capacity: int) -
         journal=new_journal(customers, capacity, SPARE_TRIALS + 2),
         swaps=_new_swaps(space, capacity, meter),
         ranking=new_ranking(space, places, cells, meter),
-        cluster=Cluster(x=x, y=y, weight=weight, customers=ints(customers + 1)),
+        cluster=Cluster(x=x, y=y, weight=weight, customers=ints(customers + 1), tariff=tariff),
     )

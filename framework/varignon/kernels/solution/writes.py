@@ -83,6 +83,7 @@ def _announce(state: State, facility: int) -> None:
     push(state.swaps.pending, facility)
     push(state.beyond_best, facility)
     state.swaps.is_ranked = state.is_valued = False
+    state.version += 1
 
 
 @kernel

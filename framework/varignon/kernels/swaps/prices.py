@@ -148,7 +148,7 @@ def best_swap(state: State, place: Place, rival: int) -> tuple[int, float]:
     x, y, z, site = place
     if state.rules.best_leaving:
         leaving = int(call_foreign(state.rules.best_leaving, (state.rules.memory, x, y, z, site)))
-        return leaving, _ruled(state, leaving, place) if leaving >= 0 else math.inf
+        return leaving, state.swaps.ruled_change
     gain = _survey(state, place)
     leaving, least = _settle(state, site, gain)
     closing = _closing(state, rival) if rival >= 0 else least_closing(state)

@@ -1,0 +1,258 @@
+"""Any objective of the distances that does not fall when one of them grows, called by its address.
+
+Calls are dear, so each move is first judged by slopes: how fast the objective rises with each
+customer's distance. Only the promising ones are then priced in full.
+"""
+
+import math
+
+from ..basics.tolerance import is_better
+from ..geometry.catchment import gather
+from ..geometry.facilities import place_of
+from ..geometry.space import Place, distance
+from ..geometry.tariff import NO_PARKING, Tariff
+from ..locating.cluster import best_of_cluster, search_from, solve_cluster
+from ..locating.convex import cluster_cost
+from ..locating.freely import descend_landscape
+from ..runtime import Floats, Struct, address_of, floats, kernel, pointer_to, routine
+from ..runtime.foreign import call_foreign
+from ..solution.moves import move
+from ..solution.state import Rules, State
+from ..swaps.index import catch_up
+
+_ALL_UP_TO = 12  # facilities, up to which every swap is priced in full
+_SHORTLIST = 4  # beyond that, so many for each place; with the objective's own slopes, one
+_NUDGE = 0.02  # of a cluster's greatest distance, for the differences that stand in for slopes
+_EVERYONE = (
+    1e-3  # the share of a cluster's pull that goes by weight, so that no customer is ignored
+)
+_HALVINGS = 4  # of a step that does not pay
+_ELLIPSES = 50  # where none does: enough for three digits
+
+
+class General(Struct):
+    state: State
+    value: int  # the objective's own code, which takes distances by the rows of the input
+    slopes: int  # and writes slopes likewise; or 0
+    landscape: int
+    distances: Floats  # by rows, for that code
+    row_slopes: Floats
+    slope: Floats  # by the kernels' numbers
+    version: int  # of the state, for which these hold:
+    present: float  # the cost with everyone at their nearest facility
+    swap_slope: Floats  # and the slopes there, or else the weights
+    offered: Floats  # scratch: each customer's distance from the place being priced, or infinity
+    estimate: Floats  # scratch: by slopes, what closing each facility would then add
+
+
+def general_rules(state: State, value: int, slopes: int) -> tuple[Rules, General]:
+    n, tariff = state.space.customers, state.tariff
+    memory = General(
+        state=state,
+        value=value,
+        slopes=slopes,
+        landscape=address_of(_landscape),
+        distances=floats(n),
+        row_slopes=floats(n),
+        slope=tariff.rate.copy(),
+        version=-1,
+        swap_slope=tariff.rate.copy(),
+        offered=floats(n, math.inf),
+        estimate=floats(state.swaps.nobody + 1),
+    )
+    state.cluster.tariff = Tariff(
+        rate=memory.slope,
+        radius=tariff.radius,
+        limit=tariff.limit,
+        surcharge=tariff.surcharge,
+        parking=NO_PARKING,
+        opening=tariff.opening,
+    )
+    rules = Rules(
+        memory=pointer_to(memory),
+        value=address_of(_value),
+        locate=address_of(_locate),
+        price_swap=address_of(_price_swap),
+        price_closing=address_of(_price_closing),
+        best_leaving=address_of(_best_leaving),
+    )
+    return rules, memory
+
+
+@kernel
+def _call(memory: General) -> float:
+    """The objective at `memory.distances`, with the penalties of those who are unreached."""
+    state, tariff, penalties = memory.state, memory.state.tariff, 0.0
+    for customer in range(state.space.customers if tariff.radius < math.inf else 0):
+        if memory.distances[state.space.row[customer]] > tariff.radius:
+            penalties += tariff.surcharge[customer]
+    state.meter.work += 5_000 + 10 * state.space.customers
+    return float(call_foreign(memory.value, (memory.distances,))) + penalties
+
+
+@kernel
+def _value(memory: General) -> float:
+    state = memory.state
+    for customer in range(state.space.customers):
+        memory.distances[state.space.row[customer]] = state.distance[customer]
+    return _call(memory)
+
+
+@routine
+def _ask_slopes(memory: General, slopes: Floats) -> None:
+    space = memory.state.space
+    call_foreign(memory.slopes, (memory.distances, memory.row_slopes))
+    for customer in range(space.customers):
+        slopes[customer] = memory.row_slopes[space.row[customer]]
+    memory.state.meter.work += 8_000 + 20 * space.customers
+
+
+@kernel
+def _landscape(memory: General, x: float, y: float, z: float) -> float:
+    """The cost with the cluster served from a point. `_value` must have been called before."""
+    space, cluster = memory.state.space, memory.state.cluster
+    for k in range(cluster.size):
+        customer = cluster.customers[k]
+        memory.distances[space.row[customer]] = distance(space, customer, (x, y, z, -1))
+    return _call(memory)
+
+
+@routine
+def _weigh_cluster(memory: General, present: float) -> None:
+    """Give the cluster's customers their slopes as rates."""
+    state, cluster, farthest, slopes, weights = memory.state, memory.state.cluster, 0.0, 0.0, 1e-300
+    if memory.slopes:
+        _ask_slopes(memory, memory.slope)
+    for k in range(cluster.size):
+        farthest = max(farthest, state.distance[cluster.customers[k]])
+    for k in range(cluster.size):
+        customer, nudge = cluster.customers[k], _NUDGE * farthest
+        if not memory.slopes and nudge:
+            memory.distances[state.space.row[customer]] += nudge
+            memory.slope[customer] = max(0.0, _call(memory) - present) / nudge
+            memory.distances[state.space.row[customer]] = state.distance[customer]
+        slopes, weights = slopes + memory.slope[customer], weights + state.tariff.rate[customer]
+    for k in range(cluster.size):
+        customer = cluster.customers[k]
+        memory.slope[customer] += (
+            _EVERYONE * (slopes or 1.0) * state.tariff.rate[customer] / weights
+        )
+
+
+@routine
+def _halfway(state: State, start: Place, end: Place) -> Place:
+    x, y, z = start[0] + end[0], start[1] + end[1], start[2] + end[2]
+    length = math.sqrt(x * x + y * y + z * z) if state.space.globe else 2.0
+    return x / length, y / length, z / length, -1
+
+
+@kernel
+def _locate(memory: General, facility: int) -> float:
+    """Go to the best place under the slopes, or part of the way; failing that, search by values."""
+    state, present = memory.state, _value(memory)
+    start = place_of(state.places, facility)
+    _weigh_cluster(memory, present)
+    paid = cluster_cost(state, start[0], start[1], start[2])
+    place, saving = solve_cluster(state, start, paid, math.inf)
+    for _ in range((1 if state.space.discrete else _HALVINGS) if saving else 0):
+        if is_better(_landscape(memory, place[0], place[1], place[2]), present):
+            move(state, facility, place)
+            return 0.0
+        place = _halfway(state, start, place)
+    if saving and not state.space.discrete:
+        search_from(state, start)
+        descend_landscape(state, memory.landscape, _ELLIPSES)
+        place = best_of_cluster(state)
+        if is_better(_landscape(memory, place[0], place[1], place[2]), present):
+            move(state, facility, place)
+    return 0.0
+
+
+@kernel
+def _cost_without(memory: General, facility: int) -> float:
+    """With what is offered, and without a facility, or none (-1)."""
+    state, swaps = memory.state, memory.state.swaps
+    for customer in range(state.space.customers):
+        is_left = swaps.first[customer] == facility
+        kept = swaps.fallback.limit[customer] if is_left else swaps.first_distance[customer]
+        memory.distances[state.space.row[customer]] = min(kept, memory.offered[customer])
+    return _call(memory)
+
+
+@routine
+def _refresh(memory: General) -> None:
+    state = memory.state
+    if memory.version != state.version:
+        catch_up(state)
+        memory.version, memory.present = state.version, _cost_without(memory, -1)
+        if memory.slopes:
+            _ask_slopes(memory, memory.swap_slope)
+
+
+@routine
+def _offer(memory: General, place: Place) -> int:
+    _refresh(memory)
+    fallback = memory.state.swaps.fallback
+    found = gather(fallback, place)
+    for k in range(found):
+        memory.offered[fallback.hits[k]] = fallback.hit_distance[k]
+    return found
+
+
+@routine
+def _withdraw(memory: General, found: int) -> None:
+    for k in range(found):
+        memory.offered[memory.state.swaps.fallback.hits[k]] = math.inf
+
+
+@routine
+def _change(memory: General, facility: int) -> float:
+    cost, present = _cost_without(memory, facility), memory.present
+    return cost - present if is_better(min(cost, present), max(cost, present)) else 0.0
+
+
+@kernel
+def _price_swap(memory: General, facility: int, x: float, y: float, z: float, site: int) -> float:
+    found = _offer(memory, (x, y, z, site))
+    change = _change(memory, facility)
+    _withdraw(memory, found)
+    return change
+
+
+@kernel
+def _price_closing(memory: General, facility: int) -> float:
+    _refresh(memory)
+    return _change(memory, facility)
+
+
+@routine
+def _estimate_closings(memory: General) -> None:
+    state, swaps, estimate = memory.state, memory.state.swaps, memory.estimate
+    for facility in range(state.places.count):
+        estimate[facility] = math.inf if facility < state.fixed or swaps.frozen[facility] else 0.0
+    for customer in range(state.space.customers):
+        offered = memory.offered[customer]
+        further = min(offered, swaps.fallback.limit[customer]) - min(
+            offered, swaps.first_distance[customer]
+        )
+        slope = memory.swap_slope[customer] + _EVERYONE * state.tariff.rate[customer]
+        estimate[swaps.first[customer]] += slope * further
+    state.meter.work += 2 * state.space.customers
+
+
+@kernel
+def _best_leaving(memory: General, x: float, y: float, z: float, site: int) -> float:
+    state, estimate, found = memory.state, memory.estimate, _offer(memory, (x, y, z, site))
+    count, leaving, least = state.places.count, -1, math.inf
+    _estimate_closings(memory)
+    for _ in range(count if count <= _ALL_UP_TO else 1 if memory.slopes else _SHORTLIST):
+        likeliest = 0
+        for facility in range(count):
+            likeliest = facility if estimate[facility] < estimate[likeliest] else likeliest
+        if estimate[likeliest] < math.inf:
+            change, estimate[likeliest] = _change(memory, likeliest), math.inf
+            if change < least:
+                leaving, least = likeliest, change
+    _withdraw(memory, found)
+    state.swaps.ruled_change = least
+    return leaving

@@ -1,0 +1,45 @@
+"""Python that kernels call back into. Nothing can be raised through a kernel, so it is kept."""
+
+import ctypes
+import math
+from collections.abc import Callable
+from typing import Any
+
+from ..errors import InputError
+
+Array = ctypes.POINTER(ctypes.c_double)
+
+
+class Guard:
+    """Wraps a stranger's methods, and raises later what they raised."""
+
+    def __init__(self, owner: object) -> None:
+        self._name = type(owner).__name__
+        self._failure: BaseException | None = None
+
+    def check(self) -> None:
+        if self._failure is not None:
+            failure, self._failure = self._failure, None
+            raise failure
+
+    def callback(self, function: Callable[..., float], *parameters: Any) -> Any:
+        """A C function of these ctypes, whose value must be a cost. Keep it for as long as it is used."""
+
+        def guarded(*arguments: Any) -> float:
+            if self._failure is None:
+                try:
+                    value = float(function(*arguments))
+                    if not 0.0 <= value < math.inf:
+                        raise InputError(f"{self._name} gave the cost {value}")
+                except BaseException as error:
+                    self._failure = error
+                else:
+                    return value
+            return 0.0
+
+        return ctypes.CFUNCTYPE(ctypes.c_double, *parameters)(guarded)
+
+
+def address(function: Any) -> int:
+    """Of a callback or a numba cfunc; 0 for None."""
+    return int(getattr(function, "address", 0) or ctypes.cast(function, ctypes.c_void_p).value or 0)

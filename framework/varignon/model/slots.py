@@ -1,0 +1,99 @@
+"""A problem whose p is free, as searches see it: p slots, of which the unused ones are parked.
+
+Opening and closing are then relocations, so tabu lists, crossovers and trails keep their shape.
+"""
+
+import math
+from typing import Any, TypeVar
+
+import attrs
+import numpy as np
+
+from .. import kernels
+from ..kernels import Floats, Form, State, at_site
+from .instance import Instance
+from .places import as_rows
+from .standing import Standing
+
+Own = TypeVar("Own", bound=Instance)
+
+_ALL_UP_TO = 100  # sites, up to which each has a slot
+_TIMES, _SPARE = (
+    2,
+    8,
+)  # beyond that, so many times the facilities that a quick guess opens, and more
+_DRAWS, _DRAWS_PER_FACILITY = 100, 4  # that guess ends after so many sites in a row that do not pay
+_FULL = 0.8  # how full it expects facilities to be
+
+
+def searchable(problem: Own, at_least: int = 0) -> Own:
+    """The problem itself if p is given; else with enough slots, also for a start of so many."""
+    if problem.p is not None:
+        return problem
+    if "_slotted" not in vars(problem):
+        count = problem.site_count + len(problem.fixed) * (not problem.is_discrete)
+        roomy = _with_parking(problem, count)
+        expected = min(count, _guess_p(roomy))
+        slots = count if count <= _ALL_UP_TO else min(count, _TIMES * expected + _SPARE)
+        if problem.form is Form.COUNT and problem.capacities is None:
+            slots = expected  # The guess has reached everyone with so many.
+        vars(problem)["_slotted"] = roomy.on_same_map(p=slots, expected_p=expected)
+    slotted: Own = vars(problem)["_slotted"]
+    wanted = max(
+        at_least, min(slotted.site_count - 1, _TIMES * at_least * (problem.form is Form.SUM))
+    )
+    return slotted if wanted <= slotted.p else slotted.on_same_map(p=wanted)
+
+
+def _with_parking(problem: Own, slots: int) -> Own:
+    def with_zero(values: Floats | None) -> Floats | None:
+        return None if values is None else np.append(values, 0.0)
+
+    changes: dict[str, Any] = {
+        "opening_costs": with_zero(problem.opening_costs),
+        "capacities": with_zero(problem.capacities),
+        "site_ids": problem.site_ids and (*problem.site_ids, "unused"),
+        "site_names": problem.site_names and (*problem.site_names, ""),
+    }
+    if problem.matrix is not None:
+        changes["matrix"] = np.column_stack([problem.matrix, np.full(problem.n, np.inf)])
+    return attrs.evolve(problem, p=slots, has_parking=True, **changes)
+
+
+def _guess_p(problem: Instance) -> int:
+    """Reach everyone, open random sites that pay, and close the facilities that do not."""
+    uncapped = problem.on_same_map(
+        capacities=None, fixed_capacities=None, demands=None, split=False
+    )
+    standing, random = Standing(uncapped), np.random.default_rng(0)
+    state = standing.state
+    for x, y, z, site in as_rows(problem, problem.fixed).tolist():
+        _open(state, (x, y, z, int(site)))
+    for customer in random.permutation(problem.n).tolist():
+        if state.distance[customer] > state.tariff.radius:
+            _open(state, at_site(state.sites, int(state.space.home[customer])))
+    misses = 0
+    for site in random.permutation(problem.site_count - 1).tolist():
+        place, misses = at_site(state.sites, site), misses + 1
+        if misses > _DRAWS + _DRAWS_PER_FACILITY * state.places.count:
+            break
+        if kernels.is_vacant(state, site) and kernels.price_opening(state, place) < 0:
+            _open(state, place)
+            misses = 0
+    for facility in reversed(range(len(problem.fixed), state.places.count)):
+        if kernels.price_closing(state, facility) < 0:
+            kernels.close(state, facility)
+            kernels.reassign(state)
+    return max(1, state.places.count, _enough_capacity(problem))
+
+
+def _open(state: State, place: kernels.Place) -> None:
+    kernels.move(state, state.places.count, place)
+    kernels.reassign(state)
+
+
+def _enough_capacity(problem: Instance) -> int:
+    if problem.capacities is None or problem.demands is None or not problem.capacities.any():
+        return 0
+    usual = float(np.median(problem.capacities[problem.capacities > 0]))
+    return len(problem.fixed) + math.ceil(float(problem.demands.sum()) / (_FULL * usual))

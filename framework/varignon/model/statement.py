@@ -1,0 +1,165 @@
+"""The data of a problem, and what follows from it without any kernel."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import attrs
+import numpy as np
+
+from ..kernels import Floats, Form, Ints
+from .cost import Cost, arrays_of
+from .objective import Objective, form_of
+
+Place = int | tuple[float, float]
+
+CAPACITY_TOLERANCE = 1e-9  # the share by which rounding may take a load beyond a capacity
+
+
+@attrs.frozen(kw_only=True, eq=False, slots=False, repr=False)
+class Statement:
+    """The fields of a `Problem`."""
+
+    p: int
+    """The number of facilities, fixed ones included. None leaves it free; see `has_parking`."""
+    weights: Floats
+    """How much each customer's distance counts."""
+    is_discrete: bool
+    """Whether facilities must stand on the sites."""
+    points: Floats | None = None
+    """The customers, or the flows' origins: (x, y), or (latitude, longitude) on the globe."""
+    destinations: Floats | None = None
+    """Where each flow ends, in a problem of flows."""
+    candidates: Floats | None = None
+    """The sites' locations, where they are not the customers' own."""
+    matrix: Floats | None = None
+    """Costs with a row for each customer and a column for each site, if they are given so."""
+    metric: Cost | None = None
+    """The cost between two points, unless there is a matrix."""
+    rounding: str = "none"
+    """How each distance is rounded."""
+    fixed: tuple[Place, ...] = ()
+    """The facilities that cannot move: sites if the problem is discrete, else locations."""
+    customer_ids: tuple[str, ...] | None = None
+    """The customers' labels; without them, rows count from 1."""
+    site_ids: tuple[str, ...] | None = None
+    """The sites' labels; without them, rows count from 1."""
+    names: tuple[str, ...] | None = None
+    """What the customers are called, for summaries and maps."""
+    site_names: tuple[str, ...] | None = None
+    """What the candidates are called."""
+    # The names of given facilities, by their locations to 9 decimals.
+    landmarks: dict[tuple[float, ...], str] = attrs.Factory(dict)
+    geographic: bool = False
+    """Whether locations are latitudes and longitudes."""
+    notes: tuple[str, ...] = ()
+    """How the input was understood, for the summary."""
+
+    objective: Objective | None = None
+    """What is minimised. None stands for `median`."""
+    rate: float = 1.0
+    """What a unit of weight costs per unit of distance."""
+    max_distance: float | None = None
+    """A pair that is further apart is unreachable."""
+    opening_costs: Floats | None = None
+    """For each site. In a continuous problem they are all alike, and hold anywhere."""
+    capacities: Floats | None = None
+    """Likewise."""
+    fixed_opening_costs: Floats | None = None
+    """In a continuous problem with opening costs, those of its fixed facilities."""
+    fixed_capacities: Floats | None = None
+    """Likewise."""
+    demands: Floats | None = None
+    """What each customer takes of a capacity, if there are capacities."""
+    split: bool = False
+    """Whether a customer may be shared between facilities."""
+    has_parking: bool = False
+    """True in the run of a problem whose p is free. There p counts slots, and the facilities that
+    are not in use stand on the last site, which is always vacant, costs nothing and serves nobody."""
+    expected_p: int = 0  # with parking: about how many facilities pay
+    distance_limits: Floats | None = None  # each customer's own `max_distance`
+
+    @property
+    def n(self) -> int:
+        """The number of customers."""
+        return len(self.weights)
+
+    @property
+    def form(self) -> Form | None:
+        """Which of the kernels' own objectives this problem has, if any."""
+        return form_of(self.objective)
+
+    @cached_property
+    def features(self) -> frozenset[str]:
+        """How the model departs from the plain one, for which this is empty.
+
+        The words are `centre`, `coverage`, `fewest`, `other_objective`, `rate`, `opening_costs`,
+        `free_p`, `max_distance`, `capacities` and `split`.
+        """
+        present = {
+            self.form.value if self.form else "other_objective": self.form is not Form.SUM,
+            "rate": self.rate != 1,
+            "opening_costs": self.opening_costs is not None,
+            "free_p": self.has_parking or self.p is None,
+            "max_distance": self.max_distance is not None or self.distance_limits is not None,
+            "capacities": self.capacities is not None,
+            "split": self.split,
+        }
+        return frozenset(name for name, is_present in present.items() if is_present)
+
+    @property
+    def radius(self) -> float:
+        """That of `coverage`, or else the greatest distance that is allowed. Private."""
+        if self.form is Form.UNCOVERED:
+            return float(self.objective.radius)  # type: ignore[union-attr]
+        return math.inf if self.max_distance is None else self.max_distance
+
+    @property
+    def is_weighted_centre(self) -> bool:
+        return self.form is Form.GREATEST and getattr(self.objective, "weighted", False)
+
+    def value_at(self, distances: Floats) -> float:
+        """The objective, but for what facilities cost, with customers so far from them. Private."""
+        if self.objective is None:
+            return self.rate * float(np.sum(self.weights * distances))
+        return self.rate * float(self.objective.value(distances, self.weights))
+
+    @cached_property
+    def has_whole_costs(self) -> bool:
+        """Whether every solution's objective is a whole number, so that a bound may be rounded up."""
+        if self.form is Form.COUNT:
+            return True
+        factors = [self.rate * self.weights, self.opening_costs]
+        if self.form is Form.GREATEST and not self.is_weighted_centre:
+            factors = []
+        if self.form is None or self.split or any(f is not None and (f % 1).any() for f in factors):
+            return False
+        if self.form is Form.UNCOVERED:
+            return True
+        if self.matrix is None:
+            return self.rounding != "none"
+        return all((np.floor(row) == row).all() for row in self.matrix)
+
+    @property
+    def ends(self) -> list[Floats]:
+        """The customers' points, then their destinations if they are flows. Empty for a matrix."""
+        given = (self.points, self.destinations) if self.matrix is None else ()
+        return [end for end in given if end is not None]
+
+    @property
+    def can_merge(self) -> bool:
+        """Whether customers that are alike cost the same as one with their joint weight. Private."""
+        return self.form is not None and self.capacities is None and self.distance_limits is None
+
+    @cached_property
+    def twins(self) -> Ints:
+        """For each customer, the first one with which it can be merged without changing any cost."""
+        if self.matrix is not None or not self.can_merge:
+            return np.arange(self.n)
+        rows = np.column_stack([*self.ends, *arrays_of(self.metric).values()])
+        order = np.lexsort(rows.T)
+        is_first = np.append(True, np.diff(rows[order], axis=0).any(axis=1))
+        twins = np.empty(self.n, np.int64)
+        twins[order] = order[is_first][np.cumsum(is_first) - 1]
+        return twins

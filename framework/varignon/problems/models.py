@@ -1,0 +1,181 @@
+"""Checking what a caller says of the model: the objective, costs, limits and capacities."""
+
+import math
+from typing import Any, TypedDict, TypeVar
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..composer.build import build, fits
+from ..composer.declaration import name_of, parameters_of
+from ..composer.syntax import Formula
+from ..errors import InputError
+from ..kernels import Floats, Form
+from ..model.instance import Instance
+from ..model.objective import Objective, form_of
+from . import arrays
+from .feasibility import refuse_stranded
+
+Own = TypeVar("Own", bound=Instance)
+
+
+class Model(TypedDict, total=False):
+    """The keywords of `Problem.with_model`, which every constructor takes too."""
+
+    objective: str | Objective
+    opening_costs: ArrayLike | None
+    rate: float
+    max_distance: float | None
+    capacities: ArrayLike | None
+    demands: ArrayLike | None
+    split: bool
+    fixed_opening_costs: ArrayLike | None
+    fixed_capacities: ArrayLike | None
+
+
+def part_of_kind(given: object, kind: type, what: str) -> Any:
+    """The cost or objective that a spec or an instance stands for."""
+    part = build(given, kind) if isinstance(given, str) else given
+    if isinstance(part, type) or not (fits(type(part), kind) and attrs.has(type(part))):
+        article = "an" if kind is Objective else "a"
+        raise InputError(
+            f"the {what} must be a name or an instance of {article} {name_of(kind)}, not {given!r}"
+        )
+    if any(isinstance(getattr(part, name), Formula) for name in parameters_of(type(part))):
+        raise InputError(f"the {what}'s parameters cannot depend on n or p")
+    return part
+
+
+def with_model(problem: Own, model: Model, sites: int | None = None) -> Own:
+    """The problem under this model. Values for each site are for the first so many, or all."""
+    if unknown := model.keys() - Model.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    objective = model.get("objective")
+    objective = None if objective is None else part_of_kind(objective, Objective, "objective")
+    limit = model.get("max_distance")
+    fields: dict[str, Any] = {
+        "objective": objective,
+        "rate": _number(model.get("rate", 1.0), "the rate", above_zero=True),
+        "max_distance": None
+        if limit is None or limit == math.inf
+        else _number(limit, "max_distance"),
+        "split": bool(model.get("split", False)),
+    }
+    for name in ("opening_costs", "capacities"):
+        given = model.get(name), model.get(f"fixed_{name}")
+        fields[name], fields[f"fixed_{name}"] = _for_facilities(problem, name, *given, sites)
+    fields["demands"] = _demands(problem, model.get("demands"), fields["capacities"])
+    _refuse_combinations(form_of(objective), objective, fields)
+    modelled = attrs.evolve(problem, **fields)
+    refuse_stranded(modelled)
+    return modelled
+
+
+def _number(value: object, what: str, *, above_zero: bool = False) -> float:
+    if isinstance(value, int | float | np.number) and not isinstance(value, bool):
+        number = float(value)
+        if (number > 0 or (number == 0 and not above_zero)) and number <= arrays.LARGEST:
+            return number
+    least = "above 0" if above_zero else "of at least 0"
+    raise InputError(f"{what} must be a finite number {least}, not {value!r}")
+
+
+def _amounts(values: Any, what: str, count: int, each: str, *, gaps: bool = False) -> Floats:
+    """One number for all, or one for each of so many; with `gaps`, NaN where there is none."""
+    array = arrays.numbers(values, what)
+    if array.size != 1 and array.shape not in ((count,), (count, 1)):
+        raise InputError(
+            f"{what} must be one number, or {count}, one for each {each}; not of the shape {array.shape}"
+        )
+    array = np.broadcast_to(array.ravel(), count).copy()
+    largest = math.inf if "capacities" in what else arrays.LARGEST
+    is_bad = ~((array >= 0) & (array <= largest)) & ~(np.isnan(array) & gaps)
+    arrays.refuse_rows(is_bad, array, what, "numbers of at least 0")
+    return np.minimum(array, arrays.LARGEST)
+
+
+def _for_facilities(
+    problem: Instance, name: str, values: Any, of_fixed: Any, sites: int | None
+) -> tuple[Floats | None, Floats | None]:
+    """The opening costs or capacities of the sites and, in the plane, of the fixed facilities."""
+    what, fixed, count = name.replace("_", " "), problem.fixed, problem.site_count
+    if values is None:
+        if of_fixed is not None:
+            raise InputError(f"fixed_{name} needs {name} too")
+        return None, None
+    is_uniform = np.size(values) == 1 and (np.ndim(values) == 0 or (sites or count) != 1)
+    if not (is_uniform or problem.is_discrete):
+        raise InputError(
+            f"facilities that go anywhere share one number as their {what}; "
+            "for one at each site, make the problem discrete"
+        )
+    given = _amounts(values, what, count if is_uniform else sites or count, "site")
+    given = np.append(given, np.full(count - len(given), np.nan))  # for those that `fixed` added
+    own = given[np.array(fixed, np.int64)] if problem.is_discrete else np.full(len(fixed), given[0])
+    if of_fixed is not None:
+        stated = _amounts(of_fixed, f"fixed {what}", len(fixed), "fixed facility", gaps=True)
+        own = np.where(np.isnan(stated), own, stated)
+    if name == "capacities" and np.isnan(own).any():
+        raise InputError(
+            f"fixed facility {int(np.isnan(own).argmax()) + 1} is on no site and has no capacity; "
+            "give it one in its file, or in fixed_capacities"
+        )
+    own = np.nan_to_num(own)
+    if problem.is_discrete:
+        given[np.array(fixed, np.int64)] = own
+    return arrays.numbers(given, what), None if problem.is_discrete else arrays.numbers(own, what)
+
+
+def _demands(problem: Instance, demands: Any, capacities: Floats | None) -> Floats | None:
+    if capacities is None:
+        if demands is not None:
+            raise InputError(
+                "demands are what customers take of a capacity, so they need capacities; "
+                "what makes a customer's distance count is its weight"
+            )
+        return None
+    if demands is None:
+        return problem.weights
+    return arrays.numbers(_amounts(demands, "demands", problem.n, "customer"), "demands")
+
+
+def _refuse_combinations(form: Form | None, objective: object, fields: dict[str, Any]) -> None:
+    name = "median" if objective is None else name_of(type(objective))
+    has = {key: fields[key] is not None for key in ("opening_costs", "capacities", "max_distance")}
+    reasons = [
+        (
+            fields["split"] and not has["capacities"],
+            "only capacities make it worth while to split a customer's demand",
+        ),
+        (
+            has["opening_costs"] and form is not Form.SUM,
+            f"opening costs are money, and {name} is not; they go with median",
+        ),
+        (
+            fields["rate"] != 1 and form is not Form.SUM,
+            f"a rate turns distance into money, and {name} is none; it goes with median",
+        ),
+        (
+            has["capacities"] and form not in (Form.SUM, Form.COUNT),
+            f"capacities go with median and fewest; {name} serves each customer from the nearest",
+        ),
+        (
+            has["max_distance"] and form is Form.UNCOVERED,
+            "coverage leaves customers beyond its radius uncovered, so it takes no max_distance",
+        ),
+    ]
+    for applies, reason in reasons:
+        if applies:
+            raise InputError(reason)
+
+
+def check_count(problem: Instance, p: int | None) -> None:
+    """Whether the model goes with a given number of facilities, or a free one."""
+    if problem.form is not Form.COUNT:
+        if p is None and problem.opening_costs is None:
+            raise InputError("p can only be left free with opening costs, or the objective fewest")
+    elif p is not None:
+        raise InputError("fewest finds the number of facilities, so p must be left out (None)")
+    elif problem.max_distance is None and problem.capacities is None and problem.matrix is None:
+        raise InputError("fewest needs max_distance, capacities or both; else one facility will do")

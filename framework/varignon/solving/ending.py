@@ -1,0 +1,114 @@
+"""From a run's best solution to the one that is handed over."""
+
+import math
+
+import numpy as np
+
+from ..composer.binding import compose
+from ..control.budget import Budget
+from ..control.monitor import Monitor
+from ..control.run import Run
+from ..kernels import Floats, Form, is_better
+from ..model.instance import Instance
+from ..model.solution import Solution
+
+POLISH_SHARE = 0.03  # of a run's time or work, for shortening distances where the objective is flat
+_LEAST_POLISH = 5e7  # work, which small problems never use up
+_POLISHER = "varignon.chain([varignon.alt, varignon.fast_interchange], repeat=True)"
+
+
+def is_flat(problem: Instance) -> bool:
+    """Whether the objective leaves a choice among many solutions."""
+    return problem.form in (Form.GREATEST, Form.UNCOVERED, Form.COUNT)
+
+
+def conclude(run: Run, solution: Solution, seconds: float) -> None:
+    """Make the solution the run's best, with every customer where it belongs and no facility to spare.
+
+    `seconds` is when the time is up, on the run's clock.
+    """
+    assert run.best is not None
+    solution.restore(run.best)
+    if is_better(solution.objective, run.best.objective) and solution.is_feasible:
+        run.note(
+            "The best solution of the search did not give every customer its cheapest facility. "
+            f"Doing so lowered its cost from {run.best.objective:.10g} to {solution.objective:.10g}."
+        )
+    _separate(solution)
+    if solution.problem.has_parking:
+        _check_slots(run, solution)
+    if is_flat(solution.problem) and solution.is_feasible and run.reason != "interrupted":
+        _shorten_distances(run, solution, seconds)
+
+
+def _separate(solution: Solution) -> None:
+    """Move facilities that share a site to vacant ones, which can only lower the cost."""
+    tenants, tariff = solution.state.tenants, solution.state.tariff
+    if solution.problem.is_discrete and tenants.max() > 1:
+        for facility, site in reversed(list(enumerate(solution.sites))):
+            if tenants[site] > 1:
+                solution.move(facility, int(np.where(tenants > 0, np.inf, tariff.opening).argmin()))
+        solution.reassign()
+
+
+def _check_slots(run: Run, solution: Solution) -> None:
+    """Park the facilities that serve nobody, and say so if there were too few to choose from."""
+    problem, parking = solution.problem, solution.state.tariff.parking
+    if not problem.split:  # There a facility may serve only the smaller shares of its customers.
+        is_idle = np.bincount(solution.assignment, minlength=len(solution)) == 0
+        for facility in np.flatnonzero(is_idle).tolist():
+            if facility in solution.movable:
+                solution.move(facility, parking)
+    is_full = parking not in solution.sites and problem.p < problem.site_count - 1
+    if is_full and problem.form is Form.SUM and not run.is_proven:
+        run.note(
+            f"The search had room for {problem.p} facilities and opened them all, so more may pay. "
+            "Start again from this result, which gives it more room."
+        )
+
+
+def _shorten_distances(run: Run, solution: Solution, seconds: float) -> None:
+    """Lower the sum of distances, as a median in which nobody may get further than the objective allows."""
+    problem, before = solution.problem, solution.objective
+    is_open = solution.sites != solution.state.tariff.parking
+    median = problem.on_same_map(
+        objective=None, distance_limits=_limits(solution), p=int(is_open.sum())
+    )
+    polished = Solution(median, solution.places[is_open][len(problem.fixed) :])
+    if problem.capacities is not None:
+        polished.assign(np.arange(problem.n), (np.cumsum(is_open) - 1)[solution.assignment])
+    clock, total = run.monitor.clock, polished.cost
+    budget = Budget(work=max(_LEAST_POLISH, POLISH_SHARE * run.work))
+    if seconds < math.inf:
+        budget = Budget(time=min(seconds - clock.now(), max(POLISH_SHARE * seconds, 0.05)))
+    monitor = Monitor(compose)
+    monitor.clock = clock
+    Run(median, budget, monitor, np.random.default_rng(0)).improve(_POLISHER, polished)
+    if not is_better(polished.cost, total):
+        return
+    places = solution.places
+    places[is_open] = polished.places
+    with solution.trial() as trial:
+        solution.reset(places[len(problem.fixed) :])
+        if problem.capacities is not None:
+            solution.assign(np.arange(problem.n), np.flatnonzero(is_open)[polished.assignment])
+        if solution.is_feasible and solution.objective <= before:
+            trial.keep()
+            run.note(
+                "Facilities were then moved to shorten distances, without worsening the objective."
+            )
+
+
+def _limits(solution: Solution) -> Floats:
+    """How far each customer may be from its facility."""
+    problem = solution.problem
+    if problem.form is Form.COUNT:
+        return np.full(problem.n, problem.radius)
+    if problem.form is Form.UNCOVERED:
+        distances = solution.state.distance[solution.state.space.number]
+        is_covered = (distances <= solution.state.tariff.radius) & (problem.weights > 0)
+        return np.where(is_covered, problem.radius, np.inf)
+    rates = solution.state.tariff.rate[solution.state.space.number]
+    present = solution.state.distance[solution.state.space.number]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(rates > 0, np.maximum(solution.objective / rates, present), np.inf)
