@@ -46,11 +46,12 @@ class Brancher:
             return None
         if run.complete(search.ascent.meter, _branch, dual.space, dual.tariff, search):
             run.prove(search.cost - search.margin)
-        return search.sites.copy() if is_better(search.cost, best.cost) else None
+        return search.sites[: search.count].copy() if is_better(search.cost, best.cost) else None
 
     def _begin(self, best: Snapshot, run: Run) -> "_Search | None":
         dual, n, p = self._dual, best.problem.n, best.problem.p
         sites = np.union1d(dual.possible_sites(best.cost, run), best.sites)
+        p = len(sites) if best.problem.has_parking else p  # the most that can be open
         if len(sites) < p or (p + 1) * (n + len(sites)) > MAX_ENTRIES:
             return None
         if (ascent := dual.ascent(sites, _HEADROOM, _FRESHNESS, run)) is None:
@@ -77,6 +78,7 @@ class _Search(Struct):
     multipliers: Floats
     cost: float  # of the best solution known
     sites: Ints  # that solution, if the search found it
+    count: int
     margin: float  # the least by which another solution could be better
     steps: int  # of the ascent, at each node
 
@@ -90,6 +92,7 @@ def _try_chosen(space: Space, tariff: Tariff, search: _Search) -> None:
         least[customer] = math.inf
     for position in range(ascent.p):
         site = ascent.order[position]
+        total += ascent.opening[site]
         for k in range(lists.start[site], lists.start[site + 1]):
             least[lists.customers[k]] = min(least[lists.customers[k]], lists.costs[k])
     for customer in range(ascent.customers):
@@ -100,7 +103,7 @@ def _try_chosen(space: Space, tariff: Tariff, search: _Search) -> None:
                 least[customer] = min(least[customer], cost)
         total += least[customer]
     if is_better(total, search.cost):
-        search.cost = total
+        search.cost, search.count = total, ascent.p
         for position in range(ascent.p):
             search.sites[position] = lists.sites[ascent.order[position]]
 
@@ -115,6 +118,8 @@ def _fix_and_pick(ascent: Ascent, slack: float) -> int:
             weakest = min(weakest, value[order[position]])
         else:
             strongest = max(strongest, value[order[position]])
+    if ascent.is_free:  # No site then needs another to take its place.
+        weakest = strongest = 0.0
     pick, fractionality = -1, -1.0
     for position in range(ascent.opened, ascent.alive):
         site = order[position]
@@ -125,7 +130,7 @@ def _fix_and_pick(ascent: Ascent, slack: float) -> int:
         elif min(ascent.usage[site], 1.0 - ascent.usage[site]) > fractionality:
             pick, fractionality = site, min(ascent.usage[site], 1.0 - ascent.usage[site])
     arrange(ascent)
-    return pick if ascent.opened < ascent.p < ascent.alive else -1
+    return pick if ascent.is_free or ascent.opened < ascent.p < ascent.alive else -1
 
 
 @routine

@@ -47,7 +47,7 @@ class Dual:
         self.multipliers = self._guesses[-1]
         self.usage = floats(problem.site_count)
         """How often each site is chosen: an estimate of the linear relaxation's solution."""
-        self.usage[solution.sites] = 1.0
+        self.usage[solution.sites] = solution.sites != self.tariff.parking
         self.reduced_costs: Floats | None = None
         """For each site, the least by which a solution that uses it exceeds `bound`."""
         self.bound = -math.inf
@@ -116,6 +116,8 @@ class Dual:
             lists=lists,
             customers=n,
             p=self.problem.p,
+            is_free=self.problem.has_parking,
+            opening=self.tariff.opening[sites],
             status=np.isin(sites, self._fixed).astype(np.int64) * OPEN,
             centre=self.multipliers.copy(),
             trial=floats(n),
@@ -142,12 +144,18 @@ class Dual:
         """Adopt these multipliers if their bound is good enough. False if the run had no time."""
         if (lists := self._lister.values(np.arange(len(self.usage)), multipliers, run)) is None:
             return False
-        free, count = np.delete(lists.value, self._fixed), self.problem.p - len(self._fixed)
-        chosen, offered = np.partition(free, -count)[-count:], float(multipliers.sum())
-        bound = offered * (1 - _ROUNDING) - float(chosen.sum() + lists.value[self._fixed].sum())
+        values = lists.value - self.tariff.opening
+        others, count = np.delete(values, self._fixed), self.problem.p - len(self._fixed)
+        if self.problem.has_parking:
+            chosen, threshold = others[others > 0], 0.0
+        else:
+            chosen = np.partition(others, -count)[-count:]
+            threshold = chosen.min()
+        offered = float(multipliers.sum())
+        bound = offered * (1 - _ROUNDING) - float(chosen.sum() + values[self._fixed].sum())
         if bound > to_beat:
             self.bound, self.multipliers, self._lengths = bound, multipliers, np.diff(lists.start)
-            self.reduced_costs = chosen.min() - lists.value
+            self.reduced_costs = threshold - values
             run.prove(bound)
         return True
 
@@ -166,16 +174,18 @@ class Dual:
 def _guess_multipliers(solution: Solution) -> list[Floats]:
     """Multipliers between each customer's two cheapest costs, at which all facilities are worth alike.
 
-    What they are worth is guessed in three ways. With very uneven weights the guesses differ
-    many times over, and the ascent would never make up for a bad one.
+    Where p is free, that is what they cost to open. Else it is guessed in three ways: with very
+    uneven weights the guesses differ many times over, and the ascent would never make up for a bad one.
     """
-    first, own = solution.customer_costs, solution.assignment
+    first, own, state = solution.customer_costs, solution.assignment, solution.state
     extra = np.clip(solution.second_choices()[1] - first, 0.0, solution.cost)
-    losses = np.bincount(own, extra, len(solution))
-    worths = {solution.cost / len(solution), *np.quantile(losses[solution.movable], [0, 0.05])}
-    return [
-        (first + extra * np.minimum(1.0, worth / np.maximum(losses, 1e-200))[own])[
-            solution.state.space.row
-        ]
+    losses, opening = np.bincount(own, extra, len(solution)), state.tariff.opening[solution.sites]
+    worths = {0.0}
+    if not solution.problem.has_parking:
+        lowest = np.quantile((losses - opening)[solution.movable], [0, 0.05])
+        worths = {first.sum() / len(solution), *lowest}
+    shares = (
+        np.clip((worth + opening) / np.maximum(losses, 1e-200), 0, 1)
         for worth in sorted(worths, reverse=True)
-    ]
+    )
+    return [(first + extra * share[own])[state.space.row] for share in shares]

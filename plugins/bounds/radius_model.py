@@ -35,7 +35,9 @@ def solve_core(dual: Dual, best: Snapshot, run: Run) -> Ints | None:
         caps = np.maximum(caps, costs) * dual.pays
         if (lists := dual.lists(sites, caps, run, most=4 * _MAX_ROWS)) is None:
             continue
-        model = _radius_model(lists, np.isin(sites, best.sites), best, margin)
+        model = _radius_model(
+            lists, dual.tariff.opening[sites], np.isin(sites, best.sites), best, margin
+        )
         if len(model.low) <= _MAX_ROWS and can_afford(model, run):
             found, bound = solve_model(model, run)
             if is_complete:
@@ -45,7 +47,9 @@ def solve_core(dual: Dual, best: Snapshot, run: Run) -> Ints | None:
     return None
 
 
-def _radius_model(lists: Lists, is_open: np.ndarray, best: Snapshot, margin: float) -> Model:
+def _radius_model(
+    lists: Lists, opening: Floats, is_open: np.ndarray, best: Snapshot, margin: float
+) -> Model:
     """Elloumi's model. A customer has a variable for each of its distinct costs, which is 1 if no
     site that cheap is open. Nobody pays more than their cap, so the model is a relaxation.
     """
@@ -73,9 +77,9 @@ def _radius_model(lists: Lists, is_open: np.ndarray, best: Snapshot, margin: flo
         (np.full(len(fixed), len(levels) + 1), fixed, 1.0),  # and the fixed among them.
     ]
     rows, columns = (np.concatenate([block[k] for block in blocks]) for k in (0, 1))
-    quota = [best.problem.p, len(fixed)]
+    fewest, most = (0, count) if best.problem.has_parking else (best.problem.p,) * 2
     return Model(
-        costs=np.append(np.zeros(count), next_cost - level_cost),
+        costs=np.append(opening, next_cost - level_cost),
         offset=float(least.sum()),
         binaries=count,
         entries=(
@@ -83,8 +87,8 @@ def _radius_model(lists: Lists, is_open: np.ndarray, best: Snapshot, margin: flo
             columns,
             np.concatenate([np.full(len(block[0]), block[2]) for block in blocks]),
         ),
-        low=np.append(is_first.astype(float), quota),
-        high=np.append(np.full(len(levels), math.inf), quota),
+        low=np.append(is_first.astype(float), [fewest, len(fixed)]),
+        high=np.append(np.full(len(levels), math.inf), [most, len(fixed)]),
         start=np.append(is_open, level_cost < present[owner]).astype(float),
         margin=0.9 * margin,
         presolve=False,

@@ -2,11 +2,12 @@
 
 Relax "each customer i is served once" with a multiplier λ_i. A site j then has the value
 
-    v_j = Σ_i max(0, λ_i − c_ij),
+    v_j = Σ_i max(0, λ_i − c_ij) − f_j,
 
-and L(λ) = Σ_i λ_i − (the sum of the p greatest v_j) is a lower bound for any λ. The algorithm steps
-along a running mean of the subgradients, and the same mean of the sites that were chosen estimates
-the solution of the linear relaxation.
+where f_j is its opening cost, and L(λ) = Σ_i λ_i − (the sum of the p greatest v_j) is a lower bound
+for any λ. Where p is free, the sum is over all the v_j above 0. The algorithm steps along a running
+mean of the subgradients, and the same mean of the sites that were chosen estimates the solution of
+the linear relaxation.
 """
 
 from varignon.kernels import Floats, Ints, Meter, Struct, kernel, routine, select
@@ -24,7 +25,9 @@ class Ascent(Struct):
 
     lists: Lists
     customers: int
-    p: int
+    p: int  # how many sites are chosen
+    is_free: bool  # then `evaluate` decides that
+    opening: Floats  # for each listed site
     status: Ints  # FREE, OPEN or CLOSED, for each listed site
     centre: Floats  # the best multipliers so far,
     bound: float  # and L of them
@@ -59,8 +62,11 @@ def arrange(ascent: Ascent) -> None:
 @routine
 def _choose(ascent: Ascent) -> None:
     """Reorder the free sites so that the first p of `order` are the most valuable allowed."""
+    paying = ascent.opened
     for position in range(ascent.opened, ascent.alive):
         ascent.keys[position] = -ascent.value[ascent.order[position]]
+        paying += ascent.keys[position] < 0.0
+    ascent.p = paying if ascent.is_free else ascent.p
     select(ascent.keys, ascent.order, ascent.opened, ascent.alive, ascent.p)
 
 
@@ -73,7 +79,7 @@ def _evaluate(ascent: Ascent) -> float:
         for k in range(lists.start[site], lists.start[site + 1]):
             margin = multipliers[lists.customers[k]] - lists.costs[k]
             value += margin if margin > 0.0 else 0.0
-        ascent.value[site] = value
+        ascent.value[site] = value - ascent.opening[site]
         work += 25 + lists.start[site + 1] - lists.start[site]
     _choose(ascent)
     for customer in range(ascent.customers):

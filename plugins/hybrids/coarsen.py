@@ -3,12 +3,12 @@
 import attrs
 import numpy as np
 
-from varignon import Driver, LocalSearch, Metaheuristic, Run, Solution, parameter
+from varignon import Driver, Instance, LocalSearch, Metaheuristic, Run, Solution, parameter
 from varignon.kernels import Ints
 
 from ..tools.grouping import compact_groups
 from ..tools.order import shuffled
-from ..tools.suitability import needs_coordinates
+from ..tools.suitability import needs_coordinates, needs_known_objective
 
 
 @attrs.frozen(kw_only=True)
@@ -25,7 +25,8 @@ class Coarsen(Metaheuristic):
     share: float = parameter(0.7, "The solver's share of the budget.", low=0.01, high=1)
     local_search: LocalSearch | None = parameter("alt", "Refines the result on the real customers.")
 
-    suits = staticmethod(needs_coordinates)
+    def suits(self, problem: Instance) -> str | None:
+        return needs_coordinates(problem) or needs_known_objective(problem)
 
     def search(self, solution: Solution, run: Run) -> None:
         groups, central = compact_groups(run.problem, self.groups, run)

@@ -9,6 +9,7 @@ from varignon import Driver, LocalSearch, Metaheuristic, Run, Solution, paramete
 from varignon.kernels import Ints, is_better
 
 from ..tools.rounds import end_round, share_out, work_per_customer
+from ..tools.suitability import needs_known_objective
 
 _THINNEST = 0.1  # the least share of its effort that a region gets from a small budget
 _BATCH = 16  # regions that are solved side by side, before their results are used
@@ -30,6 +31,8 @@ class Decompose(Metaheuristic):
         20, "The work on a region, in about µs for each of its customers.", low=0.01, tune=(3, 300)
     )
     local_search: LocalSearch | None = parameter("alt", "Run on the whole, before each round.")
+
+    suits = staticmethod(needs_known_objective)
 
     def search(self, solution: Solution, run: Run) -> None:
         n, p = run.problem.n, run.problem.p

@@ -59,7 +59,7 @@ class Lagrangian(Metaheuristic):
     searches: int = parameter(8, "Searches in each round.", low=1, tune=(2, 16))
     exact: bool = parameter(True, "Take the exact step.")
 
-    handles = frozenset({"rate", "max_distance"})
+    handles = frozenset({"rate", "max_distance", "opening_costs", "free_p"})
 
     def suits(self, problem: Instance) -> str | None:
         return (
@@ -76,8 +76,8 @@ class Lagrangian(Metaheuristic):
         brancher, turn = None, 0
 
         def use(sites: Ints | None) -> None:
-            if sites is not None and len(sites) == len(solution):
-                bench.reset(sites[~np.isin(sites, run.problem.fixed)][: len(solution.movable)])
+            if sites is not None:
+                bench.reset(_in_slots(sites[~np.isin(sites, run.problem.fixed)], solution))
                 if len(bench) == len(solution):
                     pyramid.add(bench.snapshot())
 
@@ -125,6 +125,13 @@ class Lagrangian(Metaheuristic):
         return []
 
 
+def _in_slots(sites: Ints, solution: Solution) -> Ints:
+    """At most as many as can move; and where p is free, the parking site for the rest."""
+    parking, count = solution.state.tariff.parking, len(solution.movable)
+    sites = sites[sites != parking][:count]
+    return np.append(sites, np.full(count - len(sites), parking)) if parking >= 0 else sites
+
+
 def _ascend(dual: Dual, cost: float, run: Run) -> None:
     passes = -1
     while dual.passes > passes and not (dual.has_converged or run.stopped):
@@ -144,6 +151,7 @@ def _search_on_core(
     possible = dual.possible_sites(solution.cost, run)
     is_core = dual.usage > _IN_USE
     is_core[solution.sites] = True
+    is_core[-1] |= problem.has_parking
     others = possible[~is_core[possible]]
     cheapest_first = others[np.argsort(dual.reduced_costs[others])]
     is_core[cheapest_first[: size * problem.p + _SMALLEST_CORE]] = True
@@ -152,6 +160,8 @@ def _search_on_core(
     liking = dual.usage[core] * run.random.uniform(0.5, 1.5, len(core))
     liking[fixed] = -1.0
     start = np.argsort(-liking, kind="stable")[: len(solution.movable)]
+    if problem.has_parking:  # It is the core's last site.
+        start[max(1, round(dual.usage.sum()) - len(fixed)) :] = len(core) - 1
 
     part = solution.part(sites=core)
 

@@ -6,6 +6,7 @@ from functools import partial
 import attrs
 
 from varignon import Driver, LocalSearch, Metaheuristic, Run, Snapshot, Solution, parameter
+from varignon.kernels import Tariff
 
 from ..merging.clusters import best_cover
 from ..merging.regions import Pyramid
@@ -59,10 +60,13 @@ class Recombine(Metaheuristic):
                 budget = attrs.evolve(
                     budget, work=min(run.remaining.work, _COVER_SHARE * budget.work)
                 )
-                tasks[0] = partial(_cover, [solution.snapshot(), *pool]), budget
+                tasks[0] = (
+                    partial(_cover, [solution.snapshot(), *pool], solution.state.tariff),
+                    budget,
+                )
             run.perform(tasks, use)
 
 
-def _cover(pool: list[Snapshot], run: Run) -> Snapshot | None:
-    places = best_cover(pool, run)
+def _cover(pool: list[Snapshot], tariff: Tariff, run: Run) -> Snapshot | None:
+    places = best_cover(pool, tariff, run)
     return None if places is None else Solution(run.problem, places).snapshot()

@@ -4,7 +4,7 @@ from typing import Literal
 
 import attrs
 
-from varignon import Run, Solution, kernels, parameter
+from varignon import Instance, Run, Solution, kernels, parameter
 from varignon.kernels import Ints, State, at_site, kernel
 
 from ..tools.order import sweep_order
@@ -26,6 +26,11 @@ class FastInterchange:
         "`whitaker` passes over all customers for each site. `sparse` gives the same prices from "
         "the customers nearby, and remembers them until something there changes.",
     )
+
+    def suits(self, problem: Instance) -> str | None:
+        if self.pricing == "whitaker" and problem.features - {"rate", "max_distance", "coverage"}:
+            return "Whitaker's pass prices only what customers pay their nearest facility; use pricing=sparse"
+        return None
 
     def improve(self, solution: Solution, run: Run) -> None:
         scan = new_scan(dense_for=len(solution) if self.pricing == "whitaker" else 0)

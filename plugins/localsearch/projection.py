@@ -38,6 +38,8 @@ class Projection:
 
     repair: bool = parameter(True, "Move a facility without customers to the costliest customer.")
 
+    handles = frozenset({"rate", "opening_costs"})  # It follows the gradient of a sum.
+
     suits = staticmethod(needs_plane)
 
     def improve(self, solution: Solution, run: Run) -> None:

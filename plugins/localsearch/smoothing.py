@@ -27,6 +27,8 @@ class Smoothing:
     )
     steps: int = parameter(200, "The most quasi-Newton steps.", low=1, tune=(20, 300))
 
+    handles = frozenset({"rate", "opening_costs"})  # It follows the gradient of a sum.
+
     def suits(self, problem: Instance) -> str | None:
         return needs_plane(problem) or needs_all_pairs(problem)
 

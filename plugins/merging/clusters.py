@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from varignon import Run, Snapshot
-from varignon.kernels import Floats
+from varignon.kernels import Floats, Tariff
 
 from ..tools.highs import Model, can_afford, solve_model
 
 
-def best_cover(pool: Sequence[Snapshot], run: Run) -> Floats | None:
+def best_cover(pool: Sequence[Snapshot], tariff: Tariff, run: Run) -> Floats | None:
     """Movable places no worse than those of the pool's first solution; None if the run cannot afford it."""
     problem = run.problem
     n, p, fixed = problem.n, problem.p, len(problem.fixed)
@@ -23,9 +23,12 @@ def best_cover(pool: Sequence[Snapshot], run: Run) -> Floats | None:
     costs = np.bincount(
         columns, np.array([member.customer_costs for member in pool]).ravel(), total
     ).astype(float)
+    places = np.vstack([member.places for member in pool])
+    costs += tariff.opening[np.maximum(places[:, 3].astype(np.int64), 0)]
     marks = np.bincount(columns, np.random.default_rng(0).integers(2**30, size=n)[customers], total)
     role = np.minimum(np.arange(total) % p, fixed)  # Each fixed facility has a role of its own.
-    is_kept = np.arange(total) < p
+    # The first solution is the start. Parked facilities are empty clusters, which fill the slots.
+    is_kept = (np.arange(total) < p) | (places[:, 3] == tariff.parking) & (np.arange(total) < 2 * p)
     is_kept[np.unique(marks + 1j * role, return_index=True)[1]] = True
     kept, number, used = np.flatnonzero(is_kept), np.cumsum(is_kept) - 1, is_kept[columns]
 
@@ -43,4 +46,4 @@ def best_cover(pool: Sequence[Snapshot], run: Run) -> Floats | None:
         return None
     chosen = kept[solve_model(model, run)[0] > 0.5]
     chosen = chosen[np.argsort(role[chosen], kind="stable")]
-    return np.vstack([member.places for member in pool])[chosen[fixed:]]
+    return places[chosen[fixed:]]

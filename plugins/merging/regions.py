@@ -51,7 +51,7 @@ def take_better_regions(solution: Solution, other: Snapshot, run: Run) -> None:
     """
     own = solution.snapshot()
     here, there, p = own.assignment, other.assignment, len(solution)
-    shared = _shared(own, other, solution.state.space.extent)
+    shared = _shared(own, other, solution.state.space.extent, solution.state.tariff.parking)
     is_shared = np.zeros(2 * p, bool)
     is_shared[shared[0]] = is_shared[p + shared[1]] = True
     there = there + p
@@ -60,25 +60,22 @@ def take_better_regions(solution: Solution, other: Snapshot, run: Run) -> None:
 
     region_of = regions[np.where(is_shared[here], there, here)]
     change = np.bincount(region_of, other.customer_costs - own.customer_costs, 2 * p).astype(float)
-    surplus = np.bincount(regions, np.repeat([-1, 1], p), 2 * p).astype(np.int64)
-    taken = (surplus == 0) & (change <= 0)
-    uneven = np.flatnonzero((surplus != 0) & ~is_shared)
-    # In a scrambled order the surpluses of good items, of either sign, tend to cancel as they come.
-    uneven = uneven[shuffled(len(uneven))]
-    choice = ints(len(uneven))
-    _balance(
-        surplus[uneven],
-        change[uneven] - _TIE * own.cost,
-        floats(_WIDTH * (len(uneven) + 1)),
-        choice,
-    )
-    taken[uneven] = choice
-    run.charge(100_000 + 40 * len(here) + _WIDTH * len(uneven))
-
-    swapped = taken[regions] & ~is_shared
-    if swapped.any():
+    signs, sites = np.repeat([-1, 1], p), np.append(own.sites, other.sites)
+    tariff = solution.state.tariff
+    opening = tariff.opening[np.maximum(sites, 0)]  # In the plane all sites cost alike.
+    change += np.bincount(regions, signs * opening * ~is_shared, 2 * p)
+    surplus = np.bincount(regions, signs, 2 * p).astype(np.int64)
+    taken = change <= 0
+    if tariff.parking < 0:
+        taken = _keeping_p(surplus, change - _TIE * own.cost, is_shared, run)
+    run.charge(100_000 + 40 * len(here))
+    swapped = taken[regions] & ~is_shared & (sites != tariff.parking)
+    arriving, leaving = other.places[swapped[p:]], np.flatnonzero(swapped[:p])
+    slots = np.append(leaving, np.flatnonzero(own.sites == tariff.parking))
+    if swapped.any() and len(arriving) <= len(slots):
         places = own.places.copy()
-        places[swapped[:p]] = other.places[swapped[p:]]
+        places[leaving, 3] = tariff.parking  # Where p is given, as many arrive as leave.
+        places[slots[: len(arriving)]] = arriving
         with solution.trial() as trial:
             solution.reset(places[len(own.problem.fixed) :])
             if trial.change <= 0:
@@ -86,18 +83,34 @@ def take_better_regions(solution: Solution, other: Snapshot, run: Run) -> None:
     run.charge(solution)
 
 
-def _shared(own: Snapshot, other: Snapshot, extent: float) -> np.ndarray:
+def _keeping_p(surplus: Ints, change: Floats, is_shared: np.ndarray, run: Run) -> np.ndarray:
+    """The regions that gain most together, and bring as many facilities as they take away."""
+    taken = (surplus == 0) & (change <= 0)
+    uneven = np.flatnonzero((surplus != 0) & ~is_shared)
+    # In a scrambled order the surpluses of good items, of either sign, tend to cancel as they come.
+    uneven = uneven[shuffled(len(uneven))]
+    choice = ints(len(uneven))
+    _balance(surplus[uneven], change[uneven], floats(_WIDTH * (len(uneven) + 1)), choice)
+    taken[uneven] = choice
+    run.charge(_WIDTH * len(uneven))
+    return np.asarray(taken)
+
+
+def _shared(own: Snapshot, other: Snapshot, extent: float, parking: int) -> np.ndarray:
     """Pairs of facilities, one of each solution, that stand in the same place."""
     keys = []
     for snapshot in (own, other):
         key = snapshot.sites
         if not own.problem.is_discrete:
             # Weber points of the same customers differ in their last digits.
-            cells = np.rint(snapshot.places.T * (1e5 / extent)).astype(np.int64)
+            points = snapshot.places.T * (snapshot.sites != parking)
+            cells = np.rint(points * (1e5 / extent)).astype(np.int64)
             key = (cells[0] * 1_000_003 + cells[1]) * 1_000_003 + cells[2]
         keys.append(key)
     fixed = len(own.problem.fixed)
     _, here, there = np.intersect1d(keys[0][fixed:], keys[1][fixed:], return_indices=True)
+    is_real = own.sites[fixed + here] != parking
+    here, there = here[is_real], there[is_real]
     return np.hstack([np.tile(np.arange(fixed), (2, 1)), fixed + np.array([here, there])])
 
 

@@ -4,6 +4,7 @@ import math
 from typing import Literal
 
 import attrs
+import numpy as np
 
 from varignon import Metaheuristic, Run, Solution, parameter
 from varignon.kernels import floats, ints
@@ -55,6 +56,10 @@ class LocalAnnealing(Metaheuristic):
 
     def _cool(self, solution: Solution, run: Run, *, swapping: bool) -> None:
         order = sweep_order(solution) if swapping else ints(0)
+        in_use = max(1, int((solution.sites != solution.state.tariff.parking).sum()))
+        if swapping and run.problem.has_parking:  # A sweep offers each facility a closing, about.
+            turns = np.linspace(0, len(order), in_use, endpoint=False).astype(np.int64)
+            order = np.insert(order, turns, solution.state.tariff.parking)
         length = len(order) if swapping else len(solution)
         walk = Walk(
             far=self.far,
@@ -70,7 +75,9 @@ class LocalAnnealing(Metaheuristic):
         while not run.stopped:
             avoidable = max(1e-9, 1.0 - least / run.best.cost) if run.best and least else 1.0
             cooled = max(run.progress, done / total)
-            walk.temperature = avoidable * self.hot * (self.cold / self.hot) ** cooled
+            walk.temperature = (
+                avoidable * len(solution) / in_use * self.hot * (self.cold / self.hot) ** cooled
+            )
             # Patience needs to know in which iteration each best solution was found.
             most = (
                 _MOST_ITERATIONS * length if budget.patience == math.inf else length - walk.position

@@ -23,12 +23,13 @@ _SAMPLE = 10  # facilities, and sites, among which a far move chooses
 _VICINITY = 5  # facilities
 _OWN, _OWN_OR_SECOND = 0.4, 0.7  # how often a near move takes these facilities of its customer
 _TOO_MANY_TO_RANK = 2000  # facilities, for which finding a vicinity costs more than a move
+_CLOSING = 0.4  # the share of far moves that park a facility, where p is free
 _HOPE = 3.0  # how many times the gain of its last round a trial may still gain
 _NEVER = 1 << 62
 
 
 class Walk(Struct):
-    temperature: float  # as a share of the mean cost per facility
+    temperature: float  # as a share of the mean cost per facility, parked or not
     far: float  # the share of relocations that may come from anywhere
     steps: int  # how many more this call may take
     length: int  # of an iteration, in steps
@@ -57,6 +58,20 @@ def _cheaper_to_close(state: State, stream: Stream, facility: int) -> int:
     return facility
 
 
+@routine
+def _propose_closing(state: State, stream: Stream) -> tuple[int, float]:
+    """The facility of a random customer, and the price of parking it; infinite if it is fixed."""
+    facility = state.assigned[below(stream, state.space.customers)]
+    if uniform(stream) < 0.5:  # One with few customers would hardly ever be drawn.
+        facility = below(stream, state.places.count)
+    if (
+        facility < state.fixed
+        or kernels.place_of(state.places, facility)[3] == state.tariff.parking
+    ):
+        return facility, math.inf
+    return facility, kernels.price_closing(state, facility)
+
+
 @kernel
 def walk_by_swaps(state: State, walk: Walk, stream: Stream, until: int) -> None:
     """Sweep over the sites, offering each its best swap. A site that was far too dear rests."""
@@ -68,14 +83,17 @@ def walk_by_swaps(state: State, walk: Walk, stream: Stream, until: int) -> None:
         rest[position] -= 1
         if rest[position] < 0 and kernels.is_vacant(state, site):
             place, rival = at_site(state.sites, site), _cheaper_to_close(state, stream, rival)
-            leaving, change = kernels.best_swap(state, place, rival)
+            if site == state.tariff.parking:
+                leaving, change = _propose_closing(state, stream)
+            else:
+                leaving, change = kernels.best_swap(state, place, rival)
             chance, rest[position] = uniform(stream), 0
             if change <= 0.0:
                 kernels.swap(state, leaving, place)
             elif change < _HOPELESS * temperature and chance < math.exp(-change / temperature):
                 kernels.remember(state)
                 kernels.swap(state, leaving, place)
-            elif temperature:
+            elif temperature and site != state.tariff.parking:
                 rest[position] = int(chance * min(_LONGEST_REST, change / temperature))
         _end_step(state, walk)
 
@@ -132,6 +150,9 @@ def walk_by_relocations(state: State, walk: Walk, stream: Stream, until: int) ->
         state.meter.work += 100
         is_far = uniform(stream) < walk.far
         facility, site = _propose_far(state, stream) if is_far else _propose_near(state, stream)
+        if is_far and state.tariff.parking >= 0 and uniform(stream) < _CLOSING:
+            facility, change = _propose_closing(state, stream)
+            site = state.tariff.parking if change < math.inf else -1
         if facility >= state.fixed and site >= 0:
             _try_relocation(state, facility, site, -temperature * math.log(1.0 - uniform(stream)))
         _end_step(state, walk)

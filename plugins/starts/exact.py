@@ -3,6 +3,7 @@
 import math
 
 import attrs
+import numpy as np
 
 from varignon import Budget, Driver, Instance, Run, Solution, parameter
 from varignon.kernels import Ints
@@ -27,7 +28,8 @@ class Exact:
 
     def construct(self, solution: Solution, run: Run) -> None:
         sites = run.remember(self, lambda: self._solve(run))
-        solution.reset(sites[len(run.problem.fixed) :])
+        # Of the sites beyond this problem's own, only the parking site can be a movable facility's.
+        solution.reset(np.minimum(sites[len(run.problem.fixed) :], run.problem.site_count - 1))
 
     def _solve(self, run: Run) -> Ints:
         problem, left = run.problem.on_sites(), run.remaining

@@ -21,3 +21,9 @@ def needs_all_pairs(problem: Instance) -> str | None:
     if problem.n * problem.p <= _MAX_PAIRS:
         return None
     return f"it works on all n × p pairs, and takes at most {_MAX_PAIRS:,} of them"
+
+
+def needs_known_objective(problem: Instance) -> str | None:
+    if problem.form is not None:
+        return None
+    return "it solves parts, and nothing says what this objective means for some of the customers"

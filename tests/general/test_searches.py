@@ -31,6 +31,10 @@ def a_feasible_start():
 def test_generic_parts_give_true_results(model, where):
     for seed, spec in enumerate(SPECS):
         problem = modelled(model, where, seed=seed)
+        if "stranger" in model and "decompose" in spec:
+            with pytest.raises(varignon.SpecError, match="it solves parts"):
+                varignon.solve(problem, spec)
+            continue
         result = varignon.solve(problem, spec, iterations=12, threads=1)
         check_modelled(problem, result)
         assert result.objective <= result.trace[-1][1] * (1 + 1e-9)

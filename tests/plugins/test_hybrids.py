@@ -129,7 +129,7 @@ def test_the_cover_is_at_least_as_good_as_any_choice_of_clusters(kind):
         if len(frozenset().union(*(members for members, _, _ in choice))) == 14
         and sorted(role for _, _, role in choice) == [min(f, fixed) for f in range(4)]
     )
-    child = Solution(problem, best_cover(pool, new_run(problem)))
+    child = Solution(problem, best_cover(pool, Solution(problem).state.tariff, new_run(problem)))
     assert len(child) == 4
     assert child.cost <= least * (1 + 1e-9)
 

@@ -1,0 +1,87 @@
+"""The median with opening costs and a free p: the literature's suites, and large problems."""
+
+import csv
+import resource
+
+import numpy as np
+from common import main
+
+import varignon
+
+FORMATS = {"ufllib": "ufllib", "orlib-cap": "orlib-cap"}
+
+
+def read(path):
+    words = path.read_text().split()
+    if words[0] == "FILE:":
+        m, n = int(words[2]), int(words[3])
+        t = np.array(words[5:], float).reshape(m, n + 2)
+        return varignon.Problem.from_costs(t[:, 2:].T, opening_costs=t[:, 1])
+    m, n = int(words[0]), int(words[1])
+    f = np.array(words[3 : 2 + 2 * m : 2], float)
+    return varignon.Problem.from_costs(
+        np.array(words[2 + 2 * m :], float).reshape(n, m + 1)[:, 1:], opening_costs=f
+    )
+
+
+def suite(name, seconds):
+    def run(data, seeds=3):
+        with (data / "model-references.csv").open(encoding="utf-8") as file:
+            rows = [
+                row
+                for row in csv.DictReader(file)
+                if (row["model"], row["suite"]) == ("opening", name)
+            ]
+        gaps, proofs = [], []
+        for row in rows:
+            best = float(row["best"])
+            results = [
+                varignon.solve(read(data / row["file"]), time=seconds, seed=seed, threads=1)
+                for seed in range(seeds)
+            ]
+            assert all((result.lower_bound or 0) <= best + 0.01 for result in results), row
+            own = [max(0, 100 * (result.objective - 0.005) / best - 100) for result in results]
+            gaps += own
+            proofs += [result.seconds["search"] for result in results if result.stop == "optimal"]
+            last = results[-1]
+            times = f"found at {last.seconds['best']:.2f} of {last.seconds['search']:.2f} s"
+            print(row["file"], *(f"{gap:.4f}" for gap in own), last.stop, times, flush=True)
+        print(f"mean gap {np.mean(gaps):.5f}%; {len(proofs)} of {len(gaps)} proven")
+        print(f"the longest proof took {max(proofs, default=0):.2f} s")
+
+    return name, run
+
+
+def size(_):
+    """100,000 uniform points, with an opening cost at which about 100 or 1000 facilities pay."""
+    points = np.random.default_rng(0).random((100_000, 2))
+    for make in (varignon.Problem.discrete, varignon.Problem.continuous):
+        for wanted in (100, 1000):
+            cost = 0.377 * len(points) / 2 / wanted**1.5  # where the cost of hexagons is least
+            results = [
+                varignon.solve(make(points, opening_costs=cost), time=60, seed=seed, threads=1)
+                for seed in (0, 1)
+            ]
+            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
+            print(
+                make.__name__,
+                *(
+                    f"p={each.problem['p']}: {each.objective:.2f}, gap {each.gap};"
+                    for each in results
+                ),
+                f"{peak:.0f} MB",
+                flush=True,
+            )
+
+
+SUITES = [
+    suite("orlib", 5),
+    suite("koerkel-ghosh", 2),
+    suite("kratica", 2),
+    suite("med", 2),
+    suite("large-gap", 5),
+    ("size", size),
+]
+
+if __name__ == "__main__":
+    main(__doc__, dict(SUITES))
