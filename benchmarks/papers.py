@@ -2,10 +2,42 @@
 
 import itertools
 
+import attrs
 import numpy as np
 from common import main, rows, warm_up
 
 import varignon
+from varignon import Budget, Driver, Metaheuristic, parameter
+
+_LARGEST_P = {"eilon50": 25, "p654": 100, "u1060": 100}  # in the tables of brimberg2000
+_TERMINALS = [*range(5, 21), 22, 24, 26, 28, 30, 35, 40, 45, 50]  # of bischoff2007's 25 types
+
+# brimberg2014, Tables 3, 4, 6 and 7. For each p: the best cost of its day, the % by which MALT, BLS
+# and RLS lay above that, and the costs of VNS1 and VNS2.
+_PRINTED_IN_2014 = {
+    "p654": {
+        10: (115339.03, 0.00, 0.00, 0.00, 115339.03, 115339.03),
+        25: (52209.51, 6.24, 0.01, 0.01, 52212.83, 52212.83),
+        40: (35704.41, 14.10, 0.16, 0.13, 35707.74, 35710.88),
+        55: (26699.17, 23.76, 0.06, 0.02, 26699.17, 26699.17),
+        70: (21465.44, 32.59, 0.06, 0.12, 21473.60, 21471.36),
+        85: (18316.54, 35.93, 0.43, 0.46, 18343.50, 18372.16),
+        100: (16083.54, 41.40, 0.21, 0.16, 16084.40, 16087.76),
+        115: (14381.06, 37.21, 0.09, 0.65, 14342.77, 14349.74),
+    },
+    "u1060": {
+        10: (1249564.75, 0.00, 0.03, 0.02, 1249564.75, 1249564.75),
+        25: (721988.19, 0.03, 0.01, 0.01, 722029.50, 722001.44),
+        40: (529660.12, 1.56, 0.16, 0.18, 529733.31, 529696.94),
+        55: (422638.69, 2.90, 0.20, 0.10, 422787.63, 422728.75),
+        70: (357335.13, 3.35, 0.17, 0.12, 357360.25, 357375.28),
+        85: (313446.59, 4.35, 0.21, 0.16, 313851.50, 313687.50),
+        100: (282536.44, 5.62, 0.36, 0.51, 282769.22, 282778.19),
+        115: (256763.02, 6.77, 0.48, 0.32, 257199.06, 257098.28),
+        130: (235203.39, 8.45, 0.46, 0.42, 235598.81, 235505.97),
+        145: (217462.80, 8.68, 0.49, 0.36, 217762.50, 217657.17),
+    },
+}
 
 
 def run(problem, preset, seed=0, **budget):
@@ -26,30 +58,51 @@ def show(table, digits=2):
         )
 
 
-def hansen1997(data):
-    """Tables 1 and 4: total % error on the 40 problems, in the time of 750 moves of TS-2."""
-    methods = ["greedy", "greedy_interchange", "multistart_interchange", "vns"]
-    totals = {name: np.zeros(3) for name in ["ts2", *methods]}
-    for name in totals:
-        warm_up(f"hansen1997.{name}", True)
+@attrs.frozen
+class CountedInterchange:
+    """The descent of hansen1997. Each pass over the swaps counts, as an iteration does there."""
+
+    def improve(self, solution, run):
+        improved = True
+        while improved and not run.stopped:
+            move = run.best_move("p_median", solution)
+            run.count(local_searches=1)
+            with solution.trial() as trial:
+                solution.apply(move)
+                if improved := trial.improved:
+                    trial.keep()
+
+
+def hansen1997(data, seeds=5, passes=750):
+    """Tables 1, 4 and section 5.1: total % error on the 40 problems, and how many are solved."""
+    counted = {"local_search": CountedInterchange()}
+    once = ["greedy_interchange", "ts2", "ts2(aspiration=False)"]
+    solvers = {name: varignon.compose(f"hansen1997.{name}") for name in once}
+    repeated = {
+        "multistart_interchange": attrs.evolve(
+            varignon.compose("hansen1997.multistart_interchange"), **counted
+        ),
+        "vns": attrs.evolve(
+            varignon.compose("hansen1997.vns(start=hansen1997.greedy_interchange)"), **counted
+        ),
+    }
+    table = {name: [] for name in solvers | repeated}
     for row in rows(data, "pmed", discrete=True):
         problem = row.problem()
-        results = {"ts2": run(problem, "hansen1997.ts2")}
-        results |= {
-            name: run(problem, f"hansen1997.{name}", time=results["ts2"].seconds["search"])
-            for name in methods
-        }
-        for name, result in results.items():
-            totals[name] += (
-                row.gap(result.objective),
-                result.objective == row.best,
-                result.seconds["search"],
+        for name, solver in solvers.items():
+            table[name].append([row.gap(run(problem, solver, target=row.best).objective)])
+        for name, solver in repeated.items():
+            results = (
+                run(problem, solver, seed, local_searches=passes, target=row.best)
+                for seed in range(seeds)
             )
-    print("method: total % error, problems solved, seconds")
-    show({name: [total] for name, total in totals.items()})
+            table[name].append([row.gap(result.objective) for result in results])
+    for name, gaps in table.items():
+        totals, solved = np.sum(gaps, axis=0), np.sum(np.equal(gaps, 0), axis=0)
+        print(f"{name}: {totals.mean():.2f}; by seed {totals.round(2)}, solving {solved}")
     row = rows(data, "pcb3038", discrete=True, p=(100,))[0]
     problem = varignon.read(row.path, 100, discrete=True)
-    for name in methods[:2]:
+    for name in ("greedy", "greedy_interchange"):
         result = run(problem, f"hansen1997.{name}")
         print(
             f"Table 2, pcb3038, p=100, {name}: {result.objective:.1f} in {result.seconds['search']:.3f} s"
@@ -57,42 +110,90 @@ def hansen1997(data):
 
 
 def hansen1998(data):
-    """Table 2, p654: total % error to the best of the three methods, and total seconds."""
-    methods, costs, seconds, proven = ["mwpm", "mproj", "malt", "pm_alt"], [], [], 0
-    for name in methods:
-        warm_up(f"hansen1998.{name}", False)
+    """Table 2, and the methods of Table 4, on p654: total % above the best of Table 2's three."""
+    refined = ["mwpm", "pm_alt", "pm_proj"]
+    methods = ["mwpm", "mproj", "malt", "pm_alt", "pm_proj", "pm"]
+    methods += [f"{name}(start=hansen1998.pm)" for name in refined]
+    costs, proven = [], 0
     for row in rows(data, "p654", p=range(2, 51)):
-        results = [run(row.problem(), f"hansen1998.{name}") for name in methods]
+        problem = row.problem()
+        results = [run(problem, f"hansen1998.{name}") for name in methods]
         costs.append([last_cost(result) for result in results])
-        seconds.append([result.seconds["search"] for result in results])
-        proven += "is proven" in results[0].notes[-1]
+        proven += any("is proven" in note for note in results[0].notes)
     errors = 100 * (costs / np.min(np.array(costs)[:, :3], axis=1, keepdims=True) - 1)
-    totals = zip(methods, errors.sum(axis=0), np.sum(seconds, axis=0), strict=True)
-    show({name: [(error, time)] for name, error, time in totals})
-    print(
-        f"p-medians proven: {proven} of {len(costs)}; seconds by p:", np.round(seconds, 3).tolist()
-    )
+    show({name: [total] for name, total in zip(methods, errors.sum(axis=0), strict=True)})
+    print(f"p-medians proven: {proven} of {len(costs)}")
 
 
-def brimberg2000(data, seeds=3):
-    """Tables 2 to 11: mean % above the best known, in the time of 100 runs of ALT, and seconds."""
-    timed = ["proj", "ts1", "fns", "vns1", "ga", "ts2", "vns2", "ts3", "vns3", "vns4"]
+@attrs.frozen(kw_only=True)
+class WithinWork(Metaheuristic):
+    """Give a driver a count of work, which repeats where milliseconds do not; note what it spent."""
+
+    solver: Driver = parameter("vns", "The driver.")
+    work: float | None = parameter(None, "Its budget; None lets it end by itself.")
+
+    finite = True
+
+    def search(self, solution, run):
+        budget = None if self.work is None else Budget(work=self.work - run.work)
+        run.solve(self.solver, solution, budget)
+        run.note(str(run.work))
+
+
+def run_within(work, problem, preset, seed):
+    """A result, and the work that it took."""
+    solver = varignon.compose(preset)
+    result = run(problem, WithinWork(start=solver.start, solver=solver, work=work), seed)
+    return result, int(next(filter(str.isdigit, result.notes)))
+
+
+def brimberg2000(data, seeds=2):
+    """Tables 2 to 11: mean % above the best known, in the work of 100 runs of ALT, and seconds."""
+    limited = ["proj", "fns", "vns1", "ga", "ts2", "vns2", "ts3", "vns3", "vns4"]
     descents = ["da1", "da2", "ch", "pm2", "dlu_asc"]
-    for name in ["malt", *timed, *descents, "pm1"]:
-        warm_up(f"brimberg2000.{name}", False)
-    for file, limit in (("eilon50", 25), ("p654", 100), ("u1060", 100)):
+    for file, limit in _LARGEST_P.items():
         print(file)
-        extra = ["pm1", "dlu_amu"] if file == "eilon50" else []
-        table = {name: [] for name in ["malt", *timed, *descents, *extra]}
+        is_small = file == "eilon50"
+        presets = ["malt", *limited, *descents, *["ts1", "pm1", "dlu_amu"] * is_small]
+        table = {name: [] for name in presets}
         for row, seed in itertools.product(rows(data, file, p=range(limit + 1)), range(seeds)):
-            problem = row.problem()
-            seconds = run(problem, "brimberg2000.malt", seed).seconds["search"]
-            for name in table:
-                result = run(
-                    problem, f"brimberg2000.{name}", seed, time=seconds if name in timed else None
-                )
+            problem, budget = row.problem(), None
+            for name in presets:
+                work = budget if name in (*limited, "ts1") else None
+                result, spent = run_within(work, problem, f"brimberg2000.{name}", seed)
+                budget = spent if name == "malt" else budget
                 table[name].append([row.gap(last_cost(result)), result.seconds["search"]])
         show(table, 4)
+
+
+def drop_add(data, seeds=3):
+    """Table 7 of brimberg2000 under other readings: mean % above the best known, for each file."""
+    readings = {
+        f"da1 from {start}": f"brimberg2000.da1(start={start})"
+        for start in ("random_sites", "random_assignment", "random_points")
+    }
+    for rules in (
+        "drop=second_closest",
+        "drop=second_closest, choose_site=before_drop",
+        "drop=minimum_potential, choose_site=before_drop",
+        "drop=least_useful(settle=False)",
+        "drop=least_useful(settle=True)",
+    ):
+        descent = f"descent(neighbourhood=drop_add({rules}), local_search=alt)"
+        readings[rules] = f"brimberg2000.da2(local_search=chain([alt, {descent}]))"
+    files = [
+        [(row, row.problem()) for row in rows(data, file, p=range(limit + 1))]
+        for file, limit in _LARGEST_P.items()
+    ]
+    for name, spec in readings.items():
+        gaps = [
+            [
+                row.gap(last_cost(run(problem, spec, seed)))
+                for (row, problem), seed in itertools.product(cases, range(seeds))
+            ]
+            for cases in files
+        ]
+        show({name: [[np.mean(each) for each in gaps]]})
 
 
 def flows(terminals, seed):
@@ -105,19 +206,13 @@ def flows(terminals, seed):
     )
 
 
-def bischoff2007(_, problems=2, seeds=2):
-    """Tables 2, 3 and 5: mean % above the best found, calls of LA, and seconds."""
-    methods = ["ms", "kns", "vns", "ts", "sa", "ta", "ea", "aco", "aco_plus"]
-    for name in methods:
-        warm_up(f"bischoff2007.{name}", False)
+def on_flows(methods, sizes, problems, seeds):
+    """Print each method's mean % above the best that any found, calls of LA, and seconds."""
     table = []
-    for terminals, number in itertools.product(
-        [*range(5, 21), 22, 24, 26, 28, 30, 35, 40, 45, 50], range(problems)
-    ):
+    for terminals, number in itertools.product(sizes, range(problems)):
         problem = flows(terminals, number)
-        # A time limit that is never reached keeps the default budget from ending tabu search.
         results = [
-            [run(problem, f"bischoff2007.{name}", seed, time=600) for seed in range(seeds)]
+            [run(problem, f"bischoff2007.{name}", seed) for seed in range(seeds)]
             for name in methods
         ]
         values = np.array(
@@ -129,28 +224,40 @@ def bischoff2007(_, problems=2, seeds=2):
         values[..., 0] = 100 * (values[..., 0] / values[..., 0].min() - 1)
         table.append(values.mean(axis=1))
     show(dict(zip(methods, np.swapaxes(table, 0, 1), strict=True)), 3)
-    for label, part in (
-        ("type 19", table[18 * problems : 19 * problems]),
-        ("type 25", table[-problems:]),
-    ):
-        print(label)
-        show(dict(zip(methods, np.swapaxes(part, 0, 1), strict=True)), 3)
+
+
+def bischoff2007(_):
+    """Tables 2, 3 and 5, on all 25 types."""
+    methods = ["ms", "kns", "vns", "ts", "sa", "ta", "ea", "aco", "aco_plus"]
+    on_flows(methods, _TERMINALS, problems=2, seeds=1)
+
+
+def bischoff2007_readings(_):
+    """Other readings of the paper, on its types 1, 3, ..., 15."""
+    methods = ["vns", "kns", "kns_best", "ea", "ea(mutation=4)", "ea(uniformity=None)"]
+    methods += [f"aco(reinforcement={factor})" for factor in ("p", "n", 0)]
+    on_flows(methods, _TERMINALS[:15:2], problems=3, seeds=2)
 
 
 def brimberg2014(data):
-    """Tables 3, 4, 6 and 7, every third row: mean % above the best known, in a hundredth of the time."""
+    """Tables 3, 4, 6 and 7: mean % above today's best, in a hundredth of the time, and the paper's."""
     methods = ["malt", "bls", "rls", "vns1", "vns2"]
     for name in methods:
         warm_up(f"brimberg2014.{name}", False)
     for file, seconds in (("p654", 1.2), ("u1060", 3)):
         print(file)
-        cases = rows(data, file, p=range(10, 151, 15))
-        for name in methods:
-            time = 3 if "vns" in name else seconds
-            results = {row: run(row.problem(), f"brimberg2014.{name}", time=time) for row in cases}
-            show({name: [row.gap(result.objective) for row, result in results.items()]}, 3)
+        table = {name: [] for name in methods}
+        for row in rows(data, file, p=_PRINTED_IN_2014[file]):
+            best, *gaps, vns1, vns2 = _PRINTED_IN_2014[file][row.p]
+            printed = [*(best * (1 + gap / 100) for gap in gaps), vns1, vns2]
+            for name, cost in zip(methods, printed, strict=True):
+                time = 3 if "vns" in name else seconds
+                result = run(row.problem(), f"brimberg2014.{name}", time=time)
+                table[name].append([row.gap(result.objective), row.gap(cost)])
+        show(table, 3)
 
 
 if __name__ == "__main__":
-    papers = [hansen1997, hansen1998, brimberg2000, bischoff2007, brimberg2014]
-    main(__doc__, {paper.__name__: paper for paper in papers})
+    suites = [hansen1997, hansen1998, brimberg2000, drop_add]
+    suites += [bischoff2007, bischoff2007_readings, brimberg2014]
+    main(__doc__, {suite.__name__: suite for suite in suites})

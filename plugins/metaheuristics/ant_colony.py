@@ -1,5 +1,7 @@
 """The ant colony system of bischoff2007."""
 
+from typing import Literal
+
 import attrs
 import numpy as np
 
@@ -14,7 +16,8 @@ class AntColony(Metaheuristic):
     """Ants assign customers along pheromone trails, which the best solution so far strengthens.
 
     An iteration is one walk of all the ants. In the first, every assignment is equally likely;
-    after it, every trail is set to 1 / (n × the best cost).
+    after it, every trail is set to 1 / (`reinforcement` × the best cost). A facility attracts a
+    customer by trail ^ α / cost ^ β, and the best solution's trails tend to 1 / its cost.
     """
 
     local_search: LocalSearch | None = parameter("alt", "Improves each ant's solution.")
@@ -38,6 +41,17 @@ class AntColony(Metaheuristic):
     patience: int | None = parameter(
         None, "End after so many iterations without a new best.", low=1
     )
+    pheromone: float = parameter(1, "The exponent α of the trail.", low=0, high=10, tune=(0.5, 2))
+    reinforcement: float = parameter(
+        "n",
+        "A renewed trail is about so many times its start. The higher, the more ants copy the best "
+        "solution; below 1 they shun it.",
+        low=0,
+        tune=(1, 100),
+    )
+    deposit_on: Literal["optimum", "walk"] = parameter(
+        "optimum", "Renew the best ant's assignment after its local search, or the one it walked."
+    )
 
     suits = staticmethod(needs_all_pairs)
 
@@ -50,12 +64,12 @@ class AntColony(Metaheuristic):
         customers, assignment = np.arange(n), ints(n)
         trail, appeal = np.ones((n, p)), np.ones((n, p))  # Trails are in units of their start.
         best: Snapshot | None = None
-        unit, fruitless = 0.0, 0
+        marked, unit, fruitless = ints(n), 0.0, 0
         for iteration in run.iterate():
             fruitless += 1
             for _ in range(self.ants):
                 _walk(
-                    trail.ravel(),
+                    trail.ravel() ** self.pheromone,
                     appeal.ravel(),
                     self.greed if iteration else 0.0,
                     run.stream,
@@ -68,12 +82,13 @@ class AntColony(Metaheuristic):
                 run.improve(self.local_search, solution)
                 if best is None or is_better(solution.cost, best.cost):
                     best, fruitless = solution.snapshot(), 0
+                    marked[:] = best.assignment if self.deposit_on == "optimum" else assignment
                 if run.stopped:
                     return
             assert best is not None
-            unit = unit or n * best.cost
-            renewal = unit / best.cost - trail[customers, best.assignment]
-            trail[customers, best.assignment] += self.deposit * renewal
+            unit = unit or self.reinforcement * best.cost
+            renewal = unit / best.cost - trail[customers, marked]
+            trail[customers, marked] += self.deposit * renewal
             if self.heuristic and not fruitless:
                 appeal = _nearness(best) ** self.heuristic
             run.end_cycle(improved=not fruitless)

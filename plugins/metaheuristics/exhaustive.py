@@ -1,25 +1,29 @@
 """Exhaustive K-neighbourhood search."""
 
 from functools import partial
+from typing import Literal
 
 import attrs
 
 from varignon import LocalSearch, Metaheuristic, Move, Neighbourhood, Run, Solution, parameter
 
-from .neighbours import adopt_best
+from .neighbours import adopt_best, adopt_first
 
 
 @attrs.frozen(kw_only=True)
 class Exhaustive(Metaheuristic):
-    """Search locally from every neighbour of size k; move to the best if it is better, else raise k.
+    """Search locally from each neighbour of size k; move to a better solution, or else raise k.
 
-    The K-neighbourhood search of bischoff2007. An iteration is one whole neighbourhood, and the
-    search ends when that of size `k_max` holds nothing better.
+    The K-neighbourhood search of bischoff2007. An iteration is one pass over a neighbourhood, and
+    the search ends when that of size `k_max` holds nothing better.
     """
 
     neighbourhood: Neighbourhood = parameter("interchange", "Where the neighbours come from.")
     local_search: LocalSearch | None = parameter("alt", "Run from each neighbour.")
     k_max: int = parameter(1, "The largest k.", low=1, tune=(1, 1))
+    improvement: Literal["best", "first"] = parameter(
+        "best", "Move to the best of a whole neighbourhood, or to the first that is better."
+    )
 
     finite = True
 
@@ -29,10 +33,11 @@ class Exhaustive(Metaheuristic):
             run.improve(self.local_search, solution)
 
         run.improve(self.local_search, solution)
+        adopt = adopt_best if self.improvement == "best" else adopt_first
         k = 1
         for _ in run.iterate():
             visits = (partial(visit, move) for move in run.moves(self.neighbourhood, solution, k))
-            improved = adopt_best(solution, visits, run)
+            improved = adopt(solution, visits, run)
             run.end_cycle(improved=improved)
             k = 1 if improved else k + 1
             if k > self.k_max:

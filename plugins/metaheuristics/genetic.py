@@ -10,6 +10,7 @@ from varignon import LocalSearch, Metaheuristic, Neighbourhood, Run, Snapshot, S
 from varignon.kernels import is_better
 
 from .breeding import Crossover, Selection
+from .overrun import overrun_parameter
 
 _cost = attrgetter("cost")
 
@@ -45,6 +46,7 @@ class Genetic(Metaheuristic):
     uniformity: float | None = parameter(
         None, "End when this share of the population has the best cost.", low=0, high=1
     )
+    overrun: float = overrun_parameter()
 
     @property
     def finite(self) -> bool:
@@ -55,7 +57,7 @@ class Genetic(Metaheuristic):
         while len(population) < self.founders and not run.stopped:
             if population:
                 run.construct(self.start, solution)
-            run.improve(self.local_search, solution)
+            run.improve(self.local_search, solution, overrun=self.overrun)
             population.append(solution.snapshot())
         population.sort(key=_cost)
         fruitless = 0
@@ -84,7 +86,7 @@ class Genetic(Metaheuristic):
             for child in run.call(self.crossover.children, first, second, solution, run):
                 if k := run.random.binomial(n, min(1.0, self.mutation / n)):
                     run.shake(self.neighbourhood, child, int(k))
-                run.improve(self.local_search, child)
+                run.improve(self.local_search, child, overrun=self.overrun)
                 yield child.snapshot()
 
     def _is_uniform(self, population: list[Snapshot]) -> bool:

@@ -4,6 +4,8 @@ import attrs
 
 from varignon import LocalSearch, Metaheuristic, Run, Solution, parameter
 
+from .overrun import overrun_parameter
+
 
 @attrs.frozen(kw_only=True)
 class Multistart(Metaheuristic):
@@ -13,11 +15,12 @@ class Multistart(Metaheuristic):
     """
 
     local_search: LocalSearch | None = parameter("alt", "Improves each start.")
+    overrun: float = overrun_parameter()
 
     def search(self, solution: Solution, run: Run) -> None:
         for iteration in run.iterate():
             best = run.best
             if iteration:
                 run.construct(self.start, solution)
-            run.improve(self.local_search, solution)
+            run.improve(self.local_search, solution, overrun=self.overrun)
             run.end_cycle(improved=run.best is not best)

@@ -19,14 +19,17 @@ from varignon import (
 )
 from varignon.kernels import is_better
 
+from .neighbours import adopt_best
+from .overrun import overrun_parameter
+
 
 @attrs.frozen(kw_only=True)
 class Tabu(Metaheuristic):
     """Make the best move that is not tabu, even if it is a change for the worse.
 
     `tenure` alone gives the list of brimberg2000 over reallocations, and `entry_tenure` its list
-    over relocations. `tenure` with `facility_tenure` is the chain substitution of hansen1997. There
-    is no aspiration. An iteration is one move.
+    over relocations. `tenure` with `facility_tenure` is the chain substitution of hansen1997. An
+    iteration is one move.
     """
 
     neighbourhood: Neighbourhood = parameter("interchange", "Where the moves come from.")
@@ -46,12 +49,16 @@ class Tabu(Metaheuristic):
     patience: int | None = parameter(
         None, "End after so many moves in a row that do not descend.", low=1
     )
+    aspiration: bool = parameter(
+        False, "The best move of all is made, tabu or not, if by itself it gives a new best."
+    )
+    overrun: float = overrun_parameter()
 
     def search(self, solution: Solution, run: Run) -> None:
         left: deque[list[Any]] = deque(maxlen=self.tenure)
         entered: deque[list[Any]] = deque(maxlen=self.entry_tenure)
         moved: deque[list[int]] = deque(maxlen=self.facility_tenure)
-        run.improve(self.local_search, solution)
+        run.improve(self.local_search, solution, overrun=self.overrun)
         ascents = 0
         for _ in run.iterate():
             undoing, before, best = set().union(*left), solution.cost, run.best
@@ -63,7 +70,7 @@ class Tabu(Metaheuristic):
                 allocations={pair for pair in undoing if isinstance(pair, tuple)},
             )
             # When every move is tabu, the lists still age.
-            move = run.best_move(self.neighbourhood, solution, restriction) or Move()
+            move = self._choose(solution, restriction, run) or Move()
             left.append(
                 [int(solution.sites[facility]) for facility, _ in move.relocations]
                 + [(customer, solution.facility_of(customer)) for customer, _ in move.reallocations]
@@ -71,11 +78,24 @@ class Tabu(Metaheuristic):
             entered.append([place for _, place in move.relocations])
             moved.append([facility for facility, _ in move.relocations])
             solution.apply(move)
-            run.improve(self.local_search, solution)
+            run.improve(self.local_search, solution, overrun=self.overrun)
             run.end_cycle(improved=run.best is not best)
             ascents = 0 if is_better(solution.cost, before) else ascents + 1
             if ascents == self.patience:
                 return
+
+    def _choose(self, solution: Solution, restriction: Restriction, run: Run) -> Move | None:
+        if self.aspiration:
+            move = run.best_move(self.neighbourhood, solution)
+            if move is None or restriction.allows(move) or _gives_new_best(move, solution, run):
+                return move
+        return run.best_move(self.neighbourhood, solution, restriction)
+
+
+def _gives_new_best(move: Move, solution: Solution, run: Run) -> bool:
+    with solution.trial():
+        solution.apply(move)
+        return run.best is None or is_better(solution.cost, run.best.cost)
 
 
 @attrs.frozen(kw_only=True)
@@ -83,7 +103,7 @@ class TabuOptima(Metaheuristic):
     """VNS that, when a cycle fails, moves on to the best local optimum it saw that is not tabu.
 
     The tabu search of bischoff2007. We recognise a local optimum by its cost, so that renumbering
-    its facilities does not disguise it. An iteration is one shake.
+    its facilities does not disguise it. An iteration is one value of k.
     """
 
     neighbourhood: Neighbourhood = parameter("interchange", "What is shaken.")
@@ -93,12 +113,22 @@ class TabuOptima(Metaheuristic):
     patience: int | None = parameter(
         None, "End after so many failed cycles without a new best.", low=1
     )
+    samples: int = parameter(
+        1, "Shakes for each k, of which the best that is not tabu counts (I).", low=1, tune=(1, 4)
+    )
 
     @property
     def finite(self) -> bool:
         return self.patience is not None
 
     def search(self, solution: Solution, run: Run) -> None:
+        def shake_and_search() -> None:
+            run.shake(self.neighbourhood, solution, k)
+            run.improve(self.local_search, solution)
+
+        def is_allowed() -> bool:
+            return not any(math.isclose(solution.cost, cost, rel_tol=1e-10) for cost in tabu)
+
         run.improve(self.local_search, solution)
         tabu = deque([solution.cost], maxlen=self.tenure)
         k, failures = 1, 0
@@ -106,9 +136,12 @@ class TabuOptima(Metaheuristic):
         for _ in run.iterate():
             best = run.best
             with solution.trial() as trial:
-                run.shake(self.neighbourhood, solution, k)
-                run.improve(self.local_search, solution)
-                allowed = not any(math.isclose(solution.cost, cost, rel_tol=1e-10) for cost in tabu)
+                if self.samples > 1:
+                    changes = [shake_and_search] * self.samples
+                    adopt_best(solution, changes, run, or_worse=True, only_if=is_allowed)
+                else:
+                    shake_and_search()
+                allowed = is_allowed()
                 improved = allowed and trial.improved
                 if improved:
                     trial.keep()

@@ -6,6 +6,7 @@ from varignon import LocalSearch, Metaheuristic, Neighbourhood, Run, Solution, p
 
 from .acceptance import Acceptance, is_accepted
 from .neighbours import adopt_best
+from .overrun import overrun_parameter
 
 
 @attrs.frozen(kw_only=True)
@@ -40,13 +41,14 @@ class Vns(Metaheuristic):
         low=1e-15,
         tune=(1e-6, 1e-2),
     )
+    overrun: float = overrun_parameter()
 
     @property
     def finite(self) -> bool:
         return self.patience is not None
 
     def search(self, solution: Solution, run: Run) -> None:
-        run.improve(self.local_search, solution)
+        run.improve(self.local_search, solution, overrun=self.overrun)
         self._polish(solution, run)
         k, fruitless = self.k_min, 0
         for _ in run.iterate():
@@ -65,7 +67,7 @@ class Vns(Metaheuristic):
     def _try(self, solution: Solution, k: int, run: Run) -> bool:
         def shake_and_search() -> None:
             run.shake(self.neighbourhood, solution, k)
-            run.improve(self.local_search, solution)
+            run.improve(self.local_search, solution, overrun=self.overrun)
 
         if self.samples > 1 and self.acceptance is None:
             return adopt_best(solution, [shake_and_search] * self.samples, run)
@@ -88,4 +90,4 @@ class Vns(Metaheuristic):
     def _polish(self, solution: Solution, run: Run) -> None:
         if self.polish is not None:
             with solution.trial():
-                run.improve(self.polish, solution)
+                run.improve(self.polish, solution, overrun=self.overrun)

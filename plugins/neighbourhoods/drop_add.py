@@ -1,5 +1,7 @@
 """The neighbourhood that drops a facility by one rule and adds it back by another."""
 
+from typing import Literal
+
 import attrs
 
 from varignon import Move, Restriction, Run, Solution, parameter
@@ -18,6 +20,11 @@ class DropAdd:
 
     drop: DropRule = parameter("second_closest", "Chooses the facility to drop.")
     add: AddRule = parameter("second_closest", "Chooses the site to add.")
+    choose_site: Literal["after_drop", "before_drop"] = parameter(
+        "after_drop",
+        "When the best move chooses its site. After the drop that is often in the hole just left, "
+        "which ends a descent.",
+    )
 
     def shake(self, solution: Solution, k: int, run: Run) -> None:
         count, k = len(solution), min(k, len(solution.movable))
@@ -57,11 +64,15 @@ class DropAdd:
         allowed = [f for f in solution.movable if f not in restriction.facilities]
         if not allowed:
             return None
-        before = solution.snapshot()
+        before, site = solution.snapshot(), None
+        if self.choose_site == "before_drop":
+            site = run.call(self.add.site_to_add, solution, restriction.sites, run)
         with solution.trial():
             facility = run.call(self.drop.drop, solution, allowed, run)
-            barred = {*restriction.sites, int(before.sites[facility])} - {-1}
-            if (site := run.call(self.add.site_to_add, solution, barred, run)) is None:
+            if self.choose_site == "after_drop":
+                barred = {*restriction.sites, int(before.sites[facility])} - {-1}
+                site = run.call(self.add.site_to_add, solution, barred, run)
+            if site is None:
                 return None
             # The rule may have moved others. They get their old numbers back, to see which.
             places = list(solution.places)

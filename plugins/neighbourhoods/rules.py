@@ -62,7 +62,6 @@ def _close_least(solution: Solution, allowed: Sequence[int], scores: Floats) -> 
 
 
 def _isolation(solution: Solution, run: Run) -> Floats:
-
     if len(solution) == 1:
         return np.ones(1)
     if solution.problem.matrix is None:
@@ -75,20 +74,21 @@ def _isolation(solution: Solution, run: Run) -> Floats:
 
 @attrs.frozen(kw_only=True)
 class LeastUseful:
-    """Try dropping each facility, search locally, and choose the one that is missed least (DLU).
-
-    We let that local optimum stand. If the others went back, the hole that the facility leaves
-    would nearly always be the best place to add it, and descents would end at once.
-    """
+    """Try dropping each facility, search locally, and choose the one that is missed least (DLU)."""
 
     local_search: LocalSearch = parameter("alt", "Follows each trial.")
+    settle: bool = parameter(
+        True,
+        "The others move to that trial's local optimum. If they stay, as in the paper, the hole "
+        "is more often the best place to add, and descents end sooner.",
+    )
 
     def drop(self, solution: Solution, allowed: Sequence[int], run: Run) -> int:
         choices = allowed if len(solution) > 1 else []
         best = _best_trial(choices, solution.close, self.local_search, solution, run)
         facility = allowed[0] if best is None else best
         solution.close(facility)
-        run.refine(self.local_search if len(solution) else None, solution)
+        run.refine(self.local_search if self.settle and len(solution) else None, solution)
         return facility
 
 

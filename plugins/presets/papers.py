@@ -18,14 +18,14 @@ HANSEN_1997 = {
     ),
     "vns": Preset(
         f"vns(sideways=False, start=greedy, neighbourhood=p_median, local_search={_INTERCHANGE}, k_max=p)",
-        "Basic VNS from G+I. The paper's limit of 750 counts single swaps, so we leave the budget "
-        "to the run.",
+        "Basic VNS from G+I. The paper's limit of 750 counts passes over the swaps, so we leave "
+        "the budget to the run.",
     ),
     "ts2": Preset(
         "tabu(start=hansen1997.greedy_interchange, neighbourhood=p_median, local_search=None, "
-        "tenure=p / 2, entry_tenure=0, facility_tenure=1, iterations=750)",
-        "Tabu search with chain substitution, from G+I, for 750 moves. The paper gives no list "
-        "lengths; ours are the best of twenty pairs tried on OR-Library.",
+        "tenure=p / 2, entry_tenure=0, facility_tenure=1, aspiration=True, iterations=750)",
+        "Tabu search with chain substitution, from G+I, for 750 moves, with the aspiration that "
+        "section 5.6 implies. The paper gives no list lengths; ours are tuned on OR-Library.",
     ),
 }
 
@@ -40,6 +40,16 @@ HANSEN_1998 = {
         f"multistart(start=exact, local_search={_UNREPAIRED}, iterations=1)",
         "The exact p-median, then alternation to convergence.",
     ),
+    "pm_proj": Preset(
+        "multistart(start=exact, local_search=chain([alt(rounds=1, repair=False), "
+        "projection(repair=False)]), iterations=1)",
+        "MWPM, then the projection method, built from the paper's outline.",
+    ),
+    "pm": Preset(
+        "hansen1997.multistart_interchange(iterations=10)",
+        "The heuristic p-median of Table 4: the best of ten descents on the customers' points. That "
+        "table's next columns are mwpm, pm_alt and pm_proj with start=hansen1998.pm.",
+    ),
     "malt": Preset(
         f"multistart(start=random_sites, local_search={_UNREPAIRED}, {_RESTARTS})",
         "Alternation from customers' points. The paper mentions no repair, so there is none.",
@@ -50,10 +60,18 @@ HANSEN_1998 = {
     ),
 }
 
-_CH = f"descent(neighbourhood=interchange(near=0), local_search={_ONE_ROUND})"
+_ANYWHERE = "interchange(near=0)"
+_CH = f"descent(neighbourhood={_ANYWHERE}, local_search={_ONE_ROUND})"
 _DA2 = "drop_add(drop=second_closest, add=second_closest)"
+_DLU = "least_useful(settle=False)"
 _FIFTEEN_INSERTIONS = "tenure=0, entry_tenure=15, facility_tenure=0"
 _OUR_START = " The paper names no start; ours is random customers' points."
+_OVERRUN = " As in the paper, the last local search is completed; we allow it the budget once more."
+
+
+def _timed(driver: str, arguments: str, doc: str) -> Preset:
+    """A method that the paper stops by the clock."""
+    return Preset(f"{driver}({arguments}, overrun=1)", doc + _OVERRUN)
 
 
 def _drop_add(drop: str, add: str, doc: str) -> Preset:
@@ -67,8 +85,9 @@ BRIMBERG_2000 = {
         "multistart(start=random_assignment, local_search=alt, iterations=100)",
         "Alternation from 100 random partitions, as section 1 describes it.",
     ),
-    "proj": Preset(
-        "multistart(start=tour_partition, local_search=projection)",
+    "proj": _timed(
+        "multistart",
+        "start=tour_partition, local_search=projection",
         "The projection method from stretches of a tour, built from the paper's outline.",
     ),
     "ts1": Preset(
@@ -76,38 +95,46 @@ BRIMBERG_2000 = {
         "entry_tenure=0, facility_tenure=0, patience=n)",
         "Tabu search over single reallocations. The paper gives no ntabu or nbmax; ours are 20 and n.",
     ),
-    "ts2": Preset(
-        f"tabu(start=random_sites, neighbourhood={_DA2}, local_search=alt, {_FIFTEEN_INSERTIONS})",
+    "ts2": _timed(
+        "tabu",
+        f"start=random_sites, neighbourhood={_DA2}, local_search=alt, {_FIFTEEN_INSERTIONS}",
         f"Tabu search over DA-2 moves, with the last 15 insertions tabu.{_OUR_START}",
     ),
-    "ts3": Preset(
-        f"tabu(start=random_sites, neighbourhood=interchange(near=0), local_search={_ONE_ROUND}, "
-        f"{_FIFTEEN_INSERTIONS})",
+    "ts3": _timed(
+        "tabu",
+        f"start=random_sites, neighbourhood={_ANYWHERE}, local_search={_ONE_ROUND}, "
+        f"{_FIFTEEN_INSERTIONS}",
         f"Tabu search over CH moves, with the last 15 insertions tabu.{_OUR_START}",
     ),
-    "fns": Preset(
-        "vns(sideways=False, start=random_assignment, neighbourhood=reallocation, k_min=n / 2, k_max=n / 2)",
+    "fns": _timed(
+        "vns",
+        "sideways=False, start=random_assignment, neighbourhood=reallocation, k_min=n / 2, k_max=n / 2",
         "Fixed neighbourhood search with n/2 reallocations, from MALT's start.",
     ),
-    "vns1": Preset(
-        "vns(sideways=False, start=random_assignment, neighbourhood=reallocation, k_max=n)",
+    "vns1": _timed(
+        "vns",
+        "sideways=False, start=random_assignment, neighbourhood=reallocation, k_max=n",
         "VNS over reallocations, from MALT's start.",
     ),
-    "vns2": Preset(
-        f"vns(sideways=False, start=random_sites, neighbourhood={_DA2}, k_max=p, "
-        f"local_search=chain([{_ONE_ROUND}, descent(neighbourhood={_DA2}, local_search={_ONE_ROUND})]))",
+    "vns2": _timed(
+        "vns",
+        f"sideways=False, start=random_sites, neighbourhood={_DA2}, k_max=p, "
+        f"local_search=chain([{_ONE_ROUND}, descent(neighbourhood={_DA2}, local_search={_ONE_ROUND})])",
         "VNS over drop/add. We read its local search as DA-2 descent with one round of alternation "
         f"after each move.{_OUR_START}",
     ),
-    "vns3": Preset(
-        f"vns(sideways=False, start=random_sites, neighbourhood=interchange(near=0), local_search={_CH}, k_max=p)",
+    "vns3": _timed(
+        "vns",
+        f"sideways=False, start=random_sites, neighbourhood={_ANYWHERE}, local_search={_CH}, k_max=p",
         "VNS over interchanges. We read its local search as CH, which has one round of alternation "
         f"after each move.{_OUR_START}",
     ),
-    "vns4": Preset(
-        f"vns(sideways=False, start=random_sites, neighbourhood=p_median, local_search={_INTERCHANGE}, k_max=p, "
-        f"polish={_ONE_ROUND})",
-        f"VNS on the customers' points; each new incumbent is located in the plane.{_OUR_START}",
+    "vns4": _timed(
+        "vns",
+        f"sideways=False, start=random_sites, neighbourhood={_ANYWHERE}, local_search={_INTERCHANGE}, "
+        f"k_max=p, polish={_ONE_ROUND}",
+        "VNS on the customers' points, where both the facilities and the sites of a shake are "
+        f"random; each new incumbent is located in the plane.{_OUR_START}",
     ),
     "pm1": Preset("hansen1998.mwpm", "The same as hansen1998.mwpm."),
     "pm2": Preset(
@@ -120,11 +147,12 @@ BRIMBERG_2000 = {
     ),
     "da1": _drop_add("minimum_potential", "second_closest", "DMP and ASC"),
     "da2": _drop_add("second_closest", "second_closest", "DSC and ASC"),
-    "dlu_amu": _drop_add("least_useful", "most_useful", "DLU and AMU"),
-    "dlu_asc": _drop_add("least_useful", "second_closest", "DLU and ASC"),
-    "ga": Preset(
-        "genetic(start=random_sites, crossover=mix_locations, selection=squared_rank, mutation=0, "
-        "founders=15, capacity=30, children=1, uniformity=1)",
+    "dlu_amu": _drop_add(_DLU, "most_useful", "DLU, after which the others stay, and AMU"),
+    "dlu_asc": _drop_add(_DLU, "second_closest", "DLU, after which the others stay, and ASC"),
+    "ga": _timed(
+        "genetic",
+        "start=random_sites, crossover=mix_locations, selection=squared_rank, mutation=0, "
+        "founders=15, capacity=30, children=1, uniformity=1",
         "The genetic algorithm. It ends early if the whole population has one cost.",
     ),
 }
@@ -134,7 +162,15 @@ _EXCHANGES = f"{_ASSIGNMENTS}, neighbourhood=reallocation"
 
 BISCHOFF_2007 = {
     "ms": Preset(f"multistart({_ASSIGNMENTS}, iterations=2 * n)", "Multi-start."),
-    "kns": Preset(f"exhaustive({_EXCHANGES}, k_max=1)", "The 1-neighbourhood search."),
+    "kns": Preset(
+        f"exhaustive({_EXCHANGES}, k_max=1, improvement=first)",
+        "The 1-neighbourhood search. It moves to the first better neighbour, which fits the calls "
+        "of Table 3; the pseudo-code is kns_best.",
+    ),
+    "kns_best": Preset(
+        "bischoff2007.kns(improvement=best)",
+        "The 1-neighbourhood search as printed: it moves to the best of all neighbours.",
+    ),
     "vns": Preset(
         f"vns(sideways=False, {_EXCHANGES}, k_max=n, patience=1)",
         "VNS, until one whole cycle fails.",
@@ -158,9 +194,9 @@ BISCHOFF_2007 = {
     ),
     "aco": Preset(
         f"ant_colony({_ASSIGNMENTS}, ants=p / 2, greed=0.1, deposit=0.9, wear=0.1, heuristic=0, "
-        "patience=100)",
-        "The ant colony system, with K = p. Trails start at 1 / (n F*); the paper prints n F*, with "
-        "which a deposit would weaken them.",
+        "reinforcement=p, patience=100)",
+        "The ant colony system, with K = p. Trails start at 1 / (p F*). The paper prints n F*, with "
+        "which a deposit weakens them; that is reinforcement=0.",
     ),
     "aco_plus": Preset("bischoff2007.aco(heuristic=1)", "The same with heuristic information."),
 }
@@ -182,9 +218,11 @@ BRIMBERG_2014 = {
         "Reformulation local search, restarted from uniform points. We keep the added sites from "
         "one start to the next, until ten in a row are fruitless.",
     ),
-    "vns1": Preset("brimberg2000.vns3", "The same as brimberg2000.vns3."),
+    "vns1": Preset(
+        "brimberg2000.vns3(overrun=0)", "VNS-3 of brimberg2000, stopped on time like vns2."
+    ),
     "vns2": Preset(
-        f"vns(sideways=False, start=random_points, neighbourhood=interchange(near=0), local_search={_RLS}, k_max=p)",
+        f"vns(sideways=False, start=random_points, neighbourhood={_ANYWHERE}, local_search={_RLS}, k_max=p)",
         "VNS with RLS. The paper names no start; ours is that of RLS.",
     ),
 }

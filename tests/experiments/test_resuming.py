@@ -28,6 +28,18 @@ def test_release_1s_runs_of_drivers_are_reused():
     assert compare(*(run["solver"] for run in before)).runs == before
 
 
+def test_release_1s_runs_of_presets_are_reused_unless_the_preset_has_changed():
+    shutil.copytree(ROOT / "tests/stored/presets-1", "out")
+    before = varignon.Experiment("out").runs
+    after = compare(*(run["solver"] for run in before)).runs
+    assert {old["solver"]: old == new for old, new in zip(before, after, strict=True)} == {
+        "hansen1997.ts2": False,
+        "bischoff2007.aco": False,
+        "bischoff2007.ts": True,
+        "brimberg2014.vns1": True,
+    }
+
+
 def test_a_run_from_before_a_parameter_existed_stands_only_for_its_default():
     (run,) = compare("fast_interchange").runs
     Path(f"out/runs/{run['key']}.json").unlink()

@@ -25,6 +25,14 @@ def test_the_five_customers_of_hansen1998():
     )
 
 
+def test_the_methods_of_table_4_in_hansen1998():
+    result = solve(FIVE, "hansen1998.pm")
+    assert (result.objective, result.local_searches) == (close(20 + 24 * 2**0.5), 10)
+    assert solve(FIVE, "hansen1998.pm_proj").objective == close(48)
+    result = solve(FIVE, "hansen1998.mwpm(start=hansen1998.pm)")
+    assert [round(cost, 1) for _, cost in result.trace[-2:]] == [53.9, 52.8]
+
+
 def test_the_eight_customers_of_brimberg2014():
     assert solve(EIGHT, "brimberg2014.bls", iterations=30).objective == close(3 * 1.41)
     assert solve(EIGHT, "brimberg2014.rls", iterations=100).objective == close(4.0)

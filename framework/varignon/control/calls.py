@@ -75,8 +75,16 @@ class Calls(Records):
         self.charge(solution)
         self._book(neighbourhood, began, improved=is_better(solution.cost, before))
 
-    def improve(self, local_search: Component | None, solution: Solution) -> bool:
-        """Run a local search, or a driver in its place, and offer the result; say if it gained."""
+    def improve(
+        self, local_search: Component | None, solution: Solution, *, overrun: float = 0.0
+    ) -> bool:
+        """Run a local search, or a driver in its place, and offer the result; say if it gained.
+
+        In order to finish, it may exceed the run's time or work by the share `overrun` of them.
+        """
+        if overrun:
+            with self._extended(overrun):
+                return self.improve(local_search, solution)
         local_search, before = self._resolved(local_search, "improve", "search"), solution.cost
         if local_search is None:
             self.offer(solution)

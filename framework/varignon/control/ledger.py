@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, Self
+
+import attrs
 
 from ..kernels import Meter
 from ..kernels.basics.meter import read_and_reset
@@ -113,6 +116,18 @@ class Ledger:
             patience=max(0, self._patience - self._fruitless - self._iterating),
             work=max(0, budget.work - self.work),
         )
+
+    @contextmanager
+    def _extended(self, share: float) -> Iterator[None]:
+        """Within the block, the limits on time and work are greater by this share."""
+        budget, factor = self.budget, 1.0 + share
+        self.budget = attrs.evolve(budget, time=factor * budget.time, work=factor * budget.work)
+        if self.reason in ("time", "work"):
+            self.reason = None
+        try:
+            yield
+        finally:
+            self.budget = budget
 
     def iterate(self) -> Iterator[int]:
         """Count a driver's iterations from 0, until the run stops."""
