@@ -54,6 +54,7 @@ from .presets.papers import PAPERS
 from .starts.exact import Exact
 from .starts.greedy import DropDown, Greedy
 from .starts.random import RandomAssignment, RandomPoints, RandomSites, Spread
+from .starts.relaxed import FromMedian
 from .starts.tour import TourPartition
 
 
@@ -78,6 +79,7 @@ def varignon_starts() -> list[type]:
         DropDown,
         TourPartition,
         Exact,
+        FromMedian,
     ]
 
 

@@ -3,6 +3,7 @@
 import math
 
 import attrs
+import numpy as np
 
 from varignon import (
     LocalSearch,
@@ -14,6 +15,7 @@ from varignon import (
     hookimpl,
     parameter,
 )
+from varignon.kernels import Floats
 
 
 @attrs.frozen(kw_only=True)
@@ -78,6 +80,46 @@ class Uphill:
 
     def distance(self, ax: float, ay: float, bx: float, by: float) -> float:
         return math.hypot(bx - ax, by - ay) + self.surcharge * max(0.0, by - ay)
+
+
+@attrs.frozen(eq=False)
+class Discs:
+    """The distance to the edge of a customer that is a disc. Give it from Python, with its radii."""
+
+    radii: Floats
+
+    at_least = 1.0
+
+    @property
+    def discount(self) -> float:
+        return float(self.radii.max())
+
+    def distance(self, ax: float, ay: float, bx: float, by: float, customer: int) -> float:
+        return max(0.0, math.hypot(bx - ax, by - ay) - self.radii[customer])
+
+
+@attrs.frozen(kw_only=True)
+class OrderedMedian:
+    """Weighted distances are sorted, and the greatest of them count more than the rest."""
+
+    worst: float = parameter(0.1, "The share of the customers that count in full.", low=0, high=1)
+    rest: float = parameter(0.1, "How much each of the others counts.", low=0, high=1)
+
+    def value(self, distances: Floats, weights: Floats) -> float:
+        costs = np.sort(weights * distances)
+        cut = len(costs) - math.ceil(self.worst * len(costs))
+        return float(self.rest * costs[:cut].sum() + costs[cut:].sum())
+
+    def slopes(self, distances: Floats, weights: Floats) -> Floats:
+        """This is optional. It spares the search most of its calls of `value`."""
+        costs = weights * distances
+        cut = min(len(costs) - 1, len(costs) - math.ceil(self.worst * len(costs)))
+        return np.where(costs >= np.partition(costs, cut)[cut], weights, self.rest * weights)
+
+
+@hookimpl
+def varignon_objectives() -> list[type]:
+    return [OrderedMedian]
 
 
 @hookimpl

@@ -21,9 +21,12 @@ from .control.kinds import Driver, LocalSearch, Neighbourhood, Start
 from .control.monitor import Monitor
 from .control.run import Run
 from .errors import SpecError
+from .kernels import Form
 from .model.cost import Cost, arrays_of
 from .model.instance import Instance, is_spherical
 from .model.move import Restriction
+from .model.objective import Objective, form_of
+from .model.slots import searchable
 from .model.solution import Solution
 from .problems.constructors import Problem
 
@@ -49,8 +52,18 @@ def check(component: str | object, problems: Iterable[Instance] | None = None) -
         _attempt(found, "as a cost", _check_cost, subject)
         problems = [Problem.continuous(_points(0), 4, metric=subject)]
         subject = compose("multistart(local_search=alt)")
+    elif _is_objective(given):
+        _attempt(found, "as an objective", _check_objective, given)
+        model: Any = {
+            "objective": given,
+            "max_distance": 20.0 if form_of(given) is Form.COUNT else None,
+        }
+        p = None if form_of(given) is Form.COUNT else 4
+        kinds = () if found else (Problem.continuous, Problem.discrete)
+        problems = [make(_points(0), p, **model) for make in kinds]
+        subject = compose("multistart(local_search=chain([alt, fast_interchange]))")
     suited = []
-    for problem in _examples() if problems is None else problems:
+    for problem in map(searchable, _examples() if problems is None else problems):
         with suppress(SpecError):
             suited.append((compose(subject, problem), problem))
     for bound, problem in suited:
@@ -59,7 +72,7 @@ def check(component: str | object, problems: Iterable[Instance] | None = None) -
         f"{places[0]}{f' and {len(places) - 1} more' * (len(places) > 1)}: {breach}"
         for breach, places in found.items()
     ]
-    if not suited:
+    if not suited and not breaches:
         breaches.append("it suits none of the problems")
     elif not breaches and hasattr(subject, "shake") and not any(_shakes(*s) for s in suited):
         breaches.append("`shake` never changes the solution; it must work in place")
@@ -103,7 +116,7 @@ def _require(condition: object, breach: str) -> None:
 def _hosted(component: Any, passed: tuple[type, ...] = ()) -> Any:
     """A part inside a component that takes it, and that one in turn, until one can be run."""
     cls = type(component)
-    if any(fits(cls, kind) for kind in (Cost, Start, Neighbourhood, LocalSearch)):
+    if any(fits(cls, kind) for kind in (Cost, Objective, Start, Neighbourhood, LocalSearch)):
         return component
     try:
         kinds = kinds_of(cls)
@@ -248,7 +261,12 @@ def _checked(solution: Solution) -> object:
         costs = _plain_distances(problem, problem.points, serving)
         if problem.destinations is not None:
             costs += _plain_distances(problem, serving, problem.destinations)
-    plain = float((problem.weights * costs).sum()) if np.isfinite(costs).all() else solution.cost
+    is_comparable = np.isfinite(costs).all() and problem.features <= {
+        "rate",
+        "centre",
+        "other_objective",
+    }
+    plain = problem.value_at(costs) if is_comparable else solution.cost
     _require(
         math.isclose(plain, solution.cost, rel_tol=1e-8, abs_tol=1e-9),
         f"its cost is {solution.cost}, but recomputed it is {plain}",
@@ -271,6 +289,23 @@ def _plain_distances(problem: Instance, starts: Any, ends: Any) -> np.ndarray:
         "nearest": np.floor(values + 0.5),
     }
     return np.asarray(rounded.get(problem.rounding, values))
+
+
+def _is_objective(component: object) -> bool:
+    """One that also is a solver's part, as a release 1 plugin with a method `value` may be, is not."""
+    return kinds_of(type(component)) == [Objective] if fits(type(component), Objective) else False
+
+
+def _check_objective(objective: Any) -> None:
+    random = np.random.default_rng(0)
+    for distances, weights, further in random.uniform(0, 40, (200, 3, 20)):
+        value = objective.value(distances, weights)
+        _require(0 <= value < math.inf, f"its value is {value}, which is no cost")
+        longer = distances + further * (random.random(20) < 0.2)
+        _require(
+            objective.value(longer, weights) >= value * (1 - 1e-12),
+            "it falls when a distance grows",
+        )
 
 
 def _check_cost(cost: Any) -> None:

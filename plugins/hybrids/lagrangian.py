@@ -34,6 +34,7 @@ _FEW_UNDECIDED = 15  # facilities, up to which branching beats HiGHS
 _BRANCHING_PAUSES = 16  # once in so many fruitless rounds, which are those in which HiGHS may run
 # The bound's work in a round, in searches: little at first, when a search gains more; then ever more.
 _FIRST_ASCENT, _MORE_FOR_EACH_PASS = 3, 10
+_WEAK = 0.05  # the gap from which on a bound says little about the sites
 _IN_USE = 0.01  # the usage from which a site is in every core
 
 
@@ -58,6 +59,9 @@ class Lagrangian(Metaheuristic):
     )
     searches: int = parameter(8, "Searches in each round.", low=1, tune=(2, 16))
     exact: bool = parameter(True, "Take the exact step.")
+    unguided: Driver | None = parameter(
+        None, "Takes every other turn where the bound ends so far below that it says little."
+    )
 
     handles = frozenset({"rate", "max_distance", "opening_costs", "free_p"})
 
@@ -95,6 +99,8 @@ class Lagrangian(Metaheuristic):
                 budgets = budgets + budgets[:1] * (beside - len(budgets))
             for budget in budgets:
                 solver, size = self.solvers[turn % len(self.solvers)], _CORES[turn % len(_CORES)]
+                if self.unguided and turn % 2 and _is_weak(dual, solution):
+                    solver, size = self.unguided, max(_CORES)
                 tasks.append((_search_on_core(solver, dual, size, solution, run), budget))
                 turn += 1
             run.perform(tasks, use)
@@ -130,6 +136,10 @@ def _in_slots(sites: Ints, solution: Solution) -> Ints:
     parking, count = solution.state.tariff.parking, len(solution.movable)
     sites = sites[sites != parking][:count]
     return np.append(sites, np.full(count - len(sites), parking)) if parking >= 0 else sites
+
+
+def _is_weak(dual: Dual | None, solution: Solution) -> bool:
+    return dual is not None and dual.has_converged and dual.bound < (1 - _WEAK) * solution.cost
 
 
 def _ascend(dual: Dual, cost: float, run: Run) -> None:

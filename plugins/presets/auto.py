@@ -2,7 +2,8 @@
 
 from varignon import Preset
 
-_ON_SITES = "lagrangian(start=local_annealing(cold=0.003, iterations=12))"
+_ON_SITES = """lagrangian(
+    start=local_annealing(cold=0.003, iterations=12), unguided=local_annealing(hot=0.3, cold=0.18))"""
 _WITHOUT_PROOF = "lagrangian(exact=False)"
 
 _IN_THE_PLANE = """by_size(
@@ -38,10 +39,12 @@ _FEWEST = _GENERIC
 
 _CAPACITIES = _GENERIC
 
+_OTHER = "local_annealing(start=from_median, hot=0.01)"
+
 AUTO = Preset(
     f"""merge_duplicates(solver=by_model(
         median={_MEDIAN}, centre={_CENTRE}, coverage={_COVERAGE}, fewest={_FEWEST},
-        capacities={_CAPACITIES}, other={_GENERIC}))""",
+        capacities={_CAPACITIES}, other={_OTHER}))""",
     "The default: short runs of local annealing, recombined region by region. On sites a Lagrangian "
     "bound guides them and proves the gap. Large problems are coarsened or decomposed.",
 )

@@ -214,7 +214,7 @@ def test_editing_a_cost_takes_effect_on_the_next_run(cli):
     sorted({entry.name for entry in registry().entries if entry.kind != "preset"} | {"auto"}),
 )
 def test_the_built_ins_keep_their_contracts(name):
-    check(name)
+    check({"coverage": "coverage(radius=9)"}.get(name, name))
 
 
 def test_the_example_keeps_its_contracts():

@@ -130,9 +130,9 @@ def _customers(
         ends = [whole.points[customers]]
     fields = dict(zip(("points", "destinations"), ends, strict=False), weights=weights)
     fields |= demands | _rows(whole, ("distance_limits",), customers)
-    if arrays := arrays_of(whole.metric):
-        sliced = {name: array[customers] for name, array in arrays.items()}
-        fields["metric"] = attrs.evolve(whole.metric, **sliced)  # type: ignore[misc]
+    cost: Any = whole.metric
+    if sliced := {name: array[customers] for name, array in arrays_of(cost).items()}:
+        fields["metric"] = attrs.evolve(cost, **sliced)
     return customers, fields, is_exact
 
 

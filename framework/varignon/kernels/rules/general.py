@@ -27,6 +27,10 @@ _EVERYONE = (
     1e-3  # the share of a cluster's pull that goes by weight, so that no customer is ignored
 )
 _HALVINGS = 4  # of a step that does not pay
+# Gains are worth the calls from these shares of the cost on, times the number of customers for a
+# step and its square for a search by values. So small problems are located exactly, large ones soon.
+_WORTH_A_STEP, _WORTH_A_SEARCH = 1e-8, 1e-8
+_STEP_WORK = 1000  # the most steps, times the customers; larger problems go on in later rounds
 _ELLIPSES = 50  # where none does: enough for three digits
 
 
@@ -146,25 +150,36 @@ def _halfway(state: State, start: Place, end: Place) -> Place:
     return x / length, y / length, z / length, -1
 
 
-@kernel
-def _locate(memory: General, facility: int) -> float:
+@routine
+def _step(memory: General, facility: int) -> bool:
     """Go to the best place under the slopes, or part of the way; failing that, search by values."""
     state, present = memory.state, _value(memory)
     start = place_of(state.places, facility)
     _weigh_cluster(memory, present)
     paid = cluster_cost(state, start[0], start[1], start[2])
     place, saving = solve_cluster(state, start, paid, math.inf)
-    for _ in range((1 if state.space.discrete else _HALVINGS) if saving else 0):
-        if is_better(_landscape(memory, place[0], place[1], place[2]), present):
+    enough = present * _WORTH_A_STEP * state.space.customers * (not state.space.discrete)
+    for _ in range((1 if state.space.discrete else _HALVINGS) if saving > enough else 0):
+        if is_better(_landscape(memory, place[0], place[1], place[2]), present - enough):
             move(state, facility, place)
-            return 0.0
+            return True
         place = _halfway(state, start, place)
-    if saving and not state.space.discrete:
+    if saving > present * _WORTH_A_SEARCH * state.space.customers**2 and not state.space.discrete:
         search_from(state, start)
         descend_landscape(state, memory.landscape, _ELLIPSES)
         place = best_of_cluster(state)
-        if is_better(_landscape(memory, place[0], place[1], place[2]), present):
+        if is_better(_landscape(memory, place[0], place[1], place[2]), present - enough):
             move(state, facility, place)
+            return True
+    return False
+
+
+@kernel
+def _locate(memory: General, facility: int) -> float:
+    """Slopes change on the way, so it takes several steps."""
+    for _ in range(max(1, _STEP_WORK // memory.state.space.customers)):
+        if not _step(memory, facility):
+            break
     return 0.0
 
 
