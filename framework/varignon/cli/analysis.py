@@ -9,7 +9,7 @@ import typer
 
 from ..errors import InputError
 from ..results.plain_text import number
-from .options import Reading, Search, Showing, option, parse_counts, with_groups
+from .options import Modelling, Reading, Search, Showing, option, parse_counts, with_groups
 from .progress import Update, progress_bar
 
 if TYPE_CHECKING:
@@ -87,8 +87,14 @@ def solve(
     *,
     path: Input = None,
     p: Annotated[
-        int | None, option("-p", help="The number of facilities, fixed ones included.", metavar="N")
+        int | None,
+        option(
+            "-p",
+            help="The number of facilities, fixed ones included. With --opening-cost or fewest, it can be found.",
+            metavar="N",
+        ),
     ] = None,
+    model: Modelling,
     saving: Saving,
     showing: Showing,
     search: Search,
@@ -97,19 +103,21 @@ def solve(
 ) -> None:
     """Find the best places for p facilities."""
     from ..files.facilities import read_facilities
+    from ..files.modelling import may_choose_count
     from ..solving import studies
     from ..solving.search import solve as solve_problem
 
-    source = reading.source(path)
+    source = reading.source(path, model, showing)
     saving.check_paths(source.files(start))
     _check_search(search, showing)
     problem, own_p = source.load()
     facilities = None
     if start is not None:
         problem, facilities = read_facilities(start, problem, source.options, p)
-        p = studies.count_facilities(problem, facilities) if p is None else p
+        if p is None and not may_choose_count(problem):
+            p = studies.count_facilities(problem, facilities)
     problem = source.with_count(problem, own_p if p is None else p)
-    _check_problem(problem, showing, saving)
+    saving.check_problem(problem)
     with progress_bar("Searching") as update:
         result = solve_problem(
             problem, **vars(search), start=facilities, callback=_callback(update)
@@ -128,6 +136,7 @@ def evaluate(
             help="The customers, and a table of facilities or a saved result.",
         ),
     ],
+    model: Modelling,
     saving: Saving,
     showing: Showing,
     reading: Reading,
@@ -138,10 +147,10 @@ def evaluate(
 
     if len(paths) != 2 and not (len(paths) == 1 and (reading.costs or reading.flows)):
         raise InputError("evaluate takes two files: INPUT and FACILITIES")
-    source = reading.source(paths[0] if len(paths) == 2 else None)
+    source = reading.source(paths[0] if len(paths) == 2 else None, model, showing)
     saving.check_paths(source.files(paths[-1]))
     problem = source.load()[0]
-    _check_problem(problem, showing, saving)
+    saving.check_problem(problem)
     problem, facilities = read_facilities(paths[-1], problem, source.options)
     _hand_over(studies.evaluate(problem, facilities), showing, saving)
 
@@ -160,6 +169,7 @@ def sweep(
             help="Write .json, .csv, or the curve: .png, .svg, .pdf. Can be repeated.",
         ),
     ] = None,
+    model: Modelling,
     showing: Showing,
     search: Search,
     start: Start = None,
@@ -172,13 +182,12 @@ def sweep(
     from ..results.summary import sweep_summary
     from ..solving import studies
 
-    source, counts = reading.source(path), parse_counts(p, "-p")
+    source, counts = reading.source(path, model, showing), parse_counts(p, "-p")
     for output in outputs or ():
         check_extension(output, exports.FOR_SWEEPS)
     check_outputs(outputs or (), source.files(start))
     _check_search(search, showing)
     problem = source.load()[0]
-    _check_problem(problem, showing, Saving())
     facilities = None
     if start is not None:
         problem, facilities = read_facilities(start, problem, source.options, min(counts))
@@ -212,14 +221,6 @@ def _check_search(search: Search, showing: Showing) -> None:
         search.time, search.iterations, search.local_searches, search.target, search.patience
     )
     _ = showing.distances
-
-
-def _check_problem(problem: "Problem", showing: Showing, saving: Saving) -> None:
-    if showing.miles and not (problem.geographic and problem.matrix is None):
-        raise InputError(
-            "--miles needs latitudes and longitudes; other distances have the unit of the input"
-        )
-    saving.check_problem(problem)
 
 
 def _callback(update: Update | None, counts: list[int] | None = None) -> "Callback | None":

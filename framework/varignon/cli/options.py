@@ -55,6 +55,55 @@ Rounding = Annotated[
     str,
     option(help="Round the distances of a discrete problem.", metavar="none|floor|nearest|ceil"),
 ]
+Format = Annotated[
+    str | None,
+    option(
+        "--format",
+        help="INPUT is in this format of the literature: orlib-cap, ufllib, holmberg or cpmp.",
+        metavar="NAME",
+    ),
+]
+
+
+@dataclasses.dataclass(kw_only=True)
+class Modelling:
+    """The options of `varignon.read` that say what is to be minimised, and within what limits."""
+
+    objective: Annotated[
+        str | None,
+        option(
+            help="median (the default), centre, 'coverage(radius=R)' or fewest; see `varignon list objective`.",
+            metavar="SPEC",
+        ),
+    ] = None
+    opening_cost: Annotated[
+        str | None,
+        option(
+            help="What a facility costs. Without -p, their number is then found too.",
+            metavar="NUMBER|COLUMN|none",
+        ),
+    ] = None
+    rate: Annotated[
+        float | None,
+        option(
+            help="The cost of a unit of weight per unit of distance. By default, 1.",
+            metavar="NUMBER",
+        ),
+    ] = None
+    max_distance: Annotated[
+        float | None, option(help="No customer is served from further away.", metavar="D")
+    ] = None
+    capacity: Annotated[
+        str | None,
+        option(help="The demand that a facility can hold.", metavar="NUMBER|COLUMN|none"),
+    ] = None
+    demand: Annotated[
+        str | None,
+        _column("--demand", "What a customer takes of a capacity. By default, its weight."),
+    ] = None
+    split: Annotated[
+        bool, option("--split", help="Under capacities, facilities may share a customer.")
+    ] = False
 
 
 @dataclasses.dataclass(kw_only=True)
@@ -78,7 +127,7 @@ class Reading:
     y: Annotated[str | None, _column("--y", "The column of y.")] = None
     lat: Annotated[str | None, _column("--lat", "The column of latitudes.")] = None
     lon: Annotated[str | None, _column("--lon", "The column of longitudes.")] = None
-    weight: Annotated[str | None, _column("--weight", "The column of demands, or none.")] = None
+    weight: Annotated[str | None, _column("--weight", "The column of weights, or none.")] = None
     id: Annotated[str | None, _column("--id", "The column of ids.")] = None
     name: Annotated[str | None, _column("--name", "The column of names.")] = None
     skip_incomplete: Annotated[
@@ -117,10 +166,12 @@ class Reading:
         str | None, option(help="The sheet of INPUT, if it is a workbook.", metavar="NAME")
     ] = None
 
-    def source(self, path: Path | None) -> "Source":
+    format: Format = None
+
+    def source(self, path: Path | None, model: Modelling, showing: "Showing") -> "Source":
         from ..files.reading import Source
 
-        return Source.of(path=path, **vars(self))
+        return Source.of(path=path, **vars(self), **vars(model), miles=showing.miles)
 
 
 @dataclasses.dataclass(kw_only=True)
@@ -152,7 +203,11 @@ class Showing:
         str | None, option(help="Add the share of demand within these distances.", metavar="50,100")
     ] = None
     miles: Annotated[
-        bool, option("--miles", help="On the globe, show miles; files stay in km.")
+        bool,
+        option(
+            "--miles",
+            help="On the globe, show miles, and count them in --max-distance, --rate and a radius.",
+        ),
     ] = False
     json: Json = False
 

@@ -14,7 +14,7 @@ from ..results.storage import is_stored
 from ..tables.axes import named_axes
 from ..tables.matching import best_overlap, key_column, positions
 from ..tables.options import Options
-from ..tables.points import Points, find_labels, for_side_table, read_points, warn_of_capacities
+from ..tables.points import Points, find_labels, for_side_table, read_points
 from ..tables.table import Table
 from .opening import Input, is_json, name_of, open_input, open_table, parse_json
 
@@ -27,22 +27,30 @@ def read_facilities(
     """A result, locations or the numbers of sites; and the problem, which now says how they were
     read and knows their names. `p` picks a result from a sweep.
     """
+    return read_listed(source, problem, options, p)[:2]
+
+
+def read_listed(
+    source: Input, problem: Problem, options: Options, p: int | None = None
+) -> tuple[Problem, Facilities, Table | None]:
+    """As `read_facilities`, and their table, which has a row for each."""
     opened, label = open_input(source, options), name_of(source)
     if isinstance(opened, str) and is_json(opened):
         document = parse_json(opened, label)
         if is_stored(document):
             result = from_record(document, label, p)
             note = f"{label} is a saved result."
-            return _knowing(problem, [note], result.locations, result.site_names), result
+            return _knowing(problem, [note], result.locations, result.site_names), result, None
     table = open_table(source, options, opened)
     options = for_side_table(table, options)
     is_points = named_axes(table, options) or (not table.has_header and len(table.columns) > 1)
     if problem.matrix is None and is_points:
         places = read_places(table, options, geographic=problem.geographic)
-        return _knowing(problem, places.notes, places.locations, places.names), places.locations
+        problem = _knowing(problem, places.notes, places.locations, places.names)
+        return problem, places.locations, places.table
     numbers, note = _listed_sites(table, problem)
     facilities = numbers if problem.is_discrete or problem.sites is None else problem.sites[numbers]
-    return _knowing(problem, [*table.notes, note], None, None), facilities
+    return _knowing(problem, [*table.notes, note], None, None), facilities, table
 
 
 def _knowing(
@@ -56,7 +64,6 @@ def _knowing(
 
 def _listed_sites(table: Table, problem: Problem) -> tuple[Ints, str]:
     """The sites whose ids, or else names, a table lists; and a note that says so."""
-    warn_of_capacities(table)
     if problem.destinations is not None and not problem.is_discrete:
         raise InputError(f"{table.label} needs coordinates")
     if problem.matrix is None and len(unknown := _fractional_columns(table)) > 1:

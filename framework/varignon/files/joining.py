@@ -1,22 +1,26 @@
 """A problem from a table of costs, with the weights and coordinates that other tables add."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import attrs
 import numpy as np
 
 from ..errors import InputError
 from ..kernels.runtime import Floats
+from ..model.objective import Objective
 from ..problems.constructors import Problem
 from ..tables.axes import named_axes
 from ..tables.costs.reading import read_costs
 from ..tables.costs.values import Costs
+from ..tables.details import Details
 from ..tables.incomplete import read_complete
 from ..tables.matching import best_overlap, key_column, positions, some
 from ..tables.options import Options
-from ..tables.points import find_labels, for_side_table, warn_of_capacities
+from ..tables.points import find_labels, for_side_table
 from ..tables.table import Grid, Table
 from ..tables.weights import find_weight, plausible_weights, read_weights
+from .modelling import Draft
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -30,6 +34,12 @@ class Side:
     names: tuple[str, ...] | None = None
     weights: Floats | None = None
     notes: tuple[str, ...] = ()
+    table: Table | None = None  # with a row for each, if they have a file of their own
+
+    def details(self, in_costs: Details | None) -> list[Details]:
+        """The tables that say more of them: their own first, and then the costs."""
+        own = [] if self.table is None else [Details(self.table)]
+        return own + ([] if in_costs is None else [in_costs.picked(self.positions)])
 
     @classmethod
     def as_priced(cls, count: int, ids: list[str] | None, points: Floats | None) -> "Side":
@@ -42,8 +52,12 @@ def problem_of_costs(
     customers: Table | None,
     candidates: Table | None,
     options: Options,
-) -> Problem:
-    """The problem with p = 1. Customers and sites keep the order of their own tables, if any."""
+    coverage: Objective | None,
+) -> Draft:
+    """Customers and sites keep the order of their own tables, if any.
+
+    Under `coverage`, there may be customers that no site reaches.
+    """
     costs = read_costs(source, options, customers, weighted=not _has_weights(customers, options))
     rows = Side.as_priced(costs.matrix.shape[0], costs.customers, costs.points)
     columns = Side.as_priced(costs.matrix.shape[1], costs.sites, costs.candidates)
@@ -67,8 +81,9 @@ def problem_of_costs(
     if weights is None and customers is None:
         notes.append("Every weight is 1.")
     notes.append(f"{np.isinf(matrix).sum():,} of {matrix.size:,} pairs are unreachable.")
-    return attrs.evolve(
-        Problem.from_costs(matrix, 1, weights=weights, ids=rows.ids, site_ids=columns.ids),
+    given: dict[str, Any] = {"ids": rows.ids, "site_ids": columns.ids, "objective": coverage}
+    problem = attrs.evolve(
+        Problem.from_costs(matrix, 1, weights=weights, **given),
         points=rows.points,
         names=rows.names,
         candidates=columns.points,
@@ -76,6 +91,10 @@ def problem_of_costs(
         geographic=rows.geographic or columns.geographic,
         notes=tuple(notes),
     )
+    of_sites = columns.details(costs.of_sites)
+    if candidates is None and rows.table and (own := _rows_of_sites(columns, rows)):
+        of_sites.append(Details(rows.table).picked(own))
+    return Draft(problem=problem, customers=rows.details(costs.of_customers), sites=of_sites)
 
 
 def _has_weights(customers: Table | None, options: Options) -> bool:
@@ -121,7 +140,6 @@ def _joined(
     table: Table, key: int | None, priced: Side, options: Options, what: str, weighted: bool
 ) -> Side:
     """A table's rows, matched on a column of ids or, where the costs have none, by their order."""
-    warn_of_capacities(table)
     if key is None and len(table) != len(priced.positions):
         raise InputError(
             f"{what} have no ids, so they must be the rows of {table.label} in their order; "
@@ -162,19 +180,28 @@ def _joined(
             names=None if name is None else tuple(table.texts(name)),
             weights=weights,
             notes=(*table.notes, f"Columns of {table.label}: {', '.join(said)}."),
+            table=table,
         )
 
     return read_complete(table, read, coordinates, weight, options)
 
 
-def _at_customers(sites: Side, customers: Side) -> Side:
-    """Sites that have customers' ids are shown there, unless the ids are mere numbers."""
+def _rows_of_sites(sites: Side, customers: Side) -> list[int] | None:
+    """The customers that the sites are, if they have their ids. Mere numbers must agree in full."""
     row_of = {label: row for row, label in enumerate(customers.ids or ())}
     ids = sites.ids or ()
-    if customers.points is None or not row_of.keys() >= set(ids) or all(map(str.isdecimal, ids)):
+    if not row_of.keys() >= set(ids) or (all(map(str.isdecimal, ids)) and len(ids) < len(row_of)):
+        return None
+    return [row_of[label] for label in ids]
+
+
+def _at_customers(sites: Side, customers: Side) -> Side:
+    """Sites that have customers' ids are shown there, unless the ids are mere numbers."""
+    rows = _rows_of_sites(sites, customers)
+    if customers.points is None or not rows or all(map(str.isdecimal, sites.ids or ())):
         return attrs.evolve(sites, points=None, geographic=False)
     return attrs.evolve(
         sites,
-        points=customers.points[[row_of[label] for label in ids]],
+        points=customers.points[rows],
         notes=("The sites have customers' ids, and are shown at those customers.",),
     )

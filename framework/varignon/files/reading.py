@@ -3,6 +3,7 @@
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
+from numbers import Real
 from typing import Any
 
 import attrs
@@ -10,16 +11,20 @@ import attrs
 from ..errors import InputError, warn
 from ..model.cost import Cost
 from ..model.instance import is_spherical
+from ..model.objective import Objective
 from ..problems import signs
 from ..problems.constructors import Problem, cost_of
 from ..problems.given_facilities import resolve_places
+from ..tables.details import Details
 from ..tables.flows import flow_axes, read_flows
 from ..tables.frames import is_frame
 from ..tables.options import SWITCHES, Options
 from ..tables.points import Points, for_side_table, read_points, warn_of_required_sites
 from ..tables.table import Table
-from .facilities import read_facilities, read_places
+from .facilities import read_listed, read_places
 from .joining import problem_of_costs
+from .literature import read_literature
+from .modelling import Draft, ModelOptions, may_choose_count, modelled
 from .opening import Input, name_of, open_costs, open_input, open_table, split_sheet
 from .orlib import is_orlib, read_orlib
 from .text import FilePath, require_path
@@ -56,11 +61,20 @@ def read(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    objective: str | Objective | None = None,
+    opening_cost: float | str | None = None,
+    rate: float | None = None,
+    max_distance: float | None = None,
+    capacity: float | str | None = None,
+    demand: str | None = None,
+    split: bool = False,
+    format: str | None = None,
 ) -> Problem:
     """The problem in a table, GeoJSON, TSPLIB or OR-Library file; `-` is standard input.
 
     A pandas or polars data frame may stand in for any file. The options are those of
     `varignon solve`; see docs/files.md. `problem.notes` says how the input was understood.
+    With an opening cost or the objective `fewest`, p may be left out, and is then found too.
     """
     arguments = dict(locals())
     del arguments["p"]
@@ -93,18 +107,27 @@ class Source:
     fixed: Input | None = None
     costs: Input | None = None
     flows: Input | None = None
+    format: str | None = None
     options: Options = attrs.Factory(Options)
+    model: ModelOptions = attrs.Factory(ModelOptions)
 
     @classmethod
     def of(cls, **arguments: Any) -> "Source":
         """From the arguments of `read`."""
+        for name in ("opening_cost", "capacity", "demand"):
+            if not isinstance(arguments.get(name), str | Real | None):
+                raise InputError(
+                    f"{name} takes a column's heading{' or a number' * (name != 'demand')}; "
+                    "Problem.with_model takes arrays"
+                )
         options: dict[str, Any] = {
             name: value if name in SWITCHES else str(value)
             for name in attrs.fields_dict(Options)
             if (value := arguments.pop(name, None)) is not None
         }
         given = {name: v for name, v in arguments.items() if not (isinstance(v, str) and not v)}
-        return cls(**given, options=Options(**options))
+        model = {name: given.pop(name) for name in attrs.fields_dict(ModelOptions) if name in given}
+        return cls(**given, options=Options(**options), model=ModelOptions(**model))
 
     def files(self, *others: FilePath | None) -> list[FilePath]:
         """The files that are read, these others among them."""
@@ -113,13 +136,19 @@ class Source:
 
     @staticmethod
     def with_count(problem: Problem, p: int | None) -> Problem:
-        if p is None:
+        if p is None and not may_choose_count(problem):
             raise InputError("how many facilities? Give their number with -p, or in Python as p")
         return problem.with_p(p)
 
     @_without_collection()
     def load(self) -> tuple[Problem, int | None]:
         """The problem with as few facilities as it can have, and the p that its file states."""
+        draft = self.draft()
+        problem = modelled(draft, self.model, self.options)
+        return problem, None if may_choose_count(problem) else draft.own_p
+
+    def draft(self) -> Draft:
+        """The customers, sites and fixed facilities, before the model is applied."""
         for name in _FILES:
             if (given := getattr(self, name)) is not None and not is_frame(given):
                 hint = "; a data frame will do too, and the constructors of varignon.Problem take arrays"
@@ -132,16 +161,16 @@ class Source:
             raise InputError(
                 "--layout and --header describe a table of costs; give it with --costs"
             )
-        content = None if self.path is None else self._open(self.path)
-        problem, own_p = self._unfixed(content), content.p if isinstance(content, Network) else None
-        if self.fixed is not None:
-            problem, facilities = read_facilities(self.fixed, problem, self.options)
-            problem, places = resolve_places(problem, facilities, "fixed")
-            note = f"{len(places)} fixed facilities from {name_of(self.fixed)}."
-            problem = attrs.evolve(
-                problem, fixed=tuple(places), p=len(places), notes=(*problem.notes, note)
-            )
-        return problem, own_p
+        draft = self._unfixed()
+        if self.fixed is None:
+            return draft
+        problem, facilities, table = read_listed(self.fixed, draft.problem, self.options)
+        problem, places = resolve_places(problem, facilities, "fixed")
+        note = f"{len(places)} fixed facilities from {name_of(self.fixed)}."
+        problem = attrs.evolve(
+            problem, fixed=tuple(places), p=len(places), notes=(*problem.notes, note)
+        )
+        return attrs.evolve(draft, problem=problem, fixed=table)
 
     def _open(self, source: Input) -> Table | Network:
         options = self.options
@@ -158,21 +187,34 @@ class Source:
                 raise InputError(f"{name_of(source)}: {error}") from None
         return open_table(source, options, opened)
 
-    def _unfixed(self, content: Table | Network | None) -> Problem:
-        options = self.options
+    def _unfixed(self) -> Draft:
+        if self.format is not None:
+            return self._of_literature(self.format)
+        options, content = self.options, None if self.path is None else self._open(self.path)
         sites = None if self.candidates is None else open_table(self.candidates, options)
         choices = content if sites is None and self.discrete else sites
         if isinstance(choices, Table) and self.fixed is None:
             warn_of_required_sites(choices)
         if isinstance(content, Network):
-            return self._of_network(content, sites)
+            return attrs.evolve(self._of_network(content, sites), own_p=content.p)
         if self.costs is None:
             return self._of_points(self._points(content), sites)
         self._refuse_for_matrix(None)
         costs = open_costs(self.costs, options, is_main=content is None)
-        return problem_of_costs(costs, content, sites, options)
+        return problem_of_costs(costs, content, sites, options, self.model.coverage)
 
-    def _of_network(self, content: Network, sites: Table | None) -> Problem:
+    def _of_literature(self, format: str) -> Draft:
+        if self.path is None or is_frame(self.path):
+            raise InputError("--format describes the text of INPUT, so give that as a file")
+        if any(each is not None for each in (self.candidates, self.costs, self.flows)):
+            raise InputError(
+                "with --format, INPUT holds the sites and costs; leave out --candidates, --costs and --flows"
+            )
+        if format != "cpmp":
+            self._refuse_for_matrix(None)
+        return read_literature(self.path, format, self.options, self.metric, self.rounding)
+
+    def _of_network(self, content: Network, sites: Table | None) -> Draft:
         if self.costs is not None or self.flows is not None:
             raise InputError("--costs and --flows go with a table, and not with a benchmark file")
         if content.points is not None:
@@ -195,7 +237,7 @@ class Source:
             problem = Problem.from_costs(
                 content.matrix, 1, weights=content.weights, ids=content.ids, site_ids=content.ids
             )
-        return attrs.evolve(problem, notes=(content.note,))
+        return Draft(problem=attrs.evolve(problem, notes=(content.note,)))
 
     def _refuse_for_matrix(self, sites: Table | None) -> None:
         for option, used in (
@@ -218,7 +260,7 @@ class Source:
         geographic = None if self.metric is None else is_spherical(cost_of(self.metric))
         return read_points(table, self.options, geographic=geographic)
 
-    def _of_points(self, points: Points, table: Table | None) -> Problem:
+    def _of_points(self, points: Points, table: Table | None) -> Draft:
         cost = cost_of(self.metric or ("great_circle" if points.geographic else "euclidean"))
         sites = (
             None
@@ -257,4 +299,12 @@ class Source:
             None if each is None or each.names is None else tuple(each.names)
             for each in (points, sites)
         )
-        return attrs.evolve(problem, notes=notes, names=names, site_names=site_names)
+        of_customers, of_sites = (
+            [Details(each.table)] if each and each.table else []
+            for each in (points, sites or points)
+        )
+        return Draft(
+            problem=attrs.evolve(problem, notes=notes, names=names, site_names=site_names),
+            customers=of_customers,
+            sites=of_sites,
+        )

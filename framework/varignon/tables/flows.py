@@ -8,7 +8,7 @@ from .axes import Axes, named_axes
 from .incomplete import read_complete
 from .matching import key_column, positions
 from .options import Options
-from .points import Points, find_labels, read_points, warn_of_capacities
+from .points import Points, find_labels, read_points
 from .table import Table
 from .weights import find_weight, read_weights
 
@@ -33,7 +33,6 @@ def flow_axes(table: Table) -> tuple[Axes, Axes] | None:
 
 def read_flows(table: Table, options: Options, places: Table | None) -> Points:
     """Flows as points with destinations. The ends are looked up in `places` if need be."""
-    warn_of_capacities(table)
     axes = flow_axes(table)
     used = [*axes[0].columns, *axes[1].columns] if axes else _end_columns(table, places)
     weight = find_weight(table, options, used)
@@ -53,6 +52,7 @@ def read_flows(table: Table, options: Options, places: Table | None) -> Points:
         return attrs.evolve(
             ends,
             weights=weights,
+            table=table,
             ids=None if ids is None else table.texts(ids),
             notes=(*ends.notes, *table.notes, f"Flows of {table.label}: {said}; {words}."),
         )

@@ -17,6 +17,9 @@ class Options:
     weight: str | None = None
     id: str | None = None
     name: str | None = None
+    demand: str | None = None
+    capacity: str | None = None  # This and the next may be a number, or none, too.
+    opening_cost: str | None = None
     customer_column: str | None = None
     site_column: str | None = None
     cost_column: str | None = None
@@ -49,12 +52,26 @@ class Options:
         return [name for name in given if name]
 
     @property
+    def site_columns(self) -> list[str]:
+        """The headings under which the user has said that capacities and opening costs stand."""
+        return [text for text in (self.capacity, self.opening_cost) if text and names_column(text)]
+
+    @property
     def says_long(self) -> bool:
         """Whether the costs are said to be a long table, outright or by naming its columns."""
         if self.layout:
             return self.layout == "long"
         names_customers = self.customer_column not in (None, "", "none")
         return bool(names_customers or self.site_column or self.cost_column)
+
+
+def names_column(text: str) -> bool:
+    """Whether an option that takes NUMBER, COLUMN or none has been given a column."""
+    try:
+        float(text)
+    except ValueError:
+        return text.casefold() != "none"
+    return False
 
 
 SWITCHES = ("header", "repair", "skip_incomplete")  # The other options are text.

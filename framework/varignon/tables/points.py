@@ -49,14 +49,6 @@ def _holds_row_names(table: Table, column: int) -> bool:
     return all(labels) and not repeats(labels) and not any(map(is_fraction, table.sample(column)))
 
 
-def warn_of_capacities(table: Table) -> None:
-    if found := table.find(known.CAPACITY):
-        warn(
-            f"{table.label} has a column {table.headings[found[0]]}, which is ignored: "
-            "facilities have no capacities, and each customer goes to its cheapest"
-        )
-
-
 def warn_of_required_sites(table: Table) -> None:
     """Candidates that are marked as open already, by a word or by a flag."""
     for column, heading in enumerate(table.headings):
@@ -95,7 +87,6 @@ def read_points(
     table: Table, options: Options, *, weighted: bool = True, geographic: bool | None = None
 ) -> Points:
     """The rows of a table as places. `geographic` is what is expected, if anything."""
-    warn_of_capacities(table)
     axes = require_axes(table, options, geographic=geographic)
     weight = find_weight(table, options, axes.columns, axes.weight) if weighted else None
     ids, names = find_labels(table, options, [*axes.columns, weight])

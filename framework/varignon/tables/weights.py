@@ -17,9 +17,13 @@ def find_weight(
     if options.weight is not None:
         is_none = options.weight.casefold() == "none" and table.lookup("none") is None
         return None if is_none else table.named(options.weight, "--weight")
-    found = table.only(
-        plausible_weights(table, taken), "the weight", "--weight NAME, or --weight none"
-    )
+    plausible = plausible_weights(table, taken)
+    of_sites = [table.lookup(name) for name in options.site_columns]
+    # Beside `--capacity max_volume`, that is no weight; beside `--opening-cost population`, it may be.
+    plausible = [k for k in plausible if k not in of_sites] or [
+        k for k in plausible if known.WEIGHT.is_all_of(table.headings[k])
+    ]
+    found = table.only(plausible, "the weight", "--weight NAME, or --weight none")
     if found is not None and known.RATIO.search(table.headings[found]):
         raise InputError(
             f"{table.label}: {table.headings[found]} looks like a ratio, and not an amount of demand. "
@@ -64,7 +68,8 @@ def read_weights(
     if column is not None:
         weights = read_amounts(table, column, "weight", decimal=options.decimal, peers=peers)
         return weights, f"weight = {table.title(column)}"
-    if not options.weight and (unused := _unused(table, [*peers, *labels])):
+    in_model = [table.lookup(name) for name in (*options.site_columns, options.demand) if name]
+    if not options.weight and (unused := _unused(table, [*peers, *labels, *in_model])):
         warn(
             f"{table.label}: every weight is 1, and the numbers under {table.listing(unused)} are not "
             "used. Name the column of demands with --weight NAME, or give --weight none"

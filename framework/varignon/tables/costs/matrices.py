@@ -6,6 +6,7 @@ from ...errors import InputError, warn
 from ...model.memory import require_memory
 from .. import vocabulary as known
 from ..cells import repeats
+from ..details import Details
 from ..numerals import read_amounts
 from ..options import Options
 from ..table import Table
@@ -25,13 +26,15 @@ def read_matrix(table: Table, options: Options, customers: Table | None, weighte
         table, ids, has_row_ids = _transposed(table, ids), 0, table.has_header
     elif not options.layout:
         refuse_sites_in_rows(table, ids, customers)
+    of_sites = None
     if ids is not None:
-        table = _without_site_rows(table, ids)
+        table, of_sites = _split_off_site_rows(table, ids, options)
     table = without_totals(table, options.decimal)
     columns = table.others([ids, table.index])
     amounts = _amounts(table, columns)
     weight = find_weight(table, options, table.others(amounts)) if weighted else None
-    columns = _site_columns(table, [k for k in columns if k not in (weight, *amounts)])
+    demand = _demand_column(table, options, customers)
+    columns = _site_columns(table, [k for k in columns if k not in (weight, demand, *amounts)])
     sites = [table.headings[k] for k in columns]
     labels = table.texts(ids) if ids is not None and has_row_ids else None
     if not table.grid.is_frame:  # There labels may come twice, since rows are known by position.
@@ -54,6 +57,8 @@ def read_matrix(table: Table, options: Options, customers: Table | None, weighte
         customers=labels,
         sites=sites if table.has_header else None,
         weights=weights,
+        of_customers=None if demand is None else Details(table),
+        of_sites=None if of_sites is None else Details(_transposed(of_sites, ids, columns)),
         notes=(
             *table.notes,
             f"Costs of {table.label}: a matrix with {', '.join(said)}.",
@@ -62,9 +67,10 @@ def read_matrix(table: Table, options: Options, customers: Table | None, weighte
     )
 
 
-def _transposed(table: Table, ids: int | None) -> Table:
-    """With the customers' ids in the first column. Its `rows` are the numbers of the old columns."""
-    columns = [k for k in table.others([ids, table.index]) if not _is_row_count(table, k)]
+def _transposed(table: Table, ids: int | None, columns: list[int] | None = None) -> Table:
+    """With the old headings in the first column. Its `rows` are the numbers of the old columns."""
+    if columns is None:
+        columns = [k for k in table.others([ids, table.index]) if not _is_row_count(table, k)]
     sites = [str(row + 1) for row in range(len(table))] if ids is None else table.texts(ids)
     cells = zip(*(table.columns[k] for k in columns), strict=True)
     return Table(
@@ -83,16 +89,25 @@ def _is_row_count(table: Table, column: int) -> bool:
     return column == 0 and column in table.unheaded
 
 
-def _without_site_rows(table: Table, ids: int) -> Table:
-    """Rows that say something of each site, and are no customers."""
+def _split_off_site_rows(table: Table, ids: int, options: Options) -> tuple[Table, Table | None]:
+    """The customers' rows, and any that say something of each site."""
     labels, roles = table.texts(ids), (known.CAPACITY, known.OPENING_COST)
     margins = {*range(len(table))[: len(roles)], *range(len(table))[-len(roles) - 1 :]}
     found = {row for row in margins if any(role.is_all_of(labels[row]) for role in roles)}
+    named = {name.casefold() for name in options.site_columns}
+    found |= {row for row, label in enumerate(labels) if label.casefold() in named}
     if not found or len(found) == len(table):
-        return table
-    named = ", ".join(labels[row] for row in sorted(found))
-    warn(note := f"{table.label}: left out, as no customers: {named}. Their numbers are not used.")
-    return table.with_rows([row for row in range(len(table)) if row not in found], note)
+        return table, None
+    listed = ", ".join(labels[row] for row in sorted(found))
+    note = f"{table.label}: left out, as no customers: {listed}."
+    rest = [row for row in range(len(table)) if row not in found]
+    return table.with_rows(rest, note), table.with_rows(sorted(found))
+
+
+def _demand_column(table: Table, options: Options, customers: Table | None) -> int | None:
+    if not options.demand or (customers and customers.lookup(options.demand) is not None):
+        return None
+    return table.lookup(options.demand)
 
 
 def _amounts(table: Table, columns: list[int]) -> list[int]:

@@ -1,5 +1,8 @@
 """From a table in any layout to costs."""
 
+import attrs
+
+from ..details import RepeatedDetails
 from ..options import Options
 from ..table import Grid, Table
 from .first_row import cost_table
@@ -21,6 +24,15 @@ def read_costs(
     if isinstance(source, Grid):
         source = cost_table(source, options, customers)
     if isinstance(source, Table):
-        read = read_long_table if is_long(source, options) else read_matrix
+        read = _read_pairs if is_long(source, options) else read_matrix
         source = read(source, options, customers, weighted)
     return without_gaps(source, repair=options.repair)
+
+
+def _read_pairs(table: Table, options: Options, customers: Table | None, weighted: bool) -> Costs:
+    costs = read_long_table(table, options, customers, weighted)
+    return attrs.evolve(
+        costs,
+        of_customers=RepeatedDetails(table, costs.customers or ()),
+        of_sites=RepeatedDetails(table, costs.sites or ()),
+    )

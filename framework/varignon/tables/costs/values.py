@@ -8,6 +8,7 @@ import numpy as np
 
 from ...kernels.runtime import Floats
 from ..cells import Broken, NumberColumn, is_missing, looks_numeric
+from ..details import Details
 from ..numerals import cell_error, read_amounts
 from ..options import Options
 from ..table import Table
@@ -35,6 +36,8 @@ class Costs:
     candidates: Floats | None = None
     no_routes: int = 0  # how many of the gaps were written out, as NA or the like
     notes: tuple[str, ...] = ()
+    of_customers: Details | None = None
+    of_sites: Details | None = None
 
 
 def could_be_cost(cell: str) -> bool:

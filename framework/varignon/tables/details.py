@@ -1,0 +1,57 @@
+"""The further columns that a table holds for each customer or site, such as capacities."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from ..errors import InputError
+from ..kernels.runtime import Floats
+from .numerals import read_amounts
+from .options import Options
+from .table import Table
+
+_PEERS = 50  # columns that are enough to show the decimal mark
+
+
+@attrs.frozen(eq=False)
+class Details:
+    """A table with a row for each customer, or for each site, in the problem's order."""
+
+    table: Table
+
+    def amounts(self, column: int, what: str, options: Options, *, gaps: bool = False) -> Floats:
+        """One number for each. With `gaps`, an empty cell is NaN."""
+        peers = range(min(len(self.table.columns), _PEERS))
+        return read_amounts(
+            self.table, column, what, decimal=options.decimal, peers=peers, gaps=gaps
+        )
+
+    def picked(self, positions: Sequence[int]) -> Details:
+        """Those of these customers or sites, in this order."""
+        return Details(self.table.with_rows(positions))
+
+
+@attrs.frozen(eq=False)
+class RepeatedDetails(Details):
+    """A long table, which repeats the details of a customer or site in each row with its id."""
+
+    ids: Sequence[str]
+
+    def amounts(self, column: int, what: str, options: Options, *, gaps: bool = False) -> Floats:
+        values = super().amounts(column, what, options, gaps=True)
+        filled = np.flatnonzero(~np.isnan(values)).tolist()
+        for key in self.table.others([column]):
+            labels = self.table.texts(key)
+            stated = {(labels[row], values[row]) for row in filled}
+            if len(value_of := dict(stated)) == len(stated) and value_of.keys() >= set(self.ids):
+                return np.array([value_of[label] for label in self.ids])
+        raise InputError(
+            f"{self.table.label}: {self.table.headings[column]} must hold one {what} for each id "
+            f"such as {self.ids[0]}, the same in all its rows"
+        )
+
+    def picked(self, positions: Sequence[int]) -> Details:
+        return RepeatedDetails(self.table, [self.ids[position] for position in positions])
