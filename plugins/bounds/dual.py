@@ -4,6 +4,8 @@
 """
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -29,7 +31,7 @@ _IN_USE = 1e-3  # the usage from which a site stays in the working set
 _ENTRIES = 1_500_000  # above this, a pass leaves the least valuable sites out,
 _SITES_PER_FACILITY = 30  # but keeps so many,
 MAX_ENTRIES = 25_000_000  # unless they exceed this.
-_ROUNDING = 1e-13  # of the sum of the multipliers, taken off the bound
+ROUNDING = 1e-13  # of the sum of the multipliers, taken off the bound
 
 
 class Dual:
@@ -43,7 +45,7 @@ class Dual:
         self.problem = problem = solution.problem
         self.space, self.tariff = solution.state.space, solution.state.tariff
         self.pays = (self.tariff.rate > 0) | (self.tariff.surcharge > 0)
-        self._guesses = _guess_multipliers(solution)
+        self._guesses = self._guess(solution)
         self.multipliers = self._guesses[-1]
         self.usage = floats(problem.site_count)
         """How often each site is chosen: an estimate of the linear relaxation's solution."""
@@ -92,10 +94,10 @@ class Dual:
         )
         if (ascent := self.ascent(sites, headroom, freshness, run)) is None:
             return
-        restart(ascent, 0.0)
+        take_steps = self._climber(ascent)
         steps, done = max(1, _CALL_WORK // (int(ascent.lists.start[-1]) + 35 * len(sites))), 0
         while done < _STEPS and not run.is_over:
-            climb(ascent, min(steps, _STEPS - done), cost, cost - run.margin(cost), _PATIENCE)
+            take_steps(min(steps, _STEPS - done), cost, cost - run.margin(cost), _PATIENCE)
             run.charge(ascent.meter)
             done += steps
         before = self.bound
@@ -140,10 +142,30 @@ class Dual:
         room = 2 * int(self._lengths[sites].sum()) + self.problem.n
         return self._lister.lists(sites, caps, run, room=room, most=most)
 
+    def _guess(self, solution: Solution) -> list[Floats]:
+        return _guess_multipliers(solution)
+
+    def _climber(self, ascent: Ascent) -> Callable[[int, float, float, int], None]:
+        """`climb`, ready to go on this ascent."""
+        restart(ascent, 0.0)
+        return partial(climb, ascent)
+
     def _value_all(self, multipliers: Floats, run: Run, *, to_beat: float = -math.inf) -> bool:
         """Adopt these multipliers if their bound is good enough. False if the run had no time."""
-        if (lists := self._lister.values(np.arange(len(self.usage)), multipliers, run)) is None:
+        if (valuation := self._valuation(multipliers, run)) is None:
             return False
+        worth, reduced_costs, lengths = valuation
+        bound = float(multipliers.sum()) * (1 - ROUNDING) - worth
+        if bound > to_beat:
+            self.bound, self.multipliers = bound, multipliers
+            self.reduced_costs, self._lengths = reduced_costs, lengths
+            run.prove(bound)
+        return True
+
+    def _valuation(self, multipliers: Floats, run: Run) -> tuple[float, Floats, Ints] | None:
+        """The value of the best choice of sites, and each site's reduced cost and length of list."""
+        if (lists := self._lister.values(np.arange(len(self.usage)), multipliers, run)) is None:
+            return None
         values = lists.value - self.tariff.opening
         others, count = np.delete(values, self._fixed), self.problem.p - len(self._fixed)
         if self.problem.has_parking:
@@ -151,13 +173,8 @@ class Dual:
         else:
             chosen = np.partition(others, -count)[-count:]
             threshold = chosen.min()
-        offered = float(multipliers.sum())
-        bound = offered * (1 - _ROUNDING) - float(chosen.sum() + values[self._fixed].sum())
-        if bound > to_beat:
-            self.bound, self.multipliers, self._lengths = bound, multipliers, np.diff(lists.start)
-            self.reduced_costs = threshold - values
-            run.prove(bound)
-        return True
+        worth = float(chosen.sum() + values[self._fixed].sum())
+        return worth, threshold - values, np.diff(lists.start)
 
     def _working_sites(self) -> Ints:
         assert self.reduced_costs is not None

@@ -60,7 +60,7 @@ def arrange(ascent: Ascent) -> None:
 
 
 @routine
-def _choose(ascent: Ascent) -> None:
+def choose(ascent: Ascent) -> None:
     """Reorder the free sites so that the first p of `order` are the most valuable allowed."""
     paying = ascent.opened
     for position in range(ascent.opened, ascent.alive):
@@ -81,7 +81,7 @@ def _evaluate(ascent: Ascent) -> float:
             value += margin if margin > 0.0 else 0.0
         ascent.value[site] = value - ascent.opening[site]
         work += 25 + lists.start[site + 1] - lists.start[site]
-    _choose(ascent)
+    choose(ascent)
     for customer in range(ascent.customers):
         subgradient[customer] = 1.0
         bound += multipliers[customer]
@@ -103,7 +103,7 @@ def evaluate(ascent: Ascent, at_centre: bool) -> float:
 
 
 @routine(reorder=True)
-def _blend(ascent: Ascent, weight: float) -> float:
+def blend(ascent: Ascent, weight: float) -> float:
     """Add the latest evaluation to the running means; return its agreement with the direction."""
     direction, subgradient, agreement = ascent.direction, ascent.subgradient, 0.0
     for customer in range(ascent.customers):
@@ -117,7 +117,8 @@ def _blend(ascent: Ascent, weight: float) -> float:
 
 
 @routine(reorder=True)
-def _take_step(ascent: Ascent, goal: float) -> None:
+def take_step(ascent: Ascent, goal: float) -> None:
+    """Write the trial multipliers: a step from the centre, of Polyak's length for the bound `goal`."""
     direction, centre, cap, norm = ascent.direction, ascent.centre, ascent.lists.cap, 1e-300
     for customer in range(ascent.customers):
         blocked = (direction[customer] > 0.0) & (centre[customer] >= cap[customer])
@@ -126,6 +127,22 @@ def _take_step(ascent: Ascent, goal: float) -> None:
     for customer in range(ascent.customers):
         multiplier = centre[customer] + length * ascent.scale[customer] * direction[customer]
         ascent.trial[customer] = min(max(multiplier, 0.0), cap[customer])
+
+
+@routine
+def judge(ascent: Ascent, bound: float, patience: int) -> None:
+    """Adopt the trial multipliers if their bound is the best, and adapt the step."""
+    agreement = blend(ascent, ascent.freshness)
+    if bound > ascent.bound:
+        ascent.bound, ascent.failures = bound, 0
+        for customer in range(ascent.customers):
+            ascent.centre[customer] = ascent.trial[customer]
+        if agreement >= 0.0:
+            ascent.step = min(_LONGEST_STEP, _LENGTHEN * ascent.step)
+    else:
+        ascent.failures += 1
+        if ascent.failures >= patience:
+            ascent.step, ascent.failures = max(_SHORTEST_STEP, _SHORTEN * ascent.step), 0
 
 
 @kernel
@@ -137,19 +154,8 @@ def climb(ascent: Ascent, steps: int, goal: float, enough: float, patience: int)
     for _ in range(steps):
         if ascent.bound >= enough:
             return
-        _take_step(ascent, goal)
-        bound = evaluate(ascent, False)
-        agreement = _blend(ascent, ascent.freshness)
-        if bound > ascent.bound:
-            ascent.bound, ascent.failures = bound, 0
-            for customer in range(ascent.customers):
-                ascent.centre[customer] = ascent.trial[customer]
-            if agreement >= 0.0:
-                ascent.step = min(_LONGEST_STEP, _LENGTHEN * ascent.step)
-        else:
-            ascent.failures += 1
-            if ascent.failures >= patience:
-                ascent.step, ascent.failures = max(_SHORTEST_STEP, _SHORTEN * ascent.step), 0
+        take_step(ascent, goal)
+        judge(ascent, evaluate(ascent, False), patience)
 
 
 @kernel
@@ -157,4 +163,4 @@ def restart(ascent: Ascent, weight: float) -> None:
     """Take up new lists or statuses; the running means keep 1 - `weight` of their past."""
     arrange(ascent)
     ascent.bound = evaluate(ascent, True)
-    _blend(ascent, weight)
+    blend(ascent, weight)
