@@ -149,12 +149,14 @@ def run_within(work, problem, preset, seed):
 
 def brimberg2000(data, seeds=2):
     """Tables 2 to 11: mean % above the best known, in the work of 100 runs of ALT, and seconds."""
-    limited = ["proj", "fns", "vns1", "ga", "ts2", "vns2", "ts3", "vns3", "vns4"]
-    descents = ["da1", "da2", "ch", "pm2", "dlu_asc"]
+    limited = ["fns", "vns1", "ga", "ts2", "vns2", "ts3", "vns3", "vns4"]
+    descents = ["ch", "pm2"]
+    # Making our tour would take all the work. A descent of the paper's took up to 1.8 of ALT's.
+    proj = f"proj(iterations={round(100 / 1.8)})"
     for file, limit in _LARGEST_P.items():
         print(file)
         is_small = file == "eilon50"
-        presets = ["malt", *limited, *descents, *["ts1", "pm1", "dlu_amu"] * is_small]
+        presets = ["malt", proj, *limited, *descents, *["ts1", "pm1", "dlu_amu"] * is_small]
         table = {name: [] for name in presets}
         for row, seed in itertools.product(rows(data, file, p=range(limit + 1)), range(seeds)):
             problem, budget = row.problem(), None
@@ -240,18 +242,18 @@ def bischoff2007_readings(_):
 
 
 def brimberg2014(data):
-    """Tables 3, 4, 6 and 7: mean % above today's best, in a hundredth of the time, and the paper's."""
+    """Tables 3, 4, 6 and 7: mean % above today's best, ours and the paper's, in 1/200 of its time."""
     methods = ["malt", "bls", "rls", "vns1", "vns2"]
     for name in methods:
         warm_up(f"brimberg2014.{name}", False)
-    for file, seconds in (("p654", 1.2), ("u1060", 3)):
+    for file, seconds in (("p654", 120), ("u1060", 300)):
         print(file)
         table = {name: [] for name in methods}
         for row in rows(data, file, p=_PRINTED_IN_2014[file]):
             best, *gaps, vns1, vns2 = _PRINTED_IN_2014[file][row.p]
             printed = [*(best * (1 + gap / 100) for gap in gaps), vns1, vns2]
             for name, cost in zip(methods, printed, strict=True):
-                time = 3 if "vns" in name else seconds
+                time = (300 if "vns" in name else seconds) / 200
                 result = run(row.problem(), f"brimberg2014.{name}", time=time)
                 table[name].append([row.gap(result.objective), row.gap(cost)])
         show(table, 3)
