@@ -71,7 +71,8 @@ def test_the_lists_of_release_1_are_frozen():
 
 def test_the_prefix_works_for_every_built_in():
     for entry in registry().entries:
-        assert compose(f"varignon.{entry.name}") == compose(entry.name)
+        spec = {"coverage": "coverage(radius=1)"}.get(entry.name, entry.name)
+        assert compose(f"varignon.{spec}") == compose(spec)
     register(Alt)
     register({"mine": "vns"})
     with pytest.raises(SpecError, match=r"no component or preset named varignon\.mine"):

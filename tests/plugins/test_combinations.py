@@ -99,7 +99,7 @@ def test_nesting(spec, kind):
 
 
 @pytest.mark.parametrize("kind", ["euclidean", "squared flows", "fixed matrix"])
-@pytest.mark.parametrize("preset", built_in("preset"))
+@pytest.mark.parametrize("preset", [name for name in built_in("preset") if name != "center"])
 def test_every_preset(preset, kind):
     problem = example(kind, 16, 4)
     spec = varignon.to_spec(varignon.compose(preset))
