@@ -142,16 +142,14 @@ def evaluate(
     reading: Reading,
 ) -> None:
     """Price given facilities, such as today's depots."""
-    from ..files.facilities import read_facilities
     from ..solving import studies
 
     if len(paths) != 2 and not (len(paths) == 1 and (reading.costs or reading.flows)):
         raise InputError("evaluate takes two files: INPUT and FACILITIES")
     source = reading.source(paths[0] if len(paths) == 2 else None, model, showing)
     saving.check_paths(source.files(paths[-1]))
-    problem = source.load()[0]
+    problem, facilities = source.load_with(paths[-1])
     saving.check_problem(problem)
-    problem, facilities = read_facilities(paths[-1], problem, source.options)
     _hand_over(studies.evaluate(problem, facilities), showing, saving)
 
 

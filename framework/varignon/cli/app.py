@@ -11,6 +11,7 @@ from ..model.memory import machine_memory
 from ..results.plain_text import harmless
 from ..version import VERSION
 from . import analysis, components, laboratory
+from .help import SectionedCommand
 from .interrupts import INTERRUPTED
 from .streams import PatientStream
 
@@ -23,14 +24,14 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(analysis.solve)
-app.command()(analysis.sweep)
-app.command()(analysis.evaluate)
+app.command(cls=SectionedCommand)(analysis.solve)
+app.command(cls=SectionedCommand)(analysis.sweep)
+app.command(cls=SectionedCommand)(analysis.evaluate)
 app.command("list")(components.list_entries)
 app.command()(components.explain)
-app.command()(laboratory.compare)
+app.command(cls=SectionedCommand)(laboratory.compare)
 app.command()(laboratory.report)
-app.command()(laboratory.tune)
+app.command(cls=SectionedCommand)(laboratory.tune)
 
 
 def _print_version(wanted: bool) -> None:

@@ -19,7 +19,7 @@ def list_entries(
         typer.Argument(
             metavar="KIND",
             show_default=False,
-            help="Such as driver, neighbourhood, local_search, start, cost or preset.",
+            help="Such as driver, neighbourhood, local_search, start, cost, objective or preset.",
         ),
     ] = None,
     as_json: Json = False,
@@ -49,8 +49,15 @@ def explain(
 ) -> None:
     """Write a spec out, with every preset and default. The output is itself a spec."""
     from ..composer.build import build
-    from ..composer.catalogue import commentary
+    from ..composer.catalogue import commentary, default_of, unfinished
+    from ..composer.declaration import parameters_of
     from ..composer.writing import to_spec
 
-    print(to_spec(build(spec), width=100), flush=True)
+    if cls := unfinished(spec):
+        blanks = (
+            f"{name}={default_of(each) or '...'}" for name, each in parameters_of(cls).items()
+        )
+        print(f"{spec.strip()}({', '.join(blanks)})", flush=True)
+    else:
+        print(to_spec(build(spec), width=100), flush=True)
     print(commentary(spec), file=sys.stderr)

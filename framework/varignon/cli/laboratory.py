@@ -12,7 +12,7 @@ import typer
 from ..errors import InputError
 from ..results.plain_text import harmless
 from . import options
-from .options import Json, option, parse_counts, with_groups
+from .options import Json, Modelling, option, parse_counts, with_groups
 from .progress import Update, progress_bar
 
 if TYPE_CHECKING:
@@ -39,9 +39,14 @@ TargetGap = Annotated[
 
 @dataclasses.dataclass(kw_only=True)
 class Settings:
-    p: Annotated[str | None, option("-p", help="The numbers of facilities.", metavar="10,50")] = (
-        None
-    )
+    p: Annotated[
+        str | None,
+        option(
+            "-p",
+            help="The numbers of facilities. With opening costs or fewest, free by default.",
+            metavar="10,50",
+        ),
+    ] = None
     out: Annotated[
         Path | None,
         option(
@@ -60,7 +65,9 @@ class Settings:
     iterations: options.Iterations = None
     references: Annotated[
         Path | None,
-        option(help="A CSV of best known costs, with file, p and best.", metavar="FILE"),
+        option(
+            help="A CSV of best known costs, with file, p, best and perhaps model.", metavar="FILE"
+        ),
     ] = None
     workers: Annotated[
         int | None, option(help="Local processes. By default, the available cores.", metavar="N")
@@ -75,8 +82,9 @@ class Settings:
         option(help="Round the distances of discrete problems.", metavar="none|floor|nearest|ceil"),
     ] = None
     weight: Annotated[
-        str | None, option("--weight", help="The column of demands, or none.", metavar="COLUMN")
+        str | None, option("--weight", help="The column of weights, or none.", metavar="COLUMN")
     ] = None
+    format: options.Format = None
 
     def arguments(self, instances: list[Path] | None, **others: Any) -> dict[str, Any]:
         """The keyword arguments of `compare` or `tune`: a TOML file's, and over them the flags."""
@@ -116,6 +124,7 @@ def compare(
         ),
     ] = None,
     settings: Settings,
+    model: Modelling,
     target_gap: TargetGap = None,
     as_json: Json = False,
 ) -> None:
@@ -123,7 +132,7 @@ def compare(
     from ..experiments import comparing
 
     gap = _per_cent(target_gap)
-    arguments = settings.arguments(instances, solvers=solvers or None)
+    arguments = settings.arguments(instances, solvers=solvers or None, **vars(model))
     arguments.setdefault("solvers", [])
     with progress_bar("Comparing") as update:
         experiment = comparing.compare(**arguments, callback=_watcher(update))
@@ -186,12 +195,15 @@ def tune(
         option(metavar="FILE", help="An instance to judge the winner on. Can be repeated."),
     ] = None,
     settings: Settings,
+    model: Modelling,
     as_json: Json = False,
 ) -> None:
     """Search for the best spec. The same command resumes."""
     from ..experiments import tuning
 
-    arguments = settings.arguments(instances, solver=solver, trials=trials, holdout=holdout or None)
+    arguments = settings.arguments(
+        instances, solver=solver, trials=trials, holdout=holdout or None, **vars(model)
+    )
     try:
         with progress_bar("Tuning") as update:
             found = tuning.tune(**arguments, callback=_watcher(update))

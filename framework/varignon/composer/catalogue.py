@@ -90,9 +90,17 @@ def _default_as_written(cls: type, declared: Parameter) -> str | None:
     return text
 
 
+def unfinished(spec: str) -> type | None:
+    """The component that a bare name stands for, if some parameter of it has no default."""
+    match [each.value for each in registry().named(spec.strip())]:
+        case [type() as cls] if None in map(default_of, parameters_of(cls).values()):
+            return cls
+    return None
+
+
 def commentary(spec: str) -> str:
     """What a spec's outermost name means, and its parameters."""
-    cls = type(build(spec))
+    cls = unfinished(spec) or type(build(spec))
     presets = [
         each.value
         for each in registry().named(spec.partition("(")[0].strip())

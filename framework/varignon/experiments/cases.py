@@ -3,7 +3,7 @@
 import hashlib
 import inspect
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -13,17 +13,25 @@ import cloudpickle
 import numpy as np
 
 from ..composer.syntax import suggestion
-from ..composer.writing import to_spec
+from ..composer.writing import lasting_spec, to_spec
 from ..errors import InputError, warn
+from ..files.modelling import may_choose_count
 from ..files.reading import Source, read
 from ..files.text import FilePath
+from ..kernels import Form
+from ..model.cost import arrays_of
 from ..problems.constructors import Problem
 from ..tables.frames import is_frame
 from ..tables.matching import some
 from .fingerprints import code_digest
-from .references import read_references
+from .references import Reference, read_references
 
 Instances = Iterable[FilePath | Problem] | Mapping[str, FilePath | Problem]
+
+_ARRAYS_OF_MODELS = (
+    *("opening_costs", "capacities", "demands", "distance_limits"),
+    *("fixed_opening_costs", "fixed_capacities"),
+)
 
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)
@@ -41,16 +49,23 @@ class Case:
         digest.update(
             repr((problem.p, problem.is_discrete, problem.rounding, problem.fixed, metric)).encode()
         )
-        for array in (
-            problem.weights,
-            problem.points,
-            problem.destinations,
-            problem.candidates,
-            problem.matrix,
-        ):
+        arrays = [problem.weights, problem.points, problem.destinations, problem.candidates]
+        arrays += [problem.matrix, *arrays_of(problem.metric).values()]
+        if problem.features:  # A plain problem has the key that it had before there were others.
+            objective = None if problem.form is Form.SUM else problem.objective
+            named = objective and (lasting_spec(objective), code_digest(objective))
+            digest.update(repr((named, problem.rate, problem.max_distance, problem.split)).encode())
+            arrays += [getattr(problem, name) for name in _ARRAYS_OF_MODELS]
+            arrays += arrays_of(objective).values()  # type: ignore[arg-type]
+        for array in arrays:
             digest.update(repr(getattr(array, "shape", None)).encode())
             digest.update(b"" if array is None else np.ascontiguousarray(array, "<f8").data)
         return digest.hexdigest()
+
+    @property
+    def weight_to_cover(self) -> float | None:
+        """Under coverage, the whole weight. Gaps are then shares of what is covered."""
+        return float(self.problem.weights.sum()) if self.problem.form is Form.UNCOVERED else None
 
     @cached_property
     def payload(self) -> bytes:
@@ -63,16 +78,18 @@ def load_cases(
     references: FilePath | None,
     reading: Mapping[str, Any],
 ) -> list[Case]:
-    """Each instance with each p. Without p: its own, or else those that the references list."""
+    """Each instance with each p. Without p: its own, a free one, or those of the references."""
     known = [] if references is None else read_references(references)
     counts = [p] if isinstance(p, int) else list(dict.fromkeys([] if p is None else p))
     cases = []
     for name, instance in _named(instances):
         problem, own_p = _load(instance, reading)
         own = {each.p: each for each in known if each.is_for(name, problem)}
-        if reading.get("metric") and any(not each.metric for each in own.values()):
-            warn(f"the references name no metric; they are taken to be for {reading['metric']}")
-        if not (wanted := counts or ([own_p] if own_p else list(own))):
+        _warn_of_doubts(list(own.values()), problem, reading)
+        wanted: Sequence[int | None] = counts or (
+            [own_p] if own_p or may_choose_count(problem) else list(own)
+        )
+        if not wanted:
             raise InputError(f"how many facilities for {name}? Give their numbers with -p")
         for count in wanted:
             try:
@@ -82,10 +99,35 @@ def load_cases(
             if found := own.get(count):
                 case = attrs.evolve(case, reference=found.cost, target=found.target)
             cases.append(case)
-    lacking = [f"{case.instance} p={case.problem.p}" for case in cases if case.reference is None]
+    lacking = [f"{c.instance} p={c.problem.p or 'free'}" for c in cases if c.reference is None]
     if known and lacking:
-        warn(f"the best cost found stands in where no reference fits: {some(lacking)}")
+        has_model = any(case.problem.features for case in cases if case.reference is None)
+        warn(
+            f"the best cost found stands in where no reference fits: {some(lacking)}"
+            + ". A reference must name the model, and is for sites unless its problem is continuous"
+            * has_model
+        )
     return cases
+
+
+def _warn_of_doubts(
+    references: Sequence[Reference], problem: Problem, reading: Mapping[str, Any]
+) -> None:
+    """References are matched by the file's name, and options can make another problem of it."""
+    if reading.get("metric") and any(not each.metric for each in references):
+        warn(f"the references name no metric; they are taken to be for {reading['metric']}")
+    for name in ("opening_cost", "capacity"):
+        given = str(reading.get(name) or "none")
+        if references and reading.get("format") and given != "none":
+            warn(f"the references are taken to be for {name} = {given}, and not the file's own")
+    if problem.features == {"capacities"} and problem.matrix is None:
+        # Of the literature's capacitated medians, some round their distances and some do not.
+        unsaid = [each for each in references if not each.rounding]
+        if any((each.leeway == 0) != (problem.rounding != "none") for each in unsaid):
+            warn(
+                f"the references are taken to be for --rounding {problem.rounding}, though by their "
+                "digits they seem to be for another"
+            )
 
 
 def _load(instance: FilePath | Problem, reading: Mapping[str, Any]) -> tuple[Problem, int | None]:

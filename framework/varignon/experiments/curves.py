@@ -56,7 +56,9 @@ def excesses(scores: Scores, solver: str) -> Curve:
     gaps = scores.mean_gaps[:, scores.compared.index(solver)]
     least = scores.mean_gaps.min(axis=1)
     above = 100 * (np.array([gaps - errors, gaps, gaps + errors]) - least)
-    return Curve(*above / np.where(least > -100, 100 + least, 100))
+    covers = [case in scores.weight_to_cover for case in scores.finished_by_all]
+    best = np.where(covers, 100 - least, 100 + least)  # in per cent of the reference's base
+    return Curve(*above / np.where(best > 0, best, 100))
 
 
 def share_within(scores: Scores, solver: str, margins: Floats) -> Curve:
@@ -69,7 +71,9 @@ def share_within(scores: Scores, solver: str, margins: Floats) -> Curve:
 
 
 def _target(scores: Scores, case: CaseName, target_gap: float | None) -> float:
-    return max(scores.target[case], scores.reference[case] * (1 + (target_gap or 0) / 100))
+    return max(
+        scores.target[case], scores.reference[case] + scores.base(case) * (target_gap or 0) / 100
+    )
 
 
 def _standard_error(seeds: Floats) -> Floats:

@@ -73,6 +73,7 @@ class Folder:
                     "p": c.problem.p,
                     "reference": c.reference,
                     "target": c.target,
+                    "weight_to_cover": c.weight_to_cover,
                 }
                 for c in cases
             ],

@@ -16,7 +16,7 @@ from .labels import short_labels
 from .references import HIT
 
 Table = dict[str, list[Any]]
-CaseName = tuple[str, int]
+CaseName = tuple[str, int | None]  # p is None where it is free
 
 
 def _table(rows: Sequence[Record]) -> Table:
@@ -47,6 +47,9 @@ class Scores:
         self.reference: dict[CaseName, float] = {}
         self.target: dict[CaseName, float] = {}
         self._found: dict[CaseName, float] = {}
+        self.weight_to_cover: dict[CaseName, float] = {
+            (c["instance"], c["p"]): c["weight_to_cover"] for c in cases if c.get("weight_to_cover")
+        }
         for case in cases:
             name = case["instance"], case["p"]
             found = self._found[name] = min(
@@ -56,9 +59,15 @@ class Scores:
             self.reference[name] = found if case["reference"] is None else case["reference"]
             self.target[name] = found * (1 + HIT) if case["target"] is None else case["target"]
 
+    def base(self, case: CaseName) -> float:
+        """What a gap is a share of: the reference or, under coverage, the weight that it covers."""
+        if case in self.weight_to_cover:
+            return self.weight_to_cover[case] - self.reference[case]
+        return self.reference[case]
+
     def gap(self, case: CaseName, cost: Any) -> Any:
-        """Per cent above the reference; if that is 0, the cost itself stands in."""
-        return 100 * (cost - self.reference[case]) / (self.reference[case] or 100)
+        """Per cent above the reference; if its base is 0, the difference itself stands in."""
+        return 100 * (cost - self.reference[case]) / (self.base(case) or 100)
 
     def costs(self, case: CaseName, solver: str) -> Floats:
         """One for each seed that has a result."""
@@ -105,7 +114,7 @@ class Scores:
         """What a reader of the tables must know."""
         limits = (f"{name.replace('_', ' ')} = {value:g}" for name, value in self._budget.items())
         beaten = [
-            f"{case[0]} p={case[1]}"
+            f"{case[0]} p={case[1] or 'free'}"
             for case in self.reference
             if self._found[case] < 2 * self.reference[case] - self.target[case]
         ]
@@ -113,9 +122,11 @@ class Scores:
             f"{count} from {name}" for name, count in sorted(self._versions.items())
         )
         mixed = f"The runs come from different versions of Varignon, which may differ in speed and results: {versions}."
+        covering = "Under coverage, a gap is a share of the weight that the reference covers."
         return [
             f"Budget of each run: {', '.join(limits)}. Seeds: {len(self._seeds)}.",
             *[f"Below the given reference: {some(beaten)}."] * bool(beaten),
+            *[covering] * bool(self.weight_to_cover),
             *[mixed] * (len(self._versions) > 1),
             self.friedman,
         ]

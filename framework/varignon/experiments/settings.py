@@ -17,11 +17,22 @@ _LISTS = {"instances": str, "holdout": str, "plugins": str, "solvers": str, "p":
 _PATHS = ("instances", "holdout", "plugins", "out", "references", "candidates", "fixed")
 _TYPES: dict[str, Any] = (
     dict.fromkeys(
-        (*_PATHS, "solver", "scheduler", "metric", "rounding", *attrs.fields_dict(Options)), str
+        (
+            *_PATHS,
+            "solver",
+            "scheduler",
+            "metric",
+            "rounding",
+            "objective",
+            "format",
+            *attrs.fields_dict(Options),
+        ),
+        str,
     )
     | dict.fromkeys(("seeds", "iterations", "local_searches", "workers", "trials"), int)
-    | dict.fromkeys(("discrete", *SWITCHES), bool)
-    | {"time": int | float}
+    | dict.fromkeys(("discrete", "split", *SWITCHES), bool)
+    | dict.fromkeys(("time", "rate", "max_distance"), int | float)
+    | dict.fromkeys(("opening_cost", "capacity"), int | float | str)
     | _LISTS
 )
 _OF_ONE_COMMAND = {"solvers", "solver", "trials", "holdout"}

@@ -75,7 +75,7 @@ def for_papers(scores: Scores) -> list[Section]:
 def _columns(table: Table, labels: Mapping[str, str]) -> list[Column]:
     def cell(heading: str, value: Any) -> str:
         if value is None:
-            return "-"
+            return "free" if heading == "p" else "-"
         if not isinstance(value, float):
             text = labels.get(value, value) if heading in ("solver", "against") else value
             return one_line(str(text), 10_000)

@@ -111,9 +111,22 @@ def tune(
 
 
 def _score(jobs: Sequence[Job], folder: Folder) -> float:
-    """The mean logarithm of the costs; infinite if a run failed."""
+    """The mean logarithm of the costs; infinite if a run failed.
+
+    Under coverage it is the weight covered that counts, as a case with next to nothing uncovered
+    would outweigh all others.
+    """
     costs: list[Any] = [(folder.load(folder.key_of(job)) or {}).get("objective") for job in jobs]
-    return math.inf if None in costs else fmean(math.log(cost + 1e-300) for cost in costs)
+    if None in costs:
+        return math.inf
+    return fmean(
+        -_logarithm(whole - cost) if (whole := job.case.weight_to_cover) else _logarithm(cost)
+        for job, cost in zip(jobs, costs, strict=True)
+    )
+
+
+def _logarithm(amount: float) -> float:
+    return math.log(max(amount, 0) + 1e-300)
 
 
 def _excesses(tried: Sequence[tuple[str, float]]) -> tuple[tuple[str, float | None], ...]:

@@ -20,7 +20,7 @@ from ..tables.options import Options
 from ..tables.points import find_labels, for_side_table
 from ..tables.table import Grid, Table
 from ..tables.weights import find_weight, plausible_weights, read_weights
-from .modelling import Draft
+from .drafts import Draft
 
 
 @attrs.frozen(kw_only=True, eq=False)

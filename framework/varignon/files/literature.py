@@ -19,7 +19,7 @@ from ..tables.cells import NumberColumn
 from ..tables.details import Details
 from ..tables.options import Options
 from ..tables.table import Grid, Table
-from .modelling import Draft
+from .drafts import Draft
 from .text import FilePath, decode, label_of, read_bytes
 
 

@@ -7,6 +7,7 @@ from numbers import Real
 from typing import Any
 
 import attrs
+import numpy as np
 
 from ..errors import InputError, warn
 from ..model.cost import Cost
@@ -21,10 +22,12 @@ from ..tables.frames import is_frame
 from ..tables.options import SWITCHES, Options
 from ..tables.points import Points, for_side_table, read_points, warn_of_required_sites
 from ..tables.table import Table
-from .facilities import read_listed, read_places
+from .amounts import with_given_sites
+from .drafts import Draft, Listed
+from .facilities import Facilities, read_listed, read_places
 from .joining import problem_of_costs
 from .literature import read_literature
-from .modelling import Draft, ModelOptions, may_choose_count, modelled
+from .modelling import ModelOptions, may_choose_count, modelled
 from .opening import Input, name_of, open_costs, open_input, open_table, split_sheet
 from .orlib import is_orlib, read_orlib
 from .text import FilePath, require_path
@@ -147,6 +150,16 @@ class Source:
         problem = modelled(draft, self.model, self.options)
         return problem, None if may_choose_count(problem) else draft.own_p
 
+    @_without_collection()
+    def load_with(self, given: Input) -> tuple[Problem, Facilities]:
+        """The problem, and facilities to evaluate in it, which may bring their own capacities."""
+        draft = self.draft()
+        problem, facilities, table = read_listed(given, draft.problem, self.options)
+        draft = attrs.evolve(draft, problem=problem, given=table)
+        if table is not None and np.ndim(facilities) == 2:  # type: ignore[arg-type]
+            draft = with_given_sites(draft, np.asarray(facilities), table, self.options)
+        return modelled(draft, self.model, self.options), facilities
+
     def draft(self) -> Draft:
         """The customers, sites and fixed facilities, before the model is applied."""
         for name in _FILES:
@@ -170,7 +183,7 @@ class Source:
         problem = attrs.evolve(
             problem, fixed=tuple(places), p=len(places), notes=(*problem.notes, note)
         )
-        return attrs.evolve(draft, problem=problem, fixed=table)
+        return attrs.evolve(draft, problem=problem, listed=[Listed(places, table)])
 
     def _open(self, source: Input) -> Table | Network:
         options = self.options

@@ -1,0 +1,180 @@
+"""Opening costs, capacities and demands: where the options say that they stand, and never unasked."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ..errors import InputError, warn
+from ..kernels import Floats
+from ..problems.given_facilities import resolve_places
+from ..tables import vocabulary as known
+from ..tables.details import Details
+from ..tables.options import Options, names_column
+from ..tables.table import Table
+from .drafts import Draft, Listed
+
+
+@attrs.frozen
+class Amount:
+    """What each facility has one of."""
+
+    option: str  # in `Options`
+    keyword: str  # of `with_model`
+    role: known.Role
+    otherwise: float | None  # for a facility that stands under no column; None if it needs one
+
+    @property
+    def what(self) -> str:
+        return self.option.replace("_", " ")
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.option.replace("_", "-")
+
+    def columns(self, table: Table) -> list[int]:
+        """Those that seem to hold it. Under `fixed`, ones and zeros mark facilities that exist."""
+        return [
+            k
+            for k in table.find(self.role)
+            if not known.REQUIRED.is_all_of(table.headings[k])
+            or (table.is_numeric(k) and set(table.sample(k)) - {"0", "1"})
+        ]
+
+    def own_column(self, table: Table | None, given: str | None) -> int | None:
+        """In a file of facilities: the column that the option names, or else one headed as such."""
+        if table is None or given is None or given.casefold() == "none":
+            return None
+        if names_column(given) and (column := table.lookup(given)) is not None:
+            return column
+        return table.only(self.columns(table), f"the {self.what}", "a clearer heading")
+
+
+AMOUNTS = (
+    Amount("opening_cost", "opening_costs", known.OPENING_COST, otherwise=0.0),
+    Amount("capacity", "capacities", known.CAPACITY, otherwise=None),
+)
+
+
+class Lookup:
+    """Finds the columns that the options name, and keeps a note of each."""
+
+    def __init__(self, draft: Draft, options: Options) -> None:
+        self.draft, self.options = draft, options
+        self.notes: list[str] = []
+
+    def column(self, tables: Sequence[Details], name: str, flag: str, what: str) -> Floats:
+        """The amounts under this heading, in the first of the tables that has it."""
+        if not tables:
+            raise InputError(f"{flag} {name} names a column, but this input has no table for it")
+        holder = _holder(tables, name) or tables[0]
+        return self._read(holder, holder.table.named(name, flag), what)
+
+    def for_facilities(self, amount: Amount) -> dict[str, Any]:
+        """The keywords of `with_model` that give this amount to the sites and the facilities."""
+        draft, problem = self.draft, self.draft.problem
+        given = getattr(self.options, amount.option) or draft.implied.get(amount.option)
+        if given is None:
+            self._warn_of_unused(amount)
+        if given is None or given.casefold() == "none":
+            return {}
+        values = np.full(problem.site_count, math.nan if names_column(given) else float(given))
+        if names_column(given) and draft.own_sites:
+            values[: draft.own_sites] = self.column(draft.sites, given, amount.flag, amount.what)
+        if problem.is_discrete:
+            for listed in draft.listed:
+                self._fill_in(values, listed, amount, given)
+            return {amount.keyword: values}
+        if values.min() < values.max():
+            raise InputError(
+                f"facilities that go anywhere share one {amount.what}, but those under {given} differ. "
+                f"Give {amount.flag} a number, or choose among the rows with --discrete"
+            )
+        found: dict[str, Any] = {amount.keyword: float(values[0])}
+        for listed in draft.listed:
+            own = self._stated(listed, amount, given)
+            usual = np.full(len(own), math.nan if names_column(given) else values[0])
+            found[f"fixed_{amount.keyword}"] = _completed(own, usual, listed, amount, given)
+        return found
+
+    def _read(self, holder: Details, column: int, what: str, *, gaps: bool = False) -> Floats:
+        if not self.draft.implied:
+            self.notes.append(f"From {holder.table.label}: {what} = {holder.table.title(column)}.")
+        return holder.amounts(column, what, self.options, gaps=gaps)
+
+    def _stated(self, listed: Listed, amount: Amount, given: str) -> Floats:
+        """What the facilities' own file says of each; NaN where it is silent."""
+        if listed.table is None or (column := amount.own_column(listed.table, given)) is None:
+            return np.full(len(listed.places), math.nan)
+        return self._read(Details(listed.table), column, amount.what, gaps=True)
+
+    def _fill_in(self, values: Floats, listed: Listed, amount: Amount, given: str) -> None:
+        """The values of the sites that these facilities have added. The other sites keep theirs."""
+        sites, own = np.array(listed.places, np.int64), self._stated(listed, amount, given)
+        is_old = sites < self.draft.own_sites
+        if listed.table and (rows := np.flatnonzero(is_old & (abs(own - values[sites]) > 0))).size:
+            warn(
+                f"{listed.table.where(rows[0])} has the {amount.what} {own[rows[0]]:,.10g}, but is on "
+                f"a site, whose {values[sites[rows[0]]]:,.10g} from {amount.flag} counts"
+            )
+        own[is_old] = math.nan
+        values[sites] = _completed(own, values[sites], listed, amount, given)
+
+    def _warn_of_unused(self, amount: Amount) -> None:
+        draft = self.draft
+        of_sites = [each.table for each in draft.sites]
+        tables = list(
+            filter(None, [*of_sites, *(each.table for each in draft.listed), draft.given])
+        )
+        if (table := next(filter(amount.columns, tables), None)) is None:
+            return
+        heading, remedy = table.headings[amount.columns(table)[0]], amount.flag
+        if table in of_sites:
+            remedy += f" {heading!r}" if " " in heading else f" {heading}"
+            remedy += "" if draft.problem.is_discrete else " with --discrete"
+        found = f" has a column {heading}, which is ignored"
+        if table.transpose_of:
+            found = f": left out, as no customers: {heading}"
+        warn(
+            f"{table.label}{found}. Facilities have no {amount.keyword.replace('_', ' ')} unless "
+            f"you give {remedy}; {amount.flag} none says that this is meant"
+        )
+
+
+def _holder(tables: Sequence[Details], name: str) -> Details | None:
+    return next((each for each in tables if each.table.lookup(name) is not None), None)
+
+
+def _completed(own: Floats, usual: Floats, listed: Listed, amount: Amount, given: str) -> Floats:
+    """A facility's own value, else the usual one, else that which stands for none."""
+    values = np.where(np.isnan(own), usual, own)
+    if (lacking := np.isnan(values)).any() and amount.otherwise is None:
+        row = int(lacking.argmax())
+        which = listed.table.where(row) if listed.table else f"facility {row + 1} of the result"
+        raise InputError(f"{which} is on no site, so it needs its own {amount.what}, under {given}")
+    return np.where(lacking, amount.otherwise or 0.0, values)
+
+
+def with_given_sites(draft: Draft, locations: Floats, table: Table, options: Options) -> Draft:
+    """Facilities to be evaluated become sites, if their table has amounts that are asked for."""
+    problem = draft.problem
+    if all(each.own_column(table, getattr(options, each.option)) is None for each in AMOUNTS):
+        return draft
+    if problem.is_discrete and all(_holder(draft.sites, name) for name in options.site_columns):
+        problem, places = resolve_places(problem, locations, "given")
+        return attrs.evolve(draft, problem=problem, listed=[*draft.listed, Listed(places, table)])
+    # No other place has such amounts, so these facilities and the fixed ones are all the sites.
+    assert problem.sites is not None
+    fixed = problem.sites[np.array(problem.fixed, int)] if problem.is_discrete else problem.fixed
+    problem = attrs.evolve(
+        problem, is_discrete=True, candidates=locations, site_ids=None, site_names=None, fixed=()
+    )
+    problem, places = resolve_places(problem, fixed, "fixed")
+    listed = [
+        Listed(range(len(locations)), table),
+        *(Listed(places, each.table) for each in draft.listed),
+    ]
+    problem = attrs.evolve(problem, fixed=tuple(places))
+    return attrs.evolve(draft, problem=problem, sites=(), own_sites=0, listed=listed)

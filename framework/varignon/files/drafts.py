@@ -1,0 +1,33 @@
+"""A problem as its files have it, before the model is applied."""
+
+from collections.abc import Sequence
+
+import attrs
+
+from ..model.instance import Place
+from ..problems.constructors import Problem
+from ..tables.details import Details
+from ..tables.table import Table
+
+
+@attrs.frozen(eq=False)
+class Listed:
+    """Facilities that exist already, and their table if they have one, with a row for each."""
+
+    places: Sequence[Place]
+    table: Table | None
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Draft:
+    """A problem, and the tables in which its model may look columns up."""
+
+    problem: Problem
+    customers: Sequence[Details] = ()
+    sites: Sequence[Details] = ()
+    listed: Sequence[Listed] = ()
+    given: Table | None = None  # of the facilities to be evaluated
+    # The number of sites, without those that the listed facilities have added.
+    own_sites: int = attrs.Factory(lambda self: self.problem.site_count, takes_self=True)
+    own_p: int | None = None
+    implied: dict[str, str] = attrs.Factory(dict)  # the options that the file's format stands for
