@@ -48,6 +48,8 @@ class LocalAnnealing(Metaheuristic):
             solution.reassign()
         else:
             run.refine(Alt(), solution)
+        if not solution.movable:
+            return
         self._cool(solution, run, swapping=swapping)
         if run.best and run.best.cost < solution.cost:
             solution.restore(run.best)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from varignon import Move, Restriction, Run, Solution, kernels
-from varignon.kernels import Ints, State, Struct, ints, kernel, payment, place_of, routine
+from varignon.kernels import Ints, State, Struct, ints, kernel, overload_cost, payment, place_of, routine
 
 
 class _Search(Struct):
@@ -34,6 +34,14 @@ def best_transfer(solution: Solution, restriction: Restriction, run: Run) -> Mov
     return Move(reallocations=((int(space.row[search.customer]), search.facility),))
 
 
+@routine
+def _change_in_penalty(state: State, facility: int, joining: int, leaving: int) -> float:
+    tariff, load = state.tariff, kernels.load_of(state, facility)
+    capacity = kernels.capacity_of(state, facility)
+    new_load = load + (tariff.demand[joining] if joining >= 0 else -tariff.demand[leaving])
+    return overload_cost(tariff, new_load, capacity) - overload_cost(tariff, load, capacity)
+
+
 @kernel
 def _change_of(state: State, search: _Search, facility: int, joining: int, leaving: int) -> float:
     """What a facility's customers would pay more, with one more or one fewer; -1 is nobody."""
@@ -45,6 +53,8 @@ def _change_of(state: State, search: _Search, facility: int, joining: int, leavi
         size += customer != leaving
         customer = state.next_member[customer]
     search.cluster[size] = joining
+    if state.tariff.has_capacities:
+        before -= _change_in_penalty(state, facility, joining, leaving)
     size += joining >= 0
     if facility >= state.fixed:
         return kernels.best_place(state, place, search.cluster, size)[1] - before

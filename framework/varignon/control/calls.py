@@ -69,7 +69,7 @@ class Calls(Records):
         """Move the solution to a random one in its k-th neighbourhood."""
         neighbourhood = self._resolved(neighbourhood, "shake")
         began, before, count = self.monitor.clock.now(), solution.cost, len(solution)
-        if count > len(self.problem.fixed):
+        if count > len(self.problem.fixed) or self.problem.is_single_source:
             self._let(neighbourhood, neighbourhood.shake, solution, k, self)
         _require_count(neighbourhood, solution, count)
         self.charge(solution)
@@ -139,7 +139,7 @@ class Calls(Records):
         neighbourhood = self._resolved(neighbourhood, "shake")
         restriction = restriction or Restriction()
         best: Move | None = None
-        if not solution.movable:
+        if not (solution.movable or self.problem.is_single_source):
             return None
         if hasattr(neighbourhood, "best_move"):
             best = self.call(neighbourhood.best_move, solution, restriction, self)

@@ -47,7 +47,7 @@ class Records(Ledger):
         if not is_better(solution.cost, self._best_cost) or state.places.count != self.problem.p:
             return False
         problem = self._problem_of(solution)
-        if problem.capacities is not None:  # Then the assignment is part of the answer.
+        if problem.is_single_source:  # Then the assignment is part of the answer.
             return self._take(solution.snapshot(), self.monitor.clock.now())
         snapshot = Snapshot(problem, solution.cost, solution.places, objective=solution.objective)
         return self._take(snapshot, self.monitor.clock.now())
@@ -56,7 +56,7 @@ class Records(Ledger):
         problem, places = self._problem_of(solution), solution.state.best
         if places.count != problem.p:
             return False
-        if problem.terms.tie_rate or problem.capacities is not None:
+        if problem.terms.tie_rate or problem.is_single_source:
             with solution.as_remembered():  # The places and the cost alone do not say enough.
                 return self.offer(solution)
         return self._take(Snapshot(problem, cost, rows_of(places)), self.monitor.clock.now())

@@ -11,12 +11,13 @@ from .geometry.catchment import Catchment, gather, new_catchment, set_limit
 from .geometry.coordinates import to_locations, to_points
 from .geometry.facilities import place_of
 from .geometry.space import Metric, Place, Space, at_site, distance
-from .geometry.tariff import Form, Tariff, payment
+from .geometry.tariff import Form, Tariff, overload_cost, payment
 from .locating.alternate import alternate, locate
 from .locating.cluster import best_place
 from .runtime import Floats, Ints, Struct, floats, ints, kernel, routine
 from .solution.drawing import open_sites, vacant_site
 from .solution.journal import begin, keep, undo
+from .solution.loads import capacity_of, load_of
 from .solution.moves import assign, close, move, reassign
 from .solution.queries import nearest_facilities
 from .solution.state import State
@@ -45,6 +46,7 @@ __all__ = [
     "below",
     "best_place",
     "best_swap",
+    "capacity_of",
     "close",
     "distance",
     "floats",
@@ -55,11 +57,13 @@ __all__ = [
     "is_vacant",
     "keep",
     "kernel",
+    "load_of",
     "locate",
     "move",
     "nearest_facilities",
     "new_catchment",
     "open_sites",
+    "overload_cost",
     "payment",
     "place_of",
     "price_closing",

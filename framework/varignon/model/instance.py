@@ -136,6 +136,14 @@ class Instance(Statement):
             return self.on_same_map(**changes)
         return attrs.evolve(self, weights=np.array(weights, float).reshape(self.n), **changes)
 
+    def uncapacitated(self) -> Self:
+        """The same problem without its capacities, and with all else."""
+        return self.on_same_map(capacities=None, fixed_capacities=None, demands=None, split=False)
+
+    def divisible(self) -> Self:
+        """The same problem with split demand. Its `Solution` solves the transportation problem."""
+        return self if self.split else self.on_same_map(split=True)
+
     def on_same_map(self, **changes: Any) -> Self:
         """With changes to p or the model, which leave the layout as it is. Private."""
         changed = attrs.evolve(self, **changes)

@@ -26,6 +26,9 @@ class Origin:
     facilities: Ints  # the whole's number of each of the part's facilities,
     sites: Ints  # and of each of its sites, or -1
     places: Floats  # where the part's facilities stand at first
+    customers: Ints  # those of the whole that the part has,
+    rows: Ints  # and the part's number of each
+    assignment: Ints | None  # the part's at first, if its places do not imply it
     keeps_costs: bool  # a feasible solution of the part costs the same once it is lifted
     keeps_bounds: bool  # and the part has an optimal one
 
@@ -41,7 +44,13 @@ class Origin:
 
     def lift(self, snapshot: Snapshot) -> Snapshot:
         places = self.lifted(snapshot.places)
-        return Snapshot(self.whole, snapshot.cost, places, objective=snapshot.objective)
+        if not self.whole.is_single_source or snapshot.distances is None:
+            return Snapshot(self.whole, snapshot.cost, places, objective=snapshot.objective)
+        # Only a part that has every customer, in the whole's order, is lifted.
+        own = snapshot.problem.layout.space.number[self.rows[self.whole.layout.space.row]]
+        assigned = None if snapshot.assigned is None else snapshot.assigned[own]
+        distances = snapshot.distances[own]
+        return Snapshot(self.whole, snapshot.cost, places, assigned, distances, snapshot.objective)
 
 
 def cut_out(
@@ -49,13 +58,24 @@ def cut_out(
 ) -> tuple[Instance, Origin]:
     """The problem of `Solution.part`."""
     whole, is_everyone = solution.problem.base, facilities is None
+    shares = None
     if facilities is None:
         facilities, customers = np.arange(len(solution)), np.arange(whole.n)
+    elif len(facilities) and whole.split:
+        owners, holders, pieces = solution.shares
+        shares = np.bincount(owners, pieces * np.isin(holders, facilities), whole.n)
+        customers = np.flatnonzero(shares)
     elif len(facilities):
         customers = np.concatenate([solution.members(facility) for facility in facilities])
     else:
         raise ValueError("a part needs at least one facility")
-    customers, fields, is_exact = _customers(whole, customers, groups)
+    given = len(customers)
+    members, rows = _members(whole, customers, groups)
+    customers, fields, is_exact = _customers(whole, members, None if groups is None else rows, shares)
+    is_exact &= groups is None or len(members) == given
+    assignment = None
+    if whole.is_single_source and len(members):
+        assignment = np.searchsorted(facilities, solution.assignment[customers])
 
     places, fixed = solution.places[facilities], int((facilities < len(whole.fixed)).sum())
     if whole.is_discrete:
@@ -96,26 +116,37 @@ def cut_out(
         facilities=facilities,
         sites=kept,
         places=places,
+        customers=members,
+        rows=rows,
+        assignment=assignment,
         keeps_costs=keeps_costs,
         keeps_bounds=keeps_costs and sites is None,
     )
 
 
+def _members(whole: Instance, customers: Ints, groups: ArrayLike | None) -> tuple[Ints, Ints]:
+    """Those of the customers that the groups do not leave out, and the part's number of each."""
+    if groups is None:
+        return customers, np.arange(len(customers))
+    labels = _labels(whole, groups)[customers]
+    customers, labels = customers[labels >= 0], labels[labels >= 0]
+    return customers, (np.cumsum(np.bincount(labels) > 0) - 1)[labels]
+
+
 def _customers(
-    whole: Instance, customers: Ints, groups: ArrayLike | None
+    whole: Instance, customers: Ints, labels: Ints | None, shares: Floats | None
 ) -> tuple[Ints, dict[str, Any], bool]:
     """One customer for each of the part's, the part's fields, and whether no cost has changed."""
-    labels = None if groups is None else _labels(whole, groups)[customers]
-    is_exact = labels is None or bool((labels >= 0).all())
-    if labels is not None:
-        customers, labels = customers[labels >= 0], labels[labels >= 0]
+    is_exact = True
     weights, demands = whole.weights[customers], _rows(whole, ("demands",), customers)
+    if shares is not None:
+        weights = weights * shares[customers]
+        demands = {name: each * shares[customers] for name, each in demands.items()}
     if not len(customers):  # Kernels need a customer, and one without weight changes nothing.
         customers, weights, labels = np.zeros(1, np.int64), np.zeros(1), None
         demands = dict.fromkeys(demands, weights)
     ends = [end[customers] for end in whole.ends]
     if labels is not None:
-        labels = (np.cumsum(np.bincount(labels) > 0) - 1)[labels]
         first = np.empty(labels.max() + 1, np.int64)
         first[labels[::-1]] = np.arange(len(labels))[::-1]
         own = [array[customers] for array in arrays_of(whole.metric).values()]

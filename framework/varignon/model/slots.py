@@ -62,9 +62,7 @@ def _with_parking(problem: Own, slots: int) -> Own:
 
 def _guess_p(problem: Instance) -> int:
     """Reach everyone, open random sites that pay, and close the facilities that do not."""
-    uncapped = problem.on_same_map(
-        capacities=None, fixed_capacities=None, demands=None, split=False
-    )
+    uncapped = problem.uncapacitated()
     standing, random = Standing(uncapped), np.random.default_rng(0)
     state = standing.state
     for x, y, z, site in as_rows(problem, problem.fixed).tolist():

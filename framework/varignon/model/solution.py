@@ -65,7 +65,10 @@ class Solution(Standing):
         assign_all(self.state, numbers, self._all_checked(np.full(numbers.shape, facilities)))
 
     def reassign(self) -> None:
-        """Give every customer its cheapest facility."""
+        """Give every customer its cheapest facility or, with capacities, the best that is found.
+
+        That is exact where demand is split, and else never worse than the present assignment.
+        """
         kernels.reassign(self.state)
 
     def locate(self, facility: int | None = None) -> None:
@@ -121,6 +124,7 @@ class Solution(Standing):
 
         It has only these `facilities`, in rising order, with their customers. On sites it has only
         these `sites`, in rising order, and those in use; by default, the ones near its customers.
+        Where demand is split, it has those customers' shares at these facilities.
         `groups` has a number from 0 for each customer: those that share one are merged at their
         centre, and -1 leaves one out.
         """
@@ -131,7 +135,10 @@ class Solution(Standing):
         return part
 
     def put_back(self, part: Solution) -> None:
-        """Move the facilities that a part took to where they stand in it, and reassign."""
+        """Move the facilities that a part took to where they stand in it, and reassign.
+
+        With capacities, its customers first go where they are in it.
+        """
         origin = part.origin
         if origin is None or origin.whole is not self.problem.base:
             raise ValueError("this is no part of a solution of this problem; see `Solution.part`")
@@ -139,23 +146,31 @@ class Solution(Standing):
             raise ValueError(f"the part took {len(origin.facilities)} facilities, not {len(part)}")
         places = self.places
         places[self._all_checked(origin.facilities)] = origin.lifted(part.places)
-        self._stand(places)
+        match(self.state, places.ravel())
+        if self.problem.is_single_source:
+            self.assign(origin.customers, origin.facilities[part.assignment[origin.rows]])
+        self.reassign()
 
     @contextmanager
     def as_remembered(self) -> Iterator[None]:
         """Within the block, the facilities stand where `kernels.remember` saw them. Private."""
         with self.trial():
-            self._stand(rows_of(self.state.best))
+            best = self.state.best_assigned if self.problem.is_single_source else None
+            self._stand(rows_of(self.state.best), best)
             yield
 
     def _arrive(self) -> None:
         if self.origin:
-            self._stand(as_rows(self.problem, self.origin.places))
+            assigned = self.origin.assignment
+            assigned = None if assigned is None else assigned[self.state.space.row]
+            self._stand(as_rows(self.problem, self.origin.places), assigned)
 
     def _stand(self, places: Floats, assigned: Ints | None = None) -> None:
         match(self.state, places.ravel())
-        self.reassign()
-        if assigned is not None and len(places):
+        is_given = assigned is not None and len(places) > 0 and not self.problem.split
+        if not (is_given and self.problem.is_single_source):
+            self.reassign()
+        if assigned is not None and is_given:
             assign_all(self.state, np.arange(self.problem.n), assigned)
 
     def _movable(self, facility: int) -> int:

@@ -10,7 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..kernels import Floats, Form, Ints, State, best_swap, floats, ints, is_vacant
+from ..kernels.flows.following import follow
 from ..kernels.geometry.space import Sites
+from ..kernels.rules.split import Split, list_shares
 from ..kernels.solution.queries import list_members, sum_distances, sum_surcharges
 from ..kernels.solution.state import new_state
 from ..kernels.solution.writes import ruled_cost, serve_nobody
@@ -21,6 +23,8 @@ from .places import AnyPlace, AnyPlaces, as_place, as_rows, rows_of
 from .snapshot import Snapshot, payments_at
 from .tariffs import install_rules
 
+_SPARE = 100  # with split demand, facilities beyond twice p; its table grows with their square
+
 
 class Standing:
     """The half of `Solution` that changes nothing."""
@@ -30,6 +34,8 @@ class Standing:
         """The problem that this solves."""
         self._fixed = len(problem.fixed)
         self._capacity = max(2 * problem.p, problem.base.site_count) + 2
+        if problem.split:
+            self._capacity = min(self._capacity, 2 * problem.p + _SPARE)
         self._added = Instance.added_places  # the latest that the state's sites have held
 
     @cached_property
@@ -40,7 +46,7 @@ class Standing:
         state = vars(self)["state"] = new_state(
             space, tariff, problem.p, self._fixed, self._capacity
         )
-        self._rule_memory = install_rules(state, problem, problem.terms)
+        self._rule_memories = install_rules(state, problem, problem.terms)
         serve_nobody(state)
         self.use_sites_of(problem)
         self._arrive()
@@ -126,8 +132,32 @@ class Standing:
 
     @property
     def assignment(self) -> Ints:
-        """Each customer's facility."""
+        """Each customer's facility; where demand is split, that of its largest share."""
         return self.state.assigned[self.state.space.number]
+
+    @property
+    def shares(self) -> tuple[Ints, Ints, Floats]:
+        """Customers in rising order, their facilities, and their shares: all 1 unless demand is split."""
+        if not self.problem.split:
+            return np.arange(self.problem.n), self.assignment, np.ones(self.problem.n)
+        room = self._split.transport.flow.room
+        customers, facilities, shares = ints(room), ints(room), floats(room)
+        size = list_shares(self._split, customers, facilities, shares)
+        return customers[:size], facilities[:size], shares[:size]
+
+    @property
+    def tolls(self) -> Floats:
+        """Where demand is split, what a unit more of each facility's capacity would save; else 0."""
+        if not (self.problem.split and self.is_feasible):
+            return floats(len(self))
+        follow(self._split.transport)
+        return self._split.transport.flow.toll[: len(self)].copy()
+
+    @property
+    def _split(self) -> Split:
+        assert self.state.rules.reassign  # Asking for the state has made the memories.
+        memory: Split = self._rule_memories[-1]
+        return memory
 
     @property
     def customer_costs(self) -> Floats:

@@ -14,7 +14,6 @@ from .objective import Objective, form_of
 
 Place = int | tuple[float, float]
 
-CAPACITY_TOLERANCE = 1e-9  # the share by which rounding may take a load beyond a capacity
 
 
 @attrs.frozen(kw_only=True, eq=False, slots=False, repr=False)
@@ -114,6 +113,11 @@ class Statement:
         if self.form is Form.UNCOVERED:
             return float(self.objective.radius)  # type: ignore[union-attr]
         return math.inf if self.max_distance is None else self.max_distance
+
+    @property
+    def is_single_source(self) -> bool:
+        """Whether there are capacities and no split, so that places alone do not make a solution."""
+        return self.capacities is not None and not self.split
 
     @property
     def is_weighted_centre(self) -> bool:

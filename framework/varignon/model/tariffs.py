@@ -1,6 +1,7 @@
 """What distances and facilities cost under a problem's model, and which rules it needs."""
 
 import math
+from typing import Any
 
 import attrs
 import numpy as np
@@ -10,6 +11,8 @@ from ..kernels.geometry.tariff import NO_PARKING
 from ..kernels.rules.general import general_rules
 from ..kernels.rules.greatest import greatest_rules
 from ..kernels.rules.limits import limit_rules
+from ..kernels.rules.single_source import single_source_rules
+from ..kernels.rules.split import split_rules
 from .layout import Layout, power_above
 from .objective import ObjectiveBridge
 from .statement import Statement
@@ -17,6 +20,9 @@ from .statement import Statement
 # The most that breaking ties may add: under `fewest` in facilities, and under `coverage` as a share
 # of the least weight, but no less than a share of all weight that `is_better` can still see.
 _TIE, _VISIBLE = 0.25, 1e-7
+# Penalties for an overload of one mean demand. Each overloaded facility pays one more, and with
+# several for the demand it is the amount, not the number of facilities, that guides a search.
+_OVERLOAD = 4.0
 
 
 @attrs.frozen(eq=False)
@@ -68,11 +74,26 @@ def terms_of(problem: Statement, layout: Layout, tie_rate: float | None = None) 
         opening=opening,
         opening_elsewhere=dearest,
         constant=constant,
+        **_capacities(problem, layout, penalty),
     )
     bridge = None
     if form is None and problem.objective is not None:
         bridge = ObjectiveBridge(problem.objective, problem.weights)
     return Terms(tariff, penalty, tie_rate, bridge)
+
+
+def _capacities(problem: Statement, layout: Layout, penalty: float) -> dict[str, Any]:
+    """The tariff's fields for them."""
+    if problem.capacities is None or problem.demands is None:
+        return dict.fromkeys(("demand", "capacity", "fixed_capacity"), floats(0))
+    return {
+        "has_capacities": True,
+        "demand": problem.demands[layout.space.row],
+        "capacity": problem.capacities.copy(),
+        "fixed_capacity": floats(0) if problem.is_discrete else np.array(problem.fixed_capacities),
+        "overload_fee": penalty,
+        "overload_rate": _OVERLOAD * penalty / (float(problem.demands.mean()) or 1.0),
+    }
 
 
 def _tie_rate(form: Form | None, weights: Floats, farthest: float) -> float:
@@ -97,15 +118,20 @@ def _opening_costs(problem: Statement, sites: int) -> Floats:
     return floats(sites) if problem.opening_costs is None else problem.opening_costs.copy()
 
 
-def install_rules(state: State, problem: Statement, terms: Terms) -> object:
-    """Give a new state the rules of its model; return their memory, which must be kept alive."""
+def install_rules(state: State, problem: Statement, terms: Terms) -> list[Any]:
+    """Give a new state the rules of its model; return their memories, which must be kept alive."""
     memory: object = None
     if terms.bridge:
         state.rules, memory = general_rules(state, *terms.bridge.addresses)
     elif problem.form is Form.GREATEST:
         state.rules, memory = greatest_rules(state)
     elif problem.matrix is None and (
-        problem.radius < math.inf or problem.distance_limits is not None
+        problem.radius < math.inf
+        or problem.distance_limits is not None
+        or problem.form is Form.COUNT
     ):
         state.rules, memory = limit_rules(state)
-    return memory
+    if problem.capacities is None:
+        return [memory]
+    state.rules, outer = (split_rules if problem.split else single_source_rules)(state)
+    return [memory, outer]

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..errors import InputError
 from ..kernels import Form, Ints
+from ..kernels.geometry.tariff import CAPACITY_TOLERANCE
 from ..model.instance import Instance
-from ..model.statement import CAPACITY_TOLERANCE
 
 
 class TooFewError(InputError):

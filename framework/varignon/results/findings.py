@@ -13,6 +13,7 @@ class Customers:
     """What a result keeps of its problem's customers, for tables and maps."""
 
     weights: Floats
+    demands: Floats | None = None
     points: Floats | None = None
     destinations: Floats | None = None
     ids: tuple[str, ...] | None = None
@@ -40,9 +41,16 @@ class Findings:
     site_names: tuple[str, ...] | None = None
     """The name of each facility's place, if candidates or given facilities have names."""
     assignment: Ints
-    """Each customer's facility."""
+    """Each customer's facility; for one that is split, that of its largest share."""
     distances: Floats
-    """Each customer's cost per unit of weight."""
+    """Each customer's cost per unit of weight; for one that is split, the mean by shares."""
+    shares: tuple[tuple[int, int, float], ...] = ()
+    """A (customer, facility, share) for each facility of each customer that is split."""
+    share_distances: tuple[float, ...] = ()  # of each of `shares`, without which `costs` are rough
+    capacities: Floats | None = None
+    """Each facility's capacity, if there are any."""
+    used: Floats | None = None
+    """How much of it the customers' demands take."""
     problem: dict[str, Any]
     """The problem's `kind`, `n`, `p`, `fixed`, `metric`, `rounding` and more."""
     solver: str | None = None
@@ -78,13 +86,20 @@ class Findings:
 
     @property
     def loads(self) -> Floats:
-        """The demand that each facility serves."""
-        return self._per_facility(self.customers.weights)
+        """The weight that each facility serves."""
+        return self._per_facility(np.ones(len(self.assignment)), ())
 
     @property
     def costs(self) -> Floats:
-        """Each facility's share of the objective."""
-        return self._per_facility(self.customers.weights * self.distances)
+        """Each facility's sum of weight × distance."""
+        return self._per_facility(self.distances, self.share_distances)
 
-    def _per_facility(self, values: Floats) -> Floats:
-        return np.bincount(self.assignment, values, self.problem["p"]).astype(float)
+    def _per_facility(self, factors: Floats, of_shares: tuple[float, ...]) -> Floats:
+        """Sums of weight × factor, counted by shares, which may have factors of their own."""
+        weights, p = self.customers.weights, self.problem["p"]
+        table = np.array(self.shares, float).reshape(-1, 3)
+        split, facilities = table[:, :2].T.astype(np.int64)
+        whole = weights * factors
+        whole[split] = 0.0
+        pieces = weights[split] * table[:, 2] * (np.array(of_shares) if of_shares else factors[split])
+        return (np.bincount(self.assignment, whole, p) + np.bincount(facilities, pieces, p)).astype(float)

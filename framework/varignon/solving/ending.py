@@ -35,6 +35,7 @@ def conclude(run: Run, solution: Solution, seconds: float) -> None:
             f"Doing so lowered its cost from {run.best.objective:.10g} to {solution.objective:.10g}."
         )
     _separate(solution)
+    solution.reassign()
     if solution.problem.has_parking:
         _check_slots(run, solution)
     if is_flat(solution.problem) and solution.is_feasible and run.reason != "interrupted":
@@ -54,11 +55,10 @@ def _separate(solution: Solution) -> None:
 def _check_slots(run: Run, solution: Solution) -> None:
     """Park the facilities that serve nobody, and say so if there were too few to choose from."""
     problem, parking = solution.problem, solution.state.tariff.parking
-    if not problem.split:  # There a facility may serve only the smaller shares of its customers.
-        is_idle = np.bincount(solution.assignment, minlength=len(solution)) == 0
-        for facility in np.flatnonzero(is_idle).tolist():
-            if facility in solution.movable:
-                solution.move(facility, parking)
+    is_idle = np.bincount(solution.shares[1], minlength=len(solution)) == 0
+    for facility in np.flatnonzero(is_idle).tolist():
+        if facility in solution.movable:
+            solution.move(facility, parking)
     is_full = parking not in solution.sites and problem.p < problem.site_count - 1
     if is_full and problem.form is Form.SUM and not run.is_proven:
         run.note(
@@ -75,7 +75,7 @@ def _shorten_distances(run: Run, solution: Solution, seconds: float) -> None:
         objective=None, distance_limits=_limits(solution), p=int(is_open.sum())
     )
     polished = Solution(median, solution.places[is_open][len(problem.fixed) :])
-    if problem.capacities is not None:
+    if problem.is_single_source:
         polished.assign(np.arange(problem.n), (np.cumsum(is_open) - 1)[solution.assignment])
     clock, total = run.monitor.clock, polished.cost
     budget = Budget(work=max(_LEAST_POLISH, POLISH_SHARE * run.work))
@@ -90,7 +90,7 @@ def _shorten_distances(run: Run, solution: Solution, seconds: float) -> None:
     places[is_open] = polished.places
     with solution.trial() as trial:
         solution.reset(places[len(problem.fixed) :])
-        if problem.capacities is not None:
+        if problem.is_single_source:
             solution.assign(np.arange(problem.n), np.flatnonzero(is_open)[polished.assignment])
         if solution.is_feasible and solution.objective <= before:
             trial.keep()

@@ -12,17 +12,24 @@ from ..model.solution import Solution
 from ..problems.feasibility import customers_named
 from ..results.result import Customers, Result
 from ..version import VERSION
+from .usage import Pieces, checked_usage
 
 
-def result_of(solution: Solution, **record: Any) -> Result:
-    """The result of a solution's facilities, without any that are parked."""
+def result_of(solution: Solution, posed: Instance | None = None, **record: Any) -> Result:
+    """The result of a solution's facilities, without any that are parked.
+
+    `posed` is the problem with its capacities, if the search could leave them out.
+    """
     problem = solution.problem
+    posed = posed or problem
     is_open = solution.sites != solution.state.tariff.parking
     is_open[0] |= not is_open.any()  # Whoever it leaves unreached is reported below.
     sites = solution.sites[is_open] if problem.is_discrete else None
     locations = None if problem.sites is None else solution.locations[is_open]
-    assignment, distances = _assigned(solution, is_open)
-    _refuse_unreached(problem, distances, int(is_open.sum()))
+    pieces = _pieces(solution, is_open)
+    assignment, distances, farthest = pieces.by_customer()
+    _refuse_unreached(problem, farthest, int(is_open.sum()))
+    usage = checked_usage(posed, pieces, sites, int(is_open.sum()))
     opening_cost = _opening_cost(problem, sites, int(is_open.sum()))
     objective = problem.value_at(distances) + opening_cost
     with np.errstate(invalid="ignore"):  # Under `coverage`, a customer may have no route at all.
@@ -41,15 +48,17 @@ def result_of(solution: Solution, **record: Any) -> Result:
         site_names=_names(problem, sites, locations),
         assignment=assignment,
         distances=distances,
-        problem=describe(problem) | {"p": int(is_open.sum())},
+        problem=describe(posed) | {"p": int(is_open.sum())},
         version=VERSION,
         customers=Customers(
             weights=problem.weights,
+            demands=posed.demands,
             points=problem.points,
             destinations=problem.destinations,
             ids=problem.customer_ids,
             names=problem.names,
         ),
+        **usage,
         **record,
     )
 
@@ -69,17 +78,20 @@ def _names(
     return tuple(names) if problem.site_names or any(names) else None
 
 
-def _assigned(solution: Solution, is_open: np.ndarray) -> tuple[Ints, Floats]:
-    """Each customer's facility among the open ones, and its distance."""
+def _pieces(solution: Solution, is_open: np.ndarray) -> Pieces:
+    """Who is served by which of the open facilities, and from how far."""
     problem = solution.problem
     solution.reassign()
-    if problem.matrix is not None:
+    customers, own, shares = solution.shares
+    if problem.matrix is not None and problem.capacities is None:
         columns = problem.matrix[:, solution.sites[is_open]]
-        return columns.argmin(axis=1), columns.min(axis=1)
-    own = solution.assignment
-    distances = problem.pair_costs(np.arange(problem.n), solution.locations[own])
+        return Pieces(customers, columns.argmin(axis=1), shares, columns.min(axis=1))
+    if problem.matrix is not None:
+        distances = problem.matrix[customers, solution.sites[own]].astype(float)
+    else:
+        distances = problem.pair_costs(customers, solution.locations[own])
     distances[solution.sites[own] == solution.state.tariff.parking] = np.inf
-    return (np.cumsum(is_open) - 1)[own], distances
+    return Pieces(customers, (np.cumsum(is_open) - 1)[own], shares, distances)
 
 
 def _refuse_unreached(problem: Instance, distances: Floats, p: int) -> None:
@@ -88,10 +100,11 @@ def _refuse_unreached(problem: Instance, distances: Floats, p: int) -> None:
         farthest, beyond = distances.max(), ""
         if farthest < np.inf:
             beyond = f", the farthest by {farthest - problem.radius:,.6g} beyond max_distance"
+        more = "" if problem.capacities is None else " or more capacity near them"
         raise UnreachableError(
             f"no solution found serves every customer: with p={p}, the best leaves "
             f"{stranded.size} unreached ({customers_named(problem, stranded, 5)}){beyond}. "
-            "More facilities may be needed, or a longer search"
+            f"More facilities{more} may be needed, or a longer search"
         )
 
 

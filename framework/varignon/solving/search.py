@@ -17,7 +17,7 @@ from ..control.kinds import Driver, LocalSearch, Start, is_finite
 from ..control.monitor import Callback, Monitor, Observer
 from ..control.run import Run
 from ..errors import InputError, SpecError, warn
-from ..kernels import is_better, open_sites
+from ..kernels import Form, Ints, is_better, open_sites
 from ..kernels.runtime.clock import working_for
 from ..model.instance import Instance, Place
 from ..model.slots import searchable
@@ -25,6 +25,7 @@ from ..model.solution import Solution
 from ..problems import arrays
 from ..problems.given_facilities import resolve_places, without_fixed
 from ..results.result import Result
+from .assigning import assignment_in, try_assignment
 from .ending import POLISH_SHARE, conclude, is_flat
 from .outcome import result_of
 
@@ -64,9 +65,9 @@ def solve(
     threads = available_cores() if threads is None else arrays.whole_number(threads, "threads", 1)
     monitor, written = Monitor(compose, callback, observer), as_solver(solver)
     with working_for(monitor.clock):
-        places = (
-            None if start is None else without_fixed(resolve_places(problem, start)[1], problem)
-        )
+        posed, problem = problem, _without_idle_capacities(problem)
+        given = [] if start is None else resolve_places(problem, start)[1]
+        places = None if start is None else without_fixed(given, problem)
         problem = searchable(problem, len(problem.fixed) + len(places or ()))
         bound = compose(written, problem)
         solution = Solution(problem)
@@ -75,7 +76,7 @@ def solve(
         )
         run.watch(threads, -math.inf if target is None else target)
         try:
-            _search(run, bound, solution, places)
+            _search(run, bound, solution, places, assignment_in(start, given, problem))
         except KeyboardInterrupt:
             if run.best is None:
                 raise
@@ -84,6 +85,7 @@ def solve(
         conclude(run, solution, math.inf if time is None else time - _WRAPPING_UP * problem.n)
         result = result_of(
             solution,
+            None if posed.capacities is None else posed,
             solver=to_spec(written),
             seed=seed,
             budget=limits,
@@ -108,6 +110,17 @@ def solve(
         "best": monitor.trace[-1][0] if monitor.trace else 0.0,
     }
     return attrs.evolve(result, lower_bound=_lower_bound(run, result), seconds=seconds)
+
+
+def _without_idle_capacities(problem: Instance) -> Instance:
+    """If each facility could hold all the demand, searches need not know of the capacities."""
+    if problem.capacities is None or problem.demands is None:
+        return problem
+    if problem.form is Form.COUNT and problem.max_distance is None:
+        return problem  # They are all that it has to go by.
+    of_fixed = () if problem.fixed_capacities is None else problem.fixed_capacities
+    least = min((problem.capacities.min(), *of_fixed))
+    return problem.uncapacitated() if least >= problem.demands.sum() else problem
 
 
 def _lower_bound(run: Run, result: Result) -> float | None:
@@ -176,15 +189,15 @@ def _budget(limits: dict[str, Any], solver: Any, problem: Instance, monitor: Mon
     return Budget(**given)
 
 
-def _search(run: Run, solver: Any, solution: Solution, start: list[Place] | None) -> None:
+def _search(run: Run, solver: Any, solution: Solution, start: list[Place] | None, assignment: Ints | None) -> None:
     if start is not None:
-        _begin_from(start, solution, run)
+        _begin_from(start, assignment, solution, run)
     elif hasattr(solver, "search") or hasattr(solver, "improve"):
         run.construct(getattr(solver, "start", None), solution)
     run.lead(solver, solution)
 
 
-def _begin_from(places: list[Place], solution: Solution, run: Run) -> None:
+def _begin_from(places: list[Place], assignment: Ints | None, solution: Solution, run: Run) -> None:
     """Too many facilities lose those missed least; too few gain some where the cost is greatest."""
     problem = run.problem
     if len(places) > max(2 * problem.p, problem.site_count) - len(problem.fixed):
@@ -192,6 +205,8 @@ def _begin_from(places: list[Place], solution: Solution, run: Run) -> None:
             f"the start has {len(places)} facilities, which is too many for p={problem.p}"
         )
     solution.reset(places)
+    if assignment is not None:
+        try_assignment(solution, assignment)
     while len(solution) > problem.p:
         solution.close(
             len(problem.fixed) + int(solution.closing_costs()[solution.movable].argmin())

@@ -13,6 +13,7 @@ from ..problems.constructors import Problem
 from ..problems.feasibility import TooFewError
 from ..problems.given_facilities import resolve_places, without_fixed
 from ..results.result import Result
+from .assigning import assignment_in, try_assignment
 from .outcome import result_of
 from .search import solve
 
@@ -22,12 +23,17 @@ def evaluate(problem: Problem, facilities: Result | ArrayLike) -> Result:
 
     They may be a result, locations, or the numbers of sites.
     """
-    problem, places = resolve_places(problem, facilities, "given")
-    places = without_fixed(places, problem)
+    problem, given = resolve_places(problem, facilities, "given")
+    places = without_fixed(given, problem)
     if not places and not problem.fixed:
         raise InputError("there are no facilities to evaluate")
     problem = attrs.evolve(problem, p=len(problem.fixed) + len(places))
-    return result_of(Solution(problem, places), stop="evaluated")
+    solution = Solution(problem, places)
+    if problem.is_single_source:
+        try_assignment(solution, Solution(problem.divisible(), places).assignment)
+    if (own := assignment_in(facilities, given, problem)) is not None:
+        try_assignment(solution, own)
+    return result_of(solution, stop="evaluated")
 
 
 def count_facilities(problem: Problem, facilities: Result | ArrayLike) -> int:

@@ -2,9 +2,11 @@
 
 import enum
 import math
+from typing import Any
 
 from ..runtime import Floats, Struct, routine
 
+CAPACITY_TOLERANCE = 1e-9  # the share by which rounding may take a load beyond a capacity
 NO_PARKING = -2  # no site's number, and not the -1 of a place that is on none
 
 
@@ -40,12 +42,36 @@ class Tariff(Struct, frozen=True):
     """Where p is free, the site on which unused facilities stand; otherwise it is negative."""
     opening: Floats
     """For each site, what a facility costs there: 0 without opening costs, 1 under `fewest`."""
+    has_capacities: bool
+    """Whether the next two are filled in."""
+    demand: Floats
+    """What each customer takes of a capacity."""
+    capacity: Floats
+    """For each site. In the plane, `capacity_of` knows those of the fixed facilities."""
+    fixed_capacity: Floats
+    overload_fee: float  # for each facility that is overloaded; no feasible solution costs as much
+    overload_rate: float  # and for each unit of demand too many
     has_opening_costs: bool
     limit: Floats  # each customer's own radius, where that is finite; none is above `radius`
     first_parked: int  # a start leaves the facilities from this one
     slots: int  # up to this one on the parking site
     opening_elsewhere: float  # off the sites, or beside another facility; no site is dearer
     constant: float  # what every solution pays beside all this
+
+
+def with_rates(tariff: Tariff, rates: Floats, **changes: Any) -> Tariff:
+    """A copy under which customers pay other rates."""
+    fields = {name: getattr(tariff, name) for name in Tariff.__annotations__}
+    return Tariff(**fields | changes | {"rate": rates})
+
+
+@routine(inline=True)
+def overload_cost(tariff: Tariff, load: float, capacity: float) -> float:
+    """The penalty of a facility with this load and capacity: 0 exactly if the load fits."""
+    excess = load - capacity
+    if excess <= CAPACITY_TOLERANCE * capacity:
+        return 0.0
+    return tariff.overload_fee + tariff.overload_rate * excess
 
 
 @routine(inline=True)

@@ -4,6 +4,7 @@ from ..basics.containers import clear, discard, extend, push, take
 from ..geometry.space import at_site, distance
 from ..geometry.tariff import payment
 from ..runtime import kernel, routine
+from ..runtime.foreign import call_foreign
 from ..solution.moves import move, reassign
 from ..solution.state import State
 from ..solution.writes import opening_cost
@@ -11,7 +12,7 @@ from .cluster import move_to_best_place
 
 
 @routine
-def _reuse(state: State, facility: int) -> bool:
+def reuse(state: State, facility: int) -> bool:
     """Move an idle facility to the vacant home site whose customer gains most by it, if any."""
     space, tariff, best, best_gain = state.space, state.tariff, -1, 0.0
     saved = opening_cost(state, state.places.site[facility], True)
@@ -43,7 +44,11 @@ def locate(state: State, facility: int, repair: bool) -> None:
     # A parked facility has customers only while no other is open.
     is_parked = is_idle and state.places.site[facility] == state.tariff.parking
     is_parked = is_parked and state.first_member[facility] < 0
-    if is_idle and repair and facility >= state.fixed and not is_parked and _reuse(state, facility):
+    if not (is_idle and repair and facility >= state.fixed and not is_parked):
+        return
+    if state.rules.repair:
+        call_foreign(state.rules.repair, (state.rules.memory, facility))
+    elif reuse(state, facility):
         reassign(state)  # At once, so that the next idle facility goes to another customer.
 
 

@@ -62,13 +62,15 @@ def solve_cluster(state: State, start: Place, paid: float, farthest: float) -> t
 def best_place(state: State, start: Place, customers: Ints, count: int) -> tuple[Place, float]:
     """The place at which the first `count` of these customers would pay least, and that sum.
 
-    The search begins at `start`, and on sites it takes that or a vacant one.
+    The search begins at `start`, and on sites it takes that or a vacant one that holds them.
     """
     state.cluster.size = 0
     for k in range(count):
         _add_to_cluster(state, customers[k])
+        state.cluster.load += state.tariff.demand[customers[k]] if state.tariff.has_capacities else 0.0
     paid = cluster_cost(state, start[0], start[1], start[2])
     place, _ = solve_cluster(state, start, paid, math.inf)
+    state.cluster.load = 0.0
     return place, cluster_cost(state, place[0], place[1], place[2])
 
 

@@ -3,6 +3,7 @@
 import math
 
 from ..geometry.space import SQUARED, at_site, reach
+from ..geometry.tariff import overload_cost
 from ..runtime import kernel, routine
 from ..solution.state import State
 from ..solution.writes import opening_cost
@@ -23,7 +24,9 @@ def _count_within(state: State, x: float, y: float, z: float, radius: float) -> 
 
 @routine(inline=True)
 def _is_open_to(state: State, site: int) -> bool:
-    return not state.tenants[site] and site != state.tariff.parking
+    tariff, load = state.tariff, state.cluster.load
+    is_too_small = load > 0.0 and overload_cost(tariff, load, tariff.capacity[site]) > 0.0
+    return not state.tenants[site] and site != tariff.parking and not is_too_small
 
 
 @kernel

@@ -10,7 +10,7 @@ from ..basics.tolerance import is_better
 from ..geometry.catchment import gather
 from ..geometry.facilities import place_of
 from ..geometry.space import Place, distance
-from ..geometry.tariff import NO_PARKING, Tariff
+from ..geometry.tariff import NO_PARKING, with_rates
 from ..locating.cluster import best_of_cluster, search_from, solve_cluster
 from ..locating.convex import cluster_cost
 from ..locating.freely import descend_landscape
@@ -64,14 +64,7 @@ def general_rules(state: State, value: int, slopes: int) -> tuple[Rules, General
         offered=floats(n, math.inf),
         estimate=floats(state.swaps.nobody + 1),
     )
-    state.cluster.tariff = Tariff(
-        rate=memory.slope,
-        radius=tariff.radius,
-        limit=tariff.limit,
-        surcharge=tariff.surcharge,
-        parking=NO_PARKING,
-        opening=tariff.opening,
-    )
+    state.cluster.tariff = with_rates(tariff, memory.slope, parking=NO_PARKING)
     rules = Rules(
         memory=pointer_to(memory),
         value=address_of(_value),

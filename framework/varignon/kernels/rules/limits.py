@@ -48,7 +48,7 @@ def _locate_on_sites(limits: Limits, facility: int) -> float:
 @kernel
 def _landscape(limits: Limits, x: float, y: float, z: float) -> float:
     """The mean distance, and a steep charge for each held customer's excess: an exact penalty."""
-    state, cluster, tariff = limits.state, limits.state.cluster, limits.state.tariff
+    state, cluster, tariff = limits.state, limits.state.cluster, limits.state.cluster.tariff
     paid, rates, excess = 0.0, 1e-300, 0.0
     for k in range(cluster.size):
         customer = cluster.customers[k]

@@ -71,7 +71,7 @@ def _attract(state: State, facility: int) -> None:
 
 
 @routine
-def _drop_closed(worklist: Worklist, count: int) -> None:
+def drop_closed(worklist: Worklist, count: int) -> None:
     for position in range(worklist.size - 1, -1, -1):
         if worklist.items[position] >= count:
             take(worklist, position)
@@ -83,7 +83,7 @@ def assign_nearest(state: State) -> None:
     moved, count = state.moved, state.places.count
     extend(moved, state.mixed)
     clear(state.mixed)
-    _drop_closed(moved, count)
+    drop_closed(moved, count)
     if 2 * moved.size > count or state.assigned[0] < 0:
         level = batch_level(state.space, count)
         for node in range(1 << level, 2 << level):
@@ -95,7 +95,7 @@ def assign_nearest(state: State) -> None:
         for position in range(moved.size):
             _attract(state, moved.items[position])
     clear(moved)
-    _drop_closed(state.unsettled, count)
+    drop_closed(state.unsettled, count)
 
 
 @kernel

@@ -40,6 +40,7 @@ class Cluster(Struct):
     y: Floats
     weight: Floats
     customers: Ints
+    load: float  # what a site must hold to be considered
     size: int  # customers, each of which gives one point, or two if it is a flow
     best_x: float
     best_y: float
@@ -86,6 +87,7 @@ class Rules(Struct, frozen=True):
     value: int  # the solution's cost
     reassign: int
     locate: int  # (facility): move it to its best place
+    repair: int  # (facility): find a use for one without customers
     price_swap: int  # (facility, x, y, z, site): the change; -1 opens the place and closes nothing
     price_closing: int  # (facility)
     best_leaving: (
@@ -134,6 +136,7 @@ class State(Struct):
     mixed: Worklist  # facilities that were handed customers whatever the distance
     best: Places  # the cheapest solution that `remember` has seen
     best_cost: float
+    best_assigned: Ints  # with capacities, its assignment
     beyond_best: Worklist  # facilities that have been written since
     journal: Journal
     swaps: Swaps
@@ -208,6 +211,7 @@ def new_state(space: Space, tariff: Tariff, p: int, fixed: int, capacity: int) -
         mixed=new_worklist(capacity),
         best=new_places(capacity),
         best_cost=float("inf"),
+        best_assigned=ints(customers * tariff.has_capacities),
         beyond_best=new_worklist(capacity),
         journal=new_journal(customers, capacity, SPARE_TRIALS + 2),
         swaps=_new_swaps(space, capacity, meter),

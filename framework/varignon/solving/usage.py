@@ -1,0 +1,61 @@
+"""How much of each capacity a solution uses, by plain arithmetic."""
+
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ..errors import UnreachableError
+from ..kernels import Floats, Ints
+from ..kernels.geometry.tariff import CAPACITY_TOLERANCE
+from ..model.instance import Instance
+
+
+@attrs.frozen(eq=False)
+class Pieces:
+    """An entry for each customer at each of its facilities, in the order of the customers."""
+
+    customers: Ints
+    facilities: Ints
+    shares: Floats
+    distances: Floats
+
+    def by_customer(self) -> tuple[Ints, Floats, Floats]:
+        """Each one's facility of the largest share, its mean distance, and its greatest."""
+        if len(self.customers) == self.customers[-1] + 1:
+            return self.facilities, self.distances, self.distances
+        starts = np.flatnonzero(np.diff(self.customers, prepend=-1))
+        largest = np.lexsort((-self.shares, self.customers))[starts]
+        mean = np.add.reduceat(self.shares * self.distances, starts)
+        return self.facilities[largest], mean, np.maximum.reduceat(self.distances, starts)
+
+
+def checked_usage(problem: Instance, pieces: Pieces, sites: Ints | None, p: int) -> dict[str, Any]:
+    """The fields of a result that concern capacities; an error if any is exceeded."""
+    if problem.capacities is None or problem.demands is None:
+        return {}
+    if sites is not None:
+        capacities = problem.capacities[sites]
+    else:
+        capacities = np.full(p, problem.capacities[0])
+        capacities[: len(problem.fixed)] = problem.fixed_capacities
+    used = np.bincount(pieces.facilities, pieces.shares * problem.demands[pieces.customers], p)
+    excess = used - capacities
+    if (over := np.flatnonzero(excess > CAPACITY_TOLERANCE * capacities)).size:
+        worst = over[excess[over].argmax()]
+        remedy = "" if problem.split else ", or split demand"
+        raise UnreachableError(
+            f"no solution found keeps to the capacities: with p={p}, the best overloads "
+            f"{over.size} of the facilities, by {excess[over].sum():,.6g} in all. The worst holds "
+            f"{used[worst]:,.10g} with a capacity of {capacities[worst]:,.10g}. "
+            f"More facilities or capacity may be needed, or a longer search{remedy}"
+        )
+    is_split = np.bincount(pieces.customers)[pieces.customers] > 1
+    columns = pieces.customers, pieces.facilities, pieces.shares, pieces.distances
+    rows = sorted(zip(*(column[is_split].tolist() for column in columns), strict=True))
+    return {
+        "capacities": capacities,
+        "used": used,
+        "shares": tuple(row[:3] for row in rows),
+        "share_distances": tuple(row[3] for row in rows),
+    }
