@@ -55,14 +55,22 @@ def table_of(problem, sites=None, locations=None):
             table = distances(problem, problem.points, problem.sites[sites])
         capacities, opening = problem.capacities[sites], None if opening is None else opening[sites]
     else:
-        table, new = distances(problem, problem.points, locations), len(locations) - len(problem.fixed)
+        table, new = (
+            distances(problem, problem.points, locations),
+            len(locations) - len(problem.fixed),
+        )
         capacities = np.append(problem.fixed_capacities, [problem.capacities[0]] * new)
         if opening is not None:
             opening = np.append(problem.fixed_opening_costs, [opening[0]] * new)
     table = np.where(table > (problem.max_distance or np.inf) * (1 + 1e-12), np.inf, table)
     if problem.objective is not None and "Fewest" in type(problem.objective).__name__:
         return table, capacities, np.ones(len(capacities)), 0.0
-    return table, capacities, np.zeros(len(capacities)) if opening is None else opening, problem.rate
+    return (
+        table,
+        capacities,
+        np.zeros(len(capacities)) if opening is None else opening,
+        problem.rate,
+    )
 
 
 def by_mip(problem, sites=None, locations=None):
@@ -75,7 +83,9 @@ def by_mip(problem, sites=None, locations=None):
     costs = rate * problem.weights[:, None] * np.where(is_allowed, table, 0)
     rows = [
         LinearConstraint(np.hstack([np.kron(np.eye(n), np.ones(m)), np.zeros((n, m))]), 1, 1),
-        LinearConstraint(np.hstack([np.kron(problem.demands, np.eye(m)), -np.diag(capacities)]), ub=0),
+        LinearConstraint(
+            np.hstack([np.kron(problem.demands, np.eye(m)), -np.diag(capacities)]), ub=0
+        ),
         LinearConstraint(np.hstack([np.eye(n * m), -np.tile(np.eye(m), (n, 1))]), ub=0),
     ]
     if problem.p is not None and not is_given:
@@ -97,9 +107,14 @@ def cost_of(problem, shares, sites=None, locations=None):
     assert shares.min() >= 0
     assert shares.sum(axis=1) == pytest.approx(1, abs=1e-12)
     assert problem.split or set(shares.flat) <= {0, 1}
-    if (problem.demands @ shares > capacities * (1 + 1e-9)).any() or np.isinf(table[shares > 0]).any():
+    if (problem.demands @ shares > capacities * (1 + 1e-9)).any() or np.isinf(
+        table[shares > 0]
+    ).any():
         return np.inf
-    return rate * problem.weights @ (shares * np.where(shares > 0, table, 0)).sum(axis=1) + opening.sum()
+    return (
+        rate * problem.weights @ (shares * np.where(shares > 0, table, 0)).sum(axis=1)
+        + opening.sum()
+    )
 
 
 def check_capacitated(problem, result):

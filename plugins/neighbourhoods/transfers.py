@@ -5,7 +5,17 @@ import math
 import numpy as np
 
 from varignon import Move, Restriction, Run, Solution, kernels
-from varignon.kernels import Ints, State, Struct, ints, kernel, overload_cost, payment, place_of, routine
+from varignon.kernels import (
+    Ints,
+    State,
+    Struct,
+    ints,
+    kernel,
+    overload_cost,
+    payment,
+    place_of,
+    routine,
+)
 
 
 class _Search(Struct):

@@ -71,7 +71,9 @@ def cut_out(
         raise ValueError("a part needs at least one facility")
     given = len(customers)
     members, rows = _members(whole, customers, groups)
-    customers, fields, is_exact = _customers(whole, members, None if groups is None else rows, shares)
+    customers, fields, is_exact = _customers(
+        whole, members, None if groups is None else rows, shares
+    )
     is_exact &= groups is None or len(members) == given
     assignment = None
     if whole.is_single_source and len(members):

@@ -15,7 +15,6 @@ from .objective import Objective, form_of
 Place = int | tuple[float, float]
 
 
-
 @attrs.frozen(kw_only=True, eq=False, slots=False, repr=False)
 class Statement:
     """The fields of a `Problem`."""

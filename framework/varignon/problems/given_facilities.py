@@ -71,6 +71,17 @@ def _of_result(result: Result, problem: Instance) -> ArrayLike:
     if result.locations is not None and problem.matrix is None:
         if result.problem["geographic"] != problem.geographic:
             raise InputError("the result and the problem have different kinds of coordinates")
+        sites, known = result.sites, problem.real_sites
+        # Sites at one location may differ in what they cost and hold.
+        if (
+            problem.is_discrete
+            and sites is not None
+            and known is not None
+            and sites.max() < len(known)
+        ):
+            is_same = np.array_equal(known[sites], result.locations)
+            if is_same and set(problem.fixed) <= set(sites.tolist()):
+                return sites
         return result.locations
     labels = problem.site_ids or [str(site + 1) for site in range(problem.site_count)]
     number = {label: site for site, label in enumerate(labels)}

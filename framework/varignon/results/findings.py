@@ -101,5 +101,9 @@ class Findings:
         split, facilities = table[:, :2].T.astype(np.int64)
         whole = weights * factors
         whole[split] = 0.0
-        pieces = weights[split] * table[:, 2] * (np.array(of_shares) if of_shares else factors[split])
-        return (np.bincount(self.assignment, whole, p) + np.bincount(facilities, pieces, p)).astype(float)
+        pieces = (
+            weights[split] * table[:, 2] * (np.array(of_shares) if of_shares else factors[split])
+        )
+        return (np.bincount(self.assignment, whole, p) + np.bincount(facilities, pieces, p)).astype(
+            float
+        )

@@ -189,7 +189,9 @@ def _budget(limits: dict[str, Any], solver: Any, problem: Instance, monitor: Mon
     return Budget(**given)
 
 
-def _search(run: Run, solver: Any, solution: Solution, start: list[Place] | None, assignment: Ints | None) -> None:
+def _search(
+    run: Run, solver: Any, solution: Solution, start: list[Place] | None, assignment: Ints | None
+) -> None:
     if start is not None:
         _begin_from(start, assignment, solution, run)
     elif hasattr(solver, "search") or hasattr(solver, "improve"):

@@ -99,7 +99,9 @@ def _search(paths: Paths, origin: int) -> int:
     for k in range(paths.size if end >= 0 else 0):
         facility = paths.order[k]
         change = shortest - paths.length[facility]
-        flow.toll[facility] = max(0.0, flow.toll[facility] + (change if paths.is_pushing else -change))
+        flow.toll[facility] = max(
+            0.0, flow.toll[facility] + (change if paths.is_pushing else -change)
+        )
     if not paths.is_pushing:
         flow.toll[end] = 0.0
     return end

@@ -67,7 +67,9 @@ def best_place(state: State, start: Place, customers: Ints, count: int) -> tuple
     state.cluster.size = 0
     for k in range(count):
         _add_to_cluster(state, customers[k])
-        state.cluster.load += state.tariff.demand[customers[k]] if state.tariff.has_capacities else 0.0
+        state.cluster.load += (
+            state.tariff.demand[customers[k]] if state.tariff.has_capacities else 0.0
+        )
     paid = cluster_cost(state, start[0], start[1], start[2])
     place, _ = solve_cluster(state, start, paid, math.inf)
     state.cluster.load = 0.0

@@ -141,7 +141,7 @@ def _best_leaving(memory: Capacitated, x: float, y: float, z: float, site: int) 
     count = state.places.count
     rival, smallest = _likeliest(memory, (x, y, z, site))
     for facility in range(state.fixed, count):
-        is_likely = count <= _ALL_UP_TO or facility == rival or facility == smallest
+        is_likely = count <= _ALL_UP_TO or (facility == rival) | (facility == smallest)
         if is_likely and not state.swaps.frozen[facility]:
             change = _price_swap(memory, facility, x, y, z, site)
             if change < least:

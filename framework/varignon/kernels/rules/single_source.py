@@ -104,7 +104,9 @@ def _survey(memory: SingleSource, customer: int) -> float:
     size, fitting = 0, math.inf
     for facility in range(state.places.count):
         away[facility] = distance(state.space, customer, place_of(state.places, facility))
-        if away[facility] < fitting and not _penalty(memory, facility, state.tariff.demand[customer]):
+        if away[facility] < fitting and not _penalty(
+            memory, facility, state.tariff.demand[customer]
+        ):
             fitting = away[facility]
         position = size
         while position and away[shortlist[position - 1]] > away[facility]:
@@ -186,7 +188,9 @@ def _improve(memory: SingleSource, customer: int) -> None:
                 has_room = memory.load[refuge] < memory.capacity[refuge]
                 if has_room and refuge != own and refuge != target:
                     _try_pushing(memory, customer, target, refuge)
-    for target in range(state.places.count if may_push and is_overloaded and memory.target < 0 else 0):
+    for target in range(
+        state.places.count if may_push and is_overloaded and memory.target < 0 else 0
+    ):
         if memory.load[target] < memory.capacity[target]:
             _try_pushing(memory, customer, target, own)
     if memory.pushed >= 0:
@@ -212,7 +216,11 @@ def _line_up(memory: SingleSource) -> int:
         is_overloaded = demand > 0.0 and _penalty(memory, own, 0.0) > 0.0
         is_stirred = changed.listed[own] and state.unsure[customer]
         if is_overloaded or is_stirred or memory.is_waiting[customer]:
-            memory.is_waiting[customer], memory.queue[size], memory.keys[size] = 0, customer, -math.inf
+            memory.is_waiting[customer], memory.queue[size], memory.keys[size] = (
+                0,
+                customer,
+                -math.inf,
+            )
             if is_overloaded:
                 paid = payment(state.tariff, customer, state.distance[customer])
                 memory.keys[size] = (_survey(memory, customer) - paid) / demand
@@ -248,7 +256,9 @@ def _reassign(memory: SingleSource) -> float:
         memory.until = until if _has_room_for_all(memory) else 0
         for k in range(_line_up(memory)):
             customer = memory.queue[k]
-            is_relieved = memory.keys[k] > 0.0 and not _penalty(memory, state.assigned[customer], 0.0)
+            is_relieved = memory.keys[k] > 0.0 and not _penalty(
+                memory, state.assigned[customer], 0.0
+            )
             if not is_relieved:
                 _improve(memory, customer)
     clear(changed)

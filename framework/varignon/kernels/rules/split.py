@@ -53,7 +53,7 @@ def _value(memory: Split) -> float:
     for customer in range(state.space.customers):
         piece = flow.of_customer.first[customer]
         if not state.places.count or flow.paid[piece] == math.inf:
-            stranded, piece = stranded + 1, -1
+            stranded, excess, piece = stranded + 1, excess + tariff.demand[customer], -1
         while piece >= 0:
             paid += flow.share[piece] * flow.paid[piece]
             piece = flow.of_customer.following[piece]
@@ -62,7 +62,9 @@ def _value(memory: Split) -> float:
             excess += flow.load[facility] - flow.capacity[facility]
     state.meter.work += 3 * state.space.customers
     if stranded or excess:
-        paid = tariff.overload_fee + (tariff.overload_rate * excess + stranded * tariff.overload_fee)
+        paid = tariff.overload_fee + (
+            tariff.overload_rate * excess + stranded * tariff.overload_fee
+        )
     return paid + _opening_costs(state)
 
 
