@@ -63,7 +63,7 @@ def cut_out(
         facilities, customers = np.arange(len(solution)), np.arange(whole.n)
     elif len(facilities) and whole.split:
         owners, holders, pieces = solution.shares
-        shares = np.bincount(owners, pieces * np.isin(holders, facilities), whole.n)
+        shares = np.bincount(owners, pieces * np.isin(holders, facilities), whole.n).astype(float)
         customers = np.flatnonzero(shares)
     elif len(facilities):
         customers = np.concatenate([solution.members(facility) for facility in facilities])
