@@ -7,6 +7,7 @@ import numpy as np
 from plain import distances
 
 from varignon import Problem
+from varignon.model.matrices import SparseMatrix
 
 
 @attrs.frozen
@@ -37,6 +38,12 @@ MODELS = [
     "stranger with slopes",
 ]
 MAPS = ["sites", "candidates", "matrix", "globe sites", "plane", "globe"]
+
+
+def as_sparse(costs):
+    """Stored as a large long table's are, however small or full."""
+    customers, sites = np.nonzero(np.isfinite(costs))
+    return SparseMatrix.of_pairs(customers, sites, costs[customers, sites], costs.shape)
 
 
 def modelled(model, where, n=14, p=3, seed=0):
@@ -75,12 +82,12 @@ def modelled(model, where, n=14, p=3, seed=0):
         "stranger with slopes": {"objective": SlopedWorstThree()},
     }[model]
     p = None if is_free else p
-    if where == "matrix":
+    if where in ("matrix", "sparse"):
         costs = random.integers(1, 13, (n, n)).astype(float)
         costs[random.random((n, n)) < 0.1] = np.inf
         costs[:, 0] = np.minimum(costs[:, 0], 9)
         np.fill_diagonal(costs, 0)
-        return Problem.from_costs(costs, p, **keywords)
+        return Problem.from_costs(as_sparse(costs) if where == "sparse" else costs, p, **keywords)
     return (Problem.continuous if where in ("plane", "globe") else Problem.discrete)(
         points, p, **keywords
     )

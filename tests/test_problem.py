@@ -180,9 +180,11 @@ def test_a_fixed_location_becomes_a_site_if_it_is_none():
 
 
 def test_a_problem_beyond_the_memory_is_refused_with_its_size(monkeypatch):
+    monkeypatch.setattr(memory, "machine_memory", lambda: 10**9)
+    with pytest.raises(InputError, match=r"10,000 nodes would need about 1\.6 GB"):
+        Problem.from_graph([[node, node + 1, 1] for node in range(9_999)], 1)
     with pytest.raises(InputError, match=r"would need about [\d,.]+ GB"):
         Problem.from_graph([[0, 1, 1]], 1, nodes=5_000_000)
-    monkeypatch.setattr(memory, "machine_memory", lambda: 10**9)
     with pytest.raises(InputError, match=r"9\.0 GB"):
         Problem.continuous(np.broadcast_to(0.0, (10**7, 2)), 1)
 

@@ -254,8 +254,8 @@ def _checked(solution: Solution) -> object:
         else list(map(tuple, solution.locations.tolist()))
     )
     _require(places[: len(problem.fixed)] == list(problem.fixed), "it moved a fixed facility")
-    if problem.matrix is not None:
-        costs = problem.matrix[np.arange(problem.n), solution.sites[assignment]]
+    if problem.has_matrix:
+        costs = problem.site_costs(np.arange(problem.n), solution.sites[assignment])
     else:
         serving = solution.locations[assignment]
         costs = _plain_distances(problem, problem.points, serving)

@@ -46,7 +46,7 @@ class ByKind(Choice):
     )
 
     def choose(self, problem: Instance) -> Driver:
-        if problem.matrix is not None and self.matrix is not None:
+        if problem.has_matrix and self.matrix is not None:
             return self.matrix
         return self.discrete if problem.is_discrete else self.continuous
 

@@ -64,10 +64,11 @@ def _close_least(solution: Solution, allowed: Sequence[int], scores: Floats) -> 
 def _isolation(solution: Solution, run: Run) -> Floats:
     if len(solution) == 1:
         return np.ones(1)
-    if solution.problem.matrix is None:
+    if not solution.problem.has_matrix:
         return distances_to_nearest(solution.places[:, :3], run)
-    costs = np.minimum(solution.problem.matrix[:, solution.sites], 1e100)
-    from_nearest_customer = costs[costs.argmin(axis=0)]
+    problem, sites = solution.problem, solution.sites
+    nearest = np.array([problem.costs_from(site).argmin() for site in sites])
+    from_nearest_customer = np.minimum(problem.site_costs(nearest[:, None], sites), 1e100)
     np.fill_diagonal(from_nearest_customer, np.inf)
     return np.asarray(from_nearest_customer.min(axis=1))
 

@@ -27,7 +27,7 @@ def sweep_order(solution: Solution) -> Ints:
     space = solution.state.space
     if (order := _orders.get(space)) is None:
         order = shuffled(space.sites.count)
-        if len(order) > 10 * _DISTRICT and solution.problem.matrix is None:
+        if len(order) > 10 * _DISTRICT and not solution.problem.has_matrix:
             district = np.zeros(len(order), np.int64)
             district[space.home] = np.arange(space.customers) // _DISTRICT
             order = order[np.argsort(district[order], kind="stable")]

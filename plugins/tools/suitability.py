@@ -12,9 +12,7 @@ def needs_plane(problem: Instance) -> str | None:
 
 
 def needs_coordinates(problem: Instance) -> str | None:
-    return (
-        "it needs coordinates, and here costs are a matrix" if problem.matrix is not None else None
-    )
+    return "it needs coordinates, and here costs are a matrix" if problem.has_matrix else None
 
 
 def needs_all_pairs(problem: Instance) -> str | None:

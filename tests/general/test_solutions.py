@@ -36,7 +36,7 @@ def changed_by(solution, change, *arguments):
         return trial.change
 
 
-@pytest.mark.parametrize("where", MAPS)
+@pytest.mark.parametrize("where", [*MAPS, "sparse"])
 @pytest.mark.parametrize("model", MODELS)
 def test_moves_and_prices_are_true(model, where):
     for seed in range(3):
@@ -66,7 +66,7 @@ def test_moves_and_prices_are_true(model, where):
                 solution.reassign()
 
 
-@pytest.mark.parametrize("where", MAPS)
+@pytest.mark.parametrize("where", [*MAPS, "sparse"])
 @pytest.mark.parametrize("model", MODELS)
 def test_a_part_goes_back_unchanged_and_twins_cost_the_same(model, where):
     problem = modelled(model, where, n=40, p=5, seed=1)

@@ -10,13 +10,12 @@ from typing import Any, Self
 import attrs
 
 from ..kernels import Meter
-from ..kernels.basics.meter import read_and_reset
+from ..kernels.basics.meter import SLICE, read_and_reset
 from ..model.instance import Instance
 from ..model.solution import Solution
 from .budget import Budget
 from .monitor import Monitor
 
-SLICE = 10_000_000  # the work of one call of a kernel: about 10 ms, so that Ctrl-C is heard
 CALL = 2_500  # the work that is booked for the Python around a call
 _COUNTS = ("iterations", "local_searches", "patience", "work")
 

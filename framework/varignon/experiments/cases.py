@@ -18,8 +18,9 @@ from ..errors import InputError, warn
 from ..files.modelling import may_choose_count
 from ..files.reading import Source, read
 from ..files.text import FilePath
-from ..kernels import Form
+from ..kernels import Floats, Form
 from ..model.cost import arrays_of
+from ..model.matrices import Matrix, blocks_of
 from ..problems.constructors import Problem
 from ..tables.frames import is_frame
 from ..tables.matching import some
@@ -49,8 +50,13 @@ class Case:
         digest.update(
             repr((problem.p, problem.is_discrete, problem.rounding, problem.fixed, metric)).encode()
         )
-        arrays = [problem.weights, problem.points, problem.destinations, problem.candidates]
-        arrays += [problem.matrix, *arrays_of(problem.metric).values()]
+        arrays: list[Any] = [
+            problem.weights,
+            problem.points,
+            problem.destinations,
+            problem.candidates,
+        ]
+        arrays += [problem.stored_matrix, *arrays_of(problem.metric).values()]
         if problem.features:  # A plain problem has the key that it had before there were others.
             objective = None if problem.form is Form.SUM else problem.objective
             named = objective and (lasting_spec(objective), code_digest(objective))
@@ -59,7 +65,8 @@ class Case:
             arrays += arrays_of(objective).values()  # type: ignore[arg-type]
         for array in arrays:
             digest.update(repr(getattr(array, "shape", None)).encode())
-            digest.update(b"" if array is None else np.ascontiguousarray(array, "<f8").data)
+            for block in _in_blocks(array):
+                digest.update(np.ascontiguousarray(block, "<f8").data)
         return digest.hexdigest()
 
     @property
@@ -70,6 +77,13 @@ class Case:
     @cached_property
     def payload(self) -> bytes:
         return bytes(cloudpickle.dumps(attrs.evolve(self.problem, customer_ids=None, names=None)))
+
+
+def _in_blocks(array: Floats | Matrix | None) -> Iterable[Floats]:
+    """A sparse matrix has the key of its dense array, which may not fit into memory."""
+    if isinstance(array, Matrix):
+        return map(array.block, blocks_of(array.shape))
+    return [] if array is None else [array]
 
 
 def load_cases(
@@ -120,7 +134,7 @@ def _warn_of_doubts(
         given = str(reading.get(name) or "none")
         if references and reading.get("format") and given != "none":
             warn(f"the references are taken to be for {name} = {given}, and not the file's own")
-    if problem.features == {"capacities"} and problem.matrix is None:
+    if problem.features == {"capacities"} and not problem.has_matrix:
         # Of the literature's capacitated medians, some round their distances and some do not.
         unsaid = [each for each in references if not each.rounding]
         if any((each.leeway == 0) != (problem.rounding != "none") for each in unsaid):

@@ -44,7 +44,7 @@ def read_listed(
     table = open_table(source, options, opened)
     options = for_side_table(table, options)
     is_points = named_axes(table, options) or (not table.has_header and len(table.columns) > 1)
-    if problem.matrix is None and is_points:
+    if not problem.has_matrix and is_points:
         places = read_places(table, options, geographic=problem.geographic)
         problem = _knowing(problem, places.notes, places.locations, places.names)
         return problem, places.locations, places.table
@@ -66,14 +66,14 @@ def _listed_sites(table: Table, problem: Problem) -> tuple[Ints, str]:
     """The sites whose ids, or else names, a table lists; and a note that says so."""
     if problem.destinations is not None and not problem.is_discrete:
         raise InputError(f"{table.label} needs coordinates")
-    if problem.matrix is None and len(unknown := _fractional_columns(table)) > 1:
+    if not problem.has_matrix and len(unknown := _fractional_columns(table)) > 1:
         raise InputError(
             f"{table.label}: if two of the columns {table.listing(unknown)} are coordinates, head "
             "them x and y, or lat and lon. To give sites by their ids, leave those columns out"
         )
     labels = problem.site_ids if problem.is_discrete else problem.customer_ids
     ids = list(labels or map(str, range(1, problem.site_count + 1)))
-    are_customers = problem.candidates is None and problem.matrix is None
+    are_customers = problem.candidates is None and not problem.has_matrix
     names = problem.names if are_customers else problem.site_names
     # Our own tables number their facilities too, and guard ids from spreadsheets with a quote.
     table = attrs.evolve(

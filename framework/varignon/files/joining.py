@@ -1,5 +1,6 @@
 """A problem from a table of costs, with the weights and coordinates that other tables add."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..kernels.runtime import Floats
+from ..model.matrices import DenseMatrix, Matrix, blocks_of
 from ..model.objective import Objective
 from ..problems.constructors import Problem
 from ..tables.axes import named_axes
@@ -76,11 +78,14 @@ def problem_of_costs(
     elif columns.points is None or rows.geographic != columns.geographic:
         columns = _at_customers(columns, rows)
     weights = rows.weights if costs.weights is None else costs.weights[list(rows.positions)]
-    matrix = costs.matrix[np.ix_(list(rows.positions), list(columns.positions))]
+    matrix: Any = _chosen(costs.matrix, rows, columns)
+    pairs = math.prod(matrix.shape)
     notes = [*costs.notes, *rows.notes, *columns.notes]
     if weights is None and customers is None:
         notes.append("Every weight is 1.")
-    notes.append(f"{np.isinf(matrix).sum():,} of {matrix.size:,} pairs are unreachable.")
+    notes.append(
+        f"{pairs - np.isfinite(matrix.stored).sum():,} of {pairs:,} pairs are unreachable."
+    )
     given: dict[str, Any] = {"ids": rows.ids, "site_ids": columns.ids, "objective": coverage}
     problem = attrs.evolve(
         Problem.from_costs(matrix, 1, weights=weights, **given),
@@ -95,6 +100,18 @@ def problem_of_costs(
     if candidates is None and rows.table and (own := _rows_of_sites(columns, rows)):
         of_sites.append(Details(rows.table).picked(own))
     return Draft(problem=problem, customers=rows.details(costs.of_customers), sites=of_sites)
+
+
+def _chosen(costs: Floats | Matrix, rows: Side, columns: Side) -> Matrix:
+    customers, sites = np.array(rows.positions), np.array(columns.positions)
+    if isinstance(costs, Matrix):
+        are_all = rows.positions == range(costs.shape[0]) and columns.positions == range(
+            costs.shape[1]
+        )
+        return costs if are_all else costs.take(customers, sites)
+    shape = len(customers), len(sites)
+    blocks = (costs[np.ix_(customers[block], sites)] for block in blocks_of(shape))
+    return DenseMatrix.of_blocks(blocks, shape)
 
 
 def _has_weights(customers: Table | None, options: Options) -> bool:

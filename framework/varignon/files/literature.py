@@ -105,7 +105,7 @@ def read_literature(
     weights = _weights(content, options)
     if content.points is None:
         assert content.matrix is not None
-        problem = Problem.from_costs(np.ascontiguousarray(content.matrix), 1, weights=weights)
+        problem = Problem.from_costs(content.matrix, 1, weights=weights)
         note = "a cost is that of the customer's whole demand"
     else:
         problem = Problem.discrete(

@@ -55,7 +55,7 @@ def may_choose_count(problem: Problem) -> bool:
 def modelled(draft: Draft, model: ModelOptions, options: Options) -> Problem:
     """The problem under the model. Its p is not checked."""
     problem = draft.problem
-    if model.miles and not (problem.geographic and problem.matrix is None):
+    if model.miles and not (problem.geographic and not problem.has_matrix):
         raise InputError(
             "--miles needs latitudes and longitudes; other distances have the unit of the input"
         )

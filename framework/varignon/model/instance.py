@@ -31,8 +31,8 @@ class Instance(Statement):
     @property
     def site_count(self) -> int:
         """The number of sites. Those of a continuous problem are its customers' own places."""
-        if self.matrix is not None:
-            return int(self.matrix.shape[1])
+        if self.stored_matrix:
+            return self.stored_matrix.shape[1]
         own = self.n if self.candidates is None else len(self.candidates)
         return own + self.has_parking + len(self.added_places)
 
@@ -48,7 +48,7 @@ class Instance(Statement):
     @cached_property
     def real_sites(self) -> Floats | None:
         """Those without the parking site and any that are added. Private."""
-        if self.candidates is not None or self.matrix is not None:
+        if self.candidates is not None or self.has_matrix:
             return self.candidates
         if self.points is None or self.destinations is None:
             return self.points
@@ -64,8 +64,8 @@ class Instance(Statement):
     def costs_from(self, place: Place | ArrayLike) -> Floats:
         """Each customer's cost, per unit of weight, from a site's number or from a location."""
         if isinstance(place, int | np.integer):
-            if self.matrix is not None:
-                return self.matrix[:, place].copy()
+            if self.stored_matrix:
+                return self.stored_matrix.column(int(place))
             if self.has_parking and place == self.terms.tariff.parking:
                 return np.full(self.n, np.inf)
             assert self.sites is not None
@@ -74,10 +74,21 @@ class Instance(Statement):
 
     def pair_costs(self, customers: ArrayLike, locations: ArrayLike) -> Floats:
         """The cost, per unit of weight, of each of these customers from its own location."""
-        if self.matrix is not None:
+        if self.has_matrix:
             raise ValueError("a problem given by a matrix has costs only from its sites")
         points = to_points(np.asarray(locations, float), globe=self.geographic)
         return self.layout.distances(self.layout.space.number[np.asarray(customers)], points)
+
+    def site_costs(self, customers: ArrayLike, sites: ArrayLike) -> Floats:
+        """The cost, per unit of weight, of each of these customers from its own site, by number."""
+        customers, sites = np.broadcast_arrays(np.asarray(customers, np.int64), sites)
+        rows, columns = customers.ravel(), sites.astype(np.int64).ravel()
+        if self.stored_matrix:
+            return self.stored_matrix.between(rows, columns).reshape(sites.shape)
+        assert self.sites is not None
+        costs = self.pair_costs(rows, self.sites[columns])
+        costs[columns == self.terms.tariff.parking] = np.inf
+        return costs.reshape(sites.shape)
 
     @cached_property
     def least_cost(self) -> float:
@@ -87,12 +98,12 @@ class Instance(Statement):
     @cached_property
     def least_distances(self) -> Floats:
         """Each customer's distance from its nearest site; a part keeps those of its whole. Private."""
-        if not self.is_discrete or (self.real_sites is self.points and self.matrix is None):
+        if self.stored_matrix:
+            return self.stored_matrix.least
+        if not self.is_discrete or self.real_sites is self.points:
             return np.zeros(self.n)
         space = self.layout.space
         homes = space.home[space.number]
-        if self.matrix is not None:
-            return self.matrix[np.arange(self.n), homes]
         assert self.sites is not None
         return self.pair_costs(np.arange(self.n), self.sites[homes])
 
@@ -172,8 +183,8 @@ class Instance(Statement):
     @cached_property
     def layout(self) -> Layout:
         """The geometry as kernels see it. Private."""
-        if self.matrix is not None:
-            return lay_out_matrix(self.matrix, self.weights)
+        if self.stored_matrix:
+            return lay_out_matrix(self.stored_matrix, self.weights)
         assert self.points is not None
         assert self.metric is not None
         assert self.real_sites is not None

@@ -9,7 +9,8 @@ import numpy as np
 
 from ..errors import InputError
 from ..kernels import Floats, Ints, Space, floats, ints, to_points
-from ..kernels.geometry.ranking import find_homes
+from ..kernels.geometry.homes import find_homes_in_matrix, find_homes_on_map
+from ..kernels.geometry.pairs import NO_PAIRS, Pairs
 from ..kernels.geometry.space import (
     EARTH_RADIUS,
     FOREIGN,
@@ -18,16 +19,26 @@ from ..kernels.geometry.space import (
     MATRIX,
     OFF_THE_MAP,
     ROUNDINGS,
+    SPARSE,
     SQUARED,
     Sites,
     pair_distances,
 )
 from ..kernels.geometry.tree import Tree, new_tree
-from ..kernels.runtime.vectors import LANES, padded
+from ..kernels.runtime.vectors import padded
 from .cost import Bridge, Cost, metric_of
+from .matrices import Matrix, SparseMatrix
 
 _CHASM = 60  # powers of two between ordinary costs and prohibitive ones
-_EFFORT = {GREAT_CIRCLE: 6, LP: 45, FOREIGN: 12}  # the work of one distance, where it is not 3
+_PIECE = 1_000_000  # costs that are searched for those at a time
+# The work of one distance, where it is not 3.
+_EFFORT = {GREAT_CIRCLE: 6, LP: 45, FOREIGN: 12, MATRIX: 2, SPARSE: 8}
+_NO_MATRIX: dict[str, Any] = {
+    "matrix": floats(0),
+    "by_row": NO_PAIRS,
+    "by_customer": NO_PAIRS,
+    "site_of_row": ints(0),
+}
 
 
 @attrs.frozen(eq=False)
@@ -79,48 +90,56 @@ def _sites_at(points: Floats) -> dict[str, Any]:
     }
 
 
-def lay_out_matrix(matrix: Floats, weights: Floats) -> Layout:
-    """Kernels want a row for each site, and take any cost from `far` on as unreachable."""
-    customers, sites = matrix.shape
-    rows = floats(matrix.size + LANES)
-    rows[:-LANES].reshape(sites, customers)[:] = matrix.T
-    greatest, has_gaps = float(matrix.max()), False
-    if not greatest < 2.0**_CHASM:
-        is_ordinary = matrix < _prohibitive(matrix)
-        greatest, has_gaps = float(matrix.max(where=is_ordinary, initial=0)), not is_ordinary.all()
-    nowhere, far = floats(customers), power_above(2.0 * greatest)
+def lay_out_matrix(matrix: Matrix, weights: Floats) -> Layout:
+    """Kernels read the matrix's own store, and take any cost from `far` on as unreachable."""
+    greatest = matrix.greatest if matrix.greatest < 2.0**_CHASM else _greatest_ordinary(matrix)
+    nowhere, far = floats(len(weights)), power_above(2.0 * greatest)
     space = Space(
-        **_in_order(new_tree(np.zeros((3, customers)), flat=True), weights),
-        **_sites_at(np.arange(sites)[:, None] * np.array([1.0, 0.0, 0.0])),
+        **_in_order(new_tree(np.zeros((3, len(weights))), flat=True), weights),
+        **_sites_at(matrix.rows[:, None] * np.array([1.0, 0.0, 0.0])),
+        **_NO_MATRIX | _store_of(matrix),
         x=nowhere,
         y=nowhere,
         z=nowhere,
-        home=matrix.argmin(axis=1).astype(np.int64),
+        home=ints(len(weights)),
         discrete=True,
-        effort=2,
-        metric=MATRIX,
         scale=math.inf,
         far=far,
         unreachable=far,
         ends=floats(0),
         base=floats(0),
-        matrix=rows,
         foreign_row=ints(0),
     )
-    return Layout(space, has_gaps=has_gaps)
+    find_homes_in_matrix(space)
+    return Layout(space, has_gaps=matrix.has_gaps or greatest < matrix.greatest)
 
 
-def _prohibitive(matrix: Floats) -> float:
-    """Where costs begin that dwarf the others, such as 1e30 for "forbidden"; or infinity.
+def _store_of(matrix: Matrix) -> dict[str, Any]:
+    if not isinstance(matrix, SparseMatrix):
+        return {"metric": MATRIX, "effort": _EFFORT[MATRIX], "matrix": matrix.stored}
+    return {
+        "metric": SPARSE,
+        "effort": _EFFORT[SPARSE],
+        "by_row": Pairs(**matrix.by_row._asdict()),
+        "by_customer": Pairs(**matrix.by_customer._asdict()),
+        "site_of_row": matrix.sites_of_rows(),
+    }
+
+
+def _greatest_ordinary(matrix: Matrix) -> float:
+    """Without the costs that dwarf the others, such as 1e30 for "forbidden".
 
     Beside them the others would vanish from running totals, so searches treat them as unreachable.
     """
-    if not ((matrix > 2.0**_CHASM) & (matrix < math.inf)).any():
-        return math.inf
-    needed = matrix.min(axis=1).max()
-    powers = np.unique(np.frexp(matrix[(matrix > 0) & (matrix >= needed) & (matrix < math.inf)])[1])
+    needed, found = matrix.least.max(), set[int]()
+    pieces = np.array_split(matrix.stored, 1 + len(matrix.stored) // _PIECE)
+    for costs in pieces:
+        counted = costs[(costs > 0) & (costs >= needed) & (costs < math.inf)]
+        found.update(np.unique(np.frexp(counted)[1]).tolist())
+    powers = np.array(sorted(found))
     beyond = powers[1:][np.diff(np.maximum(powers, 0)) > _CHASM]
-    return 2.0 ** (int(beyond[0]) - 1) if len(beyond) else math.inf
+    limit = 2.0 ** (int(beyond[0]) - 1) if len(beyond) else math.inf
+    return max(float(costs.max(where=costs < limit, initial=0)) for costs in pieces)
 
 
 def lay_out_points(
@@ -153,6 +172,7 @@ def lay_out_points(
     space = Space(
         **_in_order(tree, weights),
         **_sites_at(site_points),
+        **_NO_MATRIX,
         x=x,
         y=y,
         z=z,
@@ -171,7 +191,6 @@ def lay_out_points(
         unreachable=math.inf,
         ends=np.hstack(ends)[tree.order].ravel() if flows else floats(0),
         base=((ends[0] - ends[1]) ** 2).sum(axis=1)[tree.order] / 2 if flows else floats(0),
-        matrix=floats(0),
         foreign_row=tree.order if cost_rows is None else cost_rows[tree.order],
     )
     if flows:  # The middles carry a rounding error of their own.
@@ -183,7 +202,7 @@ def lay_out_points(
     layout = Layout(space, bridge)
     space.far = _far(layout, [*ends, site_points])
     if not own_sites:
-        find_homes(space)
+        find_homes_on_map(space)
     if has_parking:
         height = max(OFF_THE_MAP, math.sqrt(space.far) if metric == SQUARED else space.far)
         parking = [x[0], y[0], height]

@@ -10,6 +10,8 @@ from pathlib import Path
 from ..errors import InputError
 
 BYTES_PER_CUSTOMER = 900  # the problem, a working solution with its trials, and the result
+_BYTES_PER_PAIR = 16  # the store, and what it is copied from
+_BYTES_PER_LISTED = 80  # the two lists take 32, and making them the rest
 
 
 @functools.cache
@@ -29,9 +31,11 @@ def machine_memory() -> int:
     return min(limit for limit in limits if limit > 0)
 
 
-def require_memory(what: str, *, points: int = 0, pairs: int = 0) -> None:
-    """Raise unless there is room for so many points and for a matrix with so many pairs."""
-    needed = points * BYTES_PER_CUSTOMER + pairs * 3 * 8
+def require_memory(what: str, *, points: int = 0, pairs: int = 0, listed_pairs: int = 0) -> None:
+    """Raise unless there is room for so many points, and pairs of a dense matrix and of a sparse one."""
+    needed = (
+        points * BYTES_PER_CUSTOMER + pairs * _BYTES_PER_PAIR + listed_pairs * _BYTES_PER_LISTED
+    )
     if needed > machine_memory():
         raise InputError(
             f"{what} would need about {needed / 1e9:,.1f} GB of memory, "

@@ -36,8 +36,8 @@ class Origin:
         """The part's places as the whole knows them."""
         own, lifted = places[:, 3].astype(np.int64), places.copy()
         lifted[:, 3] = np.where(own < 0, -1, self.sites[own])
-        if self.whole.matrix is not None:
-            lifted[:, 0] = lifted[:, 3]
+        if self.whole.stored_matrix:
+            lifted[:, 0] = self.whole.stored_matrix.rows[self.sites[own]]
         elif self.whole.has_parking:
             lifted[own == len(self.sites) - 1] = as_rows(self.whole, self.sites[-1:])
         return lifted
@@ -87,8 +87,9 @@ def cut_out(
         real = kept[: len(kept) - whole.has_parking]
         fields["candidates"] = None if whole.sites is None else whole.sites[real]
         fields |= _rows(whole, ("opening_costs", "capacities"), kept)
-        if whole.matrix is not None:
-            fields["matrix"] = whole.matrix[np.ix_(customers, kept)]
+        if matrix := whole.stored_matrix:
+            is_shared = is_everyone and groups is None
+            fields["matrix"] = matrix.of_sites(kept) if is_shared else matrix.take(customers, kept)
     elif sites is not None:
         raise ValueError("only a discrete problem can leave sites out; see `Problem.on_sites`")
     else:
@@ -187,7 +188,7 @@ def _labels(whole: Instance, groups: ArrayLike) -> Ints:
     labels = np.asarray(groups)
     if labels.shape != (whole.n,) or labels.dtype.kind not in "iu":
         raise ValueError(f"groups must be {whole.n} whole numbers, one for each customer")
-    if whole.matrix is not None and np.bincount(labels[labels >= 0]).max(initial=0) > 1:
+    if whole.has_matrix and np.bincount(labels[labels >= 0]).max(initial=0) > 1:
         raise ValueError("customers are merged at their centre, and a matrix has no coordinates")
     return labels.astype(np.int64)
 
@@ -212,10 +213,12 @@ def _sites(
     is_kept, homes = np.zeros(whole.site_count, bool), space.home[space.number[customers]]
     if wanted is not None:
         is_kept[np.asarray(wanted, np.int64)] = True
-    elif whole.matrix is None and whole.candidates is None:
+    elif whole.stored_matrix:
+        is_kept[slice(None) if is_everyone else whole.stored_matrix.sites_for(customers)] = True
+    elif whole.candidates is None:
         # Sites at one place may still differ in what they cost and hold.
         is_kept[homes if not (is_everyone and whole.features & _BY_SITE) else slice(None)] = True
-    elif whole.matrix is None and whole.candidates is not None and not is_everyone:
+    elif not is_everyone:
         low, high = whole.candidates[homes].min(axis=0), whole.candidates[homes].max(axis=0)
         is_inside = ((whole.candidates >= low) & (whole.candidates <= high)).all(axis=1)
         is_kept[np.flatnonzero(is_inside)] = True

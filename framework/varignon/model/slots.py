@@ -55,8 +55,8 @@ def _with_parking(problem: Own, slots: int) -> Own:
         "site_ids": problem.site_ids and (*problem.site_ids, "unused"),
         "site_names": problem.site_names and (*problem.site_names, ""),
     }
-    if problem.matrix is not None:
-        changes["matrix"] = np.column_stack([problem.matrix, np.full(problem.n, np.inf)])
+    if problem.stored_matrix:
+        changes["matrix"] = problem.stored_matrix.with_parking()
     return attrs.evolve(problem, p=slots, has_parking=True, **changes)
 
 

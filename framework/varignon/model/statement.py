@@ -10,6 +10,7 @@ import numpy as np
 
 from ..kernels import Floats, Form, Ints
 from .cost import Cost, arrays_of
+from .matrices import Matrix, as_matrix
 from .objective import Objective, form_of
 
 Place = int | tuple[float, float]
@@ -31,8 +32,7 @@ class Statement:
     """Where each flow ends, in a problem of flows."""
     candidates: Floats | None = None
     """The sites' locations, where they are not the customers' own."""
-    matrix: Floats | None = None
-    """Costs with a row for each customer and a column for each site, if they are given so."""
+    stored_matrix: Matrix | None = attrs.field(default=None, converter=as_matrix, alias="matrix")
     metric: Cost | None = None
     """The cost between two points, unless there is a matrix."""
     rounding: str = "none"
@@ -82,6 +82,24 @@ class Statement:
     def n(self) -> int:
         """The number of customers."""
         return len(self.weights)
+
+    @property
+    def has_matrix(self) -> bool:
+        """Whether costs are given outright, and not by coordinates and a metric."""
+        return self.stored_matrix is not None
+
+    @cached_property
+    def matrix(self) -> Floats | None:
+        """Costs with a row for each customer and a column for each site, if they are given so.
+
+        Where few pairs are reachable, the array is made only now, and may be huge. `has_matrix`,
+        `costs_from` and `site_costs` never make it.
+        """
+        if self.stored_matrix is None:
+            return None
+        array = self.stored_matrix.block(slice(None))
+        array.flags.writeable = False
+        return array
 
     @property
     def form(self) -> Form | None:
@@ -140,14 +158,12 @@ class Statement:
             return False
         if self.form is Form.UNCOVERED:
             return True
-        if self.matrix is None:
-            return self.rounding != "none"
-        return all((np.floor(row) == row).all() for row in self.matrix)
+        return self.stored_matrix.is_whole if self.stored_matrix else self.rounding != "none"
 
     @property
     def ends(self) -> list[Floats]:
         """The customers' points, then their destinations if they are flows. Empty for a matrix."""
-        given = (self.points, self.destinations) if self.matrix is None else ()
+        given = () if self.has_matrix else (self.points, self.destinations)
         return [end for end in given if end is not None]
 
     @property
@@ -158,7 +174,7 @@ class Statement:
     @cached_property
     def twins(self) -> Ints:
         """For each customer, the first one with which it can be merged without changing any cost."""
-        if self.matrix is not None or not self.can_merge:
+        if self.has_matrix or not self.can_merge:
             return np.arange(self.n)
         rows = np.column_stack([*self.ends, *arrays_of(self.metric).values()])
         order = np.lexsort(rows.T)

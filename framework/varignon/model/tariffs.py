@@ -125,7 +125,7 @@ def install_rules(state: State, problem: Statement, terms: Terms) -> list[Any]:
         state.rules, memory = general_rules(state, *terms.bridge.addresses)
     elif problem.form is Form.GREATEST:
         state.rules, memory = greatest_rules(state)
-    elif problem.matrix is None and (
+    elif not problem.has_matrix and (
         problem.radius < math.inf
         or problem.distance_limits is not None
         or problem.form is Form.COUNT

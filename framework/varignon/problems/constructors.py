@@ -19,7 +19,8 @@ from .arrays import Labels
 from .feasibility import refuse_too_little_capacity
 from .given_costs import resolve_costs
 from .given_facilities import resolve_places
-from .models import Model, check_count, part_of_kind, with_model
+from .graphs import graph_of, shortest_paths
+from .models import Model, check_count, distance_limit, part_of_kind, with_model
 
 
 class Problem(Instance):
@@ -124,7 +125,7 @@ class Problem(Instance):
         problem = cls(
             p=p or 1,
             weights=arrays.weights(
-                given.weights if weights is None else weights, len(given.matrix)
+                given.weights if weights is None else weights, given.matrix.shape[0]
             ),
             is_discrete=True,
             matrix=given.matrix,
@@ -151,9 +152,8 @@ class Problem(Instance):
         """Each node, numbered from 0, is a customer and a site, and costs are shortest paths.
 
         An edge is (from, to, length). In a directed graph, paths run from customer to facility.
+        Those beyond `max_distance` are not worked out, and may be infinite in `matrix`.
         """
-        from scipy.sparse import csgraph, csr_array
-
         table = arrays.numbers(edges, "edges")
         if table.ndim != 2 or table.shape[1] != 3 or not len(table):
             raise InputError(
@@ -167,14 +167,12 @@ class Problem(Instance):
         )
         strange = (table[:, :2] % 1 > 0) | (table[:, :2] >= count)
         arrays.refuse_rows(strange, table, "nodes", f"whole numbers below {count}")
-        require_memory(f"the distances between {count:,} nodes", pairs=count * count)
+        require_memory(f"a graph of {count:,} nodes", points=count)
         signs.check_graph(table, count, is_count_given=nodes is not None)
-        table = table[np.argsort(table[:, 2], kind="stable")]  # Of parallel edges, the shortest.
-        table = table[np.unique(table[:, 0] * count + table[:, 1], return_index=True)[1]]
-        tails, heads = table[:, :2].T.astype(np.int32)
-        graph = csr_array((table[:, 2], (tails, heads)), shape=(count, count))
         labels = arrays.labels(ids, count, "ids")
-        distances = csgraph.dijkstra(graph, directed=directed)
+        distances: Any = shortest_paths(
+            graph_of(table, count, directed=directed), distance_limit(model)
+        )
         return cls.from_costs(
             distances, p, weights=weights, fixed=fixed, ids=labels, site_ids=labels, **model
         )
@@ -204,7 +202,7 @@ class Problem(Instance):
         room, what = self.site_count, "sites"
         if self.capacities is not None and not self.is_discrete:
             room, what = max(room, p * self.split), "customers"  # A crowded place may need several.
-        elif self.matrix is None and self.points is not None and self.capacities is None:
+        elif not self.has_matrix and self.points is not None and self.capacities is None:
             columns = (
                 [self.points] if self.destinations is None else [self.points, self.destinations]
             )

@@ -22,9 +22,7 @@ def customers_named(problem: Instance, rows: Ints, most: int) -> str:
 
 def refuse_stranded(problem: Instance) -> None:
     """Every customer needs some place within reach, and some facility that can hold it."""
-    if problem.form is not Form.UNCOVERED and (
-        problem.matrix is not None or problem.radius < math.inf
-    ):
+    if problem.form is not Form.UNCOVERED and (problem.has_matrix or problem.radius < math.inf):
         least = _least_distances(problem)
         if (rows := np.flatnonzero(least == math.inf)).size:
             raise InputError(
@@ -47,8 +45,6 @@ def refuse_stranded(problem: Instance) -> None:
 
 
 def _least_distances(problem: Instance) -> np.ndarray:
-    if problem.matrix is not None:
-        return np.asarray(problem.matrix.min(axis=1))
     if problem.is_discrete or problem.destinations is None:
         return problem.least_distances
     assert problem.sites is not None

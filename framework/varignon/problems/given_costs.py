@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 
 from ..errors import InputError
+from ..model.matrices import DenseMatrix, Matrix
 from ..model.memory import require_memory
 from ..tables.costs.gaps import without_gaps
 from ..tables.costs.reading import read_costs
@@ -20,7 +21,9 @@ def resolve_costs(given: Any, weights: Any, ids: Labels, site_ids: Labels) -> Co
     """Checked costs without gaps. `ids` and `site_ids` take the place of a frame's own."""
     arrays.refuse_misalignment(getattr(given, "index", None), weights)
     sites = None if site_ids is None else list(site_ids)
-    if is_frame(given) and not _is_bare(given, sites):
+    if isinstance(given, Matrix):
+        costs = Costs(label="the matrix", matrix=given)
+    elif is_frame(given) and not _is_bare(given, sites):
         costs = _of_frame(given, weighted=weights is None)
         arrays.refuse_misalignment(costs.customers, weights)
     else:
@@ -60,7 +63,9 @@ def _of_frame(frame: Any, *, weighted: bool) -> Costs:
 def _of_array(given: Any) -> Costs:
     if len(shape := list(getattr(given, "shape", ()))) == 2:
         require_memory(f"a matrix of {shape[0]:,} by {shape[1]:,}", pairs=shape[0] * shape[1])
-    matrix = arrays.numbers(given, "costs")
+    matrix = given.to_numpy() if hasattr(given, "iloc") else given
+    if not (type(matrix) is np.ndarray and matrix.dtype.kind in "iuf"):  # Those need no copy yet.
+        matrix = arrays.numbers(given, "costs")
     if matrix.ndim != 2 or not matrix.size:
         raise InputError(f"costs must have the shape (customers, sites), not {matrix.shape}")
     has_index = hasattr(given, "iloc") and not counts_from_zero(given.index)
@@ -72,16 +77,13 @@ def _of_array(given: Any) -> Costs:
 
 
 def _checked(costs: Costs) -> Costs:
-    if not costs.matrix.min() >= 0:  # It is NaN if any cost is.
-        arrays.refuse_rows(
-            costs.matrix < 0, costs.matrix, "costs", "at least 0, or inf if unreachable"
-        )
-        costs = without_gaps(
-            attrs.evolve(costs, no_routes=int(np.isnan(costs.matrix).sum())), repair=True
-        )
-    matrix = costs.matrix
-    if matrix.max() > arrays.LARGEST:  # Such as `numpy.nan_to_num` makes of inf.
-        matrix = np.where(matrix > arrays.LARGEST, np.inf, matrix)
-    matrix = np.ascontiguousarray(matrix)
-    matrix.flags.writeable = False
-    return attrs.evolve(costs, matrix=matrix)
+    """With the numbers in a store of the problem's own."""
+    given = costs.matrix
+    matrix = given if isinstance(given, Matrix) else DenseMatrix.of(given)
+    if matrix.least.min() >= 0:  # It is NaN if any cost is.
+        return attrs.evolve(costs, matrix=matrix)
+    array = given.block(slice(None)) if isinstance(given, Matrix) else given
+    del matrix  # Its memory is needed.
+    arrays.refuse_rows(array < 0, array, "costs", "at least 0, or inf if unreachable")
+    costs = attrs.evolve(costs, matrix=array, no_routes=int(np.isnan(array).sum()))
+    return _checked(without_gaps(costs, repair=True))

@@ -56,7 +56,7 @@ def resolve_places(
         if not isinstance(facilities, np.ndarray):  # An array is what `result.sites` is.
             signs.check_site_numbers(problem, numbers.tolist())
         return problem, numbers.tolist()
-    if problem.matrix is not None:
+    if problem.has_matrix:
         raise InputError(
             "where costs are a matrix, facilities are given by their sites and not by locations"
         )
@@ -68,7 +68,7 @@ def resolve_places(
 
 
 def _of_result(result: Result, problem: Instance) -> ArrayLike:
-    if result.locations is not None and problem.matrix is None:
+    if result.locations is not None and not problem.has_matrix:
         if result.problem["geographic"] != problem.geographic:
             raise InputError("the result and the problem have different kinds of coordinates")
         sites, known = result.sites, problem.real_sites

@@ -16,6 +16,7 @@ from ..model.instance import Instance
 from ..model.objective import Objective, form_of
 from . import arrays
 from .feasibility import refuse_stranded
+from .graphs import complete_up_to
 
 Own = TypeVar("Own", bound=Instance)
 
@@ -53,13 +54,11 @@ def with_model(problem: Own, model: Model, sites: int | None = None) -> Own:
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     objective = model.get("objective")
     objective = None if objective is None else part_of_kind(objective, Objective, "objective")
-    limit = model.get("max_distance")
+    limit = distance_limit(model)
     fields: dict[str, Any] = {
         "objective": objective,
         "rate": _number(model.get("rate", 1.0), "the rate", above_zero=True),
-        "max_distance": None
-        if limit is None or limit == math.inf
-        else _number(limit, "max_distance"),
+        "max_distance": None if limit == math.inf else limit,
         "split": bool(model.get("split", False)),
     }
     for name in ("opening_costs", "capacities"):
@@ -67,9 +66,15 @@ def with_model(problem: Own, model: Model, sites: int | None = None) -> Own:
         fields[name], fields[f"fixed_{name}"] = _for_facilities(problem, name, *given, sites)
     fields["demands"] = _demands(problem, model.get("demands"), fields["capacities"])
     _refuse_combinations(form_of(objective), objective, fields)
-    modelled = attrs.evolve(problem, **fields)
+    modelled = attrs.evolve(problem, matrix=complete_up_to(problem.stored_matrix, limit), **fields)
     refuse_stranded(modelled)
     return modelled
+
+
+def distance_limit(model: Model) -> float:
+    """Its `max_distance`, or infinity."""
+    limit = model.get("max_distance")
+    return math.inf if limit is None or limit == math.inf else _number(limit, "max_distance")
 
 
 def _number(value: object, what: str, *, above_zero: bool = False) -> float:
@@ -177,5 +182,5 @@ def check_count(problem: Instance, p: int | None) -> None:
             raise InputError("p can only be left free with opening costs, or the objective fewest")
     elif p is not None:
         raise InputError("fewest finds the number of facilities, so p must be left out (None)")
-    elif problem.max_distance is None and problem.capacities is None and problem.matrix is None:
+    elif problem.max_distance is None and problem.capacities is None and not problem.has_matrix:
         raise InputError("fewest needs max_distance, capacities or both; else one facility will do")

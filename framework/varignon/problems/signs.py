@@ -8,6 +8,7 @@ import numpy as np
 from ..errors import warn
 from ..kernels.runtime import Floats
 from ..model.instance import Instance
+from ..model.matrices import DenseMatrix, Matrix
 from ..results.result import Result
 from ..tables.degrees import fit_the_globe
 from ..tables.matching import some
@@ -26,9 +27,10 @@ _NEAR, _FAR = 1, 3  # times the size of the box around the customers
 
 
 def check_costs(problem: Instance) -> None:
-    assert problem.matrix is not None
-    _check_no_route(problem.matrix)
-    _check_counts(problem.matrix[:_SAMPLE], problem.site_ids)
+    assert problem.stored_matrix is not None
+    _check_no_route(problem.stored_matrix)
+    if isinstance(problem.stored_matrix, DenseMatrix):
+        _check_counts(problem.stored_matrix.block(slice(_SAMPLE)), problem.site_ids)
     for what, ids in (("customers", problem.customer_ids), ("sites", problem.site_ids)):
         decimals = [label for label in (ids or ())[:_SAMPLE] if _DECIMAL.fullmatch(label)]
         if 2 * len(decimals) > len((ids or ())[:_SAMPLE]):
@@ -38,13 +40,12 @@ def check_costs(problem: Instance) -> None:
             )
 
 
-def _check_no_route(matrix: Floats) -> None:
-    if (dearest := matrix.max()) == np.inf:
-        dearest = matrix.max(where=matrix < np.inf, initial=0)
-    is_nines = re.fullmatch(r"9{5,}", f"{dearest:.0f}") and matrix.min(axis=1).max() == dearest
+def _check_no_route(matrix: Matrix) -> None:
+    dearest = matrix.greatest
+    is_nines = re.fullmatch(r"9{5,}", f"{dearest:.0f}") and matrix.least.max() == dearest
     if is_nines or np.isclose(dearest, _NO_ROUTE, rtol=1e-7).any():
         warn(
-            f'{(matrix == dearest).sum():,} of the costs are {dearest:.10g}, which looks like "no route" '
+            f'{(matrix.stored == dearest).sum():,} of the costs are {dearest:.10g}, which looks like "no route" '
             "but is added to the total like any cost. Write inf for a pair that is unreachable"
         )
 

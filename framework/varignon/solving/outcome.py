@@ -83,11 +83,11 @@ def _pieces(solution: Solution, is_open: np.ndarray) -> Pieces:
     problem = solution.problem
     solution.reassign()
     customers, own, shares = solution.shares
-    if problem.matrix is not None and problem.capacities is None:
-        columns = problem.matrix[:, solution.sites[is_open]]
-        return Pieces(customers, columns.argmin(axis=1), shares, columns.min(axis=1))
-    if problem.matrix is not None:
-        distances = problem.matrix[customers, solution.sites[own]].astype(float)
+    if problem.stored_matrix and problem.capacities is None:
+        nearest, distances = problem.stored_matrix.nearest(solution.sites[is_open])
+        return Pieces(customers, nearest, shares, distances)
+    if problem.has_matrix:
+        distances = problem.site_costs(customers, solution.sites[own])
     else:
         distances = problem.pair_costs(customers, solution.locations[own])
     distances[solution.sites[own] == solution.state.tariff.parking] = np.inf

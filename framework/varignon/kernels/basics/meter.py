@@ -2,6 +2,8 @@
 
 from ..runtime import Struct
 
+SLICE = 10_000_000  # the work of one call of a kernel: about 10 ms, so that Ctrl-C is heard
+
 
 class Meter(Struct):
     """Kernels add their work here, and `run.charge` takes it away into the run's books."""

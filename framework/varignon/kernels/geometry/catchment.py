@@ -12,7 +12,7 @@ from ..runtime.vectors import (
     points_within,
     unpack,
 )
-from .space import MATRIX, Place, Space, distance, reach
+from .space import MATRIX, SPARSE, Place, Space, distance, reach
 
 _LEVELS_PER_STEP = 4  # of the tree, so that a node's descendants fill the lanes
 STACK = 8 * LANES  # nodes that a search of the tree may have waiting
@@ -73,16 +73,27 @@ def _refresh(catchment: Catchment) -> None:
 
 
 @routine(inline=True)
-def _gather_from_matrix(catchment: Catchment, site: int) -> int:
+def _gather_from_matrix(catchment: Catchment, row: int) -> int:
     space, hits = catchment.space, catchment.hits
-    row, found = site * space.customers, 0
+    first, found = row * space.customers, 0
     for start in range(0, space.customers, LANES):
-        mask = at_most(space.matrix, row + start, catchment.limit, start)
+        mask = at_most(space.matrix, first + start, catchment.limit, start)
         mask &= (1 << min(LANES, space.customers - start)) - 1
         found = unpack(mask, start, hits, found)
     for k in range(found):
-        catchment.hit_distance[k] = space.matrix[row + hits[k]]
+        catchment.hit_distance[k] = space.matrix[first + hits[k]]
     catchment.meter.work += 30 + space.customers // 3 + 2 * found
+    return found
+
+
+@routine
+def _gather_from_pairs(catchment: Catchment, row: int) -> int:
+    pairs, found = catchment.space.by_row, 0
+    for k in range(pairs.start[row], pairs.start[row + 1]):
+        customer, away = pairs.partners[k], pairs.costs[k]
+        catchment.hits[found], catchment.hit_distance[found] = customer, away
+        found += away <= catchment.limit[customer]
+    catchment.meter.work += 60 + pairs.start[row + 1] - pairs.start[row] + 2 * found
     return found
 
 
@@ -92,6 +103,8 @@ def gather(catchment: Catchment, place: Place) -> int:
     space, point = catchment.space, (place[0], place[1], place[2])
     if space.metric == MATRIX:
         return _gather_from_matrix(catchment, int(place[0]))
+    if space.metric == SPARSE:
+        return _gather_from_pairs(catchment, int(place[0]))
     if catchment.stale.size:
         _refresh(catchment)
     tree, stack, hits = space.tree, catchment.stack, catchment.hits

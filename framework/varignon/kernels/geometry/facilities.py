@@ -3,7 +3,7 @@
 from ..basics.containers import Groups, join, leave, new_groups
 from ..runtime import Floats, Ints, Struct, floats, ints, routine
 from ..runtime.vectors import LANES
-from .space import Place, Space
+from .space import SPARSE, Place, Space
 from .tree import descend
 
 _MANY = 1000  # facilities from which on it pays to file them in cells
@@ -44,26 +44,35 @@ def stands_at(places: Places, facility: int, place: Place) -> bool:
 
 
 class Cells(Struct):
-    """Many facilities are filed by the node of the customers' tree whose cell holds them."""
+    """Many facilities are filed by the node of the customers' tree whose cell holds them.
 
-    levels: int  # how far below the root the cells lie; at 0 there are none
+    Under a sparse matrix, any number of them are filed by their sites' rows.
+    """
+
+    are_used: bool
+    levels: int  # how far below the root the cells lie
     cell: Ints
     filed: Groups
 
 
 def new_cells(space: Space, p: int, capacity: int) -> Cells:
     levels = min(space.tree.depth, (p // _PER_CELL).bit_length() - 1) if p > _MANY else 0
-    return Cells(levels=levels, cell=ints(capacity), filed=new_groups(2 << levels, capacity))
+    is_sparse = space.metric == SPARSE
+    filed = new_groups(len(space.site_of_row) if is_sparse else 2 << levels, capacity)
+    return Cells(are_used=is_sparse or levels > 0, levels=levels, cell=ints(capacity), filed=filed)
 
 
 @routine(inline=True)
 def file_facility(space: Space, cells: Cells, facility: int, place: Place) -> None:
-    if cells.levels:
-        cells.cell[facility] = descend(space.tree, cells.levels, place[0], place[1], place[2])
+    if cells.are_used:
+        x, y, z, _ = place
+        cells.cell[facility] = (
+            descend(space.tree, cells.levels, x, y, z) if cells.levels else int(x)
+        )
         join(cells.filed, cells.cell[facility], facility)
 
 
 @routine(inline=True)
 def unfile_facility(cells: Cells, facility: int) -> None:
-    if cells.levels:
+    if cells.are_used:
         leave(cells.filed, cells.cell[facility], facility)

@@ -6,8 +6,8 @@ from ..basics.meter import Meter
 from ..runtime import Floats, Ints, Struct, floats, ints, kernel, routine
 from ..runtime.vectors import LANES, boxes_within, nearest_two, unpack
 from .catchment import STACK
-from .facilities import Cells, Places, file_facility, new_cells, new_places, set_place
-from .space import Space, at_site, distance, radial_distance, reach
+from .facilities import Cells, Places
+from .space import SPARSE, Space, distance, radial_distance, reach
 from .tree import squared_diagonal
 
 _FEW = 12  # facilities that are cheaper to try than to sift
@@ -168,6 +168,29 @@ def _spell_out(space: Space, ranking: Ranking, k: int, both: bool) -> None:
     ranking.first_distance[k], ranking.second_distance[k] = least, runner_up
 
 
+@routine
+def _rank_by_pairs(ranking: Ranking, size: int, both: bool) -> None:
+    """Look for facilities on the sites that reach each customer. Any others are all `far`."""
+    space, filed, count = ranking.space, ranking.cells.filed, ranking.places.count
+    pairs = space.by_customer
+    for k in range(size):
+        first, least, second, runner_up = -1, space.far, -1, space.far
+        begin, end = pairs.start[ranking.customers[k]], pairs.start[ranking.customers[k] + 1]
+        for entry in range(begin, end):
+            facility = filed.first[pairs.partners[entry]]
+            while facility >= 0:
+                away = pairs.costs[entry]
+                if away < least:
+                    first, least, second, runner_up = facility, away, first, least
+                elif away < runner_up:
+                    second, runner_up = facility, away
+                facility = filed.following[facility]
+        ranking.first[k], ranking.first_distance[k] = max(first, min(0, count - 1)), least
+        ranking.second[k] = second if both else -1
+        ranking.second_distance[k] = runner_up if both else space.far
+        ranking.meter.work += 50 + 2 * (end - begin)
+
+
 @kernel
 def rank(ranking: Ranking, size: int, both: bool, hint: float) -> None:
     """Find the nearest facility, or the two nearest, for the first `size` of the batch.
@@ -176,6 +199,9 @@ def rank(ranking: Ranking, size: int, both: bool, hint: float) -> None:
     Where there are too few facilities, the missing ones are -1, at the distance `space.far`.
     """
     space, places, tree = ranking.space, ranking.places, ranking.space.tree
+    if space.metric == SPARSE:
+        _rank_by_pairs(ranking, size, both)
+        return
     leaf = squared_diagonal(tree, tree.leaf[ranking.customers[0]])
     radius = min(hint, max(0.5 * _enclose(space, ranking, size), 0.25 * leaf))
     if places.count <= _FEW or space.scale == math.inf:
@@ -210,22 +236,3 @@ def rank_node(ranking: Ranking, node: int, both: bool) -> int:
         ranking.customers[k] = begin + k
     rank(ranking, size, both, math.inf)
     return int(size)
-
-
-def find_homes(space: Space) -> None:
-    """Fill in each customer's nearest site, by treating all the sites as facilities."""
-    count = space.sites.count
-    _find_homes(new_ranking(space, new_places(count), new_cells(space, count, count), Meter()))
-
-
-@kernel
-def _find_homes(ranking: Ranking) -> None:
-    space = ranking.space
-    ranking.places.count = space.sites.count
-    for site in range(space.sites.count):
-        set_place(ranking.places, site, at_site(space.sites, site))
-        file_facility(space, ranking.cells, site, at_site(space.sites, site))
-    level = batch_level(space, space.sites.count)
-    for node in range(1 << level, 2 << level):
-        for k in range(rank_node(ranking, node, False)):
-            space.home[ranking.customers[k]] = ranking.first[k]

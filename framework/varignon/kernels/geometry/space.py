@@ -1,7 +1,7 @@
 """How far it is from a customer to a place, for every kind of cost.
 
 A place is (x, y, z, site): a point of the plane with z = 0, a unit vector on the globe, or, for a
-matrix, the site's number in x. Each customer has an anchor, its point or the middle of its flow,
+matrix, the site's row of it in x. Each customer has an anchor, its point or the middle of its flow,
 and `reach` turns a distance into a straight one from that anchor. That is all that pruning
 assumes, so it stays exact for rounded distances, which break the triangle inequality.
 """
@@ -13,6 +13,7 @@ import numpy as np
 
 from ..runtime import Floats, Ints, Struct, kernel, routine
 from ..runtime.foreign import call_foreign
+from .pairs import Pairs, cost_of_pair
 from .tree import Tree
 
 Place = tuple[float, float, float, int]
@@ -33,7 +34,7 @@ class Metric(enum.IntEnum):
 
 
 EUCLIDEAN, SQUARED, GREAT_CIRCLE, MANHATTAN, LP = map(int, Metric)
-FOREIGN, MATRIX = 5, 6
+FOREIGN, MATRIX, SPARSE = 5, 6, 7
 
 
 class Sites(Struct, frozen=True):
@@ -90,7 +91,10 @@ class Space(Struct, frozen=True):
     tree: Tree
     ends: Floats  # six numbers for each flow: its origin, then its destination
     base: Floats  # a flow's squared distance from its own middle
-    matrix: Floats  # a row for each site
+    matrix: Floats  # a dense one, with a row for each site
+    by_row: Pairs  # a sparse one: the customers that each row reaches,
+    by_customer: Pairs  # the rows that reach each customer,
+    site_of_row: Ints  # and the site that has each row, or -1
     foreign_distance: int  # addresses of a stranger's code, or 0
     foreign_locate: int
     foreign_row: Ints  # each customer's number as that code knows it
@@ -159,6 +163,8 @@ def _leg(
 def _general_distance(space: Space, customer: int, x: float, y: float, z: float) -> float:
     if z >= OFF_THE_MAP:
         return space.far
+    if space.metric == SPARSE:
+        return min(cost_of_pair(space.by_customer, customer, int(x)), space.far)
     if not space.flows:
         return _leg(space, customer, space.x[customer], space.y[customer], 0.0, x, y, z)
     ends, at = space.ends, 6 * customer

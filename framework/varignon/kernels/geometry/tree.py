@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from ..basics.meter import SLICE
 from ..basics.selection import select
 from ..runtime import Floats, Ints, Struct, floats, ints, kernel, routine
 from ..runtime.vectors import LANES
@@ -64,26 +65,30 @@ def new_tree(points: Floats, *, flat: bool) -> Tree:
         axis=ints(nodes),
         split=floats(nodes),
     )
-    _divide(
-        _Draft(
-            tree=tree,
-            points=points.flatten(),
-            box=box.ravel(),
-            stride=box.shape[1],
-            keys=floats(size),
-            sources=ints(size),
-        )
+    draft = _Draft(
+        tree=tree,
+        points=points.flatten(),
+        box=box.ravel(),
+        stride=box.shape[1],
+        keys=floats(size),
+        sources=ints(size),
     )
+    node, tree.end[1] = 1, size
+    while node < nodes:
+        node = _divide(draft, node)
     return tree
 
 
 @kernel
-def _divide(draft: _Draft) -> None:
+def _divide(draft: _Draft, first: int) -> int:
+    """Go on from a node, for a slice of work; return the next."""
     tree, points, box = draft.tree, draft.points, draft.box
-    size, stride = tree.size, draft.stride
-    tree.end[1] = size
-    for node in range(1, 2 << tree.depth):
+    size, stride, work = tree.size, draft.stride, 0
+    for node in range(first, 2 << tree.depth):
+        if work >= SLICE:
+            return node
         begin, end = tree.begin[node], tree.end[node]
+        work += 25 * (end - begin)
         widest, width = 0, -1.0
         for axis in range(3):
             low, high = math.inf, -math.inf
@@ -101,6 +106,7 @@ def _divide(draft: _Draft) -> None:
         tree.axis[node], tree.split[node] = widest, points[widest * size + middle]
         tree.begin[2 * node], tree.end[2 * node] = begin, middle
         tree.begin[2 * node + 1], tree.end[2 * node + 1] = middle, end
+    return int(2 << tree.depth)
 
 
 @routine

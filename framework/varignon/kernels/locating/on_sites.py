@@ -2,7 +2,8 @@
 
 import math
 
-from ..geometry.space import SQUARED, at_site, reach
+from ..geometry.pairs import cost_of_pair
+from ..geometry.space import SPARSE, SQUARED, at_site, reach
 from ..geometry.tariff import overload_cost
 from ..runtime import kernel, routine
 from ..solution.state import State
@@ -29,6 +30,33 @@ def _is_open_to(state: State, site: int) -> bool:
     return not state.tenants[site] and site != tariff.parking and not is_too_small
 
 
+@routine
+def _try_site(state: State, site: int, cost: float) -> float:
+    """Make a site the cluster's best place if it beats this cost; return the lower of the two."""
+    cluster = state.cluster
+    x, y, z, _ = at_site(state.space.sites, site)
+    trial = cluster_cost(state, x, y, z) + opening_cost(state, site, False)
+    if trial < cost:
+        cluster.best_x, cluster.best_y, cluster.best_z, cluster.best_site = x, y, z, site
+    return min(cost, trial)
+
+
+@routine
+def _locate_by_pairs(state: State, cost: float) -> None:
+    """Try each site that reaches any of the customers, when the first of those comes up."""
+    space, customers, pairs = state.space, state.cluster.customers, state.space.by_customer
+    for k in range(state.cluster.size):
+        for entry in range(pairs.start[customers[k]], pairs.start[customers[k] + 1]):
+            row, first = pairs.partners[entry], 0
+            site = space.site_of_row[row]
+            if site >= 0 and _is_open_to(state, site):
+                while first < k and cost_of_pair(pairs, customers[first], row) == math.inf:
+                    first += 1
+                state.meter.work += (1 + first) * space.effort
+                if first == k:
+                    cost = _try_site(state, site, cost)
+
+
 @kernel
 def locate_on_sites(state: State, cost: float, farthest: float) -> None:
     """Try each site that could beat this cost, or the most central of them if they are many.
@@ -36,6 +64,9 @@ def locate_on_sites(state: State, cost: float, farthest: float) -> None:
     `farthest` is the most that the customers' mean distance from a better site could be.
     """
     space, cluster, sites = state.space, state.cluster, state.space.sites
+    if space.metric == SPARSE:
+        _locate_by_pairs(state, cost)
+        return
     x, y, z, total = 0.0, 0.0, 0.0, 1e-300
     for k in range(cluster.size):
         customer = cluster.customers[k]
@@ -55,8 +86,5 @@ def locate_on_sites(state: State, cost: float, farthest: float) -> None:
     for site in range(sites.count):
         sx, sy, sz, _ = at_site(sites, site)
         if (sx - x) ** 2 + (sy - y) ** 2 + (sz - z) ** 2 <= radius and _is_open_to(state, site):
-            trial = cluster_cost(state, sx, sy, sz) + opening_cost(state, site, False)
-            if trial < cost:
-                cost, cluster.best_site = trial, site
-                cluster.best_x, cluster.best_y, cluster.best_z = sx, sy, sz
+            cost = _try_site(state, site, cost)
     state.meter.work += sites.count

@@ -1,10 +1,14 @@
 """What the gaps in a table of costs mean: no route, unless their pattern shows otherwise."""
 
+import math
+
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import warn
+from ...kernels.runtime import Floats
+from ...model.matrices import Matrix
 from .values import Costs
 
 _HANDFUL = 0.05  # of all pairs: so few gaps look more like an accident than like a sparse network
@@ -13,25 +17,34 @@ _KEEP = "If those pairs are unreachable, write inf or give --no-repair"
 
 def without_gaps(costs: Costs, *, repair: bool) -> Costs:
     """The costs with a number, or else inf, in place of each NaN."""
-    gaps = np.isnan(costs.matrix)
+    if isinstance(matrix := costs.matrix, Matrix):  # It has far too many gaps for any pattern.
+        _warn_of_no_routes(costs)
+        return costs
+    gaps = np.isnan(matrix)
     if not (count := int(gaps.sum())):
         return costs
-    if repair and (repaired := _repaired(costs, gaps)):
+    if repair and (repaired := _repaired(costs, matrix, gaps)):
         return repaired
     if costs.no_routes:
-        warn(
-            f"{costs.label}: {costs.no_routes:,} of {gaps.size:,} pairs have no value (NA, null or the "
-            "like), and are taken as unreachable. Fill in their costs, or write inf if that is meant"
-        )
+        _warn_of_no_routes(costs)
     elif repair and (count <= _HANDFUL * gaps.size or _lists_pairs_once(costs, count)):
         warn(
             f"{costs.label} has no cost for {count:,} of {gaps.size:,} pairs, which are taken as "
             f"unreachable. Fill in any that were left out. {_KEEP}"
         )
-    return attrs.evolve(costs, matrix=np.where(gaps, np.inf, costs.matrix))
+    return attrs.evolve(costs, matrix=np.where(gaps, np.inf, matrix))
 
 
-def _repaired(costs: Costs, gaps: NDArray[np.bool_]) -> Costs | None:
+def _warn_of_no_routes(costs: Costs) -> None:
+    if costs.no_routes:
+        pairs = math.prod(costs.matrix.shape)
+        warn(
+            f"{costs.label}: {costs.no_routes:,} of {pairs:,} pairs have no value (NA, null or the "
+            "like), and are taken as unreachable. Fill in their costs, or write inf if that is meant"
+        )
+
+
+def _repaired(costs: Costs, matrix: Floats, gaps: NDArray[np.bool_]) -> Costs | None:
     """Between the same places, a blank diagonal is 0, and a blank half mirrors the other."""
     customers, sites = costs.customers or [], costs.sites or []
     size = len(customers)
@@ -39,7 +52,7 @@ def _repaired(costs: Costs, gaps: NDArray[np.bool_]) -> Costs | None:
         return None
     column_of = {site: column for column, site in enumerate(sites)}
     order = [column_of[customer] for customer in customers]
-    square, blank = costs.matrix[:, order], gaps[:, order]
+    square, blank = matrix[:, order], gaps[:, order]
     diagonal, apart = blank.diagonal(), blank & ~np.eye(size, dtype=bool)
     if diagonal.any() != diagonal.all():
         return None

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...kernels.runtime import Floats, Ints
+from ...model.matrices import Matrix, SparseMatrix, is_better_sparse
 from ...model.memory import require_memory
 from .. import vocabulary as known
 from ..cells import is_fraction
@@ -30,6 +31,7 @@ def read_long_table(
         rows = merge_spellings(rows, columns, table.label)
         columns = merge_spellings(columns, rows, table.label)
     costs = read_values(table, [used["cost"]], options)
+    assert isinstance(costs.matrix, np.ndarray)
     matrix, weights = _matrix(table, used["cost"], costs.matrix[:, 0], rows, columns), None
     if weighted and (weight := find_weight(table, options, list(used.values()))) is not None:
         amounts = read_amounts(
@@ -48,11 +50,17 @@ def read_long_table(
     )
 
 
-def _matrix(table: Table, cost: int, values: Floats, rows: Ids, columns: Ids) -> Floats:
+def _matrix(table: Table, cost: int, values: Floats, rows: Ids, columns: Ids) -> Floats | Matrix:
     shape = len(rows.labels), len(columns.labels)
+    places = rows.numbers * shape[1] + columns.numbers
+    if is_better_sparse(len(values), shape):
+        if not np.diff(np.sort(places)).all():  # Some pairs come twice.
+            places, numbers = np.unique(places, return_inverse=True)
+            given, values = values, np.empty(len(places))
+            _scatter(table, cost, given, values, numbers, "this pair")
+        return SparseMatrix.of_pairs(*np.divmod(places, shape[1]), values, shape)
     require_memory(table.label, pairs=shape[0] * shape[1])
     matrix = np.full(shape, np.nan)
-    places = rows.numbers * shape[1] + columns.numbers
     _scatter(table, cost, values, matrix.ravel(), places, "this pair")
     return matrix
 

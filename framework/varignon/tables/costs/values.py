@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from ...kernels.runtime import Floats
+from ...model.matrices import Matrix
 from ..cells import Broken, NumberColumn, is_missing, looks_numeric
 from ..details import Details
 from ..numerals import cell_error, read_amounts
@@ -28,7 +29,7 @@ class Costs:
     """What a table says of costs. Without ids, customers or sites are known by their order."""
 
     label: str
-    matrix: Floats  # NaN where no cost is given
+    matrix: Floats | Matrix  # An array has NaN where no cost is given.
     customers: list[str] | None = None
     sites: list[str] | None = None
     weights: Floats | None = None
