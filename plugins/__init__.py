@@ -7,10 +7,12 @@ from varignon import Preset, hookimpl
 
 from .costs import Euclidean, GreatCircle, Lp, Manhattan, Sqeuclidean
 from .hybrids.coarsen import Coarsen
+from .hybrids.cover_annealing import CoverAnnealing
 from .hybrids.decompose import Decompose
 from .hybrids.duplicates import MergeDuplicates
 from .hybrids.lagrangian import Lagrangian
 from .hybrids.recombine import Recombine
+from .hybrids.row_weighting import RowWeighting
 from .hybrids.structure import ByKind, ByModel, BySize, Sequence
 from .localsearch.alt import Alt
 from .localsearch.chain import Chain
@@ -110,6 +112,8 @@ def varignon_drivers() -> list[type]:
         LocalAnnealing,
         Recombine,
         Lagrangian,
+        RowWeighting,
+        CoverAnnealing,
         Decompose,
         Coarsen,
         MergeDuplicates,

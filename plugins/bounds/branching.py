@@ -35,7 +35,7 @@ class Brancher:
 
     def __init__(self, dual: Dual) -> None:
         self._dual = dual
-        self._search: _Search | None = None
+        self._search: Search | None = None
 
     def advance(self, best: Snapshot, run: Run) -> Ints | None:
         """Search for as long as the run allows; return the sites of a better solution, if any."""
@@ -44,35 +44,53 @@ class Brancher:
         dual, search = self._dual, self._search
         if search is None or run.stopped:
             return None
-        if run.complete(search.ascent.meter, _branch, dual.space, dual.tariff, search):
+        if run.complete(search.ascent.meter, branch, dual.space, dual.tariff, search):
             run.prove(search.cost - search.margin)
         return search.sites[: search.count].copy() if is_better(search.cost, best.cost) else None
 
-    def _begin(self, best: Snapshot, run: Run) -> "_Search | None":
-        dual, n, p = self._dual, best.problem.n, best.problem.p
+    def _begin(self, best: Snapshot, run: Run) -> "Search | None":
+        dual = self._dual
         sites = np.union1d(dual.possible_sites(best.cost, run), best.sites)
-        p = len(sites) if best.problem.has_parking else p  # the most that can be open
-        if len(sites) < p or (p + 1) * (n + len(sites)) > MAX_ENTRIES:
+        if len(sites) < best.problem.p and not best.problem.has_parking:
             return None
-        if (ascent := dual.ascent(sites, _HEADROOM, _FRESHNESS, run)) is None:
+        if not _fits(
+            len(sites) if best.problem.has_parking else best.problem.p, best.problem.n, len(sites)
+        ):
             return None
-        return _Search(
-            ascent=ascent,
-            statuses=ints((p + 1) * len(sites)),
-            multipliers=floats((p + 1) * n),
-            cost=best.cost,
-            sites=ints(p),
-            margin=run.margin(best.cost),
-            steps=max(
-                _FEWEST_STEPS, min(_MOST_STEPS, _NODE_WORK // (int(ascent.lists.start[-1]) + 1))
-            ),
-        )
+        ascent = dual.ascent(sites, _HEADROOM, _FRESHNESS, run)
+        return new_search(ascent, best.cost, run.margin(best.cost)) if ascent else None
 
 
-class _Search(Struct):
+def _fits(p: int, customers: int, sites: int) -> bool:
+    return (p + 1) * (customers + sites) <= MAX_ENTRIES
+
+
+def new_search(
+    ascent: Ascent, cost: float, margin: float, *, is_capped: bool = False
+) -> "Search | None":
+    """A search for a solution below a cost, if there is room for its stack."""
+    n, sites = ascent.customers, ascent.lists.count
+    p = sites if ascent.is_free else ascent.p  # the most that can be open
+    if not _fits(p, n, sites):
+        return None
+    ascent.freshness, entries = _FRESHNESS, int(ascent.lists.start[-1])
+    return Search(
+        ascent=ascent,
+        is_capped=is_capped,
+        statuses=ints((p + 1) * sites),
+        multipliers=floats((p + 1) * n),
+        cost=cost,
+        sites=ints(p),
+        margin=margin,
+        steps=max(_FEWEST_STEPS, min(_MOST_STEPS, _NODE_WORK // (entries + 1))),
+    )
+
+
+class Search(Struct):
     """A depth-first search that opens a site first, and leaves closing it on the stack."""
 
     ascent: Ascent
+    is_capped: bool  # a customer that is in no chosen site's list pays its cap
     depth: int  # -1 once the search is complete
     statuses: Ints  # the stack: a row of each for each level
     multipliers: Floats
@@ -84,12 +102,12 @@ class _Search(Struct):
 
 
 @routine
-def _try_chosen(space: Space, tariff: Tariff, search: _Search) -> None:
+def _try_chosen(space: Space, tariff: Tariff, search: Search) -> None:
     """Price the chosen sites as a solution."""
     ascent, lists, total = search.ascent, search.ascent.lists, 0.0
     least = ascent.trial
     for customer in range(ascent.customers):
-        least[customer] = math.inf
+        least[customer] = lists.cap[customer] if search.is_capped else math.inf
     for position in range(ascent.p):
         site = ascent.order[position]
         total += ascent.opening[site]
@@ -134,7 +152,7 @@ def _fix_and_pick(ascent: Ascent, slack: float) -> int:
 
 
 @routine
-def _exchange(search: _Search, saving: bool) -> None:
+def _exchange(search: Search, saving: bool) -> None:
     """Copy the statuses and multipliers to the top of the stack, or back."""
     ascent = search.ascent
     sites, customers = ascent.lists.count, ascent.customers
@@ -151,7 +169,7 @@ def _exchange(search: _Search, saving: bool) -> None:
 
 
 @kernel
-def _branch(space: Space, tariff: Tariff, search: _Search, until: int) -> bool:
+def branch(space: Space, tariff: Tariff, search: Search, until: int) -> bool:
     """Go on with the search; say whether it is complete, which proves `search.cost` optimal."""
     ascent = search.ascent
     while search.depth >= 0 and ascent.meter.work < until:

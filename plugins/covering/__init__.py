@@ -1,1 +1,1 @@
-"""Searches for facilities that have every customer within a radius."""
+"""Covering customers within a radius, which is what `centre`, `coverage` and `fewest` ask for."""

@@ -1,51 +1,106 @@
-"""Serving everyone, where many pairs are unreachable and swaps that follow the cost do not."""
+"""Covering everyone with so many facilities, each customer within a limit of its own."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from varignon import Budget, Run, Solution
-from varignon.kernels import Meter, floats, ints
+from varignon.kernels import Floats, floats
 
-from ..tools.lists import Lister
-from .weighting import Covering, Links, cover
+from ..tools.rounds import Task
+from .candidates import places_in_slots, sampled_table, whole_table
+from .cover import close_slots, new_cover
+from .dominance import reduced
+from .table import Table, Tabulator, radius_limits
+from .weighting import Weighting, new_weighting, seek_cover
 
-_MOST_PAIRS = 50_000_000
-_CALL_WORK = 10_000_000
+_WORK_PER_CUSTOMER, _WORK_PER_PAIR = 3e3, 100  # of a round
+_MEMORY = 0.5  # the share of what a customer's weight has gained that passes to the next table
+
+
+class Pursuit:
+    """The search for covers, round by round. Its places and weights outlast each table."""
+
+    def __init__(self, solution: Solution) -> None:
+        self.present = solution.copy()
+        """Where the search stands, which is seldom a cover."""
+        self.weights = floats(solution.problem.n, 1.0)
+        """How hard each customer has been to cover, by the kernels' numbers."""
+        self.table: Table | None = None
+        self.is_whole = False
+        """Whether the table holds a cover, if there is any."""
+        self._tabulator: Tabulator | None = None
+        self._count = self._failures = 0
+        self._searches: list[Weighting] = []
+
+    def aim(self, limits: Floats | None, count: int, run: Run) -> None:
+        """Seek a cover by so many movable facilities, within these limits or the same as before."""
+        self._pause()
+        if limits is not None:
+            self._tabulator, self.is_whole = Tabulator(self.present, limits, run), False
+        self._count = count
+
+    def tasks(self, run: Run) -> list[Task[Floats | None]]:
+        """The next round. A task gives the movable facilities' places if they are a cover."""
+        if not self.is_whole:
+            self._pause()
+            self._tabulate(run)
+        assert self.table is not None
+        if not self._searches:
+            self._begin(self.table, run)
+        work = max(_WORK_PER_CUSTOMER * run.problem.n, _WORK_PER_PAIR * self.table.pairs)
+        budget = Budget(work=min(work, run.remaining.work))
+        return [(partial(self._seek, self.table, each), budget) for each in self._searches]
+
+    def _tabulate(self, run: Run) -> None:
+        """Samples are quick to make, and serve until the search first fails on one."""
+        assert self._tabulator is not None
+        table = whole_table(self.present, self._tabulator, run) if self._failures else None
+        self.is_whole = table is not None
+        self.table = reduced(table or sampled_table(self.present, self._tabulator, run), run)
+
+    def _begin(self, table: Table, run: Run) -> None:
+        assert self._tabulator is not None
+        places = self.present.places[self.present.movable]
+        sites = self._tabulator.counterparts(places, table, run)
+        # Under a count of work, the result must not depend on the threads.
+        for _ in range(run.threads if run.remaining.is_timed else 1):
+            cover = new_cover(table, self.weights[table.customers], sites)
+            close_slots(cover, len(sites) - self._count)
+            run.charge(cover.meter)
+            self._searches.append(new_weighting(cover))
+
+    def _seek(self, table: Table, search: Weighting, run: Run) -> Floats | None:
+        if run.complete(search.cover.meter, seek_cover, search, run.stream):
+            return places_in_slots(table, search.cover.chosen, self.present)
+        if search is self._searches[0]:
+            self._failures += 1
+        return None
+
+    def _pause(self) -> None:
+        """Keep the places and weights of the search that is nearest to a cover."""
+        if self.table and self._searches:
+            cover = min((each.cover for each in self._searches), key=lambda each: each.missing)
+            self.weights[self.table.customers] = cover.weight
+            self.weights = 1.0 + np.floor(_MEMORY * (self.weights - 1.0))
+            self.present.reset(places_in_slots(self.table, cover.chosen, self.present))
+        self._searches = []
 
 
 def reach_everyone(solution: Solution, run: Run) -> None:
     """Try with half the budget. The solution changes only if that succeeds."""
-    problem = run.problem
-    n, sites, fixed = problem.n, problem.site_count, len(problem.fixed)
-    lister, no_caps = Lister(solution.state), floats(n, math.inf)
-    if not (lists := lister.lists(np.arange(sites), no_caps, run, room=0, most=_MOST_PAIRS)):
-        return
-    customers, lengths = lists.customers, np.diff(lists.start)
-    covering = Covering(
-        customers_of=Links(start=lists.start, linked=customers),
-        sites_of=Links(
-            start=np.append(0, np.cumsum(np.bincount(customers, minlength=n))),
-            linked=np.repeat(np.arange(sites), lengths)[np.argsort(customers, kind="stable")],
-        ),
-        chosen=solution.sites,
-        fixed=fixed,
-        p=problem.p,
-        reached=ints(n),
-        site_sum=ints(n),
-        weight=ints(n, 1),
-        stake=lengths,
-        changed=ints(sites),
-        unreached=np.arange(n),
-        slot=np.arange(n),
-        count=n,
-        meter=Meter(),
-    )
+
+    def use(places: Floats | None) -> None:
+        if places is not None and not solution.is_feasible:
+            with solution.trial() as trial:
+                solution.reset(places)
+                if solution.is_feasible:
+                    trial.keep()
+
     work = run.remaining.expected_work
-    until = run.work + (work if work < math.inf else Budget.default(problem).work) / 2
-    while run.work < until and not run.stopped:
-        is_done = cover(covering, run.stream, _CALL_WORK)
-        run.charge(covering.meter)
-        if is_done:
-            solution.reset(covering.chosen[fixed:])
-            return
+    until = run.work + (work if work < math.inf else Budget.default(run.problem).work) / 2
+    pursuit = Pursuit(solution)
+    pursuit.aim(radius_limits(solution), len(solution.movable), run)
+    while solution.movable and run.work < until and not (solution.is_feasible or run.stopped):
+        run.perform(pursuit.tasks(run), use)

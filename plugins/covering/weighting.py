@@ -1,98 +1,114 @@
-"""A search for p sites that reach every customer, whatever that costs.
+"""A search for sites that cover every customer, whatever that costs.
 
-It swaps sites, and customers that stay unreached weigh more and more until some swap serves them
-(the row weighting of Gao, Yao, Weise and Li).
+Each step makes the best swap that covers a random uncovered customer. Customers that stay uncovered
+weigh more and more, until some swap serves them. This is the vertex weighting of Zhang, Lü, Su, Li,
+Fang and Ma (2020).
 """
 
-from varignon.kernels import Ints, Meter, Stream, Struct, below, kernel, routine
+import math
+
+from varignon.kernels import Ints, Stream, Struct, below, ints, kernel, routine
+
+from .cover import Cover, checked, relocate, row_of
+
+_PROBES = 4  # sites of the uncovered customer, among whose customers its neighbours are sought
+_WINDOW = 128  # slots, among which the one is sought that is missed least
+_MOST_RAISED = 8  # weights in a step; with many facilities, most customers are not concerned
 
 
-class Links(Struct):
-    """For each item, a stretch of `linked` from its `start` to the next one's."""
-
-    start: Ints
-    linked: Ints
-
-
-class Covering(Struct):
-    customers_of: Links
-    sites_of: Links
-    chosen: Ints  # the fixed sites first
-    fixed: int
-    p: int
-    reached: Ints  # for each customer, by how many chosen sites
-    site_sum: Ints  # of their numbers, which names the site if there is one
-    weight: Ints
-    stake: Ints  # the weight that a chosen site alone reaches, or that another would add
-    changed: Ints  # the step at which each site last came or went
-    unreached: Ints
-    slot: Ints  # each customer's position in `unreached`
-    count: int  # of the unreached
+class Weighting(Struct):
+    cover: Cover
     step: int
-    meter: Meter
+    left_at: Ints  # the step at which each site was last given up,
+    moved_at: Ints  # at which each slot last moved,
+    listed_at: Ints  # and at which it was last among the `movers`
+    movers: Ints  # the slots that this step considers
+    count: int  # of those
+
+
+def new_weighting(cover: Cover) -> Weighting:
+    return Weighting(
+        cover=cover,
+        step=2,
+        left_at=ints(cover.customers_of.count + 1),
+        moved_at=ints(cover.slots),
+        listed_at=ints(cover.slots),
+        movers=ints(cover.slots),
+    )
+
+
+@routine(inline=True)
+def _consider(search: Weighting, slot: int) -> None:
+    if search.listed_at[slot] != search.step and search.moved_at[slot] < search.step - 1:
+        search.listed_at[slot], search.movers[search.count] = search.step, slot
+        search.count += 1
 
 
 @routine
-def _raise_stakes(covering: Covering, customer: int, by: int) -> None:
-    links = covering.sites_of
-    for k in range(links.start[customer], links.start[customer + 1]):
-        covering.stake[links.linked[k]] += by
-    covering.meter.work += 5 + links.start[customer + 1] - links.start[customer]
+def _list_movers(search: Weighting, customer: int, stream: Stream) -> None:
+    """The slots around a customer, and the one that is missed least; not the one that just moved."""
+    cover, search.count = search.cover, 0
+    sites, customers = cover.sites_of, cover.customers_of
+    for _ in range(_PROBES):
+        choices = sites.start[customer + 1] - sites.start[customer]
+        site = sites.linked[sites.start[customer] + below(stream, choices)]
+        for k in range(customers.start[site], customers.start[site + 1]):
+            if cover.covers[customers.linked[k]] == 1:
+                _consider(search, cover.slot_sum[customers.linked[k]])
+        cover.meter.work += 20 + 2 * (customers.start[site + 1] - customers.start[site])
+    slot, idlest, least = below(stream, cover.slots), -1, math.inf
+    for _ in range(min(cover.slots, _WINDOW)):
+        slot = slot + 1 if slot + 1 < cover.slots else 0
+        if cover.loss[slot] < least and search.moved_at[slot] < search.step - 1:
+            idlest, least = slot, cover.loss[slot]
+    if idlest >= 0:
+        _consider(search, idlest)
+    cover.meter.work += min(cover.slots, _WINDOW)
 
 
 @routine
-def _switch(covering: Covering, site: int, sign: int) -> None:
-    """Choose a site (1) or give it up (-1). Its own stake is the same either way."""
-    links, own = covering.customers_of, covering.stake[site]
-    for k in range(links.start[site], links.start[site + 1]):
-        customer = links.linked[k]
-        others = covering.reached[customer] - (sign < 0)
-        if others == 1:
-            other = covering.site_sum[customer] - site * (sign < 0)
-            covering.stake[other] -= sign * covering.weight[customer]
-        elif others == 0:
-            _raise_stakes(covering, customer, -sign * covering.weight[customer])
-            covering.count -= sign
-            moved = covering.unreached[covering.count] if sign > 0 else customer
-            slot = covering.slot[customer] if sign > 0 else covering.count - 1
-            covering.unreached[slot], covering.slot[moved] = moved, slot
-        covering.reached[customer] += sign
-        covering.site_sum[customer] += sign * site
-    covering.stake[site], covering.changed[site] = own, covering.step
-    covering.meter.work += 3 * (links.start[site + 1] - links.start[site])
+def _best_swap(search: Weighting, customer: int) -> tuple[int, int]:
+    """The slot, or -1, and its new site. Of equal swaps, the one that undoes the oldest wins."""
+    cover, sites = search.cover, search.cover.sites_of
+    best, greatest, oldest = (-1, -1), -math.inf, 0
+    for position in range(search.count):
+        slot = search.movers[position]
+        row, loss = row_of(cover, slot), cover.loss[slot]
+        for k in range(sites.start[customer], sites.start[customer + 1]):
+            site = sites.linked[k]
+            price = cover.gain[site] + cover.kept[row + site] - loss
+            if price >= greatest and search.left_at[site] < search.step - 1:
+                price = checked(cover, slot, site, price)
+                latest = search.left_at[site] + search.moved_at[slot]
+                if price > greatest or (price == greatest and latest < oldest):
+                    best, greatest, oldest = (slot, site), price, latest
+    cover.meter.work += search.count * (20 + sites.start[customer + 1] - sites.start[customer])
+    return best
 
 
 @routine
-def _appeal(covering: Covering, site: int, sign: int) -> float:
-    """The gain from switching a site. Of equals the oldest wins, and the latest switch stands."""
-    age = covering.step - covering.changed[site]
-    return float(sign * covering.stake[site] - (1e15 if age <= 1 else 1.0 / age))
+def _raise_weights(cover: Cover, stream: Stream) -> None:
+    sites, first = cover.sites_of, below(stream, cover.missing)
+    for position in range(first, first + min(cover.missing, _MOST_RAISED)):
+        customer = cover.uncovered[position - cover.missing * (position >= cover.missing)]
+        cover.weight[customer] += 1.0
+        for k in range(sites.start[customer], sites.start[customer + 1]):
+            cover.gain[sites.linked[k]] += 1.0
+        cover.meter.work += 10 + sites.start[customer + 1] - sites.start[customer]
 
 
 @kernel
-def cover(covering: Covering, stream: Stream, until: int) -> bool:
-    """Go on searching, and say whether everyone is reached."""
-    chosen, links = covering.chosen, covering.sites_of
-    if not covering.step:
-        for position in range(covering.p):
-            _switch(covering, chosen[position], 1)
-        covering.step = 1
-    while covering.count and covering.meter.work < until:
-        covering.step += 1
-        leaving = covering.fixed
-        for position in range(covering.fixed, covering.p):
-            if _appeal(covering, chosen[position], -1) > _appeal(covering, chosen[leaving], -1):
-                leaving = position
-        _switch(covering, chosen[leaving], -1)
-        customer = covering.unreached[below(stream, covering.count)]
-        entering = links.linked[links.start[customer]]
-        for k in range(links.start[customer], links.start[customer + 1]):
-            if _appeal(covering, links.linked[k], 1) > _appeal(covering, entering, 1):
-                entering = links.linked[k]
-        _switch(covering, entering, 1)
-        chosen[leaving] = entering
-        for k in range(covering.count):
-            covering.weight[covering.unreached[k]] += 1
-            _raise_stakes(covering, covering.unreached[k], 1)
-        covering.meter.work += 50 + 4 * covering.p
-    return not covering.count
+def seek_cover(search: Weighting, stream: Stream, until: int) -> bool:
+    """Go on searching, and say whether everyone is covered."""
+    cover = search.cover
+    while cover.missing and cover.meter.work < until:
+        search.step += 1
+        customer, missing = cover.uncovered[below(stream, cover.missing)], cover.missing
+        _list_movers(search, customer, stream)
+        slot, site = _best_swap(search, customer)
+        if slot >= 0:
+            search.left_at[cover.chosen[slot]] = search.moved_at[slot] = search.step
+            relocate(cover, slot, site)
+        if cover.missing >= missing:
+            _raise_weights(cover, stream)
+    return not cover.missing

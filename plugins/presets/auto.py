@@ -31,11 +31,13 @@ _MEDIAN = f"by_kind(continuous={_IN_THE_PLANE}, discrete={_ON_MANY_SITES}, matri
 
 _GENERIC = "vns(local_search=chain([alt, fast_interchange]))"
 
-_CENTRE = _GENERIC
+_PROVING = "proving=max(0.1, min(0.4, 4000 / n))"  # A large problem is not likely to be proven.
 
-_COVERAGE = _GENERIC
+_CENTRE = f"row_weighting(local_search=alt, {_PROVING})"
 
-_FEWEST = _GENERIC
+_COVERAGE = "cover_annealing"
+
+_FEWEST = f"row_weighting({_PROVING})"
 
 _CAPACITIES = _GENERIC
 

@@ -27,6 +27,8 @@ SMALL = {"genetic": {"founders": 3}, "exhaustive": {"iterations": 1}}
 
 def misfit(name, problem):
     """The components whose meaning needs another kind of problem."""
+    if name in ("row_weighting", "cover_annealing"):
+        return True
     if name in ("smoothing", "projection", "random_points"):
         return problem.is_discrete
     if name in ("coarsen", "tour_partition"):
@@ -114,6 +116,6 @@ def test_the_extremes_of_p(driver, kind):
         problem = example(kind, 7, p)
         solve_checked(problem, driver, [driver], iterations=3)
     everything_fixed = attrs.evolve(example("fixed", 7, 3), p=2)
-    if driver != "lagrangian":
+    if not misfit(driver, everything_fixed):
         result = varignon.solve(everything_fixed, driver)
         assert result.objective == close(facility_costs(everything_fixed, result).min(axis=1).sum())

@@ -1,0 +1,131 @@
+"""Lower bounds for `centre` and `fewest` on sites, by showing that so few sites cover too little."""
+
+import math
+from functools import partial
+
+import attrs
+import numpy as np
+
+from varignon import Budget, Run, Solution
+from varignon.kernels import Floats, Form, Ints
+
+from .candidates import places_in_slots, site_places
+from .dominance import reduced
+from .relaxation import Relaxation
+from .table import IGNORED, MOST_PAIRS, Table, Tabulator, radius_limits
+
+_WHOLE = 0.999  # the margin of a count
+_FIRST_DROP = 0.9  # each radius that is tried is at least this share of the least that failed
+_CLOSE = 1e-3  # the share of the radius at which halving the interval ends
+_BISECTING = 0.5  # the most that this may take of a turn,
+_WORK_PER_PAIR, _LEAST_ROOM = 500, 100_000  # which decides how many pairs its tables have
+_SAFETY = 0.8  # of the customers that a table should have room for, so many are taken
+
+
+def limits_at(solution: Solution, level: float) -> Floats:
+    """How far each customer may be from a facility, if the centre's objective is at most `level`."""
+    rates, limits = solution.state.tariff.rate, radius_limits(solution)
+    counts = rates > 0
+    # The margin is for the division: a customer at exactly the level is within it.
+    limits[counts] = np.minimum(level / rates[counts] * (1 + 1e-15), solution.state.tariff.radius)
+    return limits
+
+
+class Prover:
+    """Works towards a proof in turns.
+
+    Where a table cannot hold all the customers, it holds those that were hardest to cover.
+    """
+
+    def __init__(self, solution: Solution) -> None:
+        self._solution, self._sites = solution.copy(), site_places(solution)
+        self._final: Relaxation | None = None  # of the covers that would beat `_best`
+        self._best = math.inf
+        self._lower: Relaxation | None = None  # of the covers within the radius `_level`
+        self._level = self._unproven = math.inf
+        self._room = 0.0  # pairs, in a table for such a radius
+
+    def advance(self, best: float, weights: Floats, run: Run) -> Floats | None:
+        """Prove what the run allows about this objective; return a better solution's places, if any."""
+        lightest = np.argsort(weights + run.random.random(len(weights)))
+        if run.problem.form is Form.GREATEST:
+            sites = self._bound_radius(best, lightest, run)
+        else:
+            sites = self._bound_count(best, lightest, run)
+        return None if sites is None or not self._final else self._places(self._final.table, sites)
+
+    def _bound_count(self, best: float, lightest: Ints, run: Run) -> Ints | None:
+        if self._final is None:
+            self._final = self._relaxation(radius_limits(self._solution), lightest, run)
+        fixed = len(run.problem.fixed)
+        sites = self._final.close_gap(best - fixed, _WHOLE, run)
+        run.prove(fixed + self._final.bound)
+        return sites
+
+    def _bound_radius(self, best: float, lightest: Ints, run: Run) -> Ints | None:
+        """First a bound that is easy to come by, and then the one that would end the search."""
+        share = Budget(work=_BISECTING * run.remaining.work)
+        run.perform([(partial(self._bisect, best, lightest), share)], lambda _: None)
+        if run.stopped:
+            return None
+        level = best - run.margin(best)
+        if self._final is None or best < self._best:
+            self._final = self._relaxation(limits_at(self._solution, level), lightest, run)
+            self._best = best
+        sites = None
+        if not self._is_refuted(self._final):
+            sites = self._final.close_gap(len(self._solution.movable) + 1, _WHOLE, run)
+        if self._is_refuted(self._final):
+            run.prove(level)
+        return sites
+
+    def _bisect(self, best: float, lightest: Ints, run: Run) -> None:
+        """Seek the greatest radius at which even the linear relaxation needs too many sites."""
+        room = min(max(_LEAST_ROOM, run.remaining.work / _WORK_PER_PAIR), MOST_PAIRS)
+        if room > 2 * self._room:  # With more customers, a radius that failed may do.
+            self._room, self._unproven = room, best
+        while not run.stopped:
+            if self._lower is None:
+                proven, self._unproven = run.lower_bound or 0.0, min(self._unproven, best)
+                if self._unproven - proven <= max(_CLOSE * best, 2 * run.margin(best)):
+                    return
+                self._level = max((proven + self._unproven) / 2, _FIRST_DROP * self._unproven)
+                limits = limits_at(self._solution, self._level)
+                self._lower = self._relaxation(limits, lightest, run, self._room / MOST_PAIRS)
+            self._lower.ascend(len(self._solution.movable) + 1, _WHOLE, run)
+            if self._is_refuted(self._lower):
+                run.prove(self._level)
+            elif self._lower.has_converged:
+                self._unproven = self._level
+            else:
+                return
+            self._lower = None
+
+    def _is_refuted(self, relaxation: Relaxation) -> bool:
+        is_too_many = relaxation.bound >= len(self._solution.movable) + 1 - _WHOLE
+        return is_too_many or len(relaxation.table.stranded) > 0
+
+    def _relaxation(self, limits: Floats, lightest: Ints, run: Run, size: float = 1) -> Relaxation:
+        """On all the sites, and on as many customers as fit into this share of a full table."""
+        while True:
+            tabulator = Tabulator(self._solution, limits, run)
+            share = size * tabulator.count_fitting(self._sites, run) / len(self._sites)
+            wanted = lightest[tabulator.limits[lightest] >= 0]
+            if share >= 1 or not len(wanted):
+                table = tabulator.table(self._sites, run, 2 * MOST_PAIRS)
+                if len(table.places) == len(self._sites):
+                    return Relaxation(self._solution, reduced(table, run))
+                if run.is_over:  # The rest of the sites may cover anyone, so this proves nothing.
+                    nobody = np.arange(0)
+                    table = attrs.evolve(table.for_customers(nobody, run), stranded=nobody)
+                    return Relaxation(self._solution, table)
+            limits = tabulator.limits
+            limits[wanted[: len(wanted) - int(_SAFETY * min(1, share) * len(wanted))]] = IGNORED
+
+    def _places(self, table: Table, sites: Ints) -> Floats:
+        """These sites, and one more for each customer that they leave out."""
+        is_covered = np.zeros(len(table.customers), bool)
+        is_covered[table.matrix[sites].indices] = True
+        links = table.sites_of
+        more = links.linked[links.start[np.flatnonzero(~is_covered)]]
+        return places_in_slots(table, np.append(sites, more), self._solution)
