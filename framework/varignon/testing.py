@@ -62,10 +62,9 @@ def check(component: str | object, problems: Iterable[Instance] | None = None) -
         kinds = () if found else (Problem.continuous, Problem.discrete)
         problems = [make(_points(0), p, **model) for make in kinds]
         subject = compose("multistart(local_search=chain([alt, fast_interchange]))")
-    suited = []
-    for problem in map(searchable, _examples() if problems is None else problems):
-        with suppress(SpecError):
-            suited.append((compose(subject, problem), problem))
+    suited = _suited(subject, _examples() if problems is None else problems)
+    if not suited and problems is None:
+        suited = _suited(subject, _examples_of_models())
     for bound, problem in suited:
         _attempt(found, f"on {_describe(problem)}", _check_twice, bound, problem)
     breaches = [
@@ -79,6 +78,25 @@ def check(component: str | object, problems: Iterable[Instance] | None = None) -
     if breaches:
         lines = "".join(f"\n- {breach}" for breach in breaches)
         raise ContractError(f"{name_of(type(given))} broke its contract:{lines}")
+
+
+def _suited(subject: object, problems: Iterable[Instance]) -> list[tuple[Any, Instance]]:
+    suited = []
+    for problem in map(searchable, problems):
+        with suppress(SpecError):
+            suited.append((compose(subject, problem), problem))
+    return suited
+
+
+def _examples_of_models() -> list[Instance]:
+    """For a component that is not meant for the plain problem."""
+    models: list[tuple[int | None, dict[str, Any]]] = [
+        (4, {"objective": "centre"}),
+        (4, {"objective": "coverage(radius=9)"}),
+        (None, {"objective": "fewest", "max_distance": 20.0}),
+    ]
+    kinds = Problem.continuous, Problem.discrete
+    return [make(_points(0), p, **model) for p, model in models for make in kinds]
 
 
 def _attempt(
