@@ -26,7 +26,7 @@ DOCS = {  # of the public things that cannot carry their own
     "varignon.kernels.Place": "`(x, y, z, site)`: a point of the plane with z = 0, a unit vector on "
     "the globe, or a matrix's site number in x; and the site that it is on, or -1.",
 }
-CONSTRUCTED = ("Budget", "Solution", "Move", "Restriction", "Preset", "Experiment")
+CONSTRUCTED = ("Budget", "Solution", "Move", "Restriction", "Preset", "Experiment", "KMedoids")
 
 
 def table(header, rows):
@@ -121,6 +121,7 @@ def public_objects():
         f"varignon.testing.{name}": getattr(varignon.testing, name)
         for name in varignon.testing.__all__
     }
+    objects["varignon.sklearn.KMedoids"] = varignon.sklearn.KMedoids
     objects["solution.trial()"] = Trial
     objects |= {f"varignon.kernels.{name}": getattr(kernels, name) for name in kernels.__all__}
     objects |= {"state.places": Places, "state.sites": Sites, "state.unsettled": Worklist}

@@ -78,6 +78,8 @@ def test_the_lowest_versions_that_are_tested_are_the_declared_bounds():
     declared = [
         *project["dependencies"],
         *project["optional-dependencies"]["dask"],
+        *project["optional-dependencies"]["geo"],
+        *project["optional-dependencies"]["sklearn"],
         *project["optional-dependencies"]["tune"],
     ]
     bounds = [re.match(r"([\w-]+).*>=([\d.]+)", each).groups() for each in declared]

@@ -105,7 +105,7 @@ if not _TYPE_CHECKING:
             if name in names:
                 globals()[name] = getattr(_import_module(f".{module}", __name__), name)
                 return globals()[name]
-        if name in ("kernels", "testing"):
+        if name in ("kernels", "sklearn", "testing"):
             return _import_module(f".{name}", __name__)
         raise AttributeError(f"module 'varignon' has no attribute {name!r}")
 

@@ -1,6 +1,8 @@
 """The errors that users are meant to see."""
 
+import importlib
 import warnings
+from typing import Any
 
 
 class InputError(ValueError):
@@ -21,3 +23,15 @@ class VarignonWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, VarignonWarning, stacklevel=3)
+
+
+def missing(library: str, purpose: str, extra: str) -> str:
+    return f'{purpose} needs {library}: install the `{extra}` extra, with pip install "varignon[{extra}]"'
+
+
+def imported(library: str, purpose: str, *, extra: str) -> Any:
+    """A library of one of the extras, or else an error that says what to install."""
+    try:
+        return importlib.import_module(library)
+    except ImportError:
+        raise InputError(missing(library, purpose, extra)) from None

@@ -57,7 +57,7 @@ LAYERS = [
     "tables",
     "problems",
     "solving",
-    "testing",
+    "testing sklearn",
     "files",
     "experiments",
     "cli",

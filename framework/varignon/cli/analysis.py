@@ -22,8 +22,8 @@ Input = Annotated[
     typer.Argument(
         metavar="INPUT",
         show_default=False,
-        help="A table (CSV, TSV, xlsx), GeoJSON, TSPLIB or OR-Library file; - is standard input. "
-        "Any file can name its sheet, as in book.xlsx:Sites.",
+        help="A table (CSV, TSV, xlsx, Parquet), GeoJSON, GeoPackage, shapefile, TSPLIB or OR-Library "
+        "file; - is standard input. Any file can name its sheet or layer, as in book.xlsx:Sites.",
     ),
 ]
 Start = Annotated[
@@ -39,12 +39,12 @@ class Saving:
             "-o",
             "--output",
             metavar="FILE",
-            help="Write .json, .csv (facilities), .geojson, or a map: .png, .svg, .pdf. Can be repeated.",
+            help="Write .json, .csv (facilities), .geojson, .gpkg, or a map: .png, .svg, .pdf. Can be repeated.",
         ),
     ] = None
     assignments: Annotated[
         Path | None,
-        option(metavar="FILE", help="Write each customer's facility: .csv or .geojson."),
+        option(metavar="FILE", help="Write each customer's facility: .csv, .geojson or .gpkg."),
     ] = None
 
     def check_paths(self, inputs: list[Any]) -> None:
@@ -62,7 +62,7 @@ class Saving:
 
         for path in self.outputs or ():
             known = problem.sites is not None or (
-                path.suffix.lower() in PICTURES and problem.points is not None
+                path.suffix.lower() in (*PICTURES, ".gpkg") and problem.points is not None
             )
             check_drawable(path, has_coordinates=known, geographic=problem.geographic)
         if self.assignments:

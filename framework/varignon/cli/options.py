@@ -167,6 +167,15 @@ class Reading:
     ] = None
 
     format: Format = None
+    join: Annotated[
+        Path | None, _file("Take the weights from this table or sheet, matched with INPUT by id.")
+    ] = None
+    crs: Annotated[
+        str | None,
+        option(
+            help="The system of plain x and y, which then go onto the globe.", metavar="EPSG:27700"
+        ),
+    ] = None
 
     def source(self, path: Path | None, model: Modelling, showing: "Showing") -> "Source":
         from ..files.reading import Source

@@ -5,16 +5,14 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-import attrs
-
 from ..composer.authoring import register
 from ..composer.syntax import suggestion
 from ..errors import InputError
 from ..files.text import decode, read_bytes
-from ..tables.options import SWITCHES, Options
+from ..tables.options import SWITCHES, TEXTS
 
 _LISTS = {"instances": str, "holdout": str, "plugins": str, "solvers": str, "p": int}
-_PATHS = ("instances", "holdout", "plugins", "out", "references", "candidates", "fixed")
+_PATHS = ("instances", "holdout", "plugins", "out", "references", "candidates", "fixed", "join")
 _TYPES: dict[str, Any] = (
     dict.fromkeys(
         (
@@ -25,7 +23,7 @@ _TYPES: dict[str, Any] = (
             "rounding",
             "objective",
             "format",
-            *attrs.fields_dict(Options),
+            *TEXTS,
         ),
         str,
     )

@@ -17,8 +17,8 @@ from ..model.cost import Cost
 from ..problems.constructors import Problem
 from ..tables.cells import NumberColumn
 from ..tables.details import Details
+from ..tables.frames import column_table
 from ..tables.options import Options
-from ..tables.table import Grid, Table
 from .drafts import Draft
 from .text import FilePath, decode, label_of, read_bytes
 
@@ -149,13 +149,5 @@ def _weights(content: _Content, options: Options) -> Floats | None:
 
 
 def _details(label: str, unit: str, columns: dict[str, Floats]) -> Details:
-    cells = list(map(NumberColumn, columns.values()))
-    return Details(
-        Table(
-            grid=Grid(label=label, rows=[], unit=unit, decimal=".", is_typed=True),
-            headings=list(columns),
-            has_header=True,
-            columns=[*cells],
-            rows=range(len(cells[0])),
-        )
-    )
+    cells = {heading: NumberColumn(values) for heading, values in columns.items()}
+    return Details(column_table(label, unit, cells, max(map(len, cells.values()))))

@@ -11,10 +11,13 @@ from ..tables.frames import Frame, frame_table, is_frame
 from ..tables.header import to_table
 from ..tables.options import Options
 from ..tables.point_cells import with_points_split
+from ..tables.shapes import is_spatial, spatial_table
 from ..tables.table import Grid, Table
 from ..tables.totals import without_totals
 from .delimited import delimited_grid
 from .geojson import geojson_grid
+from .layers import layer_format, layer_table
+from .parquet import is_parquet, parquet_table
 from .routing import routing_costs
 from .text import FilePath, decode, label_of, read_bytes
 from .workbooks import is_workbook, workbook_grid
@@ -23,9 +26,6 @@ Input = FilePath | Frame
 Opened = Table | Grid | str  # a data frame, a sheet, or text
 
 _OTHER_FORMATS = {
-    b"\x00\x00\x27\x0a": "a shapefile",
-    b"SQLite format 3\x00": "a GeoPackage or another SQLite database",
-    b"PAR1\x15": "a Parquet file",
     b"ARROW1\x00": "an Arrow or Feather file",
     b"fgb\x03": "a FlatGeobuf file",
     b"\x93NUMPY": "a numpy array",
@@ -46,42 +46,67 @@ def name_of(source: Input) -> str:
 
 
 def open_input(
-    source: Input, options: Options, *, is_main: bool = False, of_costs: bool = False
+    source: Input,
+    options: Options,
+    *,
+    is_main: bool = False,
+    of_costs: bool = False,
+    placed: bool = True,
 ) -> Opened:
-    """`--sheet` is the sheet of the main input, and so is none of the others'."""
+    """`--sheet` is the sheet or layer of the main input, and so is none of the others'.
+
+    Shapes become coordinates in a table of places, which is `placed`; in any other they are ignored.
+    """
+    placed = placed and not of_costs
     if is_frame(source):
-        return frame_table(source)
+        return (
+            spatial_table(source, options) if placed and is_spatial(source) else frame_table(source)
+        )
     path, sheet = split_sheet(source)
     content, label = read_bytes(path), label_of(path)
     _refuse_other_formats(content, label)
+    if layer_format(content):
+        layer = sheet or (options.sheet if is_main else None)
+        return layer_table(content, path, layer, options, placed=placed)
     if is_workbook(content):
         wanted, taken = (options.sheet, None) if is_main else (None, options.sheet)
         return workbook_grid(content, label, wanted=sheet or wanted, taken=taken, of_costs=of_costs)
     if sheet:
         raise InputError(f"{label} is no workbook, so it has no sheet {sheet}")
+    if is_parquet(content):
+        return parquet_table(content, label, options, placed=placed)
     return decode(content, label, options.encoding)
 
 
 def _refuse_other_formats(content: bytes, label: str) -> None:
     kind = next((name for mark, name in _OTHER_FORMATS.items() if content.startswith(mark)), None)
-    if content.startswith(b"PK\x03\x04") and b".shx" in content and b".shp" in content[-10_000:]:
-        kind = "a zipped shapefile"
     if label.lower().endswith(".dbf") and b"\x00" in content[:32]:
-        kind = "the dBase table of a shapefile"
+        raise InputError(f"{label} is the dBase table of a shapefile; give its .shp")
     if kind:
         raise InputError(
-            f"{label} is {kind}, which Varignon does not read. Save it as CSV, xlsx or GeoJSON; "
+            f"{label} is {kind}, which Varignon does not read. Save it as CSV, xlsx or GeoPackage; "
             "or in Python, give it to varignon.read as a data frame"
         )
 
 
 def open_table(
-    source: Input, options: Options, opened: Opened | None = None, *, is_main: bool = False
+    source: Input,
+    options: Options,
+    opened: Opened | None = None,
+    *,
+    is_main: bool = False,
+    placed: bool = True,
 ) -> Table:
     """The table of places in a source, which may have been opened already."""
-    cells = open_input(source, options, is_main=is_main) if opened is None else opened
+    cells = (
+        open_input(source, options, is_main=is_main, placed=placed) if opened is None else opened
+    )
     cells = text_grid(cells, name_of(source)) if isinstance(cells, str) else cells
-    table = to_table(cells, options.names) if isinstance(cells, Grid) else cells
+    table = (
+        to_table(cells, [*options.names, *options.model_columns])
+        if isinstance(cells, Grid)
+        else cells
+    )
     return with_points_split(without_totals(table, options.decimal))
 
 

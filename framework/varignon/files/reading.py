@@ -19,8 +19,10 @@ from ..problems.given_facilities import resolve_places
 from ..tables.details import Details
 from ..tables.flows import flow_axes, read_flows
 from ..tables.frames import is_frame
-from ..tables.options import SWITCHES, Options
+from ..tables.joined import joined
+from ..tables.options import SWITCHES, TEXTS, Options
 from ..tables.points import Points, for_side_table, read_points, warn_of_required_sites
+from ..tables.systems import refuse_mixture
 from ..tables.table import Table
 from .amounts import with_given_sites
 from .drafts import Draft, Listed
@@ -33,7 +35,7 @@ from .orlib import is_orlib, read_orlib
 from .text import FilePath, require_path
 from .tsplib import Network, is_tsplib, read_tsplib
 
-_FILES = ("path", "candidates", "fixed", "costs", "flows")
+_FILES = ("path", "candidates", "fixed", "costs", "flows", "join")
 
 
 def read(
@@ -72,10 +74,12 @@ def read(
     demand: str | None = None,
     split: bool = False,
     format: str | None = None,
+    join: Input | None = None,
+    crs: str | int | None = None,
 ) -> Problem:
-    """The problem in a table, GeoJSON, TSPLIB or OR-Library file; `-` is standard input.
+    """The problem in a table, a GIS layer, a TSPLIB or OR-Library file; `-` is standard input.
 
-    A pandas or polars data frame may stand in for any file. The options are those of
+    A data frame of pandas, GeoPandas or polars may stand in for any file. The options are those of
     `varignon solve`; see docs/files.md. `problem.notes` says how the input was understood.
     With an opening cost or the objective `fewest`, p may be left out, and is then found too.
     """
@@ -110,6 +114,7 @@ class Source:
     fixed: Input | None = None
     costs: Input | None = None
     flows: Input | None = None
+    join: Input | None = None
     format: str | None = None
     options: Options = attrs.Factory(Options)
     model: ModelOptions = attrs.Factory(ModelOptions)
@@ -125,11 +130,14 @@ class Source:
                 )
         options: dict[str, Any] = {
             name: value if name in SWITCHES else str(value)
-            for name in attrs.fields_dict(Options)
+            for name in (*TEXTS, *SWITCHES)
             if (value := arguments.pop(name, None)) is not None
         }
         given = {name: v for name, v in arguments.items() if not (isinstance(v, str) and not v)}
         model = {name: given.pop(name) for name in attrs.fields_dict(ModelOptions) if name in given}
+        options["is_planar"] = bool(given.get("metric")) and not is_spherical(
+            cost_of(given["metric"])
+        )
         return cls(**given, options=Options(**options), model=ModelOptions(**model))
 
     def files(self, *others: FilePath | None) -> list[FilePath]:
@@ -155,6 +163,7 @@ class Source:
         """The problem, and facilities to evaluate in it, which may bring their own capacities."""
         draft = self.draft()
         problem, facilities, table = read_listed(given, draft.problem, self.options)
+        self._refuse_other_plane(draft, table)
         draft = attrs.evolve(draft, problem=problem, given=table)
         if table is not None and np.ndim(facilities) == 2:  # type: ignore[arg-type]
             draft = with_given_sites(draft, np.asarray(facilities), table, self.options)
@@ -178,12 +187,19 @@ class Source:
         if self.fixed is None:
             return draft
         problem, facilities, table = read_listed(self.fixed, draft.problem, self.options)
+        self._refuse_other_plane(draft, table)
         problem, places = resolve_places(problem, facilities, "fixed")
         note = f"{len(places)} fixed facilities from {name_of(self.fixed)}."
         problem = attrs.evolve(
             problem, fixed=tuple(places), p=len(places), notes=(*problem.notes, note)
         )
         return attrs.evolve(draft, problem=problem, listed=[Listed(places, table)])
+
+    @staticmethod
+    def _refuse_other_plane(draft: Draft, table: Table | None) -> None:
+        if table and draft.customers and not draft.problem.geographic:
+            own = draft.customers[0].table
+            refuse_mixture({"INPUT": own.grid.system, table.label: table.grid.system})
 
     def _open(self, source: Input) -> Table | Network:
         options = self.options
@@ -203,7 +219,19 @@ class Source:
     def _unfixed(self) -> Draft:
         if self.format is not None:
             return self._of_literature(self.format)
-        options, content = self.options, None if self.path is None else self._open(self.path)
+        content = None if self.path is None else self._open(self.path)
+        if isinstance(content, Network) and self.options.crs:
+            raise InputError("--crs goes with a table, and not with a benchmark file")
+        if self.join is None:
+            return self._of_content(content)
+        if not isinstance(content, Table) or self.flows is not None:
+            raise InputError("--join adds demand to the customers of INPUT, which must be a table")
+        amounts = open_table(self.join, self.options, placed=False)
+        content, options = joined(content, amounts, self.options)
+        return attrs.evolve(self, options=options)._of_content(content)
+
+    def _of_content(self, content: Table | Network | None) -> Draft:
+        options = self.options
         sites = None if self.candidates is None else open_table(self.candidates, options)
         choices = content if sites is None and self.discrete else sites
         if isinstance(choices, Table) and self.fixed is None:
@@ -219,9 +247,10 @@ class Source:
     def _of_literature(self, format: str) -> Draft:
         if self.path is None or is_frame(self.path):
             raise InputError("--format describes the text of INPUT, so give that as a file")
-        if any(each is not None for each in (self.candidates, self.costs, self.flows)):
+        others = (self.candidates, self.costs, self.flows, self.join, self.options.crs)
+        if any(each is not None for each in others):
             raise InputError(
-                "with --format, INPUT holds the sites and costs; leave out --candidates, --costs and --flows"
+                "with --format, INPUT holds all; leave out --candidates, --costs, --flows, --join and --crs"
             )
         if format != "cpmp":
             self._refuse_for_matrix(None)
@@ -265,10 +294,10 @@ class Source:
 
     def _points(self, table: Table | None) -> Points:
         if self.flows is not None:
-            flows = open_table(self.flows, self.options, is_main=table is None)
+            flows = open_table(self.flows, self.options, is_main=table is None, placed=False)
             return read_flows(flows, self.options, table)
         assert table is not None
-        if not (self.options.x or self.options.lat) and flow_axes(table):
+        if not (self.options.x or self.options.lat) and flow_axes(table, self.options):
             return read_flows(table, self.options, None)
         geographic = None if self.metric is None else is_spherical(cost_of(self.metric))
         return read_points(table, self.options, geographic=geographic)
@@ -288,6 +317,7 @@ class Source:
             warn("this metric takes degrees for a flat plane; great_circle gives real distances")
         if order < 0:
             notes += ("Longitude is x, and latitude is y.",)
+        refuse_mixture({"INPUT": points.system, "the candidates": sites and sites.system})
         if not (points.geographic or self.metric):
             signs.check_plane(points.locations)
         common: dict[str, Any] = {"weights": points.weights, "metric": cost, "ids": points.ids}

@@ -9,13 +9,15 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError, warn
 from ..kernels import Floats, to_points
-from ..tables.axes import named_axes
+from ..tables.axes import named_axes, require_axes
 from ..tables.frames import frame_table, is_frame
 from ..tables.options import Options
+from ..tables.shapes import is_spatial, spatial_table
 
 Labels = Iterable[object] | None
 
 LARGEST = 1e100  # so that squares of distances, times weights, stay finite
+_FLAT_DEGREES = 'are degrees, taken for a flat plane; metric="great_circle" gives real distances'
 
 
 def numbers(values: ArrayLike, what: str) -> Floats:
@@ -77,6 +79,8 @@ def refuse_rows(bad: Any, array: Floats, what: str, rule: str) -> None:
 
 def coordinates(values: Any, what: str, *, globe: bool) -> Floats:
     """An (n, 2) array of finite coordinates."""
+    if is_spatial(values):
+        values = _by_geometry(values, what, globe=globe)
     array = numbers(_by_headings(values, what, globe=globe) if is_frame(values) else values, what)
     if array.ndim != 2 or array.shape[1] != 2 or not len(array):
         raise InputError(
@@ -100,12 +104,21 @@ def _by_headings(frame: Any, what: str, *, globe: bool) -> Any:
     if (axes := named_axes(table, Options(), columns)) is None:
         return frame
     if axes.geographic and not globe:
-        warn(
-            f'{what} are degrees, taken for a flat plane; metric="great_circle" gives real distances'
-        )
+        warn(f"{what} {_FLAT_DEGREES}")
         return frame
     points = axes.read(table, Options())
     return points if axes.geographic == globe else points[:, ::-1]  # Latitude is y.
+
+
+def _by_geometry(frame: Any, what: str, *, globe: bool) -> Floats:
+    """The points of a GeoDataFrame or a GeoSeries: on the globe, or in its own plane."""
+    options = Options(is_planar=not globe)
+    table = spatial_table(frame, options, what)
+    axes = require_axes(table, options)
+    if axes.geographic and not globe:
+        warn(f"{what} {_FLAT_DEGREES}")
+    points = axes.read(table, options)
+    return points if axes.geographic == globe else points[:, ::-1]
 
 
 def refuse_strays(groups: dict[str, Floats | None], *, squared: bool) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any, Self, Unpack
 
 import attrs
@@ -14,12 +15,13 @@ from ..kernels.geometry.space import ROUNDINGS, SQUARED
 from ..model.cost import Cost, arrays_of, metric_of
 from ..model.instance import Instance, is_spherical
 from ..model.memory import require_memory
-from . import arrays, signs
+from ..tables.shapes import is_spatial
+from ..tables.systems import refuse_mixture
+from . import arrays, given_graphs, signs
 from .arrays import Labels
 from .feasibility import refuse_too_little_capacity
 from .given_costs import resolve_costs
 from .given_facilities import resolve_places
-from .graphs import graph_of, shortest_paths
 from .models import Model, check_count, distance_limit, part_of_kind, with_model
 
 
@@ -139,43 +141,49 @@ class Problem(Instance):
     @classmethod
     def from_graph(
         cls,
-        edges: ArrayLike,
+        edges: Any,
         p: int | None = None,
         *,
-        weights: ArrayLike | None = None,
-        fixed: ArrayLike | None = None,
+        weights: Any = None,
+        fixed: Any = None,
         ids: Labels = None,
         nodes: int | None = None,
         directed: bool = False,
+        length: str = "length",
+        customers: given_graphs.Nodes = None,
+        candidates: given_graphs.Nodes = None,
         **model: Unpack[Model],
     ) -> Self:
-        """Each node, numbered from 0, is a customer and a site, and costs are shortest paths.
+        """Costs are shortest paths. In a directed graph, they run from customer to facility.
 
-        An edge is (from, to, length). In a directed graph, paths run from customer to facility.
-        Those beyond `max_distance` are not worked out, and may be infinite in `matrix`.
+        `edges` is a networkx graph, whose edges have the attribute that `length` names; or a list of
+        (from, to, length), with nodes numbered from 0. `customers`, `candidates` and `fixed` list
+        nodes; by default all are customers and candidates. Weights, demands, capacities and opening
+        costs are in their order, or map nodes to numbers, or name an attribute of the nodes.
+        Paths beyond `max_distance` may be infinite in `matrix`.
         """
-        table = arrays.numbers(edges, "edges")
-        if table.ndim != 2 or table.shape[1] != 3 or not len(table):
-            raise InputError(
-                f"edges must have the shape (m, 3): from, to, length; not {table.shape}"
-            )
-        arrays.refuse_rows(
-            ~((table >= 0) & (table < np.inf)), table, "edges", "finite and at least 0"
+        if not given_graphs.is_networkx(edges):
+            graph = given_graphs.of_edges(edges, nodes, directed, ids)
+        elif nodes is not None or (directed and not edges.is_directed()):
+            raise InputError("a networkx graph has its own nodes and directions")
+        else:
+            graph = given_graphs.of_networkx(edges, length, ids)
+        if customers is None and isinstance(weights, Mapping):
+            customers = list(weights)
+        rows, columns = (
+            graph.numbers(customers, "customers"),
+            graph.numbers(candidates, "candidates"),
         )
-        count = (
-            int(table[:, :2].max()) + 1 if nodes is None else arrays.whole_number(nodes, "nodes", 1)
-        )
-        strange = (table[:, :2] % 1 > 0) | (table[:, :2] >= count)
-        arrays.refuse_rows(strange, table, "nodes", f"whole numbers below {count}")
-        require_memory(f"a graph of {count:,} nodes", points=count)
-        signs.check_graph(table, count, is_count_given=nodes is not None)
-        labels = arrays.labels(ids, count, "ids")
-        distances: Any = shortest_paths(
-            graph_of(table, count, directed=directed), distance_limit(model)
-        )
-        return cls.from_costs(
-            distances, p, weights=weights, fixed=fixed, ids=labels, site_ids=labels, **model
-        )
+        if fixed is not None and (graph.native is not None or candidates is not None):
+            columns, fixed = given_graphs.with_fixed(columns, graph.numbers(fixed, "fixed"))
+        given: dict[str, Any] = {"weights": weights, **model}
+        for name in given.keys() & {"weights", "demands", "opening_costs", "capacities"}:
+            owners = rows if name in ("weights", "demands") else columns
+            given[name] = graph.amounts(given[name], owners, name.replace("_", " "))
+        labels: dict[str, Any] = {"ids": graph.labels(rows), "site_ids": graph.labels(columns)}
+        costs: Any = graph.distances(rows, columns, distance_limit(model))
+        problem = cls.from_costs(costs, p, fixed=fixed, **labels, **given)
+        return attrs.evolve(problem, **graph.map_of(rows, columns))
 
     def with_model(self, p: int | None = None, **model: Unpack[Model]) -> Self:
         """The same customers, sites and fixed facilities with this p, under another model.
@@ -259,6 +267,8 @@ class Problem(Instance):
         if sites is not None:
             fields |= _sites(len(origins), fields["customer_ids"], globe, **sites)
         if not globe:
+            given = {"points": points, "destinations": destinations, "fixed": fixed} | (sites or {})
+            refuse_mixture({name: v.crs for name, v in given.items() if is_spatial(v)})
             others = {name: fields.get(name) for name in ("destinations", "candidates")}
             arrays.refuse_strays({"points": origins} | others, squared=metric_of(cost) == SQUARED)
         problem = cls(

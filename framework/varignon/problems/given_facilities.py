@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..kernels.runtime import Floats, Ints
 from ..model.instance import Instance, Place
 from ..results.result import Result
+from ..tables.shapes import is_spatial
 from . import arrays, signs
 
 Own = TypeVar("Own", bound=Instance)
@@ -32,6 +33,8 @@ def resolve_places(
         )
     if isinstance(facilities, Result):
         facilities = _of_result(facilities, problem)
+    if is_spatial(facilities):
+        facilities = arrays.coordinates(facilities, "facilities", globe=problem.geographic)
     if not np.size(facilities):
         return problem, []
     if np.ndim(facilities) == 1 and all(

@@ -15,6 +15,7 @@ Graph = Any  # a `csr_array`; scipy is imported on use
 
 _SAMPLE = 16  # nodes, whose paths show how many pairs are reachable
 _BATCH = 256  # nodes whose paths are found together
+_DISTANCES_AT_ONCE = 8_000_000  # 64 MB, however many nodes there are
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -52,6 +53,23 @@ def shortest_paths(graph: Graph, limit: float) -> Matrix:
     nodes = np.arange(count)
     blocks = (dijkstra(graph, indices=nodes[block]) for block in blocks_of(graph.shape))
     return DenseMatrix.of_blocks(blocks, graph.shape)
+
+
+def paths_between(graph: Graph, customers: Ints, sites: Ints) -> Matrix:
+    """From some nodes to some others. Searches start from the fewer, a few at a time."""
+    from scipy.sparse.csgraph import dijkstra
+
+    what = f"the distances of {len(customers):,} customers from {len(sites):,} sites"
+    require_memory(what, pairs=len(customers) * len(sites))
+    found = np.empty((len(customers), len(sites)))
+    sources, targets, rows = customers, sites, found
+    if len(sites) < len(customers):
+        sources, targets, rows, graph = sites, customers, found.T, graph.T.tocsr()
+    step = max(1, _DISTANCES_AT_ONCE // graph.shape[0])
+    for first in range(0, len(sources), step):
+        batch = slice(first, first + step)
+        rows[batch] = dijkstra(graph, indices=sources[batch])[:, targets]
+    return DenseMatrix.of(found)
 
 
 def _near_pairs(graph: Graph, limit: float) -> Iterator[tuple[Ints, Ints, Floats]]:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from . import spatial
 from .atomic import FilePath, check_extension, write_atomically
 from .findings import Findings
 from .storage import to_json, to_record
@@ -16,8 +17,8 @@ from .summary import sweep_table, unit_of
 from .tables import customer_table, facility_table, share_within
 
 PICTURES = (".png", ".svg", ".pdf")
-FOR_RESULTS = (".json", ".csv", ".geojson", *PICTURES)
-FOR_CUSTOMERS = (".csv", ".geojson")
+FOR_RESULTS = (".json", ".csv", ".geojson", ".gpkg", *PICTURES)
+FOR_CUSTOMERS = (".csv", ".geojson", ".gpkg")
 FOR_SWEEPS = (".json", ".csv", *PICTURES)
 
 # What a spreadsheet would run as a formula; a plain signed number is safe.
@@ -26,10 +27,12 @@ _FORMULA = re.compile(r"(?![-+]\d+(\.\d+)?$)(\s*[=+\-@]|[\t\r])")
 
 def check_drawable(path: FilePath, *, has_coordinates: bool, geographic: bool) -> None:
     extension = check_extension(path, FOR_RESULTS)
-    if extension in (*PICTURES, ".geojson") and not has_coordinates:
+    if extension in (*PICTURES, ".geojson", ".gpkg") and not has_coordinates:
         raise InputError(
             f"cannot write {path}: it needs coordinates, which INPUT and --candidates can give"
         )
+    if extension == ".gpkg":
+        spatial.require_writer()
     if extension == ".geojson" and not geographic:
         raise InputError(
             f"cannot write {path}: GeoJSON holds only latitudes and longitudes, and these are x and y"
@@ -39,7 +42,7 @@ def check_drawable(path: FilePath, *, has_coordinates: bool, geographic: bool) -
 def save(result: Findings, path: FilePath, *, miles: bool = False) -> None:
     extension = check_extension(path, FOR_RESULTS)
     drawable = result.locations is not None or (
-        extension in PICTURES and result.customers.points is not None
+        extension in (*PICTURES, ".gpkg") and result.customers.points is not None
     )
     check_drawable(path, has_coordinates=drawable, geographic=result.problem["geographic"])
     if extension in PICTURES:
@@ -48,6 +51,8 @@ def save(result: Findings, path: FilePath, *, miles: bool = False) -> None:
         write_atomically(
             path, picture(extension, lambda ax: draw_map(result, ax, miles=miles), MAP_SIZE)
         )
+    elif extension == ".gpkg":
+        write_atomically(path, spatial.to_geopackage(result, spatial.layers_of(result)))
     elif extension == ".json":
         write_atomically(path, to_json(to_record(result)))
     else:
@@ -58,7 +63,12 @@ def save(result: Findings, path: FilePath, *, miles: bool = False) -> None:
 
 def save_customers(result: Findings, path: FilePath) -> None:
     extension = check_extension(path, FOR_CUSTOMERS)
-    write_atomically(path, (to_csv if extension == ".csv" else _to_geojson)(customer_table(result)))
+    if extension == ".gpkg":
+        write_atomically(path, spatial.to_geopackage(result, ["customers"]))
+    else:
+        write_atomically(
+            path, (to_csv if extension == ".csv" else _to_geojson)(customer_table(result))
+        )
 
 
 def save_sweep(

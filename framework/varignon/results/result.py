@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from . import exports, storage, tables
+from . import exports, spatial, storage, tables
 from .atomic import FilePath
 from .findings import Customers, Findings
 from .summary import summary
@@ -30,6 +30,10 @@ class Result(Findings):
         """Columns with a row for each customer, with its facility's number from 1."""
         return tables.customer_table(self)
 
+    def to_geopandas(self, layer: str = "facilities") -> Any:
+        """The table of `facilities` or of `customers` as a GeoDataFrame; on the globe, in EPSG:4326."""
+        return spatial.to_geodataframe(self, layer)
+
     def plot(self, ax: Axes | None = None) -> Figure:
         """Draw the map, on new matplotlib axes or on those given."""
         from .maps import plot
@@ -37,7 +41,7 @@ class Result(Findings):
         return plot(self, ax)
 
     def save(self, path: FilePath) -> None:
-        """Write a file by its extension: .json (the whole result), .csv, .geojson, .png, .svg or .pdf."""
+        """Write a file by its extension: .json (the whole result), .csv, .geojson, .gpkg, .png, .svg or .pdf."""
         exports.save(self, path)
 
     @staticmethod

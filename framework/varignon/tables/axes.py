@@ -13,6 +13,7 @@ from . import vocabulary as known
 from .degrees import may_be_degrees, read_degrees
 from .numerals import read_numbers
 from .options import Options
+from .systems import System, onto_globe, system_of
 from .table import Table
 
 
@@ -23,14 +24,29 @@ class Axes:
     columns: tuple[int, int]
     geographic: bool
     weight: int | None = None  # in a table without a header, what seems to be the weight
+    system: System | None = None  # if the columns are x and y in one
 
     def describe(self, table: Table) -> str:
-        roles = ("latitude", "longitude") if self.geographic else ("x", "y")
-        return ", ".join(
+        are_degrees = self.geographic and self.system is None
+        roles = ("latitude", "longitude") if are_degrees else ("x", "y")
+        said = ", ".join(
             f"{role} = {table.title(k)}" for role, k in zip(roles, self.columns, strict=True)
         )
+        if self.system is None:
+            return said
+        return f"{said} (in {self.system.name}{', taken onto the globe' * self.geographic})"
+
+    def in_system(self, declared: System | None, options: Options) -> "Axes":
+        """With x and y in the system that their source declares, or else in that of --crs."""
+        if self.geographic or (system := declared or _named_system(options)) is None:
+            return self
+        stays_flat = options.is_planar and system.is_projected
+        return attrs.evolve(self, system=system, geographic=not stays_flat)
 
     def read(self, table: Table, options: Options) -> Floats:
+        if self.system is not None and self.geographic:
+            plane = Axes(columns=self.columns, geographic=False)
+            return onto_globe(plane.read(table, options), self.system, table)
         shared: dict[str, Any] = {"decimal": options.decimal, "peers": self.columns}
         points = np.column_stack(
             [
@@ -60,6 +76,13 @@ class Axes:
         return points
 
 
+def _named_system(options: Options) -> System | None:
+    system = system_of(options.crs, "--crs")
+    if options.crs and system is None:
+        raise InputError(f"--crs {options.crs} is neither a projection nor in degrees")
+    return system
+
+
 def named_axes(
     table: Table,
     options: Options,
@@ -70,7 +93,8 @@ def named_axes(
     """The axes that the options name, or that the headings show."""
     if table.grid.geometry and not (options.x or options.lat):
         geographic = table.grid.geometry[0] == "longitude"
-        return Axes(columns=(1, 0) if geographic else (0, 1), geographic=geographic)
+        axes = Axes(columns=(1, 0) if geographic else (0, 1), geographic=geographic)
+        return axes.in_system(table.grid.system, options)
     globe = (True, (options.lat, "--lat", known.LATITUDE), (options.lon, "--lon", known.LONGITUDE))
     plane = (False, (options.x, "--x", known.X), (options.y, "--y", known.Y))
     named = [pair for pair in (globe, plane) if pair[1][0] or pair[2][0]]
@@ -92,7 +116,7 @@ def named_axes(
                 raise InputError(
                     f"{table.label}: both coordinates would be {table.headings[first]}"
                 )
-            return Axes(columns=(first, second), geographic=geographic)
+            return Axes(columns=(first, second), geographic=geographic).in_system(None, options)
     return None
 
 
@@ -122,10 +146,10 @@ def require_axes(table: Table, options: Options, *, geographic: bool | None = No
         and (whole == [False, False, True] or options.weight == str(numeric[2] + 1))
     ):
         points = np.column_stack([values[k] for k in numeric[:2]])
-        if geographic is False or not may_be_degrees(points):
+        if geographic is False or options.crs or not may_be_degrees(points):
             return Axes(
                 columns=(numeric[0], numeric[1]), geographic=False, weight=[*numeric, None][2]
-            )
+            ).in_system(None, options)
     first, second, *rest = (k + 1 for k in numeric)
     raise InputError(
         f"{table.label} has no header, so what its columns hold is ambiguous. Give them by number: "

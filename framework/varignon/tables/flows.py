@@ -13,12 +13,13 @@ from .table import Table
 from .weights import find_weight, read_weights
 
 
-def flow_axes(table: Table) -> tuple[Axes, Axes] | None:
+def flow_axes(table: Table, options: Options) -> tuple[Axes, Axes] | None:
     """The columns of both ends, if the table has them: `origin_x`, `to_lat`, `x1` and the like."""
     if table.grid.geometry:
         return None
+    unnamed = Options(crs=options.crs, is_planar=options.is_planar)
     origin, destination = (
-        named_axes(table, Options(), table.find(end, all_plausible=True))
+        named_axes(table, unnamed, table.find(end, all_plausible=True))
         for end in (known.FIRST_END, known.SECOND_END)
     )
     if (
@@ -33,7 +34,7 @@ def flow_axes(table: Table) -> tuple[Axes, Axes] | None:
 
 def read_flows(table: Table, options: Options, places: Table | None) -> Points:
     """Flows as points with destinations. The ends are looked up in `places` if need be."""
-    axes = flow_axes(table)
+    axes = flow_axes(table, options)
     used = [*axes[0].columns, *axes[1].columns] if axes else _end_columns(table, places)
     weight = find_weight(table, options, used)
     ids, _ = find_labels(table, options if axes else Options(), [*used, weight])

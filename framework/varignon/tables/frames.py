@@ -1,6 +1,6 @@
 """A data frame as a table. narwhals reads those of pandas, polars and Arrow alike."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,20 @@ def is_frame(value: object) -> bool:
     return hasattr(type(value), "columns")
 
 
-def frame_table(frame: Frame, label: str = "the data frame") -> Table:
+def column_table(label: str, unit: str, columns: Mapping[str, Sequence[str]], count: int) -> Table:
+    """A table of columns that have their headings and their types already, and so many rows."""
+    return Table(
+        grid=Grid(label=label, rows=[], unit=unit, decimal=".", is_typed=True),
+        headings=list(columns),
+        has_header=True,
+        columns=list(columns.values()),
+        rows=range(count),
+    )
+
+
+def frame_table(
+    frame: Frame, label: str = "the data frame", *, may_lack_columns: bool = False
+) -> Table:
     """The frame's columns, and after them pandas' index, unless it only counts from 0."""
     index: dict[str, Sequence[str]] = {}
     if hasattr(frame, "iloc"):
@@ -28,7 +41,8 @@ def frame_table(frame: Frame, label: str = "the data frame") -> Table:
         headings, columns = list(frame.columns), _pandas_columns(frame, label)
     else:
         headings, columns = _columns(frame, label)
-    if not columns or not columns[0]:
+    count = len(columns[0]) if columns else len(frame) * may_lack_columns
+    if not count:
         raise InputError(f"{label} has no rows of data")
     has_header = not counts_from_zero(headings)
     texts = [str(each if has_header else each + 1).strip() for each in headings] + list(index)
@@ -39,7 +53,7 @@ def frame_table(frame: Frame, label: str = "the data frame") -> Table:
         headings=[text or str(place) for place, text in enumerate(texts, 1)],
         has_header=has_header,
         columns=[*columns, *index.values()],
-        rows=range(len(columns[0])),
+        rows=range(count),
         unheaded=blank_among(texts),
         index=len(headings) if index else None,
     )

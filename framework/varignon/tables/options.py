@@ -27,9 +27,11 @@ class Options:
     decimal: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+    crs: str | None = None
     header: bool | None = None
     repair: bool = True
     skip_incomplete: bool = False
+    is_planar: bool = False  # whether the metric wants a projection's x and y left as they are
 
     def __attrs_post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
@@ -57,6 +59,11 @@ class Options:
         return [text for text in (self.capacity, self.opening_cost) if text and names_column(text)]
 
     @property
+    def model_columns(self) -> list[str]:
+        """Those, and that of the demands."""
+        return [*self.site_columns, *filter(None, [self.demand])]
+
+    @property
     def says_long(self) -> bool:
         """Whether the costs are said to be a long table, outright or by naming its columns."""
         if self.layout:
@@ -74,4 +81,5 @@ def names_column(text: str) -> bool:
     return False
 
 
-SWITCHES = ("header", "repair", "skip_incomplete")  # The other options are text.
+SWITCHES = ("header", "repair", "skip_incomplete")
+TEXTS = tuple(name for name in attrs.fields_dict(Options) if name not in (*SWITCHES, "is_planar"))

@@ -12,6 +12,7 @@ from .axes import require_axes
 from .cells import is_fraction, repeats
 from .incomplete import read_complete
 from .options import Options
+from .systems import System
 from .table import Table
 from .totals import warn_of_totals
 from .weights import find_weight, read_weights
@@ -80,6 +81,7 @@ class Points:
     ids: list[str] | None = None
     names: list[str] | None = None
     notes: tuple[str, ...] = ()
+    system: System | None = None  # that of its x and y, if they have stayed in the plane
     table: Table | None = None  # with a row for each place, for its other columns
 
 
@@ -106,6 +108,7 @@ def read_points(
             ids=None if ids is None else table.texts(ids),
             names=None if names is None else table.texts(names),
             notes=(*table.notes, f"Columns of {table.label}: {', '.join(said)}."),
+            system=None if axes.geographic else axes.system,
             table=table,
         )
 

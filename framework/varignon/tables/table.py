@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
+from typing import Any
 
 import attrs
 
@@ -27,6 +28,7 @@ class Grid:
     decimal: str | None = None  # the mark that the file's format makes likely
     is_typed: bool = False  # whether cells may be `Number`s
     geometry: tuple[str, str] | None = None  # the first two columns are these coordinates
+    system: Any = None  # the `pyproj.CRS` that the source declares for those
     has_row_names: bool = False  # whether its form shows that each row begins with a label
     is_frame: bool = False
 

@@ -68,7 +68,7 @@ def read_weights(
     if column is not None:
         weights = read_amounts(table, column, "weight", decimal=options.decimal, peers=peers)
         return weights, f"weight = {table.title(column)}"
-    in_model = [table.lookup(name) for name in (*options.site_columns, options.demand) if name]
+    in_model = [table.lookup(name) for name in options.model_columns]
     if not options.weight and (unused := _unused(table, [*peers, *labels, *in_model])):
         warn(
             f"{table.label}: every weight is 1, and the numbers under {table.listing(unused)} are not "

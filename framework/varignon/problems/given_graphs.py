@@ -1,0 +1,155 @@
+"""A graph that a caller hands in, as a list of edges or from networkx, and the nodes that they name."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError
+from ..kernels import Floats, Ints
+from ..model.matrices import Matrix
+from ..model.memory import require_memory
+from ..tables.frames import column_table
+from ..tables.systems import WGS84, onto_globe, system_of
+from . import arrays, signs
+from .arrays import Labels
+from .graphs import graph_of, paths_between, shortest_paths
+
+Nodes = Iterable[Hashable] | None
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class GivenGraph:
+    nodes: Sequence[Hashable]  # what the caller calls them
+    edges: Floats  # from, to and length, with nodes numbered from 0
+    directed: bool
+    ids: tuple[str, ...] | None
+    native: Any = None  # the networkx graph, if it is one
+
+    def numbers(self, wanted: Nodes, what: str) -> Ints:
+        """Those of these nodes, or else of all."""
+        if wanted is None:
+            return np.arange(len(self.nodes))
+        if isinstance(wanted, str) or not isinstance(wanted, Iterable):
+            raise InputError(f"{what} must be a list of nodes, not {wanted!r}")
+        number_of = {node: number for number, node in enumerate(self.nodes)}
+        try:
+            numbers = [number_of[node] for node in wanted]
+        except (KeyError, TypeError) as error:
+            raise InputError(f"{what} must be nodes of the graph, and {error} is none") from None
+        if not numbers and what != "fixed":
+            raise InputError(f"there are no {what}")
+        if isinstance(wanted, set | frozenset):  # Its order may change from run to run.
+            numbers.sort()
+        return np.array(numbers, np.int64)
+
+    def labels(self, numbers: Ints) -> list[str] | None:
+        if self.ids is not None:
+            return [self.ids[number] for number in numbers]
+        return None if self._are_all(numbers) else [str(number + 1) for number in numbers]
+
+    def amounts(self, given: Any, numbers: Ints, what: str) -> Any:
+        """For these nodes, from an attribute's name or a mapping; numbers pass as they are."""
+        nodes = [self.nodes[number] for number in numbers]
+        if isinstance(given, str) and self.native is not None:
+            values, source = dict(self.native.nodes(data=given)), f"the attribute {given!r}"
+        elif hasattr(given, "items") and (self.native is not None or isinstance(given, dict)):
+            values, source = dict(given.items()), "the mapping"
+            is_series = hasattr(given, "iloc")
+            if is_series and len(given) == len(nodes) and not values.keys() >= set(nodes):
+                return given  # Its index is no nodes, so it is in their order.
+        else:
+            return given
+        if len(set(nodes)) < len(nodes):
+            raise InputError(f"a node is listed twice, so give the {what} as a list in that order")
+        for node in nodes:
+            if values.get(node) is None:
+                raise InputError(
+                    f"{what}: {source} has nothing for the node {node!r}. "
+                    "If only some nodes are meant, list them as customers or candidates"
+                )
+        return [values[node] for node in nodes]
+
+    def distances(self, customers: Ints, sites: Ints, limit: float) -> Matrix:
+        """Paths that are longer than the limit may be left out."""
+        graph = graph_of(self.edges, len(self.nodes), directed=self.directed)
+        if self._are_all(customers) and self._are_all(sites):
+            return shortest_paths(graph, limit)
+        return paths_between(graph, customers, sites)
+
+    def _are_all(self, numbers: Ints) -> bool:
+        return np.array_equal(numbers, np.arange(len(self.nodes)))
+
+    def map_of(self, customers: Ints, sites: Ints) -> dict[str, Any]:
+        """The fields of a problem that show it on a map, if the nodes have an x and a y."""
+        if self.native is None:
+            return {}
+        data = [self.native.nodes[self.nodes[number]] for number in (*customers, *sites)]
+        try:
+            points = np.array([(node["x"], node["y"]) for node in data], float)
+        except (KeyError, TypeError, ValueError):
+            return {}
+        if points.ndim != 2 or not np.isfinite(points).all():
+            return {}
+        declared = self.native.graph.get("crs")
+        if is_on_globe := str(declared).upper() == WGS84:  # This much needs no pyproj.
+            points = points[:, ::-1]
+        elif is_on_globe := (system := system_of(declared, "the graph")) is not None:
+            points = onto_globe(points, system, column_table("the graph", "place", {}, len(points)))
+        points = arrays.coordinates(points, "the nodes", globe=is_on_globe)
+        first, second = np.split(points, [len(customers)])
+        return {"points": first, "candidates": second, "geographic": is_on_globe}
+
+
+def with_fixed(sites: Ints, fixed: Ints) -> tuple[Ints, Ints]:
+    """The sites' nodes, with those of fixed facilities that are none; and where the fixed ones are."""
+    sites = np.append(sites, fixed[~np.isin(fixed, sites)])
+    return sites, np.array([(sites == node).argmax() for node in fixed], np.int64)
+
+
+def is_networkx(value: object) -> bool:
+    return hasattr(type(value), "is_multigraph")
+
+
+def of_networkx(graph: Any, length: str, ids: Labels) -> GivenGraph:
+    nodes = list(graph)
+    number_of = {node: number for number, node in enumerate(nodes)}
+    rows = []
+    for tail, head, data in graph.edges(data=True):
+        try:
+            value = float(data[length])  # GraphML leaves numbers as text.
+        except KeyError:
+            raise InputError(
+                f"the edge {tail!r} to {head!r} has no {length!r}. Name the attribute that holds its "
+                f"cost with length=; it has {', '.join(map(str, data)) or 'none'}"
+            ) from None
+        except (TypeError, ValueError):
+            value = np.nan
+        if not 0 <= value < np.inf:
+            raise InputError(
+                f"the {length} of the edge {tail!r} to {head!r} must be a finite number of at "
+                f"least 0, not {data[length]!r}"
+            )
+        rows.append((number_of[tail], number_of[head], value))
+    if not rows:
+        raise InputError("the graph has no edges")
+    labels = arrays.labels(nodes if ids is None else ids, len(nodes), "ids")
+    return GivenGraph(
+        nodes=nodes, edges=np.array(rows), directed=graph.is_directed(), ids=labels, native=graph
+    )
+
+
+def of_edges(edges: ArrayLike, nodes: int | None, directed: bool, ids: Labels) -> GivenGraph:
+    table = arrays.numbers(edges, "edges")
+    if table.ndim != 2 or table.shape[1] != 3 or not len(table):
+        raise InputError(f"edges must have the shape (m, 3): from, to, length; not {table.shape}")
+    arrays.refuse_rows(~((table >= 0) & (table < np.inf)), table, "edges", "finite and at least 0")
+    count = int(table[:, :2].max()) + 1 if nodes is None else arrays.whole_number(nodes, "nodes", 1)
+    strange = (table[:, :2] % 1 > 0) | (table[:, :2] >= count)
+    arrays.refuse_rows(strange, table, "nodes", f"whole numbers below {count}")
+    require_memory(f"a graph of {count:,} nodes", points=count)
+    signs.check_graph(table, count, is_count_given=nodes is not None)
+    labels = arrays.labels(ids, count, "ids")
+    return GivenGraph(nodes=range(count), edges=table, directed=directed, ids=labels)

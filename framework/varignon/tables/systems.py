@@ -1,0 +1,68 @@
+"""Coordinate reference systems, and the way from one onto the globe. pyproj knows them."""
+
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, imported, warn
+from ..kernels.runtime import Floats
+from .table import Table
+
+System = Any  # a `pyproj.CRS`
+
+WGS84 = "EPSG:4326"
+_MARGIN = 10  # degrees; a system is often used somewhat beyond the area that it is made for
+
+
+def system_of(given: object, source: str) -> System | None:
+    """The system that pyproj makes of a code, WKT or JSON; None if it is not tied to the Earth."""
+    if given is None:
+        return None
+    pyproj = imported("pyproj", "a coordinate system", extra="geo")
+    try:
+        system = pyproj.CRS.from_user_input(given)
+    except pyproj.exceptions.CRSError:
+        raise InputError(
+            f"{source}: {str(given)[:60]} is no known coordinate system; name one as in EPSG:27700"
+        ) from None
+    # GeoPackage has stand-ins, called Undefined, for the lack of a system.
+    is_known = (system.is_projected or system.is_geographic) and not system.name.startswith("Undef")
+    return system if is_known else None
+
+
+def onto_globe(points: Floats, system: System, table: Table) -> Floats:
+    """Latitudes and longitudes, for a table's x (east) and y (north) in this system."""
+    import pyproj
+
+    try:
+        transformer = pyproj.Transformer.from_crs(system, WGS84, always_xy=True)
+    except pyproj.exceptions.ProjError as error:
+        raise InputError(f"{table.label}: {system.name} leads nowhere on Earth: {error}") from None
+    # As lists, since pyproj takes an array of one point for a number.
+    longitudes, latitudes = map(np.array, transformer.transform(*points.T.tolist()))
+    if (beyond := ~((np.abs(latitudes) <= 90) & (np.abs(longitudes) <= 360))).any():
+        row = int(beyond.argmax())
+        raise InputError(
+            f"{table.where(row)}: in {system.name}, {tuple(points[row].tolist())} is not on the globe"
+        )
+    if area := system.area_of_use:
+        width = area.east - area.west + 360 * (area.east < area.west)
+        is_within = (longitudes - area.west + _MARGIN) % 360 <= width + 2 * _MARGIN
+        is_within &= (area.south - _MARGIN <= latitudes) & (latitudes <= area.north + _MARGIN)
+        if not is_within.any():
+            warn(
+                f"{table.label} lies far outside the area of {system.name}, at {latitudes[0]:.1f}°, "
+                f"{longitudes[0]:.1f}°. Is that its system, and are x and y the right way round?"
+            )
+    return np.column_stack([latitudes, longitudes])
+
+
+def refuse_mixture(systems: dict[str, System | None]) -> None:
+    """Places that stay in the plane must share one. The keys say whose the systems are."""
+    known = [(whose, system) for whose, system in systems.items() if system is not None]
+    for whose, system in known[1:]:
+        if not system.equals(known[0][1], ignore_axis_order=True):
+            raise InputError(
+                f"{known[0][0]} is in {known[0][1].name}, but {whose} in {system.name}. Under a "
+                'metric of the plane they need one system; "great_circle" takes both onto the globe'
+            )
