@@ -151,7 +151,7 @@ class KMedoids(
             _, first, twins = np.unique(keys, return_index=True, return_inverse=True)
         else:
             _, first, twins = np.unique(X[rows], return_index=True, return_inverse=True, axis=0)
-        return rows[first], np.bincount(twins.ravel(), weights[rows])
+        return rows[first], np.bincount(twins.ravel(), weights[rows]).astype(float)
 
     def _problem(self, X: Any, rows: Ints, weights: Floats, p: int) -> Problem:
         planar = _PLANAR.get(self.metric) if isinstance(self.metric, str) else None

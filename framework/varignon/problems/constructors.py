@@ -267,7 +267,8 @@ class Problem(Instance):
         if sites is not None:
             fields |= _sites(len(origins), fields["customer_ids"], globe, **sites)
         if not globe:
-            given = {"points": points, "destinations": destinations, "fixed": fixed} | (sites or {})
+            given: dict[str, Any] = {"points": points, "destinations": destinations, "fixed": fixed}
+            given |= sites or {}
             refuse_mixture({name: v.crs for name, v in given.items() if is_spatial(v)})
             others = {name: fields.get(name) for name in ("destinations", "candidates")}
             arrays.refuse_strays({"points": origins} | others, squared=metric_of(cost) == SQUARED)

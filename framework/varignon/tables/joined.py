@@ -65,7 +65,7 @@ def _keys(
     """The two columns that share most values. Several such pairs must match the same rows."""
     own = [places.named(options.id, "--id")] if options.id else range(len(places.columns))
     theirs = {k: set(other.texts(k)) - {""} for k in other.others(amounts)}
-    overlaps = {}
+    overlaps: dict[tuple[int, int], int] = {}
     for column in own:
         values = set(places.texts(column))
         overlaps |= {(column, k): len(values & labels) for k, labels in theirs.items()}
