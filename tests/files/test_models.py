@@ -148,6 +148,32 @@ def test_coverage_allows_for_customers_that_no_site_reaches():
     assert varignon.evaluate(problem, ["P"]).objective == 5
 
 
+@pytest.mark.parametrize("count", [2, 600])  # The second is stored as a sparse matrix.
+def test_coverage_allows_for_customers_that_the_costs_leave_out(count):
+    towns = "|".join(["id,weight", "far,5", *(f"c{k},1" for k in range(count))])
+    costs = "|".join(["customer,site,km", *(f"c{k},s{k},{k}" for k in range(count))])
+    problem = read(towns, 1, costs=costs, objective="coverage(radius=9)")
+    assert problem.costs_from(1)[:3].tolist() == [np.inf, np.inf, 1]
+    assert varignon.evaluate(problem, ["s1"]).objective == 5 + count - 1
+    with pytest.raises(InputError, match="does not list: far"):
+        read(towns, 1, costs=costs)
+
+
+def test_capacities_from_a_column_hold(cli):
+    write(towns=TOWNS, sites=SITES)
+    flags = ("--candidates", "sites", "--capacity", "capacity", "--opening-cost", "rent")
+    points, weights = np.array([[0, 0], [100, 0], [0, 300], [400, 300]]), np.arange(1, 5)
+    distances = np.linalg.norm(points[:, None] - [[0, 0], [400, 300], [200, 0]], axis=2)
+    least = min(
+        weights @ distances[range(4), each] + np.array([50, 70, 20])[list(set(each))].sum()
+        for each in itertools.product(range(3), repeat=4)
+        if (np.bincount(each, weights, 3) <= [6, 7, 8]).all()
+    )
+    found = cli.json("solve", "towns", *flags, "--iterations", 20)
+    assert found["objective"] == pytest.approx(least)
+    assert "2 short" in cli("solve", "towns", *flags, "-p", 1, status=2).err
+
+
 # Three customers and two sites in each format: capacities 9 and 8, opening costs 50 and 70.
 LITERATURE = {
     "orlib-cap": " 2 3\r\n9 50.\r\n8 70.\r\n2\r\n4 31\r\n3 7\r\n36 5 52 11\r\n",

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..kernels.runtime import Floats
-from ..model.matrices import DenseMatrix, Matrix, blocks_of
+from ..model.matrices import DenseMatrix, Matrix, SparseMatrix, blocks_of
 from ..model.objective import Objective
 from ..problems.constructors import Problem
 from ..tables.axes import named_axes
@@ -61,6 +61,8 @@ def problem_of_costs(
     Under `coverage`, there may be customers that no site reaches.
     """
     costs = read_costs(source, options, customers, weighted=not _has_weights(customers, options))
+    if coverage is not None and customers is not None:
+        costs = _with_unlisted(costs, customers, options)
     rows = Side.as_priced(costs.matrix.shape[0], costs.customers, costs.points)
     columns = Side.as_priced(costs.matrix.shape[1], costs.sites, costs.candidates)
     if customers is not None:
@@ -112,6 +114,34 @@ def _chosen(costs: Floats | Matrix, rows: Side, columns: Side) -> Matrix:
     shape = len(customers), len(sites)
     blocks = (costs[np.ix_(customers[block], sites)] for block in blocks_of(shape))
     return DenseMatrix.of_blocks(blocks, shape)
+
+
+def _with_unlisted(costs: Costs, customers: Table, options: Options) -> Costs:
+    """With the customers that the costs leave out, as a list of near pairs does, beyond every site."""
+    if costs.customers is None or costs.weights is not None or costs.points is not None:
+        return costs
+    if not best_overlap(customers, costs.customers):
+        return costs  # It is refused later, with the likely reason.
+    key = key_column(customers, costs.customers, f"the customers of {costs.label}", options.id)
+    if not (unlisted := sorted(set(customers.texts(key)).difference(costs.customers))):
+        return costs
+    given = costs.matrix
+    matrix: Floats | Matrix
+    if isinstance(given, Matrix):
+        (count, sites), served = given.shape, list(map(given.served_by, range(given.shape[1])))
+        owners, values = map(np.concatenate, zip(*served, strict=True))
+        columns = np.repeat(np.arange(sites), [len(own) for own, _ in served])
+        matrix = SparseMatrix.of_pairs(owners, columns, values, (count + len(unlisted), sites))
+    else:
+        matrix = np.pad(given, [(0, len(unlisted)), (0, 0)], constant_values=np.inf)
+    note = f"No site reaches the customers that {costs.label} does not list: {some(unlisted)}."
+    return attrs.evolve(
+        costs,
+        matrix=matrix,
+        customers=[*costs.customers, *unlisted],
+        of_customers=None,
+        notes=(*costs.notes, note),
+    )
 
 
 def _has_weights(customers: Table | None, options: Options) -> bool:
