@@ -52,6 +52,11 @@ def test_a_column_of_the_model_is_neither_a_weight_nor_unused():
     assert problem.weights.tolist() == [1, 1]
 
 
+def test_a_column_of_the_candidates_says_nothing_of_the_customers():
+    with pytest.raises(InputError, match="could be the weight: volume, orders"):
+        read("x,y,volume,orders|0,0,1,2", 1, candidates="x,y,volume|0,0,9", capacity="volume")
+
+
 def test_demand_never_changes_the_weights():
     problem = read("x,y,demand|0,0,2|200,0,4", 1, capacity=9, demand="demand")
     assert problem.weights.tolist() == problem.demands.tolist() == [2, 4]

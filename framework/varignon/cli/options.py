@@ -12,7 +12,7 @@ import typer
 from ..errors import InputError
 
 if TYPE_CHECKING:
-    from ..files.reading import Source
+    from ..files.sources import Source
 
 
 def option(*names: str, help: str, metavar: str | None = None) -> Any:
@@ -178,7 +178,7 @@ class Reading:
     ] = None
 
     def source(self, path: Path | None, model: Modelling, showing: "Showing") -> "Source":
-        from ..files.reading import Source
+        from ..files.sources import Source
 
         return Source.of(path=path, **vars(self), **vars(model), miles=showing.miles)
 

@@ -16,7 +16,8 @@ from ..composer.syntax import suggestion
 from ..composer.writing import lasting_spec, to_spec
 from ..errors import InputError, warn
 from ..files.modelling import may_choose_count
-from ..files.reading import Source, read
+from ..files.reading import read
+from ..files.sources import Source
 from ..files.text import FilePath
 from ..kernels import Floats, Form
 from ..model.cost import arrays_of

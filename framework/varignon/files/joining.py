@@ -66,7 +66,8 @@ def problem_of_costs(
     rows = Side.as_priced(costs.matrix.shape[0], costs.customers, costs.points)
     columns = Side.as_priced(costs.matrix.shape[1], costs.sites, costs.candidates)
     if customers is not None:
-        rows = _customers(customers, costs, rows, options)
+        own_options = options if candidates is None else options.without_sites()
+        rows = _customers(customers, costs, rows, own_options)
     if candidates is not None:
         columns = _candidates(candidates, costs, columns, options)
         if (

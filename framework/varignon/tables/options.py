@@ -63,6 +63,10 @@ class Options:
         """Those, and that of the demands."""
         return [*self.site_columns, *filter(None, [self.demand])]
 
+    def without_sites(self) -> "Options":
+        """For customers that are no sites, whose columns may be headed as the sites' are."""
+        return attrs.evolve(self, capacity=None, opening_cost=None)
+
     @property
     def says_long(self) -> bool:
         """Whether the costs are said to be a long table, outright or by naming its columns."""

@@ -1,0 +1,301 @@
+"""All that a command says of its input, and how that becomes a problem."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+from numbers import Real
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ..errors import InputError, warn
+from ..model.cost import Cost
+from ..model.instance import is_spherical
+from ..problems import signs
+from ..problems.constructors import Problem, cost_of
+from ..problems.given_facilities import resolve_places
+from ..tables.details import Details
+from ..tables.flows import flow_axes, read_flows
+from ..tables.frames import is_frame
+from ..tables.joined import joined
+from ..tables.options import SWITCHES, TEXTS, Options
+from ..tables.points import Points, for_side_table, read_points, warn_of_required_sites
+from ..tables.systems import refuse_mixture
+from ..tables.table import Table
+from .amounts import with_given_sites
+from .drafts import Draft, Listed
+from .facilities import Facilities, read_listed, read_places
+from .joining import problem_of_costs
+from .literature import read_literature
+from .modelling import ModelOptions, may_choose_count, modelled
+from .opening import Input, name_of, open_costs, open_input, open_table, split_sheet
+from .orlib import is_orlib, read_orlib
+from .text import FilePath, require_path
+from .tsplib import Network, is_tsplib, read_tsplib
+
+_FILES = ("path", "candidates", "fixed", "costs", "flows", "join")
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """The collector would pass over a million rows again and again, and double the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Source:
+    """All that describes a problem, but for p."""
+
+    path: Input | None = None
+    discrete: bool = False
+    metric: str | Cost | None = None
+    rounding: str = "none"
+    candidates: Input | None = None
+    fixed: Input | None = None
+    costs: Input | None = None
+    flows: Input | None = None
+    join: Input | None = None
+    format: str | None = None
+    options: Options = attrs.Factory(Options)
+    model: ModelOptions = attrs.Factory(ModelOptions)
+
+    @classmethod
+    def of(cls, **arguments: Any) -> "Source":
+        """From the arguments of `read`."""
+        for name in ("opening_cost", "capacity", "demand"):
+            if not isinstance(arguments.get(name), str | Real | None):
+                raise InputError(
+                    f"{name} takes a column's heading{' or a number' * (name != 'demand')}; "
+                    "Problem.with_model takes arrays"
+                )
+        options: dict[str, Any] = {
+            name: value if name in SWITCHES else str(value)
+            for name in (*TEXTS, *SWITCHES)
+            if (value := arguments.pop(name, None)) is not None
+        }
+        given = {name: v for name, v in arguments.items() if not (isinstance(v, str) and not v)}
+        model = {name: given.pop(name) for name in attrs.fields_dict(ModelOptions) if name in given}
+        options["is_planar"] = bool(given.get("metric")) and not is_spherical(
+            cost_of(given["metric"])
+        )
+        return cls(**given, options=Options(**options), model=ModelOptions(**model))
+
+    def files(self, *others: FilePath | None) -> list[FilePath]:
+        """The files that are read, these others among them."""
+        given = [*(getattr(self, name) for name in _FILES), *others]
+        return [split_sheet(each)[0] for each in given if each is not None and not is_frame(each)]
+
+    @staticmethod
+    def with_count(problem: Problem, p: int | None) -> Problem:
+        if p is None and not may_choose_count(problem):
+            raise InputError("how many facilities? Give their number with -p, or in Python as p")
+        return problem.with_p(p)
+
+    @_without_collection()
+    def load(self) -> tuple[Problem, int | None]:
+        """The problem with as few facilities as it can have, and the p that its file states."""
+        draft = self.draft()
+        problem = modelled(draft, self.model, self.options)
+        return problem, None if may_choose_count(problem) else draft.own_p
+
+    @_without_collection()
+    def load_with(self, given: Input) -> tuple[Problem, Facilities]:
+        """The problem, and facilities to evaluate in it, which may bring their own capacities."""
+        draft = self.draft()
+        problem, facilities, table = read_listed(given, draft.problem, self.options)
+        self._refuse_other_plane(draft, table)
+        draft = attrs.evolve(draft, problem=problem, given=table)
+        if table is not None and np.ndim(facilities) == 2:  # type: ignore[arg-type]
+            draft = with_given_sites(draft, np.asarray(facilities), table, self.options)
+        return modelled(draft, self.model, self.options), facilities
+
+    def draft(self) -> Draft:
+        """The customers, sites and fixed facilities, before the model is applied."""
+        for name in _FILES:
+            if (given := getattr(self, name)) is not None and not is_frame(given):
+                hint = "; a data frame will do too, and the constructors of varignon.Problem take arrays"
+                require_path(given, name, hint)
+        if self.path is None and self.costs is None and self.flows is None:
+            raise InputError("give an input file, or --costs")
+        if self.costs is not None and self.flows is not None:
+            raise InputError("flows need coordinates, so --flows and --costs cannot go together")
+        if self.costs is None and (self.options.layout or self.options.header is not None):
+            raise InputError(
+                "--layout and --header describe a table of costs; give it with --costs"
+            )
+        draft = self._unfixed()
+        if self.fixed is None:
+            return draft
+        problem, facilities, table = read_listed(self.fixed, draft.problem, self.options)
+        self._refuse_other_plane(draft, table)
+        problem, places = resolve_places(problem, facilities, "fixed")
+        note = f"{len(places)} fixed facilities from {name_of(self.fixed)}."
+        problem = attrs.evolve(
+            problem, fixed=tuple(places), p=len(places), notes=(*problem.notes, note)
+        )
+        return attrs.evolve(draft, problem=problem, listed=[Listed(places, table)])
+
+    @staticmethod
+    def _refuse_other_plane(draft: Draft, table: Table | None) -> None:
+        if table and draft.customers and not draft.problem.geographic:
+            own = draft.customers[0].table
+            refuse_mixture({"INPUT": own.grid.system, table.label: table.grid.system})
+
+    def _open(self, source: Input) -> Table | Network:
+        options = self.options
+        opened = open_input(source, options, is_main=True)
+        if isinstance(opened, str):
+            try:
+                if is_tsplib(opened):
+                    if set(options.names) - {options.weight}:
+                        raise InputError("a TSPLIB file has no columns to name")
+                    return read_tsplib(opened, options.weight)
+                if is_orlib(opened) and set(options.names) <= {"none"}:
+                    return read_orlib(opened)
+            except InputError as error:
+                raise InputError(f"{name_of(source)}: {error}") from None
+        return open_table(source, options, opened)
+
+    def _unfixed(self) -> Draft:
+        if self.format is not None:
+            return self._of_literature(self.format)
+        content = None if self.path is None else self._open(self.path)
+        if isinstance(content, Network) and self.options.crs:
+            raise InputError("--crs goes with a table, and not with a benchmark file")
+        if self.join is None:
+            return self._of_content(content)
+        if not isinstance(content, Table) or self.flows is not None:
+            raise InputError("--join adds demand to the customers of INPUT, which must be a table")
+        amounts = open_table(self.join, self.options, placed=False)
+        content, options = joined(content, amounts, self.options)
+        return attrs.evolve(self, options=options)._of_content(content)
+
+    def _of_content(self, content: Table | Network | None) -> Draft:
+        options = self.options
+        sites = None if self.candidates is None else open_table(self.candidates, options)
+        choices = content if sites is None and self.discrete else sites
+        if isinstance(choices, Table) and self.fixed is None:
+            warn_of_required_sites(choices)
+        if isinstance(content, Network):
+            return attrs.evolve(self._of_network(content, sites), own_p=content.p)
+        if self.costs is None:
+            return self._of_points(self._points(content), sites)
+        self._refuse_for_matrix(None)
+        costs = open_costs(self.costs, options, is_main=content is None)
+        return problem_of_costs(costs, content, sites, options, self.model.coverage)
+
+    def _of_literature(self, format: str) -> Draft:
+        if self.path is None or is_frame(self.path):
+            raise InputError("--format describes the text of INPUT, so give that as a file")
+        others = (self.candidates, self.costs, self.flows, self.join, self.options.crs)
+        if any(each is not None for each in others):
+            raise InputError(
+                "with --format, INPUT holds all; leave out --candidates, --costs, --flows, --join and --crs"
+            )
+        if format != "cpmp":
+            self._refuse_for_matrix(None)
+        return read_literature(self.path, format, self.options, self.metric, self.rounding)
+
+    def _of_network(self, content: Network, sites: Table | None) -> Draft:
+        if self.costs is not None or self.flows is not None:
+            raise InputError("--costs and --flows go with a table, and not with a benchmark file")
+        if content.points is not None:
+            geographic = content.metric == "great_circle"
+            points = Points(
+                locations=content.points,
+                geographic=geographic,
+                weights=content.weights,
+                ids=content.ids,
+                notes=(content.note,),
+            )
+            return attrs.evolve(self, metric=self.metric or content.metric)._of_points(
+                points, sites
+            )
+        self._refuse_for_matrix(sites)
+        if content.edges is not None:
+            problem = Problem.from_graph(content.edges, 1, nodes=len(content.ids), ids=content.ids)
+        else:
+            assert content.matrix is not None
+            problem = Problem.from_costs(
+                content.matrix, 1, weights=content.weights, ids=content.ids, site_ids=content.ids
+            )
+        return Draft(problem=attrs.evolve(problem, notes=(content.note,)))
+
+    def _refuse_for_matrix(self, sites: Table | None) -> None:
+        for option, used in (
+            ("--metric", self.metric),
+            ("--rounding", self.rounding != "none"),
+            ("--candidates", sites),
+        ):
+            if used:
+                raise InputError(
+                    f"{option} needs coordinates, and here the costs are given outright"
+                )
+
+    def _points(self, table: Table | None) -> Points:
+        if self.flows is not None:
+            flows = open_table(self.flows, self.options, is_main=table is None, placed=False)
+            return read_flows(flows, self.options, table)
+        assert table is not None
+        if not (self.options.x or self.options.lat) and flow_axes(table, self.options):
+            return read_flows(table, self.options, None)
+        geographic = None if self.metric is None else is_spherical(cost_of(self.metric))
+        options = self.options if self.candidates is None else self.options.without_sites()
+        return read_points(table, options, geographic=geographic)
+
+    def _of_points(self, points: Points, table: Table | None) -> Draft:
+        cost = cost_of(self.metric or ("great_circle" if points.geographic else "euclidean"))
+        sites = (
+            None
+            if table is None
+            else read_places(
+                table, for_side_table(table, self.options), geographic=points.geographic
+            )
+        )
+        # Latitude goes with y and longitude with x, so a metric of the other kind turns the pairs.
+        order, notes = (1 if is_spherical(cost) == points.geographic else -1), points.notes
+        if order < 0 and points.geographic:
+            warn("this metric takes degrees for a flat plane; great_circle gives real distances")
+        if order < 0:
+            notes += ("Longitude is x, and latitude is y.",)
+        refuse_mixture({"INPUT": points.system, "the candidates": sites and sites.system})
+        if not (points.geographic or self.metric):
+            signs.check_plane(points.locations)
+        common: dict[str, Any] = {"weights": points.weights, "metric": cost, "ids": points.ids}
+        on_sites: dict[str, Any] = {"rounding": self.rounding}
+        if sites:
+            on_sites |= {"candidates": sites.locations[:, ::order], "site_ids": sites.ids}
+            notes += sites.notes
+        if not (self.discrete or sites) and self.rounding != "none":
+            raise InputError("only a discrete problem can round its distances; add --discrete")
+        locations = points.locations[:, ::order]
+        if points.destinations is not None:
+            if self.discrete and not sites:
+                raise InputError("for flows, --discrete needs --candidates")
+            problem = Problem.flows(
+                locations, points.destinations[:, ::order], 1, **common, **on_sites
+            )
+        elif self.discrete or sites:
+            problem = Problem.discrete(locations, 1, **common, **on_sites)
+        else:
+            problem = Problem.continuous(locations, 1, **common)
+        names, site_names = (
+            None if each is None or each.names is None else tuple(each.names)
+            for each in (points, sites)
+        )
+        of_customers, of_sites = (
+            [Details(each.table)] if each and each.table else []
+            for each in (points, sites or points)
+        )
+        return Draft(
+            problem=attrs.evolve(problem, notes=notes, names=names, site_names=site_names),
+            customers=of_customers,
+            sites=of_sites,
+        )
