@@ -6,8 +6,9 @@ import hashlib
 import importlib.metadata
 import sys
 import threading
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from pathlib import Path
+from typing import Any, TypeVar, cast
 
 import attrs
 
@@ -17,6 +18,10 @@ from .declaration import missing_methods, name_of, parameters_of
 from .hooks import Preset
 from .offers import Loose, offers_of
 from .precedence import BUILT_IN, is_later_kind, is_later_name, qualified
+
+Value = TypeVar("Value")
+
+_MOST_REMEMBERED = 256
 
 
 @attrs.frozen
@@ -45,6 +50,17 @@ class Registry:
         self.loose: dict[str, object] = {}  # and what was registered from code
         self._installed: list[object] = []  # installed plugins, and their classes
         self._registrations = 0
+        self._remembered: dict[Hashable, Any] = {}
+        self._remembered_for: list[Entry] = []
+
+    def remember(self, key: Hashable, make: Callable[[], Value]) -> Value:
+        """Something that follows from the entries. It is made again once they have changed."""
+        if self._remembered_for != self.entries or len(self._remembered) > _MOST_REMEMBERED:
+            self._remembered, self._remembered_for = {}, list(self.entries)
+        remembered = self._remembered  # Another thread may replace it.
+        if key not in remembered:
+            remembered[key] = make()
+        return cast(Value, remembered[key])
 
     def load_installed(self) -> None:
         """Add the plugins of the `varignon` entry-point group. A broken one gives one warning."""

@@ -27,7 +27,7 @@ from ..kernels.geometry.space import (
 from ..kernels.geometry.tree import Tree, new_tree
 from ..kernels.runtime.vectors import padded
 from .cost import Bridge, Cost, metric_of
-from .matrices import Matrix, SparseMatrix
+from .matrices import DenseMatrix, Matrix, SparseMatrix
 
 _CHASM = 60  # powers of two between ordinary costs and prohibitive ones
 _PIECE = 1_000_000  # costs that are searched for those at a time
@@ -94,6 +94,9 @@ def lay_out_matrix(matrix: Matrix, weights: Floats) -> Layout:
     """Kernels read the matrix's own store, and take any cost from `far` on as unreachable."""
     greatest = matrix.greatest if matrix.greatest < 2.0**_CHASM else _greatest_ordinary(matrix)
     nowhere, far = floats(len(weights)), power_above(2.0 * greatest)
+    homes = ints(len(weights), -1)
+    if isinstance(matrix, DenseMatrix):  # It knows them, unless some of their sites are left out.
+        homes = matrix.sites_of_rows()[matrix.cheapest]
     space = Space(
         **_in_order(new_tree(np.zeros((3, len(weights))), flat=True), weights),
         **_sites_at(matrix.rows[:, None] * np.array([1.0, 0.0, 0.0])),
@@ -101,7 +104,7 @@ def lay_out_matrix(matrix: Matrix, weights: Floats) -> Layout:
         x=nowhere,
         y=nowhere,
         z=nowhere,
-        home=ints(len(weights)),
+        home=homes,
         discrete=True,
         scale=math.inf,
         far=far,
@@ -110,7 +113,9 @@ def lay_out_matrix(matrix: Matrix, weights: Floats) -> Layout:
         base=floats(0),
         foreign_row=ints(0),
     )
-    find_homes_in_matrix(space)
+    if homes.min() < 0:
+        homes[:] = 0
+        find_homes_in_matrix(space)
     return Layout(space, has_gaps=matrix.has_gaps or greatest < matrix.greatest)
 
 

@@ -59,6 +59,12 @@ class Matrix(ABC):
     def with_parking(self) -> Self:
         return attrs.evolve(self, rows=np.append(self.rows, self.spare))
 
+    def sites_of_rows(self, sites: Ints | slice = slice(None)) -> Ints:
+        """For each row of the store, its position among these sites, or -1."""
+        positions, rows = ints(self.spare + 1, -1), self.rows[sites]
+        positions[rows] = np.arange(len(rows))
+        return positions
+
     def column(self, site: int) -> Floats:
         """Each customer's cost from a site."""
         column = floats(len(self.least), math.inf)
@@ -71,7 +77,7 @@ class Matrix(ABC):
         positions, least = ints(len(self.least)), floats(len(self.least), math.inf)
         for position, site in enumerate(sites.tolist()):
             customers, costs = self.served_by(site)
-            gaining = np.flatnonzero(costs < least[customers])
+            gaining = (costs < least[customers]).nonzero()[0]
             positions[customers[gaining]], least[customers[gaining]] = position, costs[gaining]
         return positions, least
 
@@ -105,6 +111,7 @@ class Matrix(ABC):
 class DenseMatrix(Matrix):
     store: Floats  # row after row, then the spare entries of the kernels' vectors
     everyone: Ints
+    cheapest: Ints  # the row of each customer's least cost
 
     @classmethod
     def of(cls, array: NDArray[Any]) -> Self:
@@ -115,7 +122,7 @@ class DenseMatrix(Matrix):
     def of_blocks(cls, blocks: Iterable[NDArray[Any]], shape: tuple[int, ...]) -> Self:
         """All that must be known of a block is found while it is at hand, in a single pass."""
         count, sites = shape
-        store, least = np.empty((sites + 1) * count + LANES), floats(count)
+        store, cheapest = np.empty((sites + 1) * count + LANES), ints(count)
         store[sites * count :] = math.inf
         by_site = store[: sites * count].reshape(sites, count)
         start, greatest, has_gaps, is_whole = 0, 0.0, False, True
@@ -124,18 +131,19 @@ class DenseMatrix(Matrix):
             if (top := block.max()) > _DEAREST:
                 block, has_gaps = np.where(block > _DEAREST, math.inf, block), True
                 top = np.where(block > _DEAREST, 0.0, block).max()
-            least[start:end], greatest = block.min(axis=1), max(greatest, float(top))
+            cheapest[start:end], greatest = block.argmin(axis=1), max(greatest, float(top))
             is_whole = is_whole and bool((np.floor(block) == block).all())
             by_site[:, start:end], start = block.T, end
         return cls(
             rows=np.arange(sites),
             spare=sites,
-            least=least,
+            least=by_site[cheapest, np.arange(count)],
             greatest=greatest,
             has_gaps=has_gaps,
             is_whole=is_whole,
             store=store,
             everyone=np.arange(count),
+            cheapest=cheapest,
         )
 
     @property
@@ -225,12 +233,6 @@ class SparseMatrix(Matrix):
     @property
     def stored(self) -> Floats:
         return self.by_row.costs
-
-    def sites_of_rows(self, sites: Ints | slice = slice(None)) -> Ints:
-        """For each row of the store, its position among these sites, or -1."""
-        positions, rows = ints(self.spare + 1, -1), self.rows[sites]
-        positions[rows] = np.arange(len(rows))
-        return positions
 
     def served_by(self, site: int) -> tuple[Ints, Floats]:
         start, customers, costs = self.by_row

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ..composer.binding import compose
 from ..composer.build import build, fits
 from ..composer.declaration import name_of
+from ..composer.registry import registry
 from ..composer.writing import to_spec, written_names
 from ..control.budget import WORK_PER_SECOND, Budget
 from ..control.kinds import Driver, LocalSearch, Start, is_finite
@@ -63,7 +64,7 @@ def solve(
     limits = check_limits(time, iterations, local_searches, target, patience)
     seed = arrays.whole_number(seed, "the seed", 0)
     threads = available_cores() if threads is None else arrays.whole_number(threads, "threads", 1)
-    monitor, written = Monitor(compose, callback, observer), as_solver(solver)
+    monitor, (written, spec) = Monitor(compose, callback, observer), _with_spec(solver)
     with working_for(monitor.clock):
         posed, problem = problem, _without_idle_capacities(problem)
         given = [] if start is None else resolve_places(problem, start)[1]
@@ -86,7 +87,7 @@ def solve(
         result = result_of(
             solution,
             None if posed.capacities is None else posed,
-            solver=to_spec(written),
+            solver=spec,
             seed=seed,
             budget=limits,
             stop=reason,
@@ -130,6 +131,16 @@ def _lower_bound(run: Run, result: Result) -> float | None:
         return 0.0 if run.is_proven else None
     is_rounding = not (is_better(bound, objective) or run.problem.has_whole_costs)
     return objective if is_rounding else min(bound, objective)
+
+
+def _with_spec(solver: str | object) -> tuple[Any, str]:
+    """The component and its full spec. Those of `auto` take longer to make than a small search."""
+
+    def make() -> tuple[Any, str]:
+        component = as_solver(solver)
+        return component, to_spec(component)
+
+    return registry().remember(solver, make) if isinstance(solver, str) else make()
 
 
 def as_solver(solver: str | object) -> Any:
