@@ -83,6 +83,11 @@ def measure(row, spec, seconds, seed):
     return result
 
 
+def now():
+    """Seconds, on the clock that budgets use."""
+    return clock.perf_counter()
+
+
 def use_processor_time():
     """Make budgets count this process's time on the processor, which other jobs do not take away."""
     clock.perf_counter = time.process_time

@@ -1,9 +1,7 @@
 """Varignon beside other packages, in one process on one thread. Needs the `benchmarks` extra."""
 
-from time import perf_counter
-
 import numpy as np
-from common import main, measure, record, rows, warm_up
+from common import main, measure, now, record, rows, warm_up
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
@@ -11,8 +9,8 @@ import varignon
 
 
 def timed(function, *arguments, **options):
-    began = perf_counter()
-    return function(*arguments, **options), perf_counter() - began
+    began = now()
+    return function(*arguments, **options), now() - began
 
 
 def fasterpam(data, seeds=20):
@@ -45,6 +43,43 @@ def fasterpam(data, seeds=20):
             print(
                 f"{row.name} {p} | {1e3 * time:.0f} | {1e3 * descent_time:.1f}, "
                 f"{100 * (descent_cost / cost - 1):+.3f}% | {1e3 * race:.1f}, {race / time:.3f}",
+                flush=True,
+            )
+
+
+def matrices(data, seeds=5):
+    """Both sides start from the same array: scikit-learn's digits, or rl5934 with detours."""
+    import kmedoids
+    from sklearn.datasets import load_digits
+
+    def theirs(costs, p, seed):
+        return kmedoids.fasterpam(costs, p, n_cpu=1, random_state=seed).loss
+
+    def ours(costs, p, seed, target):
+        problem, making = timed(varignon.Problem.from_costs, costs, p)
+        result, solving = timed(
+            varignon.solve, problem, target=target, time=10, seed=seed, threads=1
+        )
+        assert result.objective <= target
+        return making, making + solving
+
+    points, digits = rows(data, "rl5934", discrete=True)[0].problem().points, load_digits().data
+    roads = cdist(points, points) * np.random.default_rng(0).uniform(1.2, 1.5, (len(points),) * 2)
+    varignon.solve(varignon.Problem.from_costs(roads[:1100, :1100], 30), time=0.5, threads=1)
+    print(
+        "matrix p | FasterPAM ms | auto to its mean cost: ms, of which from_costs | share of its time"
+    )
+    cases = (
+        ("digits", cdist(digits, digits), (10, 100), 4 * seeds),
+        ("rl5934", roads, (10, 100, 500), seeds),
+    )
+    for name, costs, counts, runs in cases:
+        for p in counts:
+            found, times = np.transpose([timed(theirs, costs, p, seed) for seed in range(runs)])
+            target, time = found.mean() * (1 + 1e-12), times.mean()
+            making, race = np.mean([ours(costs, p, seed, target) for seed in range(runs)], axis=0)
+            print(
+                f"{name} {p} | {1e3 * time:.0f} | {1e3 * race:.0f}, {1e3 * making:.0f} | {race / time:.2f}",
                 flush=True,
             )
 
@@ -94,4 +129,4 @@ def kmeans(_):
 
 
 if __name__ == "__main__":
-    main(__doc__, {"fasterpam": fasterpam, "pbp": pbp, "kmeans": kmeans})
+    main(__doc__, {"fasterpam": fasterpam, "matrices": matrices, "pbp": pbp, "kmeans": kmeans})

@@ -2,8 +2,8 @@
 
 from varignon import Preset
 
-_ON_SITES = """lagrangian(
-    start=local_annealing(cold=0.003, iterations=12), unguided=local_annealing(hot=0.3, cold=0.18))"""
+_UNGUIDED = "local_annealing(hot=0.3, cold=0.18)"
+_ON_SITES = f"lagrangian(start=local_annealing(cold=0.003, iterations=12), unguided={_UNGUIDED})"
 _WITHOUT_PROOF = "lagrangian(exact=False)"
 
 _IN_THE_PLANE = """by_size(
@@ -27,7 +27,15 @@ _ON_MANY_SITES = f"""by_size(
             coarsen(solver={_WITHOUT_PROOF}, share=0.4),
             lagrangian(local_search=alt)])))"""
 
-_MEDIAN = f"by_kind(continuous={_IN_THE_PLANE}, discrete={_ON_MANY_SITES}, matrix={_ON_SITES})"
+# A sweep over the sites reads the whole matrix, so the first search makes few. With few facilities
+# it is cool, since each move is dear and descents rarely go astray.
+_ON_A_MATRIX = f"""by_size(
+    size=n, limit=1000, small={_ON_SITES},
+    large=lagrangian(
+        start=local_annealing(hot=min(0.02, p / 1000), cold=min(0.005, p / 4000), iterations=4),
+        unguided={_UNGUIDED}))"""
+
+_MEDIAN = f"by_kind(continuous={_IN_THE_PLANE}, discrete={_ON_MANY_SITES}, matrix={_ON_A_MATRIX})"
 
 _GENERIC = "vns(local_search=chain([alt, fast_interchange]))"
 

@@ -13,7 +13,9 @@ from scipy.sparse import csgraph
 
 from varignon import InputError, Problem, Solution, evaluate, read, solve
 from varignon.experiments.cases import Case
+from varignon.files import delimited
 from varignon.model.matrices import SparseMatrix
+from varignon.tables import packing
 
 
 def gappy(customers, sites, share, seed=0):
@@ -121,6 +123,25 @@ def test_a_long_table_stays_sparse_and_keeps_its_key(tmp_path):
         assert f"{np.isinf(costs).sum():,} of 270,000 pairs are unreachable." in problem.notes
         assert stays_sparse(problem)
         assert np.array_equal(problem.matrix, ordered)
+
+
+@pytest.mark.parametrize("ending", ["", "\n\n", "\n9,x,7\n", "9,x\n", "9,x,-\n", '9,"x,7\n'])
+def test_a_long_file_is_read_in_pieces_as_it_is_whole(tmp_path, monkeypatch, ending):
+    def outcome():
+        try:
+            problem = read(costs=tmp_path / "costs.csv", p=100)
+        except InputError as error:
+            return str(error)
+        return problem.matrix.tolist(), problem.site_ids, problem.customer_ids
+
+    text = long_table(gappy(300, 200, 0.2)).to_csv(index=False)
+    (tmp_path / "costs.csv").write_text(f"Road times\n{text}{ending}", encoding="utf-8")
+    monkeypatch.setattr(packing, "_PIECE_OF_TEXT", 1000)
+    in_pieces = outcome()
+    monkeypatch.undo()
+    monkeypatch.setattr(delimited, "_WIDEST_PACKED", 0)
+    assert in_pieces == outcome()
+    assert isinstance(in_pieces, str) == (ending[:1] == "9")
 
 
 def test_a_sparse_table_is_checked_like_a_dense_one():

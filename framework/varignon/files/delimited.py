@@ -5,19 +5,24 @@ import io
 import itertools
 import re
 from collections import Counter
+from collections.abc import Iterator
+from operator import itemgetter
 from typing import Any
 
 from ..errors import InputError
+from ..tables.packing import PIECE, in_pieces, packed
 from ..tables.table import Grid, Rows
 from .aligned import aligned_rows, with_corner
 
 _SEPARATORS = "\t;|, "  # The first of equals wins: commas may be decimal, and spaces part of names.
 _SAMPLE_LINES = 200
+_WIDEST_PACKED = 12  # columns; more are a matrix, whose rows are few
 # Quoted headings, then a row with a quoted name and a bare number.
 _AS_R_WRITES = re.compile(r'".*"\r?\n"[^"\n]*"(?:\W"[^"\n]*")*[^\w"](?:[-\d]|NA)')
 
 
-def delimited_grid(text: str, label: str) -> Grid:
+def delimited_grid(text: str, label: str, *, packing: bool = False) -> Grid:
+    """With `packing`, a long and narrow table takes far less memory."""
     separator, skipped = None, 0
     if declared := re.match(r'"?sep=(.)"?[ \t]*(\r\n|\r|\n)', text, re.IGNORECASE):
         separator, skipped, text = declared[1], 1, text[declared.end() :]
@@ -31,9 +36,9 @@ def delimited_grid(text: str, label: str) -> Grid:
         text = re.sub(rf'" +(?=[{re.escape(separator)}\r\n]|\Z)', '"', text)
 
     def reader() -> Any:
-        return csv.reader(
-            io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True
-        )
+        pieces = (io.StringIO(piece, newline="") for piece in in_pieces(text))
+        lines = itertools.chain.from_iterable(pieces)
+        return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
 
     def line_of(row: int) -> int:
         """Worked out only for a message, since a quoted cell may span lines."""
@@ -42,9 +47,9 @@ def delimited_grid(text: str, label: str) -> Grid:
             pass
         return int(again.line_num) + 1 + skipped
 
-    rows: Rows = []
+    rows, columns = (_packed_rows(reader()) if packing else None) or ([], [])
     try:
-        rows.extend(reader())
+        rows.extend(() if columns else reader())
     except csv.Error as error:
         raise InputError(
             f"{label}, line {line_of(len(rows))}: a quote is unclosed or misplaced ({error})"
@@ -52,10 +57,30 @@ def delimited_grid(text: str, label: str) -> Grid:
     return Grid(
         label=label,
         rows=rows,
+        packed=columns,
         line_of=line_of,
         decimal=None if separator == ";" else ".",
         has_row_names=bool(_AS_R_WRITES.match(text)),
     )
+
+
+def _packed_rows(reader: Iterator[list[str]]) -> tuple[Rows, list[list[str]]] | None:
+    """The first rows and the pieces of each column below them, if those are many and regular."""
+    try:
+        first = list(itertools.islice(reader, PIECE))
+        if len(first) < PIECE or not 0 < (width := len(first[-1])) <= _WIDEST_PACKED:
+            return None
+        columns: list[list[str]] = [[] for _ in range(width)]
+        while rows := list(itertools.islice(reader, PIECE)):
+            if len(rows) < PIECE:  # The file may end in empty lines.
+                rows = rows[: max((k + 1 for k, row in enumerate(rows) if row), default=0)]
+            if set(map(len, rows)) - {width} or not all(map(str.strip, map(itemgetter(0), rows))):
+                return None
+            for pieces, cells in zip(columns, zip(*rows, strict=True), strict=False):
+                pieces.append(packed(cells))
+    except csv.Error:  # Reading it plainly finds the line.
+        return None
+    return (first, columns) if columns[0] else None
 
 
 def _separator(text: str) -> str:

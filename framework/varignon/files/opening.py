@@ -115,7 +115,7 @@ def open_costs(source: Input, options: Options, *, is_main: bool) -> Table | Gri
     if not isinstance(opened, str):
         return opened
     if not is_json(opened):
-        return delimited_grid(opened, label)
+        return delimited_grid(opened, label, packing=True)
     document = parse_json(opened, label)
     return routing_costs(document, label, options) or geojson_grid(document, label)
 

@@ -40,8 +40,11 @@ def broken(shown: str) -> Broken:
 class NumberColumn(Sequence[str]):
     """A data frame's numbers, which become cells only when they are looked at. NaN is empty."""
 
-    def __init__(self, values: NDArray[Any]) -> None:
+    def __init__(
+        self, values: NDArray[Any], source: tuple[NDArray[Any], int] | None = None
+    ) -> None:
         self.values = values
+        self.source = source  # the array of a whole frame, and which of its columns this is
 
     def __len__(self) -> int:
         return len(self.values)
@@ -57,6 +60,16 @@ class NumberColumn(Sequence[str]):
         if isinstance(rows, slice):
             return NumberColumn(self.values[rows])
         return cell_of(self.values[rows].item())
+
+
+def joint_array(columns: Sequence[Sequence[str]]) -> NDArray[Any] | None:
+    """The numbers of these columns without a copy, if they stand side by side in one array."""
+    sources = [each.source for each in columns if isinstance(each, NumberColumn) and each.source]
+    if len(sources) < len(columns):
+        return None
+    array, first = sources[0]
+    are_adjacent = all(own is array and k == place for place, (own, k) in enumerate(sources, first))
+    return array[:, first : first + len(sources)] if are_adjacent else None
 
 
 def cell_of(value: object) -> str:

@@ -1,5 +1,6 @@
 """A data frame as a table. narwhals reads those of pandas, polars and Arrow alike."""
 
+import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -12,6 +13,8 @@ from .header import blank_among
 from .table import Grid, Table
 
 Frame = Any  # Its library may not be installed, so it has no type to name.
+
+_PIECE = 200_000  # cells that are taken from a column at a time
 
 
 def is_frame(value: object) -> bool:
@@ -38,7 +41,7 @@ def frame_table(
         frame = _with_pairs_as_columns(frame)
         if frame.index.name is not None or not counts_from_zero(frame.index):
             index = {str(frame.index.name or ""): list(map(str, frame.index))}
-        headings, columns = list(frame.columns), _pandas_columns(frame, label)
+        headings, columns = frame.columns.tolist(), _pandas_columns(frame, label)
     else:
         headings, columns = _columns(frame, label)
     count = len(columns[0]) if columns else len(frame) * may_lack_columns
@@ -68,16 +71,17 @@ def counts_from_zero(labels: Any) -> bool:
 
 def _with_pairs_as_columns(frame: Frame) -> Frame:
     """An index of (customer, site) belongs to a long table. Other tuples are labels as they stand."""
+    if frame.index.nlevels == 1:
+        return frame
     is_long = frame.shape[1] == 1 or known.COST.matches(list(map(str, frame.columns)))
-    return (
-        frame.reset_index(allow_duplicates=True) if frame.index.nlevels > 1 and is_long else frame
-    )
+    return frame.reset_index(allow_duplicates=True) if is_long else frame
 
 
 def _pandas_columns(frame: Frame, label: str) -> list[Sequence[str]]:
     if set(frame.dtypes) in ({np.dtype(np.float64)}, {np.dtype(np.int64)}):
         # A matrix of thousands of sites is far quicker taken whole than column by column.
-        return [NumberColumn(column) for column in frame.to_numpy().T]
+        array = frame.to_numpy()
+        return [NumberColumn(column, (array, k)) for k, column in enumerate(array.T)]
     distinct = frame.set_axis(range(frame.shape[1]), axis=1)  # narwhals refuses a heading twice.
     return _columns(distinct, label)[1]
 
@@ -98,7 +102,12 @@ def _columns(frame: Frame, label: str) -> tuple[list[Any], list[Sequence[str]]]:
 def _cells(series: Any) -> Sequence[str]:
     if series.dtype.is_numeric() and (values := series.to_numpy()).dtype.kind in "iuf":
         return NumberColumn(values)
-    missing = series.is_null().to_list()
-    return [
-        "" if gap else cell_of(each) for each, gap in zip(series.to_list(), missing, strict=True)
-    ]
+    cells: list[str] = []
+    for start in range(0, len(series), _PIECE):
+        piece = series[start : start + _PIECE]
+        # A long table has each id many times, and its cells share one text.
+        cells += [
+            "" if gap else sys.intern(each) if type(each) is str else cell_of(each)
+            for each, gap in zip(piece.to_list(), piece.is_null().to_list(), strict=True)
+        ]
+    return cells

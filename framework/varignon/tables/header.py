@@ -4,9 +4,12 @@ import re
 from collections.abc import Sequence
 from operator import itemgetter
 
+import attrs
+
 from ..errors import InputError
 from . import vocabulary as known
 from .cells import are_row_numbers, looks_numeric, repeats
+from .packing import PackedColumn
 from .table import SAMPLE, Grid, Rows, Table
 from .vocabulary import familiarity
 
@@ -56,8 +59,14 @@ def to_table(
     grid: Grid, given: Sequence[str] = (), *, start: tuple[int, bool] | None = None
 ) -> Table:
     """Find the header, pass over empty rows, and refuse rows whose cells may have shifted."""
-    if len(grid.rows) > MAX_ROWS:
+    rest = [PackedColumn([], pieces) for pieces in grid.packed]
+    if len(grid.rows) + sum(map(len, rest[:1])) > MAX_ROWS:
         raise InputError(f"{grid.label} has more than {MAX_ROWS:,} rows, which is the limit")
+    if rest and (table := _packed_table(grid, given, start)):
+        return table
+    if rest:
+        rows = [*grid.rows, *map(list, zip(*rest, strict=True))]
+        grid = attrs.evolve(grid, rows=rows, packed=())
     first, has_header = start or ((0, True) if grid.geometry else find_header(grid.rows, given))
     rows = grid.rows
     numbers: Sequence[int] = range(first + has_header, len(rows))
@@ -99,6 +108,20 @@ def to_table(
         notes=tuple(notes),
         unheaded=blank_among([headings[k] for k in kept]) if has_header else (),
     )
+
+
+def _packed_table(grid: Grid, given: Sequence[str], start: tuple[int, bool] | None) -> Table | None:
+    """The table of the first rows and then the packed ones, unless there is anything to even out."""
+    try:
+        head = to_table(attrs.evolve(grid, packed=()), given, start=start)
+    except InputError:  # Only all the rows can tell.
+        return None
+    first, width = head.rows[0], len(grid.packed)
+    widths = {len(head.columns), *map(len, grid.rows[first - head.has_header :])}
+    if widths != {width} or len(head) != len(grid.rows) - first:
+        return None
+    columns: list[Sequence[str]] = list(map(PackedColumn, head.columns, grid.packed))
+    return attrs.evolve(head, columns=columns, rows=range(first, first + len(columns[0])))
 
 
 def blank_among(headings: Sequence[str]) -> tuple[int, ...]:

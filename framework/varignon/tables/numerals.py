@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..kernels.runtime import Floats
 from .cells import NO_VALUE, UNITS, Broken, Number, NumberColumn, is_missing
+from .packing import as_lines, in_pieces
 from .table import Table
 
 _SPACES = r" \u00a0\u202f\u2009'’"
@@ -51,7 +52,7 @@ def _joined(table: Table, column: int, rows: int | None = None) -> str:
         return ""
     if table.grid.is_typed:
         cells = ["0" if isinstance(cell, Number) else cell for cell in cells]
-    text = "\n".join(map(str.strip, cells))
+    text = as_lines(map(str.strip, cells))
     if text.count("\n") >= len(cells):
         text = "\n".join(cell.strip().replace("\n", "/") for cell in cells)
     if len(units := [unit for unit in UNITS if unit in text]) == 1:  # Two would need converting.
@@ -105,7 +106,9 @@ def read_numbers(
     else:
         text = _joined(table, column)
         text = _GAP.sub("nan", text).replace("∞", "inf") if gaps else text
-        values, faulty = _parsed(_plain(table, column, text, decimal, peers, degrees).split("\n"))
+        text = _plain(table, column, text, decimal, peers, degrees) + "\n"
+        pieces = [_parsed(piece.split("\n")[:-1]) for piece in in_pieces(text)]
+        values, faulty = map(np.concatenate, zip(*pieces, strict=True))
         for row, cell in enumerate(cells if table.grid.is_typed else ()):
             if isinstance(cell, Number):
                 values[row] = float(cell)

@@ -9,12 +9,13 @@ import attrs
 
 from ..composer.syntax import suggestion
 from ..errors import InputError
-from .cells import NumberColumn, are_row_numbers, cells_at, looks_numeric
+from .cells import NumberColumn, are_row_numbers, cells_at, looks_numeric, repeats
 from .vocabulary import Role
 
 Rows = list[list[str]]
 
 SAMPLE = 200  # rows that are enough to tell what a column holds
+_FIRST_ROWS = 50_000
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -23,6 +24,7 @@ class Grid:
 
     label: str
     rows: Rows
+    packed: Sequence[Sequence[str]] = ()  # further rows, as the pieces of each `PackedColumn`
     line_of: Callable[[int], int] = lambda row: row + 1
     unit: str = "line"
     decimal: str | None = None  # the mark that the file's format makes likely
@@ -72,6 +74,11 @@ class Table:
 
     def texts(self, column: int) -> list[str]:
         return list(map(str.strip, self.columns[column]))
+
+    def has_repeats(self, column: int) -> bool:
+        """Whether some text comes twice. In a long table the first rows show that."""
+        cells = self.columns[column]
+        return any(repeats(list(map(str.strip, cells[:end]))) for end in (_FIRST_ROWS, None))
 
     def sample(self, column: int) -> list[str]:
         """Those of a column's first cells that are filled."""

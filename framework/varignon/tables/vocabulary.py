@@ -17,8 +17,9 @@ _LABEL_WORDS = re.compile(
 @functools.lru_cache(maxsize=1 << 16)
 def words_of(heading: str) -> tuple[str, ...]:
     """`Demand (kg)` is demand; `originLat` is origin, lat; `Población2000` is poblacion, 2000."""
-    letters = unicodedata.normalize("NFKD", heading)
-    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    plain = unicodedata.normalize("NFKD", heading)
+    if not plain.isascii():
+        plain = "".join(letter for letter in plain if not unicodedata.combining(letter))
     bare = re.sub(r"\s*[(\[].*?[)\]]", "", plain) or plain
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", bare)
     return tuple(re.findall(r"[^\W\d_]+|\d+", spaced.casefold()))
@@ -66,9 +67,12 @@ class Role:
 
     def matches(self, headings: Sequence[str], *, all_plausible: bool = False) -> list[int]:
         """The columns that it names outright or, failing those, in part."""
-        split = [words_of(heading) for heading in headings]
+        split = list(map(words_of, headings))
+        names, every_word = list(map("".join, split)), list(set().union(*split))
         for words in (self.usual, self.further):
-            whole = [column for column, own in enumerate(split) if "".join(own) in words]
+            if (words.anywhere | words.whole).isdisjoint(names) and not words.occur_in(every_word):
+                continue  # Among the thousands of sites of a matrix, that is quickly seen.
+            whole = [column for column, name in enumerate(names) if name in words]
             partly = [column for column, own in enumerate(split) if words.occur_in(own)]
             if whole or partly:
                 return sorted({*whole, *partly}) if all_plausible else whole or partly
@@ -80,10 +84,14 @@ class Role:
 
     def labels(self, heading: str) -> bool:
         """Whether it heads this role's ids, as `Depot` and `depot_id` do, and `Depot 1` does not."""
-        name = "".join(words_of(heading))
-        stems = [name[:end] for end in range(len(name) + 1) if _LABEL_WORDS.fullmatch(name, end)]
-        stems.append(re.sub(r"^(id|code|name)", "", name))
-        return any(stem in self.usual or stem in self.further for stem in stems)
+        return any(stem in self.usual or stem in self.further for stem in _stems_of(heading))
+
+
+@functools.lru_cache(maxsize=1 << 16)
+def _stems_of(heading: str) -> tuple[str, ...]:
+    name = "".join(words_of(heading))
+    stems = [name[:end] for end in range(len(name) + 1) if _LABEL_WORDS.fullmatch(name, end)]
+    return (*stems, re.sub(r"^(id|code|name)", "", name))
 
 
 LATITUDE = Role(

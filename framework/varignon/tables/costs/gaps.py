@@ -17,7 +17,7 @@ _KEEP = "If those pairs are unreachable, write inf or give --no-repair"
 
 def without_gaps(costs: Costs, *, repair: bool) -> Costs:
     """The costs with a number, or else inf, in place of each NaN."""
-    if isinstance(matrix := costs.matrix, Matrix):  # It has far too many gaps for any pattern.
+    if isinstance(matrix := costs.matrix, Matrix):  # It has no gaps, or too many for a pattern.
         _warn_of_no_routes(costs)
         return costs
     gaps = np.isnan(matrix)

@@ -23,18 +23,18 @@ def is_long(table: Table, options: Options) -> bool:
         return options.says_long
     first = 0 if table.index is None else table.index
     labels = [k for k in range(len(table.columns)) if _holds_labels(table, k)]
-    repeated = [k for k in labels if k != table.index and repeats(table.texts(k))]
+    repeated = [k for k in labels if k != table.index and table.has_repeats(k)]
     if len(repeated) > 1 or any(
         holds_words(table, k) or _names_customers(table.headings[k]) for k in repeated
     ):
         return True
-    if _names_pair(table) and table.find(known.COST, table.others(labels)):
+    if table.find(known.COST, table.others(labels)) and _names_pair(table):
         return True
     if not table.grid.is_frame:  # A frame has its index for ids, so its first column says nothing.
         others = table.others([0])
         if 0 < len(table.find(known.COST.strictly, others)) < len(others):
             return True
-        if repeats(table.texts(0)) and not _begins_with_site(table):
+        if table.has_repeats(0) and not _begins_with_site(table):
             return True
     if crossing := _crossing_columns(table, first):
         raise InputError(
@@ -75,9 +75,7 @@ def _crossing_columns(table: Table, first: int) -> list[int]:
     """Two columns that could be the ids of pairs, in rows that have no names."""
     columns = table.others(table.unheaded)
     has_names = holds_words(table, first) or known.CUSTOMER.labels(table.headings[first])
-    if not 3 <= len(columns) <= _WIDEST_LONG_TABLE or (
-        has_names and not repeats(table.texts(first))
-    ):
+    if not 3 <= len(columns) <= _WIDEST_LONG_TABLE or (has_names and not table.has_repeats(first)):
         return []
     if table.has_header and all(re.search(r"\d", table.headings[k]) for k in columns[1:]):
         return []  # Numbered sites.

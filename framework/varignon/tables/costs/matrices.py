@@ -3,9 +3,10 @@
 import attrs
 
 from ...errors import InputError, warn
+from ...model.matrices import DenseMatrix
 from ...model.memory import require_memory
 from .. import vocabulary as known
-from ..cells import repeats
+from ..cells import joint_array, repeats
 from ..details import Details
 from ..numerals import read_amounts
 from ..options import Options
@@ -40,7 +41,7 @@ def read_matrix(table: Table, options: Options, customers: Table | None, weighte
     if not table.grid.is_frame:  # There labels may come twice, since rows are known by position.
         _refuse_bad_labels(table, ids, labels or [], sites)
     require_memory(table.label, pairs=len(table) * len(sites))
-    costs, weights = read_values(table, columns, options), None
+    costs, weights = _plain_numbers(table, columns) or read_values(table, columns, options), None
     said = [
         "sites in rows, customers in columns"
         if is_transposed
@@ -65,6 +66,14 @@ def read_matrix(table: Table, options: Options, customers: Table | None, weighte
             *costs.notes,
         ),
     )
+
+
+def _plain_numbers(table: Table, columns: list[int]) -> Costs | None:
+    """A frame's costs in one pass, unless some are missing or negative."""
+    if (array := joint_array([table.columns[k] for k in columns])) is None:
+        return None
+    matrix = DenseMatrix.of(array)
+    return Costs(label=table.label, matrix=matrix) if matrix.least.min() >= 0 else None
 
 
 def _transposed(table: Table, ids: int | None, columns: list[int] | None = None) -> Table:

@@ -1,5 +1,6 @@
 """The ids in a column of a long table, where one place may be spelt in two ways."""
 
+import itertools
 import unicodedata
 from collections import defaultdict
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from ...errors import warn
 from ...kernels.runtime import Ints
+from ..cells import NumberColumn
 from ..matching import some
 from ..table import Table
 
@@ -19,10 +21,17 @@ class Ids:
 
 
 def ids_in(table: Table, column: int) -> Ids:
-    index: dict[str, int] = {}
-    numbers = np.array(
-        [index.setdefault(text, len(index)) for text in table.texts(column)], np.int64
-    )
+    index: dict[str, int] = defaultdict(itertools.count().__next__)
+    cells = table.columns[column]
+    if isinstance(cells, NumberColumn):  # Only the distinct numbers need to become texts.
+        _, firsts, inverse = np.unique(cells.values, return_index=True, return_inverse=True)
+        numbers = np.empty(len(firsts), np.int64)
+        numbers[firsts.argsort()] = [
+            index[text] for text in NumberColumn(cells.values[np.sort(firsts)])
+        ]
+        numbers = numbers[inverse]
+    else:
+        numbers = np.fromiter(map(index.__getitem__, map(str.strip, cells)), np.int64, len(cells))
     if "" in index:
         raise table.error(int((numbers == index[""]).argmax()), column, "the cell is empty")
     return Ids(list(index), numbers)
