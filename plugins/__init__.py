@@ -6,6 +6,7 @@ The classes, and the Protocols of the further kinds, are public under these name
 from varignon import Preset, hookimpl
 
 from .costs import Euclidean, GreatCircle, Lp, Manhattan, Sqeuclidean
+from .hybrids.branch_and_bound import BranchAndBound
 from .hybrids.coarsen import Coarsen
 from .hybrids.cover_annealing import CoverAnnealing
 from .hybrids.decompose import Decompose
@@ -114,6 +115,7 @@ def varignon_drivers() -> list[type]:
         Lagrangian,
         RowWeighting,
         CoverAnnealing,
+        BranchAndBound,
         Decompose,
         Coarsen,
         MergeDuplicates,

@@ -111,9 +111,11 @@ class Dual:
     def ascent(self, sites: Ints, headroom: float, freshness: float, run: Run) -> Ascent | None:
         """The state of the volume algorithm on these sites, if there is time and room for it."""
         lists = self.lists(sites, self.multipliers + headroom * self._size, run)
-        if lists is None:
-            return None
-        n, count = self.problem.n, len(sites)
+        return None if lists is None else self.ascent_on(lists, self.multipliers, freshness)
+
+    def ascent_on(self, lists: Lists, multipliers: Floats, freshness: float = 0.0) -> Ascent:
+        """The state of the volume algorithm on these lists, beginning from these multipliers."""
+        n, count, sites = self.problem.n, lists.count, lists.sites
         return Ascent(
             lists=lists,
             customers=n,
@@ -121,7 +123,7 @@ class Dual:
             is_free=self.problem.has_parking,
             opening=self.tariff.opening[sites],
             status=np.isin(sites, self._fixed).astype(np.int64) * OPEN,
-            centre=self.multipliers.copy(),
+            centre=multipliers.copy(),
             trial=floats(n),
             scale=self._size,
             subgradient=floats(n),

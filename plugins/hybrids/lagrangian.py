@@ -25,6 +25,7 @@ from ..bounds.radius_model import solve_core
 from ..covering.reaching import reach_everyone
 from ..merging.regions import Pyramid
 from ..tools.rounds import Round, Task, rounds, search_afresh
+from ..tools.slots import in_slots
 
 # Sites per facility, beside those in use, from search to search. Hot searches suit small cores.
 _CORES = (0, 1, 1, 2, 0, 4, 1, 9)
@@ -81,7 +82,7 @@ class Lagrangian(Metaheuristic):
 
         def use(sites: Ints | None) -> None:
             if sites is not None:
-                bench.reset(_in_slots(sites[~np.isin(sites, run.problem.fixed)], solution))
+                bench.reset(in_slots(sites, solution))
                 if len(bench) == len(solution):
                     pyramid.add(bench.snapshot())
 
@@ -129,13 +130,6 @@ class Lagrangian(Metaheuristic):
         if fruitless in _HIGHS_AFTER:
             return task(self.searches * fruitless, partial(solve_core, dual, best))
         return []
-
-
-def _in_slots(sites: Ints, solution: Solution) -> Ints:
-    """At most as many as can move; and where p is free, the parking site for the rest."""
-    parking, count = solution.state.tariff.parking, len(solution.movable)
-    sites = sites[sites != parking][:count]
-    return np.append(sites, np.full(count - len(sites), parking)) if parking >= 0 else sites
 
 
 def _is_weak(dual: Dual | None, solution: Solution) -> bool:

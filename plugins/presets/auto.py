@@ -49,12 +49,14 @@ _FEWEST = f"row_weighting({_PROVING})"
 
 _CAPACITIES = _GENERIC
 
+_BOUNDED = f"by_kind(continuous={_CAPACITIES}, discrete=branch_and_bound(solver={_CAPACITIES}))"
+
 _OTHER = "local_annealing(start=from_median, hot=0.01)"
 
 AUTO = Preset(
     f"""merge_duplicates(solver=by_model(
         median={_MEDIAN}, centre={_CENTRE}, coverage={_COVERAGE}, fewest={_FEWEST},
-        capacities={_CAPACITIES}, other={_OTHER}))""",
+        capacities={_BOUNDED}, other={_OTHER}))""",
     "The default: short runs of local annealing, recombined region by region. On sites a Lagrangian "
     "bound guides them and proves the gap. Large problems are coarsened or decomposed.",
 )

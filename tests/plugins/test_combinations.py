@@ -33,7 +33,7 @@ def misfit(name, problem):
         return problem.is_discrete
     if name in ("coarsen", "tour_partition"):
         return problem.matrix is not None
-    return name == "lagrangian" and not problem.is_discrete
+    return name == "branch_and_bound" or (name == "lagrangian" and not problem.is_discrete)
 
 
 def solve_checked(problem, spec, names=(), **budget):
