@@ -5,7 +5,8 @@ BIN = $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 .PHONY: demo test lint docs test-lowest
 
 demo: $(VENV)/installed
-	$(BIN)/varignon solve examples/towns.csv -p 8 --within 50,100 -o towns.png
+	$(BIN)/varignon solve examples/towns.csv -p 8 --within 50,100 \
+		--against examples/study/today.csv -o towns.png -o report.html
 
 test: $(VENV)/installed-dev
 	$(BIN)/python -m pytest -q -n 2

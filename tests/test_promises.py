@@ -83,6 +83,12 @@ def surface(cli):
     yield from fields(
         "json solve", cli.json("solve", towns, "-p", 2, "--x", "lon", "--y", "lat", *quick)
     )
+    study = ROOT / "examples/study"
+    model = ["--opening-cost", "rent", "--capacity", "capacity", "--split", "--rate", "0.4"]
+    files = "--candidates", study / "plots.csv", "--against", study / "today.csv"
+    record = cli.json("evaluate", study / "customers.csv", study / "today.csv", *files, *model)
+    record["today"] = {}  # It has the fields of any result.
+    yield from fields("json solve", record)
     yield from fields("json list", cli.json("list", "driver")[0])
     yield from fields("json compare", cli.json("compare", towns, "-p", 2, "--seeds", 1, *quick)[0])
 
@@ -102,7 +108,9 @@ def test_every_stored_result_opens_whole():
         stored, result = json.loads(path.read_text(encoding="utf-8")), varignon.load(path)
         again = json.loads(json.dumps(to_record(result)))
         assert {key: again[key] for key in stored} == stored
-        assert result.costs.sum() == close(stored["objective"])
+        transport = stored.get("transport_cost", stored["objective"])
+        assert result.costs.sum() * stored["problem"].get("rate", 1) == close(transport)
+        assert str(result)
         assert varignon.compose(result.solver)
 
 

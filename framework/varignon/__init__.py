@@ -27,6 +27,7 @@ if _TYPE_CHECKING:
     from .model.solution import Solution
     from .problems.constructors import Problem
     from .results.result import Result, load
+    from .solving.appraisal import appraise
     from .solving.search import solve
     from .solving.studies import evaluate, sweep
 
@@ -54,6 +55,7 @@ _HOMES = {
     "solving.studies": ["evaluate", "sweep"],
     "problems.constructors": ["Problem"],
     "results.result": ["Result", "load"],
+    "solving.appraisal": ["appraise"],
     "solving.search": ["solve"],
 }
 
@@ -84,6 +86,7 @@ __all__ = [
     "UnreachableError",
     "VarignonWarning",
     "__version__",
+    "appraise",
     "compare",
     "compose",
     "evaluate",

@@ -9,11 +9,13 @@ import typer
 
 from ..errors import InputError
 from ..results.plain_text import number
+from .appraising import Appraising, start_as_today
 from .options import Modelling, Reading, Search, Showing, option, parse_counts, with_groups
 from .progress import Update, progress_bar
 
 if TYPE_CHECKING:
     from ..control.monitor import Callback
+    from ..files.sources import Source
     from ..problems.constructors import Problem
     from ..results.result import Result
 
@@ -27,7 +29,11 @@ Input = Annotated[
     ),
 ]
 Start = Annotated[
-    Path | None, option(help="Continue from these facilities, or a saved result.", metavar="FILE")
+    Path | None,
+    option(
+        help="Continue from these facilities, or a saved result, and compare with them.",
+        metavar="FILE",
+    ),
 ]
 
 
@@ -39,7 +45,8 @@ class Saving:
             "-o",
             "--output",
             metavar="FILE",
-            help="Write .json, .csv (facilities), .geojson, .gpkg, or a map: .png, .svg, .pdf. Can be repeated.",
+            help="Write a report (.html), a workbook (.xlsx), .json, .csv (facilities), .geojson, "
+            ".gpkg, or a map: .png, .svg, .pdf. Can be repeated.",
         ),
     ] = None
     assignments: Annotated[
@@ -72,14 +79,14 @@ class Saving:
                 geographic=problem.geographic,
             )
 
-    def write(self, result: "Result", *, miles: bool) -> None:
+    def write(self, result: "Result", showing: Showing) -> None:
         from ..results.exports import save, save_customers
 
         # Pictures last: they are slow, and the data is what must not be lost.
         if self.assignments:
-            save_customers(result, self.assignments)
+            save_customers(result, self.assignments, miles=showing.miles)
         for path in sorted(self.outputs or (), key=lambda path: path.suffix.lower() != ".json"):
-            save(result, path, miles=miles)
+            save(result, path, miles=showing.miles, within=showing.distances)
 
 
 @with_groups
@@ -97,6 +104,7 @@ def solve(
     model: Modelling,
     saving: Saving,
     showing: Showing,
+    appraising: Appraising,
     search: Search,
     start: Start = None,
     reading: Reading,
@@ -108,9 +116,9 @@ def solve(
     from ..solving.search import solve as solve_problem
 
     source = reading.source(path, model, showing)
-    saving.check_paths(source.files(start))
+    saving.check_paths(source.files(start, appraising.against))
     _check_search(search, showing)
-    problem, own_p = source.load()
+    problem, own_p, today = _load(source, appraising)
     facilities = None
     if start is not None:
         problem, facilities = read_facilities(start, problem, source.options, p)
@@ -118,11 +126,12 @@ def solve(
             p = studies.count_facilities(problem, facilities)
     problem = source.with_count(problem, own_p if p is None else p)
     saving.check_problem(problem)
+    today = today or start_as_today(problem, facilities)
     with progress_bar("Searching") as update:
         result = solve_problem(
             problem, **vars(search), start=facilities, callback=_callback(update)
         )
-    _hand_over(result, showing, saving)
+    _hand_over(appraising.appraised(problem, result, today, saving.outputs or ()), showing, saving)
 
 
 @with_groups
@@ -139,6 +148,7 @@ def evaluate(
     model: Modelling,
     saving: Saving,
     showing: Showing,
+    appraising: Appraising,
     reading: Reading,
 ) -> None:
     """Price given facilities, such as today's depots."""
@@ -147,10 +157,12 @@ def evaluate(
     if len(paths) != 2 and not (len(paths) == 1 and (reading.costs or reading.flows)):
         raise InputError("evaluate takes two files: INPUT and FACILITIES")
     source = reading.source(paths[0] if len(paths) == 2 else None, model, showing)
-    saving.check_paths(source.files(paths[-1]))
-    problem, facilities = source.load_with(paths[-1])
+    saving.check_paths(source.files(paths[-1], appraising.against))
+    draft = source.draft()
+    problem, facilities = source.load_with(paths[-1], draft)
     saving.check_problem(problem)
-    _hand_over(studies.evaluate(problem, facilities), showing, saving)
+    today, result = appraising.today(source, draft), studies.evaluate(problem, facilities)
+    _hand_over(appraising.appraised(problem, result, today, saving.outputs or ()), showing, saving)
 
 
 @with_groups
@@ -164,11 +176,13 @@ def sweep(
             "-o",
             "--output",
             metavar="FILE",
-            help="Write .json, .csv, or the curve: .png, .svg, .pdf. Can be repeated.",
+            help="Write a report (.html), a workbook (.xlsx), .json, .csv, "
+            "or the curve: .png, .svg, .pdf. Can be repeated.",
         ),
     ] = None,
     model: Modelling,
     showing: Showing,
+    appraising: Appraising,
     search: Search,
     start: Start = None,
     reading: Reading,
@@ -178,17 +192,20 @@ def sweep(
     from ..results import exports
     from ..results.atomic import check_extension, check_outputs
     from ..results.summary import sweep_summary
+    from ..results.sweeps import featured
     from ..solving import studies
+    from ..solving.appraisal import beside
 
     source, counts = reading.source(path, model, showing), parse_counts(p, "-p")
     for output in outputs or ():
         check_extension(output, exports.FOR_SWEEPS)
-    check_outputs(outputs or (), source.files(start))
+    check_outputs(outputs or (), source.files(start, appraising.against))
     _check_search(search, showing)
-    problem = source.load()[0]
+    problem, _, today = _load(source, appraising)
     facilities = None
     if start is not None:
         problem, facilities = read_facilities(start, problem, source.options, min(counts))
+    today = today or start_as_today(problem, facilities)
     with progress_bar("Sweeping") as update:
         results = studies.sweep(
             problem,
@@ -197,6 +214,13 @@ def sweep(
             start=facilities,
             callback=_callback(update, sorted(counts)),
         )
+    best = featured(results)
+    results = [
+        appraising.appraised(problem, each, today, outputs or ())
+        if each is best
+        else beside(each, today)
+        for each in results
+    ]
     try:
         for output in outputs or ():
             exports.save_sweep(results, output, miles=showing.miles, within=showing.distances)
@@ -208,6 +232,14 @@ def sweep(
         )
     if results[-1].stop == "interrupted":
         raise KeyboardInterrupt
+
+
+def _load(
+    source: "Source", appraising: Appraising
+) -> tuple["Problem", int | None, "Result | None"]:
+    """The problem, the p that its file states, and today's result."""
+    draft = source.draft()
+    return *source.load(draft), appraising.today(source, draft)
 
 
 def _check_search(search: Search, showing: Showing) -> None:
@@ -237,15 +269,16 @@ def _hand_over(result: "Result", showing: Showing, saving: Saving) -> None:
     """Write the files and print the result; neither is lost if the other fails."""
     from ..problems.signs import check_result
     from ..results.storage import to_json, to_record
-    from ..results.summary import summary, unit_of
+    from ..results.summary import summary
     from ..results.tables import share_within
+    from ..results.units import units_of
 
     try:
         check_result(result)
-        saving.write(result, miles=showing.miles)
+        saving.write(result, showing)
     finally:
         if showing.json:
-            per = unit_of(result, showing.miles)[1]
+            per = units_of(result, showing.miles).distance.size
             shares = [
                 {"distance": each * per, "share": share_within(result, each * per)}
                 for each in showing.distances

@@ -46,7 +46,11 @@ def read_listed(
     is_points = named_axes(table, options) or (not table.has_header and len(table.columns) > 1)
     if not problem.has_matrix and is_points:
         places = read_places(table, options, geographic=problem.geographic)
-        problem = _knowing(problem, places.notes, places.locations, places.names)
+        is_numbered = all(map(str.isdecimal, places.ids or ())) or table.lookup("site") is not None
+        names = places.names or (
+            None if is_numbered else places.ids
+        )  # as under the heading `depot`
+        problem = _knowing(problem, places.notes, places.locations, names)
         return problem, places.locations, places.table
     numbers, note = _listed_sites(table, problem)
     facilities = numbers if problem.is_discrete or problem.sites is None else problem.sites[numbers]

@@ -98,6 +98,7 @@ def problem_of_costs(
         site_names=columns.names,
         geographic=rows.geographic or columns.geographic,
         notes=tuple(notes),
+        unit=costs.unit,
     )
     of_sites = columns.details(costs.of_sites)
     if candidates is None and rows.table and (own := _rows_of_sites(columns, rows)):

@@ -10,7 +10,7 @@ from ..kernels import Form
 from ..model.objective import Objective, form_of
 from ..problems.constructors import Problem
 from ..problems.models import Model, part_of_kind, with_model
-from ..results.summary import KM_PER_MILE
+from ..results.units import KM_PER_MILE
 from ..tables.options import Options
 from .amounts import AMOUNTS, Lookup
 from .drafts import Draft

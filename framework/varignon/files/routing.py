@@ -41,6 +41,7 @@ def routing_costs(document: Any, label: str, options: Options) -> Costs | None:
         candidates=sites,
         no_routes=int(np.isnan(matrix).sum()),
         notes=(*notes, *["Costs are in seconds."] * (name in _IN_SECONDS)),
+        unit="seconds" if name in _IN_SECONDS else None,
     )
 
 

@@ -99,16 +99,16 @@ class Source:
         return problem.with_p(p)
 
     @_without_collection()
-    def load(self) -> tuple[Problem, int | None]:
+    def load(self, draft: Draft | None = None) -> tuple[Problem, int | None]:
         """The problem with as few facilities as it can have, and the p that its file states."""
-        draft = self.draft()
+        draft = draft or self.draft()
         problem = modelled(draft, self.model, self.options)
         return problem, None if may_choose_count(problem) else draft.own_p
 
     @_without_collection()
-    def load_with(self, given: Input) -> tuple[Problem, Facilities]:
+    def load_with(self, given: Input, draft: Draft | None = None) -> tuple[Problem, Facilities]:
         """The problem, and facilities to evaluate in it, which may bring their own capacities."""
-        draft = self.draft()
+        draft = draft or self.draft()
         problem, facilities, table = read_listed(given, draft.problem, self.options)
         self._refuse_other_plane(draft, table)
         draft = attrs.evolve(draft, problem=problem, given=table)
@@ -116,6 +116,7 @@ class Source:
             draft = with_given_sites(draft, np.asarray(facilities), table, self.options)
         return modelled(draft, self.model, self.options), facilities
 
+    @_without_collection()
     def draft(self) -> Draft:
         """The customers, sites and fixed facilities, before the model is applied."""
         for name in _FILES:

@@ -134,6 +134,7 @@ class Problem(Instance):
             customer_ids=None if given.customers is None else tuple(given.customers),
             site_ids=None if given.sites is None else tuple(given.sites),
             notes=given.notes,
+            unit=given.unit,
         )
         signs.check_costs(problem)
         return with_model(problem._with_fixed(fixed), model, problem.site_count).with_p(p)

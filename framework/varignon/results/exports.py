@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -13,13 +14,24 @@ from . import spatial
 from .atomic import FilePath, check_extension, write_atomically
 from .findings import Findings
 from .storage import to_json, to_record
-from .summary import sweep_table, unit_of
-from .tables import customer_table, facility_table, share_within
+from .sweeps import sweep_table
+from .tables import customer_table, facility_table
+from .units import Units, units_of
 
 PICTURES = (".png", ".svg", ".pdf")
-FOR_RESULTS = (".json", ".csv", ".geojson", ".gpkg", *PICTURES)
+DOCUMENTS = (".html", ".xlsx")
+FOR_RESULTS = (".json", *DOCUMENTS, ".csv", ".geojson", ".gpkg", *PICTURES)
 FOR_CUSTOMERS = (".csv", ".geojson", ".gpkg")
-FOR_SWEEPS = (".json", ".csv", *PICTURES)
+FOR_SWEEPS = (".json", *DOCUMENTS, ".csv", *PICTURES)
+
+_LIKE_OBJECTIVE = (
+    "objective",
+    "saving",
+    "lower_bound",
+    "saving_on_today",
+    "closing_adds",
+    "replacement_adds",
+)
 
 # What a spreadsheet would run as a formula; a plain signed number is safe.
 _FORMULA = re.compile(r"(?![-+]\d+(\.\d+)?$)(\s*[=+\-@]|[\t\r])")
@@ -39,36 +51,39 @@ def check_drawable(path: FilePath, *, has_coordinates: bool, geographic: bool) -
         )
 
 
-def save(result: Findings, path: FilePath, *, miles: bool = False) -> None:
+def save(
+    result: Findings, path: FilePath, *, miles: bool = False, within: Sequence[float] = ()
+) -> None:
     extension = check_extension(path, FOR_RESULTS)
     drawable = result.locations is not None or (
         extension in (*PICTURES, ".gpkg") and result.customers.points is not None
     )
     check_drawable(path, has_coordinates=drawable, geographic=result.problem["geographic"])
     if extension in PICTURES:
-        from .maps import MAP_SIZE, draw_map, picture
+        from .drawing.maps import MAP_SIZE, draw_map
+        from .drawing.pictures import picture
 
         write_atomically(
             path, picture(extension, lambda ax: draw_map(result, ax, miles=miles), MAP_SIZE)
         )
+    elif extension in DOCUMENTS:
+        write_atomically(path, _document([result], extension, miles, within))
     elif extension == ".gpkg":
         write_atomically(path, spatial.to_geopackage(result, spatial.layers_of(result)))
     elif extension == ".json":
         write_atomically(path, to_json(to_record(result)))
     else:
-        write_atomically(
-            path, (to_csv if extension == ".csv" else _to_geojson)(facility_table(result))
-        )
+        table = _with_miles(facility_table(result), units_of(result, miles))
+        write_atomically(path, (to_csv if extension == ".csv" else _to_geojson)(table))
 
 
-def save_customers(result: Findings, path: FilePath) -> None:
+def save_customers(result: Findings, path: FilePath, *, miles: bool = False) -> None:
     extension = check_extension(path, FOR_CUSTOMERS)
     if extension == ".gpkg":
         write_atomically(path, spatial.to_geopackage(result, ["customers"]))
     else:
-        write_atomically(
-            path, (to_csv if extension == ".csv" else _to_geojson)(customer_table(result))
-        )
+        table = _with_miles(customer_table(result), units_of(result, miles))
+        write_atomically(path, (to_csv if extension == ".csv" else _to_geojson)(table))
 
 
 def save_sweep(
@@ -80,18 +95,39 @@ def save_sweep(
 ) -> None:
     extension = check_extension(path, FOR_SWEEPS)
     if extension in PICTURES:
-        from .maps import draw_curve, picture
+        from .drawing.pictures import draw_curve, picture
 
         write_atomically(path, picture(extension, lambda ax: draw_curve(results, ax, miles=miles)))
+    elif extension in DOCUMENTS:
+        write_atomically(path, _document(results, extension, miles, within))
     elif extension == ".json":
         write_atomically(path, sweep_json(results))
     else:
-        unit, per = unit_of(results[0], miles)
-        shares = {
-            f"within {distance:g}{unit}": [share_within(each, distance * per) for each in results]
-            for distance in within
-        }
-        write_atomically(path, to_csv(sweep_table(results) | shares))
+        units = units_of(results[0], miles)
+        write_atomically(path, to_csv(_with_miles(sweep_table(results, units, within), units)))
+
+
+def _document(
+    results: Sequence[Findings], extension: str, miles: bool, within: Sequence[float]
+) -> str | bytes:
+    if extension == ".html":
+        from .report.page import report
+
+        return report(results, miles=miles, within=within)
+    from .workbook import workbook
+
+    return workbook(results, miles=miles, within=within)
+
+
+def _with_miles(table: dict[str, Any], units: Units) -> dict[str, Any]:
+    """Columns keep their km, whatever is asked for. Those in miles are added after them."""
+    for name in list(table):
+        unit = units.distance if name.endswith("distance") or name == "cost" else None
+        unit = units.objective if name in _LIKE_OBJECTIVE else unit
+        if unit and unit.size != 1:
+            values = np.asarray(table[name]).tolist()
+            table[f"{name}_miles"] = [value and value / unit.size for value in values]
+    return table
 
 
 def sweep_json(results: Sequence[Findings]) -> str:
@@ -121,6 +157,7 @@ def _to_geojson(table: Mapping[str, Any]) -> str:
         name: each.tolist() if isinstance(each, np.ndarray) else each
         for name, each in table.items()
     }
+    columns = {name: [None if v == math.inf else v for v in each] for name, each in columns.items()}
     prefixes = [""] if "lat" in columns else ["origin_", "destination_"]
     ends = [
         [

@@ -1,5 +1,8 @@
 """The data of a result. Tables, summaries, maps and files are made from this alone."""
 
+from __future__ import annotations
+
+from functools import cached_property
 from typing import Any
 
 import attrs
@@ -18,6 +21,27 @@ class Customers:
     destinations: Floats | None = None
     ids: tuple[str, ...] | None = None
     names: tuple[str, ...] | None = None
+
+
+@attrs.frozen
+class Alternative:
+    """What the objective would gain without a facility: infinity, if that is not feasible."""
+
+    closing_adds: float
+    replacement: str | None = None  # the id of the best vacant site to take its place
+    replacement_name: str | None = None
+    replacement_adds: float | None = None
+
+
+@attrs.frozen(eq=False)
+class Links:
+    """An entry for each customer at each of its facilities. One without a route has none."""
+
+    customer: Ints
+    facility: Ints
+    share: Floats
+    distance: Floats
+    weight: Floats  # the customer's, times the share
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False)
@@ -51,6 +75,14 @@ class Findings:
     """Each facility's capacity, if there are any."""
     used: Floats | None = None
     """How much of it the customers' demands take."""
+    nearest_distances: Floats | None = None  # under capacities, to each customer's nearest facility
+    opening_costs: Floats | None = None  # of each facility
+    rejected: Floats | None = None  # the locations of the candidates that stay vacant
+    alternatives: tuple[
+        Alternative | None, ...
+    ] = ()  # for each facility that may go, once appraised
+    today: Findings | None = None
+    """The result of the facilities that `appraise` compared this one with."""
     problem: dict[str, Any]
     """The problem's `kind`, `n`, `p`, `fixed`, `metric`, `rounding` and more."""
     solver: str | None = None
@@ -87,23 +119,40 @@ class Findings:
     @property
     def loads(self) -> Floats:
         """The weight that each facility serves."""
-        return self._per_facility(np.ones(len(self.assignment)), ())
+        return self.per_facility(self.links.weight)
 
     @property
     def costs(self) -> Floats:
         """Each facility's sum of weight × distance."""
-        return self._per_facility(self.distances, self.share_distances)
+        return self.per_facility(self.links.weight * self.links.distance)
 
-    def _per_facility(self, factors: Floats, of_shares: tuple[float, ...]) -> Floats:
-        """Sums of weight × factor, counted by shares, which may have factors of their own."""
-        weights, p = self.customers.weights, self.problem["p"]
-        table = np.array(self.shares, float).reshape(-1, 3)
-        split, facilities = table[:, :2].T.astype(np.int64)
-        whole = weights * factors
-        whole[split] = 0.0
-        pieces = (
-            weights[split] * table[:, 2] * (np.array(of_shares) if of_shares else factors[split])
+    @property
+    def aim(self) -> str:
+        """`median`, `centre`, `weighted centre`, `coverage`, `fewest` or `other`. Private."""
+        return str(self.problem.get("aim", "median"))
+
+    @property
+    def radius(self) -> float | None:
+        """That of `coverage`, or else any limit on distance. Private."""
+        return self.problem.get("radius")
+
+    @cached_property
+    def links(self) -> Links:
+        """Who is served by whom. Private."""
+        pieces = np.array(self.shares, float).reshape(-1, 3)
+        split, facilities = pieces[:, :2].T.astype(np.int64)
+        is_whole = np.isfinite(self.distances)
+        is_whole[split] = False
+        customers = np.append(np.flatnonzero(is_whole), split)
+        shares = np.append(np.ones(is_whole.sum()), pieces[:, 2])
+        return Links(
+            customers,
+            np.append(self.assignment[is_whole], facilities),
+            shares,
+            np.append(self.distances[is_whole], self.share_distances or self.distances[split]),
+            shares * self.customers.weights[customers],
         )
-        return (np.bincount(self.assignment, whole, p) + np.bincount(facilities, pieces, p)).astype(
-            float
-        )
+
+    def per_facility(self, values: Floats) -> Floats:
+        """Each facility's sum of a value for each link. Private."""
+        return np.bincount(self.links.facility, values, self.problem["p"]).astype(float)

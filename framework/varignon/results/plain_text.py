@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -27,14 +28,19 @@ def number(value: float, digits: int = 4) -> str:
     return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
 
 
-def numbers(values: Sequence[float], digits: int = 4) -> list[str]:
-    """A column of numbers with one count of decimals, enough for the greatest."""
+def in_full(value: float) -> str:
+    """A round number, as on an axis: with all its zeros, and none of rounding's digits."""
+    return f"{Decimal(f'{value:z.12g}'):,f}"
+
+
+def decimals_for(values: Sequence[float], digits: int = 4) -> int | None:
+    """For a column of numbers, enough for the greatest; None if that needs an exponent."""
     greatest = max((abs(value) for value in values), default=0.0)
-    if all(float(value).is_integer() for value in values) or not 1e-4 <= greatest < 1e15:
-        return [number(value, digits) for value in values]
-    return [
-        f"{value:,.{max(0, digits - 1 - math.floor(math.log10(greatest)))}f}" for value in values
-    ]
+    if greatest and not 1e-4 <= greatest < 1e15:
+        return None
+    if all(float(value).is_integer() for value in values):
+        return 0
+    return max(0, digits - 1 - math.floor(math.log10(greatest)))
 
 
 def _width(text: str) -> int:

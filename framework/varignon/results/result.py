@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -34,15 +35,22 @@ class Result(Findings):
         """The table of `facilities` or of `customers` as a GeoDataFrame; on the globe, in EPSG:4326."""
         return spatial.to_geodataframe(self, layer)
 
+    def comparison(self) -> dict[str, Any] | None:
+        """With `today`: the `saving`, the `switched_demand`, and the `changes`, a row for each facility."""
+        return storage.comparison_record(self)
+
     def plot(self, ax: Axes | None = None) -> Figure:
         """Draw the map, on new matplotlib axes or on those given."""
-        from .maps import plot
+        from .drawing.maps import plot
 
         return plot(self, ax)
 
-    def save(self, path: FilePath) -> None:
-        """Write a file by its extension: .json (the whole result), .csv, .geojson, .gpkg, .png, .svg or .pdf."""
-        exports.save(self, path)
+    def save(self, path: FilePath, *, miles: bool = False, within: Sequence[float] = ()) -> None:
+        """Write a file by its extension: .html, .xlsx, .json, .csv, .geojson, .gpkg, .png, .svg or .pdf.
+
+        `miles` and `within` do what the options of `varignon solve` do.
+        """
+        exports.save(self, path, miles=miles, within=within)
 
     @staticmethod
     def load(path: FilePath, *, p: int | None = None) -> Result:
@@ -52,13 +60,24 @@ class Result(Findings):
     def __str__(self) -> str:
         return summary(self)
 
+    def _repr_html_(self) -> str:
+        from .report.page import notebook_view
+
+        return notebook_view(self)
+
     def __repr__(self) -> str:
         return f"<Result: {self.problem['p']} facilities, objective {self.objective:.10g}>"
 
 
 def from_record(record: Any, label: str, p: int | None = None) -> Result:
     """The result in parsed JSON, or from a sweep the one with this p."""
-    return Result(**attrs.asdict(storage.findings_in(record, label, p), recurse=False))
+    return _as_result(storage.findings_in(record, label, p))
+
+
+def _as_result(findings: Findings) -> Result:
+    fields = attrs.asdict(findings, recurse=False)
+    fields["today"] = findings.today and _as_result(findings.today)
+    return Result(**fields)
 
 
 def load(path: FilePath, *, p: int | None = None) -> Result:

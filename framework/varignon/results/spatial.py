@@ -65,6 +65,8 @@ def _system(result: Findings) -> str | None:
 
 def _field(values: Any) -> Any:
     array = np.asarray(values)
+    if array.dtype == object and not any(isinstance(value, str) for value in values):
+        return array.astype(float)  # Numbers with gaps, which become nulls.
     return array if array.dtype.kind in "biuf" else np.array(values, object)
 
 

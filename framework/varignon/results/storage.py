@@ -1,14 +1,17 @@
 """The JSON form of a result. Fields may be added to a format; none is ever changed or removed."""
 
 import json
+import math
 from pathlib import Path
 from typing import Any
 
+import attrs
 import numpy as np
 
 from ..errors import InputError
 from .atomic import FilePath
-from .findings import Customers, Findings
+from .comparison import comparison_of
+from .findings import Alternative, Customers, Findings
 from .tables import axes_of
 
 FORMAT = 1
@@ -24,6 +27,8 @@ _AS_THEY_ARE = (
     "seconds",
     "components",
 )
+# The fields that only some models have, by their key in each of the `facilities`.
+_OF_FACILITIES = {"opening_cost": "opening_costs", "capacity": "capacities", "used": "used"}
 
 
 def to_record(result: Findings) -> dict[str, Any]:
@@ -37,6 +42,13 @@ def to_record(result: Findings) -> dict[str, Any]:
         columns["name"] = result.site_names
     columns["fixed"] = [number < result.problem["fixed"] for number in range(result.problem["p"])]
     columns |= {"load": result.loads.tolist(), "cost": result.costs.tolist()}
+    columns |= {
+        key: values.tolist()
+        for key, name in _OF_FACILITIES.items()
+        if (values := getattr(result, name)) is not None
+    }
+    if result.alternatives:
+        columns["what_if"] = [each and _alternative_record(each) for each in result.alternatives]
     customers = result.customers
     arrays = {
         "weights": customers.weights,
@@ -44,6 +56,8 @@ def to_record(result: Findings) -> dict[str, Any]:
         "points": customers.points,
         "destinations": customers.destinations,
     }
+    optional = {"demands": customers.demands, "nearest_distances": result.nearest_distances}
+    arrays |= {name: array for name, array in optional.items() if array is not None}
     return {
         "format": FORMAT,
         "objective": result.objective,
@@ -55,14 +69,48 @@ def to_record(result: Findings) -> dict[str, Any]:
             dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
         ],
         "assignment": result.assignment.tolist(),
+        "shares": [list(share) for share in result.shares],
+        "share_distances": list(result.share_distances),
+        "rejected": _listed(result.rejected),
         **{name: getattr(result, name) for name in _AS_THEY_ARE},
         "trace": result.trace,
         "notes": result.notes,
-        "customers": {
-            name: None if array is None else array.tolist() for name, array in arrays.items()
-        }
+        "customers": {name: _listed(array) for name, array in arrays.items()}
         | {"ids": customers.ids, "names": customers.names},
+    } | _of_today(result)
+
+
+def _listed(array: np.ndarray | None) -> Any:
+    """JSON has no infinity, so null stands for it."""
+    return None if array is None else np.where(np.isinf(array), np.array(None), array).tolist()
+
+
+def _alternative_record(alternative: Alternative) -> dict[str, Any]:
+    """What was not priced is left out, and what is not feasible is null."""
+    known = {key: value for key, value in attrs.asdict(alternative).items() if value is not None}
+    return {key: None if value == math.inf else value for key, value in known.items()}
+
+
+def comparison_record(result: Findings) -> dict[str, Any] | None:
+    if (comparison := comparison_of(result)) is None:
+        return None
+    table = comparison.table()
+    rows = [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
+    return {
+        "saving": comparison.saving,
+        "switched_demand": comparison.switched_demand,
+        "changes": rows,
     }
+
+
+def _of_today(result: Findings) -> dict[str, Any]:
+    if result.today is None:
+        return {}
+    today = to_record(result.today)
+    today["customers"] = {
+        name: values for name, values in today["customers"].items() if name.endswith("distances")
+    }
+    return {"comparison": comparison_record(result), "today": today}
 
 
 def to_json(record: object) -> str:
@@ -114,6 +162,17 @@ def _from_format_1(record: dict[str, Any]) -> Findings:
     assignment = np.array(record["assignment"], np.int64).reshape(n)
     if len(facilities) != p or not 0 <= assignment.min() <= assignment.max() < p:
         raise ValueError("the assignment does not fit the facilities")
+    distances = array(customers["distances"], n)
+    distances[np.isnan(distances)] = math.inf
+    shares = tuple((int(c), int(f), float(share)) for c, f, share in record.get("shares", ()))
+    share_distances = tuple(map(float, record.get("share_distances", ())))
+    if len(share_distances) != len(shares) or not all(
+        0 <= c < n and 0 <= f < p for c, f, _ in shares
+    ):
+        raise ValueError("the shares do not fit the customers and facilities")
+    if (today := record.get("today")) is not None:
+        own = {"nearest_distances": None} | today["customers"]
+        today = _from_format_1(today | {"customers": customers | own})
     return Findings(
         objective=float(record["objective"]),
         opening_cost=float(record.get("opening_cost", 0.0)),
@@ -124,11 +183,19 @@ def _from_format_1(record: dict[str, Any]) -> Findings:
         site_ids=column("site"),
         site_names=column("name"),
         assignment=assignment,
-        distances=array(customers["distances"], n),
+        distances=distances,
+        shares=shares,
+        share_distances=share_distances,
+        nearest_distances=array(customers.get("nearest_distances"), n),
+        rejected=array(record.get("rejected"), -1, 2),
+        alternatives=tuple(each and _alternative(each) for each in column("what_if") or ()),
+        today=today,
+        **{name: array(column(key), p) for key, name in _OF_FACILITIES.items()},
         trace=tuple((time, cost) for time, cost in record["trace"]),
         notes=tuple(record["notes"]),
         customers=Customers(
             weights=array(customers["weights"], n),
+            demands=array(customers.get("demands"), n),
             points=array(customers["points"], n, 2),
             destinations=array(customers["destinations"], n, 2),
             ids=customers["ids"] and tuple(customers["ids"]),
@@ -136,6 +203,11 @@ def _from_format_1(record: dict[str, Any]) -> Findings:
         ),
         **{name: record[name] for name in _AS_THEY_ARE},
     )
+
+
+def _alternative(record: dict[str, Any]) -> Alternative:
+    fields: dict[str, Any] = {key: math.inf if v is None else v for key, v in record.items()}
+    return Alternative(**fields)
 
 
 def read_json(path: FilePath) -> Any:

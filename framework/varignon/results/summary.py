@@ -1,18 +1,32 @@
-"""A result, or a sweep of them, in words."""
+"""A result, or a sweep of them, in words and tables for a terminal."""
 
-import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
+from .comparison import Comparison, comparison_of
+from .figures import facilities, figures_of, model_in_words, saving_in_words
 from .findings import Findings
-from .plain_text import aligned, harmless, number, numbers, one_line
-from .tables import axes_of, facility_table, greatest_distance, mean_distance, share_within
+from .plain_text import aligned, harmless, one_line
+from .sheets import (
+    Sheet,
+    alternative_sheet,
+    change_sheet,
+    facility_sheet,
+    open_site_sheet,
+    sweep_sheet,
+)
+from .sweeps import featured, lowest, measure_of, sweep_answer
+from .units import Units, units_of
 
-KM_PER_MILE = 1.609344
-_MOST_FACILITIES = 50  # that are listed
+_MOST_ROWS = 50  # of a table
 _BAR = 30
+_SHORTER = {
+    "Mean distance": "mean",
+    "Greatest distance": "greatest",
+    "Latitude": "lat",
+    "Longitude": "lon",
+}
 _STOPS = {
     "optimal": "the solution is proven optimal",
     "patience": "nothing better was found for as long as it was to try",
@@ -28,133 +42,120 @@ _STOPS = {
 }
 
 
-def unit_of(result: Findings, miles: bool = False) -> tuple[str, float]:
-    """The unit to show after a distance, and the result's own units in one of those."""
-    if result.problem["metric"] != "great_circle":
-        return "", 1.0
-    return (" miles", KM_PER_MILE) if miles else (" km", 1.0)
-
-
 def summary(result: Findings, *, miles: bool = False, within: Sequence[float] = ()) -> str:
-    unit, size = unit_of(result, miles)
-    facts = {
-        "Total cost": number(result.objective / size, 9) + (f" (demand ×{unit})" if unit else "")
-    }
-    if result.lower_bound is not None and result.gap is not None:
-        verdict = _verdict(result.gap)
-        facts["Lower bound"] = f"{number(result.lower_bound / size, 9)}, so this is {verdict}"
-    facts["Mean distance"] = f"{number(mean_distance(result) / size)}{unit} per unit of demand"
-    facts["Greatest distance"] = f"{number(greatest_distance(result) / size)}{unit}"
-    for distance in within:
-        facts[f"Within {distance:g}{unit}"] = (
-            f"{share_within(result, distance * size):.1%} of demand"
-        )
-    width = max(map(len, facts))
+    units = units_of(result, miles)
+    figures = figures_of(result, units, within)
+    width = max(len(figure.label) for figure in figures)
     parts = [
-        _heading(result, str(result.problem["p"])),
-        "\n".join(f"{key:{width}}  {text}" for key, text in facts.items()),
-        _facilities(result, size),
+        "\n".join(introduction([result], units)),
+        "\n".join(f"{each.label:{width}}  {each.amount}{each.remark}" for each in figures),
+        _facilities(result, units),
     ]
+    if comparison := comparison_of(result):
+        parts += _compared(comparison, units, within)
+    if any(result.alternatives):
+        sheet = alternative_sheet(result, units)
+        parts.append(f"{_first_rows(sheet)}\n{sheet.note}")
     if result.stop != "evaluated":
-        parts.append(
-            f"Searched for {result.seconds['search']:.2f} s, and found this after {result.seconds['best']:.2f} s. "
-            f"Stopped because {_STOPS.get(result.stop, result.stop)}."
-        )
+        parts.append(search_in_words(result))
     return "\n\n".join(parts)
 
 
-def _verdict(gap: float) -> str:
-    """A gap too small for three decimals is rounded up to a power of ten, and never away."""
-    if gap <= 0:
-        return "optimal"
-    if gap < 1e-5:
-        decimals = min(7, math.floor(-math.log10(100 * gap) + 1e-9))
-        return f"optimal to within {10.0**-decimals:.{decimals}f}%"
-    return f"at most {gap:.3%} above the optimum"
-
-
-def _heading(result: Findings, count: str) -> str:
-    problem = result.problem
+def introduction(results: Sequence[Findings], units: Units) -> list[str]:
+    """The problem in a line, and then how its input was understood."""
+    result, problem = results[-1], results[-1].problem
+    count = f"{results[0].problem['p']:,} to " * (len(results) > 1) + facilities(problem["p"])
     where = "anywhere on the globe" if problem["geographic"] else "anywhere in the plane"
     where = where if problem["sites"] is None else f"on {problem['sites']:,} possible sites"
     fixed = f" ({problem['fixed']} fixed)" if problem["fixed"] else ""
+    metric = problem["metric"]
+    if metric == "matrix":
+        metric = "the given costs" + (f", in {units.distance.name}" if units.distance.name else "")
     rounding = "" if problem["rounding"] == "none" else f", rounded: {problem['rounding']}"
     lines = [
-        f"{count} {'facility' if count == '1' else 'facilities'}{fixed} for {problem['n']:,} "
-        f"{'flows' if problem['flows'] else 'customers'}, {where}.",
+        f"{count}{fixed} for {problem['n']:,} {'flows' if problem['flows'] else 'customers'}, {where}.",
         *(one_line(note, 1000) for note in result.notes),
-        f"Metric: {'the given costs' if problem['metric'] == 'matrix' else harmless(problem['metric'])}{rounding}.",
+        f"Metric: {metric}{rounding}.",
+        model_in_words(result, units),
     ]
-    return "\n".join(lines)
+    return [harmless(line) for line in lines if line]
 
 
-def _facilities(result: Findings, size: float) -> str:
-    table = facility_table(result)
-    p, total = len(table["facility"]), table["load"].sum()
-    rows = np.sort(np.argsort(-table["load"], kind="stable")[:_MOST_FACILITIES])
-    columns = {"#": [f"{row + 1}{'*' * bool(table['fixed'][row])}" for row in rows]}
-    columns |= {
-        name: [one_line(table[name][row]) for row in rows]
-        for name in ("site", "name")
-        if name in table
-    }
-    for axis in filter(table.__contains__, axes_of(result)):
-        columns[axis] = (
-            [f"{value:.4f}" for value in table[axis][rows]]
-            if axis in ("lat", "lon")
-            else numbers(table[axis][rows], 7)
-        )
-    if "nearest" in table:
-        columns["nearest customer"] = [one_line(table["nearest"][row]) for row in rows]
-    columns |= {
-        "customers": numbers(table["customers"][rows]),
-        "load": numbers(table["load"][rows]),
-        "share": [f"{load / total:.1%}" for load in table["load"][rows]],
-        "mean": numbers(table["mean_distance"][rows] / size),
-        "greatest": numbers(table["max_distance"][rows] / size),
-    }
-    footnotes = ["* fixed"] * bool(table["fixed"][rows].any())
+def search_in_words(result: Findings) -> str:
+    return (
+        f"Searched for {result.seconds['search']:.2f} s, and found this after {result.seconds['best']:.2f} s. "
+        f"Stopped because {_STOPS.get(result.stop, result.stop)}."
+    )
+
+
+def _facilities(result: Findings, units: Units) -> str:
+    p, fixed = result.problem["p"], result.problem["fixed"]
+    rows = np.sort(np.argsort(-result.loads, kind="stable")[:_MOST_ROWS]).tolist()
+    sheet = facility_sheet(result, units).without("fixed", "cost", "used").with_rows(rows)
+    columns, left = _texts(sheet)
+    columns["#"] = [f"{row + 1}{'*' * (row < fixed)}" for row in rows]
+    footnotes = ["* fixed"] * (rows[0] < fixed)
     footnotes += [f"These are the {len(rows)} busiest of {p:,}; -o FILE.csv lists all."] * (
         p > len(rows)
     )
-    return "\n".join([aligned(columns, left=("#", "site", "name", "nearest customer")), *footnotes])
+    return "\n".join([aligned(columns, [*left, "#"]), *footnotes])
 
 
-def sweep_table(results: Sequence[Findings]) -> dict[str, Any]:
-    costs = [result.objective for result in results]
-    return {
-        "p": [result.problem["p"] for result in results],
-        "objective": costs,
-        "saving": [None, *(-np.diff(costs) + 0.0).tolist()],
-        "mean_distance": [mean_distance(result) for result in results],
-        "max_distance": [greatest_distance(result) for result in results],
-        "lower_bound": [result.lower_bound for result in results],
+def _compared(comparison: Comparison, units: Units, within: Sequence[float]) -> list[str]:
+    pairs = comparison.figures(units, within)
+    columns = {
+        "": [new.unit.heading(new.label) for _, new in pairs],
+        "today": [old.bare for old, _ in pairs],
+        "new": [new.bare for _, new in pairs],
+        "change": [new.change_from(old) for old, new in pairs],
     }
+    return [
+        f"{saving_in_words(comparison.new, comparison.today, units)} {comparison.in_words()}",
+        aligned(columns, [""]),
+        _first_rows(change_sheet(comparison, units)),
+    ]
+
+
+def _texts(sheet: Sheet) -> tuple[dict[str, list[str]], list[str]]:
+    """The cells by their headings, and the headings of those that hold text."""
+    columns, left = {}, []
+    for column in sheet.columns:
+        words, bracket, unit = column.heading.partition(" (")
+        heading = _SHORTER.get(words, words.lower()) + bracket + unit
+        columns[heading] = [one_line(text) for text in column.texts()]
+        if column.kind == "mark":
+            columns[heading] = ["x" if value else "." for value in column.values]
+        left += [heading] * (column.kind == "text")
+    return columns, left
+
+
+def _first_rows(sheet: Sheet) -> str:
+    table = aligned(*_texts(sheet.with_rows(range(min(len(sheet), _MOST_ROWS)))))
+    rest = f"\nThese are the first {_MOST_ROWS} of {len(sheet):,}; -o FILE.xlsx lists all."
+    return table + rest * (len(sheet) > _MOST_ROWS)
 
 
 def sweep_summary(
     results: Sequence[Findings], *, miles: bool = False, within: Sequence[float] = ()
 ) -> str:
-    table, (unit, size) = sweep_table(results), unit_of(results[0], miles)
-    costs = np.array(table["objective"])
-    columns = {
-        "p": list(map(str, table["p"])),
-        "total cost": numbers(costs / size, 7),
-        "saving": [
-            "",
-            *(
-                f"{saving / (before or 1):.1%}"
-                for saving, before in zip(table["saving"][1:], costs, strict=False)
-            ),
-        ],
-        f"mean{unit}": numbers([value / size for value in table["mean_distance"]]),
-        f"greatest{unit}": numbers([value / size for value in table["max_distance"]]),
-    }
-    for distance in within:
-        columns[f"within {distance:g}"] = [
-            f"{share_within(result, distance * size):.1%}" for result in results
-        ]
-    columns["cost"] = ["#" * round(_BAR * cost / (costs[0] or 1)) for cost in costs]
-    heading = _heading(results[-1], f"{table['p'][0]} to {table['p'][-1]}")
-    ending = "\n\nThe sweep was interrupted." * (results[-1].stop == "interrupted")
-    return f"{heading}\n\n{aligned(columns, left=['cost'])}{ending}"
+    units, best = units_of(results[0], miles), lowest(results)
+    columns, _ = _texts(sweep_sheet(results, units, within))
+    heights = [measure_of(result, units).value for result in results]
+    bars = [
+        "#" * round(_BAR * height / (max(heights) or 1)) + " lowest" * (result is best)
+        for height, result in zip(heights, results, strict=True)
+    ]
+    parts = [
+        "\n".join(introduction(results, units)),
+        aligned({"p": columns.pop("facilities"), **columns, "": bars}, left=[""]),
+    ]
+    if len(results) > 1:
+        parts.append(sweep_answer(results, units))
+    if any((result := featured(results)).alternatives):
+        sheet = alternative_sheet(result, units)
+        parts.append(f"With {facilities(result.problem['p'])}:\n{_first_rows(sheet)}\n{sheet.note}")
+    if sites := open_site_sheet(results):
+        parts.append(f"{sites.note}\n{_first_rows(sites)}")
+    if results[-1].stop == "interrupted":
+        parts.append("The sweep was interrupted.")
+    return "\n\n".join(parts)

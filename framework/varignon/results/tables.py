@@ -1,5 +1,6 @@
 """A result as two tables, and the figures that an analyst asks of it."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from ..kernels import Floats, to_points
 from .findings import Findings
 
 _FEW_PAIRS = 10_000_000  # up to here, a plain pass is quicker than importing a tree
+_ROUNDING = 1e-12  # the share of a distance by which it may exceed an equal one
 
 
 def axes_of(result: Findings) -> tuple[str, str]:
@@ -15,7 +17,7 @@ def axes_of(result: Findings) -> tuple[str, str]:
 
 
 def facility_table(result: Findings) -> dict[str, Any]:
-    p, loads = result.problem["p"], result.loads
+    p, loads, links = result.problem["p"], result.loads, result.links
     table: dict[str, Any] = {"facility": np.arange(1, p + 1)}
     if result.site_ids is not None:
         table["site"] = list(result.site_ids)
@@ -26,22 +28,56 @@ def facility_table(result: Findings) -> dict[str, Any]:
     if (nearest := nearest_names(result)) is not None:
         table["nearest"] = nearest
     greatest = np.zeros(p)
-    np.maximum.at(greatest, result.assignment, result.distances * (result.customers.weights > 0))
-    return table | {
+    np.maximum.at(greatest, links.facility, links.distance * (links.weight > 0))
+    table |= {
         "fixed": np.arange(p) < result.problem["fixed"],
-        "customers": np.bincount(result.assignment, minlength=p),
+        "customers": np.bincount(links.facility, minlength=p),
         "load": loads,
         "cost": result.costs,
         "mean_distance": result.costs / np.where(loads > 0, loads, 1),
         "max_distance": greatest,
     }
+    return table | _of_model(result) | _of_alternatives(result)
+
+
+def _of_model(result: Findings) -> dict[str, Any]:
+    columns = {
+        "covered": None,
+        "opening_cost": result.opening_costs,
+        "capacity": result.capacities,
+        "used": result.used,
+        "fullness": None,
+        "diverted": diverted(result),
+    }
+    if result.aim == "coverage" and result.radius is not None:
+        links = result.links
+        covered = links.weight * is_within(links.distance, result.radius)
+        columns["covered"] = result.per_facility(covered)
+    if result.capacities is not None and result.used is not None:
+        columns["fullness"] = result.used / np.where(result.capacities > 0, result.capacities, 1)
+    return {name: values.copy() for name, values in columns.items() if values is not None}
+
+
+def _of_alternatives(result: Findings) -> dict[str, Any]:
+    names = ["closing_adds"]
+    if result.sites is not None:
+        names += ["replacement", "replacement_name", "replacement_adds"]
+    return {
+        name: [each and getattr(each, name) for each in result.alternatives]
+        for name in names
+        if result.alternatives
+    }
 
 
 def customer_table(result: Findings) -> dict[str, Any]:
-    customers = result.customers
-    table: dict[str, Any] = {
-        "id": list(customers.ids or map(str, range(1, len(result.assignment) + 1)))
-    }
+    """A customer that no facility reaches has none, and is infinitely far."""
+    customers, is_reached = result.customers, np.isfinite(result.distances)
+
+    def of_own(values: Sequence[Any]) -> list[Any]:
+        padded = [*values, None]
+        return [padded[own] for own in np.where(is_reached, result.assignment, -1).tolist()]
+
+    table: dict[str, Any] = {"id": customer_ids(result)}
     if customers.names is not None:
         table["name"] = list(customers.names)
     ends = (
@@ -56,12 +92,57 @@ def customer_table(result: Findings) -> dict[str, Any]:
                 for axis, values in zip(axes_of(result), points.T, strict=True)
             }
     table |= {"weight": customers.weights.copy(), "facility": result.assignment + 1}
+    if not is_reached.all():
+        table["facility"] = of_own(range(1, result.problem["p"] + 1))
     if result.site_ids is not None:
-        table["site"] = [result.site_ids[facility] for facility in result.assignment.tolist()]
-    return table | {
-        "distance": result.distances.copy(),
-        "cost": customers.weights * result.distances,
-    }
+        table["site"] = of_own(result.site_ids)
+    table["distance"] = result.distances.copy()
+    table["cost"] = customers.weights * np.where(customers.weights > 0, result.distances, 0)
+    if result.site_names is not None:
+        table["facility_name"] = of_own(result.site_names)
+    if result.aim == "coverage" and result.radius is not None:
+        table["covered"] = is_within(result.distances, result.radius)
+    if customers.demands is not None:
+        table["demand"] = customers.demands.copy()
+    if result.nearest_distances is not None:
+        table["nearest_distance"] = result.nearest_distances.copy()
+    if result.problem.get("split"):
+        table["shares"] = _shares_in_words(result)
+    if result.today is not None:
+        today, names = result.today, [*labels_of(result.today), None]
+        own = np.where(np.isfinite(today.distances), today.assignment, -1)
+        table["today_facility"] = [names[facility] for facility in own.tolist()]
+        table["today_distance"] = today.distances.copy()
+    return table
+
+
+def _shares_in_words(result: Findings) -> list[str]:
+    """Such as `#1 60%, #4 40%`, for the customers that are split."""
+    words = [""] * len(result.assignment)
+    for customer, facility, share in result.shares:
+        words[customer] += f"{', ' * bool(words[customer])}#{facility + 1} {100 * share:.6g}%"
+    return words
+
+
+def customer_ids(result: Findings) -> list[str]:
+    return list(result.customers.ids or map(str, range(1, len(result.assignment) + 1)))
+
+
+def labels_of(result: Findings, near: str = "near ") -> list[str]:
+    """What to call each facility: its name, else a customer beside it or its site, else its number."""
+    p, is_matrix = result.problem["p"], result.problem["metric"] == "matrix"
+    labels = result.site_ids or [f"#{number}" for number in range(1, p + 1)]
+    if result.site_names and all(result.site_names):
+        return list(result.site_names)
+    if not is_matrix and (result.customers.names or result.sites is None):
+        gaps = np.full(p, np.inf)
+        np.minimum.at(gaps, result.assignment, result.distances)
+        beside = nearest_names(result) or [""] * p
+        labels = [
+            near * bool(gap > 0) + name if name else own
+            for name, gap, own in zip(beside, gaps, labels, strict=True)
+        ]
+    return [name or own for name, own in zip(result.site_names or labels, labels, strict=True)]
 
 
 def nearest_names(result: Findings) -> list[str] | None:
@@ -92,15 +173,31 @@ def nearest_names(result: Findings) -> list[str] | None:
 
 
 def mean_distance(result: Findings) -> float:
-    return result.objective / float(result.customers.weights.sum())
+    """For each unit of the demand that has a route."""
+    return float(result.costs.sum()) / (float(result.loads.sum()) or 1.0)
 
 
 def greatest_distance(result: Findings) -> float:
-    """Among the customers that have any demand."""
-    return float(result.distances[result.customers.weights > 0].max())
+    """Among the customers that have any demand, and a route."""
+    links = result.links
+    return float(links.distance[links.weight > 0].max(initial=0.0))
+
+
+def is_within(distances: Floats, limit: float) -> np.ndarray:
+    return distances <= limit * (1 + _ROUNDING)
 
 
 def share_within(result: Findings, distance: float) -> float:
     """The share of demand that is served from at most this far."""
-    weights: Floats = result.customers.weights
-    return float(weights[result.distances <= distance * (1 + 1e-12)].sum() / weights.sum())
+    links = result.links
+    near = links.weight[is_within(links.distance, distance)]
+    return float(near.sum() / result.customers.weights.sum())
+
+
+def diverted(result: Findings) -> Floats | None:
+    """Under capacities, the demand at each facility that has a nearer one."""
+    if result.nearest_distances is None or result.customers.demands is None:
+        return None
+    links = result.links
+    is_further = links.distance > result.nearest_distances[links.customer] * (1 + 1e3 * _ROUNDING)
+    return result.per_facility(result.customers.demands[links.customer] * links.share * is_further)

@@ -30,7 +30,8 @@ def result_of(solution: Solution, posed: Instance | None = None, **record: Any) 
     assignment, distances, farthest = pieces.by_customer()
     _refuse_unreached(problem, farthest, int(is_open.sum()))
     usage = checked_usage(posed, pieces, sites, int(is_open.sum()))
-    opening_cost = _opening_cost(problem, sites, int(is_open.sum()))
+    opening_costs = _opening_costs(problem, sites, int(is_open.sum()))
+    opening_cost = 0.0 if opening_costs is None else float(opening_costs.sum())
     objective = problem.value_at(distances) + opening_cost
     with np.errstate(invalid="ignore"):  # Under `coverage`, a customer may have no route at all.
         transport = np.sum(problem.weights * distances, where=distances < np.inf)
@@ -48,6 +49,9 @@ def result_of(solution: Solution, posed: Instance | None = None, **record: Any) 
         site_names=_names(problem, sites, locations),
         assignment=assignment,
         distances=distances,
+        nearest_distances=None if posed.capacities is None else _nearest(solution, is_open),
+        opening_costs=opening_costs,
+        rejected=_rejected(problem, sites),
         problem=describe(posed) | {"p": int(is_open.sum())},
         version=VERSION,
         customers=Customers(
@@ -108,13 +112,32 @@ def _refuse_unreached(problem: Instance, distances: Floats, p: int) -> None:
         )
 
 
-def _opening_cost(problem: Instance, sites: Ints | None, p: int) -> float:
+def _opening_costs(problem: Instance, sites: Ints | None, p: int) -> Floats | None:
     if problem.opening_costs is None:
-        return 0.0
+        return None
     if problem.fixed_opening_costs is None:
-        return float(problem.opening_costs[sites].sum())
-    new = p - len(problem.fixed)
-    return float(problem.fixed_opening_costs.sum() + new * problem.opening_costs[0])
+        return problem.opening_costs[sites]
+    new = np.full(p - len(problem.fixed), problem.opening_costs[0])
+    return np.append(problem.fixed_opening_costs, new)
+
+
+def _nearest(solution: Solution, is_open: np.ndarray) -> Floats:
+    """Each customer's distance from its nearest facility, which capacities may keep it from."""
+    problem = solution.problem
+    if problem.stored_matrix:
+        return problem.stored_matrix.nearest(solution.sites[is_open])[1]
+    free = Solution(problem.relaxed(), solution.places[is_open][len(problem.fixed) :])
+    return problem.pair_costs(np.arange(problem.n), free.locations[free.assignment])
+
+
+def _rejected(problem: Instance, sites: Ints | None) -> Floats | None:
+    """Where every customer is a site, a map gains nothing by marking them."""
+    candidates, points = problem.candidates, problem.points
+    if candidates is None or sites is None:
+        return None
+    if points is not None and np.array_equal(candidates[: len(points)], points):
+        return None
+    return np.delete(candidates, sites, axis=0)
 
 
 def describe(problem: Instance) -> dict[str, Any]:
@@ -130,6 +153,10 @@ def describe(problem: Instance) -> dict[str, Any]:
         "metric": "matrix" if problem.metric is None else to_spec(problem.metric),
         "rounding": problem.rounding,
         "objective": "median" if problem.objective is None else to_spec(problem.objective),
+        "aim": "weighted " * problem.is_weighted_centre
+        + (problem.form.value if problem.form else "other"),
+        "radius": problem.radius if problem.radius < np.inf else None,
+        "unit": "km" if problem.metric is not None and problem.geographic else problem.unit,
         "rate": problem.rate,
         "max_distance": problem.max_distance,
         "free_p": "free_p" in problem.features,

@@ -14,6 +14,7 @@ from ..table import Table
 from ..totals import without_totals
 from ..weights import find_weight
 from .layout import refuse_sites_in_rows, row_ids
+from .units import unit_in
 from .values import Costs, holds_words, read_values
 
 _COMPASS = {"south", "west", "centre", "center", "central"}
@@ -58,6 +59,7 @@ def read_matrix(table: Table, options: Options, customers: Table | None, weighte
         customers=labels,
         sites=sites if table.has_header else None,
         weights=weights,
+        unit=costs.unit or (None if ids is None else unit_in(table.headings[ids])),
         of_customers=None if demand is None else Details(table),
         of_sites=None if of_sites is None else Details(_transposed(of_sites, ids, columns)),
         notes=(

@@ -37,6 +37,7 @@ class Costs:
     candidates: Floats | None = None
     no_routes: int = 0  # how many of the gaps were written out, as NA or the like
     notes: tuple[str, ...] = ()
+    unit: str | None = None
     of_customers: Details | None = None
     of_sites: Details | None = None
 
@@ -76,7 +77,13 @@ def read_values(table: Table, columns: Sequence[int], options: Options) -> Costs
         minutes = _minutes(example, table.headings[columns[0]])
         notes = (f"Costs are in minutes: {example} is read as {minutes:g}.",)
     no_routes = sum(_written_gaps(table, k, own) for k, own in zip(columns, values, strict=True))
-    return Costs(label=table.label, matrix=np.array(values).T, no_routes=no_routes, notes=notes)
+    return Costs(
+        label=table.label,
+        matrix=np.array(values).T,
+        no_routes=no_routes,
+        notes=notes,
+        unit="minutes" if notes else None,
+    )
 
 
 def _written_gaps(table: Table, column: int, values: Floats) -> int:

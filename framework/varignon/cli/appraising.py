@@ -1,0 +1,66 @@
+"""The options that set a result beside today's facilities, and beside its alternatives."""
+
+import dataclasses
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from ..errors import InputError, UnreachableError, VarignonWarning
+from .options import option
+
+if TYPE_CHECKING:
+    from ..files.drafts import Draft
+    from ..files.facilities import Facilities
+    from ..files.sources import Source
+    from ..problems.constructors import Problem
+    from ..results.result import Result
+
+
+@dataclasses.dataclass(kw_only=True)
+class Appraising:
+    against: Annotated[
+        Path | None,
+        option(help="Compare with today's facilities: a table, or a saved result.", metavar="FILE"),
+    ] = None
+    what_if: Annotated[
+        bool,
+        option(
+            "--what-if",
+            help="Add what closing each facility would cost, and its best replacement. "
+            "--against, a report and a workbook do so anyway.",
+        ),
+    ] = False
+
+    def today(self, source: "Source", draft: "Draft") -> "Result | None":
+        """Priced before the search, so that a mistake in the file costs no time."""
+        if self.against is None:
+            return None
+        from ..solving.appraisal import evaluate_today
+
+        return evaluate_today(*source.load_with(self.against, draft))
+
+    def appraised(
+        self, problem: "Problem", result: "Result", today: "Result | None", outputs: Sequence[Path]
+    ) -> "Result":
+        from ..results.exports import DOCUMENTS
+        from ..solving.appraisal import beside, with_alternatives
+
+        result = beside(result, today)
+        has_document = any(path.suffix.lower() in DOCUMENTS for path in outputs)
+        if (self.what_if or self.against or has_document) and result.stop != "interrupted":
+            with suppress(KeyboardInterrupt):  # The result itself is still handed over.
+                return with_alternatives(problem, result)
+        return result
+
+
+def start_as_today(problem: "Problem", start: "Facilities | None") -> "Result | None":
+    """A start need not serve everyone, so one that cannot be priced is simply not compared with."""
+    from ..solving.appraisal import evaluate_today
+
+    if start is not None:
+        with suppress(InputError, UnreachableError), warnings.catch_warnings():
+            warnings.simplefilter("ignore", VarignonWarning)  # The result's notes say the same.
+            return evaluate_today(problem, start)
+    return None

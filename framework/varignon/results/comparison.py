@@ -1,0 +1,162 @@
+"""A result beside today's facilities: which stay, move, open or close, and who changes facility."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ..kernels import Floats, Ints, to_points
+from ..kernels.geometry.space import EARTH_RADIUS
+from .figures import Figure, figures_of, percent
+from .findings import Findings
+from .tables import labels_of, mean_distance
+from .units import Units
+
+_SAME_PLACE = 1e-4  # of the mean distance: a facility that goes anywhere has not moved within it
+_SAME_TRADE = 0.5  # the share of the smaller load that a facility must keep, to count as moved
+_NOBODY = -1
+
+
+@attrs.frozen(eq=False)
+class Comparison:
+    new: Findings
+    today: Findings
+    predecessors: Ints  # for each new facility, which of today's it is, or -1
+    stays: np.ndarray  # for each new facility
+
+    @property
+    def saving(self) -> float:
+        return self.today.objective - self.new.objective
+
+    @property
+    def closed(self) -> Ints:
+        return np.setdiff1d(np.arange(self.today.problem["p"]), self.predecessors)
+
+    @property
+    def switched_demand(self) -> float:
+        """The weight that changes facility. Following one that moves is no change."""
+        now, then, count = self.new.links, self.today.links, self.today.problem["p"] + 1
+        _, here, there = np.intersect1d(
+            now.customer * count + self.predecessors[now.facility] + 1,
+            then.customer * count + then.facility + 1,
+            return_indices=True,
+        )
+        n, shared = len(self.new.assignment), np.minimum(now.share[here], then.share[there])
+        kept = np.bincount(now.customer[here], shared, n)
+        kept[np.isinf(self.new.distances) & np.isinf(self.today.distances)] = 1
+        return float(self.new.customers.weights @ (1 - kept).round(12))
+
+    @property
+    def changes(self) -> list[str]:
+        """For each new facility, and then for each that closes."""
+        new = np.where(self.stays, "stays", np.where(self.predecessors < 0, "opens", "moves"))
+        return [*new.tolist(), *["closes"] * len(self.closed)]
+
+    def figures(self, units: Units, within: Sequence[float]) -> list[tuple[Figure, Figure]]:
+        """Today's and the new one, for each figure that both have."""
+        old, new = (
+            {"Facilities": Figure("Facilities", each.problem["p"], is_count=True)}
+            | {figure.label: figure for figure in figures_of(each, units, within)}
+            for each in (self.today, self.new)
+        )
+        return [(old[key], new[key]) for key in new if key in old and not new[key].is_bound]
+
+    def in_words(self) -> str:
+        counts = Counter(self.changes)
+        parts = [
+            f"{count:,} {change if count == 1 else change.removesuffix('s')}"
+            for change in ("stays", "moves", "opens", "closes")
+            if (count := counts[change])
+        ]
+        listed = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+        share = percent(self.switched_demand / float(self.new.customers.weights.sum()))
+        return f"Of the facilities, {listed}; {share} of demand changes facility."
+
+    def table(self) -> dict[str, Any]:
+        """A row for each new facility, and then one for each that closes."""
+        count, closed = self.new.problem["p"], self.closed.tolist()
+        before = [*self.predecessors.tolist(), *closed]
+        names, old_names, old_loads = labels_of(self.new), labels_of(self.today), self.today.loads
+        moved = [
+            float(length) if change == "moves" and np.isfinite(length) else None
+            for change, length in zip(self.changes, self._lengths(), strict=False)
+        ]
+        return {
+            "change": self.changes,
+            "facility": [*range(1, count + 1), *[None] * len(closed)],
+            "name": [*names, *[None] * len(closed)],
+            "today_facility": [None if old < 0 else old + 1 for old in before],
+            "today_name": [None if old < 0 else old_names[old] for old in before],
+            "moved": [*moved, *[None] * len(closed)],
+            "load": [*self.new.loads.tolist(), *[None] * len(closed)],
+            "today_load": [None if old < 0 else float(old_loads[old]) for old in before],
+        }
+
+    def _lengths(self) -> Floats:
+        if self.new.locations is None or self.today.locations is None:
+            return np.full(len(self.stays), np.nan)
+        return _apart(self.new, self.new.locations, self.today.locations[self.predecessors])
+
+
+def comparison_of(result: Findings) -> Comparison | None:
+    """Facilities on the same place are the same. Of the rest, those that share most demand are."""
+    if (today := result.today) is None:
+        return None
+    predecessors = np.full(result.problem["p"], _NOBODY)
+    vacant = set(range(today.problem["p"]))
+
+    def join(pairs: list[tuple[int, int]]) -> None:
+        for new, old in pairs:
+            if predecessors[new] == _NOBODY and old in vacant:
+                predecessors[new] = old
+                vacant.remove(old)
+
+    join(_on_same_place(result, today))
+    stays = predecessors != _NOBODY
+    join(_sharing_demand(result, today))
+    return Comparison(result, today, predecessors, stays)
+
+
+def with_today(result: Findings, today: Findings) -> dict[str, Any]:
+    """The fields that change: a facility whose place has no name keeps the one that it has today."""
+    comparison = comparison_of(attrs.evolve(result, today=today))
+    assert comparison is not None
+    names = result.site_names
+    if today.site_names:
+        inherited = ["" if old < 0 else today.site_names[old] for old in comparison.predecessors]
+        names = tuple(own or old for own, old in zip(names or inherited, inherited, strict=True))
+    return {"today": today, "site_names": names}
+
+
+def _on_same_place(new: Findings, today: Findings) -> list[tuple[int, int]]:
+    if new.problem["metric"] == "matrix" and new.sites is not None:
+        return [(f, old) for f, old in np.argwhere(new.sites[:, None] == today.sites).tolist()]
+    assert new.locations is not None
+    assert today.locations is not None
+    usual = mean_distance(new) ** (0.5 if new.problem["metric"] == "sqeuclidean" else 1)
+    near = _SAME_PLACE * usual if new.sites is None else 0.0
+    return [
+        (facility, old)
+        for facility, location in enumerate(new.locations)
+        for old in np.flatnonzero(_apart(new, location[None], today.locations) <= near).tolist()
+    ]
+
+
+def _sharing_demand(new: Findings, today: Findings) -> list[tuple[int, int]]:
+    """The pairs that share enough, those with most first."""
+    count, is_served = today.problem["p"], np.isfinite(new.distances + today.distances)
+    pairs, pair_of = np.unique(new.assignment * count + today.assignment, return_inverse=True)
+    shared = np.bincount(pair_of, new.customers.weights * is_served)
+    now, then = np.divmod(pairs, count)
+    enough = (shared > 0) & (shared >= _SAME_TRADE * np.minimum(new.loads[now], today.loads[then]))
+    order = np.argsort(-shared, kind="stable")
+    return [(int(now[k]), int(then[k])) for k in order if enough[k]]
+
+
+def _apart(result: Findings, here: Floats, there: Floats) -> Floats:
+    """As the crow flies, whatever the metric."""
+    globe = result.problem["geographic"]
+    chords = np.linalg.norm(to_points(here, globe=globe) - to_points(there, globe=globe), axis=1)
+    return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.minimum(chords / 2, 1)) if globe else chords)

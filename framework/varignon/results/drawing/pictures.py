@@ -1,0 +1,69 @@
+"""Drawings as files, and the curve of a sweep."""
+
+import io
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+
+from ..findings import Findings
+from ..plain_text import in_full
+from ..sweeps import lowest, measure_of
+from ..units import counts_money, units_of
+from .scene import COLOURS, INK
+
+
+def picture(
+    extension: str, draw: Callable[[Axes], object], size: tuple[float, float] = (8, 5.5)
+) -> bytes:
+    """A drawing as the bytes of a file. It needs no display, and leaves pyplot alone."""
+    figure, output = Figure(size, layout="constrained"), io.BytesIO()
+    draw(figure.add_subplot())
+    figure.savefig(output, format=extension[1:], dpi=150, bbox_inches="tight")
+    return output.getvalue()
+
+
+def write_in_full(axis: Axis) -> None:
+    """Ticks without an offset or a power of ten."""
+    axis.set_major_formatter(lambda value, _: in_full(value))
+
+
+def draw_curve(results: Sequence[Findings], ax: Axes, *, miles: bool = False) -> None:
+    first, units = results[0], units_of(results[0], miles)
+    counts, measure = [each.problem["p"] for each in results], measure_of(first, units)
+    heights = [measure_of(each, units).shown for each in results]
+    ax.plot(counts, heights, "o-", c=COLOURS[0], label=measure.label.lower())
+    if (best := lowest(results)) is not None:
+        ax.plot(
+            counts, [each.transport_cost for each in results], "--", c=COLOURS[4], label="transport"
+        )
+        ax.plot(counts, [each.opening_cost for each in results], ":", c=COLOURS[3], label="opening")
+        label = f"lowest, with {best.problem['p']:,}"
+        ax.plot(best.problem["p"], best.objective, "*", c=COLOURS[1], markersize=17, label=label)
+    if first.today is not None:
+        today = measure_of(first.today, units).shown
+        ax.plot(first.today.problem["p"], today, "D", c=INK, fillstyle="none", label="today")
+    if len(ax.lines) > 1:
+        ax.legend(frameon=False)
+    ax.set(xlabel="facilities", ylabel=measure.unit.heading(measure.label.lower()))
+    ax.set_title(f"{measure.label} against the number of facilities")
+    ax.set_ylim(bottom=0)
+    ax.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
+    write_in_full(ax.yaxis)
+    if measure.unit.is_share:
+        ax.yaxis.set_major_formatter(ticker.PercentFormatter(1))
+    ax.grid(alpha=0.3)
+    if first.aim == "median" and not counts_money(first):
+        demand = float(first.customers.weights.sum())
+        mean = ax.secondary_yaxis(
+            "right",
+            functions=(
+                lambda cost: np.divide(cost, demand),
+                lambda each: np.multiply(each, demand),
+            ),
+        )
+        mean.set_ylabel(units.distance.heading("mean distance"))
+        write_in_full(mean.yaxis)

@@ -1,0 +1,236 @@
+// Draws one view of the data of map_data.py. The camera puts a cell (x, y) at the pixel
+// (camera.x + x * camera.scale, camera.y + y * camera.scale), in a box of camera.width by camera.height.
+"use strict";
+const MOST_SPOKES = 3000; // customers
+const MOST_BADGES = 120; // facilities in sight, up to which each shows its number
+const FONT = getComputedStyle(document.body).fontFamily;
+const shade = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
+const written = (value) => value.toLocaleString("en", { maximumSignificantDigits: 7 });
+
+class Painter {
+  constructor(data) {
+    this.data = data;
+    const count = data.weights.length;
+    const mean = data.weights.reduce((sum, weight) => sum + weight, 0) / count;
+    const usual = Math.min(5, Math.max(0.6, 30 / count ** 0.35));
+    this.radii = data.weights.map((w) => Math.min(16, usual * Math.max(0.55, Math.sqrt(w / mean))));
+  }
+
+  show(view) {
+    this.view = view;
+    this.unserved = new Set(view.unserved);
+    this.groups = new Map(); // Customers by colour, since changing colour is what is slow.
+    view.assignment.forEach((facility, customer) => {
+      const colour = this.unserved.has(customer) ? "uncovered" : this.colourOf(facility);
+      if (!this.groups.has(colour)) this.groups.set(colour, []);
+      this.groups.get(colour).push(customer);
+    });
+  }
+
+  colourOf(facility) {
+    return this.data.palette[this.view.colours[facility]];
+  }
+
+  // The pixel of the k-th of some places; NaN for one that is not known.
+  at(places, k) {
+    const { x, y, scale } = this.camera;
+    return [x + (places[2 * k] ?? NaN) * scale, y + (places[2 * k + 1] ?? NaN) * scale];
+  }
+
+  inSight([x, y], margin = 0) {
+    const { width, height } = this.camera;
+    return x >= -margin && y >= -margin && x <= width + margin && y <= height + margin;
+  }
+
+  draw(pen, camera) {
+    Object.assign(this, { pen, camera, taken: [...camera.covered] });
+    pen.lineJoin = "round";
+    this.drawWorld();
+    this.drawRings();
+    for (const end of this.data.ends) this.drawCustomers(end);
+    this.drawRejected();
+    this.drawFormer();
+    this.drawScale();
+    this.drawFacilities();
+  }
+
+  // Lines are given as steps, each from the point before.
+  trace(lines) {
+    const { pen, camera } = this;
+    pen.beginPath();
+    for (const steps of lines) {
+      let [x, y] = [camera.x, camera.y];
+      for (let k = 0; k < steps.length; k += 2) {
+        x += steps[k] * camera.scale;
+        y += steps[k + 1] * camera.scale;
+        k ? pen.lineTo(x, y) : pen.moveTo(x, y);
+      }
+    }
+  }
+
+  stroke(colour, width) {
+    Object.assign(this.pen, { strokeStyle: colour, lineWidth: width }).stroke();
+  }
+
+  fill(colour) {
+    Object.assign(this.pen, { fillStyle: colour }).fill("nonzero");
+  }
+
+  drawWorld() {
+    const { pen, data, camera } = this;
+    const across = Math.max(camera.width, camera.height) / camera.scale;
+    const hasCoast = data.land.length > 0 && across >= data.coastFrom;
+    pen.fillStyle = shade(hasCoast ? "sea" : "land");
+    pen.fillRect(0, 0, camera.width, camera.height);
+    if (!hasCoast) return;
+    this.trace(data.land);
+    this.fill(shade("land"));
+    this.stroke(shade("coast"), 0.8);
+    this.trace(data.borders);
+    this.stroke(shade("coast"), 0.8);
+  }
+
+  drawRings() {
+    this.pen.setLineDash([4, 3]);
+    this.view.rings.forEach((ring, facility) => {
+      this.trace([ring]);
+      this.stroke(`${this.colourOf(facility)}99`, 1);
+    });
+    this.pen.setLineDash([]);
+  }
+
+  drawCustomers(places) {
+    const { pen, view, camera } = this;
+    const growth = Math.min(4, camera.zoom ** 0.35) * Math.min(1, camera.height / 600 + 0.1);
+    if (view.assignment.length <= MOST_SPOKES) {
+      const split = new Set(view.shares.map(([customer]) => customer));
+      const links = [...view.assignment.entries()].filter(([customer]) => !split.has(customer));
+      for (const [customer, facility] of [...links, ...view.shares]) {
+        if (this.unserved.has(customer)) continue;
+        pen.beginPath();
+        pen.moveTo(...this.at(places, customer));
+        pen.lineTo(...this.at(view.facilities, facility));
+        this.stroke(`${this.colourOf(facility)}33`, 0.7);
+      }
+    }
+    pen.globalAlpha = 0.6;
+    for (const [colour, customers] of this.groups) {
+      pen.fillStyle = colour === "uncovered" ? shade(colour) : colour;
+      for (const customer of customers) {
+        const x = camera.x + places[2 * customer] * camera.scale;
+        const y = camera.y + places[2 * customer + 1] * camera.scale;
+        const radius = this.radii[customer] * growth;
+        if (x < -radius || y < -radius || x > camera.width + radius || y > camera.height + radius) continue;
+        if (radius < 1.3) {
+          pen.fillRect(x - radius, y - radius, 2 * radius, 2 * radius); // As good, and far quicker.
+        } else {
+          pen.beginPath();
+          pen.arc(x, y, radius, 0, 2 * Math.PI);
+          pen.fill();
+        }
+      }
+    }
+    pen.globalAlpha = 1;
+  }
+
+  drawRejected() {
+    const { pen, view } = this;
+    const count = view.rejected.length / 2;
+    const arm = count > 300 ? 1.5 : 3.5;
+    for (let k = 0; k < count; k++) {
+      const [x, y] = this.at(view.rejected, k);
+      if (!this.inSight([x, y])) continue;
+      pen.beginPath();
+      for (const sign of [1, -1]) {
+        pen.moveTo(x - arm, y - sign * arm);
+        pen.lineTo(x + arm, y + sign * arm);
+      }
+      this.stroke("#4a535d", arm / 2.5);
+    }
+  }
+
+  drawFormer() {
+    const { pen, view } = this;
+    view.successors.forEach((successor, k) => {
+      const [x, y] = this.at(view.former, k);
+      if (successor >= 0) {
+        pen.beginPath();
+        pen.moveTo(x, y);
+        pen.lineTo(...this.at(view.facilities, successor));
+        this.stroke(shade("ink"), 1.5);
+      }
+      pen.beginPath();
+      for (const [dx, dy] of [[0, -7], [7, 0], [0, 7], [-7, 0]]) pen.lineTo(x + dx, y + dy);
+      pen.closePath();
+      this.fill("white");
+      this.stroke(shade("ink"), 1.8);
+      this.taken.push([x - 7, y - 7, x + 7, y + 7]);
+    });
+  }
+
+  drawFacilities() {
+    const { pen, view, camera } = this;
+    const seen = view.names.map((_, k) => k).filter((k) => this.inSight(this.at(view.facilities, k), 12));
+    const room = (camera.width * camera.height) / seen.length; // pixels for each
+    const hasBadges = seen.length <= MOST_BADGES && room > 2500;
+    const radius = !hasBadges ? (room > 600 ? 4.5 : 2.5) : room > 15000 ? 11 : 8.5;
+    Object.assign(pen, { textAlign: "center", textBaseline: "middle" });
+    pen.font = `600 ${radius + (view.names.length > 99 ? -0.5 : 1.5)}px ${FONT}`;
+    for (const facility of seen) {
+      const [x, y] = this.at(view.facilities, facility);
+      pen.beginPath();
+      pen.roundRect(x - radius, y - radius, 2 * radius, 2 * radius, facility < view.fixed ? 2 : radius);
+      this.stroke("white", radius / 2);
+      this.fill(this.colourOf(facility));
+      this.stroke(shade("ink"), 1.2);
+      pen.fillStyle = "white";
+      if (hasBadges) pen.fillText(facility + 1, x, y + 0.5);
+      this.taken.push([x - radius, y - radius, x + radius, y + radius]);
+    }
+    if (!hasBadges) return;
+    pen.font = `600 ${radius > 10 ? 12.5 : 11}px ${FONT}`;
+    for (const facility of seen) {
+      const name = view.names[facility].replace(/^near /, "");
+      if (name !== `#${facility + 1}`) this.label(name, this.at(view.facilities, facility), radius + 2);
+    }
+    pen.font = `italic 11px ${FONT}`;
+    view.successors.forEach((successor, k) => {
+      if (successor < 0) this.label(view.formerNames[k], this.at(view.former, k), 9);
+    });
+  }
+
+  // Beside a marker, where it covers no marker and no other label; without room, nowhere.
+  label(text, [x, y], gap) {
+    const [across, down] = [this.pen.measureText(text).width / 2 + 1, 7];
+    const sides = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -0.7], [1, 0.7], [-1, -0.7], [-1, 0.7]];
+    for (const [dx, dy] of sides) {
+      const [cx, cy] = [x + dx * (gap + across), y + dy * (gap + down)];
+      const box = [cx - across, cy - down, cx + across, cy + down];
+      const covers = (other) => other[0] < box[2] && other[2] > box[0] && other[1] < box[3] && other[3] > box[1];
+      if (this.inSight(box.slice(0, 2)) && this.inSight(box.slice(2)) && !this.taken.some(covers)) {
+        this.taken.push(box);
+        return this.write(text, cx, cy);
+      }
+    }
+  }
+
+  write(text, x, y) {
+    Object.assign(this.pen, { strokeStyle: "white", lineWidth: 3.5, fillStyle: shade("ink") });
+    this.pen.strokeText(text, x, y);
+    this.pen.fillText(text, x, y);
+  }
+
+  drawScale() {
+    const { pen, data, camera } = this;
+    const most = (Math.min(140, camera.width / 4) * data.cell) / camera.scale;
+    const power = 10 ** Math.floor(Math.log10(most));
+    const length = power * ([5, 2].find((step) => step * power <= most) ?? 1);
+    const [left, right, y] = [14, 14 + (length / data.cell) * camera.scale, camera.height - 14];
+    pen.beginPath();
+    for (const corner of [[left, y - 5], [left, y], [right, y], [right, y - 5]]) pen.lineTo(...corner);
+    this.stroke(shade("ink"), 1.3);
+    Object.assign(pen, { font: `11.5px ${FONT}`, textAlign: "left", textBaseline: "middle" });
+    this.write(written(length) + data.groundUnit, left + 4, y - 11);
+    this.taken.push([0, y - 20, Math.max(right, 90), camera.height]);
+  }
+}

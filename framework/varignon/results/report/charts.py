@@ -1,0 +1,104 @@
+"""Line charts, laid out in percent of their box so that they suit any width."""
+
+from collections.abc import Callable, Sequence
+
+import attrs
+import numpy as np
+
+from ...kernels import Floats
+from ..drawing.scene import round_down
+from ..findings import Findings
+from ..plain_text import in_full
+from ..sweeps import lowest, measure_of
+from ..tables import greatest_distance
+from ..units import Units
+
+_STEPS = 3  # along an axis, at least
+_SAMPLES = 240  # of a share by distance
+_MOST_DOTS = 60
+
+
+@attrs.frozen
+class Axis:
+    title: str
+    low: float
+    high: float
+    step: float
+    write: Callable[[float], str] = in_full
+
+    @classmethod
+    def up_to(cls, title: str, greatest: float) -> "Axis":
+        step = round_down((greatest or 1) / _STEPS)
+        return cls(title, 0, step * np.ceil((greatest or 1) / step - 1e-9), step)
+
+    @classmethod
+    def of_shares(cls, title: str) -> "Axis":
+        return cls(title, 0, 1, 0.25, "{:.0%}".format)
+
+    def percent(self, value: float) -> float:
+        return round(100 * (value - self.low) / (self.high - self.low), 2)
+
+    @property
+    def ticks(self) -> list[tuple[float, str]]:
+        counts = range(int(np.ceil(self.low / self.step)), int(self.high / self.step + 1e-9) + 1)
+        return [(self.percent(k * self.step), self.write(k * self.step)) for k in counts]
+
+
+@attrs.frozen
+class Series:
+    name: str
+    style: str  # a class of the style sheet
+    points: list[tuple[float, float]]
+    has_dots: bool = False
+
+
+@attrs.frozen
+class Chart:
+    x: Axis
+    y: Axis
+    series: list[Series]
+
+
+def demand_by_distance(result: Findings, units: Units) -> Chart:
+    both = [(result, "New" if result.today else "Demand", "main")]
+    both += [(result.today, "Today", "today")] if result.today else []
+    greatest = max(greatest_distance(each) for each, *_ in both) / units.distance.size
+    x = Axis.up_to(units.distance.heading("Distance"), greatest)
+    limits = np.linspace(0, x.high, _SAMPLES)
+    series = [
+        Series(
+            name, style, list(zip(limits, _shares(each, limits * units.distance.size), strict=True))
+        )
+        for each, name, style in both
+    ]
+    return Chart(x, Axis.of_shares("Share of demand within the distance"), series)
+
+
+def _shares(result: Findings, limits: Floats) -> Floats:
+    links = result.links
+    bands = np.searchsorted(limits * (1 + 1e-12), links.distance)
+    within = np.cumsum(np.bincount(bands, links.weight, len(limits)))[: len(limits)]
+    return np.asarray(within / result.customers.weights.sum())
+
+
+def sweep_curve(results: Sequence[Findings], units: Units) -> Chart:
+    def point(result: Findings) -> tuple[float, float]:
+        return result.problem["p"], measure_of(result, units).shown
+
+    measure, today = measure_of(results[0], units), results[0].today
+    series = [Series(measure.label, "main", list(map(point, results)), len(results) <= _MOST_DOTS)]
+    if (best := lowest(results)) is not None:
+        series += [
+            Series("Transport", "part", [(r.problem["p"], r.transport_cost) for r in results]),
+            Series("Opening", "other-part", [(r.problem["p"], r.opening_cost) for r in results]),
+            Series(f"Lowest, with {best.problem['p']:,}", "lowest", [point(best)], has_dots=True),
+        ]
+    if today is not None:
+        series.append(Series("Today", "today", [point(today)], has_dots=True))
+    counts, heights = zip(*(each for line in series for each in line.points), strict=True)
+    span, title = max(counts) - min(counts), measure.unit.heading(measure.label)
+    x = Axis(
+        "Facilities", min(counts) - 0.5, max(counts) + 0.5, max(1, round_down(span / _STEPS / 2))
+    )
+    y = Axis.of_shares(title) if measure.unit.is_share else Axis.up_to(title, max(heights))
+    return Chart(x, y, series)

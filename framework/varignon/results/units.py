@@ -1,0 +1,51 @@
+"""The units in which a result is shown. The result itself is in km, or in the unit of its input."""
+
+import attrs
+
+from .findings import Findings
+
+KM_PER_MILE = 1.609344
+
+
+@attrs.frozen
+class Unit:
+    name: str = ""  # empty where the input does not say, and for money and counts
+    size: float = 1.0  # how many of the result's own units make one of these
+    is_share: bool = False
+
+    @property
+    def suffix(self) -> str:
+        return f" {self.name}" if self.name else ""
+
+    def heading(self, words: str) -> str:
+        return f"{words} ({self.name})" if self.name else words
+
+
+PLAIN, PERCENT = Unit(), Unit(is_share=True)
+
+
+@attrs.frozen
+class Units:
+    distance: Unit  # from a customer to its facility, which may be a time
+    ground: Unit  # between two places on the map
+    haul: Unit  # of weight × distance
+    objective: Unit
+
+
+def units_of(result: Findings, miles: bool = False) -> Units:
+    problem, ground = result.problem, PLAIN
+    if problem["geographic"]:
+        ground = Unit("miles", KM_PER_MILE) if miles else Unit("km")
+    distance = ground if problem["metric"] == "great_circle" else Unit(problem.get("unit") or "")
+    haul = Unit(f"demand × {distance.name}", distance.size) if distance.name else PLAIN
+    objective = PLAIN
+    if result.aim == "centre":
+        objective = distance
+    elif result.aim == "weighted centre" or (result.aim == "median" and not counts_money(result)):
+        objective = haul
+    return Units(distance, ground, haul, objective)
+
+
+def counts_money(result: Findings) -> bool:
+    """A rate or opening costs turn weight × distance into money, which no unit of length changes."""
+    return bool(result.problem.get("opening_costs") or result.problem.get("rate", 1) != 1)

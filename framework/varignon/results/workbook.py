@@ -1,0 +1,130 @@
+"""A result, or a sweep of them, as an Excel workbook."""
+
+import io
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from xlsxwriter import Workbook
+
+from .comparison import comparison_of
+from .figures import Figure, answer, figures_of, saving_in_words
+from .findings import Findings
+from .sheets import (
+    Column,
+    Sheet,
+    alternative_sheet,
+    change_sheet,
+    customer_sheet,
+    facility_sheet,
+    open_site_sheet,
+    sweep_sheet,
+)
+from .summary import introduction
+from .sweeps import featured, sweep_answer
+from .units import Units, units_of
+
+_MOST_ROWS = 1_048_575  # that Excel allows below a heading
+_SAMPLE = 200  # rows that set a column's width
+_NARROWEST, _WIDEST = 10, 40
+_HEADING = {
+    "bold": True,
+    "font_color": "white",
+    "bg_color": "#1d3557",
+    "text_wrap": True,
+    "valign": "top",
+}
+
+
+def workbook(results: Sequence[Findings], *, miles: bool, within: Sequence[float]) -> bytes:
+    """Of a sweep, the facilities and customers are those of its featured result."""
+    result, units, output = featured(results), units_of(results[0], miles), io.BytesIO()
+    sheets: list[Sheet | None] = [facility_sheet(result, units), customer_sheet(result, units)]
+    if comparison := comparison_of(result):
+        sheets.append(change_sheet(comparison, units))
+    if any(result.alternatives):
+        sheets.append(alternative_sheet(result, units))
+    if len(results) > 1:
+        sheets = [sweep_sheet(results, units, within), open_site_sheet(results), *sheets]
+    with Workbook(output, {"in_memory": True}) as book:
+        _write_summary(book, results, units, within)
+        for sheet in filter(None, sheets):
+            for part, first in enumerate(range(0, len(sheet), _MOST_ROWS), 1):
+                rows = range(first, min(first + _MOST_ROWS, len(sheet)))
+                _write_table(book, sheet.title + f" {part}" * (part > 1), sheet.with_rows(rows))
+    return output.getvalue()
+
+
+def _write_summary(
+    book: Workbook, results: Sequence[Findings], units: Units, within: Sequence[float]
+) -> None:
+    page, result = book.add_worksheet("Summary"), featured(results)
+    bold, heading = book.add_format({"bold": True, "font_size": 13}), book.add_format(_HEADING)
+    page.hide_gridlines(2)
+    page.set_column(0, 0, _WIDEST)
+    page.set_column(1, 3, 18)
+    sentences = [sweep_answer(results, units)] * (len(results) > 1) + [answer(result, units)]
+    today: dict[str, Figure] = {}
+    figures = figures_of(result, units, within)
+    if comparison := comparison_of(result):
+        sentences += [saving_in_words(result, comparison.today, units), comparison.in_words()]
+        today = {old.label: old for old, _ in comparison.figures(units, within)}
+    for row, sentence in enumerate(sentences):
+        _write_text(page, row, 0, sentence, None if row else bold)
+    top = len(sentences) + 1
+    page.write_string(top, 0, "Figure", heading)
+    right = book.add_format(_HEADING | {"align": "right"})
+    page.write_row(top, 1, ["New", "Today", "Change"] if today else ["Value"], right)
+    for row, figure in enumerate(figures, top + 1):
+        values = [figure.shown]
+        if old := today.get(figure.label):
+            values += [old.shown, figure.shown - old.shown]
+        style = _style(book, Column("", "", values, "share" if figure.unit.is_share else "amount"))
+        _write_text(page, row, 0, figure.unit.heading(figure.label), None)
+        page.write_row(row, 1, values, style)
+    for row, line in enumerate(introduction(results, units), top + len(figures) + 2):
+        _write_text(page, row, 0, line, None)
+
+
+def _write_table(book: Workbook, title: str, sheet: Sheet) -> None:
+    page, sample = book.add_worksheet(title), sheet.with_rows(range(min(len(sheet), _SAMPLE)))
+    for k, (column, first) in enumerate(zip(sheet.columns, sample.columns, strict=True)):
+        style = _style(book, column)
+        longest = max(map(len, [*first.texts(), *column.heading.split()]))
+        page.set_column(k, k, min(max(longest + 4, _NARROWEST), _WIDEST))
+        page.write_string(0, k, column.heading, book.add_format(_HEADING))
+        for row, value in enumerate(column.values, 1):
+            if value is None or value == "":
+                continue
+            if column.kind == "text":
+                _write_text(page, row, k, value, style)
+            elif column.kind == "mark":
+                page.write_boolean(row, k, value)
+            elif math.isinf(value):
+                page.write_string(row, k, column.infinity, style)
+            else:
+                page.write_number(row, k, value, style)
+    page.freeze_panes(1, 0)
+    page.autofilter(0, 0, len(sheet), len(sheet.columns) - 1)
+    page.repeat_rows(0)
+    page.set_landscape()
+    page.fit_to_pages(1, 0)
+
+
+def _style(book: Workbook, column: Column) -> Any:
+    if column.kind in ("text", "mark"):
+        return book.add_format({"num_format": "@"})
+    pattern = "0.000E+00"
+    if (decimals := column.decimals) is not None:
+        pattern = "0" if column.kind == "number" else "#,##0"
+        pattern += "." * (decimals > 0) + "0" * decimals + "%" * (column.kind == "share")
+    return book.add_format({"num_format": pattern, "align": "right"})
+
+
+def _write_text(page: Any, row: int, column: int, text: str, style: Any) -> None:
+    """Never as a formula, a number or a link."""
+    text = text.encode(errors="backslashreplace").decode()
+    if text.startswith("<r>") and text.endswith("</r>"):  # In one piece, it would pass for markup.
+        page.write_rich_string(row, column, text[:1], text[1:2], text[2:])
+    else:
+        page.write_string(row, column, text, style)

@@ -1,0 +1,148 @@
+"""What a decision needs beside a result: today's figures, and the price of each alternative."""
+
+import math
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError, UnreachableError, warn
+from ..kernels import Ints
+from ..model.instance import Instance, Place
+from ..model.solution import Solution
+from ..problems.constructors import Problem
+from ..problems.given_facilities import resolve_places, without_fixed
+from ..results.comparison import with_today
+from ..results.findings import Alternative
+from ..results.result import Result
+from .studies import evaluate
+
+_MOST_WORK = 5e9  # for the closings, and again for the replacements: some seconds
+_PRICES_AT_ONCE = 20_000  # between two looks at the work
+_SHORTLIST = 12  # replacements that are tried for each facility, since prices ignore capacities
+
+
+def appraise(
+    problem: Problem, result: Result, *, against: Result | ArrayLike | None = None
+) -> Result:
+    """The result with what closing each facility would add and, on sites, its best replacement.
+
+    `against` gives today's facilities, as `evaluate` takes them. The result then has `today` and a
+    `comparison()`, which its summary, map, report and workbook show.
+    """
+    if not isinstance(result, Result) or result.problem["n"] != problem.n:
+        raise InputError("appraise takes a problem, and then a result of that problem")
+    if against is not None:
+        result = beside(result, evaluate_today(problem, against))
+    return with_alternatives(problem, result)
+
+
+def evaluate_today(problem: Problem, facilities: Result | ArrayLike) -> Result:
+    """Today's facilities need not keep to the limits that the new ones are given."""
+    try:
+        return evaluate(problem, facilities)
+    except (UnreachableError, InputError):
+        if problem.max_distance is None and problem.capacities is None:
+            raise
+    today = evaluate(problem.uncapacitated().on_same_map(max_distance=None), facilities)
+    is_too_far = today.distances.max() > problem.radius
+    note = (
+        f"Today's facilities cannot be held to the {'limit on distance' if is_too_far else 'capacities'}, "
+        "so their figures are those with every customer at its nearest"
+    )
+    warn(note[0].lower() + note[1:])
+    return attrs.evolve(today, notes=(*today.notes, f"{note}."))
+
+
+def beside(result: Result, today: Result | None) -> Result:
+    """The result, compared with one of the same customers if there is one."""
+    if today is None:
+        return result
+    notes = tuple(dict.fromkeys((*result.notes, *today.notes)))
+    return attrs.evolve(result, notes=notes, **with_today(result, today))
+
+
+def with_alternatives(problem: Problem, result: Result) -> Result:
+    problem, places = resolve_places(problem, result, "given")
+    places = without_fixed(places, problem)
+    solution = Solution(attrs.evolve(problem, p=len(problem.fixed) + len(places)), places)
+    if problem.is_single_source:
+        solution.assign(np.arange(problem.n), result.assignment)
+    meter, alternatives = solution.state.meter, list[Alternative | None]([None] * len(solution))
+    limit, is_complete = meter.work + _MOST_WORK, True
+    for facility in solution.movable:
+        if is_complete := meter.work < limit:
+            alternatives[facility] = Alternative(_added(solution, facility, None))
+    if problem.is_discrete and is_complete and solution.movable:
+        limit = meter.work + _MOST_WORK
+        shortlists = _shortlists(solution, limit)
+        for facility, sites in zip(solution.movable, shortlists, strict=False):
+            if meter.work < limit:
+                alternatives[facility] = _replaced(
+                    solution, facility, sites, alternatives[facility]
+                )
+        is_complete = meter.work < limit
+    solution.problem.check()
+    note = "Not every closing and replacement was priced, since that would take long."
+    notes = (*result.notes, *[note] * (not is_complete))
+    return attrs.evolve(result, alternatives=tuple(alternatives), notes=notes)
+
+
+def _added(solution: Solution, facility: int, place: Place | None) -> float:
+    """The change in the objective from moving a facility to a place, or else from closing it."""
+    if place is None and len(solution) == 1:
+        return math.inf
+    before = solution.objective
+    with solution.trial():
+        if place is None:
+            solution.close(facility)
+        else:
+            solution.move(facility, place)
+            solution.reassign()
+        return solution.objective - before if solution.is_feasible else math.inf
+
+
+def _shortlists(solution: Solution, limit: float) -> list[Ints]:
+    """For each movable facility, the vacant sites with the lowest prices; none, at the limit of work."""
+    problem, count = solution.problem, len(solution.movable)
+    vacant = np.setdiff1d(np.arange(problem.site_count), solution.sites)
+    length, step = 1, max(1, _PRICES_AT_ONCE // count)
+    if problem.capacities is not None and problem.demands is not None:
+        length = _SHORTLIST
+        loads = np.bincount(solution.assignment, problem.demands, len(solution))[solution.movable]
+        spare = problem.capacities[solution.sites].sum() - problem.demands.sum()
+        needed = np.minimum(loads, problem.capacities[solution.sites[solution.movable]] - spare)
+    sites, prices = np.empty((0, count), np.int64), np.empty((0, count))
+    for first in range(0, len(vacant), step):
+        if solution.state.meter.work >= limit:
+            return []
+        some = vacant[first : first + step]
+        found = solution.price_swaps(some, solution.movable)
+        if problem.capacities is not None:
+            found[problem.capacities[some, None] < needed] = math.inf
+        prices = np.vstack([prices, found])
+        sites = np.vstack([sites, np.broadcast_to(some[:, None], found.shape)])
+        best = np.argsort(prices, axis=0, kind="stable")[:length]
+        sites, prices = np.take_along_axis(sites, best, 0), np.take_along_axis(prices, best, 0)
+    return list(sites.T)
+
+
+def _replaced(
+    solution: Solution, facility: int, sites: Ints, known: Alternative | None
+) -> Alternative | None:
+    if known is None or not len(sites):
+        return known
+    added, site = min((_added(solution, facility, site), site) for site in sites.tolist())
+    if added == math.inf:
+        return attrs.evolve(known, replacement_adds=added)
+    label, name = _called(solution.problem, site)
+    return attrs.evolve(known, replacement=label, replacement_name=name, replacement_adds=added)
+
+
+def _called(problem: Instance, site: int) -> tuple[str, str | None]:
+    """A site's id and name."""
+    are_customers = problem.candidates is None and not problem.has_matrix
+    names = problem.names if are_customers else problem.site_names
+    return problem.site_ids[site] if problem.site_ids else str(site + 1), names[
+        site
+    ] if names else None

@@ -1,0 +1,96 @@
+"""The comparison with today, and the price of closing or replacing each facility."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from models import modelled, objective_of
+from plain import close
+
+import varignon
+from varignon import InputError, Problem, VarignonWarning, appraise, evaluate, solve
+from varignon.results.storage import to_record
+
+QUICK = ("--solver", "fast_interchange")
+
+
+@pytest.fixture
+def study():
+    Path("in.csv").write_text("id,x,y,demand\na,0,0,5\nb,1,0,1\nc,50,0,4\nd,53,4,1\ne,100,0,3\n")
+    Path("today.csv").write_text("depot,x,y\nWest,0,0\nIdle,1,0\nMiddle,53,4\n")
+    Path("new.csv").write_text("x,y\n100,0\n50,0\n0,0\n")
+
+
+@pytest.mark.parametrize("flags", [(), ("--discrete",)])
+def test_depots_stay_move_open_and_close_and_keep_their_names(cli, study, flags):
+    given = "evaluate", "in.csv", "new.csv", "--against", "today.csv", *flags
+    found = cli.json(*given, "-o", "r.json", "--assignments", "c.csv")
+    today = 4 * 5 + 3 * np.hypot(47, 4)
+    assert (found["today"]["objective"], found["comparison"]["saving"]) == close((today, today - 6))
+    assert found["comparison"]["switched_demand"] == 1 + 3
+    assert [
+        (row["change"], row["today_name"], row["moved"]) for row in found["comparison"]["changes"]
+    ] == [
+        ("opens", None, None),
+        ("moves", "Middle", 5),
+        ("stays", "West", None),
+        ("closes", "Idle", None),
+    ]
+    assert [facility["name"] for facility in found["facilities"]] == ["", "Middle", "West"]
+    assert "Middle" in Path("c.csv").read_text().splitlines()[3]
+    assert json.loads(json.dumps(to_record(varignon.load("r.json")))) == found
+    assert "1 stays, 1 moves, 1 opens and 1 closes; 28.6% of demand changes" in cli(*given).out
+
+
+def test_a_start_is_compared_with_and_a_sweep_too(cli, study):
+    found = cli.json("solve", "in.csv", "--discrete", "--start", "today.csv", *QUICK)
+    assert found["today"]["objective"] - found["comparison"]["saving"] == close(6)
+    rows = cli.json("sweep", "in.csv", "-p", "2,3", "--discrete", "--against", "new.csv", *QUICK)
+    assert [row["comparison"]["saving"] for row in rows] == close([-150, 0])
+    assert (
+        "is an input"
+        in cli("solve", "in.csv", "-p", 2, "--against", "new.csv", "-o", "new.csv", status=2).err
+    )
+
+
+def test_today_may_break_the_limits():
+    problem = Problem.discrete([[0, 0], [9, 0]], 2, max_distance=5)
+    with pytest.warns(VarignonWarning, match="limit on distance"):
+        result = appraise(problem, evaluate(problem, [0, 1]), against=[0])
+    assert (result.today.objective, result.comparison()["switched_demand"]) == (9, 1)
+    assert "not feasible" in str(result)
+    with pytest.raises(InputError, match="a result of that problem"):
+        appraise(Problem.discrete([[0, 0]], 1), result)
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("where", ["candidates", "matrix"])
+@pytest.mark.parametrize(
+    "model", ["everything, free p", "opening", "centre", "coverage", "stranger"]
+)
+def test_closings_and_replacements_match_plain_arithmetic(model, where, seed):
+    problem = modelled(model, where, seed=seed)
+    result = appraise(problem, solve(problem, "fast_interchange"))
+    table, sites = result.facility_table(), result.sites.tolist()
+    vacant = set(range(problem.site_count)) - set(sites)
+    for facility in range(len(sites)):
+        if facility < len(problem.fixed):
+            assert table["closing_adds"][facility] is None
+            continue
+        others = sites[:facility] + sites[facility + 1 :]
+        replaced = min(objective_of(problem, [*others, site]) for site in vacant)
+        assert result.objective + table["closing_adds"][facility] == close(
+            objective_of(problem, others)
+        )
+        assert result.objective + table["replacement_adds"][facility] == close(replaced)
+        if replaced < np.inf:
+            site = int(table["replacement"][facility]) - 1
+            assert objective_of(problem, [*others, site]) == close(replaced)
+
+
+def test_a_replacement_has_room():
+    problem = Problem.discrete([[0, 0], [1, 0], [3, 0], [20, 0]], 2, capacities=[3, 1, 3, 1])
+    table = appraise(problem, evaluate(problem, [0, 3])).facility_table()
+    assert table["closing_adds"] == [np.inf, np.inf]
+    assert (table["replacement"][0], table["replacement_adds"][0]) == ("3", 1)
