@@ -74,7 +74,7 @@ def anneal(
     kept = np.argsort(reduced_costs, kind="stable")[: _OPTIONS * n]
     kept = np.union1d(kept, np.flatnonzero(reduced_costs <= 0))
     kept = kept[np.lexsort((reduced_costs[kept], pairs[1][kept]))]
-    facility, customer, cost = (each[kept] for each in pairs)
+    facility, customer, cost = pairs[0][kept], pairs[1][kept], pairs[2][kept]
     first = np.searchsorted(customer, np.arange(n + 1))
     chosen, has_choice = first[:-1].copy(), np.diff(first) > 1
     arrivals = np.flatnonzero(has_choice[customer])
