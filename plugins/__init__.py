@@ -7,6 +7,8 @@ from varignon import Preset, hookimpl
 
 from .costs import Euclidean, GreatCircle, Lp, Manhattan, Sqeuclidean
 from .hybrids.branch_and_bound import BranchAndBound
+from .hybrids.by_packing import ByPacking
+from .hybrids.cluster_cover import ClusterCover
 from .hybrids.coarsen import Coarsen
 from .hybrids.cover_annealing import CoverAnnealing
 from .hybrids.decompose import Decompose
@@ -14,6 +16,7 @@ from .hybrids.duplicates import MergeDuplicates
 from .hybrids.lagrangian import Lagrangian
 from .hybrids.recombine import Recombine
 from .hybrids.row_weighting import RowWeighting
+from .hybrids.relax_and_round import RelaxAndRound
 from .hybrids.structure import ByKind, ByModel, BySize, Sequence
 from .localsearch.alt import Alt
 from .localsearch.chain import Chain
@@ -38,7 +41,9 @@ from .metaheuristics.exhaustive import Exhaustive
 from .metaheuristics.genetic import Genetic
 from .metaheuristics.local_annealing import LocalAnnealing
 from .metaheuristics.multistart import Multistart
+from .metaheuristics.ruin_and_recreate import RuinAndRecreate
 from .metaheuristics.tabu import Tabu, TabuOptima
+from .metaheuristics.transport_annealing import TransportAnnealing
 from .metaheuristics.vns import Vns
 from .neighbourhoods.drop_add import DropAdd
 from .neighbourhoods.interchange import Interchange, PMedian
@@ -54,6 +59,7 @@ from .neighbourhoods.rules import (
 from .objectives import Centre, Coverage, Fewest, Median
 from .presets.auto import AUTO
 from .presets.papers import PAPERS
+from .starts.by_demand import ByDemand
 from .starts.exact import Exact
 from .starts.greedy import DropDown, Greedy
 from .starts.random import RandomAssignment, RandomPoints, RandomSites, Spread
@@ -78,6 +84,7 @@ def varignon_starts() -> list[type]:
         RandomPoints,
         RandomAssignment,
         Spread,
+        ByDemand,
         Greedy,
         DropDown,
         TourPartition,
@@ -116,12 +123,17 @@ def varignon_drivers() -> list[type]:
         RowWeighting,
         CoverAnnealing,
         BranchAndBound,
+        RuinAndRecreate,
+        TransportAnnealing,
+        ClusterCover,
+        RelaxAndRound,
         Decompose,
         Coarsen,
         MergeDuplicates,
         Sequence,
         ByKind,
         ByModel,
+        ByPacking,
         BySize,
     ]
 

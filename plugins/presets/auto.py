@@ -47,7 +47,28 @@ _COVERAGE = "cover_annealing"
 
 _FEWEST = f"row_weighting({_PROVING})"
 
-_CAPACITIES = _GENERIC
+_COARSE_PACKING = """by_kind(
+    continuous=coarsen(solver=ruin_and_recreate, groups=max(12 * p, 400), share=0.9, local_search=None),
+    discrete=coarsen(solver=ruin_and_recreate, groups=max(12 * p, 400), share=0.9, local_search=None),
+    matrix=ruin_and_recreate)"""
+
+_BY_TRANSPORT = """decompose(
+    solver=transport_annealing, size=16, effort=max(60, 2e6 / n), local_search=alt(rounds=3))"""
+
+_ROUNDED = f"relax_and_round(solver={_BY_TRANSPORT})"
+
+_FLUID = f"sequence(start=by_demand, share=0.3, stages=[{_COARSE_PACKING}, {_ROUNDED}])"
+
+_CAPACITIES = f"""by_packing(
+    lumpy=by_size(
+        size=n, limit=10000, small=cluster_cover,
+        large=sequence(start=by_demand, stages=[
+            ruin_and_recreate,
+            decompose(solver=cluster_cover(share=0.1), size=100, effort=600, local_search=None)])),
+    fluid=by_size(
+        size=n * p, limit=200000, large={_FLUID},
+        small=cluster_cover(solver={_FLUID}, refiner={_ROUNDED}, effort=1000, share=0.1, searches=4)),
+    split=sequence(start=by_demand, share=0.3, stages=[{_COARSE_PACKING}, {_BY_TRANSPORT}]))"""
 
 _BOUNDED = f"by_kind(continuous={_CAPACITIES}, discrete=branch_and_bound(solver={_CAPACITIES}))"
 

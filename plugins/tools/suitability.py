@@ -25,3 +25,11 @@ def needs_known_objective(problem: Instance) -> str | None:
     if problem.form is not None:
         return None
     return "it solves parts, and nothing says what this objective means for some of the customers"
+
+
+def needs_capacities(problem: Instance) -> str | None:
+    return "it is a search for capacities, and here none can bind" if problem.capacities is None else None
+
+
+def needs_single_source(problem: Instance) -> str | None:
+    return "it needs one facility for each customer" if problem.split else needs_capacities(problem)

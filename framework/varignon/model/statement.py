@@ -77,7 +77,8 @@ class Statement:
     has_parking: bool = False
     """True in the run of a problem whose p is free. There p counts slots, and the facilities that
     are not in use stand on the last site, which is always vacant, costs nothing and serves nobody."""
-    expected_p: int = 0  # with parking: about how many facilities pay
+    expected_p: int = 0
+    """With parking, about how many facilities pay."""
     distance_limits: Floats | None = None  # each customer's own `max_distance`
 
     @property

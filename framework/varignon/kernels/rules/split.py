@@ -16,18 +16,19 @@ from ..solution.journal import begin
 from ..solution.loads import is_second_tenant, load_of
 from ..solution.moves import drop_closed
 from ..solution.state import Rules, State
-from ..solution.writes import total_cost, write_customer
+from ..solution.writes import write_customer
 from .capacitated import Capacitated, keep_if_better, locate_within, shared_fields, shared_rules
 
 
 class Split(Capacitated):
     transport: Transport
+    located: int  # the state's version after the latest `locate` of a feasible solution
     rate: Floats  # of the cluster's tariff: the customers' own, but while a facility is located
 
 
 def split_rules(state: State) -> tuple[Rules, Split]:
     rate = state.tariff.rate.copy()
-    memory = Split(**shared_fields(state), transport=new_transport(state), rate=rate)
+    memory = Split(**shared_fields(state), transport=new_transport(state), located=-1, rate=rate)
     state.cluster.tariff = with_rates(state.tariff, rate)
     own = {"value": _value, "reassign": _reassign, "locate": _locate}
     addresses = {name: address_of(rule) for name, rule in own.items()}
@@ -123,8 +124,9 @@ def _locate(memory: Split, facility: int) -> float:
     if state.mixed.size:
         locate_within(state, memory.inner, facility, load_of(state, facility))
         return 0.0
-    follow(memory.transport)
-    load, before = memory.transport.flow.load[facility], total_cost(state)
+    # Locating leaves the flow feasible, so facilities that are located in a row share one solve.
+    before = 0.0 if memory.located == state.version else _value(memory)
+    load = memory.transport.flow.load[facility]
     if before >= state.tariff.overload_fee:  # It may win a customer that no facility reaches.
         begin(state)
         locate_within(state, memory.inner, facility, load)
@@ -135,6 +137,7 @@ def _locate(memory: Split, facility: int) -> float:
         locate_within(state, memory.inner, facility, load)
     for k in range(cluster.size):
         memory.rate[cluster.customers[k]] = state.tariff.rate[cluster.customers[k]]
+    memory.located = state.version
     return 0.0
 
 

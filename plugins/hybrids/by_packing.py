@@ -1,0 +1,30 @@
+"""The choice of a driver for capacities."""
+
+import attrs
+
+from varignon import Choice, Driver, Instance, parameter
+
+from .relax_and_round import has_whole_shares
+
+
+@attrs.frozen(kw_only=True)
+class ByPacking(Choice):
+    """With capacities: choose a driver by how much it matters that customers come whole."""
+
+    lumpy: Driver = parameter("vns", "Where it matters much, and where there are no capacities.")
+    fluid: Driver = parameter(
+        "vns", "Where facilities have many customers, or are nearly full of equal demands."
+    )
+    split: Driver = parameter("vns", "Where demand may be split.")
+    many: float = parameter(80, "Customers for each facility, above which they are many.", low=0)
+    full: float = parameter(0.95, "The share of all capacity, above which it is nearly full.", low=0)
+
+    def choose(self, problem: Instance) -> Driver:
+        if problem.capacities is None or problem.demands is None:
+            return self.lumpy
+        if problem.split:
+            return self.split
+        count = problem.expected_p if problem.has_parking else problem.p
+        is_full = problem.demands.sum() > self.full * count * problem.capacities.max()
+        is_fluid = problem.n > self.many * count or (is_full and has_whole_shares(problem))
+        return self.fluid if is_fluid else self.lumpy

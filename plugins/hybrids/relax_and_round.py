@@ -1,0 +1,58 @@
+"""Single sourcing by way of split demand."""
+
+import attrs
+import numpy as np
+
+from varignon import Driver, Instance, Metaheuristic, Run, Solution, Start, parameter
+
+from ..tools.suitability import needs_single_source
+
+_WITHOUT_ROUNDING = 0.97  # the solver's share of the budget, where its shares will all be whole
+
+
+@attrs.frozen(kw_only=True)
+class RelaxAndRound(Metaheuristic):
+    """With capacities: search as if demand could be split, then give each customer its largest share.
+
+    Fewer customers than facilities are ever split, so little is lost where each facility has many,
+    and nothing where all demands are equal. The iterations of both stages are this driver's.
+    """
+
+    start: Start = parameter("by_demand", "Builds the first solution, unless the driver is given one.")
+    solver: Driver = parameter("transport_annealing", "Searches with split demand.", on=Instance.divisible)
+    share: float = parameter(0.8, "The solver's share of the budget.", low=0.01, high=1)
+    repair: Driver = parameter(
+        "ruin_and_recreate(borders=True)", "Removes the overloads that rounding leaves."
+    )
+
+    suits = staticmethod(needs_single_source)
+
+    def search(self, solution: Solution, run: Run) -> None:
+        problem = run.problem
+        relaxed = Solution(problem.divisible(), solution.places[len(problem.fixed) :])
+        share = _WITHOUT_ROUNDING if has_whole_shares(problem) else self.share
+        try:
+            if solution.movable:
+                run.solve(self.solver, relaxed, run.remaining.split(share)[0])
+        finally:
+            relaxed.reassign()
+            run.charge(relaxed)
+            for facility, place in zip(solution.movable, relaxed.places[len(problem.fixed) :], strict=True):
+                solution.move(facility, place)
+            solution.assign(np.arange(problem.n), relaxed.assignment)
+            with solution.trial():  # The repair does better from the overloads themselves.
+                solution.reassign()
+                run.offer(solution)
+        if len(relaxed.shares[0]) == problem.n and solution.is_feasible:
+            run.refine("varignon.alt", solution)
+        elif not run.stopped:
+            run.solve(self.repair, solution)
+
+
+def has_whole_shares(problem: Instance) -> bool:
+    """Whether all demands are equal and each capacity holds a whole number of them."""
+    assert problem.demands is not None
+    assert problem.capacities is not None
+    demand, fixed = problem.demands.max(), problem.fixed_capacities
+    counts = np.append(problem.capacities, [] if fixed is None else fixed) / (demand or 1.0)
+    return bool(np.isin(problem.demands, (0, demand)).all() and np.allclose(counts, counts.round(), 1e-12))

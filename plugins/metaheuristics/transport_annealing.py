@@ -1,0 +1,118 @@
+"""Annealing over places alone, where the assignment is a transportation problem."""
+
+import math
+
+import attrs
+
+from varignon import Metaheuristic, Run, Solution, Start, kernels, parameter
+from varignon.kernels import State, Stream, Struct, at_site, below, kernel, routine, total_cost, uniform
+
+from ..localsearch.alt import Alt
+from ..tools.suitability import needs_capacities
+
+_LEVELS = 40  # temperatures, at least
+_MOST_WORK = 10_000_000  # in one call of the walk: about 10 ms
+_NUDGE = 0.5  # on sites, the share of moves that take a facility to one of its nearest customers,
+_CENTRAL = 12  # which are about so many
+_FAR, _CLOSE = 0.25, 0.15  # of the other moves: from anywhere; and to parking, where p is free
+_VICINITY = 4  # facilities
+_HOPE = 3.0  # how many times the gain of its last round a trial may still gain
+_SETTLED = 0.02  # a round that gains less than so many temperatures is a trial's last
+_FIRST_ROUNDS = 10  # of alternation, before the walk
+_NEVER = 1 << 62
+
+
+class _Walk(Struct):
+    temperature: float  # as a share of the mean cost per facility
+    cost: float  # the solution's, which would take a solve to ask for after each undone move
+    steps: int  # how many more this call may take
+
+
+@attrs.frozen(kw_only=True)
+class TransportAnnealing(Metaheuristic):
+    """With capacities: move a facility, alternate, and accept as annealing does.
+
+    It is made for split demand, where each round of alternation solves a transportation problem.
+    Unlike `local_annealing` it prices nothing in advance, and on sites it also tries short steps,
+    which alternation misses because they pay only once the shares have changed. A move counts as
+    a local search, and p of them are an iteration.
+    """
+
+    start: Start = parameter("by_demand", "Builds the first solution, unless the driver is given one.")
+    hot: float = parameter(
+        0.02, "The first temperature, as a share of the mean cost per facility.", low=1e-9, tune=(0.003, 0.3)
+    )
+    cold: float = parameter(0.001, "The last temperature.", low=1e-9, tune=(0.0003, 0.02))
+
+    suits = staticmethod(needs_capacities)
+
+    def search(self, solution: Solution, run: Run) -> None:
+        run.refine(Alt(rounds=_FIRST_ROUNDS), solution)
+        walk, p, done, left = _Walk(cost=solution.cost), len(solution), 0, run.remaining
+        work = int(min(_MOST_WORK, left.expected_work / _LEVELS)) + 1
+        while solution.movable and not run.stopped:
+            walk.temperature = self.hot * (self.cold / self.hot) ** run.progress
+            walk.steps = steps = int(min(p - done % p, run.remaining.local_searches))
+            _walk(solution.state, walk, run.stream, work)
+            before, done = done, done + steps - walk.steps
+            run.count(iterations=done // p - before // p, local_searches=done - before)
+            run.charge(solution)
+            run.offer(solution)
+
+
+@routine
+def _nudge(state: State, stream: Stream, facility: int) -> int:
+    """The home of a random one among a facility's nearest customers, or -1."""
+    size, customer = 0, state.first_member[facility]
+    while customer >= 0:
+        size, customer = size + 1, state.next_member[customer]
+    site, least, customer = -1, math.inf, state.first_member[facility]
+    while customer >= 0:
+        home = state.space.home[customer]
+        is_drawn = uniform(stream) * _CENTRAL < 2.0 or size < _CENTRAL
+        if is_drawn and state.distance[customer] < least and kernels.is_vacant(state, home):
+            site, least = home, state.distance[customer]
+        customer = state.next_member[customer]
+    return site
+
+
+@routine
+def _propose(state: State, stream: Stream) -> tuple[int, int]:
+    """A facility and its new site, which may be -1."""
+    anyone = state.fixed + below(stream, state.places.count - state.fixed)
+    is_parked = state.places.site[anyone] == state.tariff.parking
+    if state.space.discrete and not is_parked and uniform(stream) < _NUDGE:
+        return anyone, _nudge(state, stream, anyone)
+    customer, draw = below(stream, state.space.customers), uniform(stream)
+    site = int(state.space.home[customer])
+    if not kernels.is_vacant(state, site) or (state.space.discrete and uniform(stream) < _FAR):
+        site = kernels.vacant_site(state, stream)
+    if draw < _FAR:
+        return anyone, site
+    near = int(state.near[below(stream, kernels.nearest_facilities(state, customer, _VICINITY))])
+    is_closing = state.tariff.parking >= 0 and draw < _FAR + _CLOSE
+    return near, state.tariff.parking if is_closing else site
+
+
+@kernel
+def _walk(state: State, walk: _Walk, stream: Stream, until: int) -> None:
+    while walk.steps and state.meter.work < until:
+        walk.steps, state.meter.work = walk.steps - 1, state.meter.work + 200
+        facility, site = _propose(state, stream)
+        if site < 0 or site == state.places.site[facility]:
+            continue
+        temperature, cost = walk.temperature * walk.cost / state.places.count, math.inf
+        limit = walk.cost - temperature * math.log(1.0 - uniform(stream))
+        kernels.begin(state)
+        kernels.move(state, facility, at_site(state.sites, site))
+        while kernels.alternate(state, True, _NEVER):
+            previous, cost = cost, total_cost(state)
+            if cost - limit > _HOPE * (previous - cost) or previous - cost <= _SETTLED * temperature:
+                break
+        if cost <= limit:
+            kernels.reassign(state)
+            kernels.keep(state)
+            kernels.remember(state)
+            walk.cost = total_cost(state)
+        else:
+            kernels.undo(state)

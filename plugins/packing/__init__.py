@@ -1,0 +1,1 @@
+"""The compiled parts of `ruin_and_recreate`, which packs customers into capacitated facilities."""
