@@ -15,8 +15,8 @@ from .hybrids.decompose import Decompose
 from .hybrids.duplicates import MergeDuplicates
 from .hybrids.lagrangian import Lagrangian
 from .hybrids.recombine import Recombine
-from .hybrids.row_weighting import RowWeighting
 from .hybrids.relax_and_round import RelaxAndRound
+from .hybrids.row_weighting import RowWeighting
 from .hybrids.structure import ByKind, ByModel, BySize, Sequence
 from .localsearch.alt import Alt
 from .localsearch.chain import Chain

@@ -94,6 +94,7 @@ def _examples_of_models() -> list[Instance]:
         (4, {"objective": "centre"}),
         (4, {"objective": "coverage(radius=9)"}),
         (None, {"objective": "fewest", "max_distance": 20.0}),
+        (4, {"capacities": 0.3 * len(_points(0))}),
     ]
     kinds = Problem.continuous, Problem.discrete
     return [make(_points(0), p, **model) for p, model in models for make in kinds]

@@ -6,6 +6,8 @@ from varignon import Choice, Driver, Instance, parameter
 
 from .relax_and_round import has_whole_shares
 
+_WHEN_FULL = 0.2  # Room is then far off, and only a transportation problem finds the way to it.
+
 
 @attrs.frozen(kw_only=True)
 class ByPacking(Choice):
@@ -16,8 +18,15 @@ class ByPacking(Choice):
         "vns", "Where facilities have many customers, or are nearly full of equal demands."
     )
     split: Driver = parameter("vns", "Where demand may be split.")
-    many: float = parameter(80, "Customers for each facility, above which they are many.", low=0)
-    full: float = parameter(0.95, "The share of all capacity, above which it is nearly full.", low=0)
+    many: float = parameter(
+        80,
+        "Customers for each facility, above which they are many; "
+        "a fifth of this if all are nearly full.",
+        low=0,
+    )
+    full: float = parameter(
+        0.95, "The share of all capacity, above which it is nearly full.", low=0
+    )
 
     def choose(self, problem: Instance) -> Driver:
         if problem.capacities is None or problem.demands is None:
@@ -26,5 +35,6 @@ class ByPacking(Choice):
             return self.split
         count = problem.expected_p if problem.has_parking else problem.p
         is_full = problem.demands.sum() > self.full * count * problem.capacities.max()
-        is_fluid = problem.n > self.many * count or (is_full and has_whole_shares(problem))
+        many = self.many * (_WHEN_FULL if is_full else 1)
+        is_fluid = problem.n > many * count or (is_full and has_whole_shares(problem))
         return self.fluid if is_fluid else self.lumpy

@@ -11,7 +11,9 @@ from ..merging.packed_clusters import best_packed_cover
 from ..tools.rounds import Task, end_round, search_afresh, share_out, work_per_customer
 from ..tools.suitability import needs_single_source
 
-_COVER_SHARE = 0.25  # of the time or work that is left, which a round's searches leave for its cover
+_COVER_SHARE = (
+    0.25  # of the time or work that is left, which a round's searches leave for its cover
+)
 _FRESH_EVERY = 3  # searches, after the first round. Those from the best solution soon repeat it.
 
 
@@ -24,15 +26,24 @@ class ClusterCover(Metaheuristic):
     start from the best solution. Their iterations are this driver's.
     """
 
-    start: Start = parameter("by_demand", "Builds the first solution, unless the driver is given one.")
+    start: Start = parameter(
+        "by_demand", "Builds the first solution, unless the driver is given one."
+    )
     solver: Driver = parameter("ruin_and_recreate", "Searches from its own start.")
     refiner: Driver = parameter("ruin_and_recreate(hot=0.03)", "Searches from the best solution.")
     effort: float = parameter(
-        150, "The most work of one search, in about µs for each customer.", low=0.01, tune=(30, 1000)
+        150,
+        "The most work of one search, in about µs for each customer.",
+        low=0.01,
+        tune=(30, 1000),
     )
-    share: float = parameter(0.02, "The most that one search may take of the budget.", low=1e-4, high=1)
+    share: float = parameter(
+        0.02, "The most that one search may take of the budget.", low=1e-4, high=1
+    )
     searches: int = parameter(6, "Searches in each round.", low=1, tune=(2, 16))
-    pool: int = parameter(48, "The latest solutions, whose clusters may be used.", low=1, tune=(6, 50))
+    pool: int = parameter(
+        48, "The latest solutions, whose clusters may be used.", low=1, tune=(6, 50)
+    )
 
     suits = staticmethod(needs_single_source)
 
@@ -45,7 +56,10 @@ class ClusterCover(Metaheuristic):
             spent, tasks = (run.iterations, run.local_searches), list[Task[Snapshot]]()
             for budget in self._budgets(work, run):
                 is_fresh = turn < self.searches or turn % _FRESH_EVERY == 0
-                fresh, refined = partial(search_afresh, self.solver), partial(self._refined, run.best)
+                fresh, refined = (
+                    partial(search_afresh, self.solver),
+                    partial(self._refined, run.best),
+                )
                 tasks.append((fresh if is_fresh else refined, budget))
                 turn += 1
             run.perform(tasks, pool.append)
@@ -53,7 +67,9 @@ class ClusterCover(Metaheuristic):
             if solution.is_feasible and not run.is_over:
                 left = run.remaining
                 budget = Budget(time=left.time, work=left.work)
-                run.perform([(partial(best_packed_cover, [run.best, *pool]), budget)], lambda _: None)
+                run.perform(
+                    [(partial(best_packed_cover, [run.best, *pool]), budget)], lambda _: None
+                )
             end_round(run, *spent)
 
     def _budgets(self, work: float, run: Run) -> list[Budget]:

@@ -18,8 +18,12 @@ class RelaxAndRound(Metaheuristic):
     and nothing where all demands are equal. The iterations of both stages are this driver's.
     """
 
-    start: Start = parameter("by_demand", "Builds the first solution, unless the driver is given one.")
-    solver: Driver = parameter("transport_annealing", "Searches with split demand.", on=Instance.divisible)
+    start: Start = parameter(
+        "by_demand", "Builds the first solution, unless the driver is given one."
+    )
+    solver: Driver = parameter(
+        "transport_annealing", "Searches with split demand.", on=Instance.divisible
+    )
     share: float = parameter(0.8, "The solver's share of the budget.", low=0.01, high=1)
     repair: Driver = parameter(
         "ruin_and_recreate(borders=True)", "Removes the overloads that rounding leaves."
@@ -37,7 +41,9 @@ class RelaxAndRound(Metaheuristic):
         finally:
             relaxed.reassign()
             run.charge(relaxed)
-            for facility, place in zip(solution.movable, relaxed.places[len(problem.fixed) :], strict=True):
+            for facility, place in zip(
+                solution.movable, relaxed.places[len(problem.fixed) :], strict=True
+            ):
                 solution.move(facility, place)
             solution.assign(np.arange(problem.n), relaxed.assignment)
             with solution.trial():  # The repair does better from the overloads themselves.
@@ -55,4 +61,6 @@ def has_whole_shares(problem: Instance) -> bool:
     assert problem.capacities is not None
     demand, fixed = problem.demands.max(), problem.fixed_capacities
     counts = np.append(problem.capacities, [] if fixed is None else fixed) / (demand or 1.0)
-    return bool(np.isin(problem.demands, (0, demand)).all() and np.allclose(counts, counts.round(), 1e-12))
+    return bool(
+        np.isin(problem.demands, (0, demand)).all() and np.allclose(counts, counts.round(), 1e-12)
+    )

@@ -24,7 +24,9 @@ _RISE, _FALL = 1.25, 0.97  # of a facility's fine, so that it is overloaded an e
 _STRICT = 0.85  # the share of the budget from which on fines double and never fall
 _HIGHEST_FINE = 1e9
 _HALFWAY = 0.5
-_OFFER = 500  # work between two offers, for each pair of a customer and a facility: 50 offers' worth
+_OFFER = (
+    500  # work between two offers, for each pair of a customer and a facility: 50 offers' worth
+)
 _COPYING = 100  # customers that can be copied in the time of a move
 
 
@@ -49,17 +51,28 @@ class RuinAndRecreate(Metaheuristic):
     iteration is one move for each customer. Split demand is searched as if it were not, for the places alone.
     """
 
-    start: Start = parameter("by_demand", "Builds the first solution, unless the driver is given one.")
+    start: Start = parameter(
+        "by_demand", "Builds the first solution, unless the driver is given one."
+    )
     hot: float = parameter(
-        0.05, "The first temperature, as a share of the mean cost per facility.", low=1e-9, tune=(0.003, 0.3)
+        0.05,
+        "The first temperature, as a share of the mean cost per facility.",
+        low=1e-9,
+        tune=(0.003, 0.3),
     )
     cold: float = parameter(0.002, "The last temperature.", low=1e-9, tune=(0.0003, 0.02))
-    removals: int = parameter(14, "The most neighbours that a move takes out.", low=2, high=100, tune=(6, 30))
+    removals: int = parameter(
+        14, "The most neighbours that a move takes out.", low=2, high=100, tune=(6, 30)
+    )
     relocations: float = parameter(
         0.3, "The share of moves that also relocate a facility.", low=0, high=1
     )
     fine: float = parameter(
-        0.4, "The lowest fine for an overload, as a multiple of what that much demand pays.", low=1e-3, high=1e6, tune=(0.1, 10)
+        0.4,
+        "The lowest fine for an overload, as a multiple of what that much demand pays.",
+        low=1e-3,
+        high=1e6,
+        tune=(0.1, 10),
     )
 
     borders: bool = parameter(
@@ -77,7 +90,9 @@ class RuinAndRecreate(Metaheuristic):
 
     def _cool(self, ruin: Ruin, solution: Solution, run: Run) -> None:
         problem, plan, left = run.problem, ruin.patch.plan, run.remaining
-        walk = _Walk(lowest_fine=self.fine, highest_fine=self.fine if problem.split else _HIGHEST_FINE)
+        walk = _Walk(
+            lowest_fine=self.fine, highest_fine=self.fine if problem.split else _HIGHEST_FINE
+        )
         work, sweeps = int(min(_MOST_WORK, left.expected_work / _LEVELS)) + 1, _sweeps(left)
         cooled, offered = 0.0, run.work
         while not run.stopped:
@@ -86,7 +101,9 @@ class RuinAndRecreate(Metaheuristic):
             if before < _HALFWAY <= cooled:
                 plan.best_cost = math.inf
             heat = _BORDER_HEAT if self.borders else problem.n / _open_count(plan)
-            walk.temperature = _set_fines(plan, solution) * heat * self.hot * (self.cold / self.hot) ** cooled
+            walk.temperature = (
+                _set_fines(plan, solution) * heat * self.hot * (self.cold / self.hot) ** cooled
+            )
             walk.rise, walk.fall = (_RISE, _FALL) if cooled < _STRICT else (2.0, 1.0)
             walk.sweeps = sweeps
             _walk(ruin, walk, run.stream, work)
@@ -103,7 +120,7 @@ class RuinAndRecreate(Metaheuristic):
         if self.borders:
             seeds, relocations = on_borders(solution, _BORDER * _open_count(plan), run), 0.0
         count = min(self.removals, len(seeds))
-        near = min(len(solution), _NEAR if problem.matrix is None else _ALL_NEAR)
+        near = min(len(solution), _NEAR if not problem.has_matrix else _ALL_NEAR)
         tariff, real = solution.state.tariff, slice(problem.site_count - problem.has_parking)
         return Ruin(
             patch=new_patch(plan),
@@ -116,7 +133,7 @@ class RuinAndRecreate(Metaheuristic):
             uses=ints(problem.n),
             distances=floats(near),
             relocations=relocations,
-            has_own_sites=problem.matrix is None
+            has_own_sites=not problem.has_matrix
             and 2 * len(np.unique(solution.state.space.home)) > problem.n
             and not (np.ptp(tariff.capacity[real]) or np.ptp(tariff.opening[real])),
         )

@@ -5,13 +5,25 @@ import math
 import attrs
 
 from varignon import Metaheuristic, Run, Solution, Start, kernels, parameter
-from varignon.kernels import State, Stream, Struct, at_site, below, kernel, routine, total_cost, uniform
+from varignon.kernels import (
+    State,
+    Stream,
+    Struct,
+    at_site,
+    below,
+    kernel,
+    routine,
+    total_cost,
+    uniform,
+)
 
 from ..localsearch.alt import Alt
 from ..tools.suitability import needs_capacities
 
 _LEVELS = 40  # temperatures, at least
 _MOST_WORK = 10_000_000  # in one call of the walk: about 10 ms
+_MOST_STEPS = 100  # and so many moves
+_ROUND = 2_000  # the work of a round of alternation, beside what grows with the problem
 _NUDGE = 0.5  # on sites, the share of moves that take a facility to one of its nearest customers,
 _CENTRAL = 12  # which are about so many
 _FAR, _CLOSE = 0.25, 0.15  # of the other moves: from anywhere; and to parking, where p is free
@@ -38,9 +50,14 @@ class TransportAnnealing(Metaheuristic):
     a local search, and p of them are an iteration.
     """
 
-    start: Start = parameter("by_demand", "Builds the first solution, unless the driver is given one.")
+    start: Start = parameter(
+        "by_demand", "Builds the first solution, unless the driver is given one."
+    )
     hot: float = parameter(
-        0.02, "The first temperature, as a share of the mean cost per facility.", low=1e-9, tune=(0.003, 0.3)
+        0.02,
+        "The first temperature, as a share of the mean cost per facility.",
+        low=1e-9,
+        tune=(0.003, 0.3),
     )
     cold: float = parameter(0.001, "The last temperature.", low=1e-9, tune=(0.0003, 0.02))
 
@@ -52,7 +69,9 @@ class TransportAnnealing(Metaheuristic):
         work = int(min(_MOST_WORK, left.expected_work / _LEVELS)) + 1
         while solution.movable and not run.stopped:
             walk.temperature = self.hot * (self.cold / self.hot) ** run.progress
-            walk.steps = steps = int(min(p - done % p, run.remaining.local_searches))
+            left = run.remaining
+            most = min(left.iterations * p - done % p, left.local_searches, _MOST_STEPS)
+            walk.steps = steps = int(most if left.patience == math.inf else min(most, p - done % p))
             _walk(solution.state, walk, run.stream, work)
             before, done = done, done + steps - walk.steps
             run.count(iterations=done // p - before // p, local_searches=done - before)
@@ -107,7 +126,11 @@ def _walk(state: State, walk: _Walk, stream: Stream, until: int) -> None:
         kernels.move(state, facility, at_site(state.sites, site))
         while kernels.alternate(state, True, _NEVER):
             previous, cost = cost, total_cost(state)
-            if cost - limit > _HOPE * (previous - cost) or previous - cost <= _SETTLED * temperature:
+            state.meter.work += _ROUND
+            if (
+                cost - limit > _HOPE * (previous - cost)
+                or previous - cost <= _SETTLED * temperature
+            ):
                 break
         if cost <= limit:
             kernels.reassign(state)

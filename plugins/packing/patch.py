@@ -5,7 +5,9 @@ from varignon.kernels import Floats, Ints, Place, Struct, floats, ints, routine
 from .plan import Plan, place_at, put_place
 
 MOST_FACILITIES, MOST_CUSTOMERS = 32, 1024
-_ROUNDING = 1.0 + 5e-10  # of a capacity: within the framework's tolerance, whatever the order of sums
+_ROUNDING = (
+    1.0 + 5e-10
+)  # of a capacity: within the framework's tolerance, whatever the order of sums
 
 
 class Patch(Struct):

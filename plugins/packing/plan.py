@@ -86,7 +86,9 @@ def opening_at(state: State, site: int) -> float:
 
 @routine(inline=True)
 def is_overloaded(plan: Plan, facility: int) -> bool:
-    return kernels.overload_cost(plan.state.tariff, plan.load[facility], plan.capacity[facility]) > 0
+    return (
+        kernels.overload_cost(plan.state.tariff, plan.load[facility], plan.capacity[facility]) > 0
+    )
 
 
 @routine(inline=True)

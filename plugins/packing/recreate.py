@@ -42,7 +42,9 @@ def _sort(patch: Patch, stream: Stream, first: int) -> None:
     for position in range(first, patch.size):
         customer, key = patch.customers[position], 1.0 + uniform(stream)
         if draw > _BY_DEMAND:
-            key *= _regret(patch, position) / (demand[customer] + 1e-300 if draw > _BY_REGRET else 1.0)
+            key *= _regret(patch, position) / (
+                demand[customer] + 1e-300 if draw > _BY_REGRET else 1.0
+            )
         elif draw > _AT_RANDOM:
             key *= demand[customer]
         k = position

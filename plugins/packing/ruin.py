@@ -38,7 +38,10 @@ def _list_near(ruin: Ruin, customer: int) -> None:
             size = min(size + 1, ruin.near_count)
             k = size - 1
             while k and ruin.distances[k - 1] > away:
-                ruin.near[row + k], ruin.distances[k] = ruin.near[row + k - 1], ruin.distances[k - 1]
+                ruin.near[row + k], ruin.distances[k] = (
+                    ruin.near[row + k - 1],
+                    ruin.distances[k - 1],
+                )
                 k -= 1
             ruin.near[row + k], ruin.distances[k] = facility, away
     ruin.uses[customer] = 4 + plan.count // _STALE

@@ -39,7 +39,7 @@ def _measure_margins(state: State, tolls: Floats, margins: Floats) -> None:
 def nearest_among(solution: Solution, customers: Ints, count: int, run: Run) -> Ints:
     """For each of these customers, a row with the nearest of them."""
     problem, space = solution.problem, solution.state.space
-    if problem.matrix is None:
+    if not problem.has_matrix:
         points = np.column_stack([space.x[customers], space.y[customers], space.z[customers]])
     else:
         homes = np.unique(space.home)

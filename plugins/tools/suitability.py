@@ -28,7 +28,11 @@ def needs_known_objective(problem: Instance) -> str | None:
 
 
 def needs_capacities(problem: Instance) -> str | None:
-    return "it is a search for capacities, and here none can bind" if problem.capacities is None else None
+    return (
+        "it is a search for capacities, and here there are none"
+        if problem.capacities is None
+        else None
+    )
 
 
 def needs_single_source(problem: Instance) -> str | None:

@@ -29,6 +29,8 @@ def misfit(name, problem):
     """The components whose meaning needs another kind of problem."""
     if name in ("row_weighting", "cover_annealing"):
         return True
+    if name in ("ruin_and_recreate", "transport_annealing", "cluster_cover", "relax_and_round"):
+        return True
     if name in ("smoothing", "projection", "random_points"):
         return problem.is_discrete
     if name in ("coarsen", "tour_partition"):

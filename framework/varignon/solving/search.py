@@ -2,6 +2,7 @@
 
 import math
 import os
+from contextlib import suppress
 from typing import Any
 
 import attrs
@@ -66,7 +67,7 @@ def solve(
     threads = available_cores() if threads is None else arrays.whole_number(threads, "threads", 1)
     monitor, (written, spec) = Monitor(compose, callback, observer), _with_spec(solver)
     with working_for(monitor.clock):
-        posed, problem = problem, _without_idle_capacities(problem)
+        posed, problem = problem, _without_idle_capacities(problem, written)
         given = [] if start is None else resolve_places(problem, start)[1]
         places = None if start is None else without_fixed(given, problem)
         problem = searchable(problem, len(problem.fixed) + len(places or ()))
@@ -113,15 +114,19 @@ def solve(
     return attrs.evolve(result, lower_bound=_lower_bound(run, result), seconds=seconds)
 
 
-def _without_idle_capacities(problem: Instance) -> Instance:
-    """If each facility could hold all the demand, searches need not know of the capacities."""
+def _without_idle_capacities(problem: Instance, solver: Any) -> Instance:
+    """If each facility could hold all the demand, only a solver that asks for capacities gets them."""
     if problem.capacities is None or problem.demands is None:
         return problem
     if problem.form is Form.COUNT and problem.max_distance is None:
         return problem  # They are all that it has to go by.
     of_fixed = () if problem.fixed_capacities is None else problem.fixed_capacities
     least = min((problem.capacities.min(), *of_fixed))
-    return problem.uncapacitated() if least >= problem.demands.sum() else problem
+    if least >= problem.demands.sum():
+        with suppress(SpecError):
+            compose(solver, searchable(uncapacitated := problem.uncapacitated()))
+            return uncapacitated
+    return problem
 
 
 def _lower_bound(run: Run, result: Result) -> float | None:

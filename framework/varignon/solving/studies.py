@@ -13,7 +13,7 @@ from ..problems.constructors import Problem
 from ..problems.feasibility import TooFewError
 from ..problems.given_facilities import resolve_places, without_fixed
 from ..results.result import Result
-from .assigning import assignment_in, try_assignment
+from .assigning import assign_best, assignment_in
 from .outcome import result_of
 from .search import solve
 
@@ -21,7 +21,8 @@ from .search import solve
 def evaluate(problem: Problem, facilities: Result | ArrayLike) -> Result:
     """The result of given facilities, with the problem's fixed ones. The problem's p is ignored.
 
-    They may be a result, locations, or the numbers of sites.
+    They may be a result, locations, or the numbers of sites. With capacities it finds the best
+    assignment: exactly if demand is split, else by a short search. A result keeps its own.
     """
     problem, given = resolve_places(problem, facilities, "given")
     places = without_fixed(given, problem)
@@ -30,9 +31,7 @@ def evaluate(problem: Problem, facilities: Result | ArrayLike) -> Result:
     problem = attrs.evolve(problem, p=len(problem.fixed) + len(places))
     solution = Solution(problem, places)
     if problem.is_single_source:
-        try_assignment(solution, Solution(problem.divisible(), places).assignment)
-    if (own := assignment_in(facilities, given, problem)) is not None:
-        try_assignment(solution, own)
+        assign_best(solution, facilities, assignment_in(facilities, given, problem))
     return result_of(solution, stop="evaluated")
 
 
