@@ -50,7 +50,7 @@ def _model(clusters: _Clusters, run: Run) -> Model:
     rows = [np.nonzero(table >= 0)[1], count + clusters.roles[kept]]
     entries = [table[table >= 0], np.arange(len(kept))]
     quota = np.append(np.ones(fixed), problem.p - fixed)
-    low = [np.ones(count), np.ones(fixed), [0 if problem.has_parking else quota[-1]]]
+    low = [np.ones(count + fixed), quota[-1:] * (not problem.has_parking)]
     high = [np.full(count, math.inf), quota]
     if problem.is_discrete:
         _, sites, uses = np.unique(clusters.sites[kept], return_inverse=True, return_counts=True)

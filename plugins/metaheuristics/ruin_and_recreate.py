@@ -146,7 +146,7 @@ def _sweeps(budget: Budget) -> int:
 
 
 def _open_count(plan: Plan) -> int:
-    return max(1, np.count_nonzero(plan.places[3::4] != plan.state.tariff.parking))
+    return int(np.count_nonzero(plan.places[3::4] != plan.state.tariff.parking)) or 1
 
 
 def _set_fines(plan: Plan, solution: Solution) -> float:
