@@ -41,6 +41,8 @@ class Dual:
     whatever the passes in between have left out.
     """
 
+    _most_entries = MAX_ENTRIES // 3  # of a working set, whose lists grow with the headroom
+
     def __init__(self, solution: Solution) -> None:
         self.problem = problem = solution.problem
         self.space, self.tariff = solution.state.space, solution.state.tariff
@@ -100,12 +102,11 @@ class Dual:
             take_steps(min(steps, _STEPS - done), cost, cost - run.margin(cost), _PATIENCE)
             run.charge(ascent.meter)
             done += steps
-        before = self.bound
+        before, self.usage = self.bound, floats(len(self.usage))
+        self.usage[sites] = ascent.usage
         if self._value_all(ascent.centre, run):
             self._is_rising = abs(self.bound - before) > _RISING * (cost - self.bound)
             self._direction, self._step = ascent.direction, ascent.step
-            self.usage = floats(len(self.usage))
-            self.usage[sites] = ascent.usage
             self.passes += 1
 
     def ascent(self, sites: Ints, headroom: float, freshness: float, run: Run) -> Ascent | None:
@@ -169,14 +170,18 @@ class Dual:
         if (lists := self._lister.values(np.arange(len(self.usage)), multipliers, run)) is None:
             return None
         values = lists.value - self.tariff.opening
+        worth, threshold = self._best_choice(values)
+        return worth, threshold - values, np.diff(lists.start)
+
+    def _best_choice(self, values: Floats) -> tuple[float, float]:
+        """What the best choice of sites is worth, and the value from which a site is chosen."""
         others, count = np.delete(values, self._fixed), self.problem.p - len(self._fixed)
         if self.problem.has_parking:
             chosen, threshold = others[others > 0], 0.0
         else:
             chosen = np.partition(others, -count)[-count:]
             threshold = chosen.min()
-        worth = float(chosen.sum() + values[self._fixed].sum())
-        return worth, threshold - values, np.diff(lists.start)
+        return float(chosen.sum() + values[self._fixed].sum()), threshold
 
     def _working_sites(self) -> Ints:
         assert self.reduced_costs is not None
@@ -184,7 +189,7 @@ class Dual:
         merit = np.minimum(self.reduced_costs.argsort().argsort(), self._lots)
         order = np.argsort(np.where(self.usage > _IN_USE, -1, merit), kind="stable")
         wanted, most = np.searchsorted(
-            np.cumsum(self._lengths[order]), [_ENTRIES, MAX_ENTRIES // 3]
+            np.cumsum(self._lengths[order]), [_ENTRIES, self._most_entries]
         )
         count = max(wanted, min(most, _SITES_PER_FACILITY * self.problem.p), 2 * self.problem.p)
         return np.union1d(order[:count], self._fixed)

@@ -21,6 +21,7 @@ from varignon.kernels import Ints
 
 from ..bounds.branching import Brancher
 from ..bounds.dual import Dual
+from ..bounds.many_sites import new_dual
 from ..bounds.radius_model import solve_core
 from ..covering.reaching import reach_everyone
 from ..merging.regions import Pyramid
@@ -89,7 +90,7 @@ class Lagrangian(Metaheuristic):
         bench, pyramid = Solution(run.problem), Pyramid(solution, self.local_search, run)
         for round_ in rounds(run, solution, self.effort, self.searches):
             if dual is None and _can_bound(solution, run):
-                dual = Dual(solution)
+                dual = new_dual(solution)
                 brancher = Brancher(dual)
             budgets, tasks = round_.budgets, []
             if dual and brancher:

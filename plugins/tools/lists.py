@@ -15,6 +15,7 @@ from varignon.kernels import (
     floats,
     ints,
     kernel,
+    routine,
 )
 
 
@@ -37,10 +38,13 @@ class Lister:
         self._space, self._tariff, self._meter = state.space, state.tariff, Meter()
         self._catchment = kernels.new_catchment(state.space, self._meter)
 
-    def values(self, sites: Ints, caps: Floats, run: Run, room: int = 0) -> Lists | None:
+    def values(
+        self, sites: Ints, caps: Floats, run: Run, room: int = 0, *, ceilings: Floats | None = None
+    ) -> Lists | None:
         """Lists whose `start` and `value` are complete, and their entries if the room suffices.
 
-        None if the run is over first.
+        None if the run is over first. Where a site's value is found to be above its ceiling, the
+        caps are lowered, in place, until it no longer is.
         """
         lists = Lists(
             sites=sites,
@@ -57,7 +61,7 @@ class Lister:
             self._catchment,
             self._meter,
             lists,
-            len(sites),
+            floats(len(sites), math.inf) if ceilings is None else ceilings,
             room,
         )
         while not run.complete(self._meter, _fill, *arguments):
@@ -86,6 +90,17 @@ def _set_caps(catchment: Catchment, tariff: Tariff, caps: Floats) -> None:
         kernels.set_limit(catchment, customer, min(limit, tariff.radius))
 
 
+@routine
+def _lower_caps(
+    tariff: Tariff, catchment: Catchment, lists: Lists, found: int, share: float
+) -> None:
+    """Take a share from the margin of each customer that was gathered."""
+    for k in range(found):
+        customer = catchment.hits[k]
+        margin = lists.cap[customer] - tariff.rate[customer] * catchment.hit_distance[k]
+        lists.cap[customer] -= share * max(0.0, margin)
+
+
 @kernel
 def _fill(
     space: Space,
@@ -93,10 +108,11 @@ def _fill(
     catchment: Catchment,
     meter: Meter,
     lists: Lists,
-    count: int,
+    ceilings: Floats,
     room: int,
     until: int,
 ) -> bool:
+    count = len(ceilings)
     while lists.count < count and meter.work < until:
         end, value = lists.start[lists.count], 0.0
         found = kernels.gather(catchment, kernels.at_site(space.sites, lists.sites[lists.count]))
@@ -106,6 +122,8 @@ def _fill(
             value += max(0.0, lists.cap[customer] - cost)
             if end + found <= room:
                 lists.customers[end + k], lists.costs[end + k] = customer, cost
+        if value > ceilings[lists.count]:
+            _lower_caps(tariff, catchment, lists, found, 1.0 - ceilings[lists.count] / value)
         meter.work += 2 * found
         lists.value[lists.count] = value
         lists.count += 1
