@@ -23,9 +23,10 @@ _FEW_UNDECIDED, _FEW_FACILITIES = 10, 30  # a tree pays with either
 _MOST_SITES, _MOST_PAIRS = 300, 1_000_000  # in a tree
 _CORE = 100  # sites, at least, in a tree that cannot hold all that are possible
 _TREE_WORK = 1e6  # for each customer: about 50 nodes, with less than which no tree is begun
-# The tree's work for each unit of the search's, while it makes progress and while it does not.
-_EAGER, _IDLE = 6.0, 0.15
-_PROGRESS = 0.2  # the share of the gap that it must close in a turn
+# The tree's work for each unit of the search's: while the best solution is its own, or it closes
+# enough of the gap in a turn; and at least. Each other turn divides it by the third number.
+_EAGER, _IDLE, _DECLINE = 8.0, 0.15, 4.0
+_PROGRESS = 0.25  # that share of the gap
 
 
 @attrs.frozen(kw_only=True)
@@ -67,30 +68,29 @@ class BranchAndBound(Metaheuristic):
                 if run.problem.opening_costs is not None and dual.passes and not run.stopped:
                     run.solve(self.solver, _rounded(dual, solution), short)
                     _take_best(solution, run)
-                if self.exact:
+                if self.exact and _tree_pays(dual, run):
                     self._take_turns(dual, solution, work, run)
         if not run.stopped:
             run.solve(self.solver, solution)
 
     def _take_turns(self, dual: CapacitatedDual, solution: Solution, work: float, run: Run) -> None:
-        """Turns double, so that a proof waits little and a long run has long searches."""
-        tree, pace = None, _EAGER
-        if not _tree_pays(dual, run):
-            return
+        """Turns grow, so that a proof waits little and a long run has long searches."""
+        tree, pace, is_ahead = None, _EAGER, False
         _ascend(dual, solution, 2 * _BOUND_SHARE * run.remaining.expected_work, run)
         while not run.stopped and (tree := _tree(dual, tree, solution, run)):
             spent, objective = (run.iterations, run.local_searches), _objective(solution)
             bound = max(tree.bound, dual.bound)
             tree.advance(objective, pace * work, run)
             _take_best(solution, run)
-            if tree.is_finished and not tree.is_complete:
+            if run.stopped or (tree.is_finished and not tree.is_complete):
                 return
-            gap = _objective(solution) - max(tree.bound, dual.bound)
-            pace = _EAGER if gap < (1 - _PROGRESS) * (objective - bound) else _IDLE
-            if not run.stopped:
-                run.solve(self.solver, solution, Budget(work=work))
+            found = _objective(solution)
+            is_closing = found - max(tree.bound, dual.bound) < (1 - _PROGRESS) * (objective - bound)
+            run.solve(self.solver, solution, Budget(work=work))
             end_round(run, *spent)
-            work *= 2
+            is_ahead = (is_ahead or found < objective) and _objective(solution) == found
+            pace = _EAGER if is_ahead or is_closing else max(_IDLE, pace / _DECLINE)
+            work *= 2 if pace > _IDLE else 4
 
 
 def _objective(solution: Solution) -> float:
