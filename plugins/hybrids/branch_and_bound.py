@@ -5,28 +5,32 @@ import math
 import attrs
 import numpy as np
 
-from varignon import Budget, Driver, Instance, Metaheuristic, Run, Solution, parameter
+from varignon import Budget, Driver, Instance, Metaheuristic, Run, Solution, Start, parameter
 from varignon.kernels import Ints
 
 from ..bounds.capacities.dual import CapacitatedDual
 from ..bounds.capacities.tree import Tree
 from ..tools.rounds import end_round, work_per_customer
 from ..tools.slots import in_slots
+from ..tools.suitability import needs_capacities
 
-_FIRST_SHARE = 0.1  # of the budget, at most, for a search before the bound and one after it
+_SCOUT_SHARE = 0.1  # of the budget, at most, for a search before the bound and one after it
 _BOUND_SHARE = 0.15
-_LEAST_PASSES = 4  # of the ascent, which that share must allow
-# The work of a pass, for each pair of a customer and a site that may serve it: in valuing all
-# sites, and in the steps, which see about so many pairs of each customer.
-_VALUING, _STEPPING, _PAIRS_IN_STEPS = 50, 300, 30
+# The work of the ascent's first pass, for each pair of a customer and a site that may serve it: in
+# valuing all sites for several guesses, and in the steps, which see so many pairs of each customer.
+_VALUING, _STEPPING, _PAIRS_IN_STEPS = 300, 800, 30
 _FEW_UNDECIDED, _FEW_FACILITIES = 10, 30  # a tree pays with either
 _MOST_SITES, _MOST_PAIRS = 300, 1_000_000  # in a tree
-_CORE = 100  # sites, at least, in a tree that cannot hold all that are possible
+_CORE = 100  # sites, at most, in a tree that cannot hold all that are possible
 _TREE_WORK = 1e6  # for each customer: about 50 nodes, with less than which no tree is begun
-# The tree's work for each unit of the search's: while the best solution is its own, or it closes
-# enough of the gap in a turn; and at least. Each other turn divides it by the third number.
-_EAGER, _IDLE, _DECLINE = 8.0, 0.15, 4.0
+# The tree's work for each unit of the search's: while the best solution is its own or it closes enough
+# of the gap in a turn; while the search finds nothing, and the tree may yet give a proof; and else.
+_EAGER, _PROVING, _IDLE = 8.0, 2.0, 0.15
 _PROGRESS = 0.25  # that share of the gap
+_GROWTH, _IDLE_GROWTH = (
+    2,
+    6,
+)  # of turns. A proof should wait little, and the solver needs long runs.
 
 
 @attrs.frozen(kw_only=True)
@@ -34,14 +38,20 @@ class BranchAndBound(Metaheuristic):
     """Prove a lower bound that heeds capacities, and close the gap where facilities are few.
 
     After a short search, a Lagrangian relaxation with a knapsack for each site gives the bound, and
-    with opening costs also a new start. A tree on sites, and then on assignments, takes turns with
-    the search, and has most of the time while it makes progress. The run stops at a proof. Where
-    the budget allows no bound, the search has it all. Its iterations are this driver's.
+    with opening costs also a new start. A tree on sites, and then on assignments, has most of the
+    time while it makes progress, and the solver has the rest. The run stops at a proof. The
+    searches' iterations are this driver's.
     """
 
-    solver: Driver = parameter("vns(local_search=chain([alt, fast_interchange]))", "The search.")
+    start: Start = parameter(
+        "by_demand", "Builds the first solution, unless the driver is given one."
+    )
+    solver: Driver = parameter("ruin_and_recreate", "The long searches.")
+    scout: Driver = parameter(
+        "ruin_and_recreate", "The short ones, which the bound and the tree need."
+    )
     effort: float = parameter(
-        100, "The work of the first search, in about µs for each customer.", low=0.01
+        50, "The work of the first search, in about µs for each customer.", low=0.01
     )
     exact: bool = parameter(True, "Grow the tree.")
 
@@ -50,47 +60,52 @@ class BranchAndBound(Metaheuristic):
     )
 
     def suits(self, problem: Instance) -> str | None:
-        if problem.capacities is None:
-            return "it is for problems with capacities; lagrangian bounds the others"
-        return (
-            None if problem.is_discrete else "its bound holds only where facilities stand on sites"
-        )
+        if not problem.is_discrete:
+            return "its bound holds only where facilities stand on sites"
+        return needs_capacities(problem)
 
     def search(self, solution: Solution, run: Run) -> None:
         run.prove(run.problem.least_cost)
         if _can_bound(run):
-            work = work_per_customer(self.effort, solution) * run.problem.n
-            short = Budget(work=work) & run.remaining.split(_FIRST_SHARE)[0]
-            run.solve(self.solver, solution, short)
-            if not run.is_over:
-                dual = CapacitatedDual(solution)
-                _ascend(dual, solution, _BOUND_SHARE * run.remaining.expected_work, run)
-                if run.problem.opening_costs is not None and dual.passes and not run.stopped:
-                    run.solve(self.solver, _rounded(dual, solution), short)
-                    _take_best(solution, run)
-                if self.exact and _tree_pays(dual, run):
-                    self._take_turns(dual, solution, work, run)
+            self._bound(solution, run)
         if not run.stopped:
             run.solve(self.solver, solution)
 
+    def _bound(self, solution: Solution, run: Run) -> None:
+        problem, share = run.problem, _BOUND_SHARE * run.remaining.expected_work
+        work = work_per_customer(self.effort, solution) * problem.n
+        short = Budget(work=work) & run.remaining.split(_SCOUT_SHARE)[0]
+        run.solve(self.scout, solution, short)
+        if not (solution.is_feasible or problem.site_count <= _most_sites(problem)):
+            run.solve(self.solver, solution, run.remaining.split(0.5)[0])
+        dual = CapacitatedDual(solution)
+        _ascend(dual, solution, share, run)
+        if problem.opening_costs is not None and dual.passes and not run.stopped:
+            run.solve(self.scout, _rounded(dual, solution), short)
+            _take_best(solution, run)
+        if self.exact and _tree_pays(dual, run):
+            self._take_turns(dual, solution, work, run)
+
     def _take_turns(self, dual: CapacitatedDual, solution: Solution, work: float, run: Run) -> None:
-        """Turns grow, so that a proof waits little and a long run has long searches."""
-        tree, pace, is_ahead = None, _EAGER, False
-        _ascend(dual, solution, 2 * _BOUND_SHARE * run.remaining.expected_work, run)
+        tree, pace, is_ahead, first_turn = None, _EAGER, False, _EAGER * work
         while not run.stopped and (tree := _tree(dual, tree, solution, run)):
             spent, objective = (run.iterations, run.local_searches), _objective(solution)
             bound = max(tree.bound, dual.bound)
-            tree.advance(objective, pace * work, run)
+            tree.advance(objective, max(pace * work, first_turn), run)
             _take_best(solution, run)
             if run.stopped or (tree.is_finished and not tree.is_complete):
                 return
             found = _objective(solution)
             is_closing = found - max(tree.bound, dual.bound) < (1 - _PROGRESS) * (objective - bound)
-            run.solve(self.solver, solution, Budget(work=work))
+            is_ahead |= found < objective
+            is_eager = is_ahead or is_closing
+            work *= _GROWTH if is_eager else _IDLE_GROWTH
+            run.solve(self.scout if is_eager else self.solver, solution, Budget(work=work))
+            is_fruitless = _objective(solution) == found
+            is_ahead &= is_fruitless
+            pace = _EAGER if is_eager else _PROVING if is_fruitless and tree.is_complete else _IDLE
+            _ascend(dual, solution, work, run)
             end_round(run, *spent)
-            is_ahead = (is_ahead or found < objective) and _objective(solution) == found
-            pace = _EAGER if is_ahead or is_closing else max(_IDLE, pace / _DECLINE)
-            work *= 2 if pace > _IDLE else 4
 
 
 def _objective(solution: Solution) -> float:
@@ -103,11 +118,11 @@ def _take_best(solution: Solution, run: Run) -> None:
 
 
 def _can_bound(run: Run) -> bool:
-    """Whether the bound's share allows some passes."""
+    """Whether the bound's share allows a pass."""
     problem = run.problem
     pairs = problem.site_count * problem.n / problem.p
     passing = _VALUING * pairs + _STEPPING * min(pairs, _PAIRS_IN_STEPS * problem.n)
-    return _LEAST_PASSES * passing < _BOUND_SHARE * run.remaining.expected_work
+    return passing < _BOUND_SHARE * run.remaining.expected_work
 
 
 def _ascend(dual: CapacitatedDual, solution: Solution, work: float, run: Run) -> None:
@@ -136,6 +151,10 @@ def _tree_pays(dual: CapacitatedDual, run: Run) -> bool:
     return bool(is_small) and _TREE_WORK * run.problem.n < run.remaining.expected_work
 
 
+def _most_sites(problem: Instance) -> int:
+    return min(_MOST_SITES, _MOST_PAIRS // problem.n)
+
+
 def _tree(dual: CapacitatedDual, tree: Tree | None, solution: Solution, run: Run) -> Tree | None:
     """A tree on all the sites that a better solution could use if they are few, else on a core."""
     if tree and tree.is_complete:
@@ -145,12 +164,12 @@ def _tree(dual: CapacitatedDual, tree: Tree | None, solution: Solution, run: Run
     if dual.reduced_costs is not None and solution.is_feasible:
         sites = np.union1d(dual.possible_sites(solution.objective, run), solution.sites)
     sites = sites[sites != dual.tariff.parking]
-    is_complete = len(sites) <= min(_MOST_SITES, _MOST_PAIRS // problem.n)
+    is_complete = len(sites) <= _most_sites(problem)
     if not is_complete:
         if tree or dual.reduced_costs is None:
             return tree
         order = np.lexsort((dual.reduced_costs[sites], -dual.usage[sites].round(2)))
         in_use = solution.sites[solution.sites != dual.tariff.parking]
-        sites = np.union1d(sites[order[:_CORE]], in_use)
+        sites = np.union1d(sites[order[: min(_CORE, _most_sites(problem))]], in_use)
     lists = dual.lists(sites, np.full(problem.n, np.inf), run, most=2 * _MOST_PAIRS)
     return None if lists is None else Tree(dual, lists, is_complete=is_complete)

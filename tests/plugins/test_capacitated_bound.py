@@ -26,7 +26,9 @@ class Idle(Metaheuristic):
 
 
 def tree_alone(problem, **keywords):
-    return varignon.solve(problem, BranchAndBound(solver=Idle()), threads=1, **keywords)
+    return varignon.solve(
+        problem, BranchAndBound(solver=Idle(), scout=Idle()), threads=1, **keywords
+    )
 
 
 @kernel
@@ -92,7 +94,6 @@ def test_auto_proves_small_problems_in_its_default_budget(variant, split):
 @pytest.mark.parametrize("variant", ["plain", "free p"])
 def test_a_tree_on_a_core_proves_nothing_of_the_other_sites(variant, split, monkeypatch):
     monkeypatch.setattr(branch_and_bound, "_MOST_SITES", 2)
-    monkeypatch.setattr(branch_and_bound, "_CORE", 1)
     for seed in range(4):
         problem = capacitated(variant, "sites", split, n=14, seed=seed, fill=0.7)
         result = tree_alone(problem, start=np.arange(14)[[1, 3, 4, 5, 6][: problem.p or 5]])
@@ -105,7 +106,7 @@ def test_the_bound_heeds_the_capacities():
     problem = Problem.discrete(points, 20, capacities=16)
     result = varignon.solve(problem, threads=1)
     assert varignon.solve(Problem.discrete(points, 20)).objective < 0.9 * result.lower_bound
-    assert result.gap < 0.15
+    assert result.gap < 0.1
 
 
 def test_demands_that_meet_a_capacity_only_up_to_rounding_fit():
