@@ -28,7 +28,8 @@ _PATIENCE = 10  # failures, before the step shrinks
 _CALL_WORK = 10_000_000
 _SOLVER_ERROR = 1e-10  # of the cost
 _FEW_UNDECIDED = 15  # facilities, up to which branching beats HiGHS
-_HIGHS_TURNS = 4  # it still has one turn in so many
+_MOST_UNDECIDED = 30  # beyond which branching does not end
+_HIGHS_TURNS = 4  # HiGHS has at least one turn in so many
 
 
 class Relaxation:
@@ -101,7 +102,7 @@ class Relaxation:
                 return (
                     None if found[len(possible)] > 0.5 else possible[found[: len(possible)] > 0.5]
                 )
-        return self._branch(possible, cost, margin, run)
+        return self._branch(possible, cost, margin, run) if undecided <= _MOST_UNDECIDED else None
 
     def _branch(self, possible: Ints, cost: float, margin: float, run: Run) -> Ints | None:
         if self._tree is None or cost < self._tree.cost:

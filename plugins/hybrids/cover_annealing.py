@@ -17,7 +17,9 @@ from ..covering.table import Table, Tabulator, radius_limits
 from ..merging.regions import Pyramid
 from ..tools.rounds import Task, rounds
 
-_CORES = (4, 8, 16)  # sites per facility, beside those in use, from search to search
+# From search to search: the sites per facility beside those in use, and how far the cooling has
+# gone at the start. Hot searches move facilities between districts; cool ones stay near the best.
+_CORES, _BEGINNINGS = (10, 40, 20), (0.0, 0.3, 0.15, 0.45)
 _BOUND_SHARE = 0.1  # of the budget of a large problem
 _LONGEST_COOLING = 2e6  # the work for each customer, in a large problem
 _STAGES = 40  # of that cooling, each on a sample of its own
@@ -35,7 +37,7 @@ class CoverAnnealing(Metaheuristic):
     """
 
     hot: float = parameter(
-        0.02,
+        0.06,
         "The first temperature, as a share of the weight per facility.",
         low=1e-9,
         tune=(0.005, 0.1),
@@ -79,7 +81,8 @@ class CoverAnnealing(Metaheuristic):
             for budget in round_.budgets if bound.is_informed else round_.budgets[:1]:
                 core = table.on_sites(bound.core(_CORES[turn % len(_CORES)]), run)
                 start = tabulator.counterparts(best.places[best.movable], core, run)
-                tasks.append((partial(self._annealed, best, core, start, (0.0, 1.0)), budget))
+                stage = _BEGINNINGS[turn % len(_BEGINNINGS)], 1.0
+                tasks.append((partial(self._annealed, best, core, start, stage), budget))
                 turn += 1
             run.perform(tasks, use)
 
