@@ -7,7 +7,7 @@ import attrs
 from varignon import parameter
 from varignon.kernels import Metric
 
-_EARTH_RADIUS = 6371.0088  # km
+EARTH_RADIUS = 6371.0088  # km
 
 
 @attrs.frozen
@@ -62,4 +62,4 @@ class GreatCircle:
         north, east = math.radians(ax - bx), math.radians(ay - by)
         parallels = math.cos(math.radians(ax)) * math.cos(math.radians(bx))
         haversine = math.sin(north / 2) ** 2 + parallels * math.sin(east / 2) ** 2
-        return 2 * _EARTH_RADIUS * math.asin(math.sqrt(min(1.0, haversine)))
+        return 2 * EARTH_RADIUS * math.asin(math.sqrt(min(1.0, haversine)))

@@ -12,7 +12,8 @@ import numpy as np
 from varignon import Instance, Run, Solution
 from varignon.kernels import Floats, Ints, Metric
 
-_EARTH_RADIUS = 6371.0088  # km, as `great_circle` has it
+from ..costs import EARTH_RADIUS
+
 _ROUND = (Metric.EUCLIDEAN, Metric.SQUARED, Metric.GREAT_CIRCLE)
 _MOST_CROSSINGS = 400_000  # pairs of circles that cross; so many take about a third of a second
 _CROSSING_WORK = 700
@@ -52,7 +53,7 @@ def _straight(problem: Instance, limits: Floats) -> Floats:
     if problem.rounding != "none":
         limits = np.floor(limits) + {"floor": 1.0, "nearest": 0.5, "ceil": 0.0}[problem.rounding]
     if problem.geographic:
-        return 2.0 * np.sin(np.minimum(limits / _EARTH_RADIUS, 0.999 * math.pi) / 2.0)
+        return 2.0 * np.sin(np.minimum(limits / EARTH_RADIUS, 0.999 * math.pi) / 2.0)
     return np.sqrt(limits) if getattr(problem.metric, "form", None) is Metric.SQUARED else limits
 
 

@@ -15,10 +15,11 @@ from .relaxation import Relaxation
 from .table import IGNORED, MOST_PAIRS, Table, Tabulator, radius_limits
 
 _WHOLE = 0.999  # the margin of a count
-_FIRST_DROP = 0.9  # each radius that is tried is at least this share of the least that failed
+_FIRST_DROP = 0.9  # the share of the best radius that is tried first
 _CLOSE = 1e-3  # the share of the radius at which halving the interval ends
 _BISECTING = 0.5  # the most that this may take of a turn,
-_WORK_PER_PAIR, _LEAST_ROOM = 500, 100_000  # which decides how many pairs its tables have
+_WORK_PER_PAIR = 500  # which decides how many pairs its tables have;
+_LEAST_ROOM, _LEAST_PER_SITE = 100_000, 15  # with fewer, they would prove little
 _SAFETY = 0.8  # of the customers that a table should have room for, so many are taken
 
 
@@ -81,7 +82,8 @@ class Prover:
 
     def _bisect(self, best: float, lightest: Ints, run: Run) -> None:
         """Seek the greatest radius at which even the linear relaxation needs too many sites."""
-        room = min(max(_LEAST_ROOM, run.remaining.work / _WORK_PER_PAIR), MOST_PAIRS)
+        least = _LEAST_ROOM + _LEAST_PER_SITE * len(self._sites)
+        room = min(max(least, run.remaining.work / _WORK_PER_PAIR), MOST_PAIRS)
         if room > 2 * self._room:  # With more customers, a radius that failed may do.
             self._room, self._unproven = room, best
         while not run.stopped:
@@ -89,10 +91,11 @@ class Prover:
                 proven, self._unproven = run.lower_bound or 0.0, min(self._unproven, best)
                 if self._unproven - proven <= max(_CLOSE * best, 2 * run.margin(best)):
                     return
-                self._level = max((proven + self._unproven) / 2, _FIRST_DROP * self._unproven)
+                drop = _FIRST_DROP * self._unproven / best  # It grows while nothing is proven.
+                self._level = max((proven + self._unproven) / 2, drop * self._unproven)
                 limits = limits_at(self._solution, self._level)
                 self._lower = self._relaxation(limits, lightest, run, self._room / MOST_PAIRS)
-            self._lower.ascend(len(self._solution.movable) + 1, _WHOLE, run)
+            self._lower.ascend(len(self._solution.movable) + 1, _WHOLE, run, gives_up=True)
             if self._is_refuted(self._lower):
                 run.prove(self._level)
             elif self._lower.has_converged:

@@ -23,6 +23,7 @@ _STEPS = 100  # in a pass
 _FRESHNESS = [0.1, 0.05, 0.05, 0.02, 0.02, 0.02, 0.01]  # of the running means, pass by pass
 _MOST_PASSES = 30
 _RISING = 0.02  # the share of the gap that a pass must close, for another to follow the listed ones
+_PROMISING = 0.05  # and for the bound to be likely to get there at all
 _FIRST_STEP = 0.1
 _PATIENCE = 10  # failures, before the step shrinks
 _CALL_WORK = 10_000_000
@@ -68,8 +69,11 @@ class Relaxation:
         threshold = 1.0 if self._is_free else np.partition(values, -self._p)[-self._p]
         return np.asarray(threshold - values)
 
-    def ascend(self, cost: float, margin: float, run: Run) -> None:
-        """Raise the bound towards a cost, until it is within the margin or stops rising."""
+    def ascend(self, cost: float, margin: float, run: Run, *, gives_up: bool = False) -> None:
+        """Raise the bound towards a cost, until it is within the margin or stops rising.
+
+        If it `gives_up`, it stops as soon as that cost seems out of reach.
+        """
         ascent = self._ascent
         while not (self.has_converged or self.bound >= cost - margin or run.stopped):
             steps = min(1 + _CALL_WORK // self.table.pairs, _STEPS - self._steps)
@@ -78,13 +82,15 @@ class Relaxation:
             self.bound = max(self.bound, ascent.bound - ROUNDING * float(ascent.centre.sum()))
             self._steps = (self._steps + steps) % _STEPS
             if not self._steps:
-                self._passes += 1
-                ascent.freshness = _FRESHNESS[min(self._passes, len(_FRESHNESS) - 1)]
-                is_rising = ascent.bound - self._before > _RISING * (cost - ascent.bound)
-                self.has_converged = self._passes >= (
-                    _MOST_PASSES if is_rising else len(_FRESHNESS)
-                )
-                self._before = ascent.bound
+                self._end_pass(cost, gives_up=gives_up)
+
+    def _end_pass(self, cost: float, *, gives_up: bool) -> None:
+        ascent = self._ascent
+        rise, gap = ascent.bound - self._before, cost - ascent.bound
+        self._passes, self._before = self._passes + 1, ascent.bound
+        ascent.freshness = _FRESHNESS[min(self._passes, len(_FRESHNESS) - 1)]
+        passes = _MOST_PASSES if rise > _RISING * gap else len(_FRESHNESS)
+        self.has_converged = self._passes >= passes or (gives_up and rise < _PROMISING * gap)
 
     def close_gap(self, cost: float, margin: float, run: Run) -> Ints | None:
         """Take a turn at an exact search below a cost; return better sites, if it finds any."""

@@ -23,7 +23,7 @@ _CORES, _BEGINNINGS = (10, 40, 20), (0.0, 0.3, 0.15, 0.45)
 _BOUND_SHARE = 0.1  # of the budget of a large problem
 _LONGEST_COOLING = 2e6  # the work for each customer, in a large problem
 _STAGES = 40  # of that cooling, each on a sample of its own
-_STAGE_WORK_PER_PAIR = 150  # a stage should take longer than making its table does
+_STAGE_WORK_PER_PAIR = 30  # a stage should take longer than making its table does
 
 
 @attrs.frozen(kw_only=True)
@@ -42,9 +42,9 @@ class CoverAnnealing(Metaheuristic):
         low=1e-9,
         tune=(0.005, 0.1),
     )
-    cold: float = parameter(0.002, "The last temperature, likewise.", low=1e-9, tune=(1e-4, 0.005))
+    cold: float = parameter(0.0015, "The last temperature, likewise.", low=1e-9, tune=(1e-4, 0.005))
     effort: float = parameter(
-        10, "The work of one run, in about µs for each customer.", low=0.01, tune=(3, 100)
+        5, "The work of one run, in about µs for each customer.", low=0.01, tune=(3, 100)
     )
     searches: int = parameter(4, "Runs in each round.", low=1, tune=(2, 16))
 

@@ -13,7 +13,7 @@ from ..covering.table import radius_limits
 from ..tools.rounds import Task
 
 # The goal lies below the best objective by a share, the stride, which follows the search's success.
-_LONGEST_STRIDE, _SHORTEST_STRIDE = 0.1, 0.001
+_LONGEST_STRIDE, _SHORTEST_STRIDE = 0.2, 0.001
 _LENGTHEN, _SHORTEN = 1.3, 0.5
 _LEAST_GAIN = 1e-6  # as a share of the radius, where facilities go anywhere
 _TURNS = 3  # a turn at the proof waits until it may take one in so many parts of all before it

@@ -25,6 +25,8 @@ from ..swaps.index import catch_up
 class Greatest(Struct):
     state: State
     landscape: int
+    ceiling: float  # while sites are tried for a cluster, the least cost so far; else infinite
+    offender: int  # the entry of the cluster that last ruled a site out
     version: int  # of the state, for which these hold:
     members: Groups  # the customers whose nearest facility each is; `swaps.nobody` comes last
     staying: Floats  # each facility's worst customer
@@ -44,6 +46,7 @@ def greatest_rules(state: State) -> tuple[Rules, Greatest]:
     memory = Greatest(
         state=state,
         landscape=address_of(_landscape),
+        ceiling=math.inf,
         version=-1,
         members=new_groups(slots, customers),
         staying=staying,
@@ -75,11 +78,18 @@ def _value(memory: Greatest) -> float:
 
 @kernel
 def _landscape(memory: Greatest, x: float, y: float, z: float) -> float:
+    """The cluster's cost, or something above the ceiling. One customer rules most sites out."""
     state, cluster, greatest = memory.state, memory.state.cluster, 0.0
-    for k in range(cluster.size):
-        customer = cluster.customers[k]
-        away = distance(state.space, customer, (x, y, z, -1))
-        greatest = max(greatest, payment(state.tariff, customer, away))
+    for step in range(memory.offender, memory.offender + cluster.size):
+        k = step if step < cluster.size else step - cluster.size
+        away = distance(state.space, cluster.customers[k], (x, y, z, -1))
+        greatest = max(greatest, payment(state.tariff, cluster.customers[k], away))
+        if greatest > memory.ceiling:
+            state.meter.work += (5 + step - memory.offender) * state.space.effort
+            memory.offender = k
+            return greatest
+    if memory.ceiling < math.inf:
+        memory.ceiling = greatest
     state.meter.work += cluster.size * state.space.effort
     return greatest
 
@@ -95,9 +105,9 @@ def _locate(memory: Greatest, facility: int) -> float:
         rates = 1e-300
         for k in range(cluster.size):
             rates += state.tariff.rate[cluster.customers[k]]
-        cluster.landscape = memory.landscape
+        cluster.landscape, memory.ceiling = memory.landscape, present
         locate_on_sites(state, present, present * cluster.size / rates)
-        cluster.landscape = 0
+        cluster.landscape, memory.ceiling, memory.offender = 0, math.inf, 0
     else:
         descend_landscape(state, memory.landscape, ELLIPSES)
     place = best_of_cluster(state)
