@@ -16,6 +16,7 @@ from ..tools.rounds import Task
 _LONGEST_STRIDE, _SHORTEST_STRIDE = 0.2, 0.001
 _LENGTHEN, _SHORTEN = 1.3, 0.5
 _LEAST_GAIN = 1e-6  # as a share of the radius, where facilities go anywhere
+_LATE = 0.7  # the progress from which the bound gets its share even while every round gains
 _TURNS = 3  # a turn at the proof waits until it may take one in so many parts of all before it
 
 
@@ -59,7 +60,7 @@ class RowWeighting(Metaheuristic):
             if (goal := _goal(solution, stride, run)) != aim:
                 _aim(pursuit, goal, solution, run, is_first=math.isnan(aim))
             aim, before, tasks = goal, solution.objective, pursuit.tasks(run)
-            if solution.is_feasible and not has_gained:
+            if solution.is_feasible and (not has_gained or run.progress > _LATE):
                 tasks += proof.tasks(before, pursuit.weights, run)
             run.perform(tasks, use)
             has_gained = is_better(solution.objective, before)

@@ -2,6 +2,7 @@
 
 import itertools
 
+import attrs
 import numpy as np
 import pytest
 from models import MAPS, check_modelled, enumerated, modelled
@@ -11,6 +12,7 @@ from scipy.optimize import LinearConstraint, milp
 import varignon
 from varignon import Problem, solve
 from varignon.plugins.covering import candidates, cover, table
+from varignon.plugins.covering.reaching import reach_everyone
 
 COVERING = ["centre", "weighted centre", "coverage", "fewest"]
 
@@ -216,6 +218,50 @@ def test_a_counted_run_repeats_at_any_number_of_threads(model):
     one, two = (solve(problem, iterations=8, threads=threads) for threads in (1, 2))
     assert np.array_equal(one.sites, two.sites)
     assert one.lower_bound == two.lower_bound
+
+
+@attrs.frozen
+class Reaching:
+    def improve(self, solution, run):
+        reach_everyone(solution, run)
+
+
+@pytest.mark.parametrize("make", [Problem.discrete, Problem.continuous])
+def test_a_median_reaches_everyone_within_the_tightest_limit(make):
+    centre = solve(scattered("centre", 120, 8, 0, make), iterations=20)
+    points, limit = centre.customers.points, 1.001 * centre.objective
+    assert solve(make(points, 8, max_distance=limit), Reaching()).distances.max() <= limit
+
+
+@pytest.mark.parametrize("make", [Problem.discrete, Problem.continuous])
+def test_the_extremes(make):
+    points = [(0, 0), (0, 0), (3, 4), (9, 0)]
+    fixed = [2] if make == Problem.discrete else [(3, 4)]
+    for p, model, optimum in [
+        (3, {"objective": "centre"}, 0),
+        (3, {"objective": "coverage(radius=0)"}, 0),
+        (1, {"objective": "coverage(radius=0)"}, 2),
+        (1, {"objective": "coverage(radius=1e9)"}, 0),
+        (2, {"objective": "coverage(radius=5)", "fixed": fixed}, 0),
+        (None, {"objective": "fewest", "max_distance": 0}, 3),
+        (None, {"objective": "fewest", "max_distance": 1e9}, 1),
+        (None, {"objective": "fewest", "max_distance": 8, "fixed": fixed}, 1),
+        (None, {"objective": "fewest", "max_distance": 5, "fixed": fixed}, 2),
+    ]:
+        assert solve(make(points, p, **model), iterations=5).objective == optimum
+
+
+@pytest.mark.parametrize("model", ["centre", "coverage", "fewest"])
+def test_a_graph(model):
+    """A ring of 30 nodes, in which a facility covers seven within three steps."""
+    ring = [(node, (node + 1) % 30, 1) for node in range(30)]
+    p, keywords, optimum = {
+        "centre": (4, {"objective": "centre"}, 4),
+        "coverage": (4, {"objective": "coverage(radius=3)"}, 2),
+        "fewest": (None, {"objective": "fewest", "max_distance": 3}, 5),
+    }[model]
+    result = solve(Problem.from_graph(ring, p, **keywords))
+    assert (result.objective, result.lower_bound) == (optimum, optimum)
 
 
 @needs_data
