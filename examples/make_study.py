@@ -19,7 +19,7 @@ PLOTS = {
         "Genoa",
         "Brescia",
     ],
-    (700_000, 60_000): [
+    (700_000, 45_000): [
         "Piacenza",
         "Novara",
         "Pomezia",

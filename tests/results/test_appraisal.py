@@ -59,7 +59,7 @@ def test_today_may_break_the_limits():
     with pytest.warns(VarignonWarning, match="limit on distance"):
         result = appraise(problem, evaluate(problem, [0, 1]), against=[0])
     assert (result.today.objective, result.comparison()["switched_demand"]) == (9, 1)
-    assert "not feasible" in str(result)
+    assert all(part in str(result) for part in ("not feasible", "break the limits"))
     with pytest.raises(InputError, match="a result of that problem"):
         appraise(Problem.discrete([[0, 0]], 1), result)
 

@@ -1,6 +1,5 @@
 """The analyst's commands: solve, sweep and evaluate."""
 
-import dataclasses
 import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -12,6 +11,7 @@ from ..results.plain_text import number
 from .appraising import Appraising, start_as_today
 from .options import Modelling, Reading, Search, Showing, option, parse_counts, with_groups
 from .progress import Update, progress_bar
+from .saving import Saving, hand_over
 
 if TYPE_CHECKING:
     from ..control.monitor import Callback
@@ -35,58 +35,6 @@ Start = Annotated[
         metavar="FILE",
     ),
 ]
-
-
-@dataclasses.dataclass(kw_only=True)
-class Saving:
-    outputs: Annotated[
-        list[Path] | None,
-        option(
-            "-o",
-            "--output",
-            metavar="FILE",
-            help="Write a report (.html), a workbook (.xlsx), .json, .csv (facilities), .geojson, "
-            ".gpkg, or a map: .png, .svg, .pdf. Can be repeated.",
-        ),
-    ] = None
-    assignments: Annotated[
-        Path | None,
-        option(metavar="FILE", help="Write each customer's facility: .csv, .geojson or .gpkg."),
-    ] = None
-
-    def check_paths(self, inputs: list[Any]) -> None:
-        from ..results import exports
-        from ..results.atomic import check_extension, check_outputs
-
-        for path in self.outputs or ():
-            check_extension(path, exports.FOR_RESULTS)
-        if self.assignments:
-            check_extension(self.assignments, exports.FOR_CUSTOMERS)
-        check_outputs(filter(None, [*(self.outputs or ()), self.assignments]), filter(None, inputs))
-
-    def check_problem(self, problem: "Problem") -> None:
-        from ..results.exports import PICTURES, check_drawable
-
-        for path in self.outputs or ():
-            known = problem.sites is not None or (
-                path.suffix.lower() in (*PICTURES, ".gpkg") and problem.points is not None
-            )
-            check_drawable(path, has_coordinates=known, geographic=problem.geographic)
-        if self.assignments:
-            check_drawable(
-                self.assignments,
-                has_coordinates=problem.points is not None,
-                geographic=problem.geographic,
-            )
-
-    def write(self, result: "Result", showing: Showing) -> None:
-        from ..results.exports import save, save_customers
-
-        # Pictures last: they are slow, and the data is what must not be lost.
-        if self.assignments:
-            save_customers(result, self.assignments, miles=showing.miles)
-        for path in sorted(self.outputs or (), key=lambda path: path.suffix.lower() != ".json"):
-            save(result, path, miles=showing.miles, within=showing.distances)
 
 
 @with_groups
@@ -131,7 +79,7 @@ def solve(
         result = solve_problem(
             problem, **vars(search), start=facilities, callback=_callback(update)
         )
-    _hand_over(appraising.appraised(problem, result, today, saving.outputs or ()), showing, saving)
+    hand_over(appraising.appraised(problem, result, today, saving.outputs or ()), showing, saving)
 
 
 @with_groups
@@ -162,7 +110,7 @@ def evaluate(
     problem, facilities = source.load_with(paths[-1], draft)
     saving.check_problem(problem)
     today, result = appraising.today(source, draft), studies.evaluate(problem, facilities)
-    _hand_over(appraising.appraised(problem, result, today, saving.outputs or ()), showing, saving)
+    hand_over(appraising.appraised(problem, result, today, saving.outputs or ()), showing, saving)
 
 
 @with_groups
@@ -263,28 +211,3 @@ def _callback(update: Update | None, counts: list[int] | None = None) -> "Callba
             update(share, f"p={p}, cost {number(progress.objective, 8)}")
 
     return report if update else None
-
-
-def _hand_over(result: "Result", showing: Showing, saving: Saving) -> None:
-    """Write the files and print the result; neither is lost if the other fails."""
-    from ..problems.signs import check_result
-    from ..results.storage import to_json, to_record
-    from ..results.summary import summary
-    from ..results.tables import share_within
-    from ..results.units import units_of
-
-    try:
-        check_result(result)
-        saving.write(result, showing)
-    finally:
-        if showing.json:
-            per = units_of(result, showing.miles).distance.size
-            shares = [
-                {"distance": each * per, "share": share_within(result, each * per)}
-                for each in showing.distances
-            ]
-            print(to_json(to_record(result) | ({"within": shares} if shares else {})), end="")
-        else:
-            print(summary(result, miles=showing.miles, within=showing.distances))
-    if result.stop == "interrupted":
-        raise KeyboardInterrupt

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from ..errors import InputError, UnreachableError, VarignonWarning
+from ..errors import InputError, UnreachableError, VarignonWarning, warn
 from .options import option
 
 if TYPE_CHECKING:
@@ -50,8 +50,10 @@ class Appraising:
         result = beside(result, today)
         has_document = any(path.suffix.lower() in DOCUMENTS for path in outputs)
         if (self.what_if or self.against or has_document) and result.stop != "interrupted":
-            with suppress(KeyboardInterrupt):  # The result itself is still handed over.
+            try:
                 return with_alternatives(problem, result)
+            except KeyboardInterrupt:
+                warn("the closings and replacements were interrupted, and are left out")
         return result
 
 

@@ -151,7 +151,7 @@ def check_site_numbers(problem: Instance, numbers: Sequence[int]) -> None:
 def check_result(result: Result) -> None:
     """A facility that the user placed, and that serves nobody."""
     given = result.problem["p" if result.stop == "evaluated" else "fixed"]
-    if idle := sorted(set(range(given)).difference(np.unique(result.assignment).tolist())):
+    if idle := sorted(set(range(given)).difference(np.unique(result.links.facility).tolist())):
         warn(
             f"these given facilities serve nobody: {some(f'#{facility + 1}' for facility in idle)}. "
             "Check their coordinates or ids"

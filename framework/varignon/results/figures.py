@@ -178,11 +178,18 @@ def answer(result: Findings, units: Units) -> str:
         limits = [] if result.radius is None else [f" within {radius_of(result, units)}"]
         limits += [" within capacity"] * (result.capacities is not None)
         return f"{subject} can serve every customer{' and'.join(limits)}."
-    cost = f", at a total cost of {number(result.objective)}" * counts_money(result)
-    return f"{subject} serve{s} the demand from {mean} away on average{cost}."
+    if counts_money(result):
+        return f"{subject} serve{s} the demand at a total cost of {number(result.objective)}."
+    return f"{subject} serve{s} the demand at a mean distance of {mean}."
 
 
 def saving_in_words(result: Findings, today: Findings, units: Units) -> str:
+    limits = "max_distance", "capacities"
+    is_exempt = any(result.problem.get(key) != today.problem.get(key) for key in limits)
+    return _saving(result, today, units) + " Today's facilities break the limits." * is_exempt
+
+
+def _saving(result: Findings, today: Findings, units: Units) -> str:
     saving = today.objective - result.objective
     if abs(saving) <= _SAME * today.objective:
         return "That is no better and no worse than today."

@@ -17,6 +17,7 @@ from .units import PLAIN, Unit, Units
 
 Kind = Literal["text", "number", "amount", "degrees", "coordinate", "share", "mark"]
 _DIGITS = {"amount": 4, "coordinate": 7}
+_CHANGES = ("closes", "moves", "opens", "stays")  # in the order in which they are listed
 _DECIMALS = {"number": 0, "degrees": 4, "share": 1}
 
 
@@ -177,7 +178,8 @@ def change_sheet(comparison: Comparison, units: Units) -> Sheet:
         "today_load": ("Load today", "amount"),
         "load": ("New load", "amount"),
     }
-    return Sheet("Changes", _columns(table, layout))
+    rows = np.argsort([_CHANGES.index(change) for change in table["change"]], kind="stable")
+    return Sheet("Changes", _columns(table, layout)).with_rows(rows.tolist())
 
 
 def alternative_sheet(result: Findings, units: Units) -> Sheet:

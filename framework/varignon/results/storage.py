@@ -82,7 +82,9 @@ def to_record(result: Findings) -> dict[str, Any]:
 
 def _listed(array: np.ndarray | None) -> Any:
     """JSON has no infinity, so null stands for it."""
-    return None if array is None else np.where(np.isinf(array), np.array(None), array).tolist()
+    if array is not None and np.isinf(array).any():
+        array = np.where(np.isinf(array), np.array(None), array)
+    return None if array is None else array.tolist()
 
 
 def _alternative_record(alternative: Alternative) -> dict[str, Any]:

@@ -17,7 +17,6 @@ from ..figures import Figure as Headline
 from ..figures import answer
 from ..findings import Findings
 from ..plain_text import in_full
-from ..tables import labels_of
 from ..units import Unit, units_of
 from . import scene as looks
 from .labels import Labels
@@ -61,13 +60,8 @@ def draw_map(result: Findings, ax: Axes, *, miles: bool = False) -> None:
     _set_view(frame, ax)
     bars = [_scale_bar(frame, units.ground, ax)] if frame.geographic else []
     if p <= _MOST_LABELS:
-        names = labels_of(result, near="")
-        if not (
-            result.site_names or result.customers.names or result.problem["metric"] == "matrix"
-        ):
-            names = [""] * p
-        names = [name if name != f"#{k}" else "" for k, name in enumerate(names, 1)]
-        Labels(ax, scene.facilities, names, scene.former, size**0.5 / 2 + 0.5).obstacles += bars
+        labels = Labels(ax, scene.facilities, scene.captions, scene.former, size**0.5 / 2 + 0.5)
+        labels.obstacles += bars
     ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=4, ncols=3, frameon=False)
     ax.set_title(textwrap.fill(answer(result, units).removesuffix("."), 70))
 
@@ -150,6 +144,10 @@ def _draw_customers(points: Floats, scene: Scene, result: Findings, ax: Axes) ->
     areas = np.clip(typical * weights / weights.mean(), max(0.25, typical / 4), 600)
     if n <= _MOST_SPOKES:
         drawn = scene.is_served[links.customer]
+        if result.problem[
+            "geographic"
+        ]:  # One that crosses the map's seam would go the wrong way round.
+            drawn &= np.abs(points[links.customer, 0] - scene.facilities[links.facility, 0]) <= 180
         customers, facilities = links.customer[drawn], links.facility[drawn]
         spokes = list(np.stack([points[customers], scene.facilities[facilities]], axis=1))
         colours = _COLOURS[scene.colours[facilities]].tolist()

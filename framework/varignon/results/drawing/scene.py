@@ -89,6 +89,7 @@ class Frame:
 class Scene:
     facilities: Floats  # NaN for one that cannot be placed
     colours: Ints
+    captions: list[str]  # empty where there is nothing to say but a number
     ends: list[Floats]  # the customers, or the two ends of flows
     is_served: np.ndarray  # for each customer; under `coverage`, within the radius
     rejected: Floats
@@ -115,6 +116,7 @@ def scene_of(result: Findings, frame: Frame) -> Scene:
     return Scene(
         facilities=facilities,
         colours=_colouring(facilities),
+        captions=_captions(result),
         ends=[frame.project(end) for end in ends if end is not None],
         is_served=is_served,
         rejected=nowhere if result.rejected is None else frame.project(result.rejected),
@@ -148,6 +150,14 @@ def _locations(result: Findings) -> Floats:
     order = order[np.isfinite(result.distances[order])]
     places[result.assignment[order]] = result.customers.points[order]
     return places
+
+
+def _captions(result: Findings) -> list[str]:
+    p, labels = result.problem["p"], labels_of(result, near="")
+    if result.customers.names or result.problem["metric"] == "matrix":
+        return [label * (label != f"#{number}") for number, label in enumerate(labels, 1)]
+    ids = [label * (not label.isdecimal()) for label in result.site_ids or [""] * p]
+    return [name or own for name, own in zip(result.site_names or ids, ids, strict=True)]
 
 
 def _colouring(facilities: Floats) -> Ints:

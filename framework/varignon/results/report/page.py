@@ -125,7 +125,10 @@ def _bands(result: Findings, units: Units, within: Sequence[float]) -> Sheet:
     size = units.distance.size
     greatest = max(greatest_distance(each) for each in (result, result.today) if each) / size or 1.0
     step = round_down(greatest / _BANDS)
-    limits = sorted({*within, *(step * np.arange(1, np.ceil(greatest / step) + 1)).tolist()})
+    radius = [] if result.radius is None else [round(result.radius / size, 9)]
+    limits = sorted(
+        {*within, *radius, *(step * np.arange(1, np.ceil(greatest / step) + 1)).tolist()}
+    )
     columns = [Column("within", units.distance.heading("Within"), limits, "amount")]
     for each, name in ((result.today, "Today"), (result, "New" if result.today else "Demand")):
         if each is not None:

@@ -3,6 +3,7 @@
 "use strict";
 const MOST_SPOKES = 3000; // customers
 const MOST_BADGES = 120; // facilities in sight, up to which each shows its number
+const ROOM_FOR_NAMES = 4500; // pixels for each facility; with less, it is unclear whose a name is
 const FONT = getComputedStyle(document.body).fontFamily;
 const shade = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
 const written = (value) => value.toLocaleString("en", { maximumSignificantDigits: 7 });
@@ -106,7 +107,8 @@ class Painter {
       const split = new Set(view.shares.map(([customer]) => customer));
       const links = [...view.assignment.entries()].filter(([customer]) => !split.has(customer));
       for (const [customer, facility] of [...links, ...view.shares]) {
-        if (this.unserved.has(customer)) continue;
+        const crossesSeam = Math.abs(places[2 * customer] - view.facilities[2 * facility]) > this.data.halfTurn;
+        if (this.unserved.has(customer) || crossesSeam) continue;
         pen.beginPath();
         pen.moveTo(...this.at(places, customer));
         pen.lineTo(...this.at(view.facilities, facility));
@@ -187,11 +189,10 @@ class Painter {
       if (hasBadges) pen.fillText(facility + 1, x, y + 0.5);
       this.taken.push([x - radius, y - radius, x + radius, y + radius]);
     }
-    if (!hasBadges) return;
+    if (!hasBadges || room < ROOM_FOR_NAMES) return;
     pen.font = `600 ${radius > 10 ? 12.5 : 11}px ${FONT}`;
     for (const facility of seen) {
-      const name = view.names[facility].replace(/^near /, "");
-      if (name !== `#${facility + 1}`) this.label(name, this.at(view.facilities, facility), radius + 2);
+      if (view.captions[facility]) this.label(view.captions[facility], this.at(view.facilities, facility), radius + 2);
     }
     pen.font = `italic 11px ${FONT}`;
     view.successors.forEach((successor, k) => {
