@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from models import modelled, objective_of
-from plain import close
+from plain import ROOT, close
 
 import varignon
 from varignon import InputError, Problem, VarignonWarning, appraise, evaluate, solve
@@ -87,6 +87,19 @@ def test_closings_and_replacements_match_plain_arithmetic(model, where, seed):
         if replaced < np.inf:
             site = int(table["replacement"][facility]) - 1
             assert objective_of(problem, [*others, site]) == close(replaced)
+
+
+def test_under_capacities_a_closing_costs_no_more_than_evaluate_finds():
+    files = ROOT / "examples/study"
+    model = {"candidates": files / "plots.csv", "capacity": "capacity", "opening_cost": "rent"}
+    problem, sites = (
+        varignon.read(files / "customers.csv", **model),
+        [2, 11, 12, 13, 15, 17, 19, 25, 27],
+    )
+    result = appraise(problem, evaluate(problem, sites))
+    for facility, added in enumerate(result.facility_table()["closing_adds"]):
+        rest = evaluate(problem, np.delete(sites, facility))
+        assert result.objective + added <= rest.objective * 1.001
 
 
 def test_a_replacement_has_room():

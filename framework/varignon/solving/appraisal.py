@@ -15,6 +15,7 @@ from ..problems.given_facilities import resolve_places, without_fixed
 from ..results.comparison import with_today
 from ..results.findings import Alternative
 from ..results.result import Result
+from .assigning import try_assignment
 from .studies import evaluate
 
 _MOST_WORK = 5e9  # for the closings, and again for the replacements: some seconds
@@ -99,6 +100,10 @@ def _added(solution: Solution, facility: int, place: Place | None) -> float:
         else:
             solution.move(facility, place)
             solution.reassign()
+        if solution.problem.is_single_source:  # As `evaluate` does, so that the two agree.
+            split = Solution(solution.problem.divisible(), solution.places[solution.movable])
+            try_assignment(solution, split.assignment)
+            solution.state.meter.work += split.state.meter.work
         return solution.objective - before if solution.is_feasible else math.inf
 
 

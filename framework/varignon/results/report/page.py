@@ -60,7 +60,10 @@ def report(
         page["saving"] = saving_in_words(result, comparison.today, units)
         page["changes_in_words"] = comparison.in_words()
         page["changes"] = change_sheet(comparison, units)
-        page["today"] = {old.label: _rounded(old) for old, _ in comparison.figures(units, within)}
+        pairs = comparison.figures(units, within)
+        page["today"] = {old.label: _rounded(old) for old, _ in pairs}
+        labels = [figure.label for figure in page["figures"]]
+        page["figures"][:0] = [new for _, new in pairs if new.label not in labels]
     if any(result.alternatives):
         page["alternatives"] = alternative_sheet(result, units)
     if len(results) > 1:

@@ -3,7 +3,8 @@
 "use strict";
 const MOST_SPOKES = 3000; // customers
 const MOST_BADGES = 120; // facilities in sight, up to which each shows its number
-const ROOM_FOR_NAMES = 4500; // pixels for each facility; with less, it is unclear whose a name is
+const ROOM_FOR_NUMBERS = 2500; // pixels for each facility
+const ROOM_FOR_NAMES = 4500; // likewise; with less, it is unclear whose a name is
 const FONT = getComputedStyle(document.body).fontFamily;
 const shade = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
 const written = (value) => value.toLocaleString("en", { maximumSignificantDigits: 7 });
@@ -170,29 +171,27 @@ class Painter {
     });
   }
 
+  // A facility shows its number in a badge, or beside a dot where a badge would cover a neighbour.
   drawFacilities() {
     const { pen, view, camera } = this;
-    const seen = view.names.map((_, k) => k).filter((k) => this.inSight(this.at(view.facilities, k), 12));
+    const all = view.names.map((_, facility) => ({ facility, at: this.at(view.facilities, facility) }));
+    const seen = all.filter(({ at }) => this.inSight(at, 12));
     const room = (camera.width * camera.height) / seen.length; // pixels for each
-    const hasBadges = seen.length <= MOST_BADGES && room > 2500;
-    const radius = !hasBadges ? (room > 600 ? 4.5 : 2.5) : room > 15000 ? 11 : 8.5;
+    const hasNumbers = seen.length <= MOST_BADGES && room > ROOM_FOR_NUMBERS;
+    const [badge, dot] = [room > 15000 ? 11 : 8.5, room > 600 ? 4.5 : 2.5];
+    const touch = (a, b) => a !== b && Math.hypot(a[0] - b[0], a[1] - b[1]) < 2 * badge;
     Object.assign(pen, { textAlign: "center", textBaseline: "middle" });
-    pen.font = `600 ${radius + (view.names.length > 99 ? -0.5 : 1.5)}px ${FONT}`;
-    for (const facility of seen) {
-      const [x, y] = this.at(view.facilities, facility);
-      pen.beginPath();
-      pen.roundRect(x - radius, y - radius, 2 * radius, 2 * radius, facility < view.fixed ? 2 : radius);
-      this.stroke("white", radius / 2);
-      this.fill(this.colourOf(facility));
-      this.stroke(shade("ink"), 1.2);
-      pen.fillStyle = "white";
-      if (hasBadges) pen.fillText(facility + 1, x, y + 0.5);
-      this.taken.push([x - radius, y - radius, x + radius, y + radius]);
+    pen.font = `600 ${badge + (view.names.length > 99 ? -0.5 : 1.5)}px ${FONT}`;
+    for (const each of seen) {
+      each.radius = hasNumbers && !seen.some((other) => touch(each.at, other.at)) ? badge : dot;
+      this.drawMarker(each, each.radius === badge ? each.facility + 1 : "");
     }
-    if (!hasBadges || room < ROOM_FOR_NAMES) return;
-    pen.font = `600 ${radius > 10 ? 12.5 : 11}px ${FONT}`;
-    for (const facility of seen) {
-      if (view.captions[facility]) this.label(view.captions[facility], this.at(view.facilities, facility), radius + 2);
+    if (!hasNumbers) return;
+    pen.font = `600 ${badge > 10 ? 12.5 : 11}px ${FONT}`;
+    for (const { facility, at, radius } of seen.sort((a, b) => a.radius - b.radius)) {
+      const number = radius === dot ? `${facility + 1}` : "";
+      const caption = room > ROOM_FOR_NAMES ? view.captions[facility] : "";
+      [`${number} ${caption}`.trim(), number].some((text) => text && this.label(text, at, radius + 2));
     }
     pen.font = `italic 11px ${FONT}`;
     view.successors.forEach((successor, k) => {
@@ -200,7 +199,19 @@ class Painter {
     });
   }
 
-  // Beside a marker, where it covers no marker and no other label; without room, nowhere.
+  drawMarker({ facility, at: [x, y], radius }, number) {
+    const { pen } = this;
+    pen.beginPath();
+    pen.roundRect(x - radius, y - radius, 2 * radius, 2 * radius, facility < this.view.fixed ? 2 : radius);
+    this.stroke("white", radius / 2);
+    this.fill(this.colourOf(facility));
+    this.stroke(shade("ink"), 1.2);
+    pen.fillStyle = "white";
+    pen.fillText(number, x, y + 0.5);
+    this.taken.push([x - radius, y - radius, x + radius, y + radius]);
+  }
+
+  // Writes beside a marker, where it covers no marker and no other label; says whether there was room.
   label(text, [x, y], gap) {
     const [across, down] = [this.pen.measureText(text).width / 2 + 1, 7];
     const sides = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -0.7], [1, 0.7], [-1, -0.7], [-1, 0.7]];
@@ -210,9 +221,11 @@ class Painter {
       const covers = (other) => other[0] < box[2] && other[2] > box[0] && other[1] < box[3] && other[3] > box[1];
       if (this.inSight(box.slice(0, 2)) && this.inSight(box.slice(2)) && !this.taken.some(covers)) {
         this.taken.push(box);
-        return this.write(text, cx, cy);
+        this.write(text, cx, cy);
+        return true;
       }
     }
+    return false;
   }
 
   write(text, x, y) {
