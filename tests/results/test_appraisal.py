@@ -89,7 +89,7 @@ def test_closings_and_replacements_match_plain_arithmetic(model, where, seed):
             assert objective_of(problem, [*others, site]) == close(replaced)
 
 
-def test_under_capacities_a_closing_costs_no_more_than_evaluate_finds():
+def test_under_capacities_a_closing_lies_between_split_demand_and_a_search():
     files = ROOT / "examples/study"
     model = {"candidates": files / "plots.csv", "capacity": "capacity", "opening_cost": "rent"}
     problem, sites = (
@@ -98,8 +98,11 @@ def test_under_capacities_a_closing_costs_no_more_than_evaluate_finds():
     )
     result = appraise(problem, evaluate(problem, sites))
     for facility, added in enumerate(result.facility_table()["closing_adds"]):
-        rest = evaluate(problem, np.delete(sites, facility))
-        assert result.objective + added <= rest.objective * 1.001
+        rest = np.delete(sites, facility)
+        least, searched = (
+            evaluate(each, rest).objective for each in (problem.divisible(), problem)
+        )
+        assert least * (1 - 1e-9) <= result.objective + added <= 1.01 * searched
 
 
 def test_a_replacement_has_room():

@@ -100,7 +100,7 @@ def _added(solution: Solution, facility: int, place: Place | None) -> float:
         else:
             solution.move(facility, place)
             solution.reassign()
-        if solution.problem.is_single_source:  # As `evaluate` does, so that the two agree.
+        if solution.problem.is_single_source:  # From split demand, it ends far lower.
             split = Solution(solution.problem.divisible(), solution.places[solution.movable])
             try_assignment(solution, split.assignment)
             solution.state.meter.work += split.state.meter.work
