@@ -15,11 +15,12 @@ from ..problems.given_facilities import resolve_places, without_fixed
 from ..results.comparison import with_today
 from ..results.findings import Alternative
 from ..results.result import Result
-from .assigning import try_assignment
+from .assigning import search_assignment
 from .studies import evaluate
 
 _MOST_WORK = 5e9  # for the closings, and again for the replacements: some seconds
 _PRICES_AT_ONCE = 20_000  # between two looks at the work
+_MOST_SHARE = 0.1  # of the default budget, to assign anew under capacities; all closings share one
 _SHORTLIST = 12  # replacements that are tried for each facility, since prices ignore capacities
 
 
@@ -89,21 +90,21 @@ def with_alternatives(problem: Problem, result: Result) -> Result:
     return attrs.evolve(result, alternatives=tuple(alternatives), notes=notes)
 
 
-def _added(solution: Solution, facility: int, place: Place | None) -> float:
+def _added(
+    solution: Solution, facility: int, place: Place | None, *, is_thorough: bool = True
+) -> float:
     """The change in the objective from moving a facility to a place, or else from closing it."""
     if place is None and len(solution) == 1:
         return math.inf
-    before = solution.objective
+    before, count = solution.objective, len(solution)
     with solution.trial():
         if place is None:
             solution.close(facility)
         else:
             solution.move(facility, place)
             solution.reassign()
-        if solution.problem.is_single_source:  # From split demand, it ends far lower.
-            split = Solution(solution.problem.divisible(), solution.places[solution.movable])
-            try_assignment(solution, split.assignment)
-            solution.state.meter.work += split.state.meter.work
+        if solution.problem.is_single_source:
+            search_assignment(solution, min(_MOST_SHARE, 1 / count) * is_thorough)
         return solution.objective - before if solution.is_feasible else math.inf
 
 
@@ -137,7 +138,8 @@ def _replaced(
 ) -> Alternative | None:
     if known is None or not len(sites):
         return known
-    added, site = min((_added(solution, facility, site), site) for site in sites.tolist())
+    site = min(sites.tolist(), key=lambda site: _added(solution, facility, site, is_thorough=False))
+    added = _added(solution, facility, site)
     if added == math.inf:
         return attrs.evolve(known, replacement_adds=added)
     label, name = _called(solution.problem, site)

@@ -51,12 +51,19 @@ def assign_best(solution: Solution, given: object, own: Ints | None) -> None:
         if solution.is_feasible and isinstance(given, Result) and _is_from(given, solution):
             return
         solution.reassign()
+    search_assignment(solution, _SHARE)
+
+
+def search_assignment(solution: Solution, share: float) -> None:
+    """Begin from split demand, and go on for a share of the default budget, if that is above 0."""
+    problem = solution.problem
     relaxed = Solution(problem.divisible(), solution.places[len(problem.fixed) :])
     try_assignment(solution, relaxed.assignment)
-    if relaxed.is_feasible and is_better(relaxed.cost, solution.cost):
+    solution.state.meter.work += relaxed.state.meter.work
+    if share and relaxed.is_feasible and is_better(relaxed.cost, solution.cost):
         frozen = Solution(_with_all_fixed(solution))
         try_assignment(frozen, solution.assignment)
-        budget = Budget.default(problem).split(_SHARE)[0]
+        budget = Budget.default(problem).split(share)[0]
         Run(frozen.problem, budget, Monitor(compose), np.random.default_rng(0)).solve(
             _ASSIGNER, frozen
         )
@@ -89,7 +96,7 @@ def _is_from(result: Result, solution: Solution) -> bool:
 
 def _with_all_fixed(solution: Solution) -> Instance:
     """The problem of the assignment alone."""
-    problem = solution.problem
+    problem = solution.problem.on_same_map(p=len(solution))
     unset = dict.fromkeys(("objective", "opening_costs", "fixed_opening_costs"))
     if problem.is_discrete:
         return problem.on_same_map(fixed=tuple(solution.sites.tolist()), **unset)
