@@ -23,6 +23,7 @@ _BORDER_HEAT = 2.0  # there, temperatures are shares of what so many customers p
 _RISE, _FALL = 1.25, 0.97  # of a facility's fine, so that it is overloaded an eighth of the time
 _STRICT = 0.85  # the share of the budget from which on fines double and never fall
 _HIGHEST_FINE = 1e9
+_HOMES = 0.8  # the share of the sites that must be homes, for relocations to try no others
 _HALFWAY = 0.5
 _OFFER = (
     500  # work between two offers, for each pair of a customer and a facility: 50 offers' worth
@@ -133,8 +134,8 @@ class RuinAndRecreate(Metaheuristic):
             uses=ints(problem.n),
             distances=floats(near),
             relocations=relocations,
-            has_own_sites=not problem.has_matrix
-            and 2 * len(np.unique(solution.state.space.home)) > problem.n
+            homes_suffice=not problem.has_matrix
+            and len(np.unique(solution.state.space.home)) > _HOMES * min(problem.n, problem.site_count)
             and not (np.ptp(tariff.capacity[real]) or np.ptp(tariff.opening[real])),
         )
 

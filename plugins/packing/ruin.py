@@ -26,7 +26,7 @@ class Ruin(Struct):
     uses: Ints  # for each customer, how often that row may still be used
     distances: Floats  # scratch, for making one
     relocations: float  # their share of the moves
-    has_own_sites: bool  # most customers have a site of their own, and all sites are alike
+    homes_suffice: bool  # all sites are alike, and few are no customer's home
 
 
 @kernel
@@ -65,7 +65,7 @@ def _site_near(ruin: Ruin, stream: Stream, customer: int) -> int:
     site, least = int(state.space.home[customer]), math.inf
     if not state.space.discrete:
         return site
-    if not ruin.has_own_sites and (uniform(stream) < 0.5 or not is_free(ruin.patch, site)):
+    if not ruin.homes_suffice and (uniform(stream) < 0.5 or not is_free(ruin.patch, site)):
         for _ in range(1 + below(stream, 4 * _DRAWS)):
             other = below(stream, state.space.sites.count)
             away = kernels.distance(state.space, customer, at_site(state.space.sites, other))
@@ -104,7 +104,7 @@ def _relocate(ruin: Ruin, stream: Stream, seed: int) -> bool:
     """Move a facility to the seed, or park one, with all its customers out; say if that worked."""
     patch, plan, state = ruin.patch, ruin.patch.plan, ruin.patch.plan.state
     facility = patch.facilities[int(uniform(stream) ** 2 * min(patch.width, 2 * _RIVALS))]
-    rivals = min(patch.width, _RIVALS) if ruin.has_own_sites else patch.width
+    rivals = min(patch.width, _RIVALS) if ruin.homes_suffice else patch.width
     site, draw = _site_near(ruin, stream, seed), uniform(stream)
     if draw < _FAR:
         facility = _little_used(plan, stream, False)
