@@ -10,6 +10,7 @@ from varignon.kernels import Ints
 
 from ..bounds.capacities.dual import CapacitatedDual
 from ..bounds.capacities.tree import Tree
+from ..tools.advice import advice_of
 from ..tools.rounds import end_round, work_per_customer
 from ..tools.slots import in_slots
 from ..tools.suitability import needs_capacities
@@ -80,6 +81,7 @@ class BranchAndBound(Metaheuristic):
             run.solve(self.solver, solution, run.remaining.split(0.5)[0])
         dual = CapacitatedDual(solution)
         _ascend(dual, solution, share, run)
+        advice_of(run).usage = dual.usage if dual.passes else None
         if problem.opening_costs is not None and dual.passes and not run.stopped:
             run.solve(self.scout, _rounded(dual, solution), short)
             _take_best(solution, run)

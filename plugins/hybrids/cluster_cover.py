@@ -4,17 +4,21 @@ from collections import deque
 from functools import partial
 
 import attrs
+import numpy as np
 
 from varignon import Budget, Driver, Metaheuristic, Run, Snapshot, Solution, Start, parameter
 
 from ..merging.packed_clusters import best_packed_cover
+from ..tools.advice import advice_of
 from ..tools.rounds import Task, end_round, search_afresh, share_out, work_per_customer
 from ..tools.suitability import needs_single_source
 
 _COVER_SHARE = (
     0.25  # of the time or work that is left, which a round's searches leave for its cover
 )
-_FRESH_EVERY = 3  # searches, after the first round. Those from the best solution soon repeat it.
+_LEAST_USAGE = (0.1, 0.03, 0.003, 0.1, 0.03, 0.003, -1.0)  # of a core's sites, in turn; last, all
+_SMALL_CORE = 1.5  # how many times fewer sites make a core worth its while
+_FRESH_EVERY = 2  # searches, after the first round. Those from the best solution soon repeat it.
 
 
 @attrs.frozen(kw_only=True)
@@ -22,8 +26,9 @@ class ClusterCover(Metaheuristic):
     """With capacities: run short searches, and let HiGHS pick the best of all their clusters.
 
     A cluster is a facility with its customers. Any that keep to their capacities and together
-    hold every customer make a solution. The first round of searches starts afresh; most later ones
-    start from the best solution. Their iterations are this driver's.
+    hold every customer make a solution. The first round of searches starts afresh; every other later one
+    starts from the best solution. After `branch_and_bound`, most fresh ones keep to the sites that its
+    relaxation uses. Their iterations are this driver's.
     """
 
     start: Start = parameter(
@@ -32,13 +37,13 @@ class ClusterCover(Metaheuristic):
     solver: Driver = parameter("ruin_and_recreate", "Searches from its own start.")
     refiner: Driver = parameter("ruin_and_recreate(hot=0.03)", "Searches from the best solution.")
     effort: float = parameter(
-        150,
+        200,
         "The most work of one search, in about µs for each customer.",
         low=0.01,
         tune=(30, 1000),
     )
     share: float = parameter(
-        0.02, "The most that one search may take of the budget.", low=1e-4, high=1
+        0.025, "The most that one search may take of the budget.", low=1e-4, high=1
     )
     searches: int = parameter(6, "Searches in each round.", low=1, tune=(2, 16))
     pool: int = parameter(
@@ -55,12 +60,10 @@ class ClusterCover(Metaheuristic):
             assert run.best is not None
             spent, tasks = (run.iterations, run.local_searches), list[Task[Snapshot]]()
             for budget in self._budgets(work, run):
-                is_fresh = turn < self.searches or turn % _FRESH_EVERY == 0
-                fresh, refined = (
-                    partial(search_afresh, self.solver),
-                    partial(self._refined, run.best),
-                )
-                tasks.append((fresh if is_fresh else refined, budget))
+                search = partial(self._refined, run.best)
+                if turn < self.searches or turn % _FRESH_EVERY == 0:
+                    search = self._fresh(solution, turn, run)
+                tasks.append((search, budget))
                 turn += 1
             run.perform(tasks, pool.append)
             solution.restore(run.best)
@@ -77,6 +80,21 @@ class ClusterCover(Metaheuristic):
         budgets, left = share_out(run, work, self.searches), run.remaining
         most = left.split(1 - _COVER_SHARE, len(budgets), threads=run.threads)[0]
         return [budget & Budget(time=most.time, work=most.work) for budget in budgets]
+
+    def _fresh(self, solution: Solution, turn: int, run: Run) -> partial[Snapshot]:
+        """Mostly on a core of the sites that a relaxation uses, if there has been one."""
+        usage, least = advice_of(run).usage, _LEAST_USAGE[turn % len(_LEAST_USAGE)]
+        if usage is None or _SMALL_CORE * np.count_nonzero(usage > least) > len(usage):
+            return partial(search_afresh, self.solver)
+        part = solution.part(sites=np.flatnonzero(usage > least))
+        return partial(self._on_core, part, solution.snapshot())
+
+    def _on_core(self, part: Solution, whole: Snapshot, run: Run) -> Snapshot:
+        run.solve(self.solver, part, afresh=True)
+        solution = Solution(run.problem)
+        solution.restore(whole)
+        solution.put_back(part)
+        return solution.snapshot()
 
     def _refined(self, best: Snapshot, run: Run) -> Snapshot:
         solution = Solution(run.problem)

@@ -135,7 +135,8 @@ class RuinAndRecreate(Metaheuristic):
             distances=floats(near),
             relocations=relocations,
             homes_suffice=not problem.has_matrix
-            and len(np.unique(solution.state.space.home)) > _HOMES * min(problem.n, problem.site_count)
+            and len(np.unique(solution.state.space.home))
+            > _HOMES * min(problem.n, problem.site_count)
             and not (np.ptp(tariff.capacity[real]) or np.ptp(tariff.opening[real])),
         )
 

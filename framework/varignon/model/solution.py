@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .. import kernels
 from ..kernels import Floats, Ints
 from ..kernels.locating.alternate import locate_facilities
-from ..kernels.solution.moves import assign_all, match
+from ..kernels.solution.moves import assign_all, match, unassign_all
 from .instance import Instance
 from .move import Move
 from .parts import Origin, cut_out
@@ -94,6 +94,8 @@ class Solution(Standing):
         rows = as_rows(problem, places)
         if len(rows) + self._fixed >= self._capacity:
             raise ValueError(f"{len(rows)} facilities are too many for this problem")
+        if problem.is_single_source:
+            unassign_all(self.state)
         self._stand(np.vstack([as_rows(problem, problem.fixed), rows]) if self._fixed else rows)
 
     def trial(self) -> Trial:

@@ -32,6 +32,7 @@ from .ending import POLISH_SHARE, conclude, is_flat
 from .outcome import result_of
 
 _WRAPPING_UP = 3e-7  # seconds for each customer that are kept back to price the result
+_REASSIGNING = 20  # times as long, with capacities
 _WORK_FOR_TARGET = 10  # times the default work, if a target is the only budget
 _BACKSTOP = 10  # times its nominal length after which the clock ends the default budget,
 _EARLIEST_BACKSTOP = 10.0  # but never before so many seconds
@@ -84,7 +85,7 @@ def solve(
                 raise
             run.reason, solution = "interrupted", Solution(problem)
         reason = (run.reason if run.stopped else None) or "finished"
-        conclude(run, solution, math.inf if time is None else time - _WRAPPING_UP * problem.n)
+        conclude(run, solution, math.inf if time is None else time - _wrapping_up(problem))
         result = result_of(
             solution,
             None if posed.capacities is None else posed,
@@ -127,6 +128,10 @@ def _without_idle_capacities(problem: Instance, solver: Any) -> Instance:
             compose(solver, searchable(uncapacitated := problem.uncapacitated()))
             return uncapacitated
     return problem
+
+
+def _wrapping_up(problem: Instance) -> float:
+    return _WRAPPING_UP * problem.n * (1 if problem.capacities is None else _REASSIGNING)
 
 
 def _lower_bound(run: Run, result: Result) -> float | None:
@@ -199,7 +204,7 @@ def _budget(limits: dict[str, Any], solver: Any, problem: Instance, monitor: Mon
         monitor.backstop = max(_EARLIEST_BACKSTOP, _BACKSTOP * given["work"] / WORK_PER_SECOND)
     if "time" in given:
         given["time"] *= 1 - POLISH_SHARE * is_flat(problem)
-        given["time"] -= monitor.clock.now() + _WRAPPING_UP * problem.n
+        given["time"] -= monitor.clock.now() + _wrapping_up(problem)
     if (own := getattr(solver, "iterations", None)) is not None:
         given["iterations"] = min(own, given.get("iterations", own))
     return Budget(**given)

@@ -152,3 +152,12 @@ def assign_all(state: State, customers: Ints, facilities: Ints) -> None:
     for k in range(len(customers)):
         if state.assigned[customers[k]] != facilities[k]:
             assign(state, customers[k], facilities[k])
+
+
+@kernel
+def unassign_all(state: State) -> None:
+    """So that the next `reassign` owes nothing to the present assignment."""
+    for customer in range(state.space.customers):
+        write_customer(state, customer, -1, state.space.far, False)
+    for facility in range(state.places.count):
+        push(state.moved, facility)
