@@ -18,6 +18,7 @@ from .hybrids.recombine import Recombine
 from .hybrids.relax_and_round import RelaxAndRound
 from .hybrids.row_weighting import RowWeighting
 from .hybrids.structure import ByKind, ByModel, BySize, Sequence
+from .hybrids.thin_out import ThinOut
 from .localsearch.alt import Alt
 from .localsearch.chain import Chain
 from .localsearch.descent import Descent
@@ -123,6 +124,7 @@ def varignon_drivers() -> list[type]:
         RowWeighting,
         CoverAnnealing,
         BranchAndBound,
+        ThinOut,
         RuinAndRecreate,
         TransportAnnealing,
         ClusterCover,

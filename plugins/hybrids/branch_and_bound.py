@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from varignon import Budget, Driver, Instance, Metaheuristic, Run, Solution, Start, parameter
-from varignon.kernels import Ints
+from varignon.kernels import Form, Ints
 
 from ..bounds.capacities.dual import CapacitatedDual
 from ..bounds.capacities.tree import Tree
@@ -20,6 +20,7 @@ _BOUND_SHARE = 0.15
 # The work of the ascent's first pass, for each pair of a customer and a site that may serve it: in
 # valuing all sites for several guesses, and in the steps, which see so many pairs of each customer.
 _VALUING, _STEPPING, _PAIRS_IN_STEPS = 300, 800, 30
+_SAMPLE = 16  # sites, from which the pairs within reach are estimated
 _FEW_UNDECIDED, _FEW_FACILITIES = 10, 30  # a tree pays with either
 _MOST_SITES, _MOST_PAIRS = 300, 1_000_000  # in a tree
 _CORE = 100  # sites, at most, in a tree that cannot hold all that are possible
@@ -77,6 +78,12 @@ class BranchAndBound(Metaheuristic):
         work = work_per_customer(self.effort, solution) * problem.n
         short = Budget(work=work) & run.remaining.split(_SCOUT_SHARE)[0]
         run.solve(self.scout, solution, short)
+        if problem.form is Form.COUNT and not run.stopped:  # A count is often proven by the solver.
+            run.solve(
+                self.solver, solution, Budget(work=_EAGER * work) & run.remaining.split(0.5)[0]
+            )
+        if run.is_over:
+            return
         if not (solution.is_feasible or problem.site_count <= _most_sites(problem)):
             run.solve(self.solver, solution, run.remaining.split(0.5)[0])
         dual = CapacitatedDual(solution)
@@ -123,6 +130,11 @@ def _can_bound(run: Run) -> bool:
     """Whether the bound's share allows a pass."""
     problem = run.problem
     pairs = problem.site_count * problem.n / problem.p
+    if problem.form is Form.COUNT:  # Every pair within reach is then as good as any other.
+        sample = range(0, problem.site_count, 1 + problem.site_count // _SAMPLE)
+        reach = math.inf if problem.max_distance is None else problem.max_distance
+        within = [np.count_nonzero(problem.costs_from(site) <= reach) for site in sample]
+        pairs = problem.site_count * float(np.mean(within))
     passing = _VALUING * pairs + _STEPPING * min(pairs, _PAIRS_IN_STEPS * problem.n)
     return passing < _BOUND_SHARE * run.remaining.expected_work
 

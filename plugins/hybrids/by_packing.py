@@ -3,6 +3,7 @@
 import attrs
 
 from varignon import Choice, Driver, Instance, parameter
+from varignon.kernels import Form
 
 from .relax_and_round import has_whole_shares
 
@@ -18,6 +19,7 @@ class ByPacking(Choice):
         "vns", "Where facilities have many customers, or are nearly full of equal demands."
     )
     split: Driver = parameter("vns", "Where demand may be split.")
+    fewest: Driver | None = parameter(None, "For `fewest`; None leaves that to the others.")
     many: float = parameter(
         80,
         "Customers for each facility, above which they are many; "
@@ -31,6 +33,8 @@ class ByPacking(Choice):
     def choose(self, problem: Instance) -> Driver:
         if problem.capacities is None or problem.demands is None:
             return self.lumpy
+        if problem.form is Form.COUNT and self.fewest is not None:
+            return self.fewest
         if problem.split:
             return self.split
         count = problem.expected_p if problem.has_parking else problem.p

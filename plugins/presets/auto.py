@@ -60,6 +60,7 @@ _ROUNDED = f"relax_and_round(solver={_BY_TRANSPORT})"
 _FLUID = f"sequence(start=by_demand, share=0.3, stages=[{_COARSE_PACKING}, {_ROUNDED}])"
 
 _CAPACITIES = f"""by_packing(
+    fewest=thin_out,
     lumpy=by_size(
         size=n, limit=10000, small=cluster_cover,
         large=sequence(start=by_demand, stages=[

@@ -120,3 +120,24 @@ def test_a_counted_run_repeats_at_any_number_of_threads():
     problem = capacitated("free p", "sites", False, n=60, p=8, seed=2)
     first, second = (varignon.solve(problem, threads=threads) for threads in (1, 2))
     assert (first.objective, first.lower_bound) == (second.objective, second.lower_bound)
+
+
+@both
+@pytest.mark.parametrize("make", [Problem.discrete, Problem.continuous])
+def test_fewest_fills_facilities_to_the_brim(make, split):
+    random = np.random.default_rng(0)
+    points, demands = random.random((300, 2)), random.integers(5, 36, 300)
+    problem = make(points, demands=demands, capacities=310, split=split, objective="fewest")
+    result = varignon.solve(problem, threads=1)
+    check_capacitated(problem, result)
+    assert (result.stop, result.objective) == ("optimal", np.ceil(demands.sum() / 310))
+
+
+@both
+@pytest.mark.parametrize("where", ["sites", "matrix"])
+def test_thinning_out_has_a_true_bound(where, split):
+    for seed in range(5):
+        problem = capacitated("fewest", where, split, seed=seed, fill=0.95)
+        result = varignon.solve(problem, "thin_out", iterations=300, threads=1)
+        check_capacitated(problem, result)
+        assert result.lower_bound <= by_mip(problem) + 1e-6 <= result.objective + 2e-6

@@ -35,7 +35,9 @@ def misfit(name, problem):
         return problem.is_discrete
     if name in ("coarsen", "tour_partition"):
         return problem.matrix is not None
-    return name == "branch_and_bound" or (name == "lagrangian" and not problem.is_discrete)
+    return name in ("branch_and_bound", "thin_out") or (
+        name == "lagrangian" and not problem.is_discrete
+    )
 
 
 def solve_checked(problem, spec, names=(), **budget):

@@ -86,8 +86,8 @@ class CapacitatedDual(Dual):
             return [*self._guess_with_rents(solution, guesses[0]), *guesses]
         distances = state.distance[: problem.n]
         paid = state.tariff.rate * np.where(distances > state.tariff.radius, 0, distances)
-        # With multipliers of 0, the bound is the least that enough capacity costs.
-        return [floats(problem.n), paid + state.tariff.opening[solution.sites].sum() / problem.n]
+        shares = (self.demand / (self.demand.mean() or 1.0) + 1) / (2 * problem.n)
+        return [paid + state.tariff.opening[solution.sites].sum() * shares]
 
     def _guess_with_rents(self, solution: Solution, others: Floats) -> list[Floats]:
         """The customers of a full facility share what it is worth in proportion to their demands."""
