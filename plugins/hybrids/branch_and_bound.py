@@ -68,12 +68,12 @@ class BranchAndBound(Metaheuristic):
 
     def search(self, solution: Solution, run: Run) -> None:
         run.prove(run.problem.least_cost)
-        if _can_bound(run):
-            self._bound(solution, run)
-        if not run.stopped:
+        tree = self._bound(solution, run) if _can_bound(run) else None
+        if not (run.stopped or (tree and tree.proves_infeasible)):
             run.solve(self.solver, solution)
 
-    def _bound(self, solution: Solution, run: Run) -> None:
+    def _bound(self, solution: Solution, run: Run) -> Tree | None:
+        """Raise the bound for as long as that pays; return the last tree, if there was one."""
         problem, share = run.problem, _BOUND_SHARE * run.remaining.expected_work
         work = work_per_customer(self.effort, solution) * problem.n
         short = Budget(work=work) & run.remaining.split(_SCOUT_SHARE)[0]
@@ -83,7 +83,7 @@ class BranchAndBound(Metaheuristic):
                 self.solver, solution, Budget(work=_EAGER * work) & run.remaining.split(0.5)[0]
             )
         if run.is_over:
-            return
+            return None
         if not (solution.is_feasible or problem.site_count <= _most_sites(problem)):
             run.solve(self.solver, solution, run.remaining.split(0.5)[0])
         dual = CapacitatedDual(solution)
@@ -93,17 +93,20 @@ class BranchAndBound(Metaheuristic):
             run.solve(self.scout, _rounded(dual, solution), short)
             _take_best(solution, run)
         if self.exact and _tree_pays(dual, run):
-            self._take_turns(dual, solution, work, run)
+            return self._take_turns(dual, solution, work, run)
+        return None
 
-    def _take_turns(self, dual: CapacitatedDual, solution: Solution, work: float, run: Run) -> None:
+    def _take_turns(
+        self, dual: CapacitatedDual, solution: Solution, work: float, run: Run
+    ) -> Tree | None:
         tree, pace, is_ahead, first_turn = None, _EAGER, False, _EAGER * work
         while not run.stopped and (tree := _tree(dual, tree, solution, run)):
             spent, objective = (run.iterations, run.local_searches), _objective(solution)
             bound = max(tree.bound, dual.bound)
             tree.advance(objective, max(pace * work, first_turn), run)
             _take_best(solution, run)
-            if run.stopped or (tree.is_finished and not tree.is_complete):
-                return
+            if run.stopped or tree.is_finished:
+                break
             found = _objective(solution)
             is_closing = found - max(tree.bound, dual.bound) < (1 - _PROGRESS) * (objective - bound)
             is_ahead |= found < objective
@@ -115,6 +118,7 @@ class BranchAndBound(Metaheuristic):
             pace = _EAGER if is_eager else _PROVING if is_fruitless and tree.is_complete else _IDLE
             _ascend(dual, solution, work, run)
             end_round(run, *spent)
+        return tree
 
 
 def _objective(solution: Solution) -> float:
@@ -172,7 +176,7 @@ def _most_sites(problem: Instance) -> int:
 def _tree(dual: CapacitatedDual, tree: Tree | None, solution: Solution, run: Run) -> Tree | None:
     """A tree on all the sites that a better solution could use if they are few, else on a core."""
     if tree and tree.is_complete:
-        return None if tree.is_finished else tree
+        return tree
     problem = run.problem
     sites: Ints = np.arange(problem.site_count)
     if dual.reduced_costs is not None and solution.is_feasible:

@@ -116,6 +116,12 @@ def test_demands_that_meet_a_capacity_only_up_to_rounding_fit():
     assert (result.stop, result.objective) == ("optimal", pytest.approx(9))
 
 
+def test_a_proof_that_nothing_is_feasible_ends_the_search():
+    problem = Problem.discrete([[0, 0], [1, 0], [2, 0]], 2, demands=[2, 2, 2], capacities=3)
+    with pytest.raises(varignon.UnreachableError, match="overloads"):
+        varignon.solve(problem, time=1e6, threads=1)
+
+
 def test_a_counted_run_repeats_at_any_number_of_threads():
     problem = capacitated("free p", "sites", False, n=60, p=8, seed=2)
     first, second = (varignon.solve(problem, threads=threads) for threads in (1, 2))

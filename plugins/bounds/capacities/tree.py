@@ -48,6 +48,10 @@ class Tree:
         return not (self._waiting or self._dive)
 
     @property
+    def proves_infeasible(self) -> bool:
+        return self.is_complete and self.is_finished and self.bound == self._ceiling
+
+    @property
     def bound(self) -> float:
         """No solution on the tree's sites costs less."""
         lowest = [node.bound for node in self._dive] + [each[0] for each in self._waiting[:1]]
@@ -63,7 +67,7 @@ class Tree:
             if node.bound < self._cutoff:
                 self._keep(self._explore(node, run))
             self._annealing_credit += _ANNEALING * (run.work - before)
-        if self.is_complete and (self._cutoff < self._ceiling or not self.is_finished):
+        if self.is_complete and not self.proves_infeasible:
             run.prove(self.bound)
 
     def _lower_cutoff(self, objective: float, run: Run) -> None:
