@@ -12,9 +12,10 @@ import math
 
 import numpy as np
 
-from varignon import Budget, Run, Solution
+from varignon import Run, Solution
 from varignon.kernels import Floats, Ints, floats
 
+from ..tools.rounds import work_in_time
 from .dual import ROUNDING, Dual
 
 _DEAR = 5e7  # pairs of a site and a customer of its cluster, from which on sampling pays
@@ -64,10 +65,7 @@ class SampledDual(Dual):
         """Or a sample, unless the time for all of them has come."""
         patience = _PATIENCE if self.bound > -math.inf else _PATIENCE / 2
         is_due = self._sampled_work >= patience * self._whole_work
-        if (
-            not is_due
-            and Budget(time=run.remaining.time).expected_work > _RESERVE * self._whole_work
-        ):
+        if not is_due and work_in_time(run) > _RESERVE * self._whole_work:
             return self._value(self._sample(), multipliers, run)
         if not self._value(np.arange(len(self.usage)), multipliers, run):
             return False

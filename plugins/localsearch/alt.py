@@ -5,9 +5,11 @@ import attrs
 from varignon import Run, Solution, parameter
 from varignon.kernels import State, alternate, kernel
 
-_LONGEST_ROUND = (
-    10  # slices of work. Shorter rounds are never cut, so results do not hang on slices.
-)
+from ..tools.rounds import work_in_time
+
+# In slices of work. Shorter rounds are cut only when time is up, so results do not hang on slices.
+_LONGEST_ROUND = 10
+_QUICK = 100_000  # the work of one distance for each customer, up to which no round overruns much
 
 
 @attrs.frozen(kw_only=True)
@@ -27,17 +29,20 @@ class Alt:
 
         def go_on(until: int) -> bool:
             nonlocal left
-            left = _alternate(state, left, self.repair, until)
+            longest = _LONGEST_ROUND * until
+            if state.space.customers * state.space.effort > _QUICK:
+                longest = max(until, min(longest, work_in_time(run)))
+            left = _alternate(state, left, self.repair, longest, until)
             return not left
 
         run.complete(solution, go_on)
 
 
 @kernel
-def _alternate(state: State, rounds: int, repair: bool, until: int) -> int:
+def _alternate(state: State, rounds: int, repair: bool, longest: int, until: int) -> int:
     """Play up to so many rounds, or -1 for any number; return how many are left, or 0 at the end."""
     while rounds and state.meter.work < until:
-        if not alternate(state, repair, _LONGEST_ROUND * until):
+        if not alternate(state, repair, longest):
             return 0
         rounds -= not state.unsettled.size
     return rounds

@@ -12,6 +12,7 @@ from varignon.kernels import floats, ints
 from ..localsearch.alt import Alt
 from ..localsearch.fast_interchange import FastInterchange
 from ..tools.order import sweep_order
+from ..tools.rounds import work_in_time
 from .walks import Walk, walk_by_relocations, walk_by_swaps
 
 _LEVELS = 40  # temperatures, at least
@@ -74,6 +75,10 @@ class LocalAnnealing(Metaheuristic):
         budget, least, done = run.remaining, run.problem.least_cost, 0
         total = min(budget.iterations * length, budget.local_searches * per_search, 2.0**60)
         work = int(min(_MOST_WORK, budget.expected_work / _LEVELS)) + 1
+        # Where work sets the pace, a call cools through several levels: other threads then seldom wait.
+        is_paced = budget.work == budget.expected_work < math.inf
+        walk.level_work, levels = work, max(1, _MOST_WORK // work) if is_paced else 1
+        walk.cooling = (self.cold / self.hot) ** min(1.0, work / max(budget.expected_work, 1))
         while not run.stopped:
             avoidable = max(1e-9, 1.0 - least / run.best.cost) if run.best and least else 1.0
             cooled = max(run.progress, done / total)
@@ -86,7 +91,9 @@ class LocalAnnealing(Metaheuristic):
             )
             steps = math.ceil(min(total / _LEVELS, total - done, most))
             walk.steps, walk.iterations = steps, 0
-            go(solution.state, walk, run.stream, work)
+            walk.deadline = max(work, work_in_time(run))
+            until = max(work, min(levels * work, run.remaining.work))
+            go(solution.state, walk, run.stream, int(until))
             before, done = done, done + steps - walk.steps
             searches = done // per_search - before // per_search
             run.count(iterations=walk.iterations, local_searches=searches, costs=walk.costs)

@@ -25,11 +25,14 @@ _OWN, _OWN_OR_SECOND = 0.4, 0.7  # how often a near move takes these facilities 
 _TOO_MANY_TO_RANK = 2000  # facilities, for which finding a vicinity costs more than a move
 _CLOSING = 0.4  # the share of far moves that park a facility, where p is free
 _HOPE = 3.0  # how many times the gain of its last round a trial may still gain
-_NEVER = 1 << 62
 
 
 class Walk(Struct):
     temperature: float  # as a share of the mean cost per facility, parked or not
+    cooling: float  # the factor from one level of temperature to the next,
+    level_work: int  # which begins after so much work:
+    level_end: int  # when the solution's meter reads this
+    deadline: int  # the reading at which even a relocation in mid-course must end
     far: float  # the share of relocations that may come from anywhere
     steps: int  # how many more this call may take
     length: int  # of an iteration, in steps
@@ -38,6 +41,15 @@ class Walk(Struct):
     iterations: int
     order: Ints  # the sites, in the order of a sweep
     rest: Ints  # for how many sweeps each entry of `order` is passed over
+
+
+@routine(inline=True)
+def _temperature(state: State, walk: Walk) -> float:
+    """In units of cost, on the level that begins now."""
+    walk.level_end = state.meter.work + walk.level_work
+    temperature = walk.temperature * total_cost(state) / state.places.count
+    walk.temperature *= walk.cooling
+    return temperature
 
 
 @routine(inline=True)
@@ -76,8 +88,10 @@ def _propose_closing(state: State, stream: Stream) -> tuple[int, float]:
 def walk_by_swaps(state: State, walk: Walk, stream: Stream, until: int) -> None:
     """Sweep over the sites, offering each its best swap. A site that was far too dear rests."""
     rest, rival = walk.rest, -1
-    temperature = walk.temperature * total_cost(state) / state.places.count
+    temperature = _temperature(state, walk)
     while walk.steps and state.meter.work < until:
+        if state.meter.work >= walk.level_end:
+            temperature = _temperature(state, walk)
         position, site = walk.position, walk.order[walk.position]
         state.meter.work += 3
         rest[position] -= 1
@@ -123,13 +137,15 @@ def _propose_near(state: State, stream: Stream) -> tuple[int, int]:
 
 
 @routine
-def _try_relocation(state: State, facility: int, site: int, allowance: float) -> None:
+def _try_relocation(
+    state: State, facility: int, site: int, allowance: float, deadline: int
+) -> None:
     """Move a facility and alternate. Keep that if it is a change, of at most the allowance."""
     before, cost = total_cost(state), math.inf
     limit = before + allowance
     kernels.begin(state)
     kernels.move(state, facility, at_site(state.sites, site))
-    while kernels.alternate(state, True, _NEVER):
+    while kernels.alternate(state, True, deadline) and state.meter.work < deadline:
         previous, cost = cost, total_cost(state)
         # Rounds gain less and less: give up when many more like this one would not suffice.
         if cost - limit > _HOPE * (previous - cost):
@@ -145,8 +161,10 @@ def _try_relocation(state: State, facility: int, site: int, allowance: float) ->
 @kernel
 def walk_by_relocations(state: State, walk: Walk, stream: Stream, until: int) -> None:
     """Move a facility onto a customer, alternate, and keep or undo."""
-    temperature = walk.temperature * total_cost(state) / state.places.count
+    temperature = _temperature(state, walk)
     while walk.steps and state.meter.work < until:
+        if state.meter.work >= walk.level_end:
+            temperature = _temperature(state, walk)
         state.meter.work += 100
         is_far = uniform(stream) < walk.far
         facility, site = _propose_far(state, stream) if is_far else _propose_near(state, stream)
@@ -154,5 +172,6 @@ def walk_by_relocations(state: State, walk: Walk, stream: Stream, until: int) ->
             facility, change = _propose_closing(state, stream)
             site = state.tariff.parking if change < math.inf else -1
         if facility >= state.fixed and site >= 0:
-            _try_relocation(state, facility, site, -temperature * math.log(1.0 - uniform(stream)))
+            allowance = -temperature * math.log(1.0 - uniform(stream))
+            _try_relocation(state, facility, site, allowance, walk.deadline)
         _end_step(state, walk)

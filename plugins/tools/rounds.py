@@ -31,6 +31,11 @@ def work_per_customer(effort: float, solution: Solution) -> float:
     return 1e3 * effort * slowness
 
 
+def work_in_time(run: Run) -> int:
+    """About how much work fits into the time that is left, as a number that kernels can take."""
+    return int(min(Budget(time=run.remaining.time).expected_work, 2.0**60))
+
+
 def rounds(run: Run, solution: Solution, effort: float, searches: int) -> Iterator[Round]:
     """Budgets for up to so many searches at a time, each of about `effort` µs for each customer."""
     full = work_per_customer(effort, solution) * run.problem.n

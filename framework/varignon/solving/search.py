@@ -31,8 +31,9 @@ from .assigning import assignment_in, try_assignment
 from .ending import POLISH_SHARE, conclude, is_flat
 from .outcome import result_of
 
-_WRAPPING_UP = 3e-7  # seconds for each customer that are kept back to price the result
-_REASSIGNING = 20  # times as long, with capacities
+# For each customer, the seconds that are kept back to price the result, and the distances it takes.
+_WRAPPING_UP, _LAST_DISTANCES = 3e-7, 12
+_REASSIGNING = 20  # times those seconds, with capacities
 _WORK_FOR_TARGET = 10  # times the default work, if a target is the only budget
 _BACKSTOP = 10  # times its nominal length after which the clock ends the default budget,
 _EARLIEST_BACKSTOP = 10.0  # but never before so many seconds
@@ -131,7 +132,9 @@ def _without_idle_capacities(problem: Instance, solver: Any) -> Instance:
 
 
 def _wrapping_up(problem: Instance) -> float:
-    return _WRAPPING_UP * problem.n * (1 if problem.capacities is None else _REASSIGNING)
+    distances = _LAST_DISTANCES * problem.layout.space.effort / WORK_PER_SECOND
+    pricing = _WRAPPING_UP * (1 if problem.capacities is None else _REASSIGNING)
+    return problem.n * (pricing + distances)
 
 
 def _lower_bound(run: Run, result: Result) -> float | None:
@@ -204,7 +207,7 @@ def _budget(limits: dict[str, Any], solver: Any, problem: Instance, monitor: Mon
         monitor.backstop = max(_EARLIEST_BACKSTOP, _BACKSTOP * given["work"] / WORK_PER_SECOND)
     if "time" in given:
         given["time"] *= 1 - POLISH_SHARE * is_flat(problem)
-        given["time"] -= monitor.clock.now() + _wrapping_up(problem)
+        given["time"] -= _wrapping_up(problem) + monitor.clock.now()
     if (own := getattr(solver, "iterations", None)) is not None:
         given["iterations"] = min(own, given.get("iterations", own))
     return Budget(**given)
