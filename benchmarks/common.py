@@ -78,7 +78,8 @@ def measure(row, spec, seconds, seed):
     result = varignon.solve(row.problem(), spec, time=seconds, seed=seed, threads=1)
     if row.optimal and result.objective < row.best - 1e-4:
         raise AssertionError(f"{row} is beaten with {result.objective}, which is a bug")
-    if (result.lower_bound or 0) > row.best + 1e-4:
+    has_two_decimals = not (row.discrete or row.optimal) and round(row.best, 2) == row.best
+    if (result.lower_bound or 0) > row.best + (0.005 if has_two_decimals else 1e-4):
         raise AssertionError(f"the bound {result.lower_bound} on {row} is false")
     return result
 

@@ -7,6 +7,7 @@ from varignon import Preset, hookimpl
 
 from .costs import Euclidean, GreatCircle, Lp, Manhattan, Sqeuclidean
 from .hybrids.branch_and_bound import BranchAndBound
+from .hybrids.branch_and_price import BranchAndPrice, WithBound
 from .hybrids.by_packing import ByPacking
 from .hybrids.cluster_cover import ClusterCover
 from .hybrids.coarsen import Coarsen
@@ -129,6 +130,8 @@ def varignon_drivers() -> list[type]:
         TransportAnnealing,
         ClusterCover,
         RelaxAndRound,
+        BranchAndPrice,
+        WithBound,
         Decompose,
         Coarsen,
         MergeDuplicates,

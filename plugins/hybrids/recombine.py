@@ -1,16 +1,20 @@
 """Many short searches, and the best parts of each."""
 
 from collections import deque
+from collections.abc import Callable
 from functools import partial
 
 import attrs
 
-from varignon import Driver, LocalSearch, Metaheuristic, Run, Snapshot, Solution, parameter
+from varignon import Budget, Driver, LocalSearch, Metaheuristic, Run, Snapshot, Solution, parameter
 from varignon.kernels import Tariff
 
 from ..merging.clusters import best_cover
 from ..merging.regions import Pyramid
-from ..tools.rounds import Task, rounds, search_afresh
+from ..tools.rounds import Round, Task, rounds, search_afresh
+
+# The budgets of a round's searches, and any other tasks that find solutions.
+Plan = Callable[[Round], tuple[list[Budget], list[Task[Snapshot | None]]]]
 
 _COVER_SHARE = 4  # the work of a cover, in searches
 _POOL_CUSTOMERS = 2_000_000  # the most that the pool's solutions may have in all
@@ -36,6 +40,9 @@ class Recombine(Metaheuristic):
     )
 
     def search(self, solution: Solution, run: Run) -> None:
+        self._recombine(solution, run, lambda round_: (round_.budgets, []))
+
+    def _recombine(self, solution: Solution, run: Run, plan: Plan) -> None:
         pool: deque[Snapshot] = deque(maxlen=min(self.pool, _POOL_CUSTOMERS // run.problem.n))
         pyramid, turn = Pyramid(solution, self.local_search, run), 0
 
@@ -50,8 +57,9 @@ class Recombine(Metaheuristic):
                 run.refine(self.local_search, solution)
 
         for round_ in rounds(run, solution, self.effort, self.searches):
+            budgets, others = plan(round_)
             tasks: list[Task[Snapshot | None]] = []
-            for budget in round_.budgets:
+            for budget in budgets:
                 solver, turn = self.solvers[turn % len(self.solvers)], turn + 1
                 tasks.append((partial(search_afresh, solver), budget))
             # After 1, 2, 4, 8, ... fruitless rounds, in the place of one search.
@@ -64,7 +72,7 @@ class Recombine(Metaheuristic):
                     partial(_cover, [solution.snapshot(), *pool], solution.state.tariff),
                     budget,
                 )
-            run.perform(tasks, use)
+            run.perform(others + tasks, use)
 
 
 def _cover(pool: list[Snapshot], tariff: Tariff, run: Run) -> Snapshot | None:

@@ -5,6 +5,8 @@ import attrs
 from varignon import Choice, Driver, Instance, Metaheuristic, Run, Solution, parameter
 from varignon.kernels import Form
 
+from ..tools.suitability import is_finite
+
 
 @attrs.frozen
 class Sequence(Metaheuristic):
@@ -23,10 +25,7 @@ class Sequence(Metaheuristic):
 
     @property
     def finite(self) -> bool:
-        return all(
-            getattr(stage, "iterations", None) is not None or getattr(stage, "finite", False)
-            for stage in self.stages
-        )
+        return all(map(is_finite, self.stages))
 
     def search(self, solution: Solution, run: Run) -> None:
         for number, stage in enumerate(self.stages, 1):

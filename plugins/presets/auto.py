@@ -7,13 +7,13 @@ _ON_SITES = f"lagrangian(start=local_annealing(cold=0.003, iterations=12), ungui
 _WITHOUT_PROOF = "lagrangian(exact=False)"
 
 _IN_THE_PLANE = """by_size(
-    size=n, limit=15000, small=recombine,
-    large=by_size(
+    size=n, limit=15000, small=branch_and_price,
+    large=with_bound(solver=by_size(
         size=n / p, limit=60,
         small=decompose(
             solver=recombine(effort=20, pool=0), size=200, effort=100,
             local_search=chain([fast_interchange, alt])),
-        large=sequence([coarsen(share=0.5), decompose(size=16)], share=1)))"""
+        large=sequence([coarsen(share=0.5), decompose(size=16)], share=1))))"""
 
 # The dual's work grows with n * n / p, and the memory of each search with n.
 _ON_MANY_SITES = f"""by_size(

@@ -54,7 +54,7 @@ class Lister:
             cap=caps,
             value=floats(len(sites)),
         )
-        _set_caps(self._catchment, self._tariff, caps)
+        set_caps(self._catchment, self._tariff, caps)
         arguments = (
             self._space,
             self._tariff,
@@ -82,7 +82,7 @@ class Lister:
 
 
 @kernel
-def _set_caps(catchment: Catchment, tariff: Tariff, caps: Floats) -> None:
+def set_caps(catchment: Catchment, tariff: Tariff, caps: Floats) -> None:
     for customer in range(len(caps)):
         rate, limit = tariff.rate[customer], math.inf if caps[customer] > 0.0 else -1.0
         if rate:

@@ -21,6 +21,7 @@ _LEAST_COUNT = 25  # iterations, or local searches, that are worth a search of t
 @attrs.frozen
 class Round:
     budgets: list[Budget]  # one for each search; there is at least one
+    number: int  # from 0
     fruitless: int  # rounds in a row, before this one, without a new best solution
 
 
@@ -39,11 +40,12 @@ def work_in_time(run: Run) -> int:
 def rounds(run: Run, solution: Solution, effort: float, searches: int) -> Iterator[Round]:
     """Budgets for up to so many searches at a time, each of about `effort` µs for each customer."""
     full = work_per_customer(effort, solution) * run.problem.n
-    fruitless = 0
+    number = fruitless = 0
     while not run.stopped:
         best, spent = run.best, (run.iterations, run.local_searches)
         work = max(full, run.work / _MOST_SEARCHES, _LEAST_WORK)
-        yield Round(share_out(run, work, searches), fruitless)
+        yield Round(share_out(run, work, searches), number, fruitless)
+        number += 1
         fruitless = fruitless + 1 if run.best is best else 0
         end_round(run, *spent)
 

@@ -37,3 +37,8 @@ def needs_capacities(problem: Instance) -> str | None:
 
 def needs_single_source(problem: Instance) -> str | None:
     return "it needs one facility for each customer" if problem.split else needs_capacities(problem)
+
+
+def is_finite(driver: object) -> bool:
+    """Whether a driver ends without the run's budget."""
+    return getattr(driver, "iterations", None) is not None or getattr(driver, "finite", False)

@@ -16,6 +16,7 @@ from .ledger import Ledger
 from .monitor import Monitor
 
 _PROOF = 1e-9  # a bound within this share of the avoidable cost proves a solution optimal
+_PROOF_OFF_SITES = 1e-6  # where a bound can only approach the optimum
 _EXACT_UP_TO = 1e11  # up to which `is_better` tells whole costs apart
 
 
@@ -116,7 +117,11 @@ class Records(Ledger):
         """How far below a cost a bound may lie, and still prove that cost optimal."""
         if self._is_whole(cost):
             return 0.999
-        return max(0.5 * _PROOF * (cost - self.problem.least_cost), 2.0 * TOLERANCE * cost)
+        return max(0.5 * self._proof * (cost - self.problem.least_cost), 2.0 * TOLERANCE * cost)
+
+    @property
+    def _proof(self) -> float:
+        return _PROOF if self.problem.is_discrete else _PROOF_OFF_SITES
 
     def _is_whole(self, cost: float) -> bool:
         return abs(cost) < _EXACT_UP_TO and self.problem.has_whole_costs
@@ -125,7 +130,7 @@ class Records(Ledger):
     def is_proven(self) -> bool:
         """Whether the best solution is proven optimal."""
         cost, bound = self.best.objective if self.best else math.inf, self.lower_bound or 0.0
-        if cost <= bound or not cost * (1.0 - _PROOF) <= bound:
+        if cost <= bound or not cost * (1.0 - self._proof) <= bound:
             return cost <= bound
         return cost - bound < (0.5 if self._is_whole(cost) else 2.0 * self.margin(cost))
 
