@@ -94,8 +94,9 @@ def test_ctrl_c_keeps_the_best_solution(solver, threads):
         if len(seen) == 3:
             raise KeyboardInterrupt
 
-    result = solve(PROBLEM, solver, time=600, threads=threads, callback=interrupt)
-    check_result(PROBLEM, result)
+    problem = example("euclidean", 1500, 100)  # A small one would be proven first.
+    result = solve(problem, solver, time=600, threads=threads, callback=interrupt)
+    check_result(problem, result)
     assert result.stop == "interrupted"
     assert result.objective <= seen[-1] * (1 + 1e-12)
 

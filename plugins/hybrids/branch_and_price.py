@@ -78,9 +78,10 @@ class BranchAndPrice(Recombine):
 
 @attrs.frozen(kw_only=True)
 class WithBound(Choice):
-    """Run any driver, then prove a lower bound as `branch_and_price` does, if the budget suffices.
+    """Run any driver, and prove a lower bound as `branch_and_price` does, if the budget suffices.
 
-    The driver gets back what the bound leaves. On sites it has the whole budget.
+    The bound follows the driver; under `max_distance` or capacities it comes first. The driver gets
+    whatever the bound leaves of its share. On sites there is no bound, and only the driver runs.
     """
 
     solver: Driver = parameter("vns", "Searches.")
@@ -91,12 +92,8 @@ class WithBound(Choice):
         if problem.is_discrete:
             return self.solver
         solver = compose(self.solver, problem)
-        return _Bounded(
-            solver=solver,
-            share=self.share,
-            local_search=self.local_search,
-            start=getattr(solver, "start", "random_sites"),
-        )
+        bounded = _Bounded(solver=solver, share=self.share, local_search=self.local_search)
+        return attrs.evolve(bounded, start=getattr(solver, "start", bounded.start))
 
 
 @attrs.frozen(kw_only=True)
@@ -118,24 +115,33 @@ class _Bounded(Metaheuristic):
         reason = why_unprovable(problem)
         if problem.n > _MOST_CUSTOMERS:
             reason = reason or f"it is sought for at most {_MOST_CUSTOMERS:,} customers"
-        if reason or self.share * left.expected_work < needed:
-            run.solve(self.solver, solution)
-            _explain(reason or _NO_TIME, run)
-            return
-        rest = 1 - self.share
-        first = run.solve(
-            self.solver, solution, Budget(time=rest * left.time, work=rest * left.work)
+        if self.share * left.expected_work < needed:
+            reason = reason or _NO_TIME
+        rest, share = (
+            1 - self.share,
+            Budget(time=self.share * left.time, work=self.share * left.work),
         )
-        if not run.is_over:
-            budget = Budget(time=self.share * left.time, work=self.share * left.work)
-            if left.expected_work == math.inf:
-                budget = Budget(work=max(needed, first.work * self.share / rest))
-            task = partial(_advance, Proof(problem, self.local_search), solution.snapshot())
-            run.perform([(task, budget & Budget(time=run.remaining.time))], lambda _: None)
-            solution.restore(run.best or solution.snapshot())
-        if not (run.stopped or self.finite):
+        if reason:
             run.solve(self.solver, solution)
-        _explain(_NO_TIME, run)
+        elif left.expected_work == math.inf:  # Only the driver's work can say what a share is.
+            work = run.solve(self.solver, solution).work * self.share / rest
+            if work >= needed:
+                self._prove(solution, Budget(work=work), run)
+        elif problem.features & RELAXED:  # The driver's answer would not help, so it runs unbroken.
+            self._prove(solution, share, run)
+            run.solve(self.solver, solution)
+        else:
+            run.solve(self.solver, solution, Budget(time=rest * left.time, work=rest * left.work))
+            self._prove(solution, share, run)
+            solution.restore(run.best or solution.snapshot())
+            if not (run.stopped or self.finite):
+                run.solve(self.solver, solution)
+        _explain(reason or _NO_TIME, run)
+
+    def _prove(self, solution: Solution, budget: Budget, run: Run) -> None:
+        if not run.is_over:
+            task = partial(_advance, Proof(run.problem, self.local_search), solution.snapshot())
+            run.perform([(task, budget)], lambda _: None)
 
 
 def _advance(proof: Proof, best: Snapshot, run: Run) -> Snapshot:

@@ -71,14 +71,17 @@ _CAPACITIES = f"""by_packing(
         small=cluster_cover(solver={_FLUID}, refiner={_ROUNDED}, effort=1000, share=0.1, searches=4)),
     split=sequence(start=by_demand, share=0.3, stages=[{_COARSE_PACKING}, {_BY_TRANSPORT}]))"""
 
-_BOUNDED = f"by_kind(continuous={_CAPACITIES}, discrete=branch_and_bound(solver={_CAPACITIES}))"
+_BOUNDED = f"""by_kind(
+    continuous=with_bound(solver={_CAPACITIES}, share=0.1),
+    discrete=branch_and_bound(solver={_CAPACITIES}))"""
 
-_OTHER = "local_annealing(start=from_median, hot=0.01)"
+# In the plane, `with_bound` says why there is none.
+_OTHER = "with_bound(solver=local_annealing(start=from_median, hot=0.01))"
 
 AUTO = Preset(
     f"""merge_duplicates(solver=by_model(
         median={_MEDIAN}, centre={_CENTRE}, coverage={_COVERAGE}, fewest={_FEWEST},
         capacities={_BOUNDED}, other={_OTHER}))""",
-    "The default: short runs of local annealing, recombined region by region. On sites a Lagrangian "
-    "bound guides them and proves the gap. Large problems are coarsened or decomposed.",
+    "The default: short runs of local annealing, recombined region by region. A lower bound "
+    "guides them and proves the gap. Large problems are coarsened or decomposed.",
 )

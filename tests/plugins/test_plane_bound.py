@@ -239,6 +239,15 @@ def test_a_limit_on_distance_has_the_relaxed_bound(solver):
     assert relaxed * (1 - 1e-6) <= result.lower_bound <= relaxed < 0.9 * result.objective
 
 
+@pytest.mark.parametrize(("capacity", "stop"), [(100, "optimal"), (4, "work")])
+def test_capacities_have_the_relaxed_bound(capacity, stop):
+    points = [(0, 0), (1, 0), (0, 1), (1, 1), (2, 1), (20, 20), (21, 20)]
+    problem = Problem.continuous(points, 2, capacities=capacity)
+    result, relaxed = solve(problem), best_partition(problem)
+    assert relaxed * (1 - 1e-6) <= result.lower_bound <= relaxed
+    assert result.stop == stop
+
+
 @attrs.frozen
 class Chebyshev:
     def distance(self, ax, ay, bx, by):

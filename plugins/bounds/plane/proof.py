@@ -84,6 +84,7 @@ class Proof:
         return self._best.cost - self._run.margin(self._best.cost)
 
     def _search(self) -> Steps[None]:
+        self._polish()
         setting = self._setting = Setting(self._best, self._run.random.spawn(1)[0])
         if not len(setting.paying) or setting.constant >= self._goal:
             self.bound = setting.constant
@@ -126,7 +127,8 @@ class Proof:
         best = self._best
         hints = best.places[best.sites != best.state.tariff.parking, :3]
         yield from node.improve(rounds, stiffness, hints)
-        self._try_rounding(node)
+        round_into(self._bench, node.columns, self._setting)
+        self._polish()
         # The programme's gap is soon the smaller one, but the bound takes passes to follow.
         proven_gap = best.cost - node.bound
         gap = min(proven_gap, max(abs(best.cost - node.estimate), _LOSS * proven_gap))
@@ -146,8 +148,7 @@ class Proof:
         least = min(bound, self._closed, *(branch.bound for branch in self._waiting))
         self.bound = max(self.bound, least)
 
-    def _try_rounding(self, node: Node) -> None:
-        round_into(self._bench, node.columns, self._setting)
+    def _polish(self) -> None:
         if self._local_search is not None:
             self._run.solve(self._local_search, self._bench, counted=False)
         self._merge()

@@ -79,7 +79,7 @@ class Setting:
         """How far it is natural for each customer's multiplier to move."""
         sizes = np.abs(multipliers - self.least)
         usual = (sizes.sum() + self._speck) / self.rate.sum()
-        return sizes + _LEAST_SIZE * usual * self.rate
+        return np.asarray(sizes + _LEAST_SIZE * usual * self.rate)
 
     def stakes(self, multipliers: Floats, columns: Columns) -> Floats:
         """What each customer gains in the programme's solution, and a little so that none is 0."""
@@ -113,7 +113,7 @@ class Setting:
         columns = new_columns(len(sizes), len(members))
         columns.count, columns.rows, columns.size, columns.usage[:] = len(sizes), members, sizes, 1
         columns.start[1:] = np.cumsum(sizes)
-        columns.cost = np.bincount(own, paid)[facilities] + self.opening
+        columns.cost[:] = np.bincount(own, paid)[facilities] + self.opening
         columns.places = solution.places[facilities, :3].ravel()
         return columns
 
