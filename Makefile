@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test lint docs test-lowest
+.PHONY: demo test test-kernels lint docs test-lowest
 
 demo: $(VENV)/installed
 	$(BIN)/varignon solve examples/towns.csv -p 8 --within 50,100 \
@@ -10,6 +10,10 @@ demo: $(VENV)/installed
 
 test: $(VENV)/installed-dev
 	$(BIN)/python -m pytest -q -n 2
+
+test-kernels: $(VENV)/installed-dev
+	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -q tests/kernels/test_operations.py
+	VARIGNON_PLAIN_NUMBA=1 $(BIN)/python -m pytest -q tests/kernels/test_operations.py
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -1,12 +1,14 @@
 """Independent references in plain numpy, and small random problems of every kind."""
 
 import itertools
+import math
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from varignon import Problem
+from varignon import Budget, Problem, Run, compose
+from varignon.control.monitor import Monitor
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT.parent / "shared" / "data"
@@ -82,8 +84,18 @@ def check_result(problem, result):
     assert np.array_equal(held[: len(problem.fixed)], problem.fixed) or not problem.fixed
     if problem.is_discrete:
         assert len(set(result.sites)) == problem.p
-    if result.lower_bound is not None:
-        assert result.lower_bound <= result.objective
+    if result.lower_bound is not None and _is_small(problem):
+        # Not against the objective, which `solve` never lets a bound exceed.
+        assert result.lower_bound <= brute_force(problem) * (1 + 1e-11)
+
+
+def _is_small(problem):
+    fixed = len(problem.fixed)
+    return problem.is_discrete and math.comb(problem.site_count - fixed, problem.p - fixed) <= 5000
+
+
+def new_run(problem, budget=None, seed=0):
+    return Run(problem, budget or Budget(), Monitor(compose), np.random.default_rng(seed))
 
 
 def brute_force(problem):

@@ -12,6 +12,7 @@ import numba
 import numpy as np
 
 from . import clock, documented
+from .struct import Floats, Ints
 from .units import Unit
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -57,8 +58,13 @@ def kernel(function: Function) -> Function:
 
     def load(*arguments: Any) -> Any:
         nonlocal compiled
-        with compiling():
-            compiled = _backend.entry_point(unit)
+        try:
+            with compiling():
+                compiled = _backend.entry_point(unit)
+        except RecursionError:
+            raise TypeError(
+                f"{unit.name} uses recursion, which kernels cannot; write a loop"
+            ) from None
         return compiled(*arguments)
 
     compiled = load
@@ -67,10 +73,12 @@ def kernel(function: Function) -> Function:
     def call(*arguments: Any) -> Any:
         try:
             return compiled(*arguments)
-        except TypeError:
-            if not any(map(_is_narrow, arguments)):
+        except TypeError as error:
+            if not str(error).startswith("No matching definition"):
                 raise
-        return _call_widened(compiled, arguments)
+        if not any(map(_is_narrow, arguments)):
+            raise TypeError(_mismatch(unit, arguments))
+        return _call_widened(call, arguments)
 
     return cast(Function, _declared(call, unit))
 
@@ -103,6 +111,22 @@ def _declared(function: Any, unit: Unit) -> Any:
     function.unit = unit
     _backend.declare(function, unit)
     return function
+
+
+def _mismatch(unit: Unit, arguments: tuple[Any, ...]) -> str:
+    """numba's own message names neither the kernel nor what it takes."""
+
+    def kind(each: object) -> str:
+        return str(numba.typeof(each)) if isinstance(each, np.ndarray) else type(each).__name__
+
+    names: dict[object, str] = {Floats: "Floats", Ints: "Ints"}
+    taken = (
+        f"{name}: {names.get(each) or each.__name__}" for name, each in unit.annotations.items()
+    )
+    return (
+        f"{unit.name} takes ({', '.join(taken)}), not ({', '.join(map(kind, arguments))}). "
+        "A State is `solution.state`, and an array must be writable and contiguous, with one axis"
+    )
 
 
 def _is_narrow(argument: object) -> bool:

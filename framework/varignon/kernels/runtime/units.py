@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dis
+import enum
 import functools
 import hashlib
 import inspect
@@ -14,6 +15,7 @@ from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
+import numba
 import numpy as np
 from numba import config, types
 
@@ -115,7 +117,7 @@ def _uses(function: Any) -> Iterator[object]:
     for value in values:  # The list grows with the members of modules, such as `kernels.move`.
         if not isinstance(value, ModuleType):
             yield value
-        elif value not in opened and value.__name__.partition(".")[0] not in _LIBRARIES:
+        elif value not in opened and not _is_library(value.__name__):
             opened.add(value)
             values += [vars(value)[name] for name in names if name in vars(value)]
 
@@ -124,27 +126,40 @@ def _describe(function: Any, callers: tuple[object, ...]) -> str:
     """A function's instructions and all that it uses, without comments or line numbers."""
     parts: list[object] = [function.__defaults__]
     for code in _codes(function.__code__):
-        constants = [each for each in code.co_consts if isinstance(each, int | float | tuple | str)]
+        constants = [each for each in code.co_consts if not isinstance(each, CodeType)]
         parts += [code.co_code, code.co_names, [c for c in constants if c is not function.__doc__]]
-    for value in _uses(function):
-        inner = getattr(value, "py_func", value)  # of numba's own decorators
-        if isinstance(unit := getattr(value, "unit", None), Unit):
-            parts.append(unit.digest)
-        elif isinstance(inner, FunctionType) and inner not in callers:
-            parts.append(_describe(inner, (*callers, inner)))
-        elif isinstance(value, np.ndarray):
-            parts += [value.dtype, value.shape, value.tobytes()]
-        elif isinstance(value, type) and issubclass(value, Struct):
-            parts.append(value._numba_type_)
-        elif isinstance(value, int | float | complex | str | tuple | np.generic):
-            parts.append(value)
-    return repr(parts)
+    return repr(parts + [_describe_value(value, callers) for value in _uses(function)])
+
+
+def _describe_value(value: Any, callers: tuple[object, ...]) -> object:
+    """Plain data that differs whenever the value compiles to other code."""
+    if isinstance(unit := getattr(value, "unit", None), Unit):
+        return unit.digest
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.shape, value.tobytes()
+    if isinstance(value, tuple):
+        return getattr(value, "_fields", ()), [_describe_value(each, callers) for each in value]
+    if isinstance(value, int | float | complex | str | bytes | enum.Enum | np.generic | None):
+        return value
+    if isinstance(value, enum.EnumMeta):
+        return list(value)
+    if isinstance(value, type) and issubclass(value, Struct):
+        return value._numba_type_
+    inner = getattr(value, "__wrapped__", value)  # of numba's own decorators
+    is_own = isinstance(inner, FunctionType) and not _is_library(inner.__module__ or "")
+    if is_own and inner not in callers:
+        return _describe(inner, (*callers, inner))
+    return getattr(value, "__name__", None)
+
+
+def _is_library(module: str) -> bool:
+    return module.partition(".")[0] in _LIBRARIES
 
 
 @functools.cache
 def _runtime_digest() -> str:
     """This package decides how everything is compiled and laid out."""
-    digest = hashlib.sha256(f"{config.BOUNDSCHECK} {np.__version__}".encode())
+    digest = hashlib.sha256(f"{config.BOUNDSCHECK} {np.__version__} {numba.__version__}".encode())
     for path in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(path.read_bytes())
     return digest.hexdigest()
