@@ -76,12 +76,22 @@ def keep_if_new(row, result):
         BEATEN.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
 
 
+def tutorials_annealer():
+    page = (Path(__file__).parents[1] / "docs/kernels.md").read_text(encoding="utf-8")
+    exec(page.split("```python\n")[1].split("```")[0], scope := {"__name__": "tutorial"})
+    return scope["MyAnnealer"]()
+
+
 VNS = "vns(neighbourhood=interchange, local_search={})"
 SWAPS = "vns(neighbourhood=p_median, local_search=fast_interchange)"
 SUITES = [
     suite("vns-alt", ["u1060"], 5, spec=VNS.format("alt"), seeds=5, p=(50, 100, 150)),
     suite("vns-rls", ["u1060"], 5, spec=VNS.format("rls"), seeds=5, p=(50, 100, 150)),
     suite("vns-orlib", ["pmed"], 2, spec=SWAPS, seeds=1, discrete=True),
+    suite("grasp", ["pcb3038"], 2, spec="grasp", seeds=5, discrete=True, p=(100,)),
+    suite("alns", ["pcb3038"], 2, spec="alns", seeds=5, discrete=True, p=(100,)),
+    suite("tutorial", ["pcb3038"], 2, spec=tutorials_annealer(), seeds=5, p=(100,)),
+    suite("local-annealing", ["pcb3038"], 2, spec="local_annealing", seeds=5, p=(100,)),
     suite("eilon50", ["eilon50"], 1),
     suite("plane", ["p654", "u1060"], 5),
     suite("pcb3038", ["pcb3038"], 20),

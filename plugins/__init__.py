@@ -25,10 +25,12 @@ from .localsearch.chain import Chain
 from .localsearch.descent import Descent
 from .localsearch.fast_interchange import FastInterchange
 from .localsearch.ialt import Ialt
+from .localsearch.nearby_swaps import NearbySwaps
 from .localsearch.projection import Projection
 from .localsearch.rls import Rls
 from .localsearch.smoothing import Smoothing
 from .metaheuristics.acceptance import Acceptance, Metropolis, Threshold
+from .metaheuristics.alns import Alns
 from .metaheuristics.annealing import Annealing
 from .metaheuristics.ant_colony import AntColony
 from .metaheuristics.breeding import (
@@ -41,8 +43,19 @@ from .metaheuristics.breeding import (
 )
 from .metaheuristics.exhaustive import Exhaustive
 from .metaheuristics.genetic import Genetic
+from .metaheuristics.grasp import Grasp
 from .metaheuristics.local_annealing import LocalAnnealing
 from .metaheuristics.multistart import Multistart
+from .metaheuristics.operators import (
+    DestroyOperator,
+    GreedyInsertion,
+    NeedyInsertion,
+    RandomRemoval,
+    RelatedRemoval,
+    RepairOperator,
+    SampledInsertion,
+    WorstRemoval,
+)
 from .metaheuristics.ruin_and_recreate import RuinAndRecreate
 from .metaheuristics.tabu import Tabu, TabuOptima
 from .metaheuristics.transport_annealing import TransportAnnealing
@@ -63,7 +76,7 @@ from .presets.auto import AUTO
 from .presets.papers import PAPERS
 from .starts.by_demand import ByDemand
 from .starts.exact import Exact
-from .starts.greedy import DropDown, Greedy
+from .starts.greedy import DropDown, Greedy, SampleGreedy
 from .starts.random import RandomAssignment, RandomPoints, RandomSites, Spread
 from .starts.relaxed import FromMedian
 from .starts.tour import TourPartition
@@ -88,6 +101,7 @@ def varignon_starts() -> list[type]:
         Spread,
         ByDemand,
         Greedy,
+        SampleGreedy,
         DropDown,
         TourPartition,
         Exact,
@@ -102,7 +116,7 @@ def varignon_neighbourhoods() -> list[type]:
 
 @hookimpl
 def varignon_local_searches() -> list[type]:
-    return [Alt, Ialt, FastInterchange, Rls, Descent, Smoothing, Projection, Chain]
+    return [Alt, Ialt, FastInterchange, NearbySwaps, Rls, Descent, Smoothing, Projection, Chain]
 
 
 @hookimpl
@@ -116,6 +130,8 @@ def varignon_drivers() -> list[type]:
         Annealing,
         Genetic,
         AntColony,
+        Grasp,
+        Alns,
     ]
     return [
         *classic,
@@ -151,6 +167,8 @@ def varignon_parts() -> dict[type, list[type]]:
         Acceptance: [Metropolis, Threshold],
         Selection: [SquaredRank, Tournament],
         Crossover: [MixLocations, MixAssignments],
+        DestroyOperator: [RandomRemoval, RelatedRemoval, WorstRemoval],
+        RepairOperator: [GreedyInsertion, SampledInsertion, NeedyInsertion],
     }
 
 

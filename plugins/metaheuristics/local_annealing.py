@@ -51,11 +51,14 @@ class LocalAnnealing(Metaheuristic):
             run.refine(Alt(), solution)
         if not solution.movable:
             return
-        self._cool(solution, run, swapping=swapping)
-        if run.best and run.best.cost < solution.cost:
-            solution.restore(run.best)
-        if swapping and not run.is_over:
-            run.refine(FastInterchange(), solution)
+        while True:
+            self._cool(solution, run, swapping=swapping)
+            if run.best and run.best.cost < solution.cost:
+                solution.restore(run.best)
+            if swapping and not run.is_over:
+                run.refine(FastInterchange(), solution)
+            if run.stopped:  # It is not if that descent has renewed the run's patience.
+                return
 
     def _cool(self, solution: Solution, run: Run, *, swapping: bool) -> None:
         order = sweep_order(solution) if swapping else ints(0)

@@ -99,7 +99,7 @@ def _nudge(state: State, stream: Stream, facility: int) -> int:
 def _propose(state: State, stream: Stream) -> tuple[int, int]:
     """A facility and its new site, which may be -1."""
     anyone = state.fixed + below(stream, state.places.count - state.fixed)
-    is_parked = state.places.site[anyone] == state.tariff.parking
+    is_parked = kernels.place_of(state.places, anyone)[3] == state.tariff.parking
     if state.space.discrete and not is_parked and uniform(stream) < _NUDGE:
         return anyone, _nudge(state, stream, anyone)
     customer, draw = below(stream, state.space.customers), uniform(stream)
@@ -118,7 +118,7 @@ def _walk(state: State, walk: _Walk, stream: Stream, until: int) -> None:
     while walk.steps and state.meter.work < until:
         walk.steps, state.meter.work = walk.steps - 1, state.meter.work + 200
         facility, site = _propose(state, stream)
-        if site < 0 or site == state.places.site[facility]:
+        if site < 0 or site == kernels.place_of(state.places, facility)[3]:
             continue
         temperature, cost = walk.temperature * walk.cost / state.places.count, math.inf
         limit = walk.cost - temperature * math.log(1.0 - uniform(stream))

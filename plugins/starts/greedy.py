@@ -1,10 +1,13 @@
 """Starts that add or drop one facility at a time."""
 
+import math
+
 import attrs
 
 from varignon import LocalSearch, Run, Solution, parameter
 from varignon.kernels import open_sites
 
+from ..tools.sampling import open_by_samples
 from ..tools.swaps import best_opening
 from .random import RandomSites
 
@@ -28,6 +31,19 @@ class Greedy:
             solution.reassign()
             run.refine(self.local_search, solution)
         RandomSites().construct(solution, run)
+
+
+@attrs.frozen(kw_only=True)
+class SampleGreedy:
+    """Open the best of a few random sites, again and again (Resende and Werneck 2004)."""
+
+    sample: int | None = parameter(
+        None, "Sites drawn for each facility; None is log2(sites / p), rounded up.", low=1
+    )
+
+    def construct(self, solution: Solution, run: Run) -> None:
+        usual = math.ceil(math.log2(max(2, run.problem.site_count / run.problem.p)))
+        open_by_samples(solution, run.problem.p, self.sample or usual, run)
 
 
 @attrs.frozen(kw_only=True)

@@ -18,7 +18,7 @@ from .progress import Update, progress_bar
 if TYPE_CHECKING:
     from ..experiments.comparing import Experiment
 
-_BUDGETS = {"time", "iterations", "local_searches"}
+_BUDGETS = {"time", "iterations", "local_searches", "patience"}
 
 Instances = Annotated[
     list[Path] | None,
@@ -63,6 +63,7 @@ class Settings:
     time: options.Time = None
     local_searches: options.LocalSearches = None
     iterations: options.Iterations = None
+    patience: options.Patience = None
     references: Annotated[
         Path | None,
         option(

@@ -38,6 +38,9 @@ Time = Annotated[float | None, option(help="Stop after so much wall time.", meta
 Iterations = Annotated[
     int | None, option(help="Stop after so many iterations of the driver.", metavar="N")
 ]
+Patience = Annotated[
+    int | None, option(help="Stop after so many iterations without a better solution.", metavar="N")
+]
 LocalSearches = Annotated[
     int | None, option(help="Stop after so many local searches.", metavar="N")
 ]
@@ -193,10 +196,7 @@ class Search:
     time: Time = None
     iterations: Iterations = None
     local_searches: LocalSearches = None
-    patience: Annotated[
-        int | None,
-        option(help="Stop after so many iterations without a better solution.", metavar="N"),
-    ] = None
+    patience: Patience = None
     target: Annotated[float | None, option(help="Stop at this cost or below.", metavar="COST")] = (
         None
     )

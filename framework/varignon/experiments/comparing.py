@@ -92,6 +92,7 @@ def compare(
     time: float | None = None,
     iterations: int | None = None,
     local_searches: int | None = None,
+    patience: int | None = None,
     references: FilePath | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -105,7 +106,7 @@ def compare(
     go to `read`. Runs that `out` already holds are not repeated. `callback` is given the number
     of runs that are done, and their total.
     """
-    budget = equal_budget(time, iterations, local_searches)
+    budget = equal_budget(time, iterations, local_searches, patience)
     cases = load_cases(instances, p, references, reading)
     jobs = make_jobs(cases, expand_solvers(solvers, cases), list_seeds(seeds), budget)
     with closing(open_pool(workers, scheduler)) as pool:

@@ -75,8 +75,10 @@ def _expanded(solver: object, cases: Sequence[Case]) -> Iterable[object]:
     return [solver]
 
 
-def equal_budget(time: float | None, iterations: int | None, local_searches: int | None) -> Record:
-    limits = check_limits(time, iterations, local_searches, None)
+def equal_budget(
+    time: float | None, iterations: int | None, local_searches: int | None, patience: int | None
+) -> Record:
+    limits = check_limits(time, iterations, local_searches, None, patience)
     if not (budget := {name: value for name, value in limits.items() if value is not None}):
         raise InputError("a fair comparison needs a budget: give --time or --local-searches")
     return budget

@@ -27,7 +27,7 @@ _TYPES: dict[str, Any] = (
         ),
         str,
     )
-    | dict.fromkeys(("seeds", "iterations", "local_searches", "workers", "trials"), int)
+    | dict.fromkeys(("seeds", "iterations", "local_searches", "patience", "workers", "trials"), int)
     | dict.fromkeys(("discrete", "split", *SWITCHES), bool)
     | dict.fromkeys(("time", "rate", "max_distance"), int | float)
     | dict.fromkeys(("opening_cost", "capacity"), int | float | str)

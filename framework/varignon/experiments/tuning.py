@@ -63,6 +63,7 @@ def tune(
     time: float | None = None,
     iterations: int | None = None,
     local_searches: int | None = None,
+    patience: int | None = None,
     references: FilePath | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -75,7 +76,7 @@ def tune(
     options are those of `compare`. The sampler is seeded and every run is stored in `out`, so a
     repeated call replays what is done and goes on from there.
     """
-    study, budget = _new_study(), equal_budget(time, iterations, local_searches)
+    study, budget = _new_study(), equal_budget(time, iterations, local_searches, patience)
     if not isinstance(solver, str) or not has_blanks(solver):
         raise SpecError(
             "the spec has nothing to tune; leave a blank with ... or {a, b}, as in vns(...)"

@@ -11,6 +11,7 @@ import numpy as np
 
 from .. import kernels
 from ..kernels import Floats, Form, State, at_site
+from ..kernels.solution.moves import close
 from .instance import Instance
 from .places import as_rows
 from .standing import Standing
@@ -80,7 +81,7 @@ def _guess_p(problem: Instance) -> int:
             misses = 0
     for facility in reversed(range(len(problem.fixed), state.places.count)):
         if kernels.price_closing(state, facility) < 0:
-            kernels.close(state, facility)
+            close(state, facility)
             kernels.reassign(state)
     return max(1, state.places.count, _enough_capacity(problem))
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .. import kernels
 from ..kernels import Floats, Ints
 from ..kernels.locating.alternate import locate_facilities
-from ..kernels.solution.moves import assign_all, match, unassign_all
+from ..kernels.solution.moves import assign_all, close, match, unassign_all
 from .instance import Instance
 from .move import Move
 from .parts import Origin, cut_out
@@ -56,7 +56,7 @@ class Solution(Standing):
 
     def close(self, facility: int) -> None:
         """Remove a facility and reassign. The last facility takes its number."""
-        kernels.close(self.state, self._movable(facility))
+        close(self.state, self._movable(facility))
         self.reassign()
 
     def assign(self, customers: int | ArrayLike, facilities: int | ArrayLike) -> None:

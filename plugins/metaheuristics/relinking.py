@@ -1,0 +1,124 @@
+"""Path relinking: the walk by swaps from one solution to another, and the pool of those to link."""
+
+import math
+from collections import defaultdict
+
+import attrs
+import numpy as np
+
+from varignon import Run, Snapshot, Solution, kernels
+from varignon.kernels import Floats, State, is_better, kernel
+
+_SAME_PLACE = 1e-6  # of the problem's width, since a Weber point differs in its last digits
+_TOO_ALIKE = 4  # facilities in which a solution must differ from each better one in the pool
+
+
+def unshared(first: Snapshot, second: Snapshot, extent: float) -> tuple[list[int], list[int]]:
+    """The facilities of each that stand where none of the other's does; as many of each."""
+    waiting, theirs = defaultdict(list), []
+    for facility, key in enumerate(_keys(first, extent)):
+        waiting[key].append(facility)
+    for facility, key in enumerate(_keys(second, extent)):
+        if waiting[key]:
+            waiting[key].pop(0)  # Several may share a place, as on the parking site.
+        else:
+            theirs.append(facility)
+    return [facility for left in waiting.values() for facility in left], theirs
+
+
+def _keys(snapshot: Snapshot, extent: float) -> list[object]:
+    if snapshot.problem.is_discrete:
+        return list(snapshot.sites.tolist())
+    return list(map(tuple, np.rint(snapshot.places[:, :3] / (_SAME_PLACE * extent)).tolist()))
+
+
+@attrs.define
+class Pool:
+    """Solutions that are good and unlike each other."""
+
+    capacity: int
+    extent: float
+    members: list[Snapshot] = attrs.Factory(list)
+
+    def differences(self, solution: Snapshot, run: Run) -> list[int]:
+        run.charge(200 * len(solution.places) * len(self.members))
+        return [len(unshared(solution, member, self.extent)[0]) for member in self.members]
+
+    def offer(self, solution: Snapshot, run: Run) -> None:
+        """In a full pool it replaces, of those that cost more, the one most like it."""
+        differences = self.differences(solution, run)
+        dearer = [k for k, each in enumerate(self.members) if is_better(solution.cost, each.cost)]
+        enough = min(_TOO_ALIKE, 1 + len(solution.places) // _TOO_ALIKE)
+        if any(k not in dearer and each < enough for k, each in enumerate(differences)):
+            return
+        if len(self.members) < self.capacity:
+            self.members.append(solution)
+        elif dearer:
+            self.members[min(dearer, key=differences.__getitem__)] = solution
+
+    def partner(self, solution: Snapshot, run: Run) -> Snapshot | None:
+        """A member, drawn in proportion to how much it differs."""
+        differences = np.array(self.differences(solution, run))
+        if not differences.any():
+            return None
+        return self.members[run.random.choice(len(differences), p=differences / differences.sum())]
+
+
+def relink(solution: Solution, origin: Snapshot, guide: Snapshot, run: Run) -> None:
+    """Become the best local minimum within the path from the origin to the guide.
+
+    Each step is the cheapest swap that brings the two closer. Without such a minimum, the solution
+    becomes the middle of the path.
+    """
+    solution.restore(origin)
+    state = solution.state
+    leaving, arriving = unshared(origin, guide, state.space.extent)
+    targets, costs = guide.places[arriving].ravel(), [solution.cost]
+    steps: list[tuple[int, Floats]] = []
+    for facility in set(solution.movable).difference(leaving):
+        kernels.freeze(state, facility, True)
+    try:
+        while len(steps) < len(arriving) and not run.stopped:
+            left = len(arriving) - len(steps)
+            if (moved := _step(state, targets, left)) < 0:
+                break
+            steps.append((moved, targets[4 * left - 4 : 4 * left]))
+            costs.append(solution.cost)
+            run.charge(solution)
+    finally:
+        for facility in solution.movable:
+            kernels.freeze(state, facility, False)
+    minima = [k for k in range(1, len(steps)) if costs[k - 1] > costs[k] <= costs[k + 1]]
+    taken, places = (
+        min(minima, key=costs.__getitem__, default=len(steps) // 2),
+        origin.places.copy(),
+    )
+    if 2 * taken < len(steps):
+        solution.restore(origin)
+    solution.locate()  # It is at the nearer end, so a local search need look only at what differs.
+    for facility, place in steps[:taken]:
+        places[facility] = place
+    solution.reset(places[solution.movable.start :])
+
+
+@kernel
+def _step(state: State, targets: Floats, count: int) -> int:
+    """Make the best swap to one of the first `count` places, which then comes last of them.
+
+    The facility that has moved is frozen, and returned; -1 if none could.
+    """
+    leaving, chosen, least = -1, 0, math.inf
+    for at in range(0, 4 * count, 4):
+        place = targets[at], targets[at + 1], targets[at + 2], int(targets[at + 3])
+        facility, price = kernels.best_swap(state, place, -1)
+        if price < least or leaving < 0:
+            leaving, chosen, least = facility, at, price
+    if leaving < 0:
+        return -1
+    at = 4 * count - 4
+    for k in range(4):
+        targets[at + k], targets[chosen + k] = targets[chosen + k], targets[at + k]
+    place = targets[at], targets[at + 1], targets[at + 2], int(targets[at + 3])
+    kernels.swap(state, leaving, place)
+    kernels.freeze(state, leaving, True)
+    return leaving
