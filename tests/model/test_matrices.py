@@ -1,8 +1,10 @@
 """Dense and sparse matrices, against plain numpy and against each other."""
 
+import gc
 import hashlib
 import pickle
 import tracemalloc
+import weakref
 
 import numpy as np
 import pandas as pd
@@ -75,6 +77,20 @@ def test_the_callers_array_is_copied_once_and_no_more():
     tracemalloc.stop()
     assert peak < 16 * costs.size
     assert not np.shares_memory(problem.matrix, costs)
+
+
+def test_a_solved_matrix_is_freed_without_the_collector():
+    problem = Problem.from_costs(gappy(200, 80, 1), 10)
+    solve(problem, iterations=60, threads=1)  # Compiling leaves circles of its own.
+    problem = Problem.from_costs(gappy(200, 80, 1), 10)
+    store = weakref.ref(problem.stored_matrix.stored)
+    gc.disable()
+    try:
+        solve(problem, iterations=60, threads=1)
+        del problem
+        assert store() is None
+    finally:
+        gc.enable()
 
 
 @pytest.mark.parametrize("model", MODELS)

@@ -74,6 +74,11 @@ class Monitor:
         self._best: Snapshot | None = None
         self._observed = 0
 
+    def close(self) -> None:
+        """Let go of the runs, which refer to it, so that a large problem is freed when its user is done."""
+        self.measure = lambda: (0, 0.0)
+        self.under_way.clear()
+
     def record(self, best: Snapshot, found: float) -> None:
         """Note a new best solution, which was found at that time on the clock."""
         if best.cost >= best.problem.terms.penalty:

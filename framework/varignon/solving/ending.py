@@ -84,6 +84,7 @@ def _shorten_distances(run: Run, solution: Solution, seconds: float) -> None:
     monitor = Monitor(compose)
     monitor.clock = clock
     Run(median, budget, monitor, np.random.default_rng(0)).improve(_POLISHER, polished)
+    monitor.close()
     if not is_better(polished.cost, total):
         return
     places = solution.places

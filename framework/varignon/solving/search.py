@@ -2,7 +2,7 @@
 
 import math
 import os
-from contextlib import suppress
+from contextlib import closing, suppress
 from typing import Any
 
 import attrs
@@ -68,7 +68,7 @@ def solve(
     seed = arrays.whole_number(seed, "the seed", 0)
     threads = available_cores() if threads is None else arrays.whole_number(threads, "threads", 1)
     monitor, (written, spec) = Monitor(compose, callback, observer), _with_spec(solver)
-    with working_for(monitor.clock):
+    with working_for(monitor.clock), closing(monitor):
         posed, problem = problem, _without_idle_capacities(problem, written)
         given = [] if start is None else resolve_places(problem, start)[1]
         places = None if start is None else without_fixed(given, problem)
