@@ -59,7 +59,7 @@ def solve(
 ) -> None:
     """Find the best places for p facilities."""
     from ..files.facilities import read_facilities
-    from ..files.modelling import may_choose_count
+    from ..problems.models import may_choose_count
     from ..solving import studies
     from ..solving.search import solve as solve_problem
 

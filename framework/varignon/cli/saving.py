@@ -39,18 +39,14 @@ class Saving:
         check_outputs(filter(None, [*(self.outputs or ()), self.assignments]), filter(None, inputs))
 
     def check_problem(self, problem: "Problem") -> None:
-        from ..results.exports import PICTURES, check_drawable
+        from ..results.exports import check_drawable
 
+        sites, points = problem.sites is not None, problem.points is not None
         for path in self.outputs or ():
-            known = problem.sites is not None or (
-                path.suffix.lower() in (*PICTURES, ".gpkg") and problem.points is not None
-            )
-            check_drawable(path, has_coordinates=known, geographic=problem.geographic)
-        if self.assignments:
+            check_drawable(path, facilities=sites, customers=points, geographic=problem.geographic)
+        if self.assignments:  # Its rows are customers, so only their coordinates count.
             check_drawable(
-                self.assignments,
-                has_coordinates=problem.points is not None,
-                geographic=problem.geographic,
+                self.assignments, facilities=points, customers=points, geographic=problem.geographic
             )
 
     def write(self, result: "Result", showing: Showing) -> None:

@@ -15,7 +15,6 @@ import numpy as np
 from ..composer.syntax import suggestion
 from ..composer.writing import lasting_spec, to_spec
 from ..errors import InputError, warn
-from ..files.modelling import may_choose_count
 from ..files.reading import read
 from ..files.sources import Source
 from ..files.text import FilePath
@@ -23,6 +22,7 @@ from ..kernels import Floats, Form
 from ..model.cost import arrays_of
 from ..model.matrices import Matrix, blocks_of
 from ..problems.constructors import Problem
+from ..problems.models import may_choose_count
 from ..tables.frames import is_frame
 from ..tables.matching import some
 from .fingerprints import code_digest

@@ -10,7 +10,7 @@ import attrs
 
 from ..composer.blanks import has_blanks
 from ..composer.templates import Template
-from ..errors import InputError, SpecError
+from ..errors import InputError, SpecError, imported
 from ..problems import arrays
 from ..results.atomic import FilePath, write_atomically
 from ..results.exports import to_csv
@@ -144,10 +144,7 @@ def _write_trials(tried: Sequence[tuple[str, float]], folder: Folder) -> None:
 
 
 def _new_study() -> Any:
-    try:
-        import optuna
-    except ImportError:
-        raise InputError("tuning needs Optuna: install Varignon with its `tune` extra") from None
+    optuna = imported("optuna", "tuning", extra="tune")
     verbosity = optuna.logging.get_verbosity()
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     try:

@@ -9,6 +9,7 @@ import numpy as np
 from ..errors import InputError, warn
 from ..kernels.runtime import Floats, Ints
 from ..problems.constructors import Problem
+from ..problems.given_facilities import has_customers_as_sites, site_labels, site_names
 from ..results.result import Result, from_record
 from ..results.storage import is_stored
 from ..tables.axes import named_axes
@@ -47,9 +48,8 @@ def read_listed(
     if not problem.has_matrix and is_points:
         places = read_places(table, options, geographic=problem.geographic)
         is_numbered = all(map(str.isdecimal, places.ids or ())) or table.lookup("site") is not None
-        names = places.names or (
-            None if is_numbered else places.ids
-        )  # as under the heading `depot`
+        # Ids that are words, as under the heading `depot`, serve as names.
+        names = places.names or (None if is_numbered else places.ids)
         problem = _knowing(problem, places.notes, places.locations, names)
         return problem, places.locations, places.table
     numbers, note = _listed_sites(table, problem)
@@ -75,10 +75,7 @@ def _listed_sites(table: Table, problem: Problem) -> tuple[Ints, str]:
             f"{table.label}: if two of the columns {table.listing(unknown)} are coordinates, head "
             "them x and y, or lat and lon. To give sites by their ids, leave those columns out"
         )
-    labels = problem.site_ids if problem.is_discrete else problem.customer_ids
-    ids = list(labels or map(str, range(1, problem.site_count + 1)))
-    are_customers = problem.candidates is None and not problem.has_matrix
-    names = problem.names if are_customers else problem.site_names
+    ids, names = list(site_labels(problem)), site_names(problem)
     # Our own tables number their facilities too, and guard ids from spreadsheets with a quote.
     table = attrs.evolve(
         table, columns=[[cell.removeprefix("'") for cell in column] for column in table.columns]
@@ -97,10 +94,10 @@ def _listed_sites(table: Table, problem: Problem) -> tuple[Ints, str]:
         given, found = table.texts(called), [names[number] for number in numbers]
         if set(given).isdisjoint(found):
             warn(f"{table.label} is matched by id, which puts {given[0]!r} at {found[0]!r}")
-    kind = f"{'names' if by_name else 'ids'} of {'customers' if are_customers else 'sites'}"
-    return np.array(
-        numbers, np.int64
-    ), f"Columns of {table.label}: {table.headings[column]} holds {kind}."
+    what = "names" if by_name else "ids"
+    whose = "customers" if has_customers_as_sites(problem) else "sites"
+    note = f"Columns of {table.label}: {table.headings[column]} holds {what} of {whose}."
+    return np.array(numbers, np.int64), note
 
 
 def _fractional_columns(table: Table) -> list[int]:

@@ -47,11 +47,6 @@ class ModelOptions:
         return {name: value for name, value in given.items() if value is not None}
 
 
-def may_choose_count(problem: Problem) -> bool:
-    """Whether the model finds the number of facilities, if none is given."""
-    return problem.opening_costs is not None or problem.form is Form.COUNT
-
-
 def modelled(draft: Draft, model: ModelOptions, options: Options) -> Problem:
     """The problem under the model. Its p is not checked."""
     problem = draft.problem

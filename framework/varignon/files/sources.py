@@ -9,26 +9,26 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ..errors import InputError, warn
+from ..errors import InputError
 from ..model.cost import Cost
 from ..model.instance import is_spherical
-from ..problems import signs
 from ..problems.constructors import Problem, cost_of
 from ..problems.given_facilities import resolve_places
-from ..tables.details import Details
+from ..problems.models import may_choose_count
 from ..tables.flows import flow_axes, read_flows
 from ..tables.frames import is_frame
 from ..tables.joined import joined
 from ..tables.options import SWITCHES, TEXTS, Options
-from ..tables.points import Points, for_side_table, read_points, warn_of_required_sites
+from ..tables.points import Points, read_points, warn_of_required_sites
 from ..tables.systems import refuse_mixture
 from ..tables.table import Table
 from .amounts import with_given_sites
 from .drafts import Draft, Listed
-from .facilities import Facilities, read_listed, read_places
-from .joining import problem_of_costs
+from .facilities import Facilities, read_listed
+from .from_costs import problem_of_costs
+from .from_points import problem_of_points
 from .literature import read_literature
-from .modelling import ModelOptions, may_choose_count, modelled
+from .modelling import ModelOptions, modelled
 from .opening import Input, name_of, open_costs, open_input, open_table, split_sheet
 from .orlib import is_orlib, read_orlib
 from .text import FilePath, require_path
@@ -251,52 +251,12 @@ class Source:
         options = self.options if self.candidates is None else self.options.without_sites()
         return read_points(table, options, geographic=geographic)
 
-    def _of_points(self, points: Points, table: Table | None) -> Draft:
-        cost = cost_of(self.metric or ("great_circle" if points.geographic else "euclidean"))
-        sites = (
-            None
-            if table is None
-            else read_places(
-                table, for_side_table(table, self.options), geographic=points.geographic
-            )
-        )
-        # Latitude goes with y and longitude with x, so a metric of the other kind turns the pairs.
-        order, notes = (1 if is_spherical(cost) == points.geographic else -1), points.notes
-        if order < 0 and points.geographic:
-            warn("this metric takes degrees for a flat plane; great_circle gives real distances")
-        if order < 0:
-            notes += ("Longitude is x, and latitude is y.",)
-        refuse_mixture({"INPUT": points.system, "the candidates": sites and sites.system})
-        if not (points.geographic or self.metric):
-            signs.check_plane(points.locations)
-        common: dict[str, Any] = {"weights": points.weights, "metric": cost, "ids": points.ids}
-        on_sites: dict[str, Any] = {"rounding": self.rounding}
-        if sites:
-            on_sites |= {"candidates": sites.locations[:, ::order], "site_ids": sites.ids}
-            notes += sites.notes
-        if not (self.discrete or sites) and self.rounding != "none":
-            raise InputError("only a discrete problem can round its distances; add --discrete")
-        locations = points.locations[:, ::order]
-        if points.destinations is not None:
-            if self.discrete and not sites:
-                raise InputError("for flows, --discrete needs --candidates")
-            problem = Problem.flows(
-                locations, points.destinations[:, ::order], 1, **common, **on_sites
-            )
-        elif self.discrete or sites:
-            problem = Problem.discrete(locations, 1, **common, **on_sites)
-        else:
-            problem = Problem.continuous(locations, 1, **common)
-        names, site_names = (
-            None if each is None or each.names is None else tuple(each.names)
-            for each in (points, sites)
-        )
-        of_customers, of_sites = (
-            [Details(each.table)] if each and each.table else []
-            for each in (points, sites or points)
-        )
-        return Draft(
-            problem=attrs.evolve(problem, notes=notes, names=names, site_names=site_names),
-            customers=of_customers,
-            sites=of_sites,
+    def _of_points(self, points: Points, candidates: Table | None) -> Draft:
+        return problem_of_points(
+            points,
+            candidates,
+            self.options,
+            metric=self.metric,
+            discrete=self.discrete,
+            rounding=self.rounding,
         )

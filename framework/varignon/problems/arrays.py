@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError, warn
 from ..kernels import Floats, to_points
-from ..tables.axes import named_axes, require_axes
+from ..tables.axes import Axes, named_axes, require_axes
 from ..tables.frames import frame_table, is_frame
 from ..tables.options import Options
 from ..tables.shapes import is_spatial, spatial_table
+from ..tables.table import Table
 
 Labels = Iterable[object] | None
 
@@ -106,8 +107,7 @@ def _by_headings(frame: Any, what: str, *, globe: bool) -> Any:
     if axes.geographic and not globe:
         warn(f"{what} {_FLAT_DEGREES}")
         return frame
-    points = axes.read(table, Options())
-    return points if axes.geographic == globe else points[:, ::-1]  # Latitude is y.
+    return _read(axes, table, globe=globe)
 
 
 def _by_geometry(frame: Any, what: str, *, globe: bool) -> Floats:
@@ -117,8 +117,12 @@ def _by_geometry(frame: Any, what: str, *, globe: bool) -> Floats:
     axes = require_axes(table, options)
     if axes.geographic and not globe:
         warn(f"{what} {_FLAT_DEGREES}")
-    points = axes.read(table, options)
-    return points if axes.geographic == globe else points[:, ::-1]
+    return _read(axes, table, globe=globe)
+
+
+def _read(axes: Axes, table: Table, *, globe: bool) -> Floats:
+    points = axes.read(table, Options())
+    return points if axes.geographic == globe else points[:, ::-1]  # Latitude is y.
 
 
 def refuse_strays(groups: dict[str, Floats | None], *, squared: bool) -> None:

@@ -2,6 +2,7 @@
 
 import os
 from collections import Counter
+from collections.abc import Sequence
 from typing import TypeVar
 
 import attrs
@@ -70,6 +71,20 @@ def resolve_places(
     return _as_sites(problem, locations, new_sites)
 
 
+def site_labels(problem: Instance) -> Sequence[str]:
+    """The sites' ids, or else their rows from 1. A continuous problem's sites are its customers."""
+    ids = problem.site_ids if problem.is_discrete else problem.customer_ids
+    return ids or [str(site + 1) for site in range(problem.site_count)]
+
+
+def site_names(problem: Instance) -> tuple[str, ...] | None:
+    return problem.names if has_customers_as_sites(problem) else problem.site_names
+
+
+def has_customers_as_sites(problem: Instance) -> bool:
+    return problem.candidates is None and not problem.has_matrix
+
+
 def _of_result(result: Result, problem: Instance) -> ArrayLike:
     if result.locations is not None and not problem.has_matrix:
         if result.problem["geographic"] != problem.geographic:
@@ -86,8 +101,7 @@ def _of_result(result: Result, problem: Instance) -> ArrayLike:
             if is_same and set(problem.fixed) <= set(sites.tolist()):
                 return sites
         return result.locations
-    labels = problem.site_ids or [str(site + 1) for site in range(problem.site_count)]
-    number = {label: site for site, label in enumerate(labels)}
+    number = {label: site for site, label in enumerate(site_labels(problem))}
     if (
         not problem.is_discrete
         or result.site_ids is None
@@ -99,8 +113,7 @@ def _of_result(result: Result, problem: Instance) -> ArrayLike:
 
 def _labelled(problem: Instance, wanted: list[str]) -> Ints | Floats:
     """The sites with these labels or, in a continuous problem, the customers' locations."""
-    own = problem.site_ids if problem.is_discrete else problem.customer_ids
-    labels = own or tuple(str(site + 1) for site in range(problem.site_count))
+    labels = site_labels(problem)
     counts, site_of = Counter(labels), {label: site for site, label in enumerate(labels)}
     for label in wanted:
         if not counts[label]:
@@ -136,11 +149,10 @@ def _as_sites(problem: Own, locations: np.ndarray, label: str | None) -> tuple[O
         numbers.append(vacant[key].pop(0))
     if not new:
         return problem, numbers
-    ids = problem.site_ids or tuple(str(site + 1) for site in range(len(keys)))
     return attrs.evolve(
         problem,
         candidates=arrays.numbers(np.vstack([problem.sites, locations[new]]), "sites"),
-        site_ids=(*ids, *(f"{label} {row + 1}" for row in new)),
+        site_ids=(*site_labels(problem), *(f"{label} {row + 1}" for row in new)),
         site_names=problem.site_names and (*problem.site_names, *[""] * len(new)),
         opening_costs=_for_new_sites(problem.opening_costs, len(new), 0.0),
         capacities=_for_new_sites(problem.capacities, len(new), None),

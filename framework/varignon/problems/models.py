@@ -175,6 +175,11 @@ def _refuse_combinations(form: Form | None, objective: object, fields: dict[str,
             raise InputError(reason)
 
 
+def may_choose_count(problem: Instance) -> bool:
+    """Whether the model finds the number of facilities, if none is given."""
+    return problem.opening_costs is not None or problem.form is Form.COUNT
+
+
 def check_count(problem: Instance, p: int | None) -> None:
     """Whether the model goes with a given number of facilities, or a free one."""
     if problem.form is not Form.COUNT:

@@ -19,9 +19,8 @@ _NO_ROUTE = np.outer(_LARGEST_NUMBERS, (1, 1 / 10, 1 / 100, 1 / 1000, 1 / 60_000
 _ENOUGH_ROWS = 5  # for a pattern among costs to be no accident
 _FIRST_COLUMNS = 8  # among which ids and ranks are looked for
 _SAMPLE = 1000  # rows
-_DECIMAL = re.compile(
-    r"-?(0|[1-9]\d{0,4})\.\d*[1-9]\d*"
-)  # Longer ones are codes, as of census tracts.
+# Longer numbers are codes, as of census tracts.
+_DECIMAL = re.compile(r"-?(0|[1-9]\d{0,4})\.\d*[1-9]\d*")
 _FAR_FROM_ORIGIN = 10  # degrees; made-up points lie nearer
 _NEAR, _FAR = 1, 3  # times the size of the box around the customers
 

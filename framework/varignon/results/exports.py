@@ -2,7 +2,6 @@
 
 import csv
 import io
-import math
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -15,8 +14,8 @@ from .atomic import FilePath, check_extension, write_atomically
 from .findings import Findings
 from .storage import to_json, to_record
 from .sweeps import sweep_table
-from .tables import customer_table, facility_table
-from .units import Units, units_of
+from .tables import TABLES
+from .units import units_of, with_miles
 
 PICTURES = (".png", ".svg", ".pdf")
 DOCUMENTS = (".html", ".xlsx")
@@ -24,22 +23,15 @@ FOR_RESULTS = (".json", *DOCUMENTS, ".csv", ".geojson", ".gpkg", *PICTURES)
 FOR_CUSTOMERS = (".csv", ".geojson", ".gpkg")
 FOR_SWEEPS = (".json", *DOCUMENTS, ".csv", *PICTURES)
 
-_LIKE_OBJECTIVE = (
-    "objective",
-    "saving",
-    "lower_bound",
-    "saving_on_today",
-    "closing_adds",
-    "replacement_adds",
-)
-
 # What a spreadsheet would run as a formula; a plain signed number is safe.
 _FORMULA = re.compile(r"(?![-+]\d+(\.\d+)?$)(\s*[=+\-@]|[\t\r])")
 
 
-def check_drawable(path: FilePath, *, has_coordinates: bool, geographic: bool) -> None:
+def check_drawable(path: FilePath, *, facilities: bool, customers: bool, geographic: bool) -> None:
+    """Refuse a file that needs coordinates which are lacking. The flags say who has any."""
     extension = check_extension(path, FOR_RESULTS)
-    if extension in (*PICTURES, ".geojson", ".gpkg") and not has_coordinates:
+    is_possible = facilities or (customers and extension != ".geojson")
+    if extension in (*PICTURES, ".geojson", ".gpkg") and not is_possible:
         raise InputError(
             f"cannot write {path}: it needs coordinates, which INPUT and --candidates can give"
         )
@@ -55,10 +47,12 @@ def save(
     result: Findings, path: FilePath, *, miles: bool = False, within: Sequence[float] = ()
 ) -> None:
     extension = check_extension(path, FOR_RESULTS)
-    drawable = result.locations is not None or (
-        extension in (*PICTURES, ".gpkg") and result.customers.points is not None
+    check_drawable(
+        path,
+        facilities=result.locations is not None,
+        customers=result.customers.points is not None,
+        geographic=result.problem["geographic"],
     )
-    check_drawable(path, has_coordinates=drawable, geographic=result.problem["geographic"])
     if extension in PICTURES:
         from .drawing.maps import MAP_SIZE, draw_map
         from .drawing.pictures import picture
@@ -68,22 +62,27 @@ def save(
         )
     elif extension in DOCUMENTS:
         write_atomically(path, _document([result], extension, miles, within))
-    elif extension == ".gpkg":
-        write_atomically(path, spatial.to_geopackage(result, spatial.layers_of(result)))
     elif extension == ".json":
         write_atomically(path, to_json(to_record(result)))
     else:
-        table = _with_miles(facility_table(result), units_of(result, miles))
-        write_atomically(path, (to_csv if extension == ".csv" else _to_geojson)(table))
+        layers = spatial.layers_of(result) if extension == ".gpkg" else ["facilities"]
+        _save_tables(result, layers, path, miles=miles)
 
 
 def save_customers(result: Findings, path: FilePath, *, miles: bool = False) -> None:
-    extension = check_extension(path, FOR_CUSTOMERS)
+    _save_tables(result, ["customers"], path, miles=miles)
+
+
+def _save_tables(result: Findings, names: Sequence[str], path: FilePath, *, miles: bool) -> None:
+    """Only a GeoPackage holds more than one."""
+    extension, units = check_extension(path, FOR_CUSTOMERS), units_of(result, miles)
+    tables = {name: with_miles(TABLES[name](result), units) for name in names}
     if extension == ".gpkg":
-        write_atomically(path, spatial.to_geopackage(result, ["customers"]))
+        write_atomically(path, spatial.to_geopackage(result, tables))
+    elif extension == ".geojson":
+        write_atomically(path, to_json(spatial.to_geojson(result, tables[names[0]])))
     else:
-        table = _with_miles(customer_table(result), units_of(result, miles))
-        write_atomically(path, (to_csv if extension == ".csv" else _to_geojson)(table))
+        write_atomically(path, to_csv(tables[names[0]]))
 
 
 def save_sweep(
@@ -104,7 +103,7 @@ def save_sweep(
         write_atomically(path, sweep_json(results))
     else:
         units = units_of(results[0], miles)
-        write_atomically(path, to_csv(_with_miles(sweep_table(results, units, within), units)))
+        write_atomically(path, to_csv(with_miles(sweep_table(results, units, within), units)))
 
 
 def _document(
@@ -117,17 +116,6 @@ def _document(
     from .workbook import workbook
 
     return workbook(results, miles=miles, within=within)
-
-
-def _with_miles(table: dict[str, Any], units: Units) -> dict[str, Any]:
-    """Columns keep their km, whatever is asked for. Those in miles are added after them."""
-    for name in list(table):
-        unit = units.distance if name.endswith("distance") or name == "cost" else None
-        unit = units.objective if name in _LIKE_OBJECTIVE else unit
-        if unit and unit.size != 1:
-            values = np.asarray(table[name]).tolist()
-            table[f"{name}_miles"] = [value and value / unit.size for value in values]
-    return table
 
 
 def sweep_json(results: Sequence[Findings]) -> str:
@@ -149,33 +137,3 @@ def to_csv(table: Mapping[str, Any]) -> str:
     text = output.getvalue()
     # Without the mark, Excel assumes a code page.
     return text if text.isascii() else "\ufeff" + text
-
-
-def _to_geojson(table: Mapping[str, Any]) -> str:
-    """Points, or for flows their two ends; the other columns are properties."""
-    columns = {
-        name: each.tolist() if isinstance(each, np.ndarray) else each
-        for name, each in table.items()
-    }
-    columns = {name: [None if v == math.inf else v for v in each] for name, each in columns.items()}
-    prefixes = [""] if "lat" in columns else ["origin_", "destination_"]
-    ends = [
-        [
-            [lon if abs(lon) <= 180 else (lon + 180) % 360 - 180, lat]
-            for lat, lon in zip(
-                columns.pop(f"{prefix}lat"), columns.pop(f"{prefix}lon"), strict=True
-            )
-        ]
-        for prefix in prefixes
-    ]
-    shapes = [
-        {"type": "Point", "coordinates": end[0]}
-        if len(end) == 1
-        else {"type": "MultiPoint", "coordinates": end}
-        for end in zip(*ends, strict=True)
-    ]
-    features = [
-        {"type": "Feature", "geometry": shape, "properties": dict(zip(columns, row, strict=True))}
-        for shape, *row in zip(shapes, *columns.values(), strict=True)
-    ]
-    return to_json({"type": "FeatureCollection", "features": features})

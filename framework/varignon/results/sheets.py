@@ -101,6 +101,11 @@ def _coordinates(prefix: str = "") -> Layout:
     }
 
 
+def _haul(units: Units) -> Unit:
+    """Always named, since a bare heading would pass for money."""
+    return units.haul if units.haul.name else Unit("demand × distance")
+
+
 def facility_sheet(result: Findings, units: Units) -> Sheet:
     table = facility_table(result)
     table["share"] = table["load"] / result.customers.weights.sum()
@@ -119,11 +124,7 @@ def facility_sheet(result: Findings, units: Units) -> Sheet:
         "covered": ("Covered", "amount"),
         "mean_distance": ("Mean distance", "amount", units.distance),
         "max_distance": ("Greatest distance", "amount", units.distance),
-        "cost": (
-            "Transport",
-            "amount",
-            units.haul if units.haul.name else Unit("demand × distance"),
-        ),
+        "cost": ("Transport", "amount", _haul(units)),
         "opening_cost": ("Opening cost", "amount"),
         "capacity": ("Capacity", "amount"),
         "used": ("Used", "amount"),
@@ -148,11 +149,7 @@ def customer_sheet(result: Findings, units: Units) -> Sheet:
         "facility_name": ("Facility name", "text"),
         "shares": ("Shared between", "text"),
         "distance": ("Distance", "amount", units.distance),
-        "cost": (
-            "Transport",
-            "amount",
-            units.haul if units.haul.name else Unit("demand × distance"),
-        ),
+        "cost": ("Transport", "amount", _haul(units)),
         "covered": ("Covered", "mark"),
         "nearest_distance": ("To the nearest facility", "amount", units.distance),
         "today_facility": ("Facility today", "text"),

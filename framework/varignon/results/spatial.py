@@ -1,18 +1,19 @@
-"""A result's tables with shapes: as GeoDataFrames, and as the layers of a GeoPackage."""
+"""A result's tables with shapes: as GeoJSON, as GeoDataFrames, and as the layers of a GeoPackage."""
 
+import math
 import tempfile
 import warnings
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError, imported
+from ..kernels import Floats
 from .findings import Findings
-from .tables import axes_of, customer_table, facility_table
+from .tables import TABLES, axes_of
 
-_TABLES = {"facilities": facility_table, "customers": customer_table}
+Columns = dict[str, Any]
 
 
 def require_writer() -> Any:
@@ -27,25 +28,40 @@ def layers_of(result: Findings) -> list[str]:
     return [name for name, points in places.items() if points is not None]
 
 
+def to_geojson(result: Findings, table: Columns) -> dict[str, Any]:
+    """Points, or for flows their two ends; the other columns are properties."""
+    columns, ends = _without_places(result, table)
+    lists = [each.tolist() if isinstance(each, np.ndarray) else each for each in columns.values()]
+    features = []
+    for points, *row in zip(ends.tolist(), *lists, strict=True):
+        shape = {"type": "MultiPoint", "coordinates": points}
+        if len(points) == 1:
+            shape = {"type": "Point", "coordinates": points[0]}
+        values = [None if value == math.inf else value for value in row]
+        properties = dict(zip(columns, values, strict=True))
+        features.append({"type": "Feature", "geometry": shape, "properties": properties})
+    return {"type": "FeatureCollection", "features": features}
+
+
 def to_geodataframe(result: Findings, layer: str) -> Any:
-    if layer not in _TABLES:
+    if layer not in TABLES:
         raise InputError(f"the layer is facilities or customers, and not {layer!r}")
     if layer not in layers_of(result):
         raise InputError(f"the {layer} of this result have no coordinates")
     geopandas = imported("geopandas", "a GeoDataFrame", extra="geo")
-    columns, shapes = _layer(result, layer)
+    columns, shapes = _layer(result, TABLES[layer](result))
     return geopandas.GeoDataFrame(columns, geometry=shapes, crs=_system(result))
 
 
-def to_geopackage(result: Findings, layers: Sequence[str]) -> bytes:
+def to_geopackage(result: Findings, layers: dict[str, Columns]) -> bytes:
     pyogrio = require_writer()
     import shapely
 
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")  # The plane has none.
         path = Path(folder, "result.gpkg")
-        for layer in layers:
-            columns, shapes = _layer(result, layer)
+        for layer, table in layers.items():
+            columns, shapes = _layer(result, table)
             pyogrio.raw.write(
                 str(path),
                 shapely.to_wkb(shapes),
@@ -70,16 +86,20 @@ def _field(values: Any) -> Any:
     return array if array.dtype.kind in "biuf" else np.array(values, object)
 
 
-def _layer(result: Findings, layer: str) -> tuple[dict[str, Any], Any]:
+def _layer(result: Findings, table: Columns) -> tuple[Columns, Any]:
     """The table without its coordinates; and points or, for flows, lines from end to end."""
     import shapely
 
-    columns, axes, ends = _TABLES[layer](result), axes_of(result), []
+    columns, ends = _without_places(result, table)
+    return columns, shapely.points(ends[:, 0]) if ends.shape[1] == 1 else shapely.linestrings(ends)
+
+
+def _without_places(result: Findings, table: Columns) -> tuple[Columns, Floats]:
+    """The other columns; and each row's one or two ends as (x, y), or as (longitude, latitude)."""
+    columns, axes, ends = dict(table), axes_of(result), []
     for prefix in [""] if axes[0] in columns else ["origin_", "destination_"]:
         x, y = (columns.pop(prefix + axis) for axis in axes)
         if result.problem["geographic"]:
             x, y = np.where(np.abs(y) <= 180, y, (y + 180) % 360 - 180), x
         ends.append(np.column_stack([x, y]))
-    return columns, shapely.points(ends[0]) if len(ends) == 1 else shapely.linestrings(
-        np.stack(ends, 1)
-    )
+    return columns, np.stack(ends, axis=1)

@@ -116,6 +116,9 @@ def customer_table(result: Findings) -> dict[str, Any]:
     return table
 
 
+TABLES = {"facilities": facility_table, "customers": customer_table}
+
+
 def _shares_in_words(result: Findings) -> list[str]:
     """Such as `#1 60%, #4 40%`, for the customers that are split."""
     words = [""] * len(result.assignment)

@@ -1,10 +1,18 @@
 """The units in which a result is shown. The result itself is in km, or in the unit of its input."""
 
+from typing import Any
+
 import attrs
+import numpy as np
 
 from .findings import Findings
 
 KM_PER_MILE = 1.609344
+# The columns that have the unit of the objective.
+_LIKE_OBJECTIVE = (
+    *("objective", "lower_bound", "saving", "saving_on_today"),
+    *("closing_adds", "replacement_adds"),
+)
 
 
 @attrs.frozen
@@ -49,3 +57,14 @@ def units_of(result: Findings, miles: bool = False) -> Units:
 def counts_money(result: Findings) -> bool:
     """A rate or opening costs turn weight × distance into money, which no unit of length changes."""
     return bool(result.problem.get("opening_costs") or result.problem.get("rate", 1) != 1)
+
+
+def with_miles(table: dict[str, Any], units: Units) -> dict[str, Any]:
+    """Columns keep their km, whatever is asked for. Those in miles are added after them."""
+    added = {}
+    for name, values in table.items():
+        unit = units.distance if name.endswith("distance") or name == "cost" else PLAIN
+        unit = units.objective if name in _LIKE_OBJECTIVE else unit
+        if unit.size != 1:
+            added[f"{name}_miles"] = [km and km / unit.size for km in np.asarray(values).tolist()]
+    return table | added

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError, UnreachableError, warn
 from ..kernels import Ints
-from ..model.instance import Instance, Place
+from ..model.instance import Place
 from ..model.solution import Solution
 from ..problems.constructors import Problem
-from ..problems.given_facilities import resolve_places, without_fixed
+from ..problems.given_facilities import resolve_places, site_names, without_fixed
 from ..results.comparison import with_today
 from ..results.findings import Alternative
 from ..results.result import Result
@@ -142,14 +142,7 @@ def _replaced(
     added = _added(solution, facility, site)
     if added == math.inf:
         return attrs.evolve(known, replacement_adds=added)
-    label, name = _called(solution.problem, site)
+    ids, names = solution.problem.site_ids, site_names(solution.problem)
+    label = ids[site] if ids else str(site + 1)
+    name = names[site] if names else None
     return attrs.evolve(known, replacement=label, replacement_name=name, replacement_adds=added)
-
-
-def _called(problem: Instance, site: int) -> tuple[str, str | None]:
-    """A site's id and name."""
-    are_customers = problem.candidates is None and not problem.has_matrix
-    names = problem.names if are_customers else problem.site_names
-    return problem.site_ids[site] if problem.site_ids else str(site + 1), names[
-        site
-    ] if names else None

@@ -1,0 +1,78 @@
+"""A problem from places with coordinates: the customers or flows, and perhaps candidates."""
+
+from typing import Any
+
+import attrs
+
+from ..errors import InputError, warn
+from ..model.cost import Cost
+from ..model.instance import is_spherical
+from ..problems import signs
+from ..problems.constructors import Problem, cost_of
+from ..tables.details import Details
+from ..tables.options import Options
+from ..tables.points import Points, for_side_table
+from ..tables.systems import refuse_mixture
+from ..tables.table import Table
+from .drafts import Draft
+from .facilities import read_places
+
+
+def problem_of_points(
+    points: Points,
+    candidates: Table | None,
+    options: Options,
+    *,
+    metric: str | Cost | None,
+    discrete: bool,
+    rounding: str,
+) -> Draft:
+    """Without a metric, the kind of coordinates chooses it."""
+    cost = cost_of(metric or ("great_circle" if points.geographic else "euclidean"))
+    sites, notes = None, points.notes
+    if candidates is not None:
+        own_options = for_side_table(candidates, options)
+        sites = read_places(candidates, own_options, geographic=points.geographic)
+    if is_spherical(cost) != points.geographic:
+        if points.geographic:
+            warn("this metric takes degrees for a flat plane; great_circle gives real distances")
+        notes += ("Longitude is x, and latitude is y.",)
+    refuse_mixture({"INPUT": points.system, "the candidates": sites and sites.system})
+    if not (points.geographic or metric):
+        signs.check_plane(points.locations)
+    problem = attrs.evolve(
+        _constructed(points, sites, cost, discrete=discrete, rounding=rounding),
+        notes=notes + (sites.notes if sites else ()),
+        names=_names(points),
+        site_names=_names(sites),
+    )
+    return Draft(problem=problem, customers=_details(points), sites=_details(sites or points))
+
+
+def _constructed(
+    points: Points, sites: Points | None, cost: Cost, *, discrete: bool, rounding: str
+) -> Problem:
+    # Latitude goes with y and longitude with x, so a metric of the other kind turns the pairs.
+    order = 1 if is_spherical(cost) == points.geographic else -1
+    locations = points.locations[:, ::order]
+    common: dict[str, Any] = {"weights": points.weights, "metric": cost, "ids": points.ids}
+    on_sites: dict[str, Any] = {"rounding": rounding}
+    if sites:
+        on_sites |= {"candidates": sites.locations[:, ::order], "site_ids": sites.ids}
+    elif not discrete and rounding != "none":
+        raise InputError("only a discrete problem can round its distances; add --discrete")
+    if points.destinations is not None:
+        if discrete and not sites:
+            raise InputError("for flows, --discrete needs --candidates")
+        return Problem.flows(locations, points.destinations[:, ::order], 1, **common, **on_sites)
+    if discrete or sites:
+        return Problem.discrete(locations, 1, **common, **on_sites)
+    return Problem.continuous(locations, 1, **common)
+
+
+def _names(places: Points | None) -> tuple[str, ...] | None:
+    return None if places is None or places.names is None else tuple(places.names)
+
+
+def _details(places: Points) -> list[Details]:
+    return [Details(places.table)] if places.table else []
