@@ -17,6 +17,7 @@ from varignon.cli.app import app
 from varignon.composer import catalogue
 from varignon.composer.declaration import first_parameter, parameters_of
 from varignon.composer.hooks import HOOKS
+from varignon.problems.models import Model
 from varignon.results.storage import to_record
 
 STORED = ROOT / "tests/stored"
@@ -29,7 +30,10 @@ def parameters(owner, function):
     ):
         position = f" at {place}" if each.kind is each.POSITIONAL_OR_KEYWORD else ""
         yield f"{owner}({each.name}{position}{'' if each.default is each.empty else ', optional'})"
-        if each.name == "p" and ".Problem." in owner:  # Release 1 required it.
+        if each.name == "model" and each.kind is each.VAR_KEYWORD:
+            yield from (f"{owner}({name}, optional)" for name in Model.__annotations__)
+        if each.name == "p" and ".Problem." in owner and "with_model" not in owner:
+            # Release 1 required it.
             yield f"{owner}(p{position})"
 
 

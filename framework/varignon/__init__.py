@@ -19,6 +19,7 @@ if _TYPE_CHECKING:
     from .experiments.comparing import Experiment, compare
     from .experiments.tuning import Tuning, tune
     from .files.reading import read
+    from .files.today import appraise
     from .model.cost import Cost
     from .model.instance import Instance
     from .model.move import Move, Restriction
@@ -27,7 +28,6 @@ if _TYPE_CHECKING:
     from .model.solution import Solution
     from .problems.constructors import Problem
     from .results.result import Result, load
-    from .solving.appraisal import appraise
     from .solving.search import solve
     from .solving.studies import evaluate, sweep
 
@@ -46,6 +46,7 @@ _HOMES = {
     "experiments.comparing": ["Experiment", "compare"],
     "experiments.tuning": ["Tuning", "tune"],
     "files.reading": ["read"],
+    "files.today": ["appraise"],
     "model.cost": ["Cost"],
     "model.snapshot": ["Snapshot"],
     "model.instance": ["Instance"],
@@ -55,7 +56,6 @@ _HOMES = {
     "solving.studies": ["evaluate", "sweep"],
     "problems.constructors": ["Problem"],
     "results.result": ["Result", "load"],
-    "solving.appraisal": ["appraise"],
     "solving.search": ["solve"],
 }
 

@@ -130,3 +130,9 @@ def test_text_is_a_label_and_a_number_counts_from_0():
 def test_a_sparse_matrix_is_named():
     with pytest.raises(InputError, match="scipy sparse matrix"):
         Problem.from_costs(csr_array(np.eye(2)), 1)
+
+
+def test_in_the_plane_a_frame_keeps_the_order_of_its_columns():
+    with pytest.warns(VarignonWarning, match="y before x"):
+        problem = Problem.continuous(pd.DataFrame({"y": [100, 200], "x": [3, 4]}), 1)
+    assert problem.points.tolist() == [[100, 3], [200, 4]]

@@ -178,6 +178,14 @@ def test_results_come_back(cli):
     assert again["objective"] == pytest.approx(result.objective)
 
 
+def test_a_geopackage_gains_columns_in_miles():
+    varignon.evaluate(varignon.read(towns(), 1), DEGREES[:1]).save("out.gpkg", miles=True)
+    for layer, column in (("facilities", "max_distance"), ("customers", "distance")):
+        frame = geopandas.read_file("out.gpkg", layer=layer)
+        assert frame[column].max() > 0
+        np.testing.assert_allclose(frame[f"{column}_miles"] * 1.609344, frame[column])
+
+
 def test_flows_in_the_plane_come_back_as_lines():
     result = varignon.evaluate(Problem.flows([[0, 0]], [[3, 4]], 1), [[0, 0]])
     result.save("out.gpkg")

@@ -185,3 +185,17 @@ def test_a_limit_that_p_cannot_meet_says_by_how_much():
 def test_what_cannot_be_solved_is_refused_with_the_reason(p, model, message):
     with pytest.raises(InputError, match=message):
         Problem.discrete(LINE, p, **model)
+
+
+def test_another_model_keeps_p_unless_it_can_find_it():
+    problem = Problem.discrete([[0, 0], [1, 0], [5, 0]], 2, rate=3)
+    centre = problem.with_model(objective="centre")
+    assert (centre.p, centre.rate, problem.with_model(opening_costs=1).p) == (2, 1, None)
+    with pytest.raises(TypeError, match="Did you mean capacities"):
+        problem.with_model(capacity=2)
+
+
+def test_a_limit_that_cannot_be_met_is_given_in_km_and_miles():
+    far = {"candidates": [[0, 0]], "metric": "great_circle", "max_distance": 16.09344}
+    with pytest.raises(InputError, match=r"16.0934 km \(10 miles\).* 111.\d+ km \(69.\d+ miles"):
+        Problem.discrete([[0, 1]], 1, **far)

@@ -111,3 +111,24 @@ def test_a_replacement_has_room():
     table = appraise(problem, evaluate(problem, [0, 3])).facility_table()
     assert table["closing_adds"] == [np.inf, np.inf]
     assert (table["replacement"][0], table["replacement_adds"][0]) == ("3", 1)
+
+
+@pytest.mark.parametrize("as_frame", [False, True])
+@pytest.mark.parametrize("discrete", [False, True])
+def test_in_python_today_is_a_table_with_its_own_names_and_amounts(study, as_frame, discrete):
+    Path("today.csv").write_text("depot,x,y,capacity,opening cost\nWest,0,1,6,7\nEast,60,0,9,11\n")
+    problem = varignon.read("in.csv", 2, discrete=discrete, capacity=8, opening_cost=2)
+    today = pytest.importorskip("pandas").read_csv("today.csv") if as_frame else "today.csv"
+    found = appraise(problem, evaluate(problem, [[0, 0], [50, 0]]), against=today)
+    assert found.site_names == ("West", "East")
+    assert found.today.capacities.tolist() == [6, 9]
+    transport = 5 * 1 + np.hypot(1, 1) + 4 * 10 + np.hypot(7, 4) + 3 * 40
+    assert found.today.objective == close(7 + 11 + transport)
+
+
+def test_a_given_facility_that_serves_nobody_is_named_in_python_too():
+    points = [[0, 0], [1, 0], [2, 0]]
+    with pytest.warns(VarignonWarning, match="serve nobody: #2"):
+        evaluate(Problem.continuous(points, 1), [[0, 0], [5, 5]])
+    with pytest.warns(VarignonWarning, match="serve nobody: #1"):
+        solve(Problem.discrete(points, 2, fixed=[[5, 5]]), "fast_interchange")

@@ -204,10 +204,10 @@ def _check_search(search: Search, showing: Showing) -> None:
 def _callback(update: Update | None, counts: list[int] | None = None) -> "Callback | None":
     def report(progress: Any) -> None:
         if update and progress.objective < math.inf:
-            p = len(progress.best.sites)
-            share = (
-                (counts.index(p) + progress.fraction) / len(counts) if counts else progress.fraction
-            )
-            update(share, f"p={p}, cost {number(progress.objective, 8)}")
+            share, remark = progress.fraction, f"cost {number(progress.objective, 8)}"
+            if counts:
+                p = len(progress.best.sites)
+                share, remark = (counts.index(p) + share) / len(counts), f"p={p}, {remark}"
+            update(share, remark)
 
     return report if update else None

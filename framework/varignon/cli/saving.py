@@ -61,14 +61,12 @@ class Saving:
 
 def hand_over(result: "Result", showing: Showing, saving: Saving) -> None:
     """Write the files and print the result; neither is lost if the other fails."""
-    from ..problems.signs import check_result
     from ..results.storage import to_json, to_record
     from ..results.summary import summary
     from ..results.tables import share_within
     from ..results.units import units_of
 
     try:
-        check_result(result)
         saving.write(result, showing)
     finally:
         if showing.json:

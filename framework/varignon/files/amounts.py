@@ -9,6 +9,7 @@ import numpy as np
 
 from ..errors import InputError, warn
 from ..kernels import Floats
+from ..problems.constructors import Problem
 from ..problems.given_facilities import resolve_places
 from ..tables import vocabulary as known
 from ..tables.details import Details
@@ -85,7 +86,7 @@ class Lookup:
             values[: draft.own_sites] = self.column(draft.sites, given, amount.flag, amount.what)
         if problem.is_discrete:
             for listed in draft.listed:
-                self._fill_in(values, listed, amount, given)
+                self.fill_in(values, listed, amount, given)
             return {amount.keyword: values}
         if values.min() < values.max():
             raise InputError(
@@ -110,7 +111,7 @@ class Lookup:
             return np.full(len(listed.places), math.nan)
         return self._read(Details(listed.table), column, amount.what, gaps=True)
 
-    def _fill_in(self, values: Floats, listed: Listed, amount: Amount, given: str) -> None:
+    def fill_in(self, values: Floats, listed: Listed, amount: Amount, given: str) -> None:
         """The values of the sites that these facilities have added. The other sites keep theirs."""
         sites, own = np.array(listed.places, np.int64), self._stated(listed, amount, given)
         is_old = sites < self.draft.own_sites
@@ -178,3 +179,22 @@ def with_given_sites(draft: Draft, locations: Floats, table: Table, options: Opt
     ]
     problem = attrs.evolve(problem, fixed=tuple(places))
     return attrs.evolve(draft, problem=problem, sites=(), own_sites=0, listed=listed)
+
+
+def with_own_amounts(problem: Problem, locations: Floats, table: Table) -> Problem:
+    """The same for a problem that has its model already. Columns are known by their headings."""
+    amounts = [each for each in AMOUNTS if getattr(problem, each.keyword) is not None]
+    if not any(each.columns(table) for each in amounts):
+        return problem
+    problem = problem.on_sites()
+    bare = attrs.evolve(problem, opening_costs=None, capacities=None)
+    grown, places = resolve_places(bare, locations, "given")
+    lookup = Lookup(Draft(problem=grown, own_sites=problem.site_count), Options())
+    fields: dict[str, Any] = {}
+    for amount in amounts:
+        of_sites = getattr(problem, amount.keyword)
+        usual = of_sites[0] if of_sites.min() == of_sites.max() else math.nan
+        values = np.append(of_sites, np.full(grown.site_count - len(of_sites), usual))
+        lookup.fill_in(values, Listed(places, table), amount, amount.option)
+        fields[amount.keyword] = values
+    return attrs.evolve(grown, notes=(*grown.notes, *lookup.notes), **fields)

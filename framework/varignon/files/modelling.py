@@ -62,9 +62,4 @@ def modelled(draft: Draft, model: ModelOptions, options: Options) -> Problem:
     if model.miles and model.rate is None and "opening_costs" in keywords:
         warn("without --rate, a unit of weight costs 1 for each km; --rate 1 makes it 1 a mile")
     problem = attrs.evolve(problem, notes=(*problem.notes, *lookup.notes))
-    try:
-        return with_model(problem, Model(**keywords))  # type: ignore[typeddict-item]
-    except InputError as error:
-        if model.miles and "within max_distance" in str(error):
-            raise InputError(f"{error} (both in km)") from None
-        raise
+    return with_model(problem, Model(**keywords))  # type: ignore[typeddict-item]

@@ -115,7 +115,9 @@ class Instance(Statement):
         if self.is_discrete:
             return self
         if not self.fixed and not len(self.added_places):
-            return attrs.evolve(self, is_discrete=True)
+            return attrs.evolve(
+                self, is_discrete=True, fixed_opening_costs=None, fixed_capacities=None
+            )
         assert self.real_sites is not None
         added = to_locations(self.added_places, globe=self.geographic)
         count, own = len(self.real_sites) + len(added), len(self.real_sites)

@@ -53,8 +53,7 @@ class Statement:
     """Whether locations are latitudes and longitudes."""
     notes: tuple[str, ...] = ()
     """How the input was understood, for the summary."""
-    unit: str | None = None
-    """That of a matrix's costs, such as `minutes`, if its table says."""
+    unit: str | None = None  # of a matrix's costs, such as minutes, if its table says
 
     objective: Objective | None = None
     """What is minimised. None stands for `median`."""

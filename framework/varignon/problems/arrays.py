@@ -95,7 +95,7 @@ def coordinates(values: Any, what: str, *, globe: bool) -> Floats:
 
 
 def _by_headings(frame: Any, what: str, *, globe: bool) -> Any:
-    """A frame's two columns in the order that their headings ask for, as those of a file are."""
+    """A frame's two columns; for the globe in the order that their headings ask for."""
     table = frame_table(frame, what)
     if len(columns := table.others([table.index])) != 2:
         raise InputError(
@@ -104,10 +104,14 @@ def _by_headings(frame: Any, what: str, *, globe: bool) -> Any:
         )
     if (axes := named_axes(table, Options(), columns)) is None:
         return frame
-    if axes.geographic and not globe:
+    if globe:
+        return _read(axes, table, globe=True)
+    # In the plane either order is a sound problem, and the caller's other arrays may share it.
+    if axes.geographic:
         warn(f"{what} {_FLAT_DEGREES}")
-        return frame
-    return _read(axes, table, globe=globe)
+    elif axes.columns[0] > axes.columns[1]:
+        warn(f"{what} have y before x, and are taken in that order, which all locations must share")
+    return frame
 
 
 def _by_geometry(frame: Any, what: str, *, globe: bool) -> Floats:

@@ -22,14 +22,26 @@ from .arrays import Labels
 from .feasibility import refuse_too_little_capacity
 from .given_costs import resolve_costs
 from .given_facilities import resolve_places
-from .models import Model, check_count, distance_limit, part_of_kind, with_model
+from .models import Model, check_count, distance_limit, may_choose_count, part_of_kind, with_model
 
 
 class Problem(Instance):
     """A location-allocation problem. It is immutable, and holds copies of the caller's arrays.
 
-    Every constructor also takes the keywords of `with_model`. With opening costs or the objective
-    `fewest`, p may be left out, and is then found too.
+    Every constructor, and `with_model`, takes these keywords as `**model`. With opening costs or the
+    objective `fewest`, p may be left out, and is then found too.
+
+    | Keyword | Default | Meaning |
+    | --- | --- | --- |
+    | `objective` | `"median"` | A spec, such as `"coverage(radius=50)"`, or an `Objective` |
+    | `rate` | 1 | What a unit of weight costs per unit of distance |
+    | `opening_costs` | None | One number, or one for each site |
+    | `max_distance` | None | A pair that is further apart is unreachable |
+    | `capacities` | None | One number, or one for each site |
+    | `demands` | The weights | What each customer takes of a capacity |
+    | `split` | False | Whether facilities may share a customer |
+    | `fixed_opening_costs` | None | One for each fixed facility; NaN leaves it that of its site |
+    | `fixed_capacities` | None | Likewise |
     """
 
     @classmethod
@@ -47,7 +59,7 @@ class Problem(Instance):
         """Facilities go anywhere. `fixed` holds the locations of those that exist already.
 
         With the metric `great_circle`, locations are (latitude, longitude) and costs are in km.
-        A data frame's headings, such as lon and lat or x and y, say which column is which.
+        There a data frame's headings, such as lon and lat or x and y, say which column is which.
         """
         return cls._of_points(points, None, p, weights, metric, fixed, ids, model)
 
@@ -187,15 +199,12 @@ class Problem(Instance):
         return attrs.evolve(problem, **graph.map_of(rows, columns))
 
     def with_model(self, p: int | None = None, **model: Unpack[Model]) -> Self:
-        """The same customers, sites and fixed facilities with this p, under another model.
+        """The same customers, sites and fixed facilities under this model, and none of the old one.
 
-        `objective` is a spec or an instance; by default `median`. `rate` is what a unit of weight
-        costs per unit of distance, and no pair may be further apart than `max_distance`.
-        `opening_costs` and `capacities` are one number, or one for each site. Fixed facilities may
-        have their own `fixed_opening_costs` and `fixed_capacities`, with NaN for the usual.
-        `demands` fill capacities, by default as the weights do; `split` lets facilities share them.
+        Without a p, it is free if the model can find it, and otherwise stays as it is.
         """
-        return with_model(self, model).with_p(p)
+        problem = with_model(self, model)
+        return problem.with_p(self.p if p is None and not may_choose_count(problem) else p)
 
     def with_p(self, p: int | None) -> Self:
         """The same problem with another number of facilities, or with None a free one."""

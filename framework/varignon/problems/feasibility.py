@@ -8,6 +8,7 @@ from ..errors import InputError
 from ..kernels import Form, Ints
 from ..kernels.geometry.tariff import CAPACITY_TOLERANCE
 from ..model.instance import Instance
+from ..results.units import KM_PER_MILE
 
 
 class TooFewError(InputError):
@@ -15,9 +16,16 @@ class TooFewError(InputError):
 
 
 def customers_named(problem: Instance, rows: Ints, most: int) -> str:
-    ids = problem.customer_ids
-    shown = ", ".join(ids[row] if ids else f"row {row}" for row in rows[:most])
+    ids = problem.customer_ids or problem.names
+    shown = ", ".join(ids[row] if ids and ids[row] else f"row {row}" for row in rows[:most])
     return shown + (f" and {len(rows) - most:,} more" if len(rows) > most else "")
+
+
+def distance_in_words(problem: Instance, distance: float) -> str:
+    """On the globe in both units, since the limit may have been given in either."""
+    if problem.geographic and not problem.has_matrix:
+        return f"{distance:,.6g} km ({distance / KM_PER_MILE:,.6g} miles)"
+    return f"{distance:,.10g} {problem.unit or ''}".strip()
 
 
 def refuse_stranded(problem: Instance) -> None:
@@ -30,8 +38,9 @@ def refuse_stranded(problem: Instance) -> None:
             )
         if (rows := np.flatnonzero(least > problem.radius)).size:
             raise InputError(
-                f"no site is within max_distance, {problem.radius:,.10g}, of these customers: "
-                f"{customers_named(problem, rows, 10)}. The farthest is {least.max():,.10g} from any"
+                f"no site is within max_distance, {distance_in_words(problem, problem.radius)}, of these "
+                f"customers: {customers_named(problem, rows, 10)}. "
+                f"The farthest is {distance_in_words(problem, least.max())} from any"
             )
     if problem.capacities is None or problem.demands is None or problem.split:
         return

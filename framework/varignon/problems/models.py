@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..composer.build import build, fits
 from ..composer.declaration import name_of, parameters_of
-from ..composer.syntax import Formula
+from ..composer.syntax import Formula, suggestion
 from ..errors import InputError
 from ..kernels import Floats, Form
 from ..model.instance import Instance
@@ -51,7 +51,8 @@ def part_of_kind(given: object, kind: type, what: str) -> Any:
 def with_model(problem: Own, model: Model, sites: int | None = None) -> Own:
     """The problem under this model. Values for each site are for the first so many, or all."""
     if unknown := model.keys() - Model.__annotations__.keys():
-        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+        hint = suggestion(min(unknown), list(Model.__annotations__))
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}.{hint}")
     objective = model.get("objective")
     objective = None if objective is None else part_of_kind(objective, Objective, "objective")
     limit = distance_limit(model)

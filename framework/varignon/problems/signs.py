@@ -147,11 +147,12 @@ def check_site_numbers(problem: Instance, numbers: Sequence[int]) -> None:
                 return
 
 
-def check_result(result: Result) -> None:
-    """A facility that the user placed, and that serves nobody."""
-    given = result.problem["p" if result.stop == "evaluated" else "fixed"]
-    if idle := sorted(set(range(given)).difference(np.unique(result.links.facility).tolist())):
-        warn(
-            f"these given facilities serve nobody: {some(f'#{facility + 1}' for facility in idle)}. "
-            "Check their coordinates or ids"
-        )
+def check_given_facilities(result: Result, count: int) -> None:
+    """A facility that the user placed, and that serves nobody. Those are the first so many."""
+    if not count:
+        return
+    customers = np.bincount(result.links.facility, minlength=count)[:count]
+    names = result.site_names or [""] * count
+    idle = [f"#{k + 1} {names[k]}".strip() for k in np.flatnonzero(customers == 0).tolist()]
+    if idle:
+        warn(f"these given facilities serve nobody: {some(idle)}. Check their coordinates or ids")

@@ -178,6 +178,9 @@ def answer(result: Findings, units: Units) -> str:
         limits = [] if result.radius is None else [f" within {radius_of(result, units)}"]
         limits += [" within capacity"] * (result.capacities is not None)
         return f"{subject} can serve every customer{' and'.join(limits)}."
+    if result.aim != "median":
+        value = Figure("", result.objective, units.objective).amount
+        return f"{subject} bring{s} the {objective_label(result).lower()} to {value}."
     if counts_money(result):
         return f"{subject} serve{s} the demand at a total cost of {number(result.objective)}."
     return f"{subject} serve{s} the demand at a mean distance of {mean}."

@@ -64,6 +64,8 @@ def sweep_answer(results: Sequence[Findings], units: Units) -> str:
     span = f"{first.problem['p']:,} to {facilities(last.problem['p'])}"
     if (best := lowest(results)) is not None:
         edge = ", and more may cost less still" * (best is last)
+        if best is first and first.problem["p"] > max(1, first.problem["fixed"]):
+            edge = ", and fewer may cost less still"
         return f"From {span}, the total cost is lowest with {best.problem['p']:,}{edge}."
     before, after = measure_of(first, units), measure_of(last, units)
     if first.aim in ("coverage", "centre"):

@@ -24,21 +24,6 @@ _MOST_SHARE = 0.1  # of the default budget, to assign anew under capacities; all
 _SHORTLIST = 12  # replacements that are tried for each facility, since prices ignore capacities
 
 
-def appraise(
-    problem: Problem, result: Result, *, against: Result | ArrayLike | None = None
-) -> Result:
-    """The result with what closing each facility would add and, on sites, its best replacement.
-
-    `against` gives today's facilities, as `evaluate` takes them. The result then has `today` and a
-    `comparison()`, which its summary, map, report and workbook show.
-    """
-    if not isinstance(result, Result) or result.problem["n"] != problem.n:
-        raise InputError("appraise takes a problem, and then a result of that problem")
-    if against is not None:
-        result = beside(result, evaluate_today(problem, against))
-    return with_alternatives(problem, result)
-
-
 def evaluate_today(problem: Problem, facilities: Result | ArrayLike) -> Result:
     """Today's facilities need not keep to the limits that the new ones are given."""
     try:

@@ -9,7 +9,7 @@ from ..errors import UnreachableError
 from ..kernels import Floats, Form, Ints
 from ..model.instance import Instance
 from ..model.solution import Solution
-from ..problems.feasibility import customers_named
+from ..problems.feasibility import customers_named, distance_in_words
 from ..results.result import Customers, Result
 from ..version import VERSION
 from .usage import Pieces, checked_usage
@@ -103,7 +103,8 @@ def _refuse_unreached(problem: Instance, distances: Floats, p: int) -> None:
     if stranded.size and problem.form is not Form.UNCOVERED:
         farthest, beyond = distances.max(), ""
         if farthest < np.inf:
-            beyond = f", the farthest by {farthest - problem.radius:,.6g} beyond max_distance"
+            excess = distance_in_words(problem, farthest - problem.radius)
+            beyond = f", the farthest by {excess} beyond max_distance"
         more = "" if problem.capacities is None else " or more capacity near them"
         raise UnreachableError(
             f"no solution found serves every customer: with p={p}, the best leaves "

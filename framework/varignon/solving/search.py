@@ -24,7 +24,7 @@ from ..kernels.runtime.clock import working_for
 from ..model.instance import Instance, Place
 from ..model.slots import searchable
 from ..model.solution import Solution
-from ..problems import arrays
+from ..problems import arrays, signs
 from ..problems.given_facilities import resolve_places, without_fixed
 from ..results.result import Result
 from .assigning import assignment_in, try_assignment
@@ -102,6 +102,7 @@ def solve(
             },
             notes=(*problem.notes, *monitor.notes),
         )
+    signs.check_given_facilities(result, len(problem.fixed))
     if reason == "backstop":
         warn(
             f"the clock ended the search after {monitor.backstop:.0f} s, long before its default "

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError, UnreachableError, warn
 from ..model.solution import Solution
+from ..problems import signs
 from ..problems.constructors import Problem
 from ..problems.feasibility import TooFewError
 from ..problems.given_facilities import resolve_places, without_fixed
@@ -32,7 +33,9 @@ def evaluate(problem: Problem, facilities: Result | ArrayLike) -> Result:
     solution = Solution(problem, places)
     if problem.is_single_source:
         assign_best(solution, facilities, assignment_in(facilities, given, problem))
-    return result_of(solution, stop="evaluated")
+    result = result_of(solution, stop="evaluated")
+    signs.check_given_facilities(result, problem.p)
+    return result
 
 
 def count_facilities(problem: Problem, facilities: Result | ArrayLike) -> int:
