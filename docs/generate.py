@@ -101,6 +101,8 @@ def members(cls):
                         target = node.target if isinstance(node, ast.AnnAssign) else node.targets[0]
                         found[ast.unparse(target).removeprefix("self.")] = "", after.value.value
             for name, value in vars(base).items():
+                if name in inspect.get_annotations(base):  # A Struct's numbers are properties too.
+                    continue
                 if isinstance(value, property | functools.cached_property):
                     found[name] = "", value.__doc__
                 elif inspect.isfunction(value) or isinstance(value, classmethod | staticmethod):

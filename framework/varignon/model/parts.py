@@ -113,7 +113,7 @@ def cut_out(
     if whole.is_discrete and is_exact:
         vars(part)["least_distances"] = whole.least_distances[customers]
     vars(part)["_tie_rate"] = whole.terms.tie_rate
-    keeps_costs = is_everyone and is_exact
+    keeps_costs = is_everyone and is_exact and len(facilities) == whole.p
     return part, Origin(
         whole=whole,
         facilities=facilities,

@@ -19,10 +19,8 @@ from .standing import Standing
 Own = TypeVar("Own", bound=Instance)
 
 _ALL_UP_TO = 100  # sites, up to which each has a slot
-_TIMES, _SPARE = (
-    2,
-    8,
-)  # beyond that, so many times the facilities that a quick guess opens, and more
+_TIMES = 2  # beyond that, so many times the facilities that a quick guess opens,
+_SPARE = 8  # and so many more
 _DRAWS, _DRAWS_PER_FACILITY = 100, 4  # that guess ends after so many sites in a row that do not pay
 _FULL = 0.8  # how full it expects facilities to be
 
@@ -32,7 +30,7 @@ def searchable(problem: Own, at_least: int = 0) -> Own:
     if problem.p is not None:
         return problem
     if "_slotted" not in vars(problem):
-        count = problem.site_count + len(problem.fixed) * (not problem.is_discrete)
+        count = _most_of_use(problem)
         roomy = _with_parking(problem, count)
         expected = min(count, _guess_p(roomy))
         slots = count if count <= _ALL_UP_TO else min(count, _TIMES * expected + _SPARE)
@@ -44,6 +42,16 @@ def searchable(problem: Own, at_least: int = 0) -> Own:
         at_least, min(slotted.site_count - 1, _TIMES * at_least * (problem.form is Form.SUM))
     )
     return slotted if wanted <= slotted.p else slotted.on_same_map(p=wanted)
+
+
+def _most_of_use(problem: Instance) -> int:
+    """A facility on each site; in the plane, as many at each customer as its demand would fill."""
+    if problem.is_discrete:
+        return problem.site_count
+    if problem.capacities is None or problem.demands is None or not problem.capacities[0]:
+        return problem.n + len(problem.fixed)
+    filled = np.ceil(problem.demands / problem.capacities[0]) if problem.split else 1
+    return int(np.maximum(filled, np.ones(problem.n)).sum()) + len(problem.fixed)
 
 
 def _with_parking(problem: Own, slots: int) -> Own:

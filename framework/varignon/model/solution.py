@@ -115,6 +115,9 @@ class Solution(Standing):
         twin.restore(self.snapshot())
         return twin
 
+    def __deepcopy__(self, _: object) -> Solution:
+        return self.copy()  # A copy field by field would still point to this one's state.
+
     def part(
         self,
         facilities: ArrayLike | None = None,

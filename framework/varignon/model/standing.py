@@ -46,7 +46,7 @@ class Standing:
         state = vars(self)["state"] = new_state(
             space, tariff, problem.p, self._fixed, self._capacity
         )
-        self._rule_memories = install_rules(state, problem, problem.terms)
+        self._rule_memory = install_rules(state, problem, problem.layout, problem.terms)
         serve_nobody(state)
         self.use_sites_of(problem)
         self._arrive()
@@ -155,8 +155,8 @@ class Standing:
 
     @property
     def _split(self) -> Split:
-        assert self.state.rules.reassign  # Asking for the state has made the memories.
-        memory: Split = self._rule_memories[-1]
+        assert self.state.rules.reassign  # Asking for the state has made the memory.
+        memory: Split = self._rule_memory
         return memory
 
     @property

@@ -135,7 +135,7 @@ class Statement:
 
     @property
     def is_single_source(self) -> bool:
-        """Whether there are capacities and no split, so that places alone do not make a solution."""
+        """With capacities and no split, places alone do not make a solution. Private."""
         return self.capacities is not None and not self.split
 
     @property

@@ -1,6 +1,7 @@
 """What distances and facilities cost under a problem's model, and which rules it needs."""
 
 import math
+import weakref
 from typing import Any
 
 import attrs
@@ -17,9 +18,11 @@ from .layout import Layout, power_above
 from .objective import ObjectiveBridge
 from .statement import Statement
 
-# The most that breaking ties may add: under `fewest` in facilities, and under `coverage` as a share
-# of the least weight, but no less than a share of all weight that `is_better` can still see.
+# The most that breaking ties may add, as a share of the least step of the objective, so that it never
+# reorders solutions. Real weights have no such step: there it is a share of all weight that
+# `is_better` can just see.
 _TIE, _VISIBLE = 0.25, 1e-7
+_EXACT_UP_TO = 2.0**53  # up to which floats hold whole numbers
 # Penalties for an overload of one mean demand. Each overloaded facility pays one more, and with
 # several for the demand it is the amount, not the number of facilities, that guides a search.
 _OVERLOAD = 4.0
@@ -101,7 +104,9 @@ def _tie_rate(form: Form | None, weights: Floats, farthest: float) -> float:
         return 0.0
     total, tie = float(weights.sum()) or 1.0, _TIE
     if form is Form.UNCOVERED:
-        tie = max(_TIE * float(weights.min(where=weights > 0, initial=total)), _VISIBLE * total)
+        is_whole = total < _EXACT_UP_TO and not (weights % 1).any()
+        step = float(np.gcd.reduce(weights.astype(np.int64))) if is_whole else 0.0
+        tie = _TIE * step or _VISIBLE * total
     return tie / (total * 2.0 * farthest)
 
 
@@ -118,8 +123,18 @@ def _opening_costs(problem: Statement, sites: int) -> Floats:
     return floats(sites) if problem.opening_costs is None else problem.opening_costs.copy()
 
 
-def install_rules(state: State, problem: Statement, terms: Terms) -> list[Any]:
-    """Give a new state the rules of its model; return their memories, which must be kept alive."""
+def install_rules(state: State, problem: Statement, layout: Layout, terms: Terms) -> Any:
+    """Give a new state the rules of its model, and return the outermost one's memory.
+
+    Kernels know these memories, and a stranger's code, by address alone, so the state keeps them
+    alive. They see it through a proxy, lest a cycle delay the freeing of its arrays.
+    """
+    memories = _make_rules(weakref.proxy(state), problem, terms)
+    vars(state)["_kept_alive"] = memories, layout, terms
+    return memories[-1]
+
+
+def _make_rules(state: State, problem: Statement, terms: Terms) -> list[Any]:
     memory: object = None
     if terms.bridge:
         state.rules, memory = general_rules(state, *terms.bridge.addresses)

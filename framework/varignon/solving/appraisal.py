@@ -15,7 +15,7 @@ from ..problems.given_facilities import resolve_places, site_names, without_fixe
 from ..results.comparison import with_today
 from ..results.findings import Alternative
 from ..results.result import Result
-from .assigning import search_assignment
+from .assigning import assignment_in, search_assignment
 from .studies import evaluate
 
 _MOST_WORK = 5e9  # for the closings, and again for the replacements: some seconds
@@ -50,11 +50,11 @@ def beside(result: Result, today: Result | None) -> Result:
 
 
 def with_alternatives(problem: Problem, result: Result) -> Result:
-    problem, places = resolve_places(problem, result, "given")
-    places = without_fixed(places, problem)
+    problem, given = resolve_places(problem, result, "given")
+    places = without_fixed(given, problem)
     solution = Solution(attrs.evolve(problem, p=len(problem.fixed) + len(places)), places)
-    if problem.is_single_source:
-        solution.assign(np.arange(problem.n), result.assignment)
+    if (assignment := assignment_in(result, given, problem)) is not None:
+        solution.assign(np.arange(problem.n), assignment)
     meter, alternatives = solution.state.meter, list[Alternative | None]([None] * len(solution))
     limit, is_complete = meter.work + _MOST_WORK, True
     for facility in solution.movable:

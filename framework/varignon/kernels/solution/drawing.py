@@ -64,4 +64,7 @@ def open_sites(state: State, stream: Stream, count: int, by_need: bool) -> None:
             site = state.tariff.parking
         elif site < 0 or not is_vacant(state, site):
             site = max(0, _any_vacant_site(state, stream))
+            if site == state.tariff.parking and state.tariff.has_capacities:
+                # In the plane, a customer may fill several facilities.
+                site = site if state.space.discrete else below(stream, state.space.customers)
         move(state, state.places.count, at_site(state.sites, site))
