@@ -82,6 +82,7 @@ class LocalAnnealing(Metaheuristic):
         is_paced = budget.work == budget.expected_work < math.inf
         walk.level_work, levels = work, max(1, _MOST_WORK // work) if is_paced else 1
         walk.cooling = (self.cold / self.hot) ** min(1.0, work / max(budget.expected_work, 1))
+        last_work = run.work + budget.work
         while not run.stopped:
             avoidable = max(1e-9, 1.0 - least / run.best.cost) if run.best and least else 1.0
             cooled = max(run.progress, done / total)
@@ -94,8 +95,9 @@ class LocalAnnealing(Metaheuristic):
             )
             steps = math.ceil(min(total / _LEVELS, total - done, most))
             walk.steps, walk.iterations = steps, 0
-            walk.deadline = max(work, work_in_time(run))
-            until = max(work, min(levels * work, run.remaining.work))
+            if not swapping:
+                walk.deadline = max(work, work_in_time(run))
+            until = max(work, min(levels * work, last_work - run.work))
             go(solution.state, walk, run.stream, int(until))
             before, done = done, done + steps - walk.steps
             searches = done // per_search - before // per_search

@@ -32,7 +32,7 @@ _ON_MANY_SITES = f"""by_size(
 _ON_A_MATRIX = f"""by_size(
     size=n, limit=1000, small={_ON_SITES},
     large=lagrangian(
-        start=local_annealing(hot=min(0.02, p / 1000), cold=min(0.005, p / 4000), iterations=4),
+        start=local_annealing(hot=min(0.03, p / 1000), cold=min(0.008, p / 4000), iterations=4),
         unguided={_UNGUIDED}))"""
 
 _MEDIAN = f"by_kind(continuous={_IN_THE_PLANE}, discrete={_ON_MANY_SITES}, matrix={_ON_A_MATRIX})"
