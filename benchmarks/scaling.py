@@ -1,4 +1,4 @@
-"""Start-up, budgets, threads and size. Memory is the peak of a fresh process (Linux only)."""
+"""Start-up, budgets, overrun, threads and size. Memory is the peak of a fresh process (Linux only)."""
 
 import concurrent.futures
 import multiprocessing
@@ -52,6 +52,16 @@ def budgets(data):
                 row.p,
                 f"time={seconds}: {row.gap(result.objective):.4f}% in {result.seconds['search']:.3f} s",
             )
+
+
+def overrun(_):
+    """How far a budget of 0.8 s is exceeded where distances are slowest: for flows under `lp`."""
+    random = np.random.default_rng(0)
+    cases = (50, 4, 1.5), (2000, 5, 1.5), (5000, 20, 1.2), (12_000, 10, 3), (100_000, 10, 1.5)
+    for n, p, exponent in cases:
+        problem = varignon.Problem.flows(*random.random((2, n, 2)), p, metric=f"lp({exponent})")
+        seconds = varignon.solve(problem, time=0.8, threads=1).seconds["search"]
+        print(f"{n:,} flows, p={p}, lp({exponent}): {seconds - 0.8:+.3f} s", flush=True)
 
 
 def threads(data):
@@ -182,5 +192,5 @@ def world(_):
 
 
 if __name__ == "__main__":
-    suites = (startup, budgets, threads, workers, reading, size, sparse, world)
+    suites = (startup, budgets, overrun, threads, workers, reading, size, sparse, world)
     main(__doc__, {suite.__name__: suite for suite in suites})

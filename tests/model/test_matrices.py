@@ -79,6 +79,20 @@ def test_the_callers_array_is_copied_once_and_no_more():
     assert not np.shares_memory(problem.matrix, costs)
 
 
+@pytest.mark.parametrize("kind", [float, int])
+def test_a_labelled_frame_of_plain_numbers_is_read_in_one_pass(kind):
+    costs = np.random.default_rng(0).integers(1, 500, (130, 9)).astype(kind)
+    columns = ["demand", *(f"Depot {site}" for site in range(8))]
+    frame = pd.DataFrame(costs, index=[f"Shop {row}" for row in range(130)], columns=columns)
+    for order in (columns, columns[1:4] + columns[:1] + columns[4:]):
+        problem = Problem.from_costs(frame[order], 2)
+        assert np.array_equal(problem.matrix, costs[:, 1:])
+        assert np.array_equal(problem.weights, costs[:, 0])
+    frame.iloc[70, 3] = -1
+    with pytest.raises(InputError, match="Depot 2: a cost cannot be negative"):
+        Problem.from_costs(frame, 2)
+
+
 def test_a_solved_matrix_is_freed_without_the_collector():
     problem = Problem.from_costs(gappy(200, 80, 1), 10)
     solve(problem, iterations=60, threads=1)  # Compiling leaves circles of its own.
