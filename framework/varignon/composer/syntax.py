@@ -14,7 +14,7 @@ import attrs
 
 from ..errors import SpecError
 
-MAX_LENGTH = 20_000
+MAX_LENGTH = 200_000  # `auto`, written out, must fit several times over
 MAX_DEPTH = 30
 _MAX_NUMBER = 1e15
 _MAX_TERMS = 60
