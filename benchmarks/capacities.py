@@ -1,6 +1,7 @@
 """The median with capacities: the literature's suites, large problems, and two other packages.
 
-SEEDS in the environment sets the number of seeds, and ROWS keeps the files whose names match it.
+In the environment, SEEDS sets the number of seeds, ROWS keeps the files whose names match it, and
+SECONDS_EACH replaces a suite's own budget.
 """
 
 import csv
@@ -18,6 +19,7 @@ from scipy.spatial.distance import cdist
 import varignon
 
 SEEDS, ROWS = int(os.getenv("SEEDS", "3")), os.getenv("ROWS", "")
+SECONDS = float(os.getenv("SECONDS_EACH", "0"))
 KEPT = Path(__file__).parent / "capacitated-solutions.json"
 LAST_DIGIT = 0.01  # of the references
 
@@ -72,7 +74,7 @@ def suite(name, seconds):
         for row in rows(data, name):
             for seed in range(SEEDS):
                 problem, best = read(data, row), float(row["best"])
-                result = varignon.solve(problem, time=seconds, seed=seed, threads=1)
+                result = varignon.solve(problem, time=SECONDS or seconds, seed=seed, threads=1)
                 assert (result.lower_bound or 0) <= best + LAST_DIGIT, row
                 gaps.append(max(0, 100 * (result.objective - LAST_DIGIT) / best - 100))
                 proven.append(100 * (1 if result.gap is None else result.gap))
@@ -131,7 +133,7 @@ def solve_large(p, seed):
     problem = varignon.Problem.continuous(
         points, p, demands=demands, capacities=demands.sum() / p / 0.9
     )
-    result = varignon.solve(problem, time=60, seed=seed, threads=1)
+    result = varignon.solve(problem, time=SECONDS or 60, seed=seed, threads=1)
     return result.objective, result.seconds["search"], peak_megabytes()
 
 

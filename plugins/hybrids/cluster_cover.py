@@ -16,6 +16,7 @@ from ..tools.suitability import needs_single_source
 _COVER_SHARE = (
     0.25  # of the time or work that is left, which a round's searches leave for its cover
 )
+_PLENTY = 4  # while so many rounds are left, a hard cover may take only half of the budget
 _LEAST_USAGE = (0.1, 0.03, 0.003, 0.1, 0.03, 0.003, -1.0)  # of a core's sites, in turn; last, all
 _SMALL_CORE = 1.5  # how many times fewer sites make a core worth its while
 _FRESH_EVERY = 2  # searches, after the first round. Those from the best solution soon repeat it.
@@ -69,6 +70,8 @@ class ClusterCover(Metaheuristic):
             solution.restore(run.best)
             if solution.is_feasible and not run.is_over:
                 left = run.remaining
+                if left.expected_work > _PLENTY * self.searches * work:
+                    left = left.split(0.5)[0]
                 budget = Budget(time=left.time, work=left.work)
                 run.perform(
                     [(partial(best_packed_cover, [run.best, *pool]), budget)], lambda _: None

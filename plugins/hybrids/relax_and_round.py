@@ -5,6 +5,7 @@ import numpy as np
 
 from varignon import Driver, Instance, Metaheuristic, Run, Solution, Start, parameter
 
+from ..tools.advice import advice_of
 from ..tools.suitability import needs_single_source
 
 _WITHOUT_ROUNDING = 0.97  # the solver's share of the budget, where its shares will all be whole
@@ -52,7 +53,9 @@ class RelaxAndRound(Metaheuristic):
         if len(relaxed.shares[0]) == problem.n and solution.is_feasible:
             run.refine("varignon.alt", solution)
         elif not run.stopped:
+            advice_of(run).tolls = relaxed.tolls
             run.solve(self.repair, solution)
+            advice_of(run).tolls = None
 
 
 def has_whole_shares(problem: Instance) -> bool:

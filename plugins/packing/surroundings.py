@@ -7,6 +7,7 @@ import numpy as np
 from varignon import Run, Solution, kernels
 from varignon.kernels import Floats, Ints, State, floats, kernel
 
+from ..tools.advice import advice_of
 from .plan import pay
 
 _LANDMARKS = 12  # sites whose costs stand in for coordinates, where costs are a matrix
@@ -15,9 +16,11 @@ _LANDMARKS = 12  # sites whose costs stand in for coordinates, where costs are a
 def on_borders(solution: Solution, count: int, run: Run) -> Ints:
     """So many customers that lose least at another facility, under the tolls of split demand."""
     problem, margins = solution.problem, floats(solution.problem.n)
-    relaxed = Solution(problem.divisible(), solution.places[len(problem.fixed) :])
-    _measure_margins(solution.state, relaxed.tolls, margins)
-    run.charge(relaxed)
+    if (tolls := advice_of(run).tolls) is None:
+        relaxed = Solution(problem.divisible(), solution.places[len(problem.fixed) :])
+        tolls = relaxed.tolls
+        run.charge(relaxed)
+    _measure_margins(solution.state, tolls, margins)
     return np.sort(np.argsort(margins, kind="stable")[:count])
 
 

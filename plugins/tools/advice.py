@@ -1,4 +1,4 @@
-"""What a relaxation has learnt about the sites, for the searches that follow it in a run."""
+"""What a relaxation has learnt, for the searches that follow it in a run."""
 
 import attrs
 
@@ -9,6 +9,7 @@ from varignon.kernels import Floats
 @attrs.define
 class Advice:
     usage: Floats | None = None  # how far the relaxation opens each site, from 0 to 1
+    tolls: Floats | None = None  # of the facilities, while a rounded solution is being repaired
 
 
 def advice_of(run: Run) -> Advice:

@@ -1,11 +1,17 @@
 """`auto` and its parts with capacities, against the textbook MIP and plain arithmetic."""
 
+import json
+
+import attrs
 import numpy as np
 import pytest
 from capacitated import VARIANTS, by_mip, capacitated, check_capacitated
+from plain import DATA, ROOT, needs_data
+from scipy.spatial.distance import cdist
 
 import varignon
 from varignon import Problem
+from varignon.plugins import BranchAndBound, ClusterCover
 
 both = pytest.mark.parametrize("split", [False, True])
 
@@ -108,3 +114,39 @@ def test_a_counted_run_repeats_with_any_threads(spec):
 def test_a_solver_for_capacities_gets_those_that_cannot_bind():
     problem = Problem.discrete(np.random.default_rng(0).random((20, 2)), 3, capacities=99)
     check_capacitated(problem, varignon.solve(problem, "ruin_and_recreate", iterations=20))
+
+
+@needs_data
+def test_the_kept_solutions_fit_and_are_below_the_published_costs():
+    kept = json.loads((ROOT / "benchmarks/capacitated-solutions.json").read_text(encoding="utf-8"))
+    assert kept
+    for file, entry in kept.items():
+        numbers = np.array((DATA / file).read_text().split(), float)
+        x, y, capacities, demands = numbers[2:].reshape(-1, 4).T
+        sites = np.array(entry["sites"])
+        table = cdist(np.column_stack([x, y]), np.column_stack([x, y])[sites])
+        assignment = table.argmin(axis=1)
+        for customer, facility in entry["elsewhere"]:
+            assignment[customer] = facility
+        assert len(set(sites)) == numbers[1]
+        assert (np.bincount(assignment, demands, len(sites)) <= capacities[sites]).all()
+        assert table[np.arange(len(x)), assignment].sum() == pytest.approx(entry["cost"], abs=0.01)
+        assert entry["cost"] < entry["published"]
+        assert entry["medians_serve_themselves"] == (sites[assignment[sites]] == sites).all()
+
+
+def test_a_search_after_the_bound_keeps_to_the_sites_that_it_favours():
+    problem = capacitated("plain", "sites", False, n=40, p=4, seed=3, fill=0.9)
+    counts = []
+
+    @attrs.frozen(kw_only=True)
+    class Spy(varignon.Metaheuristic):
+        def search(self, solution, run):
+            counts.append(run.problem.site_count)
+            run.solve("ruin_and_recreate", solution)
+
+    solver = BranchAndBound(solver=ClusterCover(solver=Spy()), exact=False)
+    result = varignon.solve(problem, solver, threads=1)
+    check_capacitated(problem, result)
+    assert result.objective == pytest.approx(by_mip(problem))
+    assert min(counts) < 20
