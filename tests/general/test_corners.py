@@ -11,7 +11,8 @@ from models import WorstThree
 from plain import close
 
 import varignon
-from varignon import Problem, Solution, kernels, solve
+from varignon import Budget, Problem, Solution, kernels, solve
+from varignon.testing import ContractError, check
 
 POINTS = np.random.default_rng(0).uniform(0, 50, (20, 2))
 
@@ -83,3 +84,54 @@ def test_a_free_p_in_the_plane_may_exceed_the_customers_whose_demand_is_split():
     assert solve(fewest, iterations=30).objective == 7
     cheap = Problem.continuous(**data, capacities=7, opening_costs=0.1)
     assert solve(cheap, iterations=30).objective == close(0.4)
+
+
+def test_no_share_of_a_budget_is_nothing_even_where_it_has_no_limit():
+    assert [(part.iterations, part.work) for part in Budget(time=5).split(0, 2)] == [(0, 0)] * 2
+
+
+def test_nodes_without_edges_cost_no_search(monkeypatch):
+    from scipy.sparse import csgraph
+
+    calls, dijkstra = [], csgraph.dijkstra
+    monkeypatch.setattr(csgraph, "dijkstra", lambda *a, **k: calls.append(1) or dijkstra(*a, **k))
+    problem = Problem.from_graph([[0, 1, 2], [1, 2, 0]], 1, nodes=50_000, directed=True)
+    assert len(calls) < 30
+    costs = problem.site_costs([0, 0, 1, 2, 2, 9, 9], [1, 2, 2, 2, 0, 9, 0])
+    assert costs.tolist() == [2, 2, 0, 0, np.inf, 0, np.inf]
+
+
+@attrs.frozen
+class Toll:
+    factors: np.ndarray
+    at_least = 1.0
+    discount = 2.0
+
+    def distance(self, ax, ay, bx, by, customer):
+        return max(0.0, self.factors[customer] * (abs(ax - bx) + abs(ay - by)) - 2.0)
+
+
+def test_a_cost_that_differs_by_customer_can_be_checked():
+    check(Toll(np.linspace(1, 2, 7)))
+    with pytest.raises(ContractError, match="below what `at_least` promises"):
+        check(Toll(np.linspace(2, 0.1, 7)))
+
+
+@pytest.mark.parametrize(
+    ("declared", "message"),
+    [
+        (frozenset({"center"}), "center, which is no feature.*centre"),
+        (("centre",), "must be a frozenset"),
+        (frozenset({"coverage"}), "coverage.*ZeroDivisionError"),
+    ],
+)
+def test_what_a_component_handles_is_checked(declared, message):
+    @attrs.frozen
+    class Picky:
+        handles = declared
+
+        def improve(self, solution, run):
+            run.charge(1 / (not run.problem.features))
+
+    with pytest.raises(ContractError, match=message):
+        check(Picky)

@@ -37,6 +37,8 @@ class Budget:
 
     def split(self, share: float, parts: int = 1, *, threads: int = 1) -> list[Budget]:
         """Equal parts of a share of this budget, of which so many threads can use the same time."""
+        if not share:  # Nothing, even of an infinite limit.
+            return [Budget(iterations=0, work=0)] * parts
         iterations, searches, patience = (
             _deal(count * share, parts)
             for count in (self.iterations, self.local_searches, self.patience)

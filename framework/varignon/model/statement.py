@@ -15,6 +15,10 @@ from .objective import Objective, form_of
 
 Place = int | tuple[float, float]
 
+_OBJECTIVES = {"centre", "coverage", "fewest", "other_objective"}
+_TERMS = {"rate", "opening_costs", "free_p", "max_distance", "capacities", "split"}
+FEATURES = frozenset(_OBJECTIVES | _TERMS)
+
 
 @attrs.frozen(kw_only=True, eq=False, slots=False, repr=False)
 class Statement:

@@ -77,6 +77,9 @@ def _near_pairs(graph: Graph, limit: float) -> Iterator[tuple[Ints, Ints, Floats
     from scipy.sparse.csgraph import dijkstra, reverse_cuthill_mckee
 
     order = reverse_cuthill_mckee(graph)  # Nodes that follow each other share their surroundings.
+    has_edges = np.diff(graph.indptr)[order] > 0
+    order, dead_ends = order[has_edges], order[~has_edges]
+    yield dead_ends, dead_ends, np.zeros(len(dead_ends))
     for start in range(0, len(order), _BATCH):
         tails = order[start : start + _BATCH]
         near = np.flatnonzero(dijkstra(graph, indices=tails, limit=limit, min_only=True) < math.inf)

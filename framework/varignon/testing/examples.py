@@ -1,0 +1,74 @@
+"""The small problems on which components are tried."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..composer.writing import to_spec
+from ..kernels import Floats, Form
+from ..model.cost import Cost, arrays_of
+from ..model.instance import Instance
+from ..model.objective import Objective, form_of
+from ..problems.constructors import Problem
+
+CUSTOMERS = 20
+_P = 4
+_MAX_DISTANCE = 20.0  # which a few facilities can keep to
+_FEWEST: dict[str, Any] = {"p": None, "objective": "fewest", "max_distance": _MAX_DISTANCE}
+_MODELS: list[dict[str, Any]] = [
+    {"p": _P, "objective": "centre"},
+    {"p": _P, "objective": "coverage(radius=9)"},
+    _FEWEST,
+    {"p": None, "opening_costs": 40.0},
+    {"p": _P, "capacities": 0.3 * CUSTOMERS},
+]
+
+
+def random_points(seed: int, count: int = CUSTOMERS) -> Floats:
+    return np.random.default_rng(seed).uniform(0, 50, (count, 2))
+
+
+def plain_problems() -> Iterator[Problem]:
+    weights, costs = np.arange(20) % 4, np.random.default_rng(0).integers(1, 99, (20, 9))
+    yield Problem.continuous(random_points(0), 4, weights=weights)
+    yield Problem.continuous(random_points(1), 4, fixed=random_points(2)[:2], metric="manhattan")
+    yield Problem.continuous(random_points(3) + np.array([0, 160]), 3, metric="great_circle")
+    yield Problem.flows(random_points(4), random_points(5), 3, metric="sqeuclidean")
+    yield Problem.discrete(
+        random_points(6), 4, candidates=random_points(7)[:9], fixed=[3], rounding="floor"
+    )
+    yield Problem.from_costs(costs, 3, weights=weights)
+    yield Problem.continuous(random_points(8)[:6], 1)
+
+
+def problems_of_models() -> list[Problem]:
+    """One beyond the plain problem of each sort, in the plane and on sites."""
+    return [problem for model in _MODELS for problem in _in_the_plane_and_on_sites(model)]
+
+
+def problems_with_objective(objective: Objective) -> list[Problem]:
+    model = _FEWEST if form_of(objective) is Form.COUNT else {"p": _P}
+    return _in_the_plane_and_on_sites(model | {"objective": objective})
+
+
+def problem_with_cost(cost: Cost) -> Problem:
+    count = customers_of(cost) or CUSTOMERS
+    return Problem.continuous(random_points(0, count), min(_P, count), metric=cost)
+
+
+def customers_of(cost: Cost) -> int:
+    """How many a cost that differs by customer is made for; 0 for any other."""
+    return min(map(len, arrays_of(cost).values()), default=0)
+
+
+def _in_the_plane_and_on_sites(model: dict[str, Any]) -> list[Problem]:
+    return [make(random_points(0), **model) for make in (Problem.continuous, Problem.discrete)]
+
+
+def describe(problem: Instance) -> str:
+    cost = "a matrix" if problem.metric is None else to_spec(problem.metric)
+    kind = "discrete" if problem.is_discrete else "continuous"
+    kind += " flows" if problem.destinations is not None else ""
+    model = "".join(f", {feature}" for feature in sorted(problem.features))
+    return f"a problem ({kind}, {cost}, p={problem.p}, {len(problem.fixed)} fixed{model})"

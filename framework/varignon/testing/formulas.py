@@ -1,0 +1,53 @@
+"""The contracts of costs and objectives, which are functions and can be tried by themselves."""
+
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+
+from ..model.instance import is_spherical
+from .breaches import require
+from .examples import CUSTOMERS, customers_of, random_points
+
+
+def check_objective(objective: Any) -> None:
+    random = np.random.default_rng(0)
+    for distances, weights, further in random.uniform(0, 40, (200, 3, CUSTOMERS)):
+        value = objective.value(distances, weights)
+        require(0 <= value < math.inf, f"its value is {value}, which is no cost")
+        longer = distances + further * (random.random(CUSTOMERS) < 0.2)
+        require(
+            objective.value(longer, weights) >= value * (1 - 1e-12),
+            "it falls when a distance grows",
+        )
+
+
+def check_cost(cost: Any) -> None:
+    random, customers = np.random.default_rng(0), customers_of(cost)
+    at_least, discount = getattr(cost, "at_least", 0), getattr(cost, "discount", 0)
+    for a, b, c in random.uniform(-40, 40, (300, 3, 2)):
+        whose = [random.integers(customers)] if customers else []
+        to_b, to_c, halfway = (cost.distance(*a, *point, *whose) for point in (b, c, (b + c) / 2))
+        require(0 <= to_b < math.inf, f"the cost from {a} to {b} is {to_b}")
+        require(
+            to_b >= at_least * math.dist(a, b) * (1 - 1e-12) - discount,
+            f"from {a} to {b} it is below what `at_least` promises",
+        )
+        if not is_spherical(cost):  # That one is convex only over small areas.
+            require(
+                halfway <= (to_b + to_c) / 2 * (1 + 1e-9),
+                f"from {a}, it is not convex between {b} and {c}",
+            )
+    if hasattr(cost, "locate") and not customers:
+        points, weights = random_points(0), np.arange(1.0, CUSTOMERS + 1)
+        place = np.array(cost.locate(points, weights))
+        steps = [(0, 0), *itertools.product((-0.05, 0.0, 0.05), repeat=2)]
+        totals = [
+            sum(
+                w * cost.distance(*point, *(place + step))
+                for point, w in zip(points, weights, strict=True)
+            )
+            for step in steps
+        ]
+        require(totals[0] <= min(totals) * (1 + 1e-9), "`locate` does not return the best place")

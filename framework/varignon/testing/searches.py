@@ -1,0 +1,156 @@
+"""The contracts of starts, neighbourhoods, local searches and drivers, which show in a run."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..composer.binding import compose
+from ..composer.declaration import missing_methods
+from ..control.budget import Budget
+from ..control.kinds import Driver, Neighbourhood
+from ..control.monitor import Monitor
+from ..control.run import Run
+from ..model.cost import arrays_of
+from ..model.instance import Instance
+from ..model.move import Restriction
+from ..model.solution import Solution
+from .breaches import require
+
+_WORK = 2e7  # plenty for the small problems, and an end for a driver that counts nothing
+_GRACE = 200  # calls on a run that has stopped, after which a component is taken to ignore that
+_BY_DISTANCES_ALONE = {"rate", "centre", "other_objective"}  # features that add nothing to the cost
+
+
+class _StrictRun(Run):
+    """Ends a component that goes on after the run has stopped."""
+
+    late = 0
+
+    def _book(self, component: object, began: float, *, improved: bool) -> None:
+        super()._book(component, began, improved=improved)
+        self.late += self.stopped
+        require(self.late < _GRACE, "it went on after the budget was spent; see `run.stopped`")
+
+
+def check_twice(component: Any, problem: Instance) -> None:
+    # A global generator would have moved on by the second time, as would state in the component.
+    first, second = (list(_outcomes(component, problem)) for _ in range(2))
+    require(
+        first == second,
+        "the same seed gave two results; draw only from `run.random`, and keep no state",
+    )
+
+
+def _outcomes(component: Any, problem: Instance) -> Iterator[object]:
+    is_driver = not missing_methods(type(component), Driver)
+    budgets = (
+        [Budget(iterations=3, work=_WORK), Budget(local_searches=4, work=_WORK)]
+        if is_driver
+        else [Budget(work=_WORK)] * 2
+    )
+    for seed, budget in enumerate([*budgets, Budget(work=0)]):
+        run = _StrictRun(problem, budget, Monitor(compose), np.random.default_rng(seed))
+        solution = Solution(problem)
+        run.construct(component if hasattr(component, "construct") else None, solution)
+        before = solution.cost
+        if is_driver:
+            run.lead(component, solution)
+            require(
+                run.iterations <= budget.iterations,
+                f"it made {run.iterations} iterations of {budget.iterations}",
+            )
+            require(
+                run.local_searches <= budget.local_searches,
+                f"it ran {run.local_searches} local searches of {budget.local_searches}",
+            )
+            assert run.best is not None
+            solution.restore(run.best)
+            require(
+                solution.cost <= run.best.cost * (1 + 1e-9),
+                "its best solution costs more than it claims",
+            )
+        elif hasattr(component, "improve"):
+            run.improve(component, solution)
+            require(
+                solution.cost <= before * (1 + 1e-9),
+                f"it made the solution worse: {before:.9g} became {solution.cost:.9g}",
+            )
+        elif hasattr(component, "shake"):
+            yield from _shaken(component, solution, run)
+        yield _checked(solution)
+
+
+def _shaken(neighbourhood: Neighbourhood, solution: Solution, run: Run) -> Iterator[object]:
+    p, before = run.problem.p, _checked(solution)
+    for k in (1, 2, p, 3 * p):
+        run.shake(neighbourhood, solution, k)
+        yield (before := _checked(solution))
+    for move in itertools.islice(run.moves(neighbourhood, solution, 1), 5):
+        with solution.trial():
+            solution.apply(move)
+            _checked(solution)
+    if best := run.best_move(neighbourhood, solution):
+        restriction = Restriction(
+            facilities={f for f, _ in best.relocations[:1]}, allocations=set(best.reallocations)
+        )
+        other = run.best_move(neighbourhood, solution, restriction)
+        require(other is None or restriction.allows(other), "its best move ignores the restriction")
+    require(_checked(solution) == before, "looking for moves changed the solution")
+
+
+def _checked(solution: Solution) -> object:
+    """The solution as plain data, after a recomputation that uses no kernel."""
+    problem, assignment = solution.problem, solution.assignment
+    require(
+        len(solution) == problem.p, f"it left {len(solution)} facilities instead of {problem.p}"
+    )
+    places = (
+        solution.sites.tolist()
+        if problem.is_discrete
+        else list(map(tuple, solution.locations.tolist()))
+    )
+    require(places[: len(problem.fixed)] == list(problem.fixed), "it moved a fixed facility")
+    if problem.has_matrix:
+        costs = problem.site_costs(np.arange(problem.n), solution.sites[assignment])
+    else:
+        serving = solution.locations[assignment]
+        costs = _plain_distances(problem, problem.points, serving)
+        if problem.destinations is not None:
+            costs += _plain_distances(problem, serving, problem.destinations)
+    is_comparable = np.isfinite(costs).all() and problem.features <= _BY_DISTANCES_ALONE
+    plain = problem.value_at(costs) if is_comparable else solution.cost
+    require(
+        math.isclose(plain, solution.cost, rel_tol=1e-8, abs_tol=1e-9),
+        f"its cost is {solution.cost}, but recomputed it is {plain}",
+    )
+    return places, assignment.tolist()
+
+
+def _plain_distances(problem: Instance, starts: Any, ends: Any) -> np.ndarray:
+    assert problem.metric is not None
+    pairs = enumerate(zip(starts, ends, strict=True))
+    takes_customer = bool(arrays_of(problem.metric))
+    values = np.array(
+        [problem.metric.distance(*a, *b, *[row] * takes_customer) for row, (a, b) in pairs]
+    )
+    rounded = {
+        "floor": np.floor(values),
+        "ceil": np.ceil(values),
+        "nearest": np.floor(values + 0.5),
+    }
+    return np.asarray(rounded.get(problem.rounding, values))
+
+
+def shakes(neighbourhood: Neighbourhood, problem: Instance) -> bool:
+    run = Run(problem, Budget(), Monitor(compose), np.random.default_rng(0))
+    solution = Solution(problem)
+    run.construct(None, solution)
+    before = _checked(solution)
+    for k in (1, 2, 3, 1, 2, 3):
+        run.shake(neighbourhood, solution, k)
+        if _checked(solution) != before:
+            return True
+    return not solution.movable
