@@ -22,6 +22,7 @@ _MODELS: list[dict[str, Any]] = [
     _FEWEST,
     {"p": None, "opening_costs": 40.0},
     {"p": _P, "capacities": 0.3 * CUSTOMERS},
+    {"p": None, "objective": "fewest", "capacities": 0.3 * CUSTOMERS},
 ]
 
 
