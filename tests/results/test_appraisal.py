@@ -59,7 +59,7 @@ def test_today_may_break_the_limits():
     with pytest.warns(VarignonWarning, match="limit on distance"):
         result = appraise(problem, evaluate(problem, [0, 1]), against=[0])
     assert (result.today.objective, result.comparison()["switched_demand"]) == (9, 1)
-    assert all(part in str(result) for part in ("not feasible", "break the limits"))
+    assert all(part in str(result) for part in ("not feasible", "leave the limits aside"))
     with pytest.raises(InputError, match="a result of that problem"):
         appraise(Problem.discrete([[0, 0]], 1), result)
 
@@ -132,3 +132,30 @@ def test_a_given_facility_that_serves_nobody_is_named_in_python_too():
         evaluate(Problem.continuous(points, 1), [[0, 0], [5, 5]])
     with pytest.warns(VarignonWarning, match="serve nobody: #1"):
         solve(Problem.discrete(points, 2, fixed=[[5, 5]]), "fast_interchange")
+
+
+def test_a_site_whose_id_is_a_word_is_called_that_and_takes_no_other_name(cli, study):
+    Path("in.csv").write_text("name,x,y,demand\nAsh,0,0,1\nElm,50,0,2\nOak,100,0,1\n")
+    Path("sites.csv").write_text("site,x,y\nMill,0,1\nS2,50,1\nQuay,100,1\nFarm,9,9\n")
+    given = "--candidates", "sites.csv", "--against", "today.csv", "-p", 3
+    changes = cli.json("solve", "in.csv", *given, *QUICK)["comparison"]["changes"]
+    assert {row["name"] for row in changes if row["name"]} == {"Mill", "Middle", "Quay"}
+
+
+def test_what_is_not_known_of_todays_facilities_is_said(cli, study):
+    Path("sites.csv").write_text("x,y,rent,capacity\n0,0,5,20\n50,0,7,30\n")
+    model = "--candidates", "sites.csv", "--opening-cost", "rent", "--capacity", "capacity"
+    printed = cli("solve", "in.csv", *model, "--against", "today.csv", *QUICK)
+    for amount in ("capacity", "opening cost"):
+        assert f"no {amount} is known for Idle, Middle," in printed.err
+        assert f"No {amount} is known for Idle, Middle," in printed.out
+    assert "Today's total has no opening cost for 2 facilities." in printed.out
+    Path("today.csv").write_text("x,y,capacity\n0,0,20\n9,9,20\n")
+    printed = cli("solve", "in.csv", *model, "--against", "today.csv", *QUICK)
+    assert "line 3 is on no site and has no opening cost under rent" in printed.err
+
+
+def test_a_sweep_says_why_a_p_is_left_out():
+    problem = Problem.discrete([[0, 0], [1, 0], [3, 0]], 2, capacities=2)
+    with pytest.warns(VarignonWarning, match="p=1.*too little capacity.*1 short"):
+        assert len(varignon.sweep(problem, [1, 2], "fast_interchange")) == 1

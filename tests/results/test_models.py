@@ -138,7 +138,7 @@ def test_miles_add_columns_and_leave_money_alone(cli):
     )
     text = " ".join(cli(*given, "--rate", 2, "--opening-cost", 1000).out.split())
     assert "Total cost 1,138.18" in text
-    assert "a rate of 2 per demand × miles" in text
+    assert "a rate of 2 per unit of demand per mile" in text
 
 
 @pytest.mark.parametrize(
@@ -178,3 +178,10 @@ def test_nearly_all_is_not_called_all():
         "over 99.9%",
         "100.0%",
     ]
+
+
+def test_that_one_facility_is_needed_is_not_offered_as_a_bound():
+    problem = Problem.continuous([[0, 0], [9, 0]], objective="fewest", max_distance=1)
+    result = evaluate(problem, [[0, 0], [9, 0]])
+    assert "bound" not in str(attrs.evolve(result, lower_bound=1.0))
+    assert "so this is optimal" in str(attrs.evolve(result, lower_bound=2.0))

@@ -151,10 +151,15 @@ def _holder(tables: Sequence[Details], name: str) -> Details | None:
 def _completed(own: Floats, usual: Floats, listed: Listed, amount: Amount, given: str) -> Floats:
     """A facility's own value, else the usual one, else that which stands for none."""
     values = np.where(np.isnan(own), usual, own)
-    if (lacking := np.isnan(values)).any() and amount.otherwise is None:
+    if (lacking := np.isnan(values)).any():
         row = int(lacking.argmax())
         which = listed.table.where(row) if listed.table else f"facility {row + 1} of the result"
-        raise InputError(f"{which} is on no site, so it needs its own {amount.what}, under {given}")
+        if amount.otherwise is None:
+            raise InputError(
+                f"{which} is on no site, so it needs its own {amount.what}, under {given}"
+            )
+        if not listed.is_fixed:  # A fixed one costs every solution alike, so it tips no comparison.
+            warn(f"{which} is on no site and has no {amount.what} under {given}, so it is free")
     return np.where(lacking, amount.otherwise or 0.0, values)
 
 
@@ -165,7 +170,9 @@ def with_given_sites(draft: Draft, locations: Floats, table: Table, options: Opt
         return draft
     if problem.is_discrete and all(_holder(draft.sites, name) for name in options.site_columns):
         problem, places = resolve_places(problem, locations, "given")
-        return attrs.evolve(draft, problem=problem, listed=[*draft.listed, Listed(places, table)])
+        return attrs.evolve(
+            draft, problem=problem, listed=[*draft.listed, Listed(places, table, is_fixed=False)]
+        )
     # No other place has such amounts, so these facilities and the fixed ones are all the sites.
     assert problem.sites is not None
     fixed = problem.sites[np.array(problem.fixed, int)] if problem.is_discrete else problem.fixed
@@ -174,7 +181,7 @@ def with_given_sites(draft: Draft, locations: Floats, table: Table, options: Opt
     )
     problem, places = resolve_places(problem, fixed, "fixed")
     listed = [
-        Listed(range(len(locations)), table),
+        Listed(range(len(locations)), table, is_fixed=False),
         *(Listed(places, each.table) for each in draft.listed),
     ]
     problem = attrs.evolve(problem, fixed=tuple(places))
@@ -195,6 +202,6 @@ def with_own_amounts(problem: Problem, locations: Floats, table: Table) -> Probl
         of_sites = getattr(problem, amount.keyword)
         usual = of_sites[0] if of_sites.min() == of_sites.max() else math.nan
         values = np.append(of_sites, np.full(grown.site_count - len(of_sites), usual))
-        lookup.fill_in(values, Listed(places, table), amount, amount.option)
+        lookup.fill_in(values, Listed(places, table, is_fixed=False), amount, amount.option)
         fields[amount.keyword] = values
     return attrs.evolve(grown, notes=(*grown.notes, *lookup.notes), **fields)

@@ -16,6 +16,7 @@ class Listed:
 
     places: Sequence[Place]
     table: Table | None
+    is_fixed: bool = True  # or else they are to be evaluated
 
 
 @attrs.frozen(kw_only=True, eq=False)

@@ -95,7 +95,10 @@ class Source:
     @staticmethod
     def with_count(problem: Problem, p: int | None) -> Problem:
         if p is None and not may_choose_count(problem):
-            raise InputError("how many facilities? Give their number with -p, or in Python as p")
+            raise InputError(
+                "how many facilities? Give their number with -p, or in Python as p. "
+                "With --opening-cost or --objective fewest, it is found for you"
+            )
         return problem.with_p(p)
 
     @_without_collection()

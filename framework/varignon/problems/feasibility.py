@@ -16,8 +16,12 @@ class TooFewError(InputError):
 
 
 def customers_named(problem: Instance, rows: Ints, most: int) -> str:
-    ids = problem.customer_ids or problem.names
-    shown = ", ".join(ids[row] if ids and ids[row] else f"row {row}" for row in rows[:most])
+    def called(row: int) -> str:
+        label = problem.customer_ids[row] if problem.customer_ids else f"row {row}"
+        name = problem.names[row] if problem.names else ""
+        return f"{label} ({name})" if name and name != label else label
+
+    shown = ", ".join(map(called, rows[:most].tolist()))
     return shown + (f" and {len(rows) - most:,} more" if len(rows) > most else "")
 
 

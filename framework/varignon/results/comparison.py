@@ -11,7 +11,7 @@ from ..kernels import Floats, Ints, to_points
 from ..kernels.geometry.space import EARTH_RADIUS
 from .figures import Figure, figures_of, percent
 from .findings import Findings
-from .tables import labels_of, mean_distance
+from .tables import labels_of, mean_distance, own_names
 from .units import Units
 
 _SAME_PLACE = 1e-4  # of the mean distance: a facility that goes anywhere has not moved within it
@@ -123,11 +123,13 @@ def with_today(result: Findings, today: Findings) -> dict[str, Any]:
     """The fields that change: a facility whose place has no name keeps the one that it has today."""
     comparison = comparison_of(attrs.evolve(result, today=today))
     assert comparison is not None
-    names = result.site_names
-    if today.site_names:
-        inherited = ["" if old < 0 else today.site_names[old] for old in comparison.predecessors]
-        names = tuple(own or old for own, old in zip(names or inherited, inherited, strict=True))
-    return {"today": today, "site_names": names}
+    names = list(result.site_names or [""] * result.problem["p"])
+    for facility, (own, old) in enumerate(
+        zip(own_names(result), comparison.predecessors, strict=True)
+    ):
+        if today.site_names and not own and old != _NOBODY:
+            names[facility] = today.site_names[old]
+    return {"today": today, "site_names": tuple(names) if any(names) else result.site_names}
 
 
 def _on_same_place(new: Findings, today: Findings) -> list[tuple[int, int]]:

@@ -19,6 +19,7 @@ _OBJECTIVES = {
     "fewest": "Facilities",
     "other": "Objective",
 }
+_LIMITS = ("max_distance", "capacities")
 _SAME = 1e-9  # the share of an objective that rounding can explain
 _COST_DIGITS = 9  # enough to tell two good solutions apart
 
@@ -101,7 +102,11 @@ def _of_objective(result: Findings, units: Units) -> list[Figure]:
     if result.problem.get("opening_costs"):
         found.append(Figure("Opening cost", result.opening_cost, digits=digits))
         found.append(Figure("Transport cost", result.transport_cost, digits=digits))
-    if result.lower_bound is not None:
+    # In the plane, all that may be proven is that one facility is needed, which is no news.
+    is_trivial = (
+        is_count and result.sites is None and (result.lower_bound or 0) <= 1 < result.objective
+    )
+    if result.lower_bound is not None and not is_trivial:
         remark = f", so this is {verdict(result)}"
         found.append(
             Figure("Lower bound", result.lower_bound, units.objective, remark, digits, True)
@@ -187,9 +192,19 @@ def answer(result: Findings, units: Units) -> str:
 
 
 def saving_in_words(result: Findings, today: Findings, units: Units) -> str:
-    limits = "max_distance", "capacities"
-    is_exempt = any(result.problem.get(key) != today.problem.get(key) for key in limits)
-    return _saving(result, today, units) + " Today's facilities break the limits." * is_exempt
+    """With whatever makes the comparison uneven."""
+    sentences = [_saving(result, today, units)]
+    if any(result.problem.get(key) != today.problem.get(key) for key in _LIMITS):
+        sentences.append("Today's figures leave the limits aside.")
+    if _free_facilities(today) > _free_facilities(result):
+        sentences.append(
+            f"Today's total has no opening cost for {facilities(_free_facilities(today))}."
+        )
+    return " ".join(sentences)
+
+
+def _free_facilities(result: Findings) -> int:
+    return 0 if result.opening_costs is None else int((result.opening_costs == 0).sum())
 
 
 def _saving(result: Findings, today: Findings, units: Units) -> str:
@@ -216,7 +231,8 @@ def model_in_words(result: Findings, units: Units) -> str | None:
         terms.append("opening costs")
     if counts_money(result):
         rate = f"{problem['rate'] * units.distance.size:.10g}"
-        terms.append(f"a rate of {rate} per {units.haul.name or 'demand × distance'}")
+        length = units.distance.name.removesuffix("s") or "unit of distance"
+        terms.append(f"a rate of {rate} per unit of demand per {length}")
     if problem.get("max_distance") is not None:
         terms.append(f"nobody beyond {radius_of(result, units)}")
     if problem.get("capacities"):

@@ -192,7 +192,8 @@ def alternative_sheet(result: Findings, units: Units) -> Sheet:
         "replacement": ("Best replacement", "text"),
         "replacement_adds": ("Replacing it adds", "amount", units.objective),
     }
-    note = f"What is added to the {objective_label(result).lower()} while the others stay where they are."
+    measure = "number of " * (result.aim == "fewest") + objective_label(result).lower()
+    note = f"What is added to the {measure} while the others stay where they are."
     if result.capacities is not None:
         note += " Under capacities these are the best changes found, and a search may do better."
     rows = [row for row, each in enumerate(result.alternatives) if each]

@@ -131,12 +131,21 @@ def customer_ids(result: Findings) -> list[str]:
     return list(result.customers.ids or map(str, range(1, len(result.assignment) + 1)))
 
 
+def own_names(result: Findings) -> list[str]:
+    """For each facility the name of its place, or a candidate's id that is a word; else nothing."""
+    names = list(result.site_names or [""] * result.problem["p"])
+    if result.site_ids is None or result.rejected is None:  # There are no candidates.
+        return names
+    words = ("" if any(map(str.isdigit, label)) else label for label in result.site_ids)
+    return [name or word for name, word in zip(names, words, strict=True)]
+
+
 def labels_of(result: Findings, near: str = "near ") -> list[str]:
     """What to call each facility: its name, else a customer beside it or its site, else its number."""
     p, is_matrix = result.problem["p"], result.problem["metric"] == "matrix"
     labels = result.site_ids or [f"#{number}" for number in range(1, p + 1)]
-    if result.site_names and all(result.site_names):
-        return list(result.site_names)
+    if all(names := own_names(result)):
+        return names
     if not is_matrix and (result.customers.names or result.sites is None):
         gaps = np.full(p, np.inf)
         np.minimum.at(gaps, result.assignment, result.distances)
@@ -145,7 +154,7 @@ def labels_of(result: Findings, near: str = "near ") -> list[str]:
             near * bool(gap > 0) + name if name else own
             for name, gap, own in zip(beside, gaps, labels, strict=True)
         ]
-    return [name or own for name, own in zip(result.site_names or labels, labels, strict=True)]
+    return [name or label for name, label in zip(names, labels, strict=True)]
 
 
 def nearest_names(result: Findings) -> list[str] | None:

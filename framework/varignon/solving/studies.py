@@ -61,10 +61,11 @@ def sweep(
     for count in counts:
         try:
             results.append(solve(problem.with_p(count), solver, **options))
-        except (UnreachableError, TooFewError):
+        except (UnreachableError, TooFewError) as error:
             if count == counts[-1]:
                 raise
-            warn(f"with p={count}, no solution found serves every customer")
+            unserved = f"with p={count}, no solution found serves every customer"
+            warn(f"{unserved}, since {error}" if isinstance(error, TooFewError) else unserved)
             continue
         except KeyboardInterrupt:
             if not results:

@@ -143,6 +143,7 @@ def _bands(result: Findings, units: Units, within: Sequence[float]) -> Sheet:
 def _furthest(result: Findings, units: Units) -> Sheet:
     counted = np.flatnonzero(result.customers.weights > 0)
     rows = counted[np.argsort(-result.distances[counted], kind="stable")[:_FURTHEST]]
-    kept = ("id", "name", "weight", "facility", "facility_name", "distance", "today_distance")
+    called = "facility_name" if result.site_names else "site"
+    kept = ("id", "name", "weight", "facility", called, "distance", "today_distance")
     sheet = customer_sheet(result, units).with_rows(rows.tolist())
     return Sheet("The furthest customers", [each for each in sheet.columns if each.key in kept])
