@@ -18,8 +18,8 @@ if _TYPE_CHECKING:
     from .errors import InputError, SpecError, UnreachableError, VarignonWarning
     from .experiments.comparing import Experiment, compare
     from .experiments.tuning import Tuning, tune
+    from .files.given import appraise, evaluate
     from .files.reading import read
-    from .files.today import appraise
     from .model.cost import Cost
     from .model.instance import Instance
     from .model.move import Move, Restriction
@@ -29,7 +29,7 @@ if _TYPE_CHECKING:
     from .problems.constructors import Problem
     from .results.result import Result, load
     from .solving.search import solve
-    from .solving.studies import evaluate, sweep
+    from .solving.studies import sweep
 
 # Each name is imported on first use, so that `varignon --help` does not wait for numba.
 _HOMES = {
@@ -46,14 +46,14 @@ _HOMES = {
     "experiments.comparing": ["Experiment", "compare"],
     "experiments.tuning": ["Tuning", "tune"],
     "files.reading": ["read"],
-    "files.today": ["appraise"],
+    "files.given": ["appraise", "evaluate"],
     "model.cost": ["Cost"],
     "model.snapshot": ["Snapshot"],
     "model.instance": ["Instance"],
     "model.move": ["Move", "Restriction"],
     "model.objective": ["Objective"],
     "model.solution": ["Solution"],
-    "solving.studies": ["evaluate", "sweep"],
+    "solving.studies": ["sweep"],
     "problems.constructors": ["Problem"],
     "results.result": ["Result", "load"],
     "solving.search": ["solve"],

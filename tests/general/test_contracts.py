@@ -11,7 +11,7 @@ from plain import ROOT, close
 from scipy import optimize
 
 import varignon
-from varignon import InputError, Problem, Solution, SpecError, UnreachableError, solve
+from varignon import InputError, Problem, Solution, SpecError, UnreachableError, solve, sweep
 from varignon.testing import ContractError, check
 
 EXAMPLE = runpy.run_path(str(ROOT / "examples/varignon-example/varignon_example.py"))
@@ -199,3 +199,11 @@ def test_a_limit_that_cannot_be_met_is_given_in_km_and_miles():
     far = {"candidates": [[0, 0]], "metric": "great_circle", "max_distance": 16.09344}
     with pytest.raises(InputError, match=r"16.0934 km \(10 miles\).* 111.\d+ km \(69.\d+ miles"):
         Problem.discrete([[0, 1]], 1, **far)
+
+
+def test_errors_fit_what_was_asked():
+    points = [[0, 0], [9, 0]]
+    with pytest.raises(InputError, match="at least 0, not -5"):
+        Problem.discrete(points, 1, capacities=-5)
+    with pytest.raises(InputError, match="nothing to sweep"):
+        sweep(Problem.discrete(points, objective="fewest", max_distance=1), [1, 2])

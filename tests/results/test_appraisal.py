@@ -123,7 +123,7 @@ def test_in_python_today_is_a_table_with_its_own_names_and_amounts(study, as_fra
     assert found.site_names == ("West", "East")
     assert found.today.capacities.tolist() == [6, 9]
     transport = 5 * 1 + np.hypot(1, 1) + 4 * 10 + np.hypot(7, 4) + 3 * 40
-    assert found.today.objective == close(7 + 11 + transport)
+    assert found.today.objective == evaluate(problem, today).objective == close(7 + 11 + transport)
 
 
 def test_a_given_facility_that_serves_nobody_is_named_in_python_too():

@@ -29,8 +29,8 @@ def resolve_places(
     """
     if isinstance(facilities, str | os.PathLike):
         raise InputError(
-            "facilities are given as a result, locations or a list of sites, and not as a path; "
-            "see varignon.load, or varignon.read(path, 1).points"
+            "here facilities are given as a result, locations or a list of sites, and not as a path; "
+            "give varignon.evaluate(problem, path), or varignon.load(path) for a saved result"
         )
     if isinstance(facilities, Result):
         facilities = _of_result(facilities, problem)

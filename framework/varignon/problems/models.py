@@ -94,6 +94,8 @@ def _amounts(values: Any, what: str, count: int, each: str, *, gaps: bool = Fals
         raise InputError(
             f"{what} must be one number, or {count}, one for each {each}; not of the shape {array.shape}"
         )
+    if array.ndim == 0 and not (gaps or array >= 0):
+        raise InputError(f"{what} must be numbers of at least 0, not {array:g}")
     array = np.broadcast_to(array.ravel(), count).copy()
     largest = math.inf if "capacities" in what else arrays.LARGEST
     is_bad = ~((array >= 0) & (array <= largest)) & ~(np.isnan(array) & gaps)

@@ -8,6 +8,7 @@ import attrs
 from numpy.typing import ArrayLike
 
 from ..errors import InputError, UnreachableError, warn
+from ..kernels import Form
 from ..model.solution import Solution
 from ..problems import signs
 from ..problems.constructors import Problem
@@ -20,11 +21,7 @@ from .search import solve
 
 
 def evaluate(problem: Problem, facilities: Result | ArrayLike) -> Result:
-    """The result of given facilities, with the problem's fixed ones. The problem's p is ignored.
-
-    They may be a result, locations, or the numbers of sites. With capacities it finds the best
-    assignment: exactly if demand is split, else by a short search. A result keeps its own.
-    """
+    """`varignon.evaluate`, once any file has been read."""
     problem, given = resolve_places(problem, facilities, "given")
     places = without_fixed(given, problem)
     if not places and not problem.fixed:
@@ -55,6 +52,11 @@ def sweep(
     counts, results = sorted(set(p)) if isinstance(p, Iterable) else [], list[Result]()
     if not counts:
         raise InputError("a sweep needs values of p, such as range(2, 21)")
+    if problem.form is Form.COUNT:
+        raise InputError(
+            "fewest finds the number of facilities, so there is nothing to sweep. Solve it once, "
+            "or sweep coverage or centre to see what each number achieves"
+        )
     for count in (counts[0], counts[-1]):
         with suppress(TooFewError):
             problem.with_p(count)

@@ -1,12 +1,14 @@
-"""`appraise`, whose facilities of today may stand in a file or a data frame."""
+"""`evaluate` and `appraise`, whose facilities may stand in a file or a data frame."""
 
 import os
+from typing import Any
 
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..problems.constructors import Problem
 from ..results.result import Result
+from ..solving import studies
 from ..solving.appraisal import beside, evaluate_today, with_alternatives
 from ..tables.frames import is_frame
 from ..tables.options import Options
@@ -16,35 +18,45 @@ from .facilities import read_listed
 from .opening import Input
 
 
+def evaluate(problem: Problem, facilities: Result | Input | ArrayLike) -> Result:
+    """The result of given facilities, with the problem's fixed ones. The problem's p is ignored.
+
+    They may be a result, locations, the numbers of sites, or a file or data frame, in which they may
+    have their own names, capacities and opening costs. With capacities it finds the best assignment:
+    exactly if demand is split, else by a short search. A result keeps its own.
+    """
+    return studies.evaluate(*_read(problem, facilities))
+
+
 def appraise(
     problem: Problem, result: Result, *, against: Result | Input | ArrayLike | None = None
 ) -> Result:
     """The result with what closing each facility would add and, on sites, its best replacement.
 
-    `against` gives today's facilities: a file or data frame, as for `--against`, or whatever `evaluate`
-    takes. The result then has `today` and a `comparison()`, which its summary, map, report and
-    workbook show.
+    `against` gives today's facilities, as `evaluate` takes them. The result then has `today` and a
+    `comparison()`, which its summary, map, report and workbook show.
     """
     if not isinstance(result, Result) or result.problem["n"] != problem.n:
         raise InputError("appraise takes a problem, and then a result of that problem")
     if against is not None:
-        result = beside(result, _today(problem, against))
+        result = beside(result, evaluate_today(*_read(problem, against)))
     return with_alternatives(problem, result)
 
 
-def _today(problem: Problem, given: Result | Input | ArrayLike) -> Result:
+def _read(problem: Problem, given: Any) -> tuple[Problem, Result | ArrayLike]:
+    """The facilities, and the problem with what their table says of them."""
     if not _is_table(given):
-        return evaluate_today(problem, given)  # type: ignore[arg-type]
+        return problem, given
     problem, facilities, table = read_listed(
         given, problem, Options(is_planar=not problem.geographic)
     )
     if table is not None and not isinstance(facilities, Result) and facilities.ndim == 2:
         problem = with_own_amounts(problem, facilities.astype(float), table)
-    return evaluate_today(problem, facilities)
+    return problem, facilities
 
 
-def _is_table(given: Input) -> bool:
+def _is_table(given: Any) -> bool:
     """A frame of two columns is just locations, whatever its headings."""
     if not is_frame(given):
         return isinstance(given, str | os.PathLike)
-    return is_spatial(given) or len(given.columns) != 2  # type: ignore[union-attr]
+    return is_spatial(given) or len(given.columns) != 2
