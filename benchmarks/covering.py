@@ -2,6 +2,7 @@
 
 import csv
 import functools
+import gc
 import resource
 
 import numpy as np
@@ -102,6 +103,7 @@ def size(_, seconds=20):
     for model in ("coverage", "centre", "fewest"):
         for p in (100, 1000):
             for seed in range(2):
+                gc.collect()  # So that the peak is that of one run.
                 result = solve(uniform(Problem.discrete, points, model, p), seconds, seed)
                 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
                 print(

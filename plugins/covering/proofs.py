@@ -15,7 +15,7 @@ from .relaxation import Relaxation
 from .table import IGNORED, MOST_PAIRS, Table, Tabulator, radius_limits
 
 _WHOLE = 0.999  # the margin of a count
-_FIRST_DROP = 0.9  # the share of the best radius that is tried first
+_FIRST_DROP = 0.7  # the share of the best radius that is tried first: low, for an early bound
 _CLOSE = 1e-3  # the share of the radius at which halving the interval ends
 _BISECTING = 0.5  # the most that this may take of a turn,
 _WORK_PER_PAIR = 500  # which decides how many pairs its tables have;
