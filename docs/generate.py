@@ -137,17 +137,28 @@ def heading_of(name, thing):
     return name + signature(thing) if is_called else name
 
 
+def examples():
+    """The cells of api_examples.py as blocks of Markdown, by the name that each explains."""
+    cells = Path(__file__).with_name("api_examples.py").read_text(encoding="utf-8").split("# %% ")
+    pairs = (cell.split("\n", 1) for cell in cells[1:])
+    return {name: f"```python\n{code.strip()}\n```" for name, code in pairs}
+
+
 def api():
+    blocks = examples()
     parts = [
         f"# Python API\n\n{NOTICE}",
         "What is on this page is public, and stays. Everything else is private, even where its name "
         "has no underscore: the modules inside the package, and members that are not listed.",
+        "The examples run from top to bottom, after this:",
+        blocks["all"],
     ]
     for name, thing in public_objects().items():
         doc = DOCS.get(name) or inspect.cleandoc(thing.__doc__)
         parts.append(f"## `{name}`")
         parts += [f"`{heading_of(name, thing)}`"] if heading_of(name, thing) != name else []
         parts.append(doc)
+        parts += [blocks[name]] if name in blocks else []
         if inspect.isclass(thing) and (own := members(thing)):
             parts.append(
                 table(

@@ -1,5 +1,6 @@
 """The manual's examples run, its generated pages are current, and its records are true."""
 
+import inspect
 import json
 import re
 import runpy
@@ -52,6 +53,15 @@ def test_the_examples_run(page, cli, monkeypatch):
             assert all(varignon.compose(line) for line in code.splitlines())
         else:
             assert all(cli(*words[1:]).out for words in code)
+
+
+def test_each_entry_point_has_an_example():
+    pages = runpy.run_path(str(ROOT / "docs/generate.py"))
+    things = {
+        name: thing for name, thing in pages["public_objects"]().items() if "kernels" not in name
+    }
+    functions = {name for name, thing in things.items() if inspect.isfunction(thing)}
+    assert functions <= pages["examples"]().keys() - {"all"} <= things.keys()
 
 
 def test_the_generated_pages_are_current():

@@ -3,6 +3,7 @@
 import copy
 import gc
 import weakref
+from pathlib import Path
 
 import attrs
 import numpy as np
@@ -135,3 +136,41 @@ def test_what_a_component_handles_is_checked(declared, message):
 
     with pytest.raises(ContractError, match=message):
         check(Picky)
+
+
+@attrs.frozen
+class Lateness:
+    due: np.ndarray
+
+    def value(self, distances, weights):
+        return weights @ (distances - self.due).clip(0)
+
+
+def test_an_objective_is_checked_with_its_own_customers_and_on_given_problems():
+    lateness = Lateness(np.linspace(0, 9, 7))
+    check(lateness)
+    with pytest.raises(ContractError, match=r"discrete.*broadcast"):
+        check(lateness, [Problem.discrete(POINTS, 2, objective=lateness)])
+
+
+@pytest.mark.parametrize("keyword", ["metric", "objective"])
+def test_a_comparison_tells_apart_what_differs_only_in_an_array(keyword):
+    def objective(factor):
+        formula = {"metric": Toll, "objective": Lateness}[keyword](np.full(20, factor))
+        problems = {"one": Problem.discrete(POINTS, 1, **{keyword: formula})}
+        options = {"seeds": 1, "iterations": 1, "workers": 1, "out": "out"}
+        return varignon.compare(problems, ["random_sites"], **options).runs[0]["objective"]
+
+    assert objective(1.0) != objective(2.0)
+
+
+def test_tuning_keeps_a_list_of_trials_that_it_does_not_replay():
+    pytest.importorskip("optuna", reason="the tune extra is not installed")
+    options = {"p": [2, 3], "trials": 2, "iterations": 1, "workers": 1, "out": "out"}
+    problems = {"one": Problem.discrete(POINTS, 2)}
+    for _ in range(2):
+        varignon.tune(problems, "vns(k_max=...)", **options)
+    assert not list(Path("out").glob("trials-*"))
+    earlier = Path("out/trials.csv").read_text()
+    varignon.tune(problems, "vns(samples={2, 3})", **options)
+    assert [path.read_text() for path in Path("out").glob("trials-*")] == [earlier]

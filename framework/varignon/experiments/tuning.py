@@ -1,5 +1,8 @@
 """`tune`: Optuna fills the blanks of a spec."""
 
+import csv
+import hashlib
+import io
 import math
 from collections.abc import Iterable, Sequence
 from contextlib import closing
@@ -89,6 +92,7 @@ def tune(
         raise InputError("an instance that is held out is among those for tuning too")
     template, folder = Template(solver, [case.problem for case in training + held_out]), Folder(out)
     tried: list[tuple[str, float]] = []
+    earlier = _earlier_trials(folder)
     with closing(open_pool(workers, scheduler)) as pool:
         for done in range(1, arrays.whole_number(trials, "the number of trials", 1) + 1):
             trial = study.ask()
@@ -98,7 +102,7 @@ def tune(
             folder.complete(jobs, pool)
             tried.append((candidate, score := _score(jobs, folder)))
             study.tell(trial, score)
-            _write_trials(tried, folder)
+            _write_trials(tried, earlier, folder)
             if callback:
                 callback(done, trials)
         winner, least = min(tried, key=lambda each: each[1])
@@ -138,7 +142,17 @@ def _excesses(tried: Sequence[tuple[str, float]]) -> tuple[tuple[str, float | No
     )
 
 
-def _write_trials(tried: Sequence[tuple[str, float]], folder: Folder) -> None:
+def _earlier_trials(folder: Folder) -> str:
+    path = folder.path / "trials.csv"
+    return path.read_text(encoding="utf-8") if path.is_file() else ""
+
+
+def _write_trials(tried: Sequence[tuple[str, float]], earlier: str, folder: Folder) -> None:
+    """An earlier list is kept if these trials do not replay it, as when more parts fit a blank."""
+    known = {row[0] for row in list(csv.reader(io.StringIO(earlier)))[1:] if row}
+    if known and len(tried) <= len(known) and tried[-1][0] not in known:
+        digest = hashlib.sha256(earlier.encode()).hexdigest()[:8]
+        write_atomically(folder.path / f"trials-before-{digest}.csv", earlier)
     specs, excesses = zip(*_excesses(sorted(tried, key=lambda each: each[1])), strict=True)
     write_atomically(folder.path / "trials.csv", to_csv({"solver": specs, "excess %": excesses}))
 

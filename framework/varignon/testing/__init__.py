@@ -40,7 +40,7 @@ def check(component: str | object, problems: Iterable[Instance] | None = None) -
         subject = compose("multistart(local_search=alt)")
     elif _is_objective(given):
         found.attempt("as an objective", check_objective, given)
-        problems = [] if found.lines() else examples.problems_with_objective(given)
+        problems = [] if found.lines() else problems or examples.problems_with_objective(given)
         subject = compose("multistart(local_search=chain([alt, fast_interchange]))")
     suited = _suited(subject, examples.plain_problems() if problems is None else problems)
     if problems is None and (handled_by(given) or not suited):

@@ -50,7 +50,9 @@ def problems_of_models() -> list[Problem]:
 
 def problems_with_objective(objective: Objective) -> list[Problem]:
     model = _FEWEST if form_of(objective) is Form.COUNT else {"p": _P}
-    return _in_the_plane_and_on_sites(model | {"objective": objective})
+    return _in_the_plane_and_on_sites(
+        model | {"objective": objective}, customers_of(objective) or CUSTOMERS
+    )
 
 
 def problem_with_cost(cost: Cost) -> Problem:
@@ -58,13 +60,15 @@ def problem_with_cost(cost: Cost) -> Problem:
     return Problem.continuous(random_points(0, count), min(_P, count), metric=cost)
 
 
-def customers_of(cost: Cost) -> int:
-    """How many a cost that differs by customer is made for; 0 for any other."""
-    return min(map(len, arrays_of(cost).values()), default=0)
+def customers_of(formula: Any) -> int:
+    """How many a cost or an objective with arrays by customer is made for; 0 for any other."""
+    return max(map(len, arrays_of(formula).values()), default=0)
 
 
-def _in_the_plane_and_on_sites(model: dict[str, Any]) -> list[Problem]:
-    return [make(random_points(0), **model) for make in (Problem.continuous, Problem.discrete)]
+def _in_the_plane_and_on_sites(model: dict[str, Any], count: int = CUSTOMERS) -> list[Problem]:
+    return [
+        make(random_points(0, count), **model) for make in (Problem.continuous, Problem.discrete)
+    ]
 
 
 def describe(problem: Instance) -> str:

@@ -12,11 +12,11 @@ from .examples import CUSTOMERS, customers_of, random_points
 
 
 def check_objective(objective: Any) -> None:
-    random = np.random.default_rng(0)
-    for distances, weights, further in random.uniform(0, 40, (200, 3, CUSTOMERS)):
+    random, count = np.random.default_rng(0), customers_of(objective) or CUSTOMERS
+    for distances, weights, further in random.uniform(0, 40, (200, 3, count)):
         value = objective.value(distances, weights)
         require(0 <= value < math.inf, f"its value is {value}, which is no cost")
-        longer = distances + further * (random.random(CUSTOMERS) < 0.2)
+        longer = distances + further * (random.random(count) < 0.2)
         require(
             objective.value(longer, weights) >= value * (1 - 1e-12),
             "it falls when a distance grows",

@@ -1,0 +1,96 @@
+"""The examples of api.md: each cell goes under the name in its first line. They run in this order."""
+
+# %% all
+import attrs
+
+import varignon
+
+points = [[0, 0], [1, 0], [10, 0], [11, 0], [30, 0]]
+problem = varignon.Problem.discrete(points, p=2, weights=[3, 1, 1, 2, 1])
+
+# %% varignon.Problem
+anywhere = varignon.Problem.continuous(points, p=2, metric="manhattan")
+on_plots = varignon.Problem.discrete(points, candidates=[[0, 1], [12, 1]], opening_costs=[9, 5])
+hubs = varignon.Problem.flows(origins=points, destinations=points[::-1], p=1)
+table = varignon.Problem.from_costs([[4, 9], [7, 2], [5, float("inf")]], p=1)
+roads = varignon.Problem.from_graph([(0, 1, 2.5), (1, 2, 4.0)], p=1)
+fairest = problem.with_model(2, objective="centre")
+
+# %% varignon.Solution
+solution = varignon.Solution(problem, [0, 4])
+facility, price = solution.price_swap(3)
+with solution.trial() as trial:
+    solution.move(facility, 3)
+    solution.reassign()
+    if trial.improved:
+        trial.keep()
+assert (solution.sites.tolist(), solution.cost, price) == ([0, 3], 21, -12)
+
+# %% varignon.appraise
+result = varignon.appraise(problem, varignon.solve(problem), against=[0, 4])
+assert result.today.objective - result.objective == 12
+print(result)
+
+# %% varignon.compare
+experiment = varignon.compare(
+    {"line": problem}, ["vns", "tabu"], seeds=2, iterations=10, workers=1, out="comparison"
+)
+print(experiment.report())
+
+# %% varignon.compose
+assert varignon.compose("vns(k_max=2 * p)", problem).k_max == 4
+
+# %% varignon.evaluate
+assert varignon.evaluate(problem, [0, 4]).objective == 33
+
+
+# %% varignon.hookimpl
+@varignon.hookimpl
+def varignon_presets():
+    return {"mine.short": "vns(k_max=3)"}
+
+
+# %% varignon.load
+varignon.solve(problem).save("result.json")
+assert varignon.load("result.json").objective == 21
+
+
+# %% varignon.parameter
+@attrs.frozen
+class Settle:
+    rounds: int = varignon.parameter("p", "How often to locate and reassign.", low=1)
+
+    def improve(self, solution, run):
+        for _ in range(self.rounds):
+            solution.locate()
+            solution.reassign()
+
+
+# %% varignon.read
+towns = varignon.read("examples/towns.csv", p=5, weight="population", discrete=True)
+print(*towns.notes)
+
+# %% varignon.register
+varignon.register(Settle)
+varignon.solve(problem, "vns(local_search=settle(rounds=3))", iterations=10)
+
+# %% varignon.solve
+result = varignon.solve(problem)
+assert (sorted(result.sites), result.objective, result.lower_bound) == ([0, 3], 21, 21)
+result = varignon.solve(problem, "tabu", iterations=20, seed=1, start=[0, 4])
+
+# %% varignon.sweep
+assert [each.objective for each in varignon.sweep(problem, range(1, 4))] == [61, 21, 2]
+
+# %% varignon.to_spec
+assert varignon.to_spec(Settle(rounds=3)) == "settle(rounds=3)"
+
+# %% varignon.tune
+tuning = varignon.tune(
+    {"line": problem}, "vns(k_max=...)", p=[1, 2], trials=3, iterations=5, workers=1, out="tuning"
+)
+print(tuning.solver)
+
+# %% varignon.testing.check
+varignon.testing.check(Settle)
+varignon.testing.check("settle(rounds=1)", [fairest, on_plots])
