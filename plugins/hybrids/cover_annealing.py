@@ -54,7 +54,8 @@ class CoverAnnealing(Metaheuristic):
         return None if problem.form is Form.UNCOVERED else "it is for coverage"
 
     def search(self, solution: Solution, run: Run) -> None:
-        run.prove(run.problem.least_cost)
+        if run.problem.is_discrete:  # In the plane it would be 0, which says nothing.
+            run.prove(run.problem.least_cost)
         tabulator = Tabulator(solution, radius_limits(solution), run)
         if table := whole_table(solution, tabulator, run):
             self._search_cores(solution, tabulator, without_lesser_sites(table, run), run)

@@ -51,7 +51,10 @@ class RowWeighting(Metaheuristic):
                     solution.restore(bench.snapshot())
 
         problem, is_centre = run.problem, run.problem.form is Form.GREATEST
-        run.prove(problem.least_cost if is_centre else max(1, len(problem.fixed)))
+        if not is_centre:
+            run.prove(max(1, len(problem.fixed)))
+        elif problem.is_discrete:  # In the plane it would be 0, which says nothing.
+            run.prove(problem.least_cost)
         run.refine(self.local_search, solution)
         bench, pursuit = solution.copy(), Pursuit(solution)
         proof = _Proof(solution, self.proving * problem.is_discrete)

@@ -174,3 +174,8 @@ def test_tuning_keeps_a_list_of_trials_that_it_does_not_replay():
     earlier = Path("out/trials.csv").read_text()
     varignon.tune(problems, "vns(samples={2, 3})", **options)
     assert [path.read_text() for path in Path("out").glob("trials-*")] == [earlier]
+
+
+@pytest.mark.parametrize("objective", ["centre", "coverage(radius=5)"])
+def test_the_plane_has_no_bound_rather_than_one_of_0(objective):
+    assert solve(Problem.continuous(POINTS, 3, objective=objective), iterations=3).gap is None

@@ -43,7 +43,8 @@ class Records(Ledger):
         state = solution.state
         if state.best_cost < math.inf:  # A kernel has called `remember`.
             cost, state.best_cost = state.best_cost, math.inf
-            if cost < solution.cost and is_better(cost, self._best_cost):
+            is_complete = state.best.count == self.problem.p
+            if is_complete and cost < solution.cost and is_better(cost, self._best_cost):
                 return self._offer_remembered(solution, cost)
         if not is_better(solution.cost, self._best_cost) or state.places.count != self.problem.p:
             return False
@@ -55,8 +56,6 @@ class Records(Ledger):
 
     def _offer_remembered(self, solution: Solution, cost: float) -> bool:
         problem, places = self._problem_of(solution), solution.state.best
-        if places.count != problem.p:
-            return False
         if problem.terms.tie_rate or problem.is_single_source:
             with solution.as_remembered():  # The places and the cost alone do not say enough.
                 return self.offer(solution)

@@ -1,6 +1,7 @@
 """The assignment for given facilities, where each customer needs one with room for it."""
 
 import math
+from contextlib import closing
 
 import numpy as np
 
@@ -64,9 +65,8 @@ def search_assignment(solution: Solution, share: float) -> None:
         frozen = Solution(_with_all_fixed(solution))
         try_assignment(frozen, solution.assignment)
         budget = Budget.default(problem).split(share)[0]
-        Run(frozen.problem, budget, Monitor(compose), np.random.default_rng(0)).solve(
-            _ASSIGNER, frozen
-        )
+        with closing(Monitor(compose)) as monitor:
+            Run(frozen.problem, budget, monitor, np.random.default_rng(0)).solve(_ASSIGNER, frozen)
         try_assignment(solution, frozen.assignment)
 
 

@@ -90,9 +90,7 @@ class Rules(Struct, frozen=True):
     repair: int  # (facility): find a use for one without customers
     price_swap: int  # (facility, x, y, z, site): the change; -1 opens the place and closes nothing
     price_closing: int  # (facility)
-    best_leaving: (
-        int  # (x, y, z, site): the facility that is best moved there, or -1; see `ruled_change`
-    )
+    best_leaving: int  # (x, y, z, site): who is best moved there, or -1; see `ruled_change`
 
 
 class State(Struct):
