@@ -224,3 +224,9 @@ def test_a_form_that_the_distance_belies_is_a_breach():
 
     with pytest.raises(varignon.testing.ContractError, match="recomputed"):
         varignon.testing.check(Wrong)
+
+
+def test_a_reason_to_stop_that_arrives_while_a_run_looks_for_one_is_kept(monkeypatch):
+    _, run = started("euclidean")
+    monkeypatch.setattr(run.monitor, "check", lambda _: setattr(run, "reason", "abandoned"))
+    assert run.stopped

@@ -49,8 +49,9 @@ class Ledger:
     @property
     def stopped(self) -> bool:
         """Whether the budget is spent, or there is another reason to return at once."""
-        if self.reason is None:
-            self.reason = self._why_stop()
+        # None is never written, since another thread may be giving a reason at this moment.
+        if self.reason is None and (reason := self._why_stop()):
+            self.reason = reason
         return self.reason is not None
 
     @property

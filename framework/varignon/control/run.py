@@ -83,7 +83,8 @@ class Run(Calls):
             runs[index] = own, (costs := list[float]())
             own._observe = costs.append if self._observe else None
             own._is_trusted = is_trusted
-            own.reason = "abandoned" if abandoned else None
+            if abandoned:
+                own.reason = "abandoned"
             if bound is not None:
                 own._prove(bound)
             with working_for(self.monitor.clock):

@@ -145,16 +145,18 @@ def _of_capacities(result: Findings) -> list[Figure]:
 
 
 def verdict(result: Findings) -> str:
-    """What the bound proves. Under `coverage`, the gap is a share of the weight that is covered."""
+    """What the bound proves, as a share of itself; under `coverage`, of the weight that is covered."""
     assert result.lower_bound is not None
-    excess, base, side = result.objective - result.lower_bound, result.objective, "above"
+    excess, base, side = result.objective - result.lower_bound, result.lower_bound, "above"
     if excess <= 0:
         return "optimal"
     if result.aim == "fewest":
         return f"at most {number(excess)} more than needed"
     if result.aim == "coverage":
         base, side = float(result.customers.weights.sum()) - result.objective, "below"
-    gap = excess / base if base > 0 else 1.0
+    if base <= 0:
+        return "not proven to be near the optimum"
+    gap = excess / base
     if gap < 1e-5:  # Too small for three decimals: rounded up to a power of ten, and never away.
         decimals = min(7, math.floor(-math.log10(100 * gap) + 1e-9))
         return f"optimal to within {10.0**-decimals:.{decimals}f}%"
