@@ -8,20 +8,9 @@ from common import main
 
 import varignon
 
-FORMATS = {"ufllib": "ufllib", "orlib-cap": "orlib-cap"}
-
 
 def read(path):
-    words = path.read_text().split()
-    if words[0] == "FILE:":
-        m, n = int(words[2]), int(words[3])
-        t = np.array(words[5:], float).reshape(m, n + 2)
-        return varignon.Problem.from_costs(t[:, 2:].T, opening_costs=t[:, 1])
-    m, n = int(words[0]), int(words[1])
-    f = np.array(words[3 : 2 + 2 * m : 2], float)
-    return varignon.Problem.from_costs(
-        np.array(words[2 + 2 * m :], float).reshape(n, m + 1)[:, 1:], opening_costs=f
-    )
+    return varignon.read(path, format=path.parent.name, capacities="none")
 
 
 def suite(name, seconds):
@@ -52,14 +41,14 @@ def suite(name, seconds):
     return name, run
 
 
-def size(_):
+def size(_, seconds=20):
     """100,000 uniform points, with an opening cost at which about 100 or 1000 facilities pay."""
     points = np.random.default_rng(0).random((100_000, 2))
     for make in (varignon.Problem.discrete, varignon.Problem.continuous):
         for wanted in (100, 1000):
             cost = 0.377 * len(points) / 2 / wanted**1.5  # where the cost of hexagons is least
             results = [
-                varignon.solve(make(points, opening_costs=cost), time=60, seed=seed, threads=1)
+                varignon.solve(make(points, opening_costs=cost), time=seconds, seed=seed, threads=1)
                 for seed in (0, 1)
             ]
             peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
