@@ -10,7 +10,7 @@ import varignon
 
 
 def read(path):
-    return varignon.read(path, format=path.parent.name, capacities="none")
+    return varignon.read(path, format=path.parent.name, capacity="none")
 
 
 def suite(name, seconds):
