@@ -37,6 +37,8 @@ _BRANCHING_PAUSES = 16  # once in so many fruitless rounds, which are those in w
 # The bound's work in a round, in searches: little at first, when a search gains more; then ever more.
 _FIRST_ASCENT, _MORE_FOR_EACH_PASS = 3, 10
 _WEAK = 0.05  # the gap from which on a bound says little about the sites
+_GUIDED_ONCE_IN = 4  # turns, under such a bound,
+_WEAK_HIGHS_FROM = 63  # and the fruitless rounds before HiGHS, which then has little hope
 _IN_USE = 0.01  # the usage from which a site is in every core
 
 
@@ -62,7 +64,7 @@ class Lagrangian(Metaheuristic):
     searches: int = parameter(8, "Searches in each round.", low=1, tune=(2, 16))
     exact: bool = parameter(True, "Take the exact step.")
     unguided: Driver | None = parameter(
-        None, "Takes every other turn where the bound ends so far below that it says little."
+        None, "Takes most turns where the bound ends so far below that it says little."
     )
 
     handles = frozenset({"rate", "max_distance", "opening_costs", "free_p"})
@@ -101,7 +103,7 @@ class Lagrangian(Metaheuristic):
                 budgets = budgets + budgets[:1] * (beside - len(budgets))
             for budget in budgets:
                 solver, size = self.solvers[turn % len(self.solvers)], _CORES[turn % len(_CORES)]
-                if self.unguided and turn % 2 and _is_weak(dual, solution):
+                if self.unguided and turn % _GUIDED_ONCE_IN and _is_weak(dual, solution.cost):
                     solver, size = self.unguided, max(_CORES)
                 tasks.append((_search_on_core(solver, dual, size, solution, run), budget))
                 turn += 1
@@ -128,13 +130,14 @@ class Lagrangian(Metaheuristic):
             return []
         if dual.fractionality <= _FEW_UNDECIDED and (fruitless + 1) % _BRANCHING_PAUSES:
             return task(min(1 + 3 * fruitless, self.searches), partial(brancher.advance, best))
-        if fruitless in _HIGHS_AFTER:
+        is_early = self.unguided and _is_weak(dual, best.cost) and fruitless < _WEAK_HIGHS_FROM
+        if fruitless in _HIGHS_AFTER and not is_early:
             return task(self.searches * fruitless, partial(solve_core, dual, best))
         return []
 
 
-def _is_weak(dual: Dual | None, solution: Solution) -> bool:
-    return dual is not None and dual.has_converged and dual.bound < (1 - _WEAK) * solution.cost
+def _is_weak(dual: Dual | None, cost: float) -> bool:
+    return dual is not None and dual.has_converged and dual.bound < (1 - _WEAK) * cost
 
 
 def _ascend(dual: Dual, cost: float, run: Run) -> None:

@@ -2,7 +2,7 @@
 
 from varignon import Preset
 
-_UNGUIDED = "local_annealing(hot=0.3, cold=0.18)"
+_UNGUIDED = "local_annealing(hot=0.24, cold=0.17)"
 _ON_SITES = f"lagrangian(start=local_annealing(cold=0.003, iterations=12), unguided={_UNGUIDED})"
 _WITHOUT_PROOF = "lagrangian(exact=False)"
 

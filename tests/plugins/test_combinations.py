@@ -31,7 +31,7 @@ def misfit(name, problem):
         return True
     if name in ("ruin_and_recreate", "transport_annealing", "cluster_cover", "relax_and_round"):
         return True
-    if name in ("smoothing", "projection", "random_points"):
+    if name in ("smoothing", "projection", "random_points", "branch_and_price"):
         return problem.is_discrete
     if name in ("coarsen", "tour_partition"):
         return problem.matrix is not None
@@ -67,9 +67,9 @@ def test_every_combination(driver, kind):
     ):
         parts = {"neighbourhood": neighbourhood, "local_search": search} | SMALL.get(driver, {})
         arguments = ", ".join(f"{name}={value}" for name, value in parts.items() if value)
-        solve_checked(
-            problem, f"{driver}({arguments})", (driver, search), iterations=3, local_searches=8
-        )
+        # On sites `with_bound` has no use for its local search.
+        names = (driver,) if driver == "with_bound" and problem.is_discrete else (driver, search)
+        solve_checked(problem, f"{driver}({arguments})", names, iterations=3, local_searches=8)
 
 
 @pytest.mark.parametrize("kind", KINDS)

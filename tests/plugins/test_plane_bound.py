@@ -214,7 +214,7 @@ def test_a_run_that_is_stopped_early_has_a_true_bound_or_a_note():
     problem = example("euclidean", n=400, p=40)
     optimum = solve(problem).objective
     results = [solve(problem, iterations=count) for count in (1, 70, 100, 150, 300)]
-    assert results[0].notes == ("There is no lower bound: the budget was too small to prove one.",)
+    assert results[0].notes == ("There is no lower bound: the run was too short to prove one.",)
     bounds = [result.lower_bound for result in results if result.lower_bound is not None]
     assert min(bounds) < optimum * (1 - 1e-5)
     assert max(bounds) <= optimum

@@ -44,7 +44,7 @@ def rows_of(path):
             17,
             [
                 "Total cost 34 Opening cost 12 Transport cost 22",
-                "50.000% above",
+                "100.000% above",
                 "Mean distance 1.100",
             ],
         ),

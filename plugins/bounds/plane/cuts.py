@@ -1,8 +1,8 @@
 """Where the programme's solution is no partition: triples to cut with, and pairs to branch on.
 
 Of a partition's clusters, at most one holds two or more of any three customers. These are the
-subset-row cuts of Jepsen, Petersen, Spoorendonk and Pisinger (2008). And any two customers are
-either together or apart, which is the branching of Ryan and Foster (1981).
+subset-row cuts of vehicle routing. And any two customers are
+either together or apart, which is Ryan and Foster's rule for branching.
 
 The programme can dodge either by giving up a customer's gain, so those who gain most are preferred.
 """

@@ -68,8 +68,9 @@ class Setting:
             self.most_facilities = int(min(n, affordable + 1))
 
         at_fixed = floats(n, math.inf)
-        for place in problem.fixed:
-            at_fixed = np.minimum(at_fixed, problem.costs_from(place)[space.row])
+        if fixed:
+            nearest = np.array(problem.fixed)[Solution(problem).assignment[space.row]]
+            at_fixed = problem.pair_costs(space.row, nearest)
         self.demand = np.append(self.rate > 0, 0.0 if self.is_free else self.most_facilities)
         self.low = np.where(self.demand > 0, -math.inf, 0.0)
         self.high = floats(n + 1)
