@@ -1,4 +1,4 @@
-"""Writes report.png, study.png and towns.png. It needs the `dev` extra, and Chromium on the PATH."""
+"""Writes report.png and study.png. It needs the `dev` extra, and Chromium on the PATH."""
 
 import shutil
 import tempfile
@@ -11,7 +11,7 @@ from varignon.cli.app import run
 
 DOCS = Path(__file__).resolve().parent
 COMMANDS = {
-    "report": "towns.csv -p 8 --within 50,100 -o towns.png",  # as `make demo`
+    "report": "towns.csv -p 8 --within 50,100",  # as `make demo`
     "study": "study/customers.csv --candidates study/plots.csv --opening-cost rent --rate 0.4 --capacity capacity",
 }
 
@@ -25,4 +25,3 @@ with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         page.goto((work / "report.html").as_uri())
         page.wait_for_selector("canvas[data-camera]")
         page.screenshot(path=DOCS / f"{name}.png")
-    shutil.copy(work / "towns.png", DOCS)
