@@ -23,6 +23,7 @@ from ..bounds.branching import Brancher
 from ..bounds.dual import Dual
 from ..bounds.many_sites import new_dual
 from ..bounds.radius_model import solve_core
+from ..covering.one_fewer import OneFewer, movable_in_use
 from ..covering.reaching import reach_everyone
 from ..merging.regions import Pyramid
 from ..tools.rounds import Round, Task, rounds, search_afresh
@@ -39,6 +40,7 @@ _FIRST_ASCENT, _MORE_FOR_EACH_PASS = 3, 10
 _WEAK = 0.05  # the gap from which on a bound says little about the sites
 _GUIDED_ONCE_IN = 4  # turns, under such a bound,
 _WEAK_HIGHS_FROM = 63  # and the fruitless rounds before HiGHS, which then has little hope
+_COVER_SEARCHES = 2  # The work that then goes into doing with one facility fewer, in each round.
 _IN_USE = 0.01  # the usage from which a site is in every core
 
 
@@ -49,8 +51,9 @@ class Lagrangian(Metaheuristic):
     Each search starts from a random rounding of the relaxation, and the best solution takes from it
     the regions where it is better. Once the bound has settled, an exact step runs beside the
     searches: branch and bound if few facilities are undecided, else HiGHS. The run stops at a proof.
-    Where the start leaves customers unreached, a search for a cover comes first. The searches'
-    iterations are this driver's.
+    Where the start leaves customers unreached, a search for a cover comes first. Where p is free and
+    the bound is weak, one also seeks to do with a facility fewer. The searches' iterations are this
+    driver's.
     """
 
     solvers: tuple[Driver, ...] = parameter(
@@ -81,6 +84,7 @@ class Lagrangian(Metaheuristic):
             reach_everyone(solution, run)
             run.refine(self.local_search, solution)
         dual: Dual | None = None
+        fewer: OneFewer | None = None
         brancher, turn = None, 0
 
         def use(sites: Ints | None) -> None:
@@ -101,6 +105,11 @@ class Lagrangian(Metaheuristic):
             if tasks and run.remaining.is_timed:  # Keep the other threads busy meanwhile.
                 beside = int(tasks[0][1].work / budgets[0].work * (run.threads - 1))
                 budgets = budgets + budgets[:1] * (beside - len(budgets))
+            if run.problem.has_parking and _is_weak(dual, solution.cost):
+                if fewer is None or fewer.count != movable_in_use(solution):
+                    fewer = OneFewer(solution)
+                if not fewer.is_done:
+                    tasks += [_task(fewer.advance, _COVER_SEARCHES, round_, run)]
             for budget in budgets:
                 solver, size = self.solvers[turn % len(self.solvers)], _CORES[turn % len(_CORES)]
                 if self.unguided and turn % _GUIDED_ONCE_IN and _is_weak(dual, solution.cost):
@@ -113,11 +122,10 @@ class Lagrangian(Metaheuristic):
         self, dual: Dual, brancher: Brancher, best: Snapshot, round_: Round, run: Run
     ) -> list[Task[Ints | None]]:
         """The longer the searches have been fruitless, the more goes into the proof."""
-        fruitless, left = round_.fruitless, run.remaining
+        fruitless = round_.fruitless
 
         def task(work: float, step: Callable[[Run], Ints | None]) -> list[Task[Ints | None]]:
-            budget = Budget(time=left.time, work=min(left.work, work * round_.budgets[0].work))
-            return [(step, budget)]
+            return [_task(step, work, round_, run)]
 
         if not dual.has_converged:
             return task(
@@ -134,6 +142,14 @@ class Lagrangian(Metaheuristic):
         if fruitless in _HIGHS_AFTER and not is_early:
             return task(self.searches * fruitless, partial(solve_core, dual, best))
         return []
+
+
+def _task(
+    step: Callable[[Run], Ints | None], searches: float, round_: Round, run: Run
+) -> Task[Ints | None]:
+    """With the work of so many of the round's searches."""
+    left = run.remaining
+    return step, Budget(time=left.time, work=min(left.work, searches * round_.budgets[0].work))
 
 
 def _is_weak(dual: Dual | None, cost: float) -> bool:
