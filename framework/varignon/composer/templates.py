@@ -13,6 +13,7 @@ from typing import Protocol
 from ..control.kinds import Driver
 from ..errors import SpecError
 from ..model.instance import Instance
+from ..model.slots import searchable
 from .binding import compose
 from .blanks import is_ellipsis
 from .build import class_of
@@ -37,10 +38,11 @@ class Template:
     """A spec with blanks, to be filled with what suits some problems."""
 
     def __init__(self, spec: str, problems: Sequence[Instance]) -> None:
-        self._source = Source(spec.strip())
+        self._spec, self._source = spec, Source(spec.strip())
         self._tree = self._source.parse()
         self._problems = problems
         self._suited: dict[type, list[str]] = {}
+        self._inner: dict[object, Template] = {}
 
     def fill(self, chooser: Chooser) -> str:
         return self._value(self._tree, _ROOT, "solver", chooser, 0)
@@ -62,7 +64,7 @@ class Template:
             and declared.is_component
             and (isinstance(node, ast.Call) or is_ellipsis(node))
         ):
-            return self._call(node, declared, path, chooser, depth)
+            return self._within(declared)._call(node, declared, path, chooser, depth)
         if declared is None or not is_ellipsis(node):
             return ast.unparse(node)  # If anything is wrong with it, the composer will say so.
         if declared.choices or declared.type is bool:
@@ -72,6 +74,15 @@ class Template:
                 node, f"list the values to try for {declared.name}, as in {{1, 2, 5}}."
             )
         return f"{chooser.number(path, *span, whole=declared.type is int):.4g}"
+
+    def _within(self, declared: Parameter) -> Template:
+        """The same template for the problems that a parameter's component gets, if they are others."""
+        if not (derive := declared.details.on):
+            return self
+        if derive not in self._inner:
+            problems = [derive(searchable(each)) for each in self._problems]
+            self._inner[derive] = Template(self._spec, problems)
+        return self._inner[derive]
 
     def _one_of(self, node: ast.Set, path: str, chooser: Chooser) -> tuple[ast.expr, str]:
         """The chosen alternative, and its own path."""
