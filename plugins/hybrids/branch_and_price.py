@@ -25,7 +25,7 @@ from ..tools.suitability import is_finite, needs_plane
 from .recombine import Recombine
 
 _FEATURES = RELAXED | {"rate", "opening_costs", "free_p"}
-_LEAST_EFFORT = 40  # µs for each customer, below which a bound would say little
+_LEAST_EFFORT = 20  # µs for each customer, below which a bound would say little
 _MOST_CUSTOMERS = 250_000  # beyond which the programme would take more memory than the search
 _NO_TIME = "the run was too short to prove one"
 

@@ -8,7 +8,7 @@ _WITHOUT_PROOF = "lagrangian(exact=False)"
 
 _IN_THE_PLANE = """by_size(
     size=n, limit=15000, small=branch_and_price,
-    large=with_bound(solver=by_size(
+    large=with_bound(share=0.3, solver=by_size(
         size=n / p, limit=60,
         small=decompose(
             solver=recombine(effort=20, pool=0), size=200, effort=100,

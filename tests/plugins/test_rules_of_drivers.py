@@ -39,7 +39,7 @@ def rises(spec, problem=PROBLEM, iterations=300):
     ],
 )
 def test_a_threshold_is_a_share_of_the_present_cost(spec):
-    assert 0.007 < rises(spec).max() <= 0.01
+    assert 0.007 < rises(spec, iterations=1000).max() <= 0.01
 
 
 def test_vns_without_a_rule_never_goes_uphill():
