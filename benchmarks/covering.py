@@ -62,7 +62,7 @@ def measure(data, row, seconds, seed):
     }
 
 
-def quality(model, suite, seconds, seeds):
+def quality(model, suite, seconds, seeds=3):
     def run(data):
         rows = references(data, model, suite)
         records = [measure(data, row, seconds, seed) for row in rows for seed in range(seeds)]
@@ -98,7 +98,7 @@ def uniform(make, points, model, p):
     return make(points, p, objective=model + f"(radius={0.54 / p**0.5})" * (model == "coverage"))
 
 
-def size(_, seconds=20):
+def size(_, seconds=60):
     points = np.random.default_rng(0).random((100_000, 2))
     for model in ("coverage", "centre", "fewest"):
         for p in (100, 1000):
@@ -117,11 +117,11 @@ def size(_, seconds=20):
 
 
 SUITES = [
-    quality("centre", "orlib", 2, seeds=3),
-    quality("centre", "u1060", 10, seeds=1),
-    quality("centre", "u1817", 10, seeds=1),
-    quality("centre", "pcb3038", 10, seeds=1),
-    quality("coverage", "cities", 5, seeds=1),
+    quality("centre", "orlib", 2),
+    quality("centre", "u1060", 10),
+    quality("centre", "u1817", 10),
+    quality("centre", "pcb3038", 60),
+    quality("coverage", "cities", 10),
     ("plane", plane),
     ("size", size),
 ]

@@ -41,7 +41,7 @@ def suite(name, seconds):
     return name, run
 
 
-def size(_, seconds=20):
+def size(_, seconds=60):
     """100,000 uniform points, with an opening cost at which about 100 or 1000 facilities pay."""
     points = np.random.default_rng(0).random((100_000, 2))
     for make in (varignon.Problem.discrete, varignon.Problem.continuous):
