@@ -2,9 +2,9 @@
 
 import math
 from collections import deque
-from typing import Any
 
 import attrs
+import numpy as np
 
 from varignon import (
     LocalSearch,
@@ -21,6 +21,8 @@ from varignon.kernels import is_better
 
 from .neighbours import adopt_best
 from .overrun import overrun_parameter
+
+_SAME_COST = 1e-10  # the share by which rounding may change the cost of one local optimum
 
 
 @attrs.frozen(kw_only=True)
@@ -55,28 +57,14 @@ class Tabu(Metaheuristic):
     overrun: float = overrun_parameter()
 
     def search(self, solution: Solution, run: Run) -> None:
-        left: deque[list[Any]] = deque(maxlen=self.tenure)
-        entered: deque[list[Any]] = deque(maxlen=self.entry_tenure)
-        moved: deque[list[int]] = deque(maxlen=self.facility_tenure)
+        lists = _TabuLists(self.tenure, self.entry_tenure, self.facility_tenure)
         run.improve(self.local_search, solution, overrun=self.overrun)
         ascents = 0
         for _ in run.iterate():
-            undoing, before, best = set().union(*left), solution.cost, run.best
-            restriction = Restriction(
-                sites={
-                    site for site in undoing.union(*entered) if isinstance(site, int) and site >= 0
-                },
-                facilities=set().union(*moved),
-                allocations={pair for pair in undoing if isinstance(pair, tuple)},
-            )
+            before, best = solution.cost, run.best
             # When every move is tabu, the lists still age.
-            move = self._choose(solution, restriction, run) or Move()
-            left.append(
-                [int(solution.sites[facility]) for facility, _ in move.relocations]
-                + [(customer, solution.facility_of(customer)) for customer, _ in move.reallocations]
-            )
-            entered.append([place for _, place in move.relocations])
-            moved.append([facility for facility, _ in move.relocations])
+            move = self._choose(solution, lists.restriction(), run) or Move()
+            lists.add(move, solution)
             solution.apply(move)
             run.improve(self.local_search, solution, overrun=self.overrun)
             run.end_cycle(improved=run.best is not best)
@@ -90,6 +78,35 @@ class Tabu(Metaheuristic):
             if move is None or restriction.allows(move) or _gives_new_best(move, solution, run):
                 return move
         return run.best_move(self.neighbourhood, solution, restriction)
+
+
+class _TabuLists:
+    """Each has an entry for each of the latest moves."""
+
+    def __init__(self, tenure: int, entry_tenure: int, facility_tenure: int) -> None:
+        self._left_sites: deque[list[int]] = deque(maxlen=tenure)
+        self._left_allocations: deque[list[tuple[int, int]]] = deque(maxlen=tenure)
+        self._entered_sites: deque[list[int]] = deque(maxlen=entry_tenure)
+        self._moved: deque[list[int]] = deque(maxlen=facility_tenure)
+
+    def add(self, move: Move, solution: Solution) -> None:
+        """Before the move is made."""
+        moved = [facility for facility, _ in move.relocations]
+        self._moved.append(moved)
+        self._left_sites.append([int(solution.sites[facility]) for facility in moved])
+        self._entered_sites.append(
+            [int(place) for _, place in move.relocations if isinstance(place, int | np.integer)]
+        )
+        self._left_allocations.append(
+            [(customer, solution.facility_of(customer)) for customer, _ in move.reallocations]
+        )
+
+    def restriction(self) -> Restriction:
+        return Restriction(
+            sites=set().union(*self._left_sites, *self._entered_sites) - {-1},
+            facilities=set().union(*self._moved),
+            allocations=set().union(*self._left_allocations),
+        )
 
 
 def _gives_new_best(move: Move, solution: Solution, run: Run) -> bool:
@@ -127,7 +144,7 @@ class TabuOptima(Metaheuristic):
             run.improve(self.local_search, solution)
 
         def is_allowed() -> bool:
-            return not any(math.isclose(solution.cost, cost, rel_tol=1e-10) for cost in tabu)
+            return not any(math.isclose(solution.cost, cost, rel_tol=_SAME_COST) for cost in tabu)
 
         run.improve(self.local_search, solution)
         tabu = deque([solution.cost], maxlen=self.tenure)

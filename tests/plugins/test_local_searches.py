@@ -5,16 +5,9 @@ import itertools
 import attrs
 import numpy as np
 import pytest
-from plain import KINDS, check_result, close, example, facility_costs, site_costs
+from plain import KINDS, check_result, close, example, facility_costs, new_run, site_costs
 
-import varignon
 from varignon import Move, Restriction, Solution, compose, solve
-from varignon.control.budget import Budget
-from varignon.control.monitor import Monitor
-
-
-def new_run(problem):
-    return varignon.Run(problem, Budget(), Monitor(compose), np.random.default_rng(0))
 
 
 def started(problem):
@@ -205,3 +198,22 @@ def test_tabu_search_climbs_out_of_a_local_optimum_without_turning_back():
         iterations=15,
     )
     assert len(set(visited)) == len(visited) == 16
+
+
+@pytest.mark.parametrize("number", [int, np.int64, np.int32])
+def test_an_opened_site_is_tabu_whatever_kind_of_integer_names_it(number):
+    barred = []
+
+    @attrs.frozen
+    class Onwards:
+        def shake(self, solution, k, run):
+            raise AssertionError("tabu search asks for the best move")
+
+        def best_move(self, solution, restriction, run):
+            barred.append(set(restriction.sites))
+            return Move(relocations=((0, number(10 + len(barred))),))
+
+    tabu = compose("tabu(tenure=0, entry_tenure=2, local_search=None)")
+    solver = attrs.evolve(tabu, neighbourhood=Onwards())
+    solve(example("discrete", 20, 3), solver, start=[0, 1, 2], iterations=4)
+    assert barred == [set(), {11}, {11, 12}, {12, 13}]
