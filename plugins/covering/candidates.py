@@ -52,6 +52,7 @@ def sampled_table(solution: Solution, tabulator: Tabulator, run: Run) -> Table:
     places = np.vstack([own, run.random.permutation(others)])
     most = max(MOST_PAIRS, _FEWEST_PER_FACILITY * solution.problem.n)
     table = tabulator.table(places, run, most)
+    # The homes of stranded customers go first, twice as many each time, for as long as that helps.
     for rescue in range(_MOST_RESCUES):
         homes = run.random.permutation(np.unique(solution.state.space.home[table.stranded]))
         if not len(homes) or run.is_over:

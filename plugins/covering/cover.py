@@ -1,4 +1,4 @@
-"""Facilities on the sites of a table, with the price of every swap kept up to date.
+"""Facilities on the sites of a table, with what every swap would gain kept up to date.
 
 Moving the facility in slot f to site s covers this much more weight:
 
@@ -80,17 +80,17 @@ def row_of(cover: Cover, slot: int) -> int:
 
 
 @routine
-def checked(cover: Cover, slot: int, site: int, price: float) -> float:
-    """The true price of a swap, given what the formula says."""
+def checked(cover: Cover, slot: int, site: int, estimate: float) -> float:
+    """The weight that a swap adds to the cover, given what the formula says."""
     if cover.slots <= _ROWS:
-        return price
-    links, price = cover.customers_of, -cover.loss[slot]
+        return estimate
+    links, gained = cover.customers_of, -cover.loss[slot]
     for k in range(links.start[site], links.start[site + 1]):
         customer = links.linked[k]
         is_own = (cover.covers[customer] == 1) & (cover.slot_sum[customer] == slot)
-        price += cover.weight[customer] * (is_own | (cover.covers[customer] == 0))
+        gained += cover.weight[customer] * (is_own | (cover.covers[customer] == 0))
     cover.meter.work += 10 + 2 * (links.start[site + 1] - links.start[site])
-    return float(price)
+    return float(gained)
 
 
 @routine

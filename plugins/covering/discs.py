@@ -17,6 +17,7 @@ from ..costs import EARTH_RADIUS
 _ROUND = (Metric.EUCLIDEAN, Metric.SQUARED, Metric.GREAT_CIRCLE)
 _MOST_CROSSINGS = 400_000  # pairs of circles that cross; so many take about a third of a second
 _CROSSING_WORK = 700
+_SAMPLE = 100  # circles, from which the number of crossings is judged
 _NUDGE = 1e-9  # radii change by a random part of this share, so that no three meet in a point
 
 
@@ -41,6 +42,7 @@ def best_faces(solution: Solution, limits: Floats, run: Run) -> Floats | None:
         # Among whole numbers, discs may share a single point. Greater ones share a face around it.
         run.charge(_CROSSING_WORK * len(pairs))
         touching = _face_centres(_Circles(centres, radii + nudges, is_globe=False), pairs)
+        # Only those on a grid of tenths are kept, where rounding gives the very point.
         touching = touching[(np.abs(touching - touching.round(1)) < 1e-4).all(axis=1)]
         points = np.vstack([points, touching.round(1)])
     if space.globe:
@@ -58,10 +60,11 @@ def _straight(problem: Instance, limits: Floats) -> Floats:
 
 
 def _overlapping(centres: Floats, radii: Floats, run: Run) -> Ints | None:
+    """The pairs of circles that may cross, unless they are too many."""
     if len(centres) < 2:
         return np.empty((0, 2), np.int64)
     tree, width = run.imported("scipy.spatial").KDTree(centres), 2.0 * radii.max()
-    sample = centres[:: 1 + len(centres) // 100]
+    sample = centres[:: 1 + len(centres) // _SAMPLE]
     run.charge(500 * len(centres))
     neighbours = tree.query_ball_point(sample, width, return_length=True).mean()
     if neighbours * len(centres) > 2 * _MOST_CROSSINGS:

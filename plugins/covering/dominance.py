@@ -5,6 +5,7 @@ import numpy as np
 from varignon import Run
 from varignon.kernels import Ints, Meter, Struct, ints, kernel, routine
 
+from ..tools.pacing import complete_unless_over
 from .table import Links, Table
 
 _SHRINKING = 0.8  # a pass that leaves more than this share of the pairs is the last
@@ -56,8 +57,7 @@ def _survivors(sets: Links, members: int, run: Run, *, keeps_greater: bool) -> I
         holder=ints(members, -1),
         meter=Meter(),
     )
-    while not (run.complete(nesting.meter, _drop_nested, nesting) or run.is_over):
-        pass
+    complete_unless_over(run, nesting.meter, _drop_nested, nesting)
     return np.flatnonzero(nesting.is_dropped == 0)
 
 
@@ -76,6 +76,7 @@ def _file_sets(nesting: _Nesting) -> None:
 
 @routine(inline=True)
 def _is_within(nesting: _Nesting, lesser: int, greater: int) -> bool:
+    """Whether one set lies within another, whose members `holder` has just marked."""
     sets = nesting.sets
     begin, end = sets.start[lesser], sets.start[lesser + 1]
     if end - begin > sets.start[greater + 1] - sets.start[greater]:

@@ -9,6 +9,7 @@ import numpy as np
 from varignon import Run, Solution
 from varignon.kernels import Floats, Ints
 
+from ..tools.slots import is_in_use, movable_in_use
 from .reaching import Pursuit
 from .table import IGNORED
 
@@ -21,7 +22,7 @@ class OneFewer:
         """The number of facilities to beat."""
         self.is_done = self.count < 2
         self._pursuit = Pursuit(solution)
-        self._limits: Floats | None = _affordable_distances(solution)
+        self._limits: Floats | None = _affordable_distances(solution)  # until it has aimed
 
     def advance(self, run: Run) -> Ints | None:
         """Go on searching until the run stops, or such sites are found."""
@@ -39,14 +40,11 @@ class OneFewer:
         return None
 
 
-def movable_in_use(solution: Solution) -> int:
-    return int((solution.sites[solution.movable] != solution.state.tariff.parking).sum())
-
-
 def _affordable_distances(solution: Solution) -> Floats:
+    """How far each customer can go before its detour costs what one facility fewer saves."""
     state, n = solution.state, solution.problem.n
-    rate, sites = state.tariff.rate[:n], solution.sites
-    saving = state.tariff.opening[sites[sites != state.tariff.parking]].mean()
+    rate = state.tariff.rate[:n]
+    saving = state.tariff.opening[solution.sites[is_in_use(solution)]].mean()
     detours = np.divide(saving, rate, out=np.full(n, np.inf), where=rate > 0)
     limits = np.minimum(state.distance[:n] + detours, state.tariff.radius)
     return np.where(limits < np.inf, limits, IGNORED)

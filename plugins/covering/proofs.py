@@ -14,7 +14,7 @@ from .dominance import reduced
 from .relaxation import Relaxation
 from .table import IGNORED, MOST_PAIRS, Table, Tabulator, radius_limits
 
-_WHOLE = 0.999  # the margin of a count
+_COUNT_MARGIN = 0.999  # a bound this far below a count still proves it
 _FIRST_DROP = 0.7  # the share of the best radius that is tried first: low, for an early bound
 _CLOSE = 1e-3  # the share of the radius at which halving the interval ends
 _BISECTING = 0.5  # the most that this may take of a turn,
@@ -40,80 +40,86 @@ class Prover:
 
     def __init__(self, solution: Solution) -> None:
         self._solution, self._sites = solution.copy(), site_places(solution)
-        self._final: Relaxation | None = None  # of the covers that would beat `_best`
+        self._decisive: Relaxation | None = None  # of the covers that would beat `_best`
         self._best = math.inf
-        self._lower: Relaxation | None = None  # of the covers within the radius `_level`
-        self._level = self._unproven = math.inf
+        self._probe: Relaxation | None = None  # of the covers within the radius `_level`
+        self._level = math.inf
+        self._unproven = math.inf  # the least radius that a probe has failed to refute
         self._room = 0.0  # pairs, in a table for such a radius
 
     def advance(self, best: float, weights: Floats, run: Run) -> Floats | None:
         """Prove what the run allows about this objective; return a better solution's places, if any."""
-        lightest = np.argsort(weights + run.random.random(len(weights)))
+        easiest_first = np.argsort(weights + run.random.random(len(weights)))
         if run.problem.form is Form.GREATEST:
-            sites = self._bound_radius(best, lightest, run)
+            sites = self._bound_radius(best, easiest_first, run)
         else:
-            sites = self._bound_count(best, lightest, run)
-        return None if sites is None or not self._final else self._places(self._final.table, sites)
+            sites = self._bound_count(best, easiest_first, run)
+        if sites is None or self._decisive is None:
+            return None
+        return self._places(self._decisive.table, sites)
 
-    def _bound_count(self, best: float, lightest: Ints, run: Run) -> Ints | None:
-        if self._final is None:
-            self._final = self._relaxation(radius_limits(self._solution), lightest, run)
+    def _bound_count(self, best: float, easiest_first: Ints, run: Run) -> Ints | None:
+        if self._decisive is None:
+            self._decisive = self._relaxation(radius_limits(self._solution), easiest_first, run)
         fixed = len(run.problem.fixed)
-        sites = self._final.close_gap(best - fixed, _WHOLE, run)
-        run.prove(fixed + self._final.bound)
+        sites = self._decisive.close_gap(best - fixed, _COUNT_MARGIN, run)
+        run.prove(fixed + self._decisive.bound)
         return sites
 
-    def _bound_radius(self, best: float, lightest: Ints, run: Run) -> Ints | None:
+    def _bound_radius(self, best: float, easiest_first: Ints, run: Run) -> Ints | None:
         """First a bound that is easy to come by, and then the one that would end the search."""
         share = Budget(work=_BISECTING * run.remaining.work)
-        run.perform([(partial(self._bisect, best, lightest), share)], lambda _: None)
+        run.perform([(partial(self._bisect, best, easiest_first), share)], lambda _: None)
         if run.stopped:
             return None
         level = best - run.margin(best)
-        if self._final is None or best < self._best:
-            self._final = self._relaxation(limits_at(self._solution, level), lightest, run)
+        if self._decisive is None or best < self._best:
+            self._decisive = self._relaxation(limits_at(self._solution, level), easiest_first, run)
             self._best = best
         sites = None
-        if not self._is_refuted(self._final):
-            sites = self._final.close_gap(len(self._solution.movable) + 1, _WHOLE, run)
-        if self._is_refuted(self._final):
+        if not self._is_refuted(self._decisive):
+            sites = self._decisive.close_gap(len(self._solution.movable) + 1, _COUNT_MARGIN, run)
+        if self._is_refuted(self._decisive):
             run.prove(level)
         return sites
 
-    def _bisect(self, best: float, lightest: Ints, run: Run) -> None:
+    def _bisect(self, best: float, easiest_first: Ints, run: Run) -> None:
         """Seek the greatest radius at which even the linear relaxation needs too many sites."""
         least = _LEAST_ROOM + _LEAST_PER_SITE * len(self._sites)
         room = min(max(least, run.remaining.work / _WORK_PER_PAIR), MOST_PAIRS)
         if room > 2 * self._room:  # With more customers, a radius that failed may do.
             self._room, self._unproven = room, best
         while not run.stopped:
-            if self._lower is None:
+            if self._probe is None:
                 proven, self._unproven = run.lower_bound or 0.0, min(self._unproven, best)
                 if self._unproven - proven <= max(_CLOSE * best, 2 * run.margin(best)):
                     return
                 drop = _FIRST_DROP * self._unproven / best  # It grows while nothing is proven.
                 self._level = max((proven + self._unproven) / 2, drop * self._unproven)
                 limits = limits_at(self._solution, self._level)
-                self._lower = self._relaxation(limits, lightest, run, self._room / MOST_PAIRS)
-            self._lower.ascend(len(self._solution.movable) + 1, _WHOLE, run, gives_up=True)
-            if self._is_refuted(self._lower):
+                self._probe = self._relaxation(limits, easiest_first, run, self._room / MOST_PAIRS)
+            self._probe.ascend(len(self._solution.movable) + 1, _COUNT_MARGIN, run, gives_up=True)
+            if self._is_refuted(self._probe):
                 run.prove(self._level)
-            elif self._lower.has_converged:
+            elif self._probe.has_converged:
                 self._unproven = self._level
             else:
                 return
-            self._lower = None
+            self._probe = None
 
     def _is_refuted(self, relaxation: Relaxation) -> bool:
-        is_too_many = relaxation.bound >= len(self._solution.movable) + 1 - _WHOLE
+        """Whether the movable facilities cannot cover its customers."""
+        is_too_many = relaxation.bound >= len(self._solution.movable) + 1 - _COUNT_MARGIN
         return is_too_many or len(relaxation.table.stranded) > 0
 
-    def _relaxation(self, limits: Floats, lightest: Ints, run: Run, size: float = 1) -> Relaxation:
+    def _relaxation(
+        self, limits: Floats, easiest_first: Ints, run: Run, size: float = 1
+    ) -> Relaxation:
         """On all the sites, and on as many customers as fit into this share of a full table."""
         while True:
             tabulator = Tabulator(self._solution, limits, run)
             share = size * tabulator.count_fitting(self._sites, run) / len(self._sites)
-            wanted = lightest[tabulator.limits[lightest] >= 0]
+            wanted = easiest_first[tabulator.limits[easiest_first] >= 0]
             if share >= 1 or not len(wanted):
                 table = tabulator.table(self._sites, run, 2 * MOST_PAIRS)
                 if len(table.places) == len(self._sites):
@@ -123,7 +129,8 @@ class Prover:
                     table = attrs.evolve(table.for_customers(nobody, run), stranded=nobody)
                     return Relaxation(self._solution, table)
             limits = tabulator.limits
-            limits[wanted[: len(wanted) - int(_SAFETY * min(1, share) * len(wanted))]] = IGNORED
+            staying = int(_SAFETY * min(1, share) * len(wanted))
+            limits[wanted[: len(wanted) - staying]] = IGNORED
 
     def _places(self, table: Table, sites: Ints) -> Floats:
         """These sites, and one more for each customer that they leave out."""

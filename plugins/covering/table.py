@@ -9,8 +9,12 @@ import numpy as np
 from varignon import Run, Solution, kernels
 from varignon.kernels import Catchment, Floats, Ints, Meter, Struct, ints, kernel
 
+from ..tools.pacing import complete_unless_over
+from ..tools.places import place_at
+
 IGNORED = -1e-300  # the limit of a customer that needs no cover; being tiny, it has no reach either
 MOST_PAIRS = 4_000_000  # in a table for a search: it takes about 0.2 s to make and reduce
+_SAMPLE = 100  # places, from which the size of a table is judged
 _PAIR_WORK = 8  # of selecting or transposing one pair
 _SCIPY_WORK = 200_000  # and of calling scipy to do so
 
@@ -100,7 +104,7 @@ class Tabulator:
 
     def count_fitting(self, places: Floats, run: Run) -> float:
         """About how many such places a table has room for, to judge by a sample of them."""
-        sample = self._matrix(places[:: 1 + len(places) // 100], run, 4 * MOST_PAIRS)
+        sample = self._matrix(places[:: 1 + len(places) // _SAMPLE], run, 4 * MOST_PAIRS)
         return float(MOST_PAIRS * sample.shape[0] / max(1, sample.nnz))
 
     def counterparts(self, places: Floats, table: Table, run: Run) -> Ints:
@@ -116,8 +120,7 @@ class Tabulator:
         room = min(max(most, n), len(places) * n)
         links = Links(start=ints(len(places) + 1), linked=ints(room))
         arguments = self._catchment, self._meter, places.ravel(), links, room
-        while not (run.complete(self._meter, _list_covered, *arguments) or run.is_over):
-            pass  # Only the clock may cut a table short, since half of one is of no use.
+        complete_unless_over(run, self._meter, _list_covered, *arguments)
         start = links.start[: links.count + 1]
         entries = np.ones(start[-1], bool), links.linked[: start[-1]], start
         run.charge(_SCIPY_WORK)
@@ -138,9 +141,8 @@ def _list_covered(
     while 4 * links.count < len(places):
         if meter.work >= until:
             return False
-        at, end = 4 * links.count, links.start[links.count]
-        place = places[at], places[at + 1], places[at + 2], int(places[at + 3])
-        found = kernels.gather(catchment, place)
+        end = links.start[links.count]
+        found = kernels.gather(catchment, place_at(places, links.count))
         if end + found > room:
             break
         for k in range(found):

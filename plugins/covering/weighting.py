@@ -29,7 +29,7 @@ class Weighting(Struct):
 def new_weighting(cover: Cover) -> Weighting:
     return Weighting(
         cover=cover,
-        step=2,
+        step=2,  # Nothing that dates from step 0 is tabu.
         left_at=ints(cover.customers_of.count + 1),
         moved_at=ints(cover.slots),
         listed_at=ints(cover.slots),
@@ -39,6 +39,7 @@ def new_weighting(cover: Cover) -> Weighting:
 
 @routine(inline=True)
 def _consider(search: Weighting, slot: int) -> None:
+    """List a slot among the movers, unless it is listed or has just moved."""
     if search.listed_at[slot] != search.step and search.moved_at[slot] < search.step - 1:
         search.listed_at[slot], search.movers[search.count] = search.step, slot
         search.count += 1
@@ -76,12 +77,12 @@ def _best_swap(search: Weighting, customer: int) -> tuple[int, int]:
         row, loss = row_of(cover, slot), cover.loss[slot]
         for k in range(sites.start[customer], sites.start[customer + 1]):
             site = sites.linked[k]
-            price = cover.gain[site] + cover.kept[row + site] - loss
-            if price >= greatest and search.left_at[site] < search.step - 1:
-                price = checked(cover, slot, site, price)
+            gained = cover.gain[site] + cover.kept[row + site] - loss
+            if gained >= greatest and search.left_at[site] < search.step - 1:
+                gained = checked(cover, slot, site, gained)
                 latest = search.left_at[site] + search.moved_at[slot]
-                if price > greatest or (price == greatest and latest < oldest):
-                    best, greatest, oldest = (slot, site), price, latest
+                if gained > greatest or (gained == greatest and latest < oldest):
+                    best, greatest, oldest = (slot, site), gained, latest
     cover.meter.work += search.count * (20 + sites.start[customer + 1] - sites.start[customer])
     return best
 

@@ -10,14 +10,14 @@ from varignon import Budget, Driver, Metaheuristic, Run, Snapshot, Solution, Sta
 
 from ..merging.packed_clusters import best_packed_cover
 from ..tools.advice import advice_of
+from ..tools.capacities import start_by_demand
 from ..tools.rounds import Task, end_round, search_afresh, share_out, work_per_customer
 from ..tools.suitability import needs_single_source
 
-_COVER_SHARE = (
-    0.25  # of the time or work that is left, which a round's searches leave for its cover
-)
+_COVER_SHARE = 0.25  # of the time or work that is left, which a round's searches leave to its cover
 _PLENTY = 4  # while so many rounds are left, a hard cover may take only half of the budget
-_LEAST_USAGE = (0.1, 0.03, 0.003, 0.1, 0.03, 0.003, -1.0)  # of a core's sites, in turn; last, all
+# From search to search, the usage above which a site is in the core. The last takes them all.
+_LEAST_USAGE = (0.1, 0.03, 0.003, 0.1, 0.03, 0.003, -1.0)
 _SMALL_CORE = 1.5  # how many times fewer sites make a core worth its while
 _FRESH_EVERY = 2  # searches, after the first round. Those from the best solution soon repeat it.
 
@@ -27,14 +27,12 @@ class ClusterCover(Metaheuristic):
     """With capacities: run short searches, and let HiGHS pick the best of all their clusters.
 
     A cluster is a facility with its customers. Any that keep to their capacities and together
-    hold every customer make a solution. The first round of searches starts afresh; every other later one
-    starts from the best solution. After `branch_and_bound`, most fresh ones keep to the sites that its
-    relaxation uses. Their iterations are this driver's.
+    hold every customer make a solution. The first round of searches starts afresh; later, half of
+    them start from the best solution. After `branch_and_bound`, most fresh ones keep to the sites
+    that its relaxation uses. Their iterations are this driver's.
     """
 
-    start: Start = parameter(
-        "by_demand", "Builds the first solution, unless the driver is given one."
-    )
+    start: Start = start_by_demand()
     solver: Driver = parameter("ruin_and_recreate", "Searches from its own start.")
     refiner: Driver = parameter("ruin_and_recreate(hot=0.03)", "Searches from the best solution.")
     effort: float = parameter(
@@ -69,13 +67,7 @@ class ClusterCover(Metaheuristic):
             run.perform(tasks, pool.append)
             solution.restore(run.best)
             if solution.is_feasible and not run.is_over:
-                left = run.remaining
-                if left.expected_work > _PLENTY * self.searches * work:
-                    left = left.split(0.5)[0]
-                budget = Budget(time=left.time, work=left.work)
-                run.perform(
-                    [(partial(best_packed_cover, [run.best, *pool]), budget)], lambda _: None
-                )
+                _cover([run.best, *pool], self.searches * work, run)
             end_round(run, *spent)
 
     def _budgets(self, work: float, run: Run) -> list[Budget]:
@@ -104,3 +96,12 @@ class ClusterCover(Metaheuristic):
         solution.restore(best)
         run.call(self.refiner.search, solution, run)
         return solution.snapshot()
+
+
+def _cover(pool: list[Snapshot], round_work: float, run: Run) -> None:
+    """Offer the run the best choice of the pool's clusters."""
+    left = run.remaining
+    if left.expected_work > _PLENTY * round_work:
+        left = left.split(0.5)[0]
+    budget = Budget(time=left.time, work=left.work)
+    run.perform([(partial(best_packed_cover, pool), budget)], lambda _: None)

@@ -23,11 +23,11 @@ from ..bounds.branching import Brancher
 from ..bounds.dual import Dual
 from ..bounds.many_sites import new_dual
 from ..bounds.radius_model import solve_core
-from ..covering.one_fewer import OneFewer, movable_in_use
+from ..covering.one_fewer import OneFewer
 from ..covering.reaching import reach_everyone
 from ..merging.regions import Pyramid
 from ..tools.rounds import Round, Task, rounds, search_afresh
-from ..tools.slots import in_slots
+from ..tools.slots import in_slots, movable_in_use
 
 # Sites per facility, beside those in use, from search to search. Hot searches suit small cores.
 _CORES = (0, 1, 1, 2, 0, 4, 1, 9)

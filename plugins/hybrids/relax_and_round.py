@@ -6,9 +6,11 @@ import numpy as np
 from varignon import Driver, Instance, Metaheuristic, Run, Solution, Start, parameter
 
 from ..tools.advice import advice_of
+from ..tools.capacities import start_by_demand
 from ..tools.suitability import needs_single_source
 
-_WITHOUT_ROUNDING = 0.97  # the solver's share of the budget, where its shares will all be whole
+_SHARE = 0.8  # of the budget, for the solver;
+_WITHOUT_ROUNDING = 0.97  # and where it will split no customer, so that nothing needs repair
 
 
 @attrs.frozen(kw_only=True)
@@ -19,13 +21,10 @@ class RelaxAndRound(Metaheuristic):
     and nothing where all demands are equal. The iterations of both stages are this driver's.
     """
 
-    start: Start = parameter(
-        "by_demand", "Builds the first solution, unless the driver is given one."
-    )
+    start: Start = start_by_demand()
     solver: Driver = parameter(
         "transport_annealing", "Searches with split demand.", on=Instance.divisible
     )
-    share: float = parameter(0.8, "The solver's share of the budget.", low=0.01, high=1)
     repair: Driver = parameter(
         "ruin_and_recreate(borders=True)", "Removes the overloads that rounding leaves."
     )
@@ -35,27 +34,30 @@ class RelaxAndRound(Metaheuristic):
     def search(self, solution: Solution, run: Run) -> None:
         problem = run.problem
         relaxed = Solution(problem.divisible(), solution.places[len(problem.fixed) :])
-        share = _WITHOUT_ROUNDING if has_whole_shares(problem) else self.share
+        share = _WITHOUT_ROUNDING if has_whole_shares(problem) else _SHARE
         try:
             if solution.movable:
                 run.solve(self.solver, relaxed, run.remaining.split(share)[0])
         finally:
-            relaxed.reassign()
-            run.charge(relaxed)
-            for facility, place in zip(
-                solution.movable, relaxed.places[len(problem.fixed) :], strict=True
-            ):
-                solution.move(facility, place)
-            solution.assign(np.arange(problem.n), relaxed.assignment)
-            with solution.trial():  # The repair does better from the overloads themselves.
-                solution.reassign()
-                run.offer(solution)
+            _round(relaxed, solution, run)  # Also after Ctrl-C, so that the search is not lost.
         if len(relaxed.shares[0]) == problem.n and solution.is_feasible:
             run.refine("varignon.alt", solution)
         elif not run.stopped:
             advice_of(run).tolls = relaxed.tolls
             run.solve(self.repair, solution)
             advice_of(run).tolls = None
+
+
+def _round(relaxed: Solution, solution: Solution, run: Run) -> None:
+    """Take the places, and each customer's largest share, with any overloads that this brings."""
+    relaxed.reassign()
+    run.charge(relaxed)
+    for facility, place in zip(solution.movable, relaxed.places[solution.movable], strict=True):
+        solution.move(facility, place)
+    solution.assign(np.arange(run.problem.n), relaxed.assignment)
+    with solution.trial():  # The repair does better from the overloads themselves.
+        solution.reassign()
+        run.offer(solution)
 
 
 def has_whole_shares(problem: Instance) -> bool:
@@ -65,5 +67,6 @@ def has_whole_shares(problem: Instance) -> bool:
     demand, fixed = problem.demands.max(), problem.fixed_capacities
     counts = np.append(problem.capacities, [] if fixed is None else fixed) / (demand or 1.0)
     return bool(
-        np.isin(problem.demands, (0, demand)).all() and np.allclose(counts, counts.round(), 1e-12)
+        np.isin(problem.demands, (0, demand)).all()
+        and np.allclose(counts, counts.round(), rtol=1e-12)
     )

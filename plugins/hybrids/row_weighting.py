@@ -13,11 +13,12 @@ from ..covering.table import radius_limits
 from ..tools.rounds import Task
 
 # The goal lies below the best objective by a share, the stride, which follows the search's success.
+# Below the shortest stride, the goal is any gain at all.
 _LONGEST_STRIDE, _SHORTEST_STRIDE = 0.2, 0.001
 _LENGTHEN, _SHORTEN = 1.3, 0.5
 _LEAST_GAIN = 1e-6  # as a share of the radius, where facilities go anywhere
 _LATE = 0.7  # the progress from which the bound gets its share even while every round gains
-_TURNS = 3  # a turn at the proof waits until it may take one in so many parts of all before it
+_TURNS = 3  # the proof waits until its credit exceeds all that it has spent, divided by this
 
 
 @attrs.frozen(kw_only=True)
@@ -38,9 +39,8 @@ class RowWeighting(Metaheuristic):
     handles = frozenset({"centre", "fewest", "max_distance", "free_p"})
 
     def suits(self, problem: Instance) -> str | None:
-        return (
-            None if problem.form in (Form.GREATEST, Form.COUNT) else "it is for centre and fewest"
-        )
+        is_covering = problem.form in (Form.GREATEST, Form.COUNT)
+        return None if is_covering else "it is for centre and fewest"
 
     def search(self, solution: Solution, run: Run) -> None:
         def use(places: Floats | None) -> None:
@@ -58,11 +58,11 @@ class RowWeighting(Metaheuristic):
         run.refine(self.local_search, solution)
         bench, pursuit = solution.copy(), Pursuit(solution)
         proof = _Proof(solution, self.proving * problem.is_discrete)
-        stride, aim, has_gained = _LONGEST_STRIDE, math.nan, True
+        stride, last_goal, has_gained = _LONGEST_STRIDE, math.nan, True
         for _ in run.iterate():
-            if (goal := _goal(solution, stride, run)) != aim:
-                _aim(pursuit, goal, solution, run, is_first=math.isnan(aim))
-            aim, before, tasks = goal, solution.objective, pursuit.tasks(run)
+            if (goal := _goal(solution, stride, run)) != last_goal:
+                _aim(pursuit, goal, solution, run, is_first=math.isnan(last_goal))
+            last_goal, before, tasks = goal, solution.objective, pursuit.tasks(run)
             if solution.is_feasible and (not has_gained or run.progress > _LATE):
                 tasks += proof.tasks(before, pursuit.weights, run)
             run.perform(tasks, use)

@@ -8,10 +8,13 @@ import numpy as np
 from varignon import Budget, Driver, Instance, Metaheuristic, Run, Solution, Start, parameter
 from varignon.kernels import Form, Ints, capacity_of
 
+from ..tools.capacities import CAPACITY_TOLERANCE, start_by_demand
 from ..tools.rounds import end_round, work_per_customer
+from ..tools.slots import is_in_use
 from ..tools.suitability import needs_capacities
 
-_ROUNDING = 2e-9  # more than the share by which a solution may exceed a capacity
+_ROUNDING = 2 * CAPACITY_TOLERANCE  # of the demand, which a bound leaves out to be safe
+_LEAST_DRAW = 0.5  # loads are ranked at a random share from this to 1, so that attempts differ
 _GROWTH = 1.3  # of the work, after each failure to close a single facility
 
 
@@ -23,9 +26,7 @@ class ThinOut(Metaheuristic):
     the rest. Half as many are closed after each failure. The searches' iterations are this driver's.
     """
 
-    start: Start = parameter(
-        "by_demand", "Builds the first solution, unless the driver is given one."
-    )
+    start: Start = start_by_demand()
     solver: Driver = parameter("ruin_and_recreate(hot=0.003, cold=0.0003, fine=5)", "Repairs.")
     effort: float = parameter(
         50, "The work of the first repair, in about µs for each customer.", low=0.01, tune=(10, 300)
@@ -80,10 +81,9 @@ def _least_count(solution: Solution) -> int:
 def _close(count: int, solution: Solution, run: Run) -> Ints:
     """Park so many facilities, mostly those with little load; return the ones that stay open."""
     tariff, own = solution.state.tariff, solution.assignment[solution.state.space.row]
-    loads = np.bincount(own, tariff.demand, len(solution)) * run.random.uniform(
-        0.5, 1, len(solution)
-    )
-    is_open = solution.sites != tariff.parking
+    noise = run.random.uniform(_LEAST_DRAW, 1, len(solution))
+    loads = np.bincount(own, tariff.demand, len(solution)) * noise
+    is_open = is_in_use(solution)
     movable = np.intersect1d(np.flatnonzero(is_open), solution.movable)
     for facility in movable[np.argsort(loads[movable], kind="stable")[:count]].tolist():
         solution.move(facility, tariff.parking)

@@ -7,7 +7,8 @@ from varignon.kernels import State, alternate, kernel
 
 from ..tools.rounds import work_in_time
 
-# In slices of work. Shorter rounds are cut only when time is up, so results do not hang on slices.
+# In calls' worth of work. Shorter rounds are cut only when time is up, so that results do not
+# depend on where calls end.
 _LONGEST_ROUND = 10
 _QUICK = 100_000  # the work of one distance for each customer, up to which no round overruns much
 

@@ -19,8 +19,8 @@ class Descent:
     neighbourhood: Neighbourhood = parameter("interchange", "Where the moves come from.")
     improvement: Literal["best", "first", "next"] = parameter(
         "best",
-        "Take the best move; the first that improves; or the first that improves after the place "
-        "in the list of the one taken last.",
+        "Take the best move; the first that improves; or the first that improves from where the "
+        "one taken last was in the list.",
     )
     k_max: int = parameter(1, "The size of the largest moves.", low=1, tune=(1, 1))
     local_search: LocalSearch | None = parameter(
@@ -28,9 +28,10 @@ class Descent:
     )
 
     def improve(self, solution: Solution, run: Run) -> None:
-        k, place = 1, 0
+        k, position = 1, 0
         while k <= self.k_max and not run.stopped:
-            move, place = self._choose(solution, k, place if self.improvement == "next" else 0, run)
+            skip = position if self.improvement == "next" else 0
+            move, position = self._choose(solution, k, skip, run)
             with solution.trial() as trial:
                 if move is not None:
                     solution.apply(move)
@@ -40,7 +41,7 @@ class Descent:
                 k = 1 if trial.improved else k + 1
 
     def _choose(self, solution: Solution, k: int, skip: int, run: Run) -> tuple[Move | None, int]:
-        """A move, and its place in the neighbourhood's list."""
+        """A move, and its position in the neighbourhood's list."""
         if self.improvement == "best" and k == 1:
             return run.best_move(self.neighbourhood, solution), 0
 
@@ -48,11 +49,11 @@ class Descent:
             return itertools.islice(enumerate(run.moves(self.neighbourhood, solution, k)), *span)
 
         best, least = None, 0.0
-        for place, move in itertools.chain(listed(skip, None), listed(skip)):
+        for position, move in itertools.chain(listed(skip, None), listed(skip)):
             with solution.trial() as trial:
                 solution.apply(move)
                 if trial.improved and trial.change < least:
                     best, least = move, trial.change
             if best is not None and self.improvement != "best":
-                return best, place
+                return best, position
         return best, 0

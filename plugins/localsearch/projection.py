@@ -23,6 +23,8 @@ from .slopes import on_the_map, slope
 
 # The pace of the shares grows from step to step, so that all are whole after finitely many.
 _FIRST_PACE, _QUICKENING, _LAST_PACE = 2.0, 1.3, 1e6
+# A facility's stride grows after a step that gains, and else shrinks. Above 2 it would overshoot.
+_LENGTHEN, _SHORTEN, _LONGEST = 1.5, 0.4, 2.0
 _WORTHWHILE = 1e-3  # a step's gain, as a share of the cost, below which alternation takes over
 
 
@@ -155,7 +157,9 @@ def _step(state: State, split: _Split) -> float:
         if gain > 0.0 and facility >= state.fixed:
             gained += gain
             kernels.move(state, facility, _target(state, split, facility))
-        split.stride[facility] = min(2.0, 1.5 * stride) if gain > 0.0 else 0.4 * stride
+        split.stride[facility] = (
+            min(_LONGEST, _LENGTHEN * stride) if gain > 0.0 else _SHORTEN * stride
+        )
         split.gain[facility] = split.curvature[facility] = 0.0
         for axis in range(3):
             split.gradient[3 * facility + axis] = 0.0

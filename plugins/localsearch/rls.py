@@ -6,6 +6,8 @@ import numpy as np
 from varignon import LocalSearch, Run, Solution, parameter
 from varignon.kernels import Floats
 
+_CELLS = 1e7  # across the map. A place that is found again differs in its last digits.
+
 
 class _AddedSites:
     """The places that the continuous phase has found in this run."""
@@ -26,8 +28,7 @@ class _AddedSites:
         if present.shape == self._latest.shape:
             fresh &= (present != self._latest).any(axis=1)
         self._latest, places = present, present[fresh]
-        # A place that is found again differs in its last digits.
-        keys = [key.tobytes() for key in np.rint(places * (1e7 / self._scale))]
+        keys = [key.tobytes() for key in np.rint(places * (_CELLS / self._scale))]
         if new := [row for row, key in enumerate(keys) if key not in self._known]:
             self._known.update(keys)
             self.places = np.concatenate([self.places, places[new]])

@@ -4,6 +4,9 @@ import math
 
 from varignon.kernels import Space, distance, kernel, routine
 
+_STEP = 1e-7  # of the map's width: near the square root of the precision
+_LEAST_STEP = 1e-13  # of the coordinates, so that rounding cannot swallow it far from the origin
+
 
 @routine
 def on_the_map(space: Space, x: float, y: float, z: float) -> tuple[float, float, float, int]:
@@ -20,7 +23,7 @@ def distance_at(space: Space, customer: int, x: float, y: float, z: float) -> fl
 @kernel
 def slope(space: Space, customer: int, x: float, y: float, z: float) -> tuple[float, float, float]:
     """The gradient of a customer's distance at a point."""
-    h = 1e-7 * space.extent + 1e-13 * (1.0 + abs(x) + abs(y))
+    h = _STEP * space.extent + _LEAST_STEP * (1.0 + abs(x) + abs(y))
     dx = distance_at(space, customer, x + h, y, z) - distance_at(space, customer, x - h, y, z)
     dy = distance_at(space, customer, x, y + h, z) - distance_at(space, customer, x, y - h, z)
     dz = 0.0

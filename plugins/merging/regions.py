@@ -11,6 +11,8 @@ from ..tools.order import shuffled
 
 _TIE = 1e-13  # of the cost: a bonus by which regions that change nothing are taken
 _WIDTH = 129  # of the knapsack's table: up to 64 facilities may be owed at a time
+_CELLS = 1e5  # across the map. Weber points of the same customers differ in their last digits.
+_PRIME = 1_000_003  # above that, to make one number of a cell's three
 
 
 class Pyramid:
@@ -49,38 +51,41 @@ def take_better_regions(solution: Solution, other: Snapshot, run: Run) -> None:
     can keep a cost that it has in one of the two, so the changes add up. Regions that change
     nothing are taken too, which carries the search across plateaus.
     """
-    own = solution.snapshot()
-    here, there, p = own.assignment, other.assignment, len(solution)
-    shared = _shared(own, other, solution.state.space.extent, solution.state.tariff.parking)
-    is_shared = np.zeros(2 * p, bool)
-    is_shared[shared[0]] = is_shared[p + shared[1]] = True
-    there = there + p
-    regions, both = np.arange(2 * p), ~is_shared[here] & ~is_shared[there]
-    _label_components(here[both], there[both], regions)
+    # The facilities of both are numbered together: this solution's, and from p on the other's.
+    own, p, tariff = solution.snapshot(), len(solution), solution.state.tariff
+    is_shared = _sharing_a_place(own, other, solution.state.space.extent, tariff.parking)
+    here, there = own.assignment, other.assignment + p
+    regions, is_link = np.arange(2 * p), ~is_shared[here] & ~is_shared[there]
+    _label_components(here[is_link], there[is_link], regions)
 
     region_of = regions[np.where(is_shared[here], there, here)]
     change = np.bincount(region_of, other.customer_costs - own.customer_costs, 2 * p).astype(float)
     signs, sites = np.repeat([-1, 1], p), np.append(own.sites, other.sites)
-    tariff = solution.state.tariff
     opening = tariff.opening[np.maximum(sites, 0)]  # In the plane all sites cost alike.
     change += np.bincount(regions, signs * opening * ~is_shared, 2 * p)
-    surplus = np.bincount(regions, signs, 2 * p).astype(np.int64)
     taken = change <= 0
     if tariff.parking < 0:
+        surplus = np.bincount(regions, signs, 2 * p).astype(np.int64)
         taken = _keeping_p(surplus, change - _TIE * own.cost, is_shared, run)
     run.charge(100_000 + 40 * len(here))
-    swapped = taken[regions] & ~is_shared & (sites != tariff.parking)
-    arriving, leaving = other.places[swapped[p:]], np.flatnonzero(swapped[:p])
-    slots = np.append(leaving, np.flatnonzero(own.sites == tariff.parking))
-    if swapped.any() and len(arriving) <= len(slots):
-        places = own.places.copy()
-        places[leaving, 3] = tariff.parking  # Where p is given, as many arrive as leave.
+
+    is_swapped = taken[regions] & ~is_shared & (sites != tariff.parking)
+    if is_swapped.any():
+        _exchange(solution, np.flatnonzero(is_swapped[:p]), other.places[is_swapped[p:]])
+    run.charge(solution)
+
+
+def _exchange(solution: Solution, leaving: Ints, arriving: Floats) -> None:
+    """Give up these facilities for some at these places, if there are slots and it costs no more."""
+    places, parking = solution.places, solution.state.tariff.parking
+    slots = np.append(leaving, np.flatnonzero(solution.sites == parking))
+    if len(arriving) <= len(slots):
+        places[leaving, 3] = parking  # Where p is given, as many arrive as leave.
         places[slots[: len(arriving)]] = arriving
         with solution.trial() as trial:
-            solution.reset(places[len(own.problem.fixed) :])
+            solution.reset(places[solution.movable.start :])
             if trial.change <= 0:
                 trial.keep()
-    run.charge(solution)
 
 
 def _keeping_p(surplus: Ints, change: Floats, is_shared: np.ndarray, run: Run) -> np.ndarray:
@@ -96,22 +101,24 @@ def _keeping_p(surplus: Ints, change: Floats, is_shared: np.ndarray, run: Run) -
     return np.asarray(taken)
 
 
-def _shared(own: Snapshot, other: Snapshot, extent: float, parking: int) -> np.ndarray:
-    """Pairs of facilities, one of each solution, that stand in the same place."""
-    keys = []
-    for snapshot in (own, other):
-        key = snapshot.sites
-        if not own.problem.is_discrete:
-            # Weber points of the same customers differ in their last digits.
-            points = snapshot.places.T * (snapshot.sites != parking)
-            cells = np.rint(points * (1e5 / extent)).astype(np.int64)
-            key = (cells[0] * 1_000_003 + cells[1]) * 1_000_003 + cells[2]
-        keys.append(key)
-    fixed = len(own.problem.fixed)
-    _, here, there = np.intersect1d(keys[0][fixed:], keys[1][fixed:], return_indices=True)
-    is_real = own.sites[fixed + here] != parking
-    here, there = here[is_real], there[is_real]
-    return np.hstack([np.tile(np.arange(fixed), (2, 1)), fixed + np.array([here, there])])
+def _sharing_a_place(own: Snapshot, other: Snapshot, extent: float, parking: int) -> np.ndarray:
+    """For each facility of the one and then the other, whether both have a facility there."""
+    p, fixed = len(own.places), len(own.problem.fixed)
+    own_keys, other_keys = (_keys(each, extent, parking)[fixed:] for each in (own, other))
+    _, here, there = np.intersect1d(own_keys, other_keys, return_indices=True)
+    is_in_use = own.sites[fixed + here] != parking
+    is_shared = np.arange(2 * p) % p < fixed
+    is_shared[fixed + here[is_in_use]] = is_shared[p + fixed + there[is_in_use]] = True
+    return is_shared
+
+
+def _keys(snapshot: Snapshot, extent: float, parking: int) -> Ints:
+    """A number for each facility, which is the same for those in one place."""
+    if snapshot.problem.is_discrete:
+        return snapshot.sites
+    points = snapshot.places.T * (snapshot.sites != parking)
+    cells = np.rint(points * (_CELLS / extent)).astype(np.int64)
+    return np.asarray((cells[0] * _PRIME + cells[1]) * _PRIME + cells[2])
 
 
 @kernel

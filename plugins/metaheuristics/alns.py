@@ -9,6 +9,7 @@ import numpy as np
 from varignon import LocalSearch, Metaheuristic, Run, Solution, SpecError, parameter
 from varignon.kernels import is_better
 
+from ..tools.cooling import temperature_at
 from .acceptance import Acceptance, is_accepted
 from .operators import DestroyOperator, RepairOperator
 
@@ -67,18 +68,19 @@ class Alns(Metaheuristic):
         for _ in run.iterate():
             best = run.best
             score = self._try(removals.draw(run), repairs.draw(run), solution, run)
-            removals.reward(score if run.best is best else _NEW_BEST)
-            repairs.reward(score if run.best is best else _NEW_BEST)
+            for wheel in (removals, repairs):
+                wheel.reward(score if run.best is best else _NEW_BEST)
             run.end_cycle(improved=run.best is not best)
 
     def _try(
         self, removal: DestroyOperator, repair: RepairOperator, solution: Solution, run: Run
     ) -> float:
         """Move to a neighbour if it is accepted, and return the score."""
-        before, temperature = solution.cost, self.hot * (self.cold / self.hot) ** run.progress
-        count = 1 + int(run.random.random() * min(self.k_max, len(solution.movable)))
+        before, temperature = solution.cost, temperature_at(run.progress, self.hot, self.cold)
+        most = min(self.k_max, len(solution.movable))  # With capacities, all may be fixed.
+        count = min(most, 1 + int(run.random.random() * most))
         with solution.trial() as trial:
-            run.call(removal.destroy, solution, min(count, len(solution.movable)), run)
+            run.call(removal.destroy, solution, count, run)
             run.call(repair.repair, solution, run)
             if len(solution) != run.problem.p:
                 name = type(repair).__name__
@@ -89,8 +91,6 @@ class Alns(Metaheuristic):
             if not is_accepted(self.acceptance, trial.change, before, temperature, run):
                 return 0.0
             trial.keep()
-            return (
-                _BETTER
-                if trial.improved
-                else _WORSE_BUT_ACCEPTED * is_better(before, solution.cost)
-            )
+            if trial.improved:
+                return _BETTER
+            return _WORSE_BUT_ACCEPTED if is_better(before, solution.cost) else 0.0

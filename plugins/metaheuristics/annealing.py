@@ -4,6 +4,7 @@ import attrs
 
 from varignon import LocalSearch, Metaheuristic, Neighbourhood, Run, Solution, parameter
 
+from ..tools.cooling import temperature_at
 from .acceptance import Acceptance, is_accepted
 
 
@@ -25,7 +26,7 @@ class Annealing(Metaheuristic):
     def search(self, solution: Solution, run: Run) -> None:
         run.improve(self.local_search, solution)
         for _ in run.iterate():
-            temperature = self.hot * (self.cold / self.hot) ** run.progress
+            temperature = temperature_at(run.progress, self.hot, self.cold)
             before, best = solution.cost, run.best
             with solution.trial() as trial:
                 run.shake(self.neighbourhood, solution, 1 + int(run.random.random() * self.k_max))

@@ -64,7 +64,8 @@ class AntColony(Metaheuristic):
         customers, assignment = np.arange(n), ints(n)
         trail, appeal = np.ones((n, p)), np.ones((n, p))  # Trails are in units of their start.
         best: Snapshot | None = None
-        marked, unit, fruitless = ints(n), 0.0, 0
+        marked, fruitless = ints(n), 0  # `marked` is the assignment whose trails are renewed.
+        unit = 0.0  # 1 / the start of a trail, once the first iteration has set it
         for iteration in run.iterate():
             fruitless += 1
             for _ in range(self.ants):

@@ -86,7 +86,7 @@ def _cross(parents: Floats, apart: float, stream: Stream, choice: Ints) -> None:
     `parents` has six numbers for each facility: its place in the one and in the other.
     """
     for facility in range(len(choice)):
-        crowded = 0
+        crowded = 0  # -1 if only the first parent's place is, and 1 if only the second's
         for parent in range(2):
             own, least = 6 * facility + 3 * parent, math.inf
             for earlier in range(facility):

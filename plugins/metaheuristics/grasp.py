@@ -15,18 +15,18 @@ from .relinking import Pool, relink
 class Grasp(Metaheuristic):
     """Build solutions greedily at random, search locally, and relink them with a pool of good ones.
 
-    After Resende and Werneck (2004). Each of so many `starts` is relinked with one member of the
-    pool. Then all pairs of members are, for a new pool, while its best member improves; that ends
-    a cycle. The next begins afresh, and its last pool is joined by the best solution so far. An
-    iteration is one local search.
+    After Resende and Werneck (2004). The outcome of each search is relinked with one member of the
+    pool. Then all pairs of members are relinked for a new pool, for as long as its best member
+    improves. That ends a cycle. The next begins afresh, and the best solution so far joins its pool
+    only for the pairs. An iteration is one local search.
     """
 
     start: Start = parameter("sample_greedy", "Builds each new solution.")
     local_search: LocalSearch | None = parameter(
         "nearby_swaps", "Improves each start, and the outcome of each path."
     )
-    starts: int = parameter(32, "New solutions in each cycle.", low=1, tune=(8, 64))
-    elite: int = parameter(10, "The size of the pool; 0 is without relinking.", low=0, tune=(2, 12))
+    searches: int = parameter(32, "Searches from new starts, in each cycle.", low=1, tune=(8, 64))
+    pool: int = parameter(10, "The size of the pool; 0 is without relinking.", low=0, tune=(2, 12))
 
     def search(self, solution: Solution, run: Run) -> None:
         proposals = self._proposals(solution, run)
@@ -38,8 +38,8 @@ class Grasp(Metaheuristic):
         """At each `yield` the solution is one to search from; after it, a local optimum."""
         champion: Snapshot | None = None
         while True:
-            pool = Pool(self.elite, solution.state.space.extent)
-            for number in range(self.starts):
+            pool = Pool(self.pool, solution.state.space.extent)
+            for number in range(self.searches):
                 if number or champion:
                     run.construct(self.start, solution)
                 yield
@@ -57,6 +57,7 @@ class Grasp(Metaheuristic):
             champion = run.best
 
     def _evolve(self, pool: Pool, solution: Solution, run: Run) -> Iterator[None]:
+        """Relink all pairs, generation after generation. It yields as `_proposals` does."""
         while len(pool.members) > 1:
             parents, pool = sorted(pool.members, key=_cost), attrs.evolve(pool, members=[])
             for better, worse in itertools.combinations(parents, 2):

@@ -6,18 +6,22 @@ from typing import Literal
 import attrs
 import numpy as np
 
-from varignon import Metaheuristic, Run, Solution, parameter
-from varignon.kernels import floats, ints
+from varignon import Budget, Metaheuristic, Run, Solution, parameter
+from varignon.kernels import Ints, floats, ints
 
 from ..localsearch.alt import Alt
 from ..localsearch.fast_interchange import FastInterchange
+from ..tools.cooling import temperature_at
 from ..tools.order import sweep_order
+from ..tools.pacing import CALL_WORK, work_per_level
 from ..tools.rounds import work_in_time
+from ..tools.slots import is_in_use
 from .walks import Walk, walk_by_relocations, walk_by_swaps
 
 _LEVELS = 40  # temperatures, at least
-_MOST_WORK = 10_000_000  # in one call of a walk: about 10 ms,
-_MOST_ITERATIONS = 1000  # and so many iterations
+_MOST_ITERATIONS = 1000  # in one call of a walk
+_ENDLESS = 2.0**60  # steps, where no count limits them
+_LEAST_AVOIDABLE = 1e-9  # share of the cost, so that no temperature is 0
 
 
 @attrs.frozen(kw_only=True)
@@ -61,46 +65,65 @@ class LocalAnnealing(Metaheuristic):
                 return
 
     def _cool(self, solution: Solution, run: Run, *, swapping: bool) -> None:
-        order = sweep_order(solution) if swapping else ints(0)
-        in_use = max(1, int((solution.sites != solution.state.tariff.parking).sum()))
-        if swapping and run.problem.has_parking:  # A sweep offers each facility a closing, about.
-            turns = np.linspace(0, len(order), in_use, endpoint=False).astype(np.int64)
-            order = np.insert(order, turns, solution.state.tariff.parking)
+        in_use = max(1, int(is_in_use(solution).sum()))
+        order = _sweep(solution, in_use) if swapping else ints(0)
         length = len(order) if swapping else len(solution)
-        walk = Walk(
+        go, per_search = (walk_by_swaps, length) if swapping else (walk_by_relocations, 1)
+        budget, done = run.remaining, 0
+        walk, last_work = self._new_walk(order, length, budget), run.work + budget.work
+        total = min(budget.iterations * length, budget.local_searches * per_search, _ENDLESS)
+        while not run.stopped:
+            unit = _avoidable_share(run) * len(solution) / in_use
+            progress = max(run.progress, done / total)
+            walk.temperature = temperature_at(progress, self.hot, self.cold, unit=unit)
+            steps = math.ceil(min(total / _LEVELS, total - done, _most_steps(walk, budget)))
+            walk.steps, walk.iterations = steps, 0
+            if not swapping:
+                walk.deadline = max(walk.level_work, work_in_time(run))
+            go(solution.state, walk, run.stream, _call_work(walk, budget, last_work - run.work))
+            before, done = done, done + steps - walk.steps
+            searches = done // per_search - before // per_search
+            run.count(iterations=walk.iterations, local_searches=searches, costs=walk.costs)
+            run.charge(solution)
+            run.offer(solution)
+
+    def _new_walk(self, order: Ints, length: int, budget: Budget) -> Walk:
+        work = work_per_level(budget, _LEVELS)
+        return Walk(
+            cooling=(self.cold / self.hot) ** min(1.0, work / max(budget.expected_work, 1)),
+            level_work=work,
             far=self.far,
             length=length,
             costs=floats(_MOST_ITERATIONS + 1),
             order=order,
             rest=ints(len(order)),
         )
-        go, per_search = (walk_by_swaps, length) if swapping else (walk_by_relocations, 1)
-        budget, least, done = run.remaining, run.problem.least_cost, 0
-        total = min(budget.iterations * length, budget.local_searches * per_search, 2.0**60)
-        work = int(min(_MOST_WORK, budget.expected_work / _LEVELS)) + 1
-        # Where work sets the pace, a call cools through several levels: other threads then seldom wait.
-        is_paced = budget.work == budget.expected_work < math.inf
-        walk.level_work, levels = work, max(1, _MOST_WORK // work) if is_paced else 1
-        walk.cooling = (self.cold / self.hot) ** min(1.0, work / max(budget.expected_work, 1))
-        last_work = run.work + budget.work
-        while not run.stopped:
-            avoidable = max(1e-9, 1.0 - least / run.best.cost) if run.best and least else 1.0
-            cooled = max(run.progress, done / total)
-            walk.temperature = (
-                avoidable * len(solution) / in_use * self.hot * (self.cold / self.hot) ** cooled
-            )
-            # Patience needs to know in which iteration each best solution was found.
-            most = (
-                _MOST_ITERATIONS * length if budget.patience == math.inf else length - walk.position
-            )
-            steps = math.ceil(min(total / _LEVELS, total - done, most))
-            walk.steps, walk.iterations = steps, 0
-            if not swapping:
-                walk.deadline = max(work, work_in_time(run))
-            until = max(work, min(levels * work, last_work - run.work))
-            go(solution.state, walk, run.stream, int(until))
-            before, done = done, done + steps - walk.steps
-            searches = done // per_search - before // per_search
-            run.count(iterations=walk.iterations, local_searches=searches, costs=walk.costs)
-            run.charge(solution)
-            run.offer(solution)
+
+
+def _sweep(solution: Solution, in_use: int) -> Ints:
+    """The sites. Where p is free, the parking site comes up once for each facility in use."""
+    order = sweep_order(solution)
+    if not solution.problem.has_parking:
+        return order
+    turns = np.linspace(0, len(order), in_use, endpoint=False).astype(np.int64)
+    return np.insert(order, turns, solution.state.tariff.parking)
+
+
+def _avoidable_share(run: Run) -> float:
+    """Of the best cost, what is left beside the part that every solution pays."""
+    least = run.problem.least_cost
+    return max(_LEAST_AVOIDABLE, 1.0 - least / run.best.cost) if run.best and least else 1.0
+
+
+def _most_steps(walk: Walk, budget: Budget) -> int:
+    """In one call. Patience needs to know in which iteration each best solution was found."""
+    if budget.patience < math.inf:
+        return walk.length - walk.position
+    return _MOST_ITERATIONS * walk.length
+
+
+def _call_work(walk: Walk, budget: Budget, left: float) -> int:
+    """Where work sets the pace, a call cools through several levels: other threads then seldom wait."""
+    is_paced, work = budget.work == budget.expected_work < math.inf, walk.level_work
+    levels = max(1, CALL_WORK // work) if is_paced else 1
+    return int(max(work, min(levels * work, left)))

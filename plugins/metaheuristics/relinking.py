@@ -9,8 +9,12 @@ import numpy as np
 from varignon import Run, Snapshot, Solution, kernels
 from varignon.kernels import Floats, State, is_better, kernel
 
+from ..tools.places import place_at, put_place
+
 _SAME_PLACE = 1e-6  # of the problem's width, since a Weber point differs in its last digits
-_TOO_ALIKE = 4  # facilities in which a solution must differ from each better one in the pool
+# A solution must differ from each better one in the pool by so many facilities or, if that is fewer,
+# by more than this share of them.
+_UNLIKE, _UNLIKE_SHARE = 4, 0.25
 
 
 def unshared(first: Snapshot, second: Snapshot, extent: float) -> tuple[list[int], list[int]]:
@@ -48,7 +52,7 @@ class Pool:
         """In a full pool it replaces, of those that cost more, the one most like it."""
         differences = self.differences(solution, run)
         dearer = [k for k, each in enumerate(self.members) if is_better(solution.cost, each.cost)]
-        enough = min(_TOO_ALIKE, 1 + len(solution.places) // _TOO_ALIKE)
+        enough = min(_UNLIKE, 1 + int(_UNLIKE_SHARE * len(solution.places)))
         if any(k not in dearer and each < enough for k, each in enumerate(differences)):
             return
         if len(self.members) < self.capacity:
@@ -71,34 +75,39 @@ def relink(solution: Solution, origin: Snapshot, guide: Snapshot, run: Run) -> N
     becomes the middle of the path.
     """
     solution.restore(origin)
+    steps, costs = _walk_towards(guide, origin, solution, run)
+    minima = [k for k in range(1, len(steps)) if costs[k - 1] > costs[k] <= costs[k + 1]]
+    taken = min(minima, key=costs.__getitem__, default=len(steps) // 2)
+    if 2 * taken < len(steps):
+        solution.restore(origin)
+    solution.locate()  # It is at the nearer end, so a local search need look only at what differs.
+    places = origin.places.copy()
+    for facility, place in steps[:taken]:
+        places[facility] = place
+    solution.reset(places[solution.movable.start :])
+
+
+def _walk_towards(
+    guide: Snapshot, origin: Snapshot, solution: Solution, run: Run
+) -> tuple[list[tuple[int, Floats]], list[float]]:
+    """Each step's facility and new place; and the cost at the origin and after each step."""
     state = solution.state
     leaving, arriving = unshared(origin, guide, state.space.extent)
-    targets, costs = guide.places[arriving].ravel(), [solution.cost]
+    targets, costs = np.ascontiguousarray(guide.places[arriving]), [solution.cost]
     steps: list[tuple[int, Floats]] = []
     for facility in set(solution.movable).difference(leaving):
         kernels.freeze(state, facility, True)
     try:
-        while len(steps) < len(arriving) and not run.stopped:
-            left = len(arriving) - len(steps)
-            if (moved := _step(state, targets, left)) < 0:
+        for left in range(len(arriving), 0, -1):
+            if run.stopped or (moved := _step(state, targets.ravel(), left)) < 0:
                 break
-            steps.append((moved, targets[4 * left - 4 : 4 * left]))
+            steps.append((moved, targets[left - 1]))
             costs.append(solution.cost)
             run.charge(solution)
     finally:
         for facility in solution.movable:
             kernels.freeze(state, facility, False)
-    minima = [k for k in range(1, len(steps)) if costs[k - 1] > costs[k] <= costs[k + 1]]
-    taken, places = (
-        min(minima, key=costs.__getitem__, default=len(steps) // 2),
-        origin.places.copy(),
-    )
-    if 2 * taken < len(steps):
-        solution.restore(origin)
-    solution.locate()  # It is at the nearer end, so a local search need look only at what differs.
-    for facility, place in steps[:taken]:
-        places[facility] = place
-    solution.reset(places[solution.movable.start :])
+    return steps, costs
 
 
 @kernel
@@ -108,17 +117,15 @@ def _step(state: State, targets: Floats, count: int) -> int:
     The facility that has moved is frozen, and returned; -1 if none could.
     """
     leaving, chosen, least = -1, 0, math.inf
-    for at in range(0, 4 * count, 4):
-        place = targets[at], targets[at + 1], targets[at + 2], int(targets[at + 3])
-        facility, price = kernels.best_swap(state, place, -1)
+    for index in range(count):
+        facility, price = kernels.best_swap(state, place_at(targets, index), -1)
         if price < least or leaving < 0:
-            leaving, chosen, least = facility, at, price
+            leaving, chosen, least = facility, index, price
     if leaving < 0:
         return -1
-    at = 4 * count - 4
-    for k in range(4):
-        targets[at + k], targets[chosen + k] = targets[chosen + k], targets[at + k]
-    place = targets[at], targets[at + 1], targets[at + 2], int(targets[at + 3])
+    place = place_at(targets, chosen)
+    put_place(targets, chosen, place_at(targets, count - 1))
+    put_place(targets, count - 1, place)
     kernels.swap(state, leaving, place)
     kernels.freeze(state, leaving, True)
     return leaving

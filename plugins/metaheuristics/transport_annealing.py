@@ -18,20 +18,21 @@ from varignon.kernels import (
 )
 
 from ..localsearch.alt import Alt
+from ..tools.capacities import start_by_demand
+from ..tools.cooling import draw_allowance, is_hopeless, temperature_at
+from ..tools.pacing import work_per_level
 from ..tools.suitability import needs_capacities
 
 _LEVELS = 40  # temperatures, at least
-_MOST_WORK = 10_000_000  # in one call of the walk: about 10 ms
-_MOST_STEPS = 100  # and so many moves
+_MOST_STEPS = 100  # in one call of the walk
 _ROUND = 2_000  # the work of a round of alternation, beside what grows with the problem
 _NUDGE = 0.5  # on sites, the share of moves that take a facility to one of its nearest customers,
-_CENTRAL = 12  # which are about so many
+_CENTRAL = 12  # which are about so many: the nearest of a random two in each dozen
 _FAR, _CLOSE = 0.25, 0.15  # of the other moves: from anywhere; and to parking, where p is free
 _VICINITY = 4  # facilities
-_HOPE = 3.0  # how many times the gain of its last round a trial may still gain
 _SETTLED = 0.02  # a round that gains less than so many temperatures is a trial's last
 _FIRST_ROUNDS = 10  # of alternation, before the walk
-_NEVER = 1 << 62
+_NO_DEADLINE = 1 << 62
 
 
 class _Walk(Struct):
@@ -50,9 +51,7 @@ class TransportAnnealing(Metaheuristic):
     a local search, and p of them are an iteration.
     """
 
-    start: Start = parameter(
-        "by_demand", "Builds the first solution, unless the driver is given one."
-    )
+    start: Start = start_by_demand()
     hot: float = parameter(
         0.02,
         "The first temperature, as a share of the mean cost per facility.",
@@ -65,13 +64,15 @@ class TransportAnnealing(Metaheuristic):
 
     def search(self, solution: Solution, run: Run) -> None:
         run.refine(Alt(rounds=_FIRST_ROUNDS), solution)
-        walk, p, done, left = _Walk(cost=solution.cost), len(solution), 0, run.remaining
-        work = int(min(_MOST_WORK, left.expected_work / _LEVELS)) + 1
+        walk, p, done = _Walk(cost=solution.cost), len(solution), 0
+        work = work_per_level(run.remaining, _LEVELS)
         while solution.movable and not run.stopped:
-            walk.temperature = self.hot * (self.cold / self.hot) ** run.progress
+            walk.temperature = temperature_at(run.progress, self.hot, self.cold)
             left = run.remaining
             most = min(left.iterations * p - done % p, left.local_searches, _MOST_STEPS)
-            walk.steps = steps = int(most if left.patience == math.inf else min(most, p - done % p))
+            if left.patience < math.inf:  # It needs to hear of each iteration.
+                most = min(most, p - done % p)
+            walk.steps = steps = int(most)
             _walk(solution.state, walk, run.stream, work)
             before, done = done, done + steps - walk.steps
             run.count(iterations=done // p - before // p, local_searches=done - before)
@@ -115,22 +116,20 @@ def _propose(state: State, stream: Stream) -> tuple[int, int]:
 
 @kernel
 def _walk(state: State, walk: _Walk, stream: Stream, until: int) -> None:
+    """Move a facility, alternate, and keep or undo."""
     while walk.steps and state.meter.work < until:
         walk.steps, state.meter.work = walk.steps - 1, state.meter.work + 200
         facility, site = _propose(state, stream)
         if site < 0 or site == kernels.place_of(state.places, facility)[3]:
             continue
         temperature, cost = walk.temperature * walk.cost / state.places.count, math.inf
-        limit = walk.cost - temperature * math.log(1.0 - uniform(stream))
+        limit = walk.cost + draw_allowance(stream, temperature)
         kernels.begin(state)
         kernels.move(state, facility, at_site(state.sites, site))
-        while kernels.alternate(state, True, _NEVER):
+        while kernels.alternate(state, True, _NO_DEADLINE):
             previous, cost = cost, total_cost(state)
             state.meter.work += _ROUND
-            if (
-                cost - limit > _HOPE * (previous - cost)
-                or previous - cost <= _SETTLED * temperature
-            ):
+            if is_hopeless(previous, cost, limit) or previous - cost <= _SETTLED * temperature:
                 break
         if cost <= limit:
             kernels.reassign(state)

@@ -17,14 +17,15 @@ from varignon.kernels import (
     uniform,
 )
 
-_HOPELESS = 15.0  # temperatures uphill, from which on the chance of acceptance is not worked out
+from ..tools.cooling import draw_allowance, is_hopeless
+
+_TOO_STEEP = 15.0  # temperatures uphill, from which on the chance of acceptance is not worked out
 _LONGEST_REST = 20.0  # sweeps
 _SAMPLE = 10  # facilities, and sites, among which a far move chooses
 _VICINITY = 5  # facilities
 _OWN, _OWN_OR_SECOND = 0.4, 0.7  # how often a near move takes these facilities of its customer
 _TOO_MANY_TO_RANK = 2000  # facilities, for which finding a vicinity costs more than a move
 _CLOSING = 0.4  # the share of far moves that park a facility, where p is free
-_HOPE = 3.0  # how many times the gain of its last round a trial may still gain
 
 
 class Walk(Struct):
@@ -104,7 +105,7 @@ def walk_by_swaps(state: State, walk: Walk, stream: Stream, until: int) -> None:
             chance, rest[position] = uniform(stream), 0
             if change <= 0.0:
                 kernels.swap(state, leaving, place)
-            elif change < _HOPELESS * temperature and chance < math.exp(-change / temperature):
+            elif change < _TOO_STEEP * temperature and chance < math.exp(-change / temperature):
                 kernels.remember(state)
                 kernels.swap(state, leaving, place)
             elif temperature and site != state.tariff.parking:
@@ -147,8 +148,7 @@ def _try_relocation(
     kernels.move(state, facility, at_site(state.sites, site))
     while kernels.alternate(state, True, deadline) and state.meter.work < deadline:
         previous, cost = cost, total_cost(state)
-        # Rounds gain less and less: give up when many more like this one would not suffice.
-        if cost - limit > _HOPE * (previous - cost):
+        if is_hopeless(previous, cost, limit):
             break
     cost = total_cost(state)
     if cost <= limit and kernels.is_better(min(cost, before), max(cost, before)):
@@ -172,6 +172,6 @@ def walk_by_relocations(state: State, walk: Walk, stream: Stream, until: int) ->
             facility, change = _propose_closing(state, stream)
             site = state.tariff.parking if change < math.inf else -1
         if facility >= state.fixed and site >= 0:
-            allowance = -temperature * math.log(1.0 - uniform(stream))
+            allowance = draw_allowance(stream, temperature)
             _try_relocation(state, facility, site, allowance, walk.deadline)
         _end_step(state, walk)

@@ -52,10 +52,9 @@ class DropAdd:
             vacated.add(int(solution.sites[facility]))
             solution.close(facility)
         for _ in range(k):
-            if (
-                run.stopped
-                or (site := run.call(self.add.site_to_add, solution, vacated - {-1}, run)) is None
-            ):
+            if run.stopped:
+                return
+            if (site := run.call(self.add.site_to_add, solution, vacated - {-1}, run)) is None:
                 return
             solution.open(site)
             solution.reassign()

@@ -2,12 +2,12 @@
 
 from varignon.kernels import Floats, Ints, Place, Struct, floats, ints, routine
 
-from .plan import Plan, place_at, put_place
+from ..tools.capacities import CAPACITY_TOLERANCE
+from ..tools.places import place_at, put_place
+from .plan import Plan
 
 MOST_FACILITIES, MOST_CUSTOMERS = 32, 1024
-_ROUNDING = (
-    1.0 + 5e-10
-)  # of a capacity: within the framework's tolerance, whatever the order of sums
+_ROUNDING = 1.0 + CAPACITY_TOLERANCE / 2  # so that a load that fits does so in any order of sums
 
 
 class Patch(Struct):
@@ -16,18 +16,18 @@ class Patch(Struct):
     facilities: Ints
     places: Floats
     capacity: Floats
-    room: Floats
-    fine: Floats
-    spent: Floats
+    room: Floats  # below 0 if it is overloaded
+    fine: Floats  # for a unit of overload
+    spent: Floats  # by its customers that are in
     changes: Ints  # how many customers have come or gone
     turnover: Floats  # and what they pay there
     is_moved: Ints
     slot: Ints  # by facility, or -1
     size: int  # how many customers are out. The next four are indexed by their positions.
     customers: Ints
-    target: Ints  # a slot
-    order: Ints
-    keys: Floats
+    target: Ints  # the slot that it goes back to
+    order: Ints  # the positions, as they go back,
+    keys: Floats  # and what they are ordered by
     payments: Floats  # a row of `MOST_FACILITIES` for each position
     is_out: Ints  # by customer
     cluster: Ints  # scratch: the customers of one facility
@@ -120,6 +120,7 @@ def fine_for(patch: Patch, slot: int, room: float) -> float:
 
 @routine
 def former_fine(patch: Patch, slot: int) -> float:
+    """What the facility is fined in the plan."""
     plan, facility = patch.plan, patch.facilities[slot]
     return fine_for(patch, slot, _ROUNDING * plan.capacity[facility] - plan.load[facility])
 

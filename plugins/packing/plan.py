@@ -5,22 +5,24 @@ import numpy as np
 from varignon import Solution, kernels
 from varignon.kernels import Floats, Ints, Place, State, Struct, floats, ints, kernel, routine
 
+from ..tools.places import place_at
+
 
 class Plan(Struct):
     state: State  # for its geometry, tariff and meter
     count: int
     places: Floats  # four numbers for each facility
-    capacity: Floats  # by facility, down to `first`
+    capacity: Floats  # This and the next five are by facility.
     load: Floats
     spent: Floats  # by its customers
-    size: Ints
+    size: Ints  # how many those are
     fine: Floats  # for a unit of overload, as a multiple of `unit_fine`
-    first: Ints
-    following: Ints  # by customer, down to `paid`
+    first: Ints  # the head of a doubly linked list of its customers, or -1
+    following: Ints  # This and the next three are by customer.
     preceding: Ints
     assigned: Ints
     paid: Floats
-    tenants: Ints  # by site
+    tenants: Ints  # how many facilities stand on each site
     cost: float  # without fines
     overloaded: int  # how many facilities are
     unit_fine: float
@@ -54,18 +56,6 @@ def plan_of(solution: Solution) -> Plan:
     )
     _fill(plan)
     return plan
-
-
-@routine(inline=True)
-def place_at(places: Floats, index: int) -> Place:
-    at = 4 * index
-    return places[at], places[at + 1], places[at + 2], int(places[at + 3])
-
-
-@routine(inline=True)
-def put_place(places: Floats, index: int, place: Place) -> None:
-    at = 4 * index
-    places[at], places[at + 1], places[at + 2], places[at + 3] = place
 
 
 @routine(inline=True)

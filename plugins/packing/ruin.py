@@ -5,14 +5,17 @@ import math
 from varignon import kernels
 from varignon.kernels import Floats, Ints, Stream, Struct, at_site, below, kernel, routine, uniform
 
+from ..tools.places import place_at
 from .patch import MOST_CUSTOMERS, Patch, include, is_free, move_slot, take_out
-from .plan import Plan, is_parked, pay, place_at
+from .plan import Plan, is_parked, pay
 
 _FAR = 0.25  # the share of relocations that take a facility from anywhere
 _OPEN, _CLOSE = 0.25, 0.25  # and, where p is free, that add one or remove one
-_DRAWS = 3  # of facilities or sites, of which the most promising is taken
+_DRAWS = 3  # facilities, of which the least used is taken
+_MOST_SITE_DRAWS = 12  # sites, of which the nearest is taken
 _RIVALS = 4  # a customer's nearest facilities, whose customers a new place beside it may attract
-_STALE = 16  # a list of near facilities is used once for each so many facilities, which pays for it
+# A row of near facilities is used so many times and, to pay for it, once more for each so many of all.
+_LEAST_USES, _FACILITIES_PER_USE = 4, 16
 
 
 class Ruin(Struct):
@@ -31,6 +34,7 @@ class Ruin(Struct):
 
 @kernel
 def _list_near(ruin: Ruin, customer: int) -> None:
+    """Renew a customer's row of `near`."""
     plan, row, size = ruin.patch.plan, customer * ruin.near_count, 0
     for facility in range(plan.count):
         away = kernels.distance(plan.state.space, customer, place_at(plan.places, facility))
@@ -38,13 +42,11 @@ def _list_near(ruin: Ruin, customer: int) -> None:
             size = min(size + 1, ruin.near_count)
             k = size - 1
             while k and ruin.distances[k - 1] > away:
-                ruin.near[row + k], ruin.distances[k] = (
-                    ruin.near[row + k - 1],
-                    ruin.distances[k - 1],
-                )
+                ruin.near[row + k] = ruin.near[row + k - 1]
+                ruin.distances[k] = ruin.distances[k - 1]
                 k -= 1
             ruin.near[row + k], ruin.distances[k] = facility, away
-    ruin.uses[customer] = 4 + plan.count // _STALE
+    ruin.uses[customer] = _LEAST_USES + plan.count // _FACILITIES_PER_USE
     plan.state.meter.work += 100 + plan.count * plan.state.space.effort
 
 
@@ -66,7 +68,7 @@ def _site_near(ruin: Ruin, stream: Stream, customer: int) -> int:
     if not state.space.discrete:
         return site
     if not ruin.homes_suffice and (uniform(stream) < 0.5 or not is_free(ruin.patch, site)):
-        for _ in range(1 + below(stream, 4 * _DRAWS)):
+        for _ in range(1 + below(stream, _MOST_SITE_DRAWS)):
             other = below(stream, state.space.sites.count)
             away = kernels.distance(state.space, customer, at_site(state.space.sites, other))
             if away < least and is_free(ruin.patch, other):
@@ -103,6 +105,7 @@ def _attract(ruin: Ruin, slot: int, rivals: int) -> None:
 def _relocate(ruin: Ruin, stream: Stream, seed: int) -> bool:
     """Move a facility to the seed, or park one, with all its customers out; say if that worked."""
     patch, plan, state = ruin.patch, ruin.patch.plan, ruin.patch.plan.state
+    # The first slots are the nearest to the seed, and the square favours them.
     facility = patch.facilities[int(uniform(stream) ** 2 * min(patch.width, 2 * _RIVALS))]
     rivals = min(patch.width, _RIVALS) if ruin.homes_suffice else patch.width
     site, draw = _site_near(ruin, stream, seed), uniform(stream)
@@ -116,7 +119,7 @@ def _relocate(ruin: Ruin, stream: Stream, seed: int) -> bool:
         return False
     customer, is_far = plan.first[facility], patch.slot[facility] < 0
     slot, is_empty = include(patch, facility), True
-    if customer >= 0 and (is_far or slot > 1):
+    if customer >= 0 and (is_far or slot > 1):  # Its customers need other neighbours than the seed.
         _include_near(ruin, customer)
     while customer >= 0:
         is_empty &= take_out(patch, customer)
@@ -141,4 +144,5 @@ def ruin_patch(ruin: Ruin, stream: Stream, index: int) -> bool:
     plan.state.meter.work += 40 + 4 * patch.size + 6 * patch.width
     if uniform(stream) < ruin.relocations:
         return _relocate(ruin, stream, seed)
+    # Customers of one facility with room, which is their nearest, would only go back to it.
     return not is_inside or ruin.near[seed * ruin.near_count] != plan.assigned[seed]

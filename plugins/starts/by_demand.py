@@ -6,6 +6,8 @@ import numpy as np
 from varignon import Run, Solution
 from varignon.kernels import Ints, open_sites
 
+from ..tools.slots import is_in_use
+
 
 @attrs.frozen
 class ByDemand:
@@ -19,7 +21,7 @@ class ByDemand:
         problem, state, fixed = run.problem, solution.state, len(solution)
         open_sites(state, run.stream, problem.p, False)
         sites = solution.sites[fixed:]
-        is_open = sites != state.tariff.parking
+        is_open = is_in_use(solution)[fixed:]
         demands = (problem.weights if problem.demands is None else problem.demands)[state.space.row]
         marks = (np.arange(is_open.sum()) + run.random.random()) / max(1, is_open.sum())
         customers = np.searchsorted(np.cumsum(demands), marks * demands.sum())

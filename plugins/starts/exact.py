@@ -8,7 +8,7 @@ import numpy as np
 from varignon import Budget, Driver, Instance, Run, Solution, parameter
 from varignon.kernels import Ints
 
-_SHARE = 0.9
+_SHARE = 0.9  # of the time or work that is left
 _LONGEST = 20  # times the default work, where the run has no limit on time or work
 
 

@@ -8,6 +8,10 @@ from varignon.kernels import open_sites
 
 from ..tools.suitability import needs_plane
 
+_GROWTH = (
+    1.25  # in facilities, between two reassignments: little, since those draws ignore each other
+)
+
 
 @attrs.frozen
 class RandomSites:
@@ -28,8 +32,7 @@ class Spread:
     def construct(self, solution: Solution, run: Run) -> None:
         p = run.problem.p
         while len(solution) < p and not run.stopped:
-            # Draws between two reassignments ignore each other, so they are few beside those before.
-            count = min(p, 1 + len(solution) * 5 // 4)
+            count = min(p, 1 + int(_GROWTH * len(solution)))
             open_sites(solution.state, run.stream, count, True)
             solution.reassign()
         RandomSites().construct(solution, run)

@@ -8,6 +8,19 @@ from varignon import Instance, Run
 from varignon.kernels import Floats, Ints, Struct, floats, ints, kernel, routine, to_points
 
 
+class _Grouping(Struct):
+    """Each group is a range of rows, which are reordered as groups are split."""
+
+    dimensions: int
+    rows: Floats  # each is the coordinates, the weight, and the number of the point
+    count: int
+    begin: Ints
+    end: Ints
+    centre: Floats  # laid out like `rows`
+    spread: Floats  # about what it costs to move each group's points to their centre
+    axis: Ints  # along which each group is widest
+
+
 def compact_groups(problem: Instance, wanted: int, run: Run) -> tuple[Ints, Ints]:
     """Each customer's group, or -1 if it has no weight; and each group's most central customer.
 
@@ -26,40 +39,33 @@ def compact_groups(problem: Instance, wanted: int, run: Run) -> tuple[Ints, Ints
         spread=floats(wanted),
         axis=ints(wanted),
     )
-    _split(grouping, ints(0))
+    _split(grouping, ints(0))  # It splits none, but measures the first group, which holds all.
     while grouping.count < wanted and (spread := grouping.spread[: grouping.count]).any():
         loose = np.flatnonzero(spread > spread.max() / 2)
         _split(grouping, loose[: wanted - grouping.count])
         run.charge(30 * int((grouping.end - grouping.begin)[loose].sum()))
         if run.stopped:
             break
+    return _labelled(grouping, rows, problem.n)
 
+
+def _labelled(grouping: _Grouping, rows: Floats, n: int) -> tuple[Ints, Ints]:
+    """What `compact_groups` returns, given the rows as the splits have ordered them."""
+    dimensions = grouping.dimensions
     order = np.argsort(grouping.begin[: grouping.count])
-    begins, centres = grouping.begin[order], grouping.centre.reshape(wanted, -1)[order]
+    begins, centres = grouping.begin[order], grouping.centre.reshape(-1, dimensions + 2)[order]
     group = np.repeat(np.arange(len(order)), grouping.end[order] - begins)
     offsets = sum((rows[:, axis] - centres[group, axis]) ** 2 for axis in range(dimensions))
     central = np.flatnonzero(offsets == np.minimum.reduceat(offsets, begins)[group])
-    central = central[np.searchsorted(group[central], np.arange(len(order)))]
-    customers, groups = rows[:, -1].astype(np.int64), ints(problem.n, -1)
+    central = central[np.searchsorted(group[central], np.arange(len(order)))]  # the first of ties
+    customers, groups = rows[:, -1].astype(np.int64), ints(n, -1)
     groups[customers] = group
     return groups, customers[central]
 
 
-class _Grouping(Struct):
-    """Each group is a range of rows, which are reordered as groups are split."""
-
-    dimensions: int
-    rows: Floats  # each is the coordinates, the weight, and the number of the point
-    count: int
-    begin: Ints
-    end: Ints
-    centre: Floats  # laid out like `rows`
-    spread: Floats  # about what it costs to move each group's points to their centre
-    axis: Ints  # along which each group is widest
-
-
 @routine
 def _measure(grouping: _Grouping, group: int) -> None:
+    """Write a group's centre, spread and widest axis."""
     rows, centre, dimensions = grouping.rows, grouping.centre, grouping.dimensions
     width, total, widest = dimensions + 2, 0.0, -1.0
     first, last, own = grouping.begin[group] * width, grouping.end[group] * width, group * width

@@ -15,9 +15,9 @@ from .highs_process import Process
 
 _QUICK = 1.5e8  # the most work of a first relaxation that is sure to end within a moment
 _LOOK_UP = 0.1  # the work between two of HiGHS's look-ups, as a share of that relaxation's
-_OBJECTIVE = (
-    1e6  # the start's cost, less the offset, is scaled to this: far above HiGHS's tolerances
-)
+_OBJECTIVE = 1e6  # to which the start's cost is scaled, so that it is far above HiGHS's tolerances
+_LEAST_GAP = 1e-5  # on that scale, a gain below this is rounding
+_POLL = 0.01  # seconds between two looks at the run, while HiGHS works
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
@@ -73,7 +73,10 @@ def solve_model(model: Model, run: Run) -> tuple[Floats, float]:
     else:
         process = Process.take()
         answer = _awaited(lambda: process.solve(request), process.end, run)
-        (process.give_back if answer else process.end)()
+        if answer:
+            process.give_back()
+        else:
+            process.end()
     found, bound, look_ups = answer or (None, -math.inf, 0)
     run.charge(look_ups * int(_LOOK_UP * model.root_work))
     return model.start if found is None else found, model.offset + bound / scale
@@ -86,7 +89,7 @@ def _awaited(work: Callable[[], Any], cancel: Callable[[], object], run: Run) ->
     thread.start()
     try:
         while thread.is_alive() and not (run.is_over or run.remaining.time <= 0):
-            thread.join(0.01)
+            thread.join(_POLL)
     finally:
         if is_abandoned := thread.is_alive():
             cancel()
@@ -99,7 +102,7 @@ def _request(model: Model, scale: float, budget: Budget) -> dict[str, Any]:
     order, count = np.argsort(columns, kind="stable"), len(model.costs)
     options = {
         "time_limit": budget.time,
-        "mip_abs_gap": max(model.margin * scale, 1e-5),
+        "mip_abs_gap": max(model.margin * scale, _LEAST_GAP),
         "presolve": "on" if model.presolve else "off",
     }
     return {
@@ -107,19 +110,19 @@ def _request(model: Model, scale: float, budget: Budget) -> dict[str, Any]:
         "look_ups": budget.work / (_LOOK_UP * model.root_work),
         "start": model.start,
         "start_cost": float(model.costs @ model.start) * scale,
-        "model": (
+        "model": (  # as `Highs.passModel` takes it, with A by columns
             count,
             len(model.low),
             len(values),
-            0.0,
+            0.0,  # the offset
             model.costs * scale,
-            np.zeros(count),
+            np.zeros(count),  # the bounds on x
             np.ones(count),
             model.low,
             model.high,
             np.searchsorted(columns[order], np.arange(count + 1)).astype(np.int32),
             rows[order].astype(np.int32),
             values[order],
-            (np.arange(count) < model.binaries).astype(np.int32),
+            (np.arange(count) < model.binaries).astype(np.int32),  # which are whole
         ),
     }

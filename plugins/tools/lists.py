@@ -18,6 +18,8 @@ from varignon.kernels import (
     routine,
 )
 
+from .pacing import complete_unless_over
+
 
 class Lists(Struct):
     """A stretch of `customers` and `costs` for each site, from its `start` to the next one's."""
@@ -64,10 +66,7 @@ class Lister:
             floats(len(sites), math.inf) if ceilings is None else ceilings,
             room,
         )
-        while not run.complete(self._meter, _fill, *arguments):
-            if run.is_over:
-                return None
-        return lists
+        return lists if complete_unless_over(run, self._meter, _fill, *arguments) else None
 
     def lists(self, sites: Ints, caps: Floats, run: Run, *, room: int, most: int) -> Lists | None:
         """Complete lists, if they have at most so many entries. `room` is a guess at their number."""
@@ -83,6 +82,7 @@ class Lister:
 
 @kernel
 def set_caps(catchment: Catchment, tariff: Tariff, caps: Floats) -> None:
+    """Limit each customer to the distance at which it pays its cap."""
     for customer in range(len(caps)):
         rate, limit = tariff.rate[customer], math.inf if caps[customer] > 0.0 else -1.0
         if rate:
@@ -112,6 +112,7 @@ def _fill(
     room: int,
     until: int,
 ) -> bool:
+    """Go on valuing the sites, and listing those that fit into the room; say if all are done."""
     count = len(ceilings)
     while lists.count < count and meter.work < until:
         end, value = lists.start[lists.count], 0.0

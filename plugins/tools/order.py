@@ -8,6 +8,7 @@ from varignon import Solution
 from varignon.kernels import Ints, Space
 
 _DISTRICT = 2048  # customers whose data fit into the processor's cache
+_MANY_SITES = 10 * _DISTRICT  # above which a sweep would mostly wait for memory
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _orders: WeakKeyDictionary[Space, Ints] = WeakKeyDictionary()
 
@@ -27,7 +28,7 @@ def sweep_order(solution: Solution) -> Ints:
     space = solution.state.space
     if (order := _orders.get(space)) is None:
         order = shuffled(space.sites.count)
-        if len(order) > 10 * _DISTRICT and not solution.problem.has_matrix:
+        if len(order) > _MANY_SITES and not solution.problem.has_matrix:
             district = np.zeros(len(order), np.int64)
             district[space.home] = np.arange(space.customers) // _DISTRICT
             order = order[np.argsort(district[order], kind="stable")]

@@ -6,9 +6,9 @@ _MAX_PAIRS = 50_000_000
 
 
 def needs_plane(problem: Instance) -> str | None:
-    return (
-        "it moves facilities freely, and here they stand on sites" if problem.is_discrete else None
-    )
+    if not problem.is_discrete:
+        return None
+    return "it moves facilities freely, and here they stand on sites"
 
 
 def needs_coordinates(problem: Instance) -> str | None:
@@ -28,11 +28,9 @@ def needs_known_objective(problem: Instance) -> str | None:
 
 
 def needs_capacities(problem: Instance) -> str | None:
-    return (
-        "it is a search for capacities, and here there are none"
-        if problem.capacities is None
-        else None
-    )
+    if problem.capacities is not None:
+        return None
+    return "it is a search for capacities, and here there are none"
 
 
 def needs_single_source(problem: Instance) -> str | None:

@@ -111,6 +111,13 @@ def test_a_counted_run_repeats_with_any_threads(spec):
     assert (one.objective, one.assignment.tolist()) == (two.objective, two.assignment.tolist())
 
 
+@pytest.mark.parametrize("count", ["iterations", "local_searches"])
+@pytest.mark.parametrize("spec", ["ruin_and_recreate", "transport_annealing", "local_annealing"])
+def test_a_compiled_walk_ends_exactly_at_a_count(spec, count):
+    problem = capacitated("plain", "plane", False, n=12, p=3, seed=1)
+    assert getattr(varignon.solve(problem, spec, **{count: 149}), count) == 149
+
+
 def test_a_solver_for_capacities_gets_those_that_cannot_bind():
     problem = Problem.discrete(np.random.default_rng(0).random((20, 2)), 3, capacities=99)
     check_capacitated(problem, varignon.solve(problem, "ruin_and_recreate", iterations=20))

@@ -197,7 +197,7 @@ def test_arrays_of_32_bit_integers_are_read_and_written():
         "tabu(neighbourhood=drop_add, start=random_assignment)",
         "ant_colony",
         "decompose(size=2)",
-        "grasp(starts=2)",
+        "grasp(searches=2)",
         "alns",
     ],
 )

@@ -21,7 +21,7 @@ import varignon
 from varignon import Problem, Solution, compose, plugins, solve
 from varignon.plugins.metaheuristics.relinking import Pool, relink, unshared
 
-BASELINES = ["grasp(starts=5, elite=4)", "alns"]
+BASELINES = ["grasp(searches=5, pool=4)", "alns"]
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -57,7 +57,7 @@ def test_relinking_beats_as_many_plain_restarts():
     problem = Problem.discrete(np.random.default_rng(0).random((600, 2)), 60)
     linked, plain = (
         [solve(problem, spec, iterations=60, seed=seed).objective for seed in range(3)]
-        for spec in ("grasp(starts=10, elite=5)", "grasp(elite=0)")
+        for spec in ("grasp(searches=10, pool=5)", "grasp(pool=0)")
     )
     assert max(linked) < min(plain)
 

@@ -23,21 +23,26 @@ def built_in(kind):
 DRIVERS, SEARCHES = built_in("driver"), built_in("local_search")
 NEIGHBOURHOODS, STARTS = built_in("neighbourhood"), built_in("start")
 SMALL = {"genetic": {"founders": 3}, "exhaustive": {"iterations": 1}}
+FOR_COVERING = ["row_weighting", "cover_annealing"]
+FOR_CAPACITIES = [
+    "ruin_and_recreate",
+    "transport_annealing",
+    "cluster_cover",
+    "relax_and_round",
+    "branch_and_bound",
+    "thin_out",
+]
 
 
 def misfit(name, problem):
     """The components whose meaning needs another kind of problem."""
-    if name in ("row_weighting", "cover_annealing"):
-        return True
-    if name in ("ruin_and_recreate", "transport_annealing", "cluster_cover", "relax_and_round"):
+    if name in FOR_COVERING + FOR_CAPACITIES:
         return True
     if name in ("smoothing", "projection", "random_points", "branch_and_price"):
         return problem.is_discrete
     if name in ("coarsen", "tour_partition"):
         return problem.matrix is not None
-    return name in ("branch_and_bound", "thin_out") or (
-        name == "lagrangian" and not problem.is_discrete
-    )
+    return name == "lagrangian" and not problem.is_discrete
 
 
 def solve_checked(problem, spec, names=(), **budget):
@@ -48,9 +53,8 @@ def solve_checked(problem, spec, names=(), **budget):
 
     def check_each_best(progress):
         if progress.improved:  # What the search believes is never below the plain cost.
-            assert facility_costs(problem, progress.best).min(
-                axis=1
-            ).sum() <= progress.objective * (1 + 1e-9)
+            plain = facility_costs(problem, progress.best).min(axis=1).sum()
+            assert plain <= progress.objective * (1 + 1e-9)
 
     result = varignon.solve(problem, spec, callback=check_each_best, threads=1, **budget)
     check_result(problem, result)

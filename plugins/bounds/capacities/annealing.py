@@ -20,12 +20,15 @@ from varignon.kernels import (
     below,
     kernel,
     routine,
-    uniform,
 )
+
+from ...tools.cooling import draw_allowance
+from ...tools.pacing import complete_unless_over
 
 _OPTIONS = 4  # for each customer, on average: the pairs of the least reduced costs
 _MOVES = 150  # for each of those pairs
-_HOT = (0.4, 2.0)  # the range of first temperatures, in regrets of a customer who is in doubt
+_HOT = (0.4, 2.0)  # the range of first temperatures, in units that `_unit_of_heat` gives
+_UNDECIDED, _UNDECIDED_SHARE = 3, 0.25  # customers for each facility, or of all if that is more
 _COOLING = 0.15  # the last temperature, as a share of the first
 _STAGE = 32  # moves between changes of the temperature and the penalties
 _RISE = 0.01  # of an overloaded facility's penalty, at each of those
@@ -35,7 +38,7 @@ _OVERLOADED = 1.0  # facilities, on average, at which the penalties are steady
 class _Walk(Struct):
     """An *option* is a pair of a customer and a facility. Each customer's are together."""
 
-    options: int
+    options: int  # how many `arrivals` there are
     customer: Ints
     facility: Ints
     cost: Floats
@@ -62,13 +65,14 @@ def anneal(
     reduced_costs: Floats,
     demand: Floats,
     room: Floats,
-    prices: Floats,
+    tolls: Floats,
     below_cost: float,
     run: Run,
 ) -> Ints | None:
     """For each customer one of the pairs, by its position, if they fit and cost less than so much.
 
     Pairs are facilities, customers and costs; the best of each customer has a reduced cost of 0.
+    `room` and `tolls`, from which the penalties begin, are by facility.
     """
     n, count = len(demand), len(room)
     kept = np.argsort(reduced_costs, kind="stable")[: _OPTIONS * n]
@@ -79,11 +83,8 @@ def anneal(
     chosen, has_choice = first[:-1].copy(), np.diff(first) > 1
     arrivals = np.flatnonzero(has_choice[customer])
     arrivals = arrivals[np.argsort(facility[arrivals], kind="stable")]
-    regrets = np.sort(reduced_costs[kept][chosen[has_choice] + 1])
-    doubt = regrets[: max(3 * count, len(regrets) // 4)].sum() / max(
-        1, min(len(regrets), 3 * count)
-    )
-    temperature = (doubt or 1.0) * math.exp(run.random.uniform(*np.log(_HOT)))
+    regrets = reduced_costs[kept][chosen[has_choice] + 1]
+    temperature = _unit_of_heat(regrets, count) * math.exp(run.random.uniform(*np.log(_HOT)))
     stages = 1 + _MOVES * len(arrivals) // _STAGE
     walk = _Walk(
         options=len(arrivals),
@@ -97,7 +98,7 @@ def anneal(
         customers=n,
         facilities=count,
         excess=np.bincount(facility[chosen], demand, count) - room,
-        penalty=prices + temperature / (demand.mean() or 1.0),
+        penalty=tolls + temperature / (demand.mean() or 1.0),
         chosen=chosen,
         total=float(cost[chosen].sum()),
         best=chosen.copy(),
@@ -107,9 +108,15 @@ def anneal(
         stages=stages,
         meter=Meter(),
     )
-    while not (run.complete(walk.meter, _walk, walk, run.stream) or run.is_over):
-        pass
+    complete_unless_over(run, walk.meter, _walk, walk, run.stream)
     return kept[walk.best] if walk.best_total < below_cost else None
+
+
+def _unit_of_heat(regrets: Floats, facilities: int) -> float:
+    """What the least decided customers lose at their second choices, spread over a few for each facility."""
+    few = _UNDECIDED * facilities
+    lost = np.sort(regrets)[: max(few, int(_UNDECIDED_SHARE * len(regrets)))].sum()
+    return float(lost / max(1, min(len(regrets), few))) or 1.0
 
 
 @routine(inline=True)
@@ -141,7 +148,7 @@ def _remember(walk: _Walk) -> None:
 
 
 @routine
-def _try(walk: _Walk, option: int, allowed: float) -> None:
+def _try(walk: _Walk, option: int, allowance: float) -> None:
     """Take an option, with the best ejection from its facility or none, if it costs little enough."""
     customer, target = walk.customer[option], walk.facility[option]
     former, demand = walk.chosen[customer], walk.demand[customer]
@@ -166,7 +173,7 @@ def _try(walk: _Walk, option: int, allowed: float) -> None:
                 if change < least and onward != present:
                     least, ejection = change, onward
         walk.meter.work += 5 * (walk.first_arrival[target + 1] - walk.first_arrival[target])
-    if moving + least <= allowed:
+    if moving + least <= allowance:
         _take(walk, option)
         if ejection >= 0:
             _take(walk, ejection)
@@ -181,7 +188,7 @@ def _walk(walk: _Walk, stream: Stream, until: int) -> bool:
         for _ in range(_STAGE):
             option = walk.arrivals[below(stream, walk.options)]
             if walk.chosen[walk.customer[option]] != option:
-                _try(walk, option, -walk.temperature * math.log(1.0 - uniform(stream)))
+                _try(walk, option, draw_allowance(stream, walk.temperature))
         for facility in range(walk.facilities):
             walk.penalty[facility] *= 1.0 + (_RISE if walk.excess[facility] > 0.0 else -fall)
         walk.temperature *= walk.cooling

@@ -1,4 +1,4 @@
-"""The Lagrangian dual of a discrete problem with capacities; `packing.py` has the formula."""
+"""The Lagrangian dual of a discrete problem with capacities; `volume.py` has the formula."""
 
 from collections.abc import Callable
 from functools import partial
@@ -8,20 +8,20 @@ import numpy as np
 from varignon import Run, Solution
 from varignon.kernels import Floats, Form, Ints, floats, ints
 
+from ...tools.capacities import CAPACITY_TOLERANCE
 from ...tools.lists import Lists
 from ..dual import MAX_ENTRIES, Dual
 from ..volume import OPEN, Ascent
 from .knapsack import new_knapsack
-from .packing import Packing, choose_afresh, climb, pack_all, restart
+from .volume import Packing, choose_afresh, climb, pack_all, restart
 
-TOLERANCE = 1e-9  # the share by which a solution may exceed a capacity
 _DECIMALS = 6  # up to which demands are searched for a common divisor
-_PRESSING, _MOST_STRETCH = 0.7, 16.0  # the share of its headroom that doubles it, and up to what
+_PRESSING = 0.7  # a multiplier that uses this share of its headroom gets twice as much,
+_MOST_STRETCH = 16.0  # up to so many times the usual
 _FULL = 0.8  # the share of its capacity from which a facility counts as full
 _BATCH = 2_000_000  # about so many entries are listed at a time, when all sites are valued
-_LEAST_SIZE = (
-    0.3  # of a multiplier's steps, in mean multipliers: a full site raises even a small one
-)
+_LEAST_SIZE = 0.3  # of a multiplier's steps, in mean multipliers: a full site raises even the least
+_WORTHS = (0.5, 1, 2)  # guesses at what a full facility is worth, in mean costs of a facility
 
 
 class CapacitatedDual(Dual):
@@ -72,7 +72,7 @@ class CapacitatedDual(Dual):
             total_demand=float(self.demand.sum()),
             capacity=self.capacity[lists.sites],
             room=self.capacity[lists.sites],
-            price=floats(lists.count),
+            toll=floats(lists.count),
             is_packed=ints(lists.count),
             members=ints(items),
             share=floats(entries),
@@ -84,6 +84,7 @@ class CapacitatedDual(Dual):
         if solution.is_feasible and solution.movable and problem.form is not Form.COUNT:
             guesses = super()._guess(solution)
             return [*self._guess_with_rents(solution, guesses[0]), *guesses]
+        # What each pays now, and of the opening costs half by demand and half by head.
         distances = state.distance[: problem.n]
         paid = state.tariff.rate * np.where(distances > state.tariff.radius, 0, distances)
         shares = (self.demand / (self.demand.mean() or 1.0) + 1) / (2 * problem.n)
@@ -96,19 +97,20 @@ class CapacitatedDual(Dual):
         loads = np.bincount(own, self.demand, len(sites))
         is_full = (loads > _FULL * self.capacity[sites])[own]
         share = self.demand / np.where(is_full, loads[own], 1.0)
-        worths = (
-            [0.0] if self.problem.has_parking else paid.sum() / len(sites) * np.array([0.5, 1, 2])
-        )
+        worths = [0.0] if self.problem.has_parking else paid.sum() / len(sites) * np.array(_WORTHS)
         opening = self.tariff.opening[sites][own]
         return [np.where(is_full, paid + (worth + opening) * share, others) for worth in worths]
 
     def _climber(self, ascent: Ascent) -> Callable[[int, float, float, int], None]:
         packing = self.packing(ascent)
-        packing.total_demand = min(packing.total_demand, packing.capacity.sum() / (1 + TOLERANCE))
+        packing.total_demand = min(
+            packing.total_demand, packing.capacity.sum() / (1 + CAPACITY_TOLERANCE)
+        )
         restart(packing, 0.0)
         return partial(climb, packing)
 
     def _valuation(self, multipliers: Floats, run: Run) -> tuple[float, Floats, Ints] | None:
+        """Sites are valued in batches, so that the lists stay small, and chosen from all at once."""
         sites = np.arange(len(self.usage))
         values, lengths = floats(len(sites)), ints(len(sites))
         for batch in np.array_split(sites, min(len(sites), 1 + self._lengths.sum() // _BATCH)):
@@ -129,9 +131,9 @@ class CapacitatedDual(Dual):
         if not ascent.is_free:
             weakest = ascent.value[ascent.order[ascent.opened : ascent.p]].min(initial=np.inf)
             return np.asarray(min(weakest, ascent.value.max()) - ascent.value)
-        price, is_fixed = packing.knapsack.price, ascent.status == OPEN
-        values = ascent.value + price * packing.capacity
-        fractional = values[is_fixed | (values > 0)].sum() - price * packing.total_demand
+        toll, is_fixed = packing.knapsack.toll, ascent.status == OPEN
+        values = ascent.value + toll * packing.capacity
+        fractional = values[is_fixed | (values > 0)].sum() - toll * packing.total_demand
         return np.asarray(-values - (fractional - worth))
 
 
@@ -150,10 +152,12 @@ def _empty_lists(sites: Ints) -> Lists:
 
 def _usable(capacities: Floats, demands: Floats, *, is_whole: bool) -> Floats:
     """The most that each site can really hold: whole customers load it in multiples of a divisor."""
-    usable: Floats = np.minimum(capacities, demands.sum()) * (1 + TOLERANCE)
+    usable: Floats = np.minimum(capacities, demands.sum()) * (1 + CAPACITY_TOLERANCE)
     for decimals in range(_DECIMALS + 1 if is_whole else 0):
         scaled = demands * 10**decimals
         if 0 < scaled.max() < 2**53 and np.allclose(scaled, scaled.round(), rtol=1e-14, atol=0):
             divisor = np.gcd.reduce(scaled.round().astype(np.int64)) / 10**decimals
-            return np.asarray(np.minimum(usable, usable // divisor * divisor * (1 + TOLERANCE)))
+            return np.asarray(
+                np.minimum(usable, usable // divisor * divisor * (1 + CAPACITY_TOLERANCE))
+            )
     return usable

@@ -26,12 +26,12 @@ class States(Struct):
 
 
 class Knapsack(Struct):
-    """Write `profit` and `weight`, call `pack`, and read `share` and `price`."""
+    """Write `profit` and `weight`, call `pack`, and read `share` and `toll`."""
 
     profit: Floats  # above 0
     weight: Floats
     share: Floats  # how much of each item is packed
-    price: float  # r, which a unit of room is worth
+    toll: float  # r, which a unit of room is worth
     order: Ints  # scratch: items,
     keys: Floats  # and what they are ordered by
     states: States  # two lists of them, which take turns
@@ -39,7 +39,7 @@ class Knapsack(Struct):
 
 
 def new_knapsack(items: int, meter: Meter) -> Knapsack:
-    size = 4 * _MOST_STATES
+    size = 4 * _MOST_STATES  # A flip may double either list.
     return Knapsack(
         profit=floats(items),
         weight=floats(items),
@@ -58,10 +58,11 @@ def pack(knapsack: Knapsack, count: int, room: float, is_whole: bool) -> float:
     total, needed = 0.0, 0.0
     for item in range(count):
         total, needed, share[item] = total + profit[item], needed + weight[item], 1.0
-    knapsack.price = 0.0
+    knapsack.toll = 0.0
     if needed <= room:
         return total
-    critical, total, left, broken = _critical_bulk(knapsack, count, room), 0.0, room, -1
+    critical = _critical_bulk(knapsack, count, room)
+    total, left, broken = 0.0, room, -1
     for item in range(count):
         share[item] = knapsack.keys[item] < critical
         total, left = total + share[item] * profit[item], left - share[item] * weight[item]
@@ -71,8 +72,8 @@ def pack(knapsack: Knapsack, count: int, room: float, is_whole: bool) -> float:
                 total, left, share[item] = total + profit[item], left - weight[item], 1.0
             else:
                 broken = item
-    knapsack.price, left = 1.0 / critical, max(left, 0.0)
-    total += knapsack.price * left
+    knapsack.toll, left = 1.0 / critical, max(left, 0.0)
+    total += knapsack.toll * left
     if is_whole:
         return total - _make_whole(knapsack, count, left, _NEGLIGIBLE * total)
     if broken >= 0:
@@ -110,13 +111,17 @@ def _critical_bulk(knapsack: Knapsack, count: int, room: float) -> float:
 @routine
 def _make_whole(knapsack: Knapsack, count: int, left: float, negligible: float) -> float:
     """Improve the items that fit to the best whole packing; return the least deficit of any."""
-    order, keys, states, price = knapsack.order, knapsack.keys, knapsack.states, knapsack.price
-    best, best_mask, core = price * left, 0, 0
+    order, keys, states, toll = knapsack.order, knapsack.keys, knapsack.states, knapsack.toll
+    best, best_mask, core = toll * left, 0, 0
     for item in range(count):
-        order[core], keys[core] = item, abs(knapsack.profit[item] - price * knapsack.weight[item])
+        order[core], keys[core] = item, abs(knapsack.profit[item] - toll * knapsack.weight[item])
         core += keys[core] < best
     states.excess[0], states.deficit[0], states.mask[0] = -left, best, 0
-    first, size, flips, least = 0, 1, 0, math.inf
+    first, size = 0, 1  # of the present list of states
+    flips, least = (
+        0,
+        math.inf,
+    )  # The packings that were not looked at fall short by `least` or more.
     while flips < core:
         _bring_least_forward(keys, order, flips, core)
         if keys[flips] >= best - negligible or flips == _MOST_FLIPS or size > _MOST_STATES:
@@ -162,7 +167,7 @@ def _flip(knapsack: Knapsack, flip: int, first: int, size: int, target: int, bes
             mask = states.mask[flipped] | 1 << flip
             flipped += 1
         # A state must be the best as it is, or afford another flip, which costs no less than this.
-        is_hopeful = deficit + knapsack.price * excess + knapsack.keys[flip] < best
+        is_hopeful = deficit + knapsack.toll * excess + knapsack.keys[flip] < best
         if deficit < lowest and (is_hopeful or (excess <= 0.0 and deficit < best)):
             if count and states.excess[target + count - 1] == excess:
                 count -= 1

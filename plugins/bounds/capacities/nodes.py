@@ -13,7 +13,7 @@ from ...tools.lists import Lists
 from ..dual import ROUNDING
 from ..volume import CLOSED, FREE, OPEN
 from .dual import CapacitatedDual
-from .packing import choose_afresh, climb, pack_all, restart, settle_sites
+from .volume import choose_afresh, climb, pack_all, restart, settle_sites
 
 # A node's ascent is short, so it begins with long steps, soon shortens them, and forgets quickly.
 _FIRST_STEP, _PATIENCE, _FRESHNESS = 0.35, 5, 0.1
@@ -84,36 +84,46 @@ class Relaxation:
 
     def _load(self, node: Node, run: Run) -> bool:
         """Make the ascent that of a node. False if it plainly has no solution."""
-        ascent, packing, lists = self.ascent, self.packing, self.ascent.lists
-        count, n = self.table.shape
-        ascent.status[:] = node.status
-        if node.pairs is None:
-            if not self._can_hold(node):
-                return False
-            alive = np.flatnonzero(node.status != CLOSED)
-            table, size = self.table[alive], np.maximum(self._size, node.multipliers)
-            if (least := table.min(axis=0, initial=np.inf)).max() == np.inf:
-                return False
-            ascent.centre[:] = np.maximum(node.multipliers, least)
-            lists.cap, ascent.scale = ascent.centre + _HEADROOM * size, size
-            rows, customers = np.divmod(np.flatnonzero(table < lists.cap), n)
-            self._listed = alive[rows] * n + customers
-            packing.room, packing.settled_cost = packing.capacity, 0.0
-            run.charge(2 * table.size)
-        else:  # A customer with one pair is settled there, and needs no multiplier.
-            sites, customers, costs = self.split_up(node.pairs)
-            choices = np.bincount(customers, minlength=n)
-            is_settled = choices[customers] == 1
-            taken = np.bincount(sites, packing.demand[customers] * is_settled, count)
-            packing.room, packing.settled_cost = packing.capacity - taken, costs @ is_settled
-            if not choices.all() or packing.room.min() < 0:
-                return False
-            has_choice, self._listed = choices > 1, node.pairs[~is_settled].astype(np.int64)
-            ascent.centre[:] = node.multipliers * has_choice
-            lists.cap, ascent.scale = np.where(has_choice, np.inf, 0.0), self._size * has_choice
+        lists = self.ascent.lists
+        self.ascent.status[:] = node.status
+        if not (self._load_sites(node, run) if node.pairs is None else self._load_pairs(node)):
+            return False
         sites, lists.customers, lists.costs = self.split_up(self._listed)
-        lists.start = np.searchsorted(sites, np.arange(count + 1))
+        lists.start = np.searchsorted(sites, np.arange(len(self.sites) + 1))
         run.charge(15 * len(sites))
+        return True
+
+    def _load_sites(self, node: Node, run: Run) -> bool:
+        """List the pairs of the sites that are not closed, up to caps a little above the multipliers."""
+        ascent, packing, n = self.ascent, self.packing, self.table.shape[1]
+        if not self._can_hold(node):
+            return False
+        alive = np.flatnonzero(node.status != CLOSED)
+        table, size = self.table[alive], np.maximum(self._size, node.multipliers)
+        if (least := table.min(axis=0, initial=np.inf)).max() == np.inf:
+            return False
+        ascent.centre[:] = np.maximum(node.multipliers, least)
+        ascent.lists.cap, ascent.scale = ascent.centre + _HEADROOM * size, size
+        rows, customers = np.divmod(np.flatnonzero(table < ascent.lists.cap), n)
+        self._listed = alive[rows] * n + customers
+        packing.room, packing.settled_cost = packing.capacity, 0.0
+        run.charge(2 * table.size)
+        return True
+
+    def _load_pairs(self, node: Node) -> bool:
+        """List the node's pairs. A customer with only one is settled there, and needs no multiplier."""
+        assert node.pairs is not None
+        ascent, packing, (count, n) = self.ascent, self.packing, self.table.shape
+        sites, customers, costs = self.split_up(node.pairs)
+        choices = np.bincount(customers, minlength=n)
+        is_settled = choices[customers] == 1
+        taken = np.bincount(sites, packing.demand[customers] * is_settled, count)
+        packing.room, packing.settled_cost = packing.capacity - taken, costs @ is_settled
+        if not choices.all() or packing.room.min() < 0:
+            return False
+        has_choice, self._listed = choices > 1, node.pairs[~is_settled].astype(np.int64)
+        ascent.centre[:] = node.multipliers * has_choice
+        ascent.lists.cap, ascent.scale = np.where(has_choice, np.inf, 0.0), self._size * has_choice
         return True
 
     def _can_hold(self, node: Node) -> bool:
@@ -124,6 +134,7 @@ class Relaxation:
         return bool(capacity @ is_open + largest.sum() >= self.packing.total_demand)
 
     def _settle_sites(self, node: Node, slack: float) -> Node:
+        """Open or close each site whose other state would raise the bound by the slack."""
         ascent, is_chosen = self.ascent, ints(len(self.sites))
         worth = choose_afresh(self.packing)
         is_chosen[ascent.order[: ascent.p]] = True
@@ -133,14 +144,15 @@ class Relaxation:
     def _settle_pairs(self, node: Node, slack: float) -> Node:
         """Drop the pairs whose use would raise the bound by the slack.
 
-        Their own site must take the customer, and all others must do without it.
+        Their own site must take the customer, and all others must do without it. Each loses at
+        least the reduced profit, less the `deficit` of its whole knapsack (see `knapsack.py`).
         """
         assert node.pairs is not None
         ascent, packing, (count, n) = self.ascent, self.packing, self.table.shape
         sites, customers, costs = self.split_up(self._listed)
         profits = ascent.centre[customers] - costs
-        reduced = profits - packing.price[sites] * packing.demand[customers]
-        fractional = packing.price * packing.room + np.bincount(sites, reduced.clip(0), count)
+        reduced = profits - packing.toll[sites] * packing.demand[customers]
+        fractional = packing.toll * packing.room + np.bincount(sites, reduced.clip(0), count)
         deficit = (fractional - ascent.opening - ascent.value)[sites]
         taking = np.maximum(-reduced - deficit, -profits).clip(0)
         sparing = (reduced - deficit).clip(0)
@@ -149,9 +161,9 @@ class Relaxation:
         return node._replace(pairs=np.delete(node.pairs, np.searchsorted(node.pairs, dropped)))
 
     def reduced_costs(self, pairs: NDArray[np.int32]) -> Floats:
-        """What each pair costs at the sites' prices, beyond its customer's cheapest."""
+        """What each pair costs at the sites' tolls, beyond its customer's cheapest."""
         sites, customers, costs = self.split_up(pairs)
-        costs += self.packing.price[sites] * self.packing.demand[customers]
+        costs += self.packing.toll[sites] * self.packing.demand[customers]
         least = np.full(self.table.shape[1], np.inf)
         np.minimum.at(least, customers, costs)
         return np.asarray(costs - least[customers])
@@ -170,7 +182,7 @@ class Relaxation:
         return children if usage[pick] >= 0.5 else children[::-1]
 
     def _divide_on_pair(self, node: Node, pairs: NDArray[np.int32]) -> list[Node]:
-        """A large customer that is in doubt goes to a site, or does not."""
+        """The customer with the most demand that the relaxation leaves undecided goes to a site, or not."""
         n = self.table.shape[1]
         customers, listed = pairs % n, self._listed % n
         is_left = np.isin(self._listed, pairs, kind="table")
@@ -178,8 +190,8 @@ class Relaxation:
         if not is_left.any():  # The next bound is exact, unless this one was.
             return [node] if len(listed) else []
         flow = self.packing.flow[: len(listed)]
-        doubt = np.minimum(flow, 1 - flow) * self.packing.demand[listed]
-        pick = np.argmax(np.where(is_left, doubt, -math.inf))
+        undecided_demand = np.minimum(flow, 1 - flow) * self.packing.demand[listed]
+        pick = np.argmax(np.where(is_left, undecided_demand, -math.inf))
         is_pick, is_other = pairs == self._listed[pick], customers != listed[pick]
         children = [node._replace(pairs=pairs[kept]) for kept in (is_pick | is_other, ~is_pick)]
         return children if flow[pick] >= 0.5 else children[::-1]

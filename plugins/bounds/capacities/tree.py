@@ -39,6 +39,7 @@ class Tree:
         self._dive = [relaxation.root]
         self._annealing_credit = 0.0
         dearest = relaxation.table.max(axis=0, where=relaxation.table < np.inf, initial=0)
+        # Every solution costs clearly less, so a bound that gets there shows that there is none.
         self._ceiling = 1.001 * float(dearest.sum() + relaxation.ascent.opening.sum()) + 1e-9
         self._cutoff = self._ceiling  # no solution that costs this much is of interest
         self._unresolved = math.inf  # the least cost of a solution that the run could not take
@@ -75,13 +76,13 @@ class Tree:
             self._cutoff = min(self._cutoff, objective - run.margin(objective))
 
     def _keep(self, children: list[Node]) -> None:
+        """Dive into the first child if it is promising, and let the others wait."""
         if len(self._waiting) * self._relaxation.table.shape[1] > _MOST_NUMBERS:
             self._dive += children[::-1]
             return
         lowest = self._waiting[0][0] if self._waiting else math.inf
-        if children and (
-            children[0].bound - lowest <= _DIVE * (self._cutoff - lowest) or not self._waiting
-        ):
+        depth = _DIVE * (self._cutoff - lowest)
+        if children and (not self._waiting or children[0].bound - lowest <= depth):
             self._dive.append(children.pop(0))
         for child in children:
             heapq.heappush(self._waiting, (child.bound, next(self._tickets), child))
@@ -114,7 +115,7 @@ class Tree:
             relaxation.reduced_costs(node.pairs),
             packing.demand,
             packing.capacity[is_open],
-            packing.price[is_open],
+            packing.toll[is_open],
             self._cutoff - relaxation.ascent.opening @ is_open,
             run,
         )

@@ -30,7 +30,7 @@ class Packing(Struct):
     capacity: Floats  # for each listed site
     room: Floats  # what is left of it, beside the customers that are settled there
     settled_cost: float  # of those customers, who are in no list
-    price: Floats  # what a unit of room was worth when the site was last packed
+    toll: Floats  # what a unit of room was worth when the site was last packed
     is_packed: Ints  # if not, the site's value is only an estimate from above
     members: Ints  # scratch: what each item of the knapsack stands for
     share: Floats  # for each entry of a packed site: its x,
@@ -39,12 +39,12 @@ class Packing(Struct):
 
 @routine(reorder=True)
 def _estimate(packing: Packing, site: int) -> None:
-    """Any price of room bounds the knapsack, and the last one does so closely."""
-    ascent, lists, price = packing.ascent, packing.ascent.lists, packing.price[site]
-    value = price * packing.room[site] - ascent.opening[site]
+    """Any toll of room bounds the knapsack, and the last one does so closely."""
+    ascent, lists, toll = packing.ascent, packing.ascent.lists, packing.toll[site]
+    value = toll * packing.room[site] - ascent.opening[site]
     for k in range(lists.start[site], lists.start[site + 1]):
         customer = lists.customers[k]
-        margin = ascent.trial[customer] - lists.costs[k] - price * packing.demand[customer]
+        margin = ascent.trial[customer] - lists.costs[k] - toll * packing.demand[customer]
         value += margin if margin > 0.0 else 0.0
     ascent.value[site], packing.is_packed[site] = value, False
     ascent.meter.work += 25 + lists.start[site + 1] - lists.start[site]
@@ -64,7 +64,7 @@ def _pack_site(packing: Packing, site: int) -> None:
     ascent.value[site] = pack(knapsack, count, room, packing.is_whole) - ascent.opening[site]
     for item in range(count):
         packing.share[packing.members[item]] = knapsack.share[item]
-    packing.price[site], packing.is_packed[site] = knapsack.price, True
+    packing.toll[site], packing.is_packed[site] = knapsack.toll, True
     ascent.meter.work += 50 + 3 * (lists.start[site + 1] - lists.start[site])
 
 
