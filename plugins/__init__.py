@@ -7,7 +7,7 @@ from varignon import Preset, hookimpl
 
 from .costs import Euclidean, GreatCircle, Lp, Manhattan, Sqeuclidean
 from .hybrids.branch_and_bound import BranchAndBound
-from .hybrids.branch_and_price import BranchAndPrice, WithBound
+from .hybrids.branch_and_price import BranchAndPrice
 from .hybrids.by_packing import ByPacking
 from .hybrids.cluster_cover import ClusterCover
 from .hybrids.coarsen import Coarsen
@@ -20,6 +20,8 @@ from .hybrids.relax_and_round import RelaxAndRound
 from .hybrids.row_weighting import RowWeighting
 from .hybrids.structure import ByKind, ByModel, BySize, Sequence
 from .hybrids.thin_out import ThinOut
+from .hybrids.uncapacitated_first import UncapacitatedFirst
+from .hybrids.with_bound import WithBound
 from .localsearch.alt import Alt
 from .localsearch.chain import Chain
 from .localsearch.descent import Descent
@@ -155,6 +157,7 @@ def varignon_drivers() -> list[type]:
         ByKind,
         ByModel,
         ByPacking,
+        UncapacitatedFirst,
         BySize,
     ]
 

@@ -37,8 +37,21 @@ class ByPacking(Choice):
             return self.fewest
         if problem.split:
             return self.split
-        count = problem.expected_p if problem.has_parking else problem.p
-        is_full = problem.demands.sum() > self.full * count * problem.capacities.max()
+        is_full = fullness(problem) > self.full
         many = self.many * (_WHEN_FULL if is_full else 1)
-        is_fluid = problem.n > many * count or (is_full and has_whole_shares(problem))
+        is_fluid = problem.n > many * _facilities(problem) or (
+            is_full and has_whole_shares(problem)
+        )
         return self.fluid if is_fluid else self.lumpy
+
+
+def fullness(problem: Instance) -> float:
+    """The share of the capacity that the demand takes, if every facility is of the largest kind."""
+    assert problem.demands is not None
+    assert problem.capacities is not None
+    room = _facilities(problem) * problem.capacities.max()
+    return float(problem.demands.sum() / room) if room else 1.0
+
+
+def _facilities(problem: Instance) -> int:
+    return problem.expected_p if problem.has_parking else problem.p

@@ -7,7 +7,6 @@ import attrs
 import numpy as np
 
 from varignon import (
-    Budget,
     Driver,
     Instance,
     LocalSearch,
@@ -26,14 +25,17 @@ from ..bounds.radius_model import solve_core
 from ..covering.one_fewer import OneFewer
 from ..covering.reaching import reach_everyone
 from ..merging.regions import Pyramid
-from ..tools.rounds import Round, Task, rounds, search_afresh
+from ..tools.rounds import Task, rounds, search_afresh
 from ..tools.slots import in_slots, movable_in_use
+
+_Step = Callable[[Run], Ints | None]  # a task, which may find the sites of a solution
 
 # Sites per facility, beside those in use, from search to search. Hot searches suit small cores.
 _CORES = (0, 1, 1, 2, 0, 4, 1, 9)
 _SMALLEST_CORE = 20  # sites that are added to these
 _HIGHS_AFTER = (3, 15, 63, 255, 1023)  # fruitless rounds; it may then take as long as they did
 _FEW_UNDECIDED = 15  # facilities, up to which branching beats HiGHS
+_MORE_BRANCHING = 3  # searches' work that it gains with each fruitless round
 _BRANCHING_PAUSES = 16  # once in so many fruitless rounds, which are those in which HiGHS may run
 # The bound's work in a round, in searches: little at first, when a search gains more; then ever more.
 _FIRST_ASCENT, _MORE_FOR_EACH_PASS = 3, 10
@@ -98,9 +100,11 @@ class Lagrangian(Metaheuristic):
             if dual is None and _can_bound(solution, run):
                 dual = new_dual(solution)
                 brancher = Brancher(dual)
-            budgets, tasks = round_.budgets, []
+            budgets, tasks = round_.budgets, list[Task[Ints | None]]()
             if dual and brancher:
-                tasks = self._bound_tasks(dual, brancher, solution.snapshot(), round_, run)
+                if proving := self._proving(dual, brancher, solution.snapshot(), round_.fruitless):
+                    step, work = proving
+                    tasks.append((step, round_.budget_of(work, run)))
                 budgets = budgets if dual.has_settled else budgets[:1]
             if tasks and run.remaining.is_timed:  # Keep the other threads busy meanwhile.
                 beside = int(tasks[0][1].work / budgets[0].work * (run.threads - 1))
@@ -109,7 +113,7 @@ class Lagrangian(Metaheuristic):
                 if fewer is None or fewer.count != movable_in_use(solution):
                     fewer = OneFewer(solution)
                 if not fewer.is_done:
-                    tasks += [_task(fewer.advance, _COVER_SEARCHES, round_, run)]
+                    tasks.append((fewer.advance, round_.budget_of(_COVER_SEARCHES, run)))
             for budget in budgets:
                 solver, size = self.solvers[turn % len(self.solvers)], _CORES[turn % len(_CORES)]
                 if self.unguided and turn % _GUIDED_ONCE_IN and _is_weak(dual, solution.cost):
@@ -118,38 +122,22 @@ class Lagrangian(Metaheuristic):
                 turn += 1
             run.perform(tasks, use)
 
-    def _bound_tasks(
-        self, dual: Dual, brancher: Brancher, best: Snapshot, round_: Round, run: Run
-    ) -> list[Task[Ints | None]]:
-        """The longer the searches have been fruitless, the more goes into the proof."""
-        fruitless = round_.fruitless
-
-        def task(work: float, step: Callable[[Run], Ints | None]) -> list[Task[Ints | None]]:
-            return [_task(step, work, round_, run)]
-
+    def _proving(
+        self, dual: Dual, brancher: Brancher, best: Snapshot, fruitless: int
+    ) -> tuple[_Step, float] | None:
+        """The proof's next step, and its work in searches: more, the longer those are fruitless."""
         if not dual.has_converged:
-            return task(
-                self.searches
-                if dual.has_settled
-                else _FIRST_ASCENT + _MORE_FOR_EACH_PASS * dual.passes,
-                partial(_ascend, dual, best.cost),
-            )
+            early = _FIRST_ASCENT + _MORE_FOR_EACH_PASS * dual.passes
+            return partial(_ascend, dual, best.cost), self.searches if dual.has_settled else early
         if not self.exact:
-            return []
+            return None
         if dual.fractionality <= _FEW_UNDECIDED and (fruitless + 1) % _BRANCHING_PAUSES:
-            return task(min(1 + 3 * fruitless, self.searches), partial(brancher.advance, best))
+            work = min(1 + _MORE_BRANCHING * fruitless, self.searches)
+            return partial(brancher.advance, best), work
         is_early = self.unguided and _is_weak(dual, best.cost) and fruitless < _WEAK_HIGHS_FROM
         if fruitless in _HIGHS_AFTER and not is_early:
-            return task(self.searches * fruitless, partial(solve_core, dual, best))
-        return []
-
-
-def _task(
-    step: Callable[[Run], Ints | None], searches: float, round_: Round, run: Run
-) -> Task[Ints | None]:
-    """With the work of so many of the round's searches."""
-    left = run.remaining
-    return step, Budget(time=left.time, work=min(left.work, searches * round_.budgets[0].work))
+            return partial(solve_core, dual, best), self.searches * fruitless
+        return None
 
 
 def _is_weak(dual: Dual | None, cost: float) -> bool:
@@ -167,7 +155,7 @@ def _ascend(dual: Dual, cost: float, run: Run) -> None:
 
 def _search_on_core(
     solver: Driver, dual: Dual | None, size: int, solution: Solution, run: Run
-) -> Callable[[Run], Ints | None]:
+) -> _Step:
     """A search on a core with `size` sites for each facility, or on all sites if there is none yet."""
     problem = run.problem
     if dual is None or dual.reduced_costs is None or dual.passes < 2:

@@ -39,7 +39,10 @@ class ByKind(Choice):
     """Choose a driver by the kind of problem."""
 
     continuous: Driver = parameter("vns", "Where facilities go anywhere.")
-    discrete: Driver = parameter("vns(local_search=fast_interchange)", "Where they go on sites.")
+    discrete: Driver | None = parameter(
+        "vns(local_search=fast_interchange)",
+        "Where they go on sites; None leaves that to `continuous`.",
+    )
     matrix: Driver | None = parameter(
         None, "Where costs are a matrix; None leaves that to `discrete`."
     )
@@ -47,7 +50,9 @@ class ByKind(Choice):
     def choose(self, problem: Instance) -> Driver:
         if problem.has_matrix and self.matrix is not None:
             return self.matrix
-        return self.discrete if problem.is_discrete else self.continuous
+        if problem.is_discrete and self.discrete is not None:
+            return self.discrete
+        return self.continuous
 
 
 @attrs.frozen(kw_only=True)

@@ -37,8 +37,6 @@ _ON_A_MATRIX = f"""by_size(
 
 _MEDIAN = f"by_kind(continuous={_IN_THE_PLANE}, discrete={_ON_MANY_SITES}, matrix={_ON_A_MATRIX})"
 
-_GENERIC = "vns(local_search=chain([alt, fast_interchange]))"
-
 _PROVING = "proving=max(0.1, min(0.4, 4000 / n))"  # A large problem is not likely to be proven.
 
 _CENTRE = f"row_weighting(local_search=alt, {_PROVING})"
@@ -49,8 +47,7 @@ _FEWEST = f"row_weighting({_PROVING})"
 
 _COARSE_PACKING = """by_kind(
     continuous=coarsen(solver=ruin_and_recreate, groups=max(12 * p, 400), share=0.9, local_search=None),
-    discrete=coarsen(solver=ruin_and_recreate, groups=max(12 * p, 400), share=0.9, local_search=None),
-    matrix=ruin_and_recreate)"""
+    discrete=None, matrix=ruin_and_recreate)"""
 
 _BY_TRANSPORT = """decompose(
     solver=transport_annealing, size=16, effort=max(60, 2e6 / n), local_search=alt(rounds=3))"""
@@ -71,17 +68,13 @@ _CAPACITIES = f"""by_packing(
         small=cluster_cover(solver={_FLUID}, refiner={_ROUNDED}, effort=1000, share=0.1, searches=4)),
     split=sequence(start=by_demand, share=0.3, stages=[{_COARSE_PACKING}, {_BY_TRANSPORT}]))"""
 
-_BOUNDED = f"""by_kind(
-    continuous=with_bound(solver={_CAPACITIES}, share=0.1),
-    discrete=branch_and_bound(solver={_CAPACITIES}))"""
-
 # In the plane, `with_bound` says why there is none.
 _OTHER = "with_bound(solver=local_annealing(start=from_median, hot=0.01))"
 
 AUTO = Preset(
-    f"""merge_duplicates(solver=by_model(
+    f"""merge_duplicates(solver=uncapacitated_first(solver=by_model(
         median={_MEDIAN}, centre={_CENTRE}, coverage={_COVERAGE}, fewest={_FEWEST},
-        capacities={_BOUNDED}, other={_OTHER}))""",
+        capacities=with_bound(solver={_CAPACITIES}, share=0.1), other={_OTHER})))""",
     "The default: short runs of local annealing, recombined region by region. A lower bound "
     "guides them and proves the gap. Large problems are coarsened or decomposed.",
 )

@@ -24,6 +24,11 @@ class Round:
     number: int  # from 0
     fruitless: int  # rounds in a row, before this one, without a new best solution
 
+    def budget_of(self, searches: float, run: Run) -> Budget:
+        """For a task beside the searches: the work of so many of them, within what the run has left."""
+        left = run.remaining
+        return Budget(time=left.time, work=min(left.work, searches * self.budgets[0].work))
+
 
 def work_per_customer(effort: float, solution: Solution) -> float:
     """An effort in µs as work; costs that are slow to compute get more in proportion."""

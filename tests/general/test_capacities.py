@@ -183,3 +183,27 @@ def test_capacities_that_cannot_bind_change_nothing(split):
     check_capacitated(problem, result)
     assert (result.objective, result.lower_bound) == (plain.objective, plain.lower_bound)
     assert result.problem["capacities"]
+
+
+@both
+@pytest.mark.parametrize("make", [Problem.discrete, Problem.continuous])
+def test_capacities_that_are_slack_are_left_out_of_the_search(make, split):
+    points = np.random.default_rng(0).random((200, 2))
+    plain = varignon.solve(make(points, 10))
+    assert np.bincount(plain.assignment).max() < 45
+    problem = make(points, 10, capacities=45, split=split)
+    result = varignon.solve(problem)
+    check_capacitated(problem, result)
+    assert (result.stop, result.objective) == ("optimal", pytest.approx(plain.objective, rel=1e-6))
+    assert not {"branch_and_bound", "with_bound"} & result.components.keys()
+
+
+def test_capacities_that_only_look_slack_are_kept_to():
+    # From sites 1 and 4 no customer would change, but without capacities the far one stands alone.
+    points = [[x, 0] for x in (0, 1, 2, 10, 11, 12, 40)]
+    problem = Problem.discrete(points, 2, capacities=5)
+    result = varignon.solve(problem, start=[1, 4])
+    check_capacitated(problem, result)
+    assert "lagrangian" in result.components
+    assert (result.objective, result.stop) == (33, "optimal")
+    assert varignon.solve(Problem.discrete(points, 2)).objective == 30

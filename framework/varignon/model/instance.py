@@ -150,7 +150,7 @@ class Instance(Statement):
         return attrs.evolve(self, weights=np.array(weights, float).reshape(self.n), **changes)
 
     def uncapacitated(self) -> Self:
-        """The same problem without its capacities, and with all else. Private."""
+        """The same problem without its capacities, and with all else."""
         return self.on_same_map(capacities=None, fixed_capacities=None, demands=None, split=False)
 
     def divisible(self) -> Self:
