@@ -26,6 +26,9 @@ _RISING = 0.02  # the share of the gap that a pass must close, for another to fo
 _PROMISING = 0.05  # and for the bound to be likely to get there at all
 _FIRST_STEP = 0.1
 _PATIENCE = 10  # failures, before the step shrinks
+# A fine ascent may follow. With a long memory it creeps on to within a fiftieth of the gap from the
+# linear relaxation's value, where the first one stops a tenth short.
+_FINE_PASSES, _FINE_FRESHNESS, _FINE_STEP, _FINE_PATIENCE = 25, 0.001, 0.01, 30
 _CALL_WORK = 10_000_000
 _SOLVER_ERROR = 1e-10  # of the cost
 _FEW_UNDECIDED = 15  # facilities, up to which branching beats HiGHS
@@ -46,6 +49,7 @@ class Relaxation:
         self._p = min(p, len(table.places))
         self._caps = floats(len(table.customers), 1.0) if weights is None else weights
         self._passes = self._steps = self._turns = 0
+        self._fine_until: int | None = None  # the pass with which a fine ascent ends
         self._before = -math.inf
         self._tree: Search | None = None
         self._branched = np.arange(0)
@@ -69,15 +73,26 @@ class Relaxation:
         threshold = 1.0 if self._is_free else np.partition(values, -self._p)[-self._p]
         return np.asarray(threshold - values)
 
+    @property
+    def _undecided(self) -> float:
+        """About how many facilities the relaxation leaves undecided."""
+        return float(np.minimum(self.usage, 1 - self.usage).sum())
+
+    def go_on_finely(self) -> None:
+        """If branching has no hope, let a converged ascent go on, once, with small and steady steps."""
+        if self.has_converged and self._fine_until is None and self._undecided > _MOST_UNDECIDED:
+            self.has_converged, self._fine_until = False, self._passes + _FINE_PASSES
+            self._ascent.freshness, self._ascent.step = _FINE_FRESHNESS, _FINE_STEP
+
     def ascend(self, cost: float, margin: float, run: Run, *, gives_up: bool = False) -> None:
         """Raise the bound towards a cost, until it is within the margin or stops rising.
 
         If it `gives_up`, it stops as soon as that cost seems out of reach.
         """
-        ascent = self._ascent
+        ascent, patience = self._ascent, _PATIENCE if self._fine_until is None else _FINE_PATIENCE
         while not (self.has_converged or self.bound >= cost - margin or run.stopped):
             steps = min(1 + _CALL_WORK // self.table.pairs, _STEPS - self._steps)
-            climb(ascent, steps, cost, cost - margin / 2, _PATIENCE)
+            climb(ascent, steps, cost, cost - margin / 2, patience)
             run.charge(ascent.meter)
             self.bound = max(self.bound, ascent.bound - ROUNDING * float(ascent.centre.sum()))
             self._steps = (self._steps + steps) % _STEPS
@@ -88,6 +103,9 @@ class Relaxation:
         ascent = self._ascent
         rise, gap = ascent.bound - self._before, cost - ascent.bound
         self._passes, self._before = self._passes + 1, ascent.bound
+        if self._fine_until is not None:
+            self.has_converged = self._passes >= self._fine_until
+            return
         ascent.freshness = _FRESHNESS[min(self._passes, len(_FRESHNESS) - 1)]
         passes = _MOST_PASSES if rise > _RISING * gap else len(_FRESHNESS)
         self.has_converged = self._passes >= passes or (gives_up and rise < _PROMISING * gap)
@@ -99,7 +117,7 @@ class Relaxation:
             return None
         self._turns += 1
         possible = np.flatnonzero(self.reduced_costs <= cost - margin / 2 - self._ascent.bound)
-        undecided = np.minimum(self.usage, 1 - self.usage).sum()
+        undecided = self._undecided
         if undecided > _FEW_UNDECIDED or not self._turns % _HIGHS_TURNS:
             model = self._model(self.table.on_sites(possible, run), cost, margin)
             if can_afford(model, run):

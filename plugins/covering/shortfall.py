@@ -14,6 +14,7 @@ from .table import Table, Tabulator
 _IN_USE = 0.01  # the usage from which a site is in every core
 _EXACT_AFTER = (1, 3, 7, 15, 31, 63, 127, 255, 511, 1023)  # fruitless rounds
 _EXACT_SHARE = 0.25  # of the work of those rounds
+_FINE_AFTER = 8  # fruitless rounds, after which the bound has more to gain than the searches
 _STEPS = 300  # that the volume algorithm needs for a fair bound
 
 
@@ -25,10 +26,13 @@ class CoverageBound:
         self._lost = float(weights[table.stranded].sum())
         self._p = len(solution.movable)
         self._relaxation = Relaxation(solution, table, weights[table.customers], self._p)
+        self._is_proof = solution.problem.is_discrete
         self.is_informed = False
 
-    def wanted_share(self, fruitless: int) -> float:
-        """The work that is worth spending now, as a share of a round of searches."""
+    def plan_turn(self, fruitless: int) -> float:
+        """Settle what `advance` does next, and return the work that it is worth, as a share of a round of searches."""
+        if fruitless >= _FINE_AFTER and self._is_proof:
+            self._relaxation.go_on_finely()
         if not self._relaxation.has_converged or not self.is_informed:
             return 1.0
         return _EXACT_SHARE * fruitless if fruitless in _EXACT_AFTER else 0.0
@@ -42,7 +46,7 @@ class CoverageBound:
         else:
             relaxation.ascend(cost, margin, run)
         self.is_informed = True
-        if run.problem.is_discrete:
+        if self._is_proof:
             run.prove(self._lost + relaxation.bound)
         return None if sites is None else places_in_slots(relaxation.table, sites, best)
 

@@ -76,7 +76,7 @@ class CoverAnnealing(Metaheuristic):
             best = solution.copy()
             tasks: list[Task[Floats | None]] = []
             work = round_.budgets[0].work * self.searches
-            if share := bound.wanted_share(round_.fruitless):
+            if share := bound.plan_turn(round_.fruitless):
                 budget = Budget(work=min(share * work, run.remaining.work))
                 tasks.append((partial(bound.advance, best), budget))
             for budget in round_.budgets if bound.is_informed else round_.budgets[:1]:
