@@ -19,6 +19,7 @@ from ..tools.suitability import needs_plane
 from .recombine import Recombine
 
 FEATURES = RELAXED | {"rate", "opening_costs", "free_p"}
+_WHEN_FAR_OFF = 0.25  # of its share, which the bound keeps once a proof is unlikely
 NO_TIME = "the run was too short to prove one"
 
 
@@ -33,7 +34,8 @@ class BranchAndPrice(Recombine):
 
     share: float = parameter(
         0.5,
-        "The bound's share of a round. It grows while the searches find nothing.",
+        "The bound's share of a round. It grows while the searches find nothing, and shrinks "
+        "once a proof is unlikely.",
         low=0.01,
         high=1,
         tune=(0.1, 0.9),
@@ -59,7 +61,10 @@ class BranchAndPrice(Recombine):
             return budgets, []
         if not round_.number:  # The programme settles much sooner from a good solution.
             return budgets[: run.threads if left.is_timed else 1], []
-        searches = math.ceil(len(budgets) * (1 - self.share) / (1 + round_.fruitless))
+        of_searches = (1 - self.share) / (1 + round_.fruitless)
+        if proof.is_far_off:
+            of_searches = 1 - self.share * _WHEN_FAR_OFF
+        searches = math.ceil(len(budgets) * of_searches)
         turns = max(len(budgets) - searches, self.share)
         budget = round_.budget_of(turns, run)
         if left.is_timed:  # Keep the other threads busy meanwhile.

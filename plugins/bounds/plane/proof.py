@@ -30,7 +30,8 @@ _LEAST_LOSS = 0.6  # and at least this share of the run's margin
 _PATIENCE = 4  # passes, in which cuts must close
 _PROGRESS = 0.15  # this share of a node's gap, or it branches
 _RECENT = 5  # rounds within which a column must have been in use to pass to a branch
-_MEMORY = 10_000_000  # entries of waiting branches, from which on the newest goes first
+_MANY_BRANCHES = 2  # that wait, beside the one being explored
+_MOST_ENTRIES = 10_000_000  # of waiting branches, from which on the newest goes first
 
 
 def why_unprovable(problem: Instance) -> str | None:
@@ -80,6 +81,11 @@ class Proof:
         return self._best.places[self._fixed :]
 
     @property
+    def is_far_off(self) -> bool:
+        """Whether branches pile up. Regions are then split one within another, and an end is unlikely."""
+        return len(self._waiting) >= _MANY_BRANCHES
+
+    @property
     def _goal(self) -> float:
         return self._best.cost - self._run.margin(self._best.cost)
 
@@ -93,7 +99,7 @@ class Proof:
         passes: tuple[tuple[int, float], ...] = _FIRST_PASSES
         while self._waiting:
             branch = min(reversed(self._waiting), key=lambda each: each.bound)
-            if sum(len(each.columns.rows) for each in self._waiting) > _MEMORY:
+            if sum(len(each.columns.rows) for each in self._waiting) > _MOST_ENTRIES:
                 branch = self._waiting[-1]
             self._waiting.remove(branch)
             yield from self._explore(branch, passes)
