@@ -1,5 +1,6 @@
 """The program: its commands, and how errors and warnings reach the user."""
 
+import gc
 import sys
 import warnings
 from typing import Annotated, Any
@@ -98,4 +99,6 @@ def _run_with_patient_streams() -> int:
 
 
 def main() -> None:
-    sys.exit(_run_with_patient_streams())
+    status = _run_with_patient_streams()
+    gc.freeze()  # Python's last collections over numba's objects would take a fifth of a short run.
+    sys.exit(status)
