@@ -1,4 +1,4 @@
-"""What the summary, the tables and the files say under each model. Figures are worked out by hand."""
+"""What the summary, the tables and the files say under each model, mostly of four customers on a line."""
 
 import csv
 import json
@@ -13,7 +13,8 @@ from plain import close
 import varignon
 from varignon import Problem, evaluate
 from varignon.results.drawing.pictures import draw_curve
-from varignon.results.figures import percent
+from varignon.results.drawing.scene import Frame, scene_of
+from varignon.results.plain_text import percent
 from varignon.results.storage import to_record
 from varignon.results.summary import sweep_summary
 from varignon.tables.costs.units import unit_in
@@ -109,6 +110,15 @@ def test_a_customer_without_a_route_survives_every_file(cli):
     assert [(row["load"], row["cost"]) for row in rows_of("r.csv")] == [("3.0", "20.0")]
     lost = json.loads(Path("c.geojson").read_text())["features"][2]["properties"]
     assert (lost["facility"], lost["distance"], lost["covered"]) == (None, None, False)
+
+
+def test_the_tables_and_the_map_count_as_covered_what_the_objective_does():
+    problem = Problem.discrete([[0.1, 0], [0.4, 0]], 1, objective="coverage(radius=0.3)")
+    result = evaluate(problem, [0])  # In floating point, 0.4 - 0.1 is above 0.3.
+    assert result.objective == 1
+    assert result.facility_table()["covered"].tolist() == [1]
+    assert result.customer_table()["covered"].tolist() == [True, False]
+    assert scene_of(result, Frame.around([result])).is_served.tolist() == [True, False]
 
 
 def test_a_sweep_with_opening_costs_marks_its_lowest_point():

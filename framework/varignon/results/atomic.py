@@ -16,12 +16,11 @@ FilePath = str | os.PathLike[str]
 def write_atomically(path: FilePath, content: str | bytes) -> None:
     """A reader, or a crash, sees the old file or the new one."""
     target = Path(path).resolve()
-    partial = target.with_name(f".{uuid.uuid4().hex}.partial")
+    partial = _partial_beside(target)
+    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
     try:
         with partial.open("xb") as file:
-            file.write(
-                content.encode(errors="backslashreplace") if isinstance(content, str) else content
-            )
+            file.write(data)
             file.flush()
             os.fsync(file.fileno())
         if target.exists():
@@ -32,6 +31,11 @@ def write_atomically(path: FilePath, content: str | bytes) -> None:
     finally:
         if os.path.lexists(partial):
             partial.unlink()
+
+
+def _partial_beside(target: Path) -> Path:
+    """In the same folder, since only there is renaming sure to be atomic."""
+    return target.with_name(f".{uuid.uuid4().hex}.partial")
 
 
 def check_extension(path: FilePath, allowed: Collection[str]) -> str:
@@ -53,17 +57,19 @@ def check_outputs(outputs: Iterable[FilePath], inputs: Iterable[FilePath]) -> No
             if target in seen:
                 raise InputError(f"{path} is given as an output twice")
             seen.add(target)
-            if not target.parent.is_dir():
-                raise InputError(
-                    f"cannot write {path}: the folder {Path(path).parent} does not exist"
-                )
-            if target.exists():
-                if any(os.path.samestat(target.stat(), source) for source in sources):
-                    raise InputError(f"cannot write {path}: it is an input of this command")
-                if not target.is_file() or not os.access(target, os.W_OK):
-                    raise InputError(f"cannot write {path}: it is a folder, or read-only")
-            probe = target.with_name(f".{uuid.uuid4().hex}.partial")
-            probe.touch()
-            probe.unlink()
+            _check_writable(path, target, sources)
         except OSError as error:
             raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def _check_writable(path: FilePath, target: Path, sources: Iterable[os.stat_result]) -> None:
+    if not target.parent.is_dir():
+        raise InputError(f"cannot write {path}: the folder {Path(path).parent} does not exist")
+    if target.exists():
+        if any(os.path.samestat(target.stat(), source) for source in sources):
+            raise InputError(f"cannot write {path}: it is an input of this command")
+        if not target.is_file() or not os.access(target, os.W_OK):
+            raise InputError(f"cannot write {path}: it is a folder, or read-only")
+    probe = _partial_beside(target)
+    probe.touch()
+    probe.unlink()

@@ -9,8 +9,9 @@ import numpy as np
 
 from ..kernels import Floats, Ints, to_points
 from ..kernels.geometry.space import EARTH_RADIUS
-from .figures import Figure, figures_of, percent
+from .figures import Figure, figures_of
 from .findings import Findings
+from .plain_text import percent
 from .tables import labels_of, mean_distance, own_names
 from .units import Units
 
@@ -38,6 +39,7 @@ class Comparison:
     def switched_demand(self) -> float:
         """The weight that changes facility. Following one that moves is no change."""
         now, then, count = self.new.links, self.today.links, self.today.problem["p"] + 1
+        # One number for each pair of a customer and one of today's facilities, or none of them.
         _, here, there = np.intersect1d(
             now.customer * count + self.predecessors[now.facility] + 1,
             then.customer * count + then.facility + 1,
@@ -124,17 +126,17 @@ def with_today(result: Findings, today: Findings) -> dict[str, Any]:
     comparison = comparison_of(attrs.evolve(result, today=today))
     assert comparison is not None
     names = list(result.site_names or [""] * result.problem["p"])
-    for facility, (own, old) in enumerate(
-        zip(own_names(result), comparison.predecessors, strict=True)
-    ):
-        if today.site_names and not own and old != _NOBODY:
+    own = own_names(result)
+    for facility, old in enumerate(comparison.predecessors):
+        if today.site_names and not own[facility] and old != _NOBODY:
             names[facility] = today.site_names[old]
     return {"today": today, "site_names": tuple(names) if any(names) else result.site_names}
 
 
 def _on_same_place(new: Findings, today: Findings) -> list[tuple[int, int]]:
     if new.problem["metric"] == "matrix" and new.sites is not None:
-        return [(f, old) for f, old in np.argwhere(new.sites[:, None] == today.sites).tolist()]
+        pairs = np.argwhere(new.sites[:, None] == today.sites).tolist()
+        return [(facility, old) for facility, old in pairs]
     assert new.locations is not None
     assert today.locations is not None
     usual = mean_distance(new) ** (0.5 if new.problem["metric"] == "sqeuclidean" else 1)

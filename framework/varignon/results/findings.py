@@ -70,7 +70,7 @@ class Findings:
     """Each customer's cost per unit of weight; for one that is split, the mean by shares."""
     shares: tuple[tuple[int, int, float], ...] = ()
     """A (customer, facility, share) for each facility of each customer that is split."""
-    share_distances: tuple[float, ...] = ()  # of each of `shares`, without which `costs` are rough
+    share_distances: tuple[float, ...] = ()  # one for each of `shares`
     capacities: Floats | None = None
     """Each facility's capacity, if there are any."""
     used: Floats | None = None
@@ -147,7 +147,7 @@ class Findings:
             customers,
             np.append(self.assignment[is_whole], facilities),
             shares,
-            np.append(self.distances[is_whole], self.share_distances or self.distances[split]),
+            np.append(self.distances[is_whole], self.share_distances),
             shares * self.customers.weights[customers],
         )
 

@@ -28,6 +28,13 @@ def number(value: float, digits: int = 4) -> str:
     return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
 
 
+def percent(share: float) -> str:
+    """To one decimal; but nearly all is never rounded to all, nor a little to none."""
+    if 0 < share < 0.0005:
+        return "under 0.1%"
+    return "over 99.9%" if 0.9995 <= share < 1 - 1e-12 else f"{share:.1%}"
+
+
 def in_full(value: float) -> str:
     """A round number, as on an axis: with all its zeros, and none of rounding's digits."""
     return f"{Decimal(f'{value:z.12g}'):,f}"

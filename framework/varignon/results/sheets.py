@@ -2,23 +2,24 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any, Literal
 
 import attrs
 import numpy as np
 
 from .comparison import Comparison
-from .figures import objective_label, percent
+from .figures import objective_label
 from .findings import Findings
-from .plain_text import decimals_for, number
+from .plain_text import decimals_for, number, percent
 from .sweeps import open_sites, sweep_table
 from .tables import customer_table, facility_table, labels_of
 from .units import PLAIN, Unit, Units
 
 Kind = Literal["text", "number", "amount", "degrees", "coordinate", "share", "mark"]
-_DIGITS = {"amount": 4, "coordinate": 7}
-_CHANGES = ("closes", "moves", "opens", "stays")  # in the order in which they are listed
+_DIGITS = {"amount": 4, "coordinate": 7}  # significant ones, of a column's greatest value
 _DECIMALS = {"number": 0, "degrees": 4, "share": 1}
+_CHANGES = ("closes", "moves", "opens", "stays")  # in the order in which they are listed
 
 
 @attrs.frozen(eq=False)
@@ -43,8 +44,8 @@ class Column:
         if self.kind == "text":
             return [value or "" for value in self.values]
         if self.kind == "mark":
-            return ["yes" * bool(value) for value in self.values]
-        decimals, comma = self.decimals, "," * (self.kind != "number")
+            return ["yes" if value else "" for value in self.values]
+        decimals, comma = self.decimals, "" if self.kind == "number" else ","
 
         def text(value: float) -> str:
             if math.isinf(value):
@@ -71,6 +72,9 @@ class Sheet:
     def with_rows(self, rows: Sequence[int]) -> "Sheet":
         picked = [attrs.evolve(c, values=[c.values[row] for row in rows]) for c in self.columns]
         return attrs.evolve(self, columns=picked)
+
+    def head(self, most_rows: int) -> "Sheet":
+        return self.with_rows(range(min(len(self), most_rows)))
 
 
 # A column's heading, kind and perhaps unit, by its key. Tables that lack the key leave it out.
@@ -131,7 +135,7 @@ def facility_sheet(result: Findings, units: Units) -> Sheet:
         "fullness": ("Full", "share"),
         "diverted": ("Diverted here", "amount"),
     }
-    note = "Demand is diverted where a nearer facility is open." * ("diverted" in table)
+    note = "Demand is diverted where a nearer facility is open." if "diverted" in table else ""
     return Sheet("Facilities", _columns(table, layout), note)
 
 
@@ -162,6 +166,7 @@ def change_sheet(comparison: Comparison, units: Units) -> Sheet:
     table = comparison.table()
     if not any(table["moved"]):
         del table["moved"]
+    # One that moves and keeps its name would seem to stay, so its new place is added.
     for row, place in enumerate(labels_of(attrs.evolve(comparison.new, site_names=None))):
         has_kept_name = table["name"][row] == table["today_name"][row] != place
         if table["change"][row] == "moves" and has_kept_name and place != f"#{row + 1}":
@@ -192,7 +197,7 @@ def alternative_sheet(result: Findings, units: Units) -> Sheet:
         "replacement": ("Best replacement", "text"),
         "replacement_adds": ("Replacing it adds", "amount", units.objective),
     }
-    measure = "number of " * (result.aim == "fewest") + objective_label(result).lower()
+    measure = "number of facilities" if result.aim == "fewest" else objective_label(result).lower()
     note = f"What is added to the {measure} while the others stay where they are."
     if result.capacities is not None:
         note += " Under capacities these are the best changes found, and a search may do better."
@@ -202,10 +207,8 @@ def alternative_sheet(result: Findings, units: Units) -> Sheet:
 
 def sweep_sheet(results: Sequence[Findings], units: Units, within: Sequence[float]) -> Sheet:
     table = sweep_table(results, units, within)
-    table["step"] = [
-        None,
-        *(s / (c or 1) for s, c in zip(table["saving"][1:], table["objective"], strict=False)),
-    ]
+    steps = pairwise(table["objective"])
+    table["step"] = [None, *((before - after) / (before or 1) for before, after in steps)]
     if results[0].aim == "centre":
         del table["max_distance"]
     layout: Layout = {
@@ -228,7 +231,8 @@ def open_site_sheet(results: Sequence[Findings]) -> Sheet | None:
         return None
     ids, names = map(list, zip(*sites, strict=True))
     columns = [Column("site", "Site", ids, "text")]
-    columns += [Column("name", "Name", names, "text")] * (names != ids)
+    if names != ids:
+        columns.append(Column("name", "Name", names, "text"))
     for k, result in enumerate(results):
         marks = [is_open[k] for is_open in sites.values()]
         columns.append(Column("open", str(result.problem["p"]), marks, "mark"))

@@ -98,8 +98,12 @@ def _without_places(result: Findings, table: Columns) -> tuple[Columns, Floats]:
     """The other columns; and each row's one or two ends as (x, y), or as (longitude, latitude)."""
     columns, axes, ends = dict(table), axes_of(result), []
     for prefix in [""] if axes[0] in columns else ["origin_", "destination_"]:
-        x, y = (columns.pop(prefix + axis) for axis in axes)
-        if result.problem["geographic"]:
-            x, y = np.where(np.abs(y) <= 180, y, (y + 180) % 360 - 180), x
-        ends.append(np.column_stack([x, y]))
+        first, second = (columns.pop(prefix + axis) for axis in axes)
+        pair = [_wrapped(second), first] if result.problem["geographic"] else [first, second]
+        ends.append(np.column_stack(pair))
     return columns, np.stack(ends, axis=1)
+
+
+def _wrapped(longitudes: Floats) -> Floats:
+    """From -180° to 180°. Those that are so already keep their very digits."""
+    return np.where(np.abs(longitudes) <= 180, longitudes, (longitudes + 180) % 360 - 180)

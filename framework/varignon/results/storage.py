@@ -33,6 +33,26 @@ _OF_FACILITIES = {"opening_cost": "opening_costs", "capacity": "capacities", "us
 
 def to_record(result: Findings) -> dict[str, Any]:
     """The whole result in plain lists and dictionaries."""
+    return {
+        "format": FORMAT,
+        "objective": result.objective,
+        "opening_cost": result.opening_cost,
+        "transport_cost": result.transport_cost,
+        "lower_bound": result.lower_bound,
+        "gap": result.gap,
+        "facilities": _facility_records(result),
+        "assignment": result.assignment.tolist(),
+        "shares": [list(share) for share in result.shares],
+        "share_distances": list(result.share_distances),
+        "rejected": _listed(result.rejected),
+        **{name: getattr(result, name) for name in _AS_THEY_ARE},
+        "trace": result.trace,
+        "notes": result.notes,
+        "customers": _customer_record(result),
+    } | _of_today(result)
+
+
+def _facility_records(result: Findings) -> list[dict[str, Any]]:
     columns: dict[str, Any] = {}
     if result.locations is not None:
         columns |= dict(zip(axes_of(result), result.locations.T.tolist(), strict=True))
@@ -49,6 +69,10 @@ def to_record(result: Findings) -> dict[str, Any]:
     }
     if result.alternatives:
         columns["what_if"] = [each and _alternative_record(each) for each in result.alternatives]
+    return _rows(columns)
+
+
+def _customer_record(result: Findings) -> dict[str, Any]:
     customers = result.customers
     arrays = {
         "weights": customers.weights,
@@ -58,26 +82,12 @@ def to_record(result: Findings) -> dict[str, Any]:
     }
     optional = {"demands": customers.demands, "nearest_distances": result.nearest_distances}
     arrays |= {name: array for name, array in optional.items() if array is not None}
-    return {
-        "format": FORMAT,
-        "objective": result.objective,
-        "opening_cost": result.opening_cost,
-        "transport_cost": result.transport_cost,
-        "lower_bound": result.lower_bound,
-        "gap": result.gap,
-        "facilities": [
-            dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
-        ],
-        "assignment": result.assignment.tolist(),
-        "shares": [list(share) for share in result.shares],
-        "share_distances": list(result.share_distances),
-        "rejected": _listed(result.rejected),
-        **{name: getattr(result, name) for name in _AS_THEY_ARE},
-        "trace": result.trace,
-        "notes": result.notes,
-        "customers": {name: _listed(array) for name, array in arrays.items()}
-        | {"ids": customers.ids, "names": customers.names},
-    } | _of_today(result)
+    lists = {name: _listed(array) for name, array in arrays.items()}
+    return lists | {"ids": customers.ids, "names": customers.names}
+
+
+def _rows(columns: dict[str, Any]) -> list[dict[str, Any]]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def _listed(array: np.ndarray | None) -> Any:
@@ -96,16 +106,15 @@ def _alternative_record(alternative: Alternative) -> dict[str, Any]:
 def comparison_record(result: Findings) -> dict[str, Any] | None:
     if (comparison := comparison_of(result)) is None:
         return None
-    table = comparison.table()
-    rows = [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
     return {
         "saving": comparison.saving,
         "switched_demand": comparison.switched_demand,
-        "changes": rows,
+        "changes": _rows(comparison.table()),
     }
 
 
 def _of_today(result: Findings) -> dict[str, Any]:
+    """Today's customers are the same ones, so only their distances are stored again."""
     if result.today is None:
         return {}
     today = to_record(result.today)
@@ -149,67 +158,82 @@ def findings_in(record: Any, label: str, p: int | None = None) -> Findings:
 
 
 def _from_format_1(record: dict[str, Any]) -> Findings:
-    facilities, customers = record["facilities"], record["customers"]
-    n, p = record["problem"]["n"], record["problem"]["p"]
-
-    def column(name: str) -> Any:
-        return tuple(facility[name] for facility in facilities) if name in facilities[0] else None
-
-    def array(values: Any, *shape: int) -> Any:
-        return None if values is None else np.array(values, float).reshape(shape)
-
-    first, second = (
-        column(axis) for axis in (("lat", "lon") if record["problem"]["geographic"] else ("x", "y"))
-    )
+    """A field that is looked up with `get` came after release 1.0."""
+    customers, n, p = record["customers"], record["problem"]["n"], record["problem"]["p"]
     assignment = np.array(record["assignment"], np.int64).reshape(n)
-    if len(facilities) != p or not 0 <= assignment.min() <= assignment.max() < p:
+    if len(record["facilities"]) != p or not 0 <= assignment.min() <= assignment.max() < p:
         raise ValueError("the assignment does not fit the facilities")
-    distances = array(customers["distances"], n)
+    distances = _array(customers["distances"], n)
     distances[np.isnan(distances)] = math.inf
-    shares = tuple((int(c), int(f), float(share)) for c, f, share in record.get("shares", ()))
-    share_distances = tuple(map(float, record.get("share_distances", ())))
-    if len(share_distances) != len(shares) or not all(
-        0 <= c < n and 0 <= f < p for c, f, _ in shares
-    ):
-        raise ValueError("the shares do not fit the customers and facilities")
-    if (today := record.get("today")) is not None:
-        own = {"nearest_distances": None} | today["customers"]
-        today = _from_format_1(today | {"customers": customers | own})
     return Findings(
         objective=float(record["objective"]),
         opening_cost=float(record.get("opening_cost", 0.0)),
         transport_cost=float(record.get("transport_cost", record["objective"])),
         lower_bound=record["lower_bound"],
-        locations=first and np.column_stack([first, second]).astype(float),
-        sites=column("site") and np.array(column("site_index"), np.int64),
-        site_ids=column("site"),
-        site_names=column("name"),
         assignment=assignment,
         distances=distances,
-        shares=shares,
-        share_distances=share_distances,
-        nearest_distances=array(customers.get("nearest_distances"), n),
-        rejected=array(record.get("rejected"), -1, 2),
-        alternatives=tuple(each and _alternative(each) for each in column("what_if") or ()),
-        today=today,
-        **{name: array(column(key), p) for key, name in _OF_FACILITIES.items()},
+        nearest_distances=_array(customers.get("nearest_distances"), n),
+        rejected=_array(record.get("rejected"), -1, 2),
+        today=_today_in(record),
         trace=tuple((time, cost) for time, cost in record["trace"]),
         notes=tuple(record["notes"]),
         customers=Customers(
-            weights=array(customers["weights"], n),
-            demands=array(customers.get("demands"), n),
-            points=array(customers["points"], n, 2),
-            destinations=array(customers["destinations"], n, 2),
+            weights=_array(customers["weights"], n),
+            demands=_array(customers.get("demands"), n),
+            points=_array(customers["points"], n, 2),
+            destinations=_array(customers["destinations"], n, 2),
             ids=customers["ids"] and tuple(customers["ids"]),
             names=customers["names"] and tuple(customers["names"]),
         ),
+        **_facilities_in(record),
+        **_shares_in(record, n, p),
         **{name: record[name] for name in _AS_THEY_ARE},
     )
 
 
+def _array(values: Any, *shape: int) -> Any:
+    return None if values is None else np.array(values, float).reshape(shape)
+
+
+def _facilities_in(record: dict[str, Any]) -> dict[str, Any]:
+    facilities = record["facilities"]
+
+    def column(name: str) -> Any:
+        return tuple(facility[name] for facility in facilities) if name in facilities[0] else None
+
+    first, second = map(column, ("lat", "lon") if record["problem"]["geographic"] else ("x", "y"))
+    return {
+        "locations": None if first is None else np.column_stack([first, second]).astype(float),
+        "sites": None if column("site") is None else np.array(column("site_index"), np.int64),
+        "site_ids": column("site"),
+        "site_names": column("name"),
+        "alternatives": tuple(each and _alternative(each) for each in column("what_if") or ()),
+        **{name: _array(column(key), len(facilities)) for key, name in _OF_FACILITIES.items()},
+    }
+
+
 def _alternative(record: dict[str, Any]) -> Alternative:
-    fields: dict[str, Any] = {key: math.inf if v is None else v for key, v in record.items()}
+    """Without any field that a later version has added."""
+    known = {key: record[key] for key in attrs.fields_dict(Alternative) if key in record}
+    fields: dict[str, Any] = {key: math.inf if v is None else v for key, v in known.items()}
     return Alternative(**fields)
+
+
+def _shares_in(record: dict[str, Any], n: int, p: int) -> dict[str, Any]:
+    shares = tuple((int(c), int(f), float(share)) for c, f, share in record.get("shares", ()))
+    distances = tuple(map(float, record.get("share_distances", ())))
+    if len(distances) != len(shares) or not all(0 <= c < n and 0 <= f < p for c, f, _ in shares):
+        raise ValueError("the shares do not fit the customers and facilities")
+    return {"shares": shares, "share_distances": distances}
+
+
+def _today_in(record: dict[str, Any]) -> Findings | None:
+    if (today := record.get("today")) is None:
+        return None
+    customers = record["customers"] | {"nearest_distances": None} | today["customers"]
+    if not today["problem"]["capacities"]:  # Today's facilities may have been exempt from them.
+        customers["demands"] = None
+    return _from_format_1(today | {"customers": customers})
 
 
 def read_json(path: FilePath) -> Any:

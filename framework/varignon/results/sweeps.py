@@ -1,11 +1,10 @@
 """The results of a sweep as one table, and what stands out in it."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
-from .figures import Figure, covered_share, facilities, objective_label, percent, radius_of
+from .figures import Figure, covered_share, objective_label, radius_of
 from .findings import Findings
 from .tables import greatest_distance, labels_of, mean_distance, share_within
 from .units import PERCENT, Units
@@ -18,7 +17,7 @@ def sweep_table(
     table: dict[str, Any] = {
         "p": [result.problem["p"] for result in results],
         "objective": costs,
-        "saving": [None, *(-np.diff(costs) + 0.0).tolist()],
+        "saving": [None, *(before - after for before, after in pairwise(costs))],
         "mean_distance": [mean_distance(result) for result in results],
         "max_distance": [greatest_distance(result) for result in results],
         "lower_bound": [result.lower_bound for result in results],
@@ -59,32 +58,16 @@ def measure_of(result: Findings, units: Units) -> Figure:
     return Figure(objective_label(result), result.objective, units.objective)
 
 
-def sweep_answer(results: Sequence[Findings], units: Units) -> str:
-    first, last = results[0], results[-1]
-    span = f"{first.problem['p']:,} to {facilities(last.problem['p'])}"
-    if (best := lowest(results)) is not None:
-        edge = ", and more may cost less still" * (best is last)
-        if best is first and first.problem["p"] > max(1, first.problem["fixed"]):
-            edge = ", and fewer may cost less still"
-        return f"From {span}, the total cost is lowest with {best.problem['p']:,}{edge}."
-    before, after = measure_of(first, units), measure_of(last, units)
-    if first.aim in ("coverage", "centre"):
-        return (
-            f"From {span}, the {after.label.lower()} goes from {before.amount} to {after.amount}."
-        )
-    change = (after.value - before.value) / (before.value or 1)
-    verb = "rises" if change > 0 else "falls"
-    return f"From {span}, the {after.label.lower()} {verb} by {percent(abs(change))}."
-
-
 def open_sites(results: Sequence[Findings]) -> dict[tuple[str, str], list[bool]]:
     """By a site's id and name, whether each result has it. Those that most results have come first."""
-    found: dict[int, tuple[tuple[str, str], list[bool]]] = {}
+    called: dict[int, tuple[str, str]] = {}
+    marks: dict[int, list[bool]] = {}
     for column, result in enumerate(results):
         if result.sites is None or result.site_ids is None:
             return {}
-        for site, *key in zip(
-            result.sites.tolist(), result.site_ids, labels_of(result), strict=True
-        ):
-            found.setdefault(site, ((key[0], key[1]), [False] * len(results)))[1][column] = True
-    return dict(sorted(found.values(), key=lambda row: (-sum(row[1]), row[1].index(True))))
+        labels = zip(result.site_ids, labels_of(result), strict=True)
+        for site, label in zip(result.sites.tolist(), labels, strict=True):
+            called.setdefault(site, label)
+            marks.setdefault(site, [False] * len(results))[column] = True
+    order = sorted(marks, key=lambda site: (-sum(marks[site]), marks[site].index(True)))
+    return {called[site]: marks[site] for site in order}

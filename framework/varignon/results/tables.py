@@ -10,6 +10,7 @@ from .findings import Findings
 
 _FEW_PAIRS = 10_000_000  # up to here, a plain pass is quicker than importing a tree
 _ROUNDING = 1e-12  # the share of a distance by which it may exceed an equal one
+_AS_NEAR = 1e-9  # likewise, where the two were computed in different ways
 
 
 def axes_of(result: Findings) -> tuple[str, str]:
@@ -37,83 +38,87 @@ def facility_table(result: Findings) -> dict[str, Any]:
         "mean_distance": result.costs / np.where(loads > 0, loads, 1),
         "max_distance": greatest,
     }
-    return table | _of_model(result) | _of_alternatives(result)
+    return table | _model_of_facilities(result) | _alternatives(result)
 
 
-def _of_model(result: Findings) -> dict[str, Any]:
-    columns = {
-        "covered": None,
-        "opening_cost": result.opening_costs,
-        "capacity": result.capacities,
-        "used": result.used,
-        "fullness": None,
-        "diverted": diverted(result),
-    }
-    if result.aim == "coverage" and result.radius is not None:
-        links = result.links
-        covered = links.weight * is_within(links.distance, result.radius)
-        columns["covered"] = result.per_facility(covered)
+def _model_of_facilities(result: Findings) -> dict[str, Any]:
+    """The columns that only some models have."""
+    columns, links = {}, result.links
+    if result.aim == "coverage":
+        columns["covered"] = result.per_facility(links.weight * is_covered(result, links.distance))
+    if result.opening_costs is not None:
+        columns["opening_cost"] = result.opening_costs.copy()
     if result.capacities is not None and result.used is not None:
+        columns["capacity"], columns["used"] = result.capacities.copy(), result.used.copy()
         columns["fullness"] = result.used / np.where(result.capacities > 0, result.capacities, 1)
-    return {name: values.copy() for name, values in columns.items() if values is not None}
+    if (elsewhere := diverted(result)) is not None:
+        columns["diverted"] = elsewhere
+    return columns
 
 
-def _of_alternatives(result: Findings) -> dict[str, Any]:
+def _alternatives(result: Findings) -> dict[str, Any]:
+    if not result.alternatives:
+        return {}
     names = ["closing_adds"]
     if result.sites is not None:
         names += ["replacement", "replacement_name", "replacement_adds"]
-    return {
-        name: [each and getattr(each, name) for each in result.alternatives]
-        for name in names
-        if result.alternatives
-    }
+    return {name: [each and getattr(each, name) for each in result.alternatives] for name in names}
 
 
 def customer_table(result: Findings) -> dict[str, Any]:
     """A customer that no facility reaches has none, and is infinitely far."""
-    customers, is_reached = result.customers, np.isfinite(result.distances)
-
-    def of_own(values: Sequence[Any]) -> list[Any]:
-        padded = [*values, None]
-        return [padded[own] for own in np.where(is_reached, result.assignment, -1).tolist()]
-
+    customers = result.customers
     table: dict[str, Any] = {"id": customer_ids(result)}
     if customers.names is not None:
         table["name"] = list(customers.names)
-    ends = (
-        {"": customers.points}
-        if customers.destinations is None
-        else {"origin_": customers.points, "destination_": customers.destinations}
-    )
-    for prefix, points in ends.items():
-        if points is not None:
-            table |= {
-                prefix + axis: values.copy()
-                for axis, values in zip(axes_of(result), points.T, strict=True)
-            }
+    table |= _coordinates_of_customers(result)
     table |= {"weight": customers.weights.copy(), "facility": result.assignment + 1}
-    if not is_reached.all():
-        table["facility"] = of_own(range(1, result.problem["p"] + 1))
+    if np.isinf(result.distances).any():
+        table["facility"] = _by_customer(result, range(1, result.problem["p"] + 1))
     if result.site_ids is not None:
-        table["site"] = of_own(result.site_ids)
+        table["site"] = _by_customer(result, result.site_ids)
     table["distance"] = result.distances.copy()
     table["cost"] = customers.weights * np.where(customers.weights > 0, result.distances, 0)
     if result.site_names is not None:
-        table["facility_name"] = of_own(result.site_names)
-    if result.aim == "coverage" and result.radius is not None:
-        table["covered"] = is_within(result.distances, result.radius)
-    if customers.demands is not None:
-        table["demand"] = customers.demands.copy()
-    if result.nearest_distances is not None:
-        table["nearest_distance"] = result.nearest_distances.copy()
-    if result.problem.get("split"):
-        table["shares"] = _shares_in_words(result)
-    if result.today is not None:
-        today, names = result.today, [*labels_of(result.today), None]
-        own = np.where(np.isfinite(today.distances), today.assignment, -1)
-        table["today_facility"] = [names[facility] for facility in own.tolist()]
+        table["facility_name"] = _by_customer(result, result.site_names)
+    table |= _model_of_customers(result)
+    if (today := result.today) is not None:
+        table["today_facility"] = _by_customer(today, labels_of(today))
         table["today_distance"] = today.distances.copy()
     return table
+
+
+def _by_customer(result: Findings, of_facilities: Sequence[Any]) -> list[Any]:
+    """For each customer the value of its facility; None if it has no route to any."""
+    padded, own = [*of_facilities, None], np.where(result.distances < np.inf, result.assignment, -1)
+    return [padded[facility] for facility in own.tolist()]
+
+
+def _coordinates_of_customers(result: Findings) -> dict[str, Floats]:
+    points, destinations = result.customers.points, result.customers.destinations
+    ends = (
+        {"": points} if destinations is None else {"origin_": points, "destination_": destinations}
+    )
+    return {
+        prefix + axis: values.copy()
+        for prefix, end in ends.items()
+        if end is not None
+        for axis, values in zip(axes_of(result), end.T, strict=True)
+    }
+
+
+def _model_of_customers(result: Findings) -> dict[str, Any]:
+    """The columns that only some models have."""
+    columns: dict[str, Any] = {}
+    if result.aim == "coverage":
+        columns["covered"] = is_covered(result, result.distances)
+    if result.customers.demands is not None:
+        columns["demand"] = result.customers.demands.copy()
+    if result.nearest_distances is not None:
+        columns["nearest_distance"] = result.nearest_distances.copy()
+    if result.problem.get("split"):
+        columns["shares"] = _shares_in_words(result)
+    return columns
 
 
 TABLES = {"facilities": facility_table, "customers": customer_table}
@@ -121,10 +126,10 @@ TABLES = {"facilities": facility_table, "customers": customer_table}
 
 def _shares_in_words(result: Findings) -> list[str]:
     """Such as `#1 60%, #4 40%`, for the customers that are split."""
-    words = [""] * len(result.assignment)
+    words: list[list[str]] = [[] for _ in result.assignment]
     for customer, facility, share in result.shares:
-        words[customer] += f"{', ' * bool(words[customer])}#{facility + 1} {100 * share:.6g}%"
-    return words
+        words[customer].append(f"#{facility + 1} {100 * share:.6g}%")
+    return list(map(", ".join, words))
 
 
 def customer_ids(result: Findings) -> list[str]:
@@ -195,14 +200,21 @@ def greatest_distance(result: Findings) -> float:
     return float(links.distance[links.weight > 0].max(initial=0.0))
 
 
-def is_within(distances: Floats, limit: float) -> np.ndarray:
-    return distances <= limit * (1 + _ROUNDING)
+def is_covered(result: Findings, distances: Floats) -> np.ndarray:
+    """Under `coverage`. Like the objective, it makes no allowance for rounding."""
+    assert result.radius is not None
+    return distances <= result.radius
+
+
+def with_leeway(limits: float | Floats) -> float | Floats:
+    """Limits on distance that also admit one which only rounding has put beyond them."""
+    return limits * (1 + _ROUNDING)
 
 
 def share_within(result: Findings, distance: float) -> float:
     """The share of demand that is served from at most this far."""
     links = result.links
-    near = links.weight[is_within(links.distance, distance)]
+    near = links.weight[links.distance <= with_leeway(distance)]
     return float(near.sum() / result.customers.weights.sum())
 
 
@@ -211,5 +223,5 @@ def diverted(result: Findings) -> Floats | None:
     if result.nearest_distances is None or result.customers.demands is None:
         return None
     links = result.links
-    is_further = links.distance > result.nearest_distances[links.customer] * (1 + 1e3 * _ROUNDING)
+    is_further = links.distance > result.nearest_distances[links.customer] * (1 + _AS_NEAR)
     return result.per_facility(result.customers.demands[links.customer] * links.share * is_further)

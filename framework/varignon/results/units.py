@@ -6,12 +6,17 @@ import attrs
 import numpy as np
 
 from .findings import Findings
+from .plain_text import number, percent
 
 KM_PER_MILE = 1.609344
 # The columns that have the unit of the objective.
 _LIKE_OBJECTIVE = (
-    *("objective", "lower_bound", "saving", "saving_on_today"),
-    *("closing_adds", "replacement_adds"),
+    "objective",
+    "lower_bound",
+    "saving",
+    "saving_on_today",
+    "closing_adds",
+    "replacement_adds",
 )
 
 
@@ -27,6 +32,15 @@ class Unit:
 
     def heading(self, words: str) -> str:
         return f"{words} ({self.name})" if self.name else words
+
+    def bare(self, value: float, digits: int = 4) -> str:
+        """One of a result's values in this unit, without the unit's name."""
+        return percent(value) if self.is_share else number(value / self.size, digits)
+
+    def amount(self, value: float, digits: int = 4) -> str:
+        """With the name, which is in brackets if it is a product."""
+        bare = self.bare(value, digits)
+        return self.heading(bare) if "×" in self.name else bare + self.suffix
 
 
 PLAIN, PERCENT = Unit(), Unit(is_share=True)

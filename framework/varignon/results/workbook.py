@@ -8,8 +8,9 @@ from typing import Any
 from xlsxwriter import Workbook
 
 from .comparison import comparison_of
-from .figures import Figure, answer, figures_of, saving_in_words
+from .figures import Figure, figures_of
 from .findings import Findings
+from .sentences import answer, introduction, saving_in_words, sweep_answer
 from .sheets import (
     Column,
     Sheet,
@@ -20,13 +21,12 @@ from .sheets import (
     open_site_sheet,
     sweep_sheet,
 )
-from .summary import introduction
-from .sweeps import featured, sweep_answer
+from .sweeps import featured
 from .units import Units, units_of
 
 _MOST_ROWS = 1_048_575  # that Excel allows below a heading
 _SAMPLE = 200  # rows that set a column's width
-_NARROWEST, _WIDEST = 10, 40
+_NARROWEST, _WIDEST = 10, 40  # characters across a column
 _HEADING = {
     "bold": True,
     "font_color": "white",
@@ -51,7 +51,8 @@ def workbook(results: Sequence[Findings], *, miles: bool, within: Sequence[float
         for sheet in filter(None, sheets):
             for part, first in enumerate(range(0, len(sheet), _MOST_ROWS), 1):
                 rows = range(first, min(first + _MOST_ROWS, len(sheet)))
-                _write_table(book, sheet.title + f" {part}" * (part > 1), sheet.with_rows(rows))
+                title = f"{sheet.title} {part}" if part > 1 else sheet.title
+                _write_table(book, title, sheet.with_rows(rows))
     return output.getvalue()
 
 
@@ -63,7 +64,8 @@ def _write_summary(
     page.hide_gridlines(2)
     page.set_column(0, 0, _WIDEST)
     page.set_column(1, 3, 18)
-    sentences = [sweep_answer(results, units)] * (len(results) > 1) + [answer(result, units)]
+    sentences = [sweep_answer(results, units)] if len(results) > 1 else []
+    sentences.append(answer(result, units))
     today: dict[str, Figure] = {}
     figures = figures_of(result, units, within)
     if comparison := comparison_of(result):
@@ -87,7 +89,7 @@ def _write_summary(
 
 
 def _write_table(book: Workbook, title: str, sheet: Sheet) -> None:
-    page, sample = book.add_worksheet(title), sheet.with_rows(range(min(len(sheet), _SAMPLE)))
+    page, sample = book.add_worksheet(title), sheet.head(_SAMPLE)
     for k, (column, first) in enumerate(zip(sheet.columns, sample.columns, strict=True)):
         style = _style(book, column)
         longest = max(map(len, [*first.texts(), *column.heading.split()]))

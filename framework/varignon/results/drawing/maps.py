@@ -13,19 +13,18 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from ...errors import InputError
 from ...kernels import Floats
-from ..figures import Figure as Headline
-from ..figures import answer
 from ..findings import Findings
 from ..plain_text import in_full
+from ..sentences import answer
 from ..units import Unit, units_of
 from . import scene as looks
 from .labels import Labels
 from .pictures import write_in_full
 from .scene import Frame, Scene, has_map, radius_shown, round_down, scene_of
 
-MAP_SIZE = (9, 9)
-_COLOURS = np.array([*looks.COLOURS, looks.UNCOVERED])
-_MOST_SPOKES = 2_500
+MAP_SIZE = (9, 9)  # inches
+_COLOURS = np.array([*looks.COLOURS, looks.UNCOVERED])  # So -1 is the colour of the unserved.
+_MOST_SPOKES = 2_500  # customers, up to which each has a line to its facility
 _MOST_LABELS = 100
 _MOST_VECTORS = 20_000  # above this, an SVG or PDF holds the customers as an image
 _NARROWEST = 0.6  # a map's shorter side, as a share of its longer one
@@ -44,19 +43,20 @@ def plot(result: Findings, ax: Axes | None) -> Figure:
 
 def draw_map(result: Findings, ax: Axes, *, miles: bool = False) -> None:
     frame, units, p = Frame.around([result]), units_of(result, miles), result.problem["p"]
-    scene, size = scene_of(result, frame), float(np.clip(1500 / p**0.75, 5, 130))
+    scene = scene_of(result, frame)
+    size = float(np.clip(1500 / p**0.75, 5, 130))  # of a marker, in square points: many are small
     _draw_world(frame, ax)
     _draw_facilities(scene, result, size, ax)
     for end in scene.ends:
         _draw_customers(end, scene, result, ax)
     _draw_others(scene, size, ax)
     if scene.rings:
-        reach = Headline("", radius_shown(result) or 0, units.distance).amount
+        radius = units.distance.amount(radius_shown(result) or 0)
         colours = _COLOURS[scene.colours].tolist()
         ax.add_collection(
             LineCollection(scene.rings, colors=colours, linewidths=0.8, linestyles="--")
         )
-        ax.plot([], [], "--", c="grey", linewidth=0.8, label=f"within {reach}")
+        ax.plot([], [], "--", c="grey", linewidth=0.8, label=f"within {radius}")
     _set_view(frame, ax)
     bars = [_scale_bar(frame, units.ground, ax)] if frame.geographic else []
     if p <= _MOST_LABELS:
@@ -83,9 +83,8 @@ def _draw_world(frame: Frame, ax: Axes) -> None:
 
 def _set_view(frame: Frame, ax: Axes) -> None:
     """In true proportion, and never a mere strip."""
-    stretch = np.array([1, frame.aspect])
-    middle, size = (frame.low + frame.high) / 2, (frame.high - frame.low) * stretch
-    half = np.maximum(size, _NARROWEST * size.max()) / stretch / 2
+    middle = (frame.low + frame.high) / 2
+    half = np.maximum(frame.size, _NARROWEST * frame.size.max()) / [1, frame.aspect] / 2
     low, high = middle - half, middle + half
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=frame.aspect)
     ax.locator_params(axis="x", nbins=5)  # A tall map has little room for long numbers.
@@ -144,9 +143,8 @@ def _draw_customers(points: Floats, scene: Scene, result: Findings, ax: Axes) ->
     areas = np.clip(typical * weights / weights.mean(), max(0.25, typical / 4), 600)
     if n <= _MOST_SPOKES:
         drawn = scene.is_served[links.customer]
-        if result.problem[
-            "geographic"
-        ]:  # One that crosses the map's seam would go the wrong way round.
+        # A spoke that crosses the map's seam would go the wrong way round.
+        if result.problem["geographic"]:
             drawn &= np.abs(points[links.customer, 0] - scene.facilities[links.facility, 0]) <= 180
         customers, facilities = links.customer[drawn], links.facility[drawn]
         spokes = list(np.stack([points[customers], scene.facilities[facilities]], axis=1))

@@ -10,7 +10,7 @@ from ...kernels import Floats, Ints
 from ...kernels.geometry.space import EARTH_RADIUS
 from ..comparison import comparison_of
 from ..findings import Findings
-from ..tables import is_within, labels_of
+from ..tables import is_covered, labels_of
 from .world import lines_within
 
 COLOURS = (
@@ -29,6 +29,8 @@ UNCOVERED, SEA, LAND, COAST, INK = "#9aa0a6", "#e6eff5", "#fbfaf6", "#b4bec7", "
 KM_PER_DEGREE = math.radians(EARTH_RADIUS)
 FINEST_COAST = 0.4  # degrees across a map, below which the coast is too rough to be of use
 _MARGIN = 0.06  # of a map's size, on each side
+_EMPTY_BAND = 30  # degrees of longitude without a point, in which the globe is cut
+_MOST_STRETCH = 20  # of latitude against longitude, near a pole
 _MOST_RINGS = 1000
 _BEARINGS = np.linspace(0, 2 * np.pi, 73)
 
@@ -38,7 +40,7 @@ class Frame:
     """The plane of a map: x and y, or longitude and latitude with the globe cut where it is emptiest."""
 
     geographic: bool
-    cut: float
+    cut: float  # the longitude at which the globe begins, in the west
     low: Floats
     high: Floats
 
@@ -51,12 +53,8 @@ class Frame:
         ]
         groups += [each.locations for result in results for each in (result, result.today) if each]
         everything = np.vstack([group for group in groups if group is not None])
-        geographic, cut = results[0].problem["geographic"], -180.0
-        if geographic:
-            occupied = np.unique(np.floor(everything[:, 1] % 360))
-            gaps = np.diff(occupied, append=occupied[0] + 360)
-            if gaps.max() >= 30:
-                cut = occupied[gaps.argmax()] + gaps.max() / 2 + 0.5 - 360
+        geographic = results[0].problem["geographic"]
+        cut = _emptiest_longitude(everything[:, 1]) if geographic else 0.0
         points = cls(geographic, cut, np.zeros(2), np.zeros(2)).project(everything)
         low, high = points.min(axis=0), points.max(axis=0)
         margin = _MARGIN * ((high - low).max() or 1.0)
@@ -69,7 +67,12 @@ class Frame:
     def aspect(self) -> float:
         """How many times longer a unit of y is drawn than one of x."""
         middle = math.radians((self.low[1] + self.high[1]) / 2)
-        return 1 / max(math.cos(middle), 0.05) if self.geographic else 1.0
+        return 1 / max(math.cos(middle), 1 / _MOST_STRETCH) if self.geographic else 1.0
+
+    @property
+    def size(self) -> Floats:
+        """Its width and height as they are drawn, in units of x."""
+        return np.asarray((self.high - self.low) * [1, self.aspect])
 
     def project(self, locations: Floats) -> Floats:
         if not self.geographic:
@@ -83,6 +86,15 @@ class Frame:
             return []
         around = np.minimum([2 * span * self.aspect, 2 * span], 90)
         return lines_within(name, self.low - around, self.high + around)
+
+
+def _emptiest_longitude(longitudes: Floats) -> float:
+    """The middle of the widest band that has none of these; if that is narrow, the usual -180°."""
+    occupied = np.unique(np.floor(longitudes % 360))
+    gaps = np.diff(occupied, append=occupied[0] + 360)
+    if gaps.max() < _EMPTY_BAND:
+        return -180.0
+    return float(occupied[gaps.argmax()] + gaps.max() / 2 + 0.5 - 360)
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -110,8 +122,8 @@ def scene_of(result: Findings, frame: Frame) -> Scene:
         former, successors = frame.project(_locations(today))[gone], successors[gone]
         labels = np.array(labels_of(today), object)[gone].tolist()
     is_served = np.isfinite(result.distances)
-    if result.aim == "coverage" and result.radius is not None:
-        is_served = is_within(result.distances, result.radius)
+    if result.aim == "coverage":
+        is_served = is_covered(result, result.distances)
     ends = result.customers.points, result.customers.destinations
     return Scene(
         facilities=facilities,
@@ -155,8 +167,8 @@ def _locations(result: Findings) -> Floats:
 def _captions(result: Findings) -> list[str]:
     p, labels = result.problem["p"], labels_of(result, near="")
     if result.customers.names or result.problem["metric"] == "matrix":
-        return [label * (label != f"#{number}") for number, label in enumerate(labels, 1)]
-    ids = [label * (not label.isdecimal()) for label in result.site_ids or [""] * p]
+        return ["" if label == f"#{number}" else label for number, label in enumerate(labels, 1)]
+    ids = ["" if label.isdecimal() else label for label in result.site_ids or [""] * p]
     return [name or own for name, own in zip(result.site_names or ids, ids, strict=True)]
 
 
@@ -192,14 +204,11 @@ def _rings(result: Findings, facilities: Floats) -> list[Floats]:
 
 
 def _small_circle(centre: Floats, angle: float) -> Floats:
+    """The points of the globe at this angle from a centre, by the spherical law of cosines."""
     latitude, angle = math.radians(centre[1]), min(angle, math.pi)
-    sines = math.sin(latitude) * math.cos(angle) + math.cos(latitude) * math.sin(angle) * np.cos(
-        _BEARINGS
-    )
-    east = np.arctan2(
-        np.sin(_BEARINGS) * math.sin(angle) * math.cos(latitude),
-        math.cos(angle) - math.sin(latitude) * sines,
-    )
+    spread = math.cos(latitude) * math.sin(angle)
+    sines = math.sin(latitude) * math.cos(angle) + spread * np.cos(_BEARINGS)  # of their latitudes
+    east = np.arctan2(spread * np.sin(_BEARINGS), math.cos(angle) - math.sin(latitude) * sines)
     ring = np.degrees(np.column_stack([east, np.arcsin(sines.clip(-1, 1))]))
     # One that holds a pole is a wave from west to east, and no loop.
     ring = ring[np.argsort(east)] if abs(latitude) + angle > math.pi / 2 else ring

@@ -10,7 +10,7 @@ from ..drawing.scene import round_down
 from ..findings import Findings
 from ..plain_text import in_full
 from ..sweeps import lowest, measure_of
-from ..tables import greatest_distance
+from ..tables import greatest_distance, with_leeway
 from ..units import Units
 
 _STEPS = 3  # along an axis, at least
@@ -75,8 +75,9 @@ def demand_by_distance(result: Findings, units: Units) -> Chart:
 
 
 def _shares(result: Findings, limits: Floats) -> Floats:
+    """`share_within` for many rising limits, in one pass."""
     links = result.links
-    bands = np.searchsorted(limits * (1 + 1e-12), links.distance)
+    bands = np.searchsorted(with_leeway(limits), links.distance)
     within = np.cumsum(np.bincount(bands, links.weight, len(limits)))[: len(limits)]
     return np.asarray(within / result.customers.weights.sum())
 

@@ -11,7 +11,7 @@ import numpy as np
 from ...kernels import Floats
 from ..comparison import comparison_of
 from ..drawing import scene as looks
-from ..drawing.scene import Frame, scene_of
+from ..drawing.scene import Frame, Scene, scene_of
 from ..findings import Findings
 from ..plain_text import one_line
 from ..sheets import facility_sheet
@@ -22,7 +22,7 @@ from ..units import Units
 _GRID = 2**20  # steps across the map, to which places are rounded
 _MOST_ASSIGNMENTS = 500_000  # over all the results of a sweep that have a map
 _MOST_LABEL_BYTES = 2_500_000  # compressed; beyond that, the lightest customers go by their row
-_DIGITS = 4
+_DISTANCE_DIGITS, _WEIGHT_DIGITS = 4, 7  # as many as a tip shows
 _NOT_IN_TIPS = ("facility", "name", "cost", "lat", "lon", "x", "y")
 
 
@@ -35,62 +35,68 @@ def mapped(results: Sequence[Findings]) -> list[Findings]:
     return [result for k, result in enumerate(results) if k in spread or result is best]
 
 
-def map_data(results: Sequence[Findings], frame: Frame, units: Units) -> str:
-    """Places are on a grid with square cells, with y running down as on a screen."""
-    size = (frame.high - frame.low) * [1, frame.aspect]
-    scale = _GRID / size.max()
+class _Grid:
+    """Square cells over a frame, with y running down as on a screen."""
 
-    def on_grid(points: Floats) -> list[Any]:
+    def __init__(self, frame: Frame) -> None:
+        self.frame = frame
+        self.scale = _GRID / frame.size.max()  # cells to a unit of x
+
+    def cells(self, points: Floats) -> list[Any]:
         """x and y by turns; null for a place that is not known."""
-        cells = np.rint((points - [frame.low[0], frame.high[1]]) * [scale, -scale * frame.aspect])
+        corner = [self.frame.low[0], self.frame.high[1]]
+        cells = np.rint((points - corner) * [self.scale, -self.scale * self.frame.aspect])
         whole = np.nan_to_num(cells).astype(np.int64)
         return list(np.where(np.isnan(cells), np.array(None), whole).ravel().tolist())
 
-    def as_steps(lines: list[Floats]) -> list[Any]:
+    def steps(self, lines: list[Floats]) -> list[Any]:
+        """Each line as its steps from the point before, which compress well."""
         return [
-            np.diff(np.reshape(on_grid(line), (-1, 2)), axis=0, prepend=0).ravel().tolist()
+            np.diff(np.reshape(self.cells(line), (-1, 2)), axis=0, prepend=0).ravel().tolist()
             for line in lines
         ]
 
-    views, first = [], results[0]
-    for result in results:
-        scene = scene_of(result, frame)
-        views.append(
-            {
-                "facilities": on_grid(scene.facilities),
-                "colours": scene.colours.tolist(),
-                "names": [one_line(label) for label in labels_of(result)],
-                "captions": [one_line(caption) for caption in scene.captions],
-                "details": _details(result, units),
-                "fixed": result.problem["fixed"],
-                "assignment": result.assignment.tolist(),
-                "unserved": np.flatnonzero(~scene.is_served).tolist(),
-                "shares": result.shares,
-                "distances": _rounded(result.distances / units.distance.size),
-                "rejected": on_grid(scene.rejected),
-                "rings": as_steps(scene.rings),
-                "former": on_grid(scene.former),
-                "formerNames": [one_line(label) for label in scene.former_labels],
-                "successors": scene.successors.tolist(),
-            }
-        )
+
+def map_data(results: Sequence[Findings], frame: Frame, units: Units) -> str:
+    """What the results share, and a view of each."""
+    grid, scenes = _Grid(frame), [scene_of(result, frame) for result in results]
     per_unit = looks.KM_PER_DEGREE / frame.aspect / units.ground.size if frame.geographic else 1
     data = {
-        "size": (size * scale).tolist(),
-        "cell": per_unit / scale,
+        "size": (frame.size * grid.scale).tolist(),
+        "cell": per_unit / grid.scale,
         "groundUnit": units.ground.suffix,
         "distanceUnit": units.distance.suffix,
-        "halfTurn": 180 * scale if frame.geographic else _GRID,
+        "halfTurn": 180 * grid.scale if frame.geographic else _GRID,
         "palette": looks.COLOURS,
-        "coastFrom": looks.FINEST_COAST * scale,
-        "land": as_steps(frame.world("land")),
-        "borders": as_steps(frame.world("borders")),
-        "ends": [on_grid(end) for end in scene.ends],
-        "weights": _rounded(first.customers.weights, 7),
-        "labels": _customer_labels(first),
-        "views": views,
+        "coastFrom": looks.FINEST_COAST * grid.scale,
+        "land": grid.steps(frame.world("land")),
+        "borders": grid.steps(frame.world("borders")),
+        "ends": [grid.cells(end) for end in scenes[0].ends],
+        "weights": _rounded(results[0].customers.weights, _WEIGHT_DIGITS),
+        "labels": _customer_labels(results[0]),
+        "views": [_view(*pair, grid, units) for pair in zip(results, scenes, strict=True)],
     }
     return base64.b64encode(_compressed(data)).decode()
+
+
+def _view(result: Findings, scene: Scene, grid: _Grid, units: Units) -> dict[str, Any]:
+    return {
+        "facilities": grid.cells(scene.facilities),
+        "colours": scene.colours.tolist(),
+        "names": [one_line(label) for label in labels_of(result)],
+        "captions": [one_line(caption) for caption in scene.captions],
+        "details": _details(result, units),
+        "fixed": result.problem["fixed"],
+        "assignment": result.assignment.tolist(),
+        "unserved": np.flatnonzero(~scene.is_served).tolist(),
+        "shares": result.shares,
+        "distances": _rounded(result.distances / units.distance.size, _DISTANCE_DIGITS),
+        "rejected": grid.cells(scene.rejected),
+        "rings": grid.steps(scene.rings),
+        "former": grid.cells(scene.former),
+        "formerNames": [one_line(label) for label in scene.former_labels],
+        "successors": scene.successors.tolist(),
+    }
 
 
 def _compressed(data: object) -> bytes:
@@ -98,7 +104,7 @@ def _compressed(data: object) -> bytes:
     return gzip.compress(text.encode(), compresslevel=5, mtime=0)
 
 
-def _rounded(values: Floats, digits: int = _DIGITS) -> list[float | None]:
+def _rounded(values: Floats, digits: int) -> list[float | None]:
     return [None if v == np.inf else float(f"{v:.{digits}g}") for v in values.tolist()]
 
 

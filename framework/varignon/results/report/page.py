@@ -11,9 +11,10 @@ import numpy as np
 from ..comparison import comparison_of
 from ..drawing import scene as looks
 from ..drawing.scene import Frame, has_map, radius_shown, round_down, scene_of
-from ..figures import Figure, answer, figures_of, saving_in_words
+from ..figures import Figure, figures_of
 from ..findings import Findings
 from ..plain_text import harmless
+from ..sentences import answer, introduction, saving_in_words, search_in_words, sweep_answer
 from ..sheets import (
     Column,
     Sheet,
@@ -24,8 +25,7 @@ from ..sheets import (
     open_site_sheet,
     sweep_sheet,
 )
-from ..summary import introduction, search_in_words
-from ..sweeps import featured, lowest, sweep_answer
+from ..sweeps import featured, lowest
 from ..tables import greatest_distance, labels_of, share_within
 from ..units import Units, units_of
 from .charts import demand_by_distance, sweep_curve
@@ -63,20 +63,17 @@ def report(
         pairs = comparison.figures(units, within)
         page["today"] = {old.label: _rounded(old) for old, _ in pairs}
         labels = [figure.label for figure in page["figures"]]
-        page["figures"][:0] = [new for _, new in pairs if new.label not in labels]
+        page["figures"] = [new for _, new in pairs if new.label not in labels] + page["figures"]
     if any(result.alternatives):
         page["alternatives"] = alternative_sheet(result, units)
     if len(results) > 1:
-        best = lowest(results)
-        page["sweep"] = {
-            "answer": sweep_answer(results, units),
-            "curve": sweep_curve(results, units),
-            "table": sweep_sheet(results, units, within),
-            "lowest": next((k for k, each in enumerate(results) if each is best), None),
-            "sites": open_site_sheet(results),
-        }
+        page["sweep"] = _sweep(results, units, within)
     if has_map(result):
         page["map"] = _map(mapped(results), result, units)
+    return _template().render(page, looks=looks)
+
+
+def _template() -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "assets"),
         autoescape=True,
@@ -84,7 +81,7 @@ def report(
         lstrip_blocks=True,
     )
     environment.filters["harmless"] = harmless
-    return environment.get_template("page.html").render(page, looks=looks)
+    return environment.get_template("page.html")
 
 
 def notebook_view(result: Findings) -> str:
@@ -100,16 +97,27 @@ def _rounded(figure: Figure) -> Figure:
     return attrs.evolve(figure, digits=min(figure.digits, _MOST_DIGITS))
 
 
+def _sweep(results: Sequence[Findings], units: Units, within: Sequence[float]) -> dict[str, Any]:
+    best = lowest(results)
+    return {
+        "answer": sweep_answer(results, units),
+        "curve": sweep_curve(results, units),
+        "table": sweep_sheet(results, units, within),
+        "lowest": None if best is None else results.index(best),
+        "sites": open_site_sheet(results),
+    }
+
+
 def _map(results: Sequence[Findings], shown: Findings, units: Units) -> dict[str, Any]:
     frame = Frame.around(results)
-    width, height = (frame.high - frame.low) * [1, frame.aspect]
+    width, height = frame.size
     return {
         "data": map_data(results, frame, units),
         "results": results,
         "scene": scene_of(shown, frame),
         "shape": round(float(width / height), 3),
         "has_land": bool(frame.world("land")),
-        "radius": Figure("", radius_shown(shown) or 0, units.distance).amount,
+        "radius": units.distance.amount(radius_shown(shown) or 0),
     }
 
 
