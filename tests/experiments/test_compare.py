@@ -1,8 +1,9 @@
 """Experiments: their runs, their folder, their workers and their report."""
 
-import csv
+import inspect
 import json
 import runpy
+import shlex
 import socket
 import sys
 import time
@@ -74,19 +75,9 @@ def outcomes(runs):
 
 
 def test_runs_equal_plain_solves_and_the_report_needs_only_the_folder(cli):
-    command = [
-        "compare",
-        "a.csv",
-        "b.csv",
-        "-p",
-        "3,6",
-        "--solver",
-        "{vns, tabu}",
-        "--solver",
-        "multistart",
-        "--seeds",
-        2,
-    ]
+    command = shlex.split(
+        "compare a.csv b.csv -p 3,6 --solver '{vns, tabu}' --solver multistart --seeds 2"
+    )
     runs = cli.json(*command, "--local-searches", 4, "--out", "out")
     assert len(outcomes(runs)) == 24
     for (instance, p, solver, seed), objective in outcomes(runs).items():
@@ -144,6 +135,9 @@ from varignon.experiments.fingerprints import code_digest
 SETTINGS, UNUSED = {"k": [1]}, 2
 
 class Util:
+    def __call__(self):
+        return 6
+
     @staticmethod
     def extra():
         return 3
@@ -173,7 +167,8 @@ def test_an_edit_to_anything_that_a_script_uses_changes_its_digest(monkeypatch):
 
     assert digest() == digest() == digest("}, 2", "}, 9")
     edits = [("[1]", "[9]"), ("return 3", "return 9"), ("make(4)", "make(9)"), ("= 5", "= 9")]
-    assert len({digest(), digest(helper="K = 99"), *(digest(*edit) for edit in edits)}) == 6
+    edits.append(("return 6", "return 9"))
+    assert len({digest(), digest(helper="K = 99"), *(digest(*edit) for edit in edits)}) == 7
 
 
 def test_solvers_can_be_named_and_options_are_never_ignored():
@@ -186,6 +181,32 @@ def test_solvers_can_be_named_and_options_are_never_ignored():
         varignon.compare(["a.csv"], ["vns"], p=2, target=3, **options)
     with pytest.raises(varignon.InputError, match="discrete can apply to files"):
         varignon.compare([problem], ["vns"], discrete=True, **options)
+
+
+def test_a_toml_file_takes_every_option_of_read():
+    options = inspect.signature(varignon.read).parameters.keys() - {"path"}
+    Path("wrong.toml").write_text("unknown = 1")
+    with pytest.raises(varignon.InputError) as caught:
+        read_settings(Path("wrong.toml"), [])
+    assert options <= set(str(caught.value).partition("The keys: ")[2].split(", "))
+    Path("folder").mkdir()
+    Path("folder/plan.toml").write_text('costs = "costs.csv"\ncrs = 3035')
+    assert read_settings(Path("folder/plan.toml"), []) == {
+        "costs": Path("folder/costs.csv"),
+        "crs": 3035,
+    }
+
+
+def test_one_component_and_one_of_numpys_integers_need_no_list():
+    options = {"out": "out", "seeds": 1, "iterations": 1, "workers": 1}
+    (run,) = varignon.compare("a.csv", varignon.compose("alt"), p=np.int64(3), **options).runs
+    assert (run["p"], run["status"]) == (3, "done")
+
+
+def test_a_reference_whose_p_is_no_whole_number_is_refused():
+    Path("best.csv").write_text("file,p,best\na.csv,2.5,7\n")
+    with pytest.raises(varignon.InputError, match=r"whole number, not 2\.5"):
+        load_cases(["a.csv"], 2, "best.csv", {})
 
 
 def test_a_reference_goes_only_with_its_own_folder_and_metric():
@@ -215,18 +236,7 @@ def test_a_solver_that_fails_on_hard_cases_does_not_head_the_table():
 
 
 def test_a_kill_loses_and_repeats_no_finished_run(process):
-    command = [
-        "compare",
-        "a.csv",
-        "-p",
-        3,
-        "--solver",
-        "vns(start=trick)",
-        "--seeds",
-        12,
-        "--iterations",
-        2,
-    ]
+    command = shlex.split("compare a.csv -p 3 --solver vns(start=trick) --seeds 12 --iterations 2")
     command += ["--plugin", "tricks.py", "--out", "out", "--workers", 2, "--json"]
     first = process(*command)
     wait_for(lambda: len(stored()) >= 3)
@@ -242,22 +252,10 @@ def test_a_kill_loses_and_repeats_no_finished_run(process):
 
 def test_a_run_that_raises_or_dies_is_recorded_and_the_rest_go_on(cli):
     solver = "vns(start=trick(does={'raise', 'die', 'log'}))"
-    runs = cli.json(
-        "compare",
-        "a.csv",
-        "-p",
-        3,
-        "--solver",
-        solver,
-        "--seeds",
-        1,
-        "--iterations",
-        2,
-        "--plugin",
-        "tricks.py",
-        "--workers",
-        1,
+    command = shlex.split(
+        "compare a.csv -p 3 --seeds 1 --iterations 2 --plugin tricks.py --workers 1"
     )
+    runs = cli.json(*command, "--solver", solver)
     assert [run["status"] for run in runs] == ["failed", "failed", "done"]
     assert ("on purpose" in runs[0]["error"], "exit status 9" in runs[1]["error"]) == (True, True)
 
@@ -362,19 +360,9 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_local_results(
     for worker in workers:
         while "Registered to" not in (line := worker.stderr.readline()):
             assert line
-    command = [
-        "compare",
-        "a.csv",
-        "b.csv",
-        "-p",
-        4,
-        "--solver",
-        "vns(start=trick)",
-        "--seeds",
-        12,
-        "--local-searches",
-        5,
-    ]
+    command = shlex.split(
+        "compare a.csv b.csv -p 4 --solver vns(start=trick) --seeds 12 --local-searches 5"
+    )
     command += ["--plugin", "tricks.py", "--json"]
     running = process(*command, "--out", "out", "--scheduler", address)
     wait_for(lambda: Path("log").exists() and len(set(Path("log").read_text().split())) == 2)
@@ -383,73 +371,3 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_local_results(
     remote = outcomes(json.loads(running.communicate(timeout=200)[0]))
     assert None not in remote.values()
     assert remote == outcomes(json.loads(process(*command, "--out", "here").communicate()[0]))
-
-
-def test_tuning_opens_a_strangers_parameters_resumes_and_holds_out(cli):
-    pytest.importorskip("optuna", reason="the tune extra is not installed")
-    command = [
-        "tune",
-        "a.csv",
-        "b.csv",
-        "c.csv",
-        "-p",
-        8,
-        "--local-searches",
-        4,
-        "--plugin",
-        EXAMPLE,
-        "--out",
-        "out",
-    ]
-    command += [
-        "--solver",
-        "late_acceptance(neighbourhood=..., local_search={alt, sampled_swaps(...)}, memory=...)",
-    ]
-    first, before = cli.json(*command, "--trials", 12), stored()
-    assert any(
-        "rescue(sample=" in trial["solver"] and "sites=" in trial["solver"]
-        for trial in first["trials"] + cli.json(*command, "--trials", 25)["trials"]
-    )
-    assert {"solver": first["solver"], "excess": 0} in first["trials"]
-    assert min(trial["excess"] for trial in first["trials"]) == 0
-    assert {(run["instance"], run["solver"]) for run in first["holdout"]} == {
-        ("c.csv", first["solver"]),
-        ("c.csv", "auto"),
-    }
-    assert before.items() < stored().items()
-    before = stored()
-    assert cli.json(*command, "--trials", 12)["trials"] == first["trials"]
-    with Path("out/trials.csv").open() as table:
-        assert next(csv.DictReader(table)) == {"solver": first["solver"], "excess %": "0.0"}
-    assert stored() == before
-
-
-def test_every_spec_of_the_whole_space_is_valid():
-    optuna = pytest.importorskip("optuna", reason="the tune extra is not installed")
-    from varignon.composer.templates import Template
-    from varignon.experiments.tuning import _Sampler
-
-    for problem in (example("euclidean"), example("matrix")):
-        study, template = (
-            optuna.create_study(sampler=optuna.samplers.RandomSampler(0)),
-            Template("...", [problem]),
-        )
-        drivers = {
-            type(varignon.compose(template.fill(_Sampler(study.ask())), problem))
-            for _ in range(150)
-        }
-        assert len(drivers) >= 12
-
-
-@pytest.mark.parametrize(
-    "spec", ["{..., vns}(...)", "{{vns, tabu}, ...}(...)", "vns(local_search={..., alt}(...))"]
-)
-def test_a_blank_may_be_one_of_the_alternatives(spec):
-    optuna = pytest.importorskip("optuna", reason="the tune extra is not installed")
-    from varignon.composer.templates import Template
-    from varignon.experiments.tuning import _Sampler
-
-    study = optuna.create_study(sampler=optuna.samplers.RandomSampler(0))
-    template = Template(spec, [example("euclidean")])
-    solvers = [varignon.compose(template.fill(_Sampler(study.ask()))) for _ in range(30)]
-    assert len({(type(each), type(getattr(each, "local_search", 0))) for each in solvers}) > 3

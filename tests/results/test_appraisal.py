@@ -64,6 +64,54 @@ def test_today_may_break_the_limits():
         appraise(Problem.discrete([[0, 0]], 1), result)
 
 
+def test_a_today_that_is_exempt_from_capacities_comes_back_without_demands():
+    problem = Problem.discrete([[0, 0], [9, 0]], 2, capacities=1)
+    with pytest.warns(VarignonWarning, match="capacities"):
+        result = appraise(problem, evaluate(problem, [0, 1]), against=[0])
+    result.save("r.json")
+    assert (
+        varignon.load("r.json").today.customer_table().keys()
+        == result.today.customer_table().keys()
+    )
+
+
+def test_a_field_that_a_later_version_adds_to_a_what_if_is_passed_over():
+    problem = Problem.discrete([[0, 0], [9, 0]], 2)
+    record = to_record(appraise(problem, evaluate(problem, [0, 1])))
+    record["facilities"][0]["what_if"]["later"] = 1
+    Path("r.json").write_text(json.dumps(record))
+    assert varignon.load("r.json").facility_table()["closing_adds"] == [9, 9]
+
+
+@pytest.mark.parametrize("sites", [[0, 1], [0, 2]])
+def test_a_result_without_the_problems_fixed_facilities_is_refused(sites):
+    points = [[0, 0], [9, 0], [20, 0]]
+    result = evaluate(Problem.discrete(points, 2), sites)
+    with pytest.raises(InputError, match="fixed facilities"):
+        appraise(Problem.discrete(points, 2, fixed=[2]), result)
+
+
+@pytest.mark.parametrize("discrete", [False, True])
+def test_a_fixed_facility_on_the_globe_has_no_what_if(discrete):
+    make = Problem.discrete if discrete else Problem.continuous
+    problem = make([[45.1, 9.3], [44.7, 190.1]], 2, metric="great_circle", fixed=[[45.3, 189.7]])
+    closings = appraise(problem, solve(problem, "fast_interchange")).facility_table()[
+        "closing_adds"
+    ]
+    assert closings[0] is None
+    assert closings[1] > 0
+
+
+def test_what_ifs_that_would_take_long_are_left_out_with_a_note(monkeypatch):
+    problem = Problem.discrete([[0, 0], [9, 0], [20, 0]], 2)
+    result = evaluate(problem, [0, 1])
+    assert not appraise(problem, result).notes
+    monkeypatch.setattr("varignon.solving.appraisal._MOST_WORK", 1)
+    cut_short = appraise(problem, result)
+    assert cut_short.facility_table()["closing_adds"] == [9, None]
+    assert "Not every closing" in str(cut_short)
+
+
 @pytest.mark.parametrize("seed", [0, 1])
 @pytest.mark.parametrize("where", ["candidates", "matrix"])
 @pytest.mark.parametrize(

@@ -192,7 +192,8 @@ def _load(
 
 def _check_search(search: Search, showing: Showing) -> None:
     """Mistakes in options show before a large file is read."""
-    from ..solving.search import as_solver, check_limits
+    from ..solving.limits import check_limits
+    from ..solving.search import as_solver
 
     as_solver(search.solver)
     check_limits(

@@ -31,8 +31,12 @@ from .references import Reference, read_references
 Instances = Iterable[FilePath | Problem] | Mapping[str, FilePath | Problem]
 
 _ARRAYS_OF_MODELS = (
-    *("opening_costs", "capacities", "demands", "distance_limits"),
-    *("fixed_opening_costs", "fixed_capacities"),
+    "opening_costs",
+    "capacities",
+    "demands",
+    "distance_limits",
+    "fixed_opening_costs",
+    "fixed_capacities",
 )
 
 
@@ -77,6 +81,7 @@ class Case:
 
     @cached_property
     def payload(self) -> bytes:
+        """The problem as it is sent to a worker, which has no use for labels."""
         return bytes(cloudpickle.dumps(attrs.evolve(self.problem, customer_ids=None, names=None)))
 
 
@@ -95,7 +100,7 @@ def load_cases(
 ) -> list[Case]:
     """Each instance with each p. Without p: its own, a free one, or those of the references."""
     known = [] if references is None else read_references(references)
-    counts = [p] if isinstance(p, int) else list(dict.fromkeys([] if p is None else p))
+    counts = [] if p is None else list(dict.fromkeys(p if isinstance(p, Iterable) else [p]))
     cases = []
     for name, instance in _named(instances):
         problem, own_p = _load(instance, reading)
@@ -114,15 +119,23 @@ def load_cases(
             if found := own.get(count):
                 case = attrs.evolve(case, reference=found.cost, target=found.target)
             cases.append(case)
-    lacking = [f"{c.instance} p={c.problem.p or 'free'}" for c in cases if c.reference is None]
-    if known and lacking:
-        has_model = any(case.problem.features for case in cases if case.reference is None)
-        warn(
-            f"the best cost found stands in where no reference fits: {some(lacking)}"
-            + ". A reference must name the model, and is for sites unless its problem is continuous"
-            * has_model
-        )
+    if known and (lacking := [case for case in cases if case.reference is None]):
+        _warn_of_lack(lacking)
     return cases
+
+
+def case_in_words(instance: str, p: int | None) -> str:
+    return f"{instance} p={p or 'free'}"
+
+
+def _warn_of_lack(cases: Sequence[Case]) -> None:
+    names = some(case_in_words(case.instance, case.problem.p) for case in cases)
+    message = f"the best cost found stands in where no reference fits: {names}"
+    if any(case.problem.features for case in cases):
+        message += (
+            ". A reference must name the model, and is for sites unless its problem is continuous"
+        )
+    warn(message)
 
 
 def _warn_of_doubts(
@@ -163,6 +176,7 @@ def _named(instances: Instances) -> Iterator[tuple[str, FilePath | Problem]]:
         return
     is_one = isinstance(instances, str | os.PathLike | Problem) or is_frame(instances)
     given: Iterable[Any] = [instances] if is_one else instances
+    # Each counts once. A data frame has no hash, so it is known by its identity.
     listed = list({id(each) if is_frame(each) else each: each for each in given}.values())
     names = [
         Path(each).name if isinstance(each, str | os.PathLike) else f"problem {k}"

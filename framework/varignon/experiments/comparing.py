@@ -21,9 +21,20 @@ from .rendering import as_markdown, as_text
 from .scores import Scores
 
 _RUN_COLUMNS = (
-    *("instance", "p", "solver", "seed", "objective", "seconds", "iterations", "local_searches"),
-    *("stop", "status", "error", "key"),
+    "instance",
+    "p",
+    "solver",
+    "seed",
+    "objective",
+    "seconds",
+    "iterations",
+    "local_searches",
+    "stop",
+    "status",
+    "error",
+    "key",
 )
+_MOST_ERRORS = 10  # that the text of a report quotes
 
 
 class Experiment:
@@ -76,10 +87,14 @@ class Experiment:
         errors = dict.fromkeys(
             f"{run['solver']} failed: {run['error']}" for run in self.runs if run["error"]
         )
-        unfinished = [f"{self._missing} runs are still to be done."] * bool(self._missing)
-        others = [f"The folder holds {self._others} more runs, which are not in this report."]
-        remarks = [*list(errors)[:10], *unfinished, *others * (self._others > 0)]
-        return "\n".join([as_text(self._scores), *remarks])
+        lines = [as_text(self._scores), *list(errors)[:_MOST_ERRORS]]
+        if self._missing:
+            lines.append(f"{self._missing} runs are still to be done.")
+        if self._others > 0:
+            lines.append(
+                f"The folder holds {self._others} more runs, which are not in this report."
+            )
+        return "\n".join(lines)
 
 
 def compare(

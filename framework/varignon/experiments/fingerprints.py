@@ -87,10 +87,19 @@ class _Walk:
                 with suppress(ValueError):  # It is still empty.
                     yield from self.through(cell.cell_contents)
         elif inspect.isclass(thing):
-            members = [each for name, each in vars(thing).items() if not name.startswith("__")]
+            members = [each for name, each in vars(thing).items() if _counts(name, each, thing)]
             yield from self._each(*thing.__bases__, *(getattr(m, "fget", m) for m in members))
         else:
             yield from self._each(type(thing), getattr(thing, "__dict__", None))
+
+
+def _counts(name: str, member: object, cls: type) -> bool:
+    """Of the special members, only the methods that were written in the class, and not generated."""
+    if not name.startswith("__"):
+        return True
+    return (
+        inspect.isfunction(member) and member.__code__.co_qualname == f"{cls.__qualname__}.{name}"
+    )
 
 
 def _names(code: types.CodeType) -> Iterator[str]:

@@ -25,7 +25,11 @@ Watcher = Callable[[int, int], object]
 class Folder:
     def __init__(self, path: FilePath) -> None:
         self.path = Path(path)
-        self._earlier: dict[Solver, list[str]] = {}
+        self._runs = self.path / "runs"
+        self._earlier: dict[Solver, list[str]] = {}  # the stored specs that describe each solver
+
+    def _file_of(self, key: str) -> Path:
+        return self._runs / f"{key}.json"
 
     def manifest(self) -> Record:
         try:
@@ -50,13 +54,9 @@ class Folder:
         try:
             if (self.path / MANIFEST).exists():
                 self.manifest()
-            elif (
-                self.path.exists()
-                and not (self.path / "runs").is_dir()
-                and any(self.path.iterdir())
-            ):
+            elif self.path.exists() and not self._runs.is_dir() and any(self.path.iterdir()):
                 raise InputError(f"{self.path} holds other files; give --out a new or empty folder")
-            (self.path / "runs").mkdir(parents=True, exist_ok=True)
+            self._runs.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"cannot use the folder {self.path}: {error.strerror}") from None
 
@@ -84,18 +84,15 @@ class Folder:
     def load(self, key: str) -> Record | None:
         """A finished run. One that a failing disk has damaged counts as not yet run."""
         try:
-            record: Any = json.loads((self.path / "runs" / f"{key}.json").read_bytes())
+            record: Any = json.loads(self._file_of(key).read_bytes())
         except (OSError, ValueError):
             return None
-        return (
-            record
-            if isinstance(record, dict) and record.get("key") == key and "status" in record
-            else None
-        )
+        is_whole = isinstance(record, dict) and record.get("key") == key and "status" in record
+        return record if is_whole else None
 
     def key_of(self, job: Job) -> str:
         """Its own, unless it was run before its solver gained parameters that it leaves alone."""
-        if (self.path / "runs" / f"{job.key}.json").exists():
+        if self._file_of(job.key).exists():
             return job.key
         if job.solver not in self._earlier:
             self._earlier[job.solver] = [
@@ -106,7 +103,7 @@ class Folder:
     @cached_property
     def _specs(self) -> dict[str, ast.expr]:
         """Those of the runs that were stored when this command began."""
-        runs = filter(None, (self.load(path.stem) for path in self.path.glob("runs/*.json")))
+        runs = filter(None, (self.load(path.stem) for path in self._runs.glob("*.json")))
         trees = {}
         for spec in sorted({str(run.get("spec")) for run in runs}):
             with suppress(SpecError):
@@ -115,7 +112,7 @@ class Folder:
 
     def count(self) -> int:
         """How many runs are stored, of any plan."""
-        return len(list(self.path.glob("runs/*.json")))
+        return len(list(self._runs.glob("*.json")))
 
     def complete(self, jobs: Sequence[Job], pool: Pool, watcher: Watcher | None = None) -> None:
         """Run those of the jobs that are not stored, storing each as it finishes."""
@@ -130,6 +127,6 @@ class Folder:
                 "budget": job.budget,
                 **outcome,
             }
-            write_atomically(self.path / "runs" / f"{job.key}.json", to_json(record))
+            write_atomically(self._file_of(job.key), to_json(record))
             if watcher:
                 watcher(done, len(distinct))

@@ -16,7 +16,8 @@ from ..composer.grids import grid
 from ..composer.templates import Template
 from ..composer.writing import lasting_spec, to_spec
 from ..errors import InputError, SpecError
-from ..solving.search import as_solver, check_limits, solve
+from ..solving.limits import check_limits
+from ..solving.search import as_solver, solve
 from .cases import Case
 from .fingerprints import code_digest
 from .shipping import unpack_plugins
@@ -24,14 +25,27 @@ from .shipping import unpack_plugins
 Record = dict[str, Any]
 Solvers = Iterable[str | object] | Mapping[str, str | object]
 
+# The fields of a result that a run's record keeps.
+_KEPT = (
+    "objective",
+    "lower_bound",
+    "stop",
+    "iterations",
+    "local_searches",
+    "seconds",
+    "trace",
+    "components",
+    "version",
+)
+
 
 @attrs.frozen(kw_only=True, eq=False)
 class Solver:
     label: str  # as the user wrote or named it
     component: object
     spec: str  # written out
-    code: str
-    payload: bytes
+    code: str  # a digest of the strangers' code in it
+    payload: bytes  # what is sent to a worker
 
     @classmethod
     def of(cls, solver: object, cases: Sequence[Case], label: str | None = None) -> "Solver":
@@ -61,7 +75,9 @@ def expand_solvers(solvers: Solvers, cases: Sequence[Case]) -> list[Solver]:
     if isinstance(solvers, Mapping):
         listed = [Solver.of(given, cases, str(label)) for label, given in solvers.items()]
     else:
-        given = [solvers] if isinstance(solvers, str) else solvers
+        given = (
+            [solvers] if isinstance(solvers, str) or not isinstance(solvers, Iterable) else solvers
+        )
         listed = [Solver.of(each, cases) for one in given for each in _expanded(one, cases)]
     expanded = {solver.label: solver for solver in listed}
     if not expanded:
@@ -122,22 +138,10 @@ def perform(
         return failure(f"{type(error).__name__}: {error}") | {"traceback": traceback.format_exc()}
     if result.stop == "interrupted":
         raise KeyboardInterrupt
-    kept = (
-        "objective",
-        "lower_bound",
-        "stop",
-        "iterations",
-        "local_searches",
-        "seconds",
-        "trace",
-        "components",
-        "version",
-    )
     facilities = result.locations if result.sites is None else result.sites
     assert facilities is not None
-    return {"status": "done", "error": None, "facilities": facilities.tolist()} | {
-        name: getattr(result, name) for name in kept
-    }
+    kept = {name: getattr(result, name) for name in _KEPT}
+    return {"status": "done", "error": None, "facilities": facilities.tolist()} | kept
 
 
 def failure(message: str) -> Record:

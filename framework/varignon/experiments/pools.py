@@ -10,14 +10,15 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from typing import Any, Protocol
 
-from ..errors import InputError, warn
+from ..errors import InputError, imported, warn
 from ..problems import arrays
-from ..solving.search import available_cores
+from ..solving.limits import available_cores
 from ..version import VERSION
 from .jobs import Job, Record, failure, perform
 from .shipping import pack_plugins
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_TO_CONNECT = 10  # seconds that a scheduler may take to answer
 
 
 class Pool(Protocol):
@@ -101,15 +102,10 @@ class DaskPool:
     """Problems and plugins are tasks of the graph, so Dask restores them if a worker is lost."""
 
     def __init__(self, address: str) -> None:
-        try:
-            import distributed
-        except ImportError:
-            raise InputError(
-                "--scheduler needs Dask: install Varignon with its `dask` extra"
-            ) from None
+        distributed = imported("distributed", "--scheduler", extra="dask")
         _require_certificates(address)
         try:
-            self._client = distributed.Client(address, timeout=10, set_as_default=False)
+            self._client = distributed.Client(address, timeout=_TO_CONNECT, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"cannot reach the Dask scheduler at {address}: {error}") from None
         if not self._client.nthreads():

@@ -68,11 +68,12 @@ class Reference:
 
     def _has_model_of(self, problem: Problem) -> bool:
         features = problem.features - _IN_OWN_COLUMNS
+        has_radius = math.isclose(self.radius, problem.radius, rel_tol=HIT)
         if not math.isclose(self.rate, problem.rate, rel_tol=HIT):
             return False
         if self.model in _MODELS:
             is_alike = features == _MODELS[self.model] and not problem.is_weighted_centre
-            return is_alike and math.isclose(self.radius, problem.radius, rel_tol=HIT)
+            return is_alike and has_radius
         try:
             spec = to_spec(part_of_kind(self.model, Objective, "model"))
         except SpecError as error:
@@ -81,9 +82,7 @@ class Reference:
                 f"a reference's model is one of {names}, or an objective: {error}"
             ) from None
         is_alike = len(features) == 1 and spec == to_spec(problem.objective)
-        return is_alike and (
-            problem.form is Form.UNCOVERED or math.isclose(self.radius, problem.radius, rel_tol=HIT)
-        )
+        return is_alike and (has_radius or problem.form is Form.UNCOVERED)  # Its spec has that.
 
 
 def _path(name: str) -> PurePosixPath:
@@ -98,6 +97,8 @@ def read_references(path: FilePath) -> list[Reference]:
     file, _, best = (table.named(name, "references") for name in ("file", "p", "best"))
     costs = read_amounts(table, best, "number", decimal=".")
     counts, radii, rates = (_numbers(table, name) for name in ("p", "radius", "rate"))
+    if fractions := [count for count in counts.values() if not count.is_integer()]:
+        raise InputError(f"a reference's p must be a whole number, not {fractions[0]:g}")
     kinds, roundings, metrics, models = (
         [""] * len(table) if (column := table.lookup(name)) is None else table.texts(column)
         for name in ("problem", "rounding", "metric", "model")

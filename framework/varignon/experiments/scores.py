@@ -11,12 +11,15 @@ import numpy as np
 
 from ..kernels.runtime import Floats
 from ..tables.matching import some
+from .cases import case_in_words
 from .jobs import Record
 from .labels import short_labels
 from .references import HIT
 
 Table = dict[str, list[Any]]
 CaseName = tuple[str, int | None]  # p is None where it is free
+
+_TIE_DECIMALS = 7  # gaps that agree to so many are equal, so that rounding breaks no tie
 
 
 def _table(rows: Sequence[Record]) -> Table:
@@ -46,18 +49,19 @@ class Scores:
         self._solved = {case for case, _ in self.runs}
         self.reference: dict[CaseName, float] = {}
         self.target: dict[CaseName, float] = {}
-        self._found: dict[CaseName, float] = {}
-        self.weight_to_cover: dict[CaseName, float] = {
-            (c["instance"], c["p"]): c["weight_to_cover"] for c in cases if c.get("weight_to_cover")
-        }
+        self._best_found: dict[CaseName, float] = {}
+        self.weight_to_cover: dict[CaseName, float] = {}
         for case in cases:
-            name = case["instance"], case["p"]
-            found = self._found[name] = min(
-                (run["objective"] for solver in self.solvers for run in self.runs[name, solver]),
-                default=math.inf,
-            )
-            self.reference[name] = found if case["reference"] is None else case["reference"]
-            self.target[name] = found * (1 + HIT) if case["target"] is None else case["target"]
+            self._add_case(case)
+
+    def _add_case(self, case: Record) -> None:
+        name = case["instance"], case["p"]
+        costs = (run["objective"] for solver in self.solvers for run in self.runs[name, solver])
+        found = self._best_found[name] = min(costs, default=math.inf)
+        self.reference[name] = found if case["reference"] is None else case["reference"]
+        self.target[name] = found * (1 + HIT) if case["target"] is None else case["target"]
+        if case.get("weight_to_cover"):
+            self.weight_to_cover[name] = case["weight_to_cover"]
 
     def base(self, case: CaseName) -> float:
         """What a gap is a share of: the reference or, under coverage, the weight that it covers."""
@@ -113,23 +117,25 @@ class Scores:
     def remarks(self) -> list[str]:
         """What a reader of the tables must know."""
         limits = (f"{name.replace('_', ' ')} = {value:g}" for name, value in self._budget.items())
-        beaten = [
-            f"{case[0]} p={case[1] or 'free'}"
-            for case in self.reference
-            if self._found[case] < 2 * self.reference[case] - self.target[case]
-        ]
-        versions = ", ".join(
-            f"{count} from {name}" for name, count in sorted(self._versions.items())
-        )
-        mixed = f"The runs come from different versions of Varignon, which may differ in speed and results: {versions}."
-        covering = "Under coverage, a gap is a share of the weight that the reference covers."
-        return [
-            f"Budget of each run: {', '.join(limits)}. Seeds: {len(self._seeds)}.",
-            *[f"Below the given reference: {some(beaten)}."] * bool(beaten),
-            *[covering] * bool(self.weight_to_cover),
-            *[mixed] * (len(self._versions) > 1),
-            self.friedman,
-        ]
+        remarks = [f"Budget of each run: {', '.join(limits)}. Seeds: {len(self._seeds)}."]
+        if beaten := [case_in_words(*case) for case in self.reference if self._is_beaten(case)]:
+            remarks.append(f"Below the given reference: {some(beaten)}.")
+        if self.weight_to_cover:
+            remarks.append(
+                "Under coverage, a gap is a share of the weight that the reference covers."
+            )
+        if len(self._versions) > 1:
+            counts = (f"{count} from {name}" for name, count in sorted(self._versions.items()))
+            remarks.append(
+                "The runs come from different versions of Varignon, which may differ in speed and "
+                f"results: {', '.join(counts)}."
+            )
+        return [*remarks, self.friedman]
+
+    def _is_beaten(self, case: CaseName) -> bool:
+        """Whether a run is further below the reference than its printed digits can explain."""
+        leeway = self.target[case] - self.reference[case]
+        return self._best_found[case] < self.reference[case] - leeway
 
     @cached_property
     def compared(self) -> list[str]:
@@ -151,17 +157,19 @@ class Scores:
 
     @cached_property
     def mean_gaps(self) -> Floats:
-        """A row for each of those cases. Rounding noise does not break ties."""
+        """A row for each of those cases, and a column for each of those solvers."""
         gaps = [
             [self._row([case], solver)["mean gap %"] for solver in self.compared]
             for case in self.finished_by_all
         ]
-        return np.array(gaps, np.float64).reshape(len(gaps), len(self.compared)).round(7)
+        shape = len(gaps), len(self.compared)
+        return np.array(gaps, np.float64).reshape(shape).round(_TIE_DECIMALS)
 
     @cached_property
     def summary(self) -> Table:
         """A row for each solver, the best mean rank first; those with failed runs come last."""
         gaps = self.mean_gaps
+        # Solvers that are level share the mean of their ranks.
         below = (gaps[:, None] < gaps[..., None]).sum(axis=2)
         level = (gaps[:, None] == gaps[..., None]).sum(axis=2)
         ranks = dict(zip(self.compared, map(_mean, (below + (level + 1) / 2).T), strict=True))
@@ -194,7 +202,7 @@ class Scores:
             if solver in self.compared
         ]
         for a, b in itertools.combinations(order if len(gaps) > 1 else [], 2):
-            difference = np.round(gaps[:, a] - gaps[:, b], 7)
+            difference = np.round(gaps[:, a] - gaps[:, b], _TIE_DECIMALS)
             rows.append(
                 {
                     "solver": self.compared[a],
@@ -206,9 +214,8 @@ class Scores:
             )
         corrected = 0.0
         for rank, row in enumerate(sorted(rows, key=lambda row: row["Wilcoxon p"])):
-            row["Holm p"] = corrected = max(
-                corrected, min(1.0, (len(rows) - rank) * row["Wilcoxon p"])
-            )
+            corrected = max(corrected, (len(rows) - rank) * row["Wilcoxon p"])
+            row["Holm p"] = min(1.0, corrected)
         return _table(rows)
 
 

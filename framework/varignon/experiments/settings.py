@@ -12,27 +12,19 @@ from ..files.text import decode, read_bytes
 from ..tables.options import SWITCHES, TEXTS
 
 _LISTS = {"instances": str, "holdout": str, "plugins": str, "solvers": str, "p": int}
-_PATHS = ("instances", "holdout", "plugins", "out", "references", "candidates", "fixed", "join")
+_FILES_OF_READ = ("candidates", "fixed", "costs", "flows", "join")
+_PATHS = ("instances", "holdout", "plugins", "out", "references", *_FILES_OF_READ)
 _TYPES: dict[str, Any] = (
-    dict.fromkeys(
-        (
-            *_PATHS,
-            "solver",
-            "scheduler",
-            "metric",
-            "rounding",
-            "objective",
-            "format",
-            *TEXTS,
-        ),
-        str,
-    )
+    dict.fromkeys((*_PATHS, *TEXTS), str)
+    | dict.fromkeys(("solver", "scheduler", "metric", "rounding", "objective", "format"), str)
     | dict.fromkeys(("seeds", "iterations", "local_searches", "patience", "workers", "trials"), int)
     | dict.fromkeys(("discrete", "split", *SWITCHES), bool)
     | dict.fromkeys(("time", "rate", "max_distance"), int | float)
     | dict.fromkeys(("opening_cost", "capacity"), int | float | str)
+    | {"crs": int | str}
     | _LISTS
 )
+_IN_WORDS = {str: "text", int: "whole numbers", bool: "true or false", int | float: "a number"}
 _OF_ONE_COMMAND = {"solvers", "solver", "trials", "holdout"}
 
 
@@ -48,17 +40,22 @@ def read_settings(path: Path, own_keys: Collection[str]) -> dict[str, Any]:
             raise InputError(
                 f"{path.name} has the unknown key {key}.{suggestion(key, known)} The keys: {', '.join(known)}"
             )
-        is_named, is_list = key == "solvers" and isinstance(value, dict), isinstance(value, list)
-        values = value if is_list and key in (*_LISTS, "seeds") else [value]
-        values = list(value.values()) if is_named else values
-        if not all(isinstance(each, _TYPES[key]) for each in values):
-            kind = {str: "text", int: "whole numbers", bool: "true or false"}.get(
-                _TYPES[key], "a number"
-            )
-            raise InputError(f"{path.name}: {key} takes {kind}, not {value!r}")
-        values = [path.parent / each for each in values] if key in _PATHS else values
-        if not is_named:
-            settings[key] = values if key in _LISTS or is_list else values[0]
+        settings[key] = _setting(key, value, path)
     for plugin in settings.pop("plugins", []):
         register(plugin)
     return settings
+
+
+def _setting(key: str, value: Any, path: Path) -> Any:
+    """Checked for its type. Where a list is wanted, one value will do."""
+    is_named = key == "solvers" and isinstance(value, dict)
+    is_list = isinstance(value, list) and key in (*_LISTS, "seeds")
+    values = list(value.values()) if is_named else value if is_list else [value]
+    if not all(isinstance(each, _TYPES[key]) for each in values):
+        kind = _IN_WORDS.get(_TYPES[key], "a number or text")
+        raise InputError(f"{path.name}: {key} takes {kind}, not {value!r}")
+    if is_named:
+        return value
+    if key in _PATHS:
+        values = [path.parent / each for each in values]
+    return values if is_list or key in _LISTS else values[0]

@@ -8,7 +8,7 @@ import cloudpickle
 
 from ..composer.registry import registry
 
-_received: set[bytes] = set()
+_received: set[bytes] = set()  # the package that this worker unpacked last, if any
 
 
 def pack_plugins() -> bytes:

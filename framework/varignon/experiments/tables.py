@@ -13,6 +13,7 @@ from .scores import CaseName, Scores, Table
 _WORDS = ("instance", "source", "solver", "against", "label")  # the columns that hold no numbers
 _GAP_DECIMALS = 3
 _COST_DIGITS = 7  # enough to show the least gap that is printed
+_LONGEST_TEXT = 10_000  # characters of a cell, which may hold a whole spec
 
 
 class Best(str):
@@ -78,7 +79,7 @@ def _columns(table: Table, labels: Mapping[str, str]) -> list[Column]:
             return "free" if heading == "p" else "-"
         if not isinstance(value, float):
             text = labels.get(value, value) if heading in ("solver", "against") else value
-            return one_line(str(text), 10_000)
+            return one_line(str(text), _LONGEST_TEXT)
         if heading.endswith(" p"):
             return f"{value:.3g}"
         return _fixed(value, 4 if "gap" in heading else 2)
@@ -134,4 +135,4 @@ def _decimals(cost: float) -> int:
 
 
 def _fixed(value: float, decimals: int) -> str:
-    return f"{round(float(value), decimals) + 0.0:.{decimals}f}"  # Adding 0.0 makes -0.0 into 0.0.
+    return f"{float(value):z.{decimals}f}"

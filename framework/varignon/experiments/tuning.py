@@ -17,6 +17,7 @@ from ..errors import InputError, SpecError, imported
 from ..problems import arrays
 from ..results.atomic import FilePath, write_atomically
 from ..results.exports import to_csv
+from ..tables.frames import is_frame
 from .cases import Case, Instances, load_cases
 from .comparing import Experiment, list_seeds, make_jobs
 from .folder import Folder, Watcher
@@ -24,7 +25,10 @@ from .jobs import Job, Solver, equal_budget, expand_solvers
 from .pools import open_pool
 
 _BASELINE = "auto"
-_HELD_OUT_SEEDS = 3
+_HELD_OUT_SEEDS = 3  # at least
+_HELD_OUT_EVERY = 3  # instances or values of p, counted from the last
+_WIDE_RANGE = 8  # the ratio of a range's ends from which it is sampled on a log scale
+_LEAST_COST = 1e-300  # stands in for 0, which has no logarithm
 
 
 @attrs.frozen(kw_only=True)
@@ -41,6 +45,8 @@ class Tuning:
 
 @attrs.frozen
 class _Sampler:
+    """Fills a template's blanks with what one of Optuna's trials suggests."""
+
     trial: Any
     tunes = True
 
@@ -51,7 +57,7 @@ class _Sampler:
     def number(self, path: str, low: float, high: float, *, whole: bool) -> float:
         suggest = self.trial.suggest_int if whole else self.trial.suggest_float
         low, high = (math.ceil(low), math.floor(high)) if whole else (low, high)
-        return float(suggest(path, low, high, log=0 < 8 * low <= high))
+        return float(suggest(path, low, high, log=0 < _WIDE_RANGE * low <= high))
 
 
 def tune(
@@ -85,9 +91,10 @@ def tune(
             "the spec has nothing to tune; leave a blank with ... or {a, b}, as in vns(...)"
         )
     numbers, training = list_seeds(seeds), load_cases(instances, p, references, reading)
-    training, held_out = (
-        (training, load_cases(holdout, p, references, reading)) if holdout else _split(training)
-    )
+    if holdout is not None and (is_frame(holdout) or holdout):
+        held_out = load_cases(holdout, p, references, reading)
+    else:
+        training, held_out = _split(training)
     if {case.digest for case in training} & {case.digest for case in held_out}:
         raise InputError("an instance that is held out is among those for tuning too")
     template, folder = Template(solver, [case.problem for case in training + held_out]), Folder(out)
@@ -108,7 +115,8 @@ def tune(
         winner, least = min(tried, key=lambda each: each[1])
         if least == math.inf:
             raise InputError(f"every trial failed; their errors are in {folder.path / 'runs'}")
-        numbers += range(max(numbers) + 1, max(numbers) + 1 + _HELD_OUT_SEEDS - len(numbers))
+        while len(numbers) < _HELD_OUT_SEEDS:
+            numbers.append(max(numbers) + 1)
         jobs = make_jobs(held_out, expand_solvers([winner, _BASELINE], held_out), numbers, budget)
         folder.plan(jobs)
         folder.complete(jobs, pool)
@@ -131,7 +139,7 @@ def _score(jobs: Sequence[Job], folder: Folder) -> float:
 
 
 def _logarithm(amount: float) -> float:
-    return math.log(max(amount, 0) + 1e-300)
+    return math.log(max(amount, 0) + _LEAST_COST)
 
 
 def _excesses(tried: Sequence[tuple[str, float]]) -> tuple[tuple[str, float | None], ...]:
@@ -169,11 +177,10 @@ def _new_study() -> Any:
 
 def _split(cases: list[Case]) -> tuple[list[Case], list[Case]]:
     names = list(dict.fromkeys(case.instance for case in cases))
-    held_out = (
-        [case for case in cases if case.instance in names[::-3]]
-        if len(names) > 1
-        else cases[::-3][::-1]
-    )
+    if len(names) > 1:
+        held_out = [case for case in cases if case.instance in names[::-_HELD_OUT_EVERY]]
+    else:
+        held_out = [case for case in cases if case in cases[::-_HELD_OUT_EVERY]]
     if len(held_out) == len(cases):
         raise InputError(
             "tuning needs something to hold out: give two instances, two values of p, or --holdout"

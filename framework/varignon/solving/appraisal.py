@@ -18,6 +18,7 @@ from ..results.result import Result
 from ..results.tables import labels_of
 from ..tables.matching import some
 from .assigning import assignment_in, search_assignment
+from .outcome import site_id
 from .studies import evaluate
 
 _MOST_WORK = 5e9  # for the closings, and again for the replacements: some seconds
@@ -73,29 +74,59 @@ def beside(result: Result, today: Result | None) -> Result:
 
 
 def with_alternatives(problem: Problem, result: Result) -> Result:
-    problem, given = resolve_places(problem, result, "given")
-    places = without_fixed(given, problem)
-    solution = Solution(attrs.evolve(problem, p=len(problem.fixed) + len(places)), places)
-    if (assignment := assignment_in(result, given, problem)) is not None:
-        solution.assign(np.arange(problem.n), assignment)
-    meter, alternatives = solution.state.meter, list[Alternative | None]([None] * len(solution))
-    limit, is_complete = meter.work + _MOST_WORK, True
-    for facility in solution.movable:
-        if is_complete := meter.work < limit:
-            alternatives[facility] = Alternative(_added(solution, facility, None))
-    if problem.is_discrete and is_complete and solution.movable:
-        limit = meter.work + _MOST_WORK
-        shortlists = _shortlists(solution, limit)
-        for facility, sites in zip(solution.movable, shortlists, strict=False):
-            if meter.work < limit:
-                alternatives[facility] = _replaced(
-                    solution, facility, sites, alternatives[facility]
-                )
-        is_complete = meter.work < limit
+    """The result with the price of closing each facility and, on sites, of its best replacement."""
+    solution = _solution_of(problem, result)
+    alternatives = _closings(solution)
+    is_complete = len(alternatives) == len(solution.movable)
+    if is_complete and problem.is_discrete and alternatives:
+        replaced = _with_replacements(solution, alternatives)
+        is_complete = len(replaced) == len(alternatives)
+        alternatives |= replaced
     solution.problem.check()
     note = "Not every closing and replacement was priced, since that would take long."
-    notes = (*result.notes, *[note] * (not is_complete))
-    return attrs.evolve(result, alternatives=tuple(alternatives), notes=notes)
+    return attrs.evolve(
+        result,
+        alternatives=tuple(map(alternatives.get, range(len(solution)))),
+        notes=result.notes if is_complete else (*result.notes, note),
+    )
+
+
+def _solution_of(problem: Problem, result: Result) -> Solution:
+    """With the facilities numbered as in the result."""
+    problem, given = resolve_places(problem, result, "given")
+    places, fixed = without_fixed(given, problem), len(problem.fixed)
+    if result.problem["fixed"] < fixed or fixed + len(places) != len(given):
+        raise InputError(
+            "the result lacks this problem's fixed facilities; evaluate it there first"
+        )
+    solution = Solution(attrs.evolve(problem, p=len(given)), places)
+    if (assignment := assignment_in(result, given, problem)) is not None:
+        solution.assign(np.arange(problem.n), assignment)
+    return solution
+
+
+def _closings(solution: Solution) -> dict[int, Alternative]:
+    """Of as many of the movable facilities as the work allows."""
+    meter = solution.state.meter
+    limit = meter.work + _MOST_WORK
+    return {
+        facility: Alternative(_added(solution, facility, None))
+        for facility in solution.movable
+        if meter.work < limit
+    }
+
+
+def _with_replacements(
+    solution: Solution, closings: dict[int, Alternative]
+) -> dict[int, Alternative]:
+    """Likewise."""
+    meter = solution.state.meter
+    limit = meter.work + _MOST_WORK
+    return {
+        facility: _replaced(solution, facility, sites, closings[facility])
+        for facility, sites in zip(solution.movable, _shortlists(solution, limit), strict=False)
+        if meter.work < limit
+    }
 
 
 def _added(
@@ -112,7 +143,7 @@ def _added(
             solution.move(facility, place)
             solution.reassign()
         if solution.problem.is_single_source:
-            search_assignment(solution, min(_MOST_SHARE, 1 / count) * is_thorough)
+            search_assignment(solution, min(_MOST_SHARE, 1 / count) if is_thorough else 0)
         return solution.objective - before if solution.is_feasible else math.inf
 
 
@@ -125,32 +156,30 @@ def _shortlists(solution: Solution, limit: float) -> list[Ints]:
         length = _SHORTLIST
         loads = np.bincount(solution.assignment, problem.demands, len(solution))[solution.movable]
         spare = problem.capacities[solution.sites].sum() - problem.demands.sum()
+        # A site must hold the facility's load, or at least what the others have no room for.
         needed = np.minimum(loads, problem.capacities[solution.sites[solution.movable]] - spare)
     sites, prices = np.empty((0, count), np.int64), np.empty((0, count))
     for first in range(0, len(vacant), step):
         if solution.state.meter.work >= limit:
             return []
-        some = vacant[first : first + step]
-        found = solution.price_swaps(some, solution.movable)
+        batch = vacant[first : first + step]
+        found = solution.price_swaps(batch, solution.movable)
         if problem.capacities is not None:
-            found[problem.capacities[some, None] < needed] = math.inf
+            found[problem.capacities[batch, None] < needed] = math.inf
         prices = np.vstack([prices, found])
-        sites = np.vstack([sites, np.broadcast_to(some[:, None], found.shape)])
+        sites = np.vstack([sites, np.broadcast_to(batch[:, None], found.shape)])
         best = np.argsort(prices, axis=0, kind="stable")[:length]
         sites, prices = np.take_along_axis(sites, best, 0), np.take_along_axis(prices, best, 0)
     return list(sites.T)
 
 
-def _replaced(
-    solution: Solution, facility: int, sites: Ints, known: Alternative | None
-) -> Alternative | None:
-    if known is None or not len(sites):
+def _replaced(solution: Solution, facility: int, sites: Ints, known: Alternative) -> Alternative:
+    if not len(sites):
         return known
     site = min(sites.tolist(), key=lambda site: _added(solution, facility, site, is_thorough=False))
     added = _added(solution, facility, site)
     if added == math.inf:
         return attrs.evolve(known, replacement_adds=added)
-    ids, names = solution.problem.site_ids, site_names(solution.problem)
-    label = ids[site] if ids else str(site + 1)
+    label, names = site_id(solution.problem, site), site_names(solution.problem)
     name = names[site] if names else None
     return attrs.evolve(known, replacement=label, replacement_name=name, replacement_adds=added)

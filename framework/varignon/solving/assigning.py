@@ -13,6 +13,7 @@ from ..kernels import Floats, Ints, is_better
 from ..model.instance import Instance, Place
 from ..model.solution import Solution
 from ..results.result import Result
+from .usage import by_facility
 
 _ASSIGNER = "varignon.by_packing(lumpy=varignon.cluster_cover, fluid=varignon.relax_and_round)"
 _SHARE = 0.3  # of the default budget, since the places are given
@@ -45,7 +46,10 @@ def try_assignment(solution: Solution, assignment: Ints) -> None:
 
 
 def assign_best(solution: Solution, given: object, own: Ints | None) -> None:
-    """Search for the best assignment, unless `given` is a result that was found for these very data."""
+    """Search for the best assignment, unless `given` is a result that was found for these very data.
+
+    `own` is the assignment that came with it, if any.
+    """
     problem = solution.problem
     if own is not None:
         solution.assign(np.arange(problem.n), own)
@@ -64,7 +68,7 @@ def search_assignment(solution: Solution, share: float) -> None:
     if share and relaxed.is_feasible and is_better(relaxed.cost, solution.cost):
         frozen = Solution(_with_all_fixed(solution))
         try_assignment(frozen, solution.assignment)
-        budget = Budget.default(problem).split(share)[0]
+        (budget,) = Budget.default(problem).split(share)
         with closing(Monitor(compose)) as monitor:
             Run(frozen.problem, budget, monitor, np.random.default_rng(0)).solve(_ASSIGNER, frozen)
         try_assignment(solution, frozen.assignment)
@@ -73,11 +77,8 @@ def search_assignment(solution: Solution, share: float) -> None:
 def _capacities(solution: Solution) -> Floats:
     problem = solution.problem
     assert problem.capacities is not None
-    if problem.fixed_capacities is None:
-        return problem.capacities[solution.sites]
-    return np.append(
-        problem.fixed_capacities, np.full(len(solution.movable), problem.capacities[0])
-    )
+    sites = solution.sites if problem.is_discrete else None
+    return by_facility(problem.capacities, problem.fixed_capacities, sites, len(solution))
 
 
 def _is_from(result: Result, solution: Solution) -> bool:

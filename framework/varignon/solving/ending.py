@@ -1,6 +1,7 @@
 """From a run's best solution to the one that is handed over."""
 
 import math
+from contextlib import closing
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..model.solution import Solution
 
 POLISH_SHARE = 0.03  # of a run's time or work, for shortening distances where the objective is flat
 _LEAST_POLISH = 5e7  # work, which small problems never use up
+_SHORTEST_POLISH = 0.05  # seconds, likewise
 _POLISHER = "varignon.chain([varignon.alt, varignon.fast_interchange], repeat=True)"
 
 
@@ -22,10 +24,10 @@ def is_flat(problem: Instance) -> bool:
     return problem.form in (Form.GREATEST, Form.UNCOVERED, Form.COUNT)
 
 
-def conclude(run: Run, solution: Solution, seconds: float) -> None:
+def conclude(run: Run, solution: Solution, deadline: float) -> None:
     """Make the solution the run's best, with every customer where it belongs and no facility to spare.
 
-    `seconds` is when the time is up, on the run's clock.
+    `deadline` is when the time is up, on the run's clock.
     """
     assert run.best is not None
     solution.restore(run.best)
@@ -37,9 +39,10 @@ def conclude(run: Run, solution: Solution, seconds: float) -> None:
     _separate(solution)
     solution.reassign()
     if solution.problem.has_parking:
-        _check_slots(run, solution)
+        _park_idle(solution)
+        _note_lack_of_slots(run, solution)
     if is_flat(solution.problem) and solution.is_feasible and run.reason != "interrupted":
-        _shorten_distances(run, solution, seconds)
+        _shorten_distances(run, solution, deadline)
 
 
 def _separate(solution: Solution) -> None:
@@ -52,13 +55,15 @@ def _separate(solution: Solution) -> None:
         solution.reassign()
 
 
-def _check_slots(run: Run, solution: Solution) -> None:
-    """Park the facilities that serve nobody, and say so if there were too few to choose from."""
-    problem, parking = solution.problem, solution.state.tariff.parking
+def _park_idle(solution: Solution) -> None:
     is_idle = np.bincount(solution.shares[1], minlength=len(solution)) == 0
     for facility in np.flatnonzero(is_idle).tolist():
         if facility in solution.movable:
-            solution.move(facility, parking)
+            solution.move(facility, solution.state.tariff.parking)
+
+
+def _note_lack_of_slots(run: Run, solution: Solution) -> None:
+    problem, parking = solution.problem, solution.state.tariff.parking
     is_full = parking not in solution.sites and problem.p < problem.site_count - 1
     if is_full and problem.form is Form.SUM and not run.is_proven:
         run.note(
@@ -67,7 +72,7 @@ def _check_slots(run: Run, solution: Solution) -> None:
         )
 
 
-def _shorten_distances(run: Run, solution: Solution, seconds: float) -> None:
+def _shorten_distances(run: Run, solution: Solution, deadline: float) -> None:
     """Lower the sum of distances, as a median in which nobody may get further than the objective allows."""
     problem, before = solution.problem, solution.objective
     is_open = solution.sites != solution.state.tariff.parking
@@ -77,14 +82,8 @@ def _shorten_distances(run: Run, solution: Solution, seconds: float) -> None:
     polished = Solution(median, solution.places[is_open][len(problem.fixed) :])
     if problem.is_single_source:
         polished.assign(np.arange(problem.n), (np.cumsum(is_open) - 1)[solution.assignment])
-    clock, total = run.monitor.clock, polished.cost
-    budget = Budget(work=max(_LEAST_POLISH, POLISH_SHARE * run.work))
-    if seconds < math.inf:
-        budget = Budget(time=min(seconds - clock.now(), max(POLISH_SHARE * seconds, 0.05)))
-    monitor = Monitor(compose)
-    monitor.clock = clock
-    Run(median, budget, monitor, np.random.default_rng(0)).improve(_POLISHER, polished)
-    monitor.close()
+    total = polished.cost
+    _polish(polished, run, deadline)
     if not is_better(polished.cost, total):
         return
     places = solution.places
@@ -100,16 +99,29 @@ def _shorten_distances(run: Run, solution: Solution, seconds: float) -> None:
             )
 
 
+def _polish(solution: Solution, run: Run, deadline: float) -> None:
+    """In a run of its own, since the first is spent, but by the same clock."""
+    clock = run.monitor.clock
+    budget = Budget(work=max(_LEAST_POLISH, POLISH_SHARE * run.work))
+    if deadline < math.inf:
+        wanted = max(POLISH_SHARE * deadline, _SHORTEST_POLISH)
+        budget = Budget(time=min(deadline - clock.now(), wanted))
+    with closing(Monitor(compose)) as monitor:
+        monitor.clock = clock
+        Run(solution.problem, budget, monitor, np.random.default_rng(0)).improve(
+            _POLISHER, solution
+        )
+
+
 def _limits(solution: Solution) -> Floats:
     """How far each customer may be from its facility."""
-    problem = solution.problem
+    problem, state = solution.problem, solution.state
     if problem.form is Form.COUNT:
         return np.full(problem.n, problem.radius)
+    present = state.distance[state.space.number]
     if problem.form is Form.UNCOVERED:
-        distances = solution.state.distance[solution.state.space.number]
-        is_covered = (distances <= solution.state.tariff.radius) & (problem.weights > 0)
+        is_covered = (present <= state.tariff.radius) & (problem.weights > 0)
         return np.where(is_covered, problem.radius, np.inf)
-    rates = solution.state.tariff.rate[solution.state.space.number]
-    present = solution.state.distance[solution.state.space.number]
+    rates = state.tariff.rate[state.space.number]
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(rates > 0, np.maximum(solution.objective / rates, present), np.inf)

@@ -12,7 +12,7 @@ from ..model.solution import Solution
 from ..problems.feasibility import customers_named, distance_in_words
 from ..results.result import Customers, Result
 from ..version import VERSION
-from .usage import Pieces, checked_usage
+from .usage import Pieces, by_facility, checked_usage
 
 
 def result_of(solution: Solution, posed: Instance | None = None, **record: Any) -> Result:
@@ -24,35 +24,33 @@ def result_of(solution: Solution, posed: Instance | None = None, **record: Any) 
     posed = posed or problem
     is_open = solution.sites != solution.state.tariff.parking
     is_open[0] |= not is_open.any()  # Whoever it leaves unreached is reported below.
+    p = int(is_open.sum())
     sites = solution.sites[is_open] if problem.is_discrete else None
     locations = None if problem.sites is None else solution.locations[is_open]
     pieces = _pieces(solution, is_open)
     assignment, distances, farthest = pieces.by_customer()
-    _refuse_unreached(problem, farthest, int(is_open.sum()))
-    usage = checked_usage(posed, pieces, sites, int(is_open.sum()))
-    opening_costs = _opening_costs(problem, sites, int(is_open.sum()))
+    _refuse_unreached(problem, farthest, p)
+    usage = checked_usage(posed, pieces, sites, p)
+    opening_costs = _opening_costs(problem, sites, p)
     opening_cost = 0.0 if opening_costs is None else float(opening_costs.sum())
     objective = problem.value_at(distances) + opening_cost
     with np.errstate(invalid="ignore"):  # Under `coverage`, a customer may have no route at all.
         transport = np.sum(problem.weights * distances, where=distances < np.inf)
     record.setdefault("notes", problem.notes)
-    labels = problem.site_ids
     return Result(
-        objective=float(is_open.sum()) if problem.form is Form.COUNT else objective,
+        objective=float(p) if problem.form is Form.COUNT else objective,
         opening_cost=opening_cost,
         transport_cost=problem.rate * float(transport),
         locations=locations,
         sites=sites,
-        site_ids=None
-        if sites is None
-        else tuple(labels[s] if labels else str(s + 1) for s in sites),
-        site_names=_names(problem, sites, locations),
+        site_ids=None if sites is None else tuple(site_id(problem, site) for site in sites),
+        site_names=_names(problem, sites, locations, p),
         assignment=assignment,
         distances=distances,
         nearest_distances=None if posed.capacities is None else _nearest(solution, is_open),
         opening_costs=opening_costs,
         rejected=_rejected(problem, sites),
-        problem=describe(posed) | {"p": int(is_open.sum())},
+        problem=_describe(posed) | {"p": p},
         version=VERSION,
         customers=Customers(
             weights=problem.weights,
@@ -67,11 +65,15 @@ def result_of(solution: Solution, posed: Instance | None = None, **record: Any) 
     )
 
 
+def site_id(problem: Instance, site: int) -> str:
+    return problem.site_ids[site] if problem.site_ids else str(site + 1)
+
+
 def _names(
-    problem: Instance, sites: Ints | None, locations: Floats | None
+    problem: Instance, sites: Ints | None, locations: Floats | None, p: int
 ) -> tuple[str, ...] | None:
     """What the user calls each facility's site or, failing that, its location."""
-    names = [""] * len(locations if sites is None else sites)  # type: ignore[arg-type]
+    names = [""] * p
     if sites is not None and problem.site_names:
         names = [problem.site_names[site] for site in sites]
     if locations is not None and problem.landmarks:
@@ -116,10 +118,7 @@ def _refuse_unreached(problem: Instance, distances: Floats, p: int) -> None:
 def _opening_costs(problem: Instance, sites: Ints | None, p: int) -> Floats | None:
     if problem.opening_costs is None:
         return None
-    if problem.fixed_opening_costs is None:
-        return problem.opening_costs[sites]
-    new = np.full(p - len(problem.fixed), problem.opening_costs[0])
-    return np.append(problem.fixed_opening_costs, new)
+    return by_facility(problem.opening_costs, problem.fixed_opening_costs, sites, p)
 
 
 def _nearest(solution: Solution, is_open: np.ndarray) -> Floats:
@@ -132,7 +131,7 @@ def _nearest(solution: Solution, is_open: np.ndarray) -> Floats:
 
 
 def _rejected(problem: Instance, sites: Ints | None) -> Floats | None:
-    """Where every customer is a site, a map gains nothing by marking them."""
+    """The vacant candidates. Where every customer is one, a map gains nothing by marking them."""
     candidates, points = problem.candidates, problem.points
     if candidates is None or sites is None:
         return None
@@ -141,7 +140,7 @@ def _rejected(problem: Instance, sites: Ints | None) -> Floats | None:
     return np.delete(candidates, sites, axis=0)
 
 
-def describe(problem: Instance) -> dict[str, Any]:
+def _describe(problem: Instance) -> dict[str, Any]:
     """The `problem` field of a result."""
     return {
         "kind": "discrete" if problem.is_discrete else "continuous",
@@ -154,8 +153,7 @@ def describe(problem: Instance) -> dict[str, Any]:
         "metric": "matrix" if problem.metric is None else to_spec(problem.metric),
         "rounding": problem.rounding,
         "objective": "median" if problem.objective is None else to_spec(problem.objective),
-        "aim": "weighted " * problem.is_weighted_centre
-        + (problem.form.value if problem.form else "other"),
+        "aim": _aim(problem),
         "radius": problem.radius if problem.radius < np.inf else None,
         "unit": "km" if problem.metric is not None and problem.geographic else problem.unit,
         "rate": problem.rate,
@@ -165,3 +163,10 @@ def describe(problem: Instance) -> dict[str, Any]:
         "capacities": problem.capacities is not None,
         "split": problem.split,
     }
+
+
+def _aim(problem: Instance) -> str:
+    """The objective's family, so that a stored result can be shown without its plugins."""
+    if problem.is_weighted_centre:
+        return "weighted centre"
+    return problem.form.value if problem.form else "other"

@@ -1,7 +1,6 @@
 """`solve`: one call from a problem and a solver to a result."""
 
 import math
-import os
 from contextlib import closing, suppress
 from typing import Any
 
@@ -14,8 +13,7 @@ from ..composer.build import build, fits
 from ..composer.declaration import name_of
 from ..composer.registry import registry
 from ..composer.writing import to_spec, written_names
-from ..control.budget import WORK_PER_SECOND, Budget
-from ..control.kinds import Driver, LocalSearch, Start, is_finite
+from ..control.kinds import LocalSearch, Start
 from ..control.monitor import Callback, Monitor, Observer
 from ..control.run import Run
 from ..errors import InputError, SpecError, warn
@@ -28,15 +26,9 @@ from ..problems import arrays, signs
 from ..problems.given_facilities import resolve_places, without_fixed
 from ..results.result import Result
 from .assigning import assignment_in, try_assignment
-from .ending import POLISH_SHARE, conclude, is_flat
+from .ending import conclude
+from .limits import available_cores, budget_for, check_limits, wrapping_up
 from .outcome import result_of
-
-# For each customer, the seconds that are kept back to price the result, and the distances it takes.
-_WRAPPING_UP, _LAST_DISTANCES = 3e-7, 12
-_REASSIGNING = 20  # times those seconds, with capacities
-_WORK_FOR_TARGET = 10  # times the default work, if a target is the only budget
-_BACKSTOP = 10  # times its nominal length after which the clock ends the default budget,
-_EARLIEST_BACKSTOP = 10.0  # but never before so many seconds
 
 
 def solve(
@@ -67,54 +59,55 @@ def solve(
     limits = check_limits(time, iterations, local_searches, target, patience)
     seed = arrays.whole_number(seed, "the seed", 0)
     threads = available_cores() if threads is None else arrays.whole_number(threads, "threads", 1)
-    monitor, (written, spec) = Monitor(compose, callback, observer), _with_spec(solver)
+    component, spec = _with_spec(solver)
+    monitor, posed = Monitor(compose, callback, observer), problem
     with working_for(monitor.clock), closing(monitor):
-        posed, problem = problem, _without_idle_capacities(problem, written)
+        problem = _without_idle_capacities(posed, component)
         given = [] if start is None else resolve_places(problem, start)[1]
         places = None if start is None else without_fixed(given, problem)
         problem = searchable(problem, len(problem.fixed) + len(places or ()))
-        bound = compose(written, problem)
-        solution = Solution(problem)
-        run = Run(
-            problem, _budget(limits, bound, problem, monitor), monitor, np.random.default_rng(seed)
-        )
+        component, solution = compose(component, problem), Solution(problem)
+        budget = budget_for(limits, component, problem, monitor)
+        run = Run(problem, budget, monitor, np.random.default_rng(seed))
         run.watch(threads, -math.inf if target is None else target)
         try:
-            _search(run, bound, solution, places, assignment_in(start, given, problem))
+            _search(run, component, solution, places, assignment_in(start, given, problem))
         except KeyboardInterrupt:
             if run.best is None:
                 raise
-            run.reason, solution = "interrupted", Solution(problem)
-        reason = (run.reason if run.stopped else None) or "finished"
-        conclude(run, solution, math.inf if time is None else time - _wrapping_up(problem))
-        result = result_of(
-            solution,
-            None if posed.capacities is None else posed,
-            solver=spec,
-            seed=seed,
-            budget=limits,
-            stop=reason,
-            iterations=run.iterations,
-            local_searches=run.local_searches,
-            trace=tuple(monitor.trace),
-            components={
-                name: attrs.asdict(run.usage[cls]) for cls, name in written_names(run.usage).items()
-            },
-            notes=(*problem.notes, *monitor.notes),
-        )
+            run.reason, solution = "interrupted", Solution(problem)  # The old one is half changed.
+        stop = (run.reason if run.stopped else None) or "finished"
+        conclude(run, solution, math.inf if time is None else time - wrapping_up(problem))
+        record = {"solver": spec, "seed": seed, "budget": limits, "stop": stop} | _history(run)
+        result = result_of(solution, None if posed.capacities is None else posed, **record)
     signs.check_given_facilities(result, len(problem.fixed))
-    if reason == "backstop":
+    if stop == "backstop":
         warn(
             f"the clock ended the search after {monitor.backstop:.0f} s, long before its default "
             "budget of work was spent, so the seed may not repeat it. Give a budget, or let slow "
             "plugins call `run.charge`"
         )
-    seconds = {
+    return attrs.evolve(result, lower_bound=_lower_bound(run, result), seconds=_seconds(monitor))
+
+
+def _history(run: Run) -> dict[str, Any]:
+    """The fields of a result that say how its search went."""
+    names = written_names(run.usage)
+    return {
+        "iterations": run.iterations,
+        "local_searches": run.local_searches,
+        "trace": tuple(run.monitor.trace),
+        "components": {name: attrs.asdict(run.usage[cls]) for cls, name in names.items()},
+        "notes": (*run.problem.notes, *run.monitor.notes),
+    }
+
+
+def _seconds(monitor: Monitor) -> dict[str, float]:
+    return {
         "compile": monitor.clock.lost(),
         "search": monitor.clock.now(),
         "best": monitor.trace[-1][0] if monitor.trace else 0.0,
     }
-    return attrs.evolve(result, lower_bound=_lower_bound(run, result), seconds=seconds)
 
 
 def _without_idle_capacities(problem: Instance, solver: Any) -> Instance:
@@ -130,12 +123,6 @@ def _without_idle_capacities(problem: Instance, solver: Any) -> Instance:
             compose(solver, searchable(uncapacitated := problem.uncapacitated()))
             return uncapacitated
     return problem
-
-
-def _wrapping_up(problem: Instance) -> float:
-    distances = _LAST_DISTANCES * problem.layout.space.effort / WORK_PER_SECOND
-    pricing = _WRAPPING_UP * (1 if problem.capacities is None else _REASSIGNING)
-    return problem.n * (pricing + distances)
 
 
 def _lower_bound(run: Run, result: Result) -> float | None:
@@ -167,53 +154,6 @@ def as_solver(solver: str | object) -> Any:
     return component
 
 
-def available_cores() -> int:
-    """The number of cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def check_limits(
-    time: float | None,
-    iterations: int | None,
-    local_searches: int | None,
-    target: float | None,
-    patience: int | None = None,
-) -> dict[str, Any]:
-    """The `budget` field of a result."""
-    limits: dict[str, Any] = {
-        "time": time,
-        "iterations": iterations,
-        "local_searches": local_searches,
-        "target": target,
-    }
-    if patience is not None:  # Only then, since stored experiments know a run by its budget.
-        limits["patience"] = patience
-    for name, value in limits.items():
-        if value is None:
-            continue
-        if name in ("iterations", "local_searches", "patience"):
-            limits[name] = arrays.whole_number(value, name.replace("_", " "), 0)
-        elif isinstance(value, int | float | np.number) and 0 <= value < math.inf:
-            limits[name] = float(value)
-        else:
-            raise InputError(f"the {name} must be a finite number of at least 0, not {value!r}")
-    return limits
-
-
-def _budget(limits: dict[str, Any], solver: Any, problem: Instance, monitor: Monitor) -> Budget:
-    given = {name: value for name, value in limits.items() if value is not None}
-    has_target = given.pop("target", None) is not None
-    if not given and fits(type(solver), Driver) and not is_finite(solver):
-        given["work"] = Budget.default(problem).work * (_WORK_FOR_TARGET if has_target else 1)
-        monitor.backstop = max(_EARLIEST_BACKSTOP, _BACKSTOP * given["work"] / WORK_PER_SECOND)
-    if "time" in given:
-        given["time"] *= 1 - POLISH_SHARE * is_flat(problem)
-        given["time"] -= _wrapping_up(problem) + monitor.clock.now()
-    if (own := getattr(solver, "iterations", None)) is not None:
-        given["iterations"] = min(own, given.get("iterations", own))
-    return Budget(**given)
-
-
 def _search(
     run: Run, solver: Any, solution: Solution, start: list[Place] | None, assignment: Ints | None
 ) -> None:
@@ -235,9 +175,8 @@ def _begin_from(places: list[Place], assignment: Ints | None, solution: Solution
     if assignment is not None:
         try_assignment(solution, assignment)
     while len(solution) > problem.p:
-        solution.close(
-            len(problem.fixed) + int(solution.closing_costs()[solution.movable].argmin())
-        )
+        least_missed = int(solution.closing_costs()[solution.movable].argmin())
+        solution.close(len(problem.fixed) + least_missed)
     while problem.has_parking and len(solution) < problem.p:
         solution.open(solution.state.tariff.parking)
     open_sites(solution.state, run.stream, problem.p, True)

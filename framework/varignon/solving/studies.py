@@ -57,7 +57,7 @@ def sweep(
             "fewest finds the number of facilities, so there is nothing to sweep. Solve it once, "
             "or sweep coverage or centre to see what each number achieves"
         )
-    for count in (counts[0], counts[-1]):
+    for count in (counts[0], counts[-1]):  # A p that is out of range is refused before any search.
         with suppress(TooFewError):
             problem.with_p(count)
     for count in counts:

@@ -30,15 +30,19 @@ class Pieces:
         return self.facilities[largest], mean, np.maximum.reduceat(self.distances, starts)
 
 
+def by_facility(of_sites: Floats, of_fixed: Floats | None, sites: Ints | None, p: int) -> Floats:
+    """Each facility's capacity or opening cost. In the plane, all but the fixed ones are alike."""
+    if sites is not None:
+        return of_sites[sites]
+    own = () if of_fixed is None else of_fixed
+    return np.append(own, np.full(p - len(own), of_sites[0]))
+
+
 def checked_usage(problem: Instance, pieces: Pieces, sites: Ints | None, p: int) -> dict[str, Any]:
     """The fields of a result that concern capacities; an error if any is exceeded."""
     if problem.capacities is None or problem.demands is None:
         return {}
-    if sites is not None:
-        capacities = problem.capacities[sites]
-    else:
-        capacities = np.full(p, problem.capacities[0])
-        capacities[: len(problem.fixed)] = problem.fixed_capacities
+    capacities = by_facility(problem.capacities, problem.fixed_capacities, sites, p)
     used = np.bincount(pieces.facilities, pieces.shares * problem.demands[pieces.customers], p)
     excess = used - capacities
     if (over := np.flatnonzero(excess > CAPACITY_TOLERANCE * capacities)).size:

@@ -1,0 +1,78 @@
+"""From the limits that a caller gives to the budget of a run."""
+
+import math
+import os
+from typing import Any
+
+import numpy as np
+
+from ..composer.build import fits
+from ..control.budget import WORK_PER_SECOND, Budget
+from ..control.kinds import Driver, is_finite
+from ..control.monitor import Monitor
+from ..errors import InputError
+from ..model.instance import Instance
+from ..problems import arrays
+from .ending import POLISH_SHARE, is_flat
+
+_PRICING = 3e-7  # seconds for each customer that are kept back to price the result
+_REASSIGNING = 20  # times as many, with capacities
+_LAST_DISTANCES = 12  # for each customer, that are still to be computed then
+_WORK_FOR_TARGET = 10  # times the default work, if a target is the only budget
+_BACKSTOP = 10  # times its nominal length after which the clock ends the default budget,
+_EARLIEST_BACKSTOP = 10.0  # but never before so many seconds
+
+
+def available_cores() -> int:
+    """The number of cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def check_limits(
+    time: float | None,
+    iterations: int | None,
+    local_searches: int | None,
+    target: float | None,
+    patience: int | None = None,
+) -> dict[str, Any]:
+    """The `budget` field of a result."""
+    limits: dict[str, Any] = {
+        "time": time,
+        "iterations": iterations,
+        "local_searches": local_searches,
+        "target": target,
+    }
+    if patience is not None:  # Only then, since stored experiments know a run by its budget.
+        limits["patience"] = patience
+    for name, value in limits.items():
+        if value is None:
+            continue
+        if name in ("iterations", "local_searches", "patience"):
+            limits[name] = arrays.whole_number(value, name.replace("_", " "), 0)
+        elif isinstance(value, int | float | np.number) and 0 <= value < math.inf:
+            limits[name] = float(value)
+        else:
+            raise InputError(f"the {name} must be a finite number of at least 0, not {value!r}")
+    return limits
+
+
+def budget_for(limits: dict[str, Any], solver: Any, problem: Instance, monitor: Monitor) -> Budget:
+    """Without limits, a driver that would never end gets the default, and the monitor a backstop."""
+    given = {name: value for name, value in limits.items() if value is not None}
+    has_target = given.pop("target", None) is not None
+    if not given and fits(type(solver), Driver) and not is_finite(solver):
+        given["work"] = Budget.default(problem).work * (_WORK_FOR_TARGET if has_target else 1)
+        monitor.backstop = max(_EARLIEST_BACKSTOP, _BACKSTOP * given["work"] / WORK_PER_SECOND)
+    if "time" in given:
+        given["time"] *= 1 - POLISH_SHARE if is_flat(problem) else 1
+        given["time"] -= wrapping_up(problem) + monitor.clock.now()
+    if (own := getattr(solver, "iterations", None)) is not None:
+        given["iterations"] = min(own, given.get("iterations", own))
+    return Budget(**given)
+
+
+def wrapping_up(problem: Instance) -> float:
+    """The seconds that it takes to make the result, which a limit on time includes."""
+    distances = _LAST_DISTANCES * problem.layout.space.effort / WORK_PER_SECOND
+    pricing = _PRICING * (1 if problem.capacities is None else _REASSIGNING)
+    return problem.n * (pricing + distances)
