@@ -211,6 +211,7 @@ def _metric_params(X: Any, metric: object) -> dict[str, Any]:
 
 
 def _made_up_to(wanted: int, medoids: Ints, count: int) -> Ints:
+    """Where there are too few medoids, other samples are added, whose clusters stay empty."""
     if len(medoids) == wanted:
         return medoids
     message = f"only {len(medoids)} distinct samples have weight, for n_clusters={wanted}"

@@ -46,6 +46,20 @@ def test_one_facility_goes_where_a_strangers_objective_is_least(has_slopes):
     assert solve(problem, iterations=5).objective == close(least.fun, 1e-4)
 
 
+def test_a_cost_is_tried_on_the_problems_that_are_given_too():
+    @attrs.frozen
+    class Local:
+        def distance(self, ax, ay, bx, by):
+            if ax == bx > 500:
+                raise ValueError("too far out")
+            return abs(ax - bx) + abs(ay - by)
+
+    check(Local)
+    far_out = Problem.continuous(np.add(LINE, 1000), 2, metric="manhattan")
+    with pytest.raises(ContractError, match="too far out"):
+        check(Local, [attrs.evolve(far_out, metric=Local())])
+
+
 def test_an_objective_is_checked_and_what_it_raises_reaches_the_caller():
     @attrs.frozen
     class Nearest:

@@ -36,17 +36,18 @@ def check(component: str | object, problems: Iterable[Instance] | None = None) -
     subject, found = hosted(given), Breaches()
     if fits(type(subject), Cost):
         found.attempt("as a cost", check_cost, subject)
-        problems = [examples.problem_with_cost(subject)]
+        problems = [examples.problem_with_cost(subject), *(problems or ())]
         subject = compose("multistart(local_search=alt)")
     elif _is_objective(given):
         found.attempt("as an objective", check_objective, given)
+        # A search under a broken objective would only add breaches that are not its own.
         problems = [] if found.lines() else problems or examples.problems_with_objective(given)
         subject = compose("multistart(local_search=chain([alt, fast_interchange]))")
     suited = _suited(subject, examples.plain_problems() if problems is None else problems)
     if problems is None and (handled_by(given) or not suited):
         suited += _suited(subject, examples.problems_of_models())
-    for bound, problem in suited:
-        found.attempt(f"on {examples.describe(problem)}", check_twice, bound, problem)
+    for composed, problem in suited:
+        found.attempt(f"on {examples.describe(problem)}", check_twice, composed, problem)
     breaches = [*found.lines(), *_faults_of_handles(given)]
     if not suited and not breaches:
         breaches.append("it suits none of the problems")
@@ -58,6 +59,7 @@ def check(component: str | object, problems: Iterable[Instance] | None = None) -
 
 
 def _suited(subject: object, problems: Iterable[Instance]) -> list[tuple[Any, Instance]]:
+    """Each problem that the subject suits, with the subject as it is composed for that."""
     suited = []
     for problem in map(searchable, problems):
         with suppress(SpecError):
@@ -66,12 +68,12 @@ def _suited(subject: object, problems: Iterable[Instance]) -> list[tuple[Any, In
 
 
 def _is_objective(component: object) -> bool:
-    """One that also is a solver's part, as a release 1 plugin with a method `value` may be, is not."""
-    return kinds_of(type(component)) == [Objective] if fits(type(component), Objective) else False
+    """And nothing else: a solver's part may happen to have a method called `value`."""
+    return fits(type(component), Objective) and kinds_of(type(component)) == [Objective]
 
 
 def _faults_of_handles(component: object) -> Iterator[str]:
-    """Only near misses count, since a plugin of release 1 may mean something else by that name."""
+    """Only near misses count, since a plugin may mean something else by that name."""
     declared = getattr(component, "handles", None)
     if isinstance(declared, Set):
         for word in sorted(map(str, declared - FEATURES)):

@@ -31,13 +31,16 @@ def random_points(seed: int, count: int = CUSTOMERS) -> Floats:
 
 
 def plain_problems() -> Iterator[Problem]:
-    weights, costs = np.arange(20) % 4, np.random.default_rng(0).integers(1, 99, (20, 9))
-    yield Problem.continuous(random_points(0), 4, weights=weights)
-    yield Problem.continuous(random_points(1), 4, fixed=random_points(2)[:2], metric="manhattan")
+    weights, costs = (
+        np.arange(CUSTOMERS) % 4,
+        np.random.default_rng(0).integers(1, 99, (CUSTOMERS, 9)),
+    )
+    yield Problem.continuous(random_points(0), _P, weights=weights)
+    yield Problem.continuous(random_points(1), _P, fixed=random_points(2)[:2], metric="manhattan")
     yield Problem.continuous(random_points(3) + np.array([0, 160]), 3, metric="great_circle")
     yield Problem.flows(random_points(4), random_points(5), 3, metric="sqeuclidean")
     yield Problem.discrete(
-        random_points(6), 4, candidates=random_points(7)[:9], fixed=[3], rounding="floor"
+        random_points(6), _P, candidates=random_points(7)[:9], fixed=[3], rounding="floor"
     )
     yield Problem.from_costs(costs, 3, weights=weights)
     yield Problem.continuous(random_points(8)[:6], 1)

@@ -6,14 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from ..kernels import Floats
 from ..model.instance import is_spherical
 from .breaches import require
 from .examples import CUSTOMERS, customers_of, random_points
 
+_OBJECTIVE_SAMPLES, _COST_SAMPLES = 200, 300  # random inputs on which each is tried
+
 
 def check_objective(objective: Any) -> None:
     random, count = np.random.default_rng(0), customers_of(objective) or CUSTOMERS
-    for distances, weights, further in random.uniform(0, 40, (200, 3, count)):
+    for distances, weights, further in random.uniform(0, 40, (_OBJECTIVE_SAMPLES, 3, count)):
         value = objective.value(distances, weights)
         require(0 <= value < math.inf, f"its value is {value}, which is no cost")
         longer = distances + further * (random.random(count) < 0.2)
@@ -26,7 +29,7 @@ def check_objective(objective: Any) -> None:
 def check_cost(cost: Any) -> None:
     random, customers = np.random.default_rng(0), customers_of(cost)
     at_least, discount = getattr(cost, "at_least", 0), getattr(cost, "discount", 0)
-    for a, b, c in random.uniform(-40, 40, (300, 3, 2)):
+    for a, b, c in random.uniform(-40, 40, (_COST_SAMPLES, 3, 2)):
         whose = [random.integers(customers)] if customers else []
         to_b, to_c, halfway = (cost.distance(*a, *point, *whose) for point in (b, c, (b + c) / 2))
         require(0 <= to_b < math.inf, f"the cost from {a} to {b} is {to_b}")
@@ -40,14 +43,16 @@ def check_cost(cost: Any) -> None:
                 f"from {a}, it is not convex between {b} and {c}",
             )
     if hasattr(cost, "locate") and not customers:
-        points, weights = random_points(0), np.arange(1.0, CUSTOMERS + 1)
-        place = np.array(cost.locate(points, weights))
-        steps = [(0, 0), *itertools.product((-0.05, 0.0, 0.05), repeat=2)]
-        totals = [
-            sum(
-                w * cost.distance(*point, *(place + step))
-                for point, w in zip(points, weights, strict=True)
-            )
-            for step in steps
-        ]
-        require(totals[0] <= min(totals) * (1 + 1e-9), "`locate` does not return the best place")
+        _check_locate(cost)
+
+
+def _check_locate(cost: Any) -> None:
+    """The cost is convex, so a place is the best if no small step from it gains."""
+    points, weights = random_points(0), np.arange(1.0, CUSTOMERS + 1)
+
+    def total(place: Floats) -> float:
+        return float(weights @ [cost.distance(*point, *place) for point in points])
+
+    place = np.array(cost.locate(points, weights))
+    least = min(total(place + step) for step in itertools.product((-0.05, 0.0, 0.05), repeat=2))
+    require(total(place) <= least * (1 + 1e-9), "`locate` does not return the best place")

@@ -10,7 +10,7 @@ import numpy as np
 from ..composer.binding import compose
 from ..composer.declaration import missing_methods
 from ..control.budget import Budget
-from ..control.kinds import Driver, Neighbourhood
+from ..control.kinds import Driver, LocalSearch, Neighbourhood
 from ..control.monitor import Monitor
 from ..control.run import Run
 from ..model.cost import arrays_of
@@ -21,6 +21,7 @@ from .breaches import require
 
 _WORK = 2e7  # plenty for the small problems, and an end for a driver that counts nothing
 _GRACE = 200  # calls on a run that has stopped, after which a component is taken to ignore that
+_ROUNDING = 1e-9  # the share by which a cost may rise without being worse
 _BY_DISTANCES_ALONE = {"rate", "centre", "other_objective"}  # features that add nothing to the cost
 
 
@@ -45,49 +46,56 @@ def check_twice(component: Any, problem: Instance) -> None:
 
 
 def _outcomes(component: Any, problem: Instance) -> Iterator[object]:
+    """The solutions that it leaves under several budgets, of which the last is empty."""
     is_driver = not missing_methods(type(component), Driver)
-    budgets = (
-        [Budget(iterations=3, work=_WORK), Budget(local_searches=4, work=_WORK)]
-        if is_driver
-        else [Budget(work=_WORK)] * 2
-    )
+    budgets = [Budget(work=_WORK)] * 2
+    if is_driver:
+        budgets = [Budget(iterations=3, work=_WORK), Budget(local_searches=4, work=_WORK)]
     for seed, budget in enumerate([*budgets, Budget(work=0)]):
         run = _StrictRun(problem, budget, Monitor(compose), np.random.default_rng(seed))
         solution = Solution(problem)
         run.construct(component if hasattr(component, "construct") else None, solution)
-        before = solution.cost
         if is_driver:
-            run.lead(component, solution)
-            require(
-                run.iterations <= budget.iterations,
-                f"it made {run.iterations} iterations of {budget.iterations}",
-            )
-            require(
-                run.local_searches <= budget.local_searches,
-                f"it ran {run.local_searches} local searches of {budget.local_searches}",
-            )
-            assert run.best is not None
-            solution.restore(run.best)
-            require(
-                solution.cost <= run.best.cost * (1 + 1e-9),
-                "its best solution costs more than it claims",
-            )
+            _check_driver(component, solution, run, budget)
         elif hasattr(component, "improve"):
-            run.improve(component, solution)
-            require(
-                solution.cost <= before * (1 + 1e-9),
-                f"it made the solution worse: {before:.9g} became {solution.cost:.9g}",
-            )
+            _check_local_search(component, solution, run)
         elif hasattr(component, "shake"):
             yield from _shaken(component, solution, run)
         yield _checked(solution)
 
 
+def _check_driver(driver: Driver, solution: Solution, run: Run, budget: Budget) -> None:
+    run.lead(driver, solution)
+    require(
+        run.iterations <= budget.iterations,
+        f"it made {run.iterations} iterations of {budget.iterations}",
+    )
+    require(
+        run.local_searches <= budget.local_searches,
+        f"it ran {run.local_searches} local searches of {budget.local_searches}",
+    )
+    assert run.best is not None
+    solution.restore(run.best)
+    require(
+        solution.cost <= run.best.cost * (1 + _ROUNDING),
+        "its best solution costs more than it claims",
+    )
+
+
+def _check_local_search(local_search: LocalSearch, solution: Solution, run: Run) -> None:
+    before = solution.cost
+    run.improve(local_search, solution)
+    require(
+        solution.cost <= before * (1 + _ROUNDING),
+        f"it made the solution worse: {before:.9g} became {solution.cost:.9g}",
+    )
+
+
 def _shaken(neighbourhood: Neighbourhood, solution: Solution, run: Run) -> Iterator[object]:
-    p, before = run.problem.p, _checked(solution)
-    for k in (1, 2, p, 3 * p):
+    for k in (1, 2, run.problem.p, 3 * run.problem.p):
         run.shake(neighbourhood, solution, k)
-        yield (before := _checked(solution))
+        yield _checked(solution)
+    before = _checked(solution)
     for move in itertools.islice(run.moves(neighbourhood, solution, 1), 5):
         with solution.trial():
             solution.apply(move)
@@ -145,6 +153,7 @@ def _plain_distances(problem: Instance, starts: Any, ends: Any) -> np.ndarray:
 
 
 def shakes(neighbourhood: Neighbourhood, problem: Instance) -> bool:
+    """Whether some shake changes a solution, or there is nothing that it could change."""
     run = Run(problem, Budget(), Monitor(compose), np.random.default_rng(0))
     solution = Solution(problem)
     run.construct(None, solution)
