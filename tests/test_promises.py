@@ -8,6 +8,7 @@ import json
 import runpy
 import shutil
 
+import pytest
 import typer
 from plain import ROOT, close
 
@@ -22,6 +23,7 @@ from varignon.results.storage import to_record
 
 STORED = ROOT / "tests/stored"
 PINNED = ROOT / "tests/public_surface.txt"
+SIX = [[0, 0], [1, 0], [5, 5], [6, 5], [9, 0], [9, 2]]  # the stored experiments' customers
 
 
 def parameters(owner, function):
@@ -105,34 +107,43 @@ def test_the_public_surface_is_as_pinned(cli):
     )
 
 
-def test_every_stored_result_opens_whole():
-    paths = sorted(STORED.glob("result-*.json"))
-    assert len(paths) >= 2
-    for path in paths:
-        stored, result = json.loads(path.read_text(encoding="utf-8")), varignon.load(path)
-        again = json.loads(json.dumps(to_record(result)))
-        assert {key: again[key] for key in stored} == stored
-        transport = stored.get("transport_cost", stored["objective"])
-        assert result.costs.sum() * stored["problem"].get("rate", 1) == close(transport)
-        assert str(result)
-        assert varignon.compose(result.solver)
+def check_whole(result, stored):
+    again = json.loads(json.dumps(to_record(result)))
+    assert {key: again[key] for key in stored} == stored
+    transport = stored.get("transport_cost", stored["objective"])
+    assert result.costs.sum() * stored["problem"].get("rate", 1) == close(transport)
+    assert varignon.compose(result.solver)
+    assert len(result.customer_table()["distance"]) == stored["problem"]["n"]
+    assert ("than today" in str(result) or "Against today" in str(result)) == ("today" in stored)
+    result.save("report.html")
+    result.save("workbook.xlsx")
 
 
-def test_every_result_of_a_stored_sweep_opens_whole():
-    (path,) = STORED.glob("sweep-*.json")
-    for stored in json.loads(path.read_text(encoding="utf-8")):
-        again = json.loads(json.dumps(to_record(varignon.load(path, p=stored.pop("p")))))
-        assert {key: again[key] for key in stored} == stored
+@pytest.mark.parametrize("path", sorted(STORED.glob("result-*.json")), ids=lambda path: path.stem)
+def test_every_stored_result_opens_whole(path):
+    check_whole(varignon.load(path), json.loads(path.read_text(encoding="utf-8")))
 
 
-def test_every_stored_experiment_opens_whole_and_resumes():
-    (folder,) = STORED.glob("experiment-*")
-    shutil.copytree(folder, "copy")
+@pytest.mark.parametrize("name", ["sweep-1.json", "sweep-1-opening.json"])
+def test_every_result_of_a_stored_sweep_opens_whole(name):
+    for stored in json.loads((STORED / name).read_text(encoding="utf-8")):
+        check_whole(varignon.load(STORED / name, p=stored.pop("p")), stored)
+
+
+def test_a_result_of_each_model_is_stored():
+    results = [varignon.load(path) for path in STORED.glob("result-*.json")]
+    assert {result.aim for result in results} >= {"median", "centre", "coverage", "fewest"}
+    for term in ("opening_costs", "free_p", "max_distance", "capacities", "split"):
+        assert any(result.problem.get(term) for result in results), term
+
+
+def test_a_stored_experiment_opens_whole_and_resumes():
+    shutil.copytree(STORED / "experiment-1", "copy")
     experiment = varignon.Experiment("copy")
     assert [run["status"] for run in experiment.runs] == ["done"] * 4
     assert experiment.summary()["solver"] == ["fast_interchange", "random_sites"]
     assert "Wilcoxon" in experiment.report()
-    problem = varignon.Problem.discrete([[0, 0], [1, 0], [5, 5], [6, 5], [9, 0], [9, 2]], 2)
+    problem = varignon.Problem.discrete(SIX, 2)
     again = varignon.compare(
         {"six": problem},
         ["random_sites", "fast_interchange"],
@@ -142,3 +153,17 @@ def test_every_stored_experiment_opens_whole_and_resumes():
         out="copy",
     )
     assert again.runs == experiment.runs  # Their times show that they were not run again.
+
+
+def test_a_stored_experiment_on_other_models_opens_whole_and_resumes():
+    shutil.copytree(STORED / "experiment-1-models", "copy")
+    experiment = varignon.Experiment("copy")
+    assert [(run["p"], run["objective"]) for run in experiment.runs[:2]] == [(None, 13), (2, 2)]
+    assert "Under coverage" in experiment.report()
+    problems = {
+        "opening": varignon.Problem.discrete(SIX, opening_costs=3),
+        "coverage": varignon.Problem.discrete(SIX, 2, objective="coverage(radius=1.5)"),
+        "capacities": varignon.Problem.continuous(SIX, 2, capacities=3),
+    }
+    again = varignon.compare(problems, ["fast_interchange"], seeds=1, patience=2, out="copy")
+    assert again.runs == experiment.runs
