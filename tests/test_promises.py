@@ -79,7 +79,7 @@ def surface(cli):
         yield from (
             f"command {name} {flag}"
             for each in command.params
-            for flag in each.opts
+            for flag in (*each.opts, *each.secondary_opts)
             if flag[0] == "-"
         )
     towns, quick = ROOT / "examples/towns.csv", ("--iterations", 1, "--solver", "vns")

@@ -1,5 +1,8 @@
 """The commands, as a user runs them."""
 
+import contextlib
+import dataclasses
+import inspect
 import json
 import signal
 import subprocess
@@ -10,6 +13,7 @@ import pytest
 from plain import ROOT, close
 
 import varignon
+from varignon.cli.options import Modelling, Reading
 
 TOWNS = ROOT / "examples/towns.csv"
 QUICK = ("--iterations", 20)
@@ -203,3 +207,19 @@ def test_evaluate_gives_places_and_names_back_as_they_came(cli):
     Path("today.csv").write_text("name,lat,lon\nNorth,45.46,9.19")
     (facility,) = cli.json("evaluate", TOWNS, "today.csv")["facilities"]
     assert (facility["name"], facility["lat"], facility["lon"]) == ("North", 45.46, 9.19)
+
+
+@pytest.mark.parametrize(("command", "p"), [("solve", 2), ("sweep", "2..3")])
+def test_the_progress_bar_runs_forwards(cli, monkeypatch, command, p):
+    seen = []
+    bar = contextlib.nullcontext(lambda share, remark: seen.append((share, remark)))
+    monkeypatch.setattr("varignon.cli.analysis.progress_bar", lambda label: bar)
+    cli(command, "in.csv", "-p", p, "--discrete", *QUICK)
+    shares = [share for share, _ in seen]
+    assert shares == sorted(shares) and 0 <= shares[0] <= shares[-1] <= 1
+    assert seen[-1][1].startswith("cost" if command == "solve" else "p=3, cost")
+
+
+def test_the_flags_of_input_are_the_keywords_of_read():
+    flags = {each.name for group in (Reading, Modelling) for each in dataclasses.fields(group)}
+    assert flags == inspect.signature(varignon.read).parameters.keys() - {"path", "p"}

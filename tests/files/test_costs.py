@@ -112,6 +112,7 @@ def test_costs_without_ids_go_with_the_inputs_rows_in_order():
         (",a,b,c|Depot 1,4,7,52|Depot 2,31,36,11", "--layout transposed", {"layout": "transposed"}),
         ("Warehouse,P,Q|a,4,31|b,7,36|c,52,11", "--layout matrix", {"layout": "matrix"}),
         ("Ash,Elm|4,31|7,36|52,11", "--customer-column none", {"customer_column": "none"}),
+        ("Ash,Elm|4,31|7,36|52,11", "--customer-column none", {"customer_column": "None"}),
         ("Siedlung,Ash,Elm|9,4,31|5,7,36|6,52,11", "--layout matrix", {"layout": "matrix"}),
         ("Ash,4,31|Elm,7,36|Yew,52,11", "--no-header", {"header": False}),
         ("Siedlung,9,5|Ash,4,31|Elm,7,36|Yew,52,11", "--header", {"header": True}),

@@ -1,5 +1,8 @@
 """What Python hands in is understood as a file would be."""
 
+from datetime import timedelta
+from decimal import Decimal
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -136,3 +139,22 @@ def test_in_the_plane_a_frame_keeps_the_order_of_its_columns():
     with pytest.warns(VarignonWarning, match="y before x"):
         problem = Problem.continuous(pd.DataFrame({"y": [100, 200], "x": [3, 4]}), 1)
     assert problem.points.tolist() == [[100, 3], [200, 4]]
+
+
+@pytest.mark.parametrize("make", LIBRARIES)
+def test_a_databases_decimals_are_numbers_whatever_the_decimal_mark(make):
+    frame = make({"x": [0, 9], "y": [0, 0], "demand": [Decimal("1.200"), Decimal("3.000")]})
+    assert read(frame, 1, decimal=",").weights.tolist() == [1.2, 3]
+
+
+@pytest.mark.parametrize("make", LIBRARIES)
+def test_long_whole_numbers_stay_distinct_ids(make):
+    ids = [2**60, 2**60 + 1]  # as H3 cells and OpenStreetMap's tiles have
+    problem = read(make({"id": ids, "x": [0.5, 9], "y": [0, 0]}), 1)
+    assert problem.customer_ids == tuple(map(str, ids))
+
+
+@pytest.mark.parametrize("make", LIBRARIES)
+def test_a_frames_durations_are_minutes(make):
+    frame = make({"P": [timedelta(minutes=45), timedelta(days=1, seconds=30)]})
+    assert Problem.from_costs(frame, 1).matrix.tolist() == [[45], [1440.5]]

@@ -83,3 +83,18 @@ def test_from_another_sheet_beside_costs(cli):
     book.save("book.xlsx")
     flags = ("--join", "book.xlsx:Sales", "--costs", "book.xlsx:Costs")
     assert cli.json("evaluate", "book.xlsx:Towns", "book.xlsx:Today", *flags)["objective"] == 520
+
+
+@pytest.mark.parametrize("header", ["id,volume,3", "id,first,second"])
+def test_a_number_in_the_joined_table_never_overwrites_that_column_of_the_input(header):
+    problem = read(f"{header}|9,3,6|8,2,5|07,1,4", weight="2", demand="3", capacity=99)
+    assert problem.points.tolist() == [[0, 0], [100, 0], [0, 300]]
+    assert (problem.weights.tolist(), problem.demands.tolist()) == ([1, 2, 3], [4, 5, 6])
+
+
+def test_a_gap_in_the_joined_weights_is_left_out_on_request():
+    amounts, towns = "id,demand|07,1|8,|9,3|10,4", TOWNS + "|10,Deal,5,5"
+    with pytest.raises(InputError, match="amounts, line 3, column demand"):
+        read(amounts, towns)
+    with pytest.warns(VarignonWarning, match="left out 1 of 4"):
+        assert read(amounts, towns, skip_incomplete=True).weights.tolist() == [1, 3, 4]

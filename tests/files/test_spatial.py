@@ -1,5 +1,7 @@
 """GIS layers, Parquet and GeoDataFrames, in and out; and coordinate systems."""
 
+import contextlib
+import sqlite3
 import sys
 import zipfile
 from pathlib import Path
@@ -127,7 +129,6 @@ def test_crs_for_plain_columns(cli):
 
 
 def test_layers_are_named_like_sheets():
-
     towns()[:1].to_file("sites.gpkg", layer="one")
     towns()[:2].to_file("sites.gpkg", layer="two")
     with pytest.raises(InputError, match="several layers: one, two"):
@@ -199,3 +200,71 @@ def test_without_the_extra_the_message_says_what_to_install(form, library, monke
     monkeypatch.setitem(sys.modules, library, None)
     with pytest.raises(InputError, match=r"varignon\[geo\]"):
         varignon.read(source, 1)
+
+
+@pytest.mark.parametrize("flag", ["--fixed", "--start", "--against", "--candidates"])
+@pytest.mark.parametrize("customers", [["towns.gpkg"], ["towns.csv", "--crs", 3857]])
+def test_no_table_may_lie_in_another_plane(cli, flag, customers):
+    saved(towns(), "gpkg")
+    pandas.DataFrame(MERCATOR, columns=["x", "y"]).to_csv("towns.csv", index=False)
+    towns().to_crs(2056).to_file("swiss.gpkg")
+    flags = ("--metric", "manhattan", "-p", 3, "--iterations", 0, flag, "swiss.gpkg")
+    assert "one system" in cli("solve", *customers, *flags, status=2).err
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_naming_the_inputs_columns_leaves_a_layer_its_shapes(form):
+    Path("customers.csv").write_text("up,along\n47,8")
+    problem = varignon.read(
+        "customers.csv", 1, lat="up", lon="along", candidates=saved(towns(), form)
+    )
+    np.testing.assert_allclose(problem.candidates, DEGREES, atol=1e-9)
+
+
+def test_named_columns_count_before_a_layers_shapes():
+    lines = towns([shapely.LineString([(0, 0), (1, 1)])] * 3).assign(a=[1, 2, 3], b=0)
+    assert varignon.read(lines, 1, x="a", y="b").points.tolist() == [[1, 0], [2, 0], [3, 0]]
+
+
+def test_a_shapefiles_own_encoding_counts_before_the_option():
+    saved(towns(), "shp")
+    assert list(varignon.read("towns.shp", 1, encoding="cp1250").customer_ids) == IDS
+    Path("towns.cpg").unlink()
+    assert list(varignon.read("towns.shp", 1, encoding="utf-8").customer_ids) == IDS
+
+
+@pytest.mark.parametrize("name", [None, "customer"])
+def test_an_index_that_parquet_holds_as_a_range_keeps_its_ids(name):
+    index = pandas.RangeIndex(102, 100, -1, name=name)
+    pandas.DataFrame({"P": [4, 7], "Q": [31.5, 36]}, index=index).to_parquet("costs")
+    Path("towns.csv").write_text("id,demand\n101,1\n102,5")
+    assert varignon.read("towns.csv", 1, costs="costs").matrix.tolist() == [[7, 36], [4, 31.5]]
+
+
+def test_geoparquet_with_points_as_numbers_and_a_box():
+    frame = towns([*shapely.points(MERCATOR[:1]), shapely.Point(), None])
+    frame.to_parquet("towns.parquet", geometry_encoding="geoarrow", write_covering_bbox=True)
+    with pytest.warns(VarignonWarning, match="left out 2 of 3"):
+        problem = varignon.read("towns.parquet", 1, skip_incomplete=True)
+    np.testing.assert_allclose(problem.points, DEGREES[:1], atol=1e-9)
+
+
+@pytest.mark.parametrize("form", ["shp", "gpkg", "parquet"])
+@pytest.mark.parametrize("system", ["EPSG:4979", "EPSG:4326+5773"])
+def test_heights_are_ignored(form, system):
+    shapes = shapely.points(np.column_stack([DEGREES[:, ::-1], [400, 500, 600]]))
+    problem = varignon.read(saved(towns(shapes, system), form), 1)
+    np.testing.assert_allclose(problem.points, DEGREES, atol=1e-9)
+
+
+def test_x_is_east_where_the_authority_puts_north_first():
+    Path("towns.csv").write_text("x,y\n4321000,3210000")  # the origin of Europe's equal-area grid
+    np.testing.assert_allclose(varignon.read("towns.csv", 1, crs=3035).points, [[52, 10]])
+
+
+def test_a_geopackage_that_is_open_elsewhere_has_its_latest_edits():
+    with contextlib.closing(sqlite3.connect(saved(towns(), "gpkg"))) as database:
+        database.execute("pragma journal_mode=wal")
+        database.execute("delete from towns where demand = 2")
+        database.commit()
+        assert varignon.read("towns.gpkg", 1).weights.tolist() == [3, 1.5]

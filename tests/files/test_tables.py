@@ -302,3 +302,16 @@ def test_a_file_beyond_the_limit_is_refused_unread(monkeypatch):
     monkeypatch.setattr(text, "MAX_BYTES", 10)
     with pytest.raises(InputError, match="the limit is"):
         read("x,y\n1,2\n3,4\n5,6")
+
+
+def test_charts_and_hidden_sheets_are_passed_over_but_hidden_rows_are_read():
+    book = openpyxl.Workbook()
+    for sheet in (book.active, book.create_sheet("Old")):
+        for row in (["x", "y"], [1, 2], [3, 4]):
+            sheet.append(row)
+    book["Old"].sheet_state = "hidden"
+    book.active.row_dimensions[2].hidden = True
+    book.create_chartsheet("Chart").add_chart(openpyxl.chart.BarChart())
+    book.save("book.xlsx")
+    assert varignon.read("book.xlsx", 1).points.tolist() == [[1, 2], [3, 4]]
+    assert varignon.read("book.xlsx:Old", 1).n == 2

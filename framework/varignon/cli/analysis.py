@@ -2,7 +2,7 @@
 
 import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -11,10 +11,11 @@ from ..results.plain_text import number
 from .appraising import Appraising, start_as_today
 from .options import Modelling, Reading, Search, Showing, option, parse_counts, with_groups
 from .progress import Update, progress_bar
-from .saving import Saving, hand_over
+from .saving import Saving, SweepSaving
 
 if TYPE_CHECKING:
-    from ..control.monitor import Callback
+    from ..control.monitor import Callback, Progress
+    from ..files.facilities import Facilities
     from ..files.sources import Source
     from ..problems.constructors import Problem
     from ..results.result import Result
@@ -58,20 +59,16 @@ def solve(
     reading: Reading,
 ) -> None:
     """Find the best places for p facilities."""
-    from ..files.facilities import read_facilities
     from ..problems.models import may_choose_count
     from ..solving import studies
     from ..solving.search import solve as solve_problem
 
     source = reading.source(path, model, showing)
     saving.check_paths(source.files(start, appraising.against))
-    _check_search(search, showing)
-    problem, own_p, today = _load(source, appraising)
-    facilities = None
-    if start is not None:
-        problem, facilities = read_facilities(start, problem, source.options, p)
-        if p is None and not may_choose_count(problem):
-            p = studies.count_facilities(problem, facilities)
+    search.check()
+    problem, own_p, today, facilities = _load(source, appraising, start, p)
+    if facilities is not None and p is None and not may_choose_count(problem):
+        p = studies.count_facilities(problem, facilities)
     problem = source.with_count(problem, own_p if p is None else p)
     saving.check_problem(problem)
     today = today or start_as_today(problem, facilities)
@@ -79,7 +76,7 @@ def solve(
         result = solve_problem(
             problem, **vars(search), start=facilities, callback=_callback(update)
         )
-    hand_over(appraising.appraised(problem, result, today, saving.outputs or ()), showing, saving)
+    saving.hand_over(appraising.appraised(problem, result, today, saving.outputs), showing)
 
 
 @with_groups
@@ -110,7 +107,7 @@ def evaluate(
     problem, facilities = source.load_with(paths[-1], draft)
     saving.check_problem(problem)
     today, result = appraising.today(source, draft), studies.evaluate(problem, facilities)
-    hand_over(appraising.appraised(problem, result, today, saving.outputs or ()), showing, saving)
+    saving.hand_over(appraising.appraised(problem, result, today, saving.outputs), showing)
 
 
 @with_groups
@@ -118,16 +115,7 @@ def sweep(
     *,
     path: Input = None,
     p: Annotated[str, option("-p", help="The numbers of facilities.", metavar="2..20")],
-    outputs: Annotated[
-        list[Path] | None,
-        option(
-            "-o",
-            "--output",
-            metavar="FILE",
-            help="Write a report (.html), a workbook (.xlsx), .json, .csv, "
-            "or the curve: .png, .svg, .pdf. Can be repeated.",
-        ),
-    ] = None,
+    saving: SweepSaving,
     model: Modelling,
     showing: Showing,
     appraising: Appraising,
@@ -136,23 +124,14 @@ def sweep(
     reading: Reading,
 ) -> None:
     """How many facilities? Solve for each p in turn; budgets are for each."""
-    from ..files.facilities import read_facilities
-    from ..results import exports
-    from ..results.atomic import check_extension, check_outputs
-    from ..results.summary import sweep_summary
     from ..results.sweeps import featured
     from ..solving import studies
     from ..solving.appraisal import beside
 
     source, counts = reading.source(path, model, showing), parse_counts(p, "-p")
-    for output in outputs or ():
-        check_extension(output, exports.FOR_SWEEPS)
-    check_outputs(outputs or (), source.files(start, appraising.against))
-    _check_search(search, showing)
-    problem, _, today = _load(source, appraising)
-    facilities = None
-    if start is not None:
-        problem, facilities = read_facilities(start, problem, source.options, min(counts))
+    saving.check_paths(source.files(start, appraising.against))
+    search.check()
+    problem, _, today, facilities = _load(source, appraising, start, min(counts))
     today = today or start_as_today(problem, facilities)
     with progress_bar("Sweeping") as update:
         results = studies.sweep(
@@ -164,49 +143,37 @@ def sweep(
         )
     best = featured(results)
     results = [
-        appraising.appraised(problem, each, today, outputs or ())
+        appraising.appraised(problem, each, today, saving.outputs)
         if each is best
         else beside(each, today)
         for each in results
     ]
-    try:
-        for output in outputs or ():
-            exports.save_sweep(results, output, miles=showing.miles, within=showing.distances)
-    finally:
-        print(
-            exports.sweep_json(results).rstrip()
-            if showing.json
-            else sweep_summary(results, miles=showing.miles, within=showing.distances)
-        )
-    if results[-1].stop == "interrupted":
-        raise KeyboardInterrupt
+    saving.hand_over(results, showing)
 
 
 def _load(
-    source: "Source", appraising: Appraising
-) -> tuple["Problem", int | None, "Result | None"]:
-    """The problem, the p that its file states, and today's result."""
+    source: "Source", appraising: Appraising, start: Path | None, p: int | None
+) -> tuple["Problem", int | None, "Result | None", "Facilities | None"]:
+    """The problem, the p that its file states, today's result, and the start for this p."""
+    from ..files.facilities import read_facilities
+
     draft = source.draft()
-    return *source.load(draft), appraising.today(source, draft)
-
-
-def _check_search(search: Search, showing: Showing) -> None:
-    """Mistakes in options show before a large file is read."""
-    from ..solving.limits import check_limits
-    from ..solving.search import as_solver
-
-    as_solver(search.solver)
-    check_limits(
-        search.time, search.iterations, search.local_searches, search.target, search.patience
-    )
-    _ = showing.distances
+    problem, own_p = source.load(draft)
+    today, facilities = appraising.today(source, draft), None
+    if start is not None:
+        problem, facilities, _ = read_facilities(
+            start, problem, source.options, system=draft.system, p=p
+        )
+    return problem, own_p, today, facilities
 
 
 def _callback(update: Update | None, counts: list[int] | None = None) -> "Callback | None":
-    def report(progress: Any) -> None:
+    """What moves the bar. In a sweep, each of the `counts` has an equal stretch of it."""
+
+    def report(progress: "Progress") -> None:
         if update and progress.objective < math.inf:
             share, remark = progress.fraction, f"cost {number(progress.objective, 8)}"
-            if counts:
+            if counts and progress.best is not None:
                 p = len(progress.best.sites)
                 share, remark = (counts.index(p) + share) / len(counts), f"p={p}, {remark}"
             update(share, remark)

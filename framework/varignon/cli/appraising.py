@@ -42,13 +42,18 @@ class Appraising:
         return evaluate_today(*source.load_with(self.against, draft))
 
     def appraised(
-        self, problem: "Problem", result: "Result", today: "Result | None", outputs: Sequence[Path]
+        self,
+        problem: "Problem",
+        result: "Result",
+        today: "Result | None",
+        outputs: Sequence[Path] | None,
     ) -> "Result":
+        """The result beside today's, and with its what-ifs if an option or an output wants them."""
         from ..results.exports import DOCUMENTS
         from ..solving.appraisal import beside, with_alternatives
 
         result = beside(result, today)
-        has_document = any(path.suffix.lower() in DOCUMENTS for path in outputs)
+        has_document = any(path.suffix.lower() in DOCUMENTS for path in outputs or ())
         if (self.what_if or self.against or has_document) and result.stop != "interrupted":
             try:
                 return with_alternatives(problem, result)

@@ -10,6 +10,8 @@ import typer
 from ..results.plain_text import aligned, one_line
 from .options import Json, with_groups
 
+_WIDTH = 100  # characters
+
 
 @with_groups
 def list_entries(
@@ -35,7 +37,7 @@ def list_entries(
         rows = list(group)
         fields = {name: "name", "from": "provider", "what it is": "summary"}
         columns = {
-            heading: [one_line(str(row[field]), 100) for row in rows]
+            heading: [one_line(str(row[field]), _WIDTH) for row in rows]
             for heading, field in fields.items()
         }
         print(aligned(columns, left=list(fields)), end="\n\n")
@@ -59,5 +61,5 @@ def explain(
         )
         print(f"{spec.strip()}({', '.join(blanks)})", flush=True)
     else:
-        print(to_spec(build(spec), width=100), flush=True)
+        print(to_spec(build(spec), width=_WIDTH), flush=True)
     print(commentary(spec), file=sys.stderr)

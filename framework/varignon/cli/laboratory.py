@@ -39,6 +39,8 @@ TargetGap = Annotated[
 
 @dataclasses.dataclass(kw_only=True)
 class Settings:
+    """The options that `compare` and `tune` share."""
+
     p: Annotated[
         str | None,
         option(
@@ -82,9 +84,7 @@ class Settings:
         str | None,
         option(help="Round the distances of discrete problems.", metavar="none|floor|nearest|ceil"),
     ] = None
-    weight: Annotated[
-        str | None, option("--weight", help="The column of weights, or none.", metavar="COLUMN")
-    ] = None
+    weight: options.Weight = None
     format: options.Format = None
 
     def arguments(self, instances: list[Path] | None, **others: Any) -> dict[str, Any]:
@@ -94,7 +94,8 @@ class Settings:
         files = [path for path in instances or () if path.suffix.lower() != ".toml"]
         arguments: dict[str, Any] = {"instances": [], "out": "experiment"}
         for path in instances or ():
-            arguments |= {} if path in files else read_settings(path, others)
+            if path not in files:
+                arguments |= read_settings(path, others)
         flags = vars(self) | others | {"instances": files or None}
         flags["p"] = self.p and parse_counts(self.p, "-p")
         if self.seeds:

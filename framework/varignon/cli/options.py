@@ -3,7 +3,9 @@
 import dataclasses
 import functools
 import inspect
+import math
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,6 +15,8 @@ from ..errors import InputError
 
 if TYPE_CHECKING:
     from ..files.sources import Source
+
+_LONGEST_RANGE = 10_000  # A longer one is a slip of the finger.
 
 
 def option(*names: str, help: str, metavar: str | None = None) -> Any:
@@ -58,6 +62,7 @@ Rounding = Annotated[
     str,
     option(help="Round the distances of a discrete problem.", metavar="none|floor|nearest|ceil"),
 ]
+Weight = Annotated[str | None, _column("--weight", "The column of weights, or none.")]
 Format = Annotated[
     str | None,
     option(
@@ -130,7 +135,7 @@ class Reading:
     y: Annotated[str | None, _column("--y", "The column of y.")] = None
     lat: Annotated[str | None, _column("--lat", "The column of latitudes.")] = None
     lon: Annotated[str | None, _column("--lon", "The column of longitudes.")] = None
-    weight: Annotated[str | None, _column("--weight", "The column of weights, or none.")] = None
+    weight: Weight = None
     id: Annotated[str | None, _column("--id", "The column of ids.")] = None
     name: Annotated[str | None, _column("--name", "The column of names.")] = None
     skip_incomplete: Annotated[
@@ -165,10 +170,7 @@ class Reading:
     encoding: Annotated[
         str | None, option(help="Of files that are not Unicode, such as cp1250.", metavar="NAME")
     ] = None
-    sheet: Annotated[
-        str | None, option(help="The sheet of INPUT, if it is a workbook.", metavar="NAME")
-    ] = None
-
+    sheet: Annotated[str | None, option(help="The sheet or layer of INPUT.", metavar="NAME")] = None
     format: Format = None
     join: Annotated[
         Path | None, _file("Take the weights from this table or sheet, matched with INPUT by id.")
@@ -205,9 +207,19 @@ class Search:
         None
     )
 
+    def check(self) -> None:
+        """So that a mistake shows before a large file is read."""
+        from ..solving.limits import check_limits
+        from ..solving.search import as_solver
+
+        as_solver(self.solver)
+        check_limits(self.time, self.iterations, self.local_searches, self.target, self.patience)
+
 
 @dataclasses.dataclass(kw_only=True)
 class Showing:
+    """How a result is shown, on the screen and in files."""
+
     within: Annotated[
         str | None, option(help="Add the share of demand within these distances.", metavar="50,100")
     ] = None
@@ -220,15 +232,16 @@ class Showing:
     ] = False
     json: Json = False
 
-    @property
-    def distances(self) -> list[float]:
-        try:
-            distances = [float(part) for part in self.within.split(",")] if self.within else []
-        except ValueError:
-            distances = [-1]
-        if not all(0 <= distance < float("inf") for distance in distances):
-            raise InputError(f"--within takes distances such as 50,100, not {self.within!r}")
-        return distances
+    def __post_init__(self) -> None:
+        self.distances = _parse_distances(self.within) if self.within else []
+
+
+def _parse_distances(text: str) -> list[float]:
+    with suppress(ValueError):
+        distances = [float(part) for part in text.split(",")]
+        if all(0 <= distance < math.inf for distance in distances):
+            return distances
+    raise InputError(f"--within takes distances such as 50,100, not {text!r}")
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -276,7 +289,7 @@ def parse_counts(text: str, flag: str) -> list[int]:
         for part in text.split(","):
             first, *rest = map(int, part.split(".."))
             span = range(first, (rest or [first])[0] + 1, *rest[1:])
-            if not 0 < len(span) <= 10_000 or span.step < 0:
+            if not 0 < len(span) <= _LONGEST_RANGE or span.step < 0:
                 raise ValueError
             counts += span
     except (ValueError, TypeError, OverflowError):

@@ -1,4 +1,4 @@
-"""Handing a result over: its files, and what is printed."""
+"""Handing results over: their files, and what is printed."""
 
 import dataclasses
 from pathlib import Path
@@ -7,28 +7,30 @@ from typing import TYPE_CHECKING, Annotated, Any
 from .options import Showing, option
 
 if TYPE_CHECKING:
+    from ..files.text import FilePath
     from ..problems.constructors import Problem
     from ..results.result import Result
 
 
+def _outputs(further: str) -> Any:
+    help = f"Write a report (.html), a workbook (.xlsx), .json, {further}. Can be repeated."
+    return option("-o", "--output", metavar="FILE", help=help)
+
+
 @dataclasses.dataclass(kw_only=True)
 class Saving:
+    """The files of one result."""
+
     outputs: Annotated[
         list[Path] | None,
-        option(
-            "-o",
-            "--output",
-            metavar="FILE",
-            help="Write a report (.html), a workbook (.xlsx), .json, .csv (facilities), .geojson, "
-            ".gpkg, or a map: .png, .svg, .pdf. Can be repeated.",
-        ),
+        _outputs(".csv (facilities), .geojson, .gpkg, or a map: .png, .svg, .pdf"),
     ] = None
     assignments: Annotated[
         Path | None,
         option(metavar="FILE", help="Write each customer's facility: .csv, .geojson or .gpkg."),
     ] = None
 
-    def check_paths(self, inputs: list[Any]) -> None:
+    def check_paths(self, inputs: list["FilePath"]) -> None:
         from ..results import exports
         from ..results.atomic import check_extension, check_outputs
 
@@ -36,7 +38,7 @@ class Saving:
             check_extension(path, exports.FOR_RESULTS)
         if self.assignments:
             check_extension(self.assignments, exports.FOR_CUSTOMERS)
-        check_outputs(filter(None, [*(self.outputs or ()), self.assignments]), filter(None, inputs))
+        check_outputs(filter(None, [*(self.outputs or ()), self.assignments]), inputs)
 
     def check_problem(self, problem: "Problem") -> None:
         from ..results.exports import check_drawable
@@ -49,34 +51,68 @@ class Saving:
                 self.assignments, facilities=points, customers=points, geographic=problem.geographic
             )
 
-    def write(self, result: "Result", showing: Showing) -> None:
+    def hand_over(self, result: "Result", showing: Showing) -> None:
+        """Write the files and print the result; neither is lost if the other fails."""
+        try:
+            self._write(result, showing)
+        finally:
+            print(_text_of(result, showing))
+        if result.stop == "interrupted":
+            raise KeyboardInterrupt
+
+    def _write(self, result: "Result", showing: Showing) -> None:
         from ..results.exports import save, save_customers
 
-        # Pictures last: they are slow, and the data is what must not be lost.
+        # The customers and the JSON first: pictures are slow, and the data must not be lost.
         if self.assignments:
             save_customers(result, self.assignments, miles=showing.miles)
         for path in sorted(self.outputs or (), key=lambda path: path.suffix.lower() != ".json"):
             save(result, path, miles=showing.miles, within=showing.distances)
 
 
-def hand_over(result: "Result", showing: Showing, saving: Saving) -> None:
-    """Write the files and print the result; neither is lost if the other fails."""
+def _text_of(result: "Result", showing: Showing) -> str:
     from ..results.storage import to_json, to_record
     from ..results.summary import summary
     from ..results.tables import share_within
     from ..results.units import units_of
 
-    try:
-        saving.write(result, showing)
-    finally:
-        if showing.json:
-            per = units_of(result, showing.miles).distance.size
-            shares = [
-                {"distance": each * per, "share": share_within(result, each * per)}
-                for each in showing.distances
-            ]
-            print(to_json(to_record(result) | ({"within": shares} if shares else {})), end="")
-        else:
-            print(summary(result, miles=showing.miles, within=showing.distances))
-    if result.stop == "interrupted":
-        raise KeyboardInterrupt
+    if not showing.json:
+        return summary(result, miles=showing.miles, within=showing.distances)
+    size = units_of(result, showing.miles).distance.size
+    shares = [
+        {"distance": each * size, "share": share_within(result, each * size)}
+        for each in showing.distances
+    ]
+    return to_json(to_record(result) | ({"within": shares} if shares else {})).rstrip()
+
+
+@dataclasses.dataclass(kw_only=True)
+class SweepSaving:
+    """The files of a sweep."""
+
+    outputs: Annotated[list[Path] | None, _outputs(".csv, or the curve: .png, .svg, .pdf")] = None
+
+    def check_paths(self, inputs: list["FilePath"]) -> None:
+        from ..results import exports
+        from ..results.atomic import check_extension, check_outputs
+
+        for path in self.outputs or ():
+            check_extension(path, exports.FOR_SWEEPS)
+        check_outputs(self.outputs or (), inputs)
+
+    def hand_over(self, results: list["Result"], showing: Showing) -> None:
+        """As that of `Saving`."""
+        from ..results.exports import save_sweep, sweep_json
+        from ..results.summary import sweep_summary
+
+        try:
+            for path in self.outputs or ():
+                save_sweep(results, path, miles=showing.miles, within=showing.distances)
+        finally:
+            print(
+                sweep_json(results).rstrip()
+                if showing.json
+                else sweep_summary(results, miles=showing.miles, within=showing.distances)
+            )
+        if results[-1].stop == "interrupted":
+            raise KeyboardInterrupt

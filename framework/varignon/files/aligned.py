@@ -22,16 +22,14 @@ def aligned_rows(text: str) -> Rows | None:
         return None
     lines = re.split(r"\r\n|\r|\n", text)
     filled = [k for k, line in enumerate(lines) if line.strip()]
-    wordy = [
-        place
-        for place, k in enumerate(filled[:TITLE_ROWS])
-        if not any(map(looks_numeric, lines[k].split()))
-    ]
-    for place in dict.fromkeys([*wordy[-1:], *(last + 1 for last in wordy[-1:]), 0]):
-        body = [lines[k] for k in filled[place + 1 :]]
-        if body and (cut := _cut(lines[filled[place]], body)):
+    wordy = [k for k in filled[:TITLE_ROWS] if not any(map(looks_numeric, lines[k].split()))]
+    # The header is the last line without numbers, or the next, if sites are numbered; or the first.
+    guesses = [filled.index(wordy[-1]) + later for later in (0, 1)] if wordy else []
+    for header in dict.fromkeys([*guesses, 0]):
+        body = [lines[k] for k in filled[header + 1 :]]
+        if body and (cut := _cut(lines[filled[header]], body)):
             rows = [[line.strip()] for line in lines]
-            for k, row in zip(filled[place:], cut, strict=True):
+            for k, row in zip(filled[header:], cut, strict=True):
                 rows[k] = row
             return rows
     return None
@@ -49,6 +47,7 @@ def with_corner(text: str) -> str:
 
 
 def _cut(header: str, body: list[str]) -> Rows | None:
+    """The cells under the headings; or else the words, under headings that are two spaces apart."""
     counts, words = {len(line.split()) for line in body}, header.split()
     begins_blank = not header[: len(body[0]) - len(body[0].lstrip()) + 1].strip()
     if counts == {len(words)} and not begins_blank:

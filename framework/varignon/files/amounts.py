@@ -13,7 +13,7 @@ from ..problems.constructors import Problem
 from ..problems.given_facilities import resolve_places
 from ..tables import vocabulary as known
 from ..tables.details import Details
-from ..tables.options import Options, names_column
+from ..tables.options import Options, names_column, says_none
 from ..tables.table import Table
 from .drafts import Draft, Listed
 
@@ -46,7 +46,7 @@ class Amount:
 
     def own_column(self, table: Table | None, given: str | None) -> int | None:
         """In a file of facilities: the column that the option names, or else one headed as such."""
-        if table is None or given is None or given.casefold() == "none":
+        if table is None or given is None or says_none(given):
             return None
         if names_column(given) and (column := table.lookup(given)) is not None:
             return column
@@ -79,7 +79,7 @@ class Lookup:
         given = getattr(self.options, amount.option) or draft.implied.get(amount.option)
         if given is None:
             self._warn_of_unused(amount)
-        if given is None or given.casefold() == "none":
+        if given is None or says_none(given):
             return {}
         values = np.full(problem.site_count, math.nan if names_column(given) else float(given))
         if names_column(given) and draft.own_sites:
@@ -126,9 +126,7 @@ class Lookup:
     def _warn_of_unused(self, amount: Amount) -> None:
         draft = self.draft
         of_sites = [each.table for each in draft.sites]
-        tables = list(
-            filter(None, [*of_sites, *(each.table for each in draft.listed), draft.given])
-        )
+        tables = filter(None, [*of_sites, *(each.table for each in draft.listed), draft.given])
         if (table := next(filter(amount.columns, tables), None)) is None:
             return
         heading, remedy = table.headings[amount.columns(table)[0]], amount.flag
@@ -189,7 +187,7 @@ def with_given_sites(draft: Draft, locations: Floats, table: Table, options: Opt
 
 
 def with_own_amounts(problem: Problem, locations: Floats, table: Table) -> Problem:
-    """The same for a problem that has its model already. Columns are known by their headings."""
+    """As `with_given_sites`, for a problem that has its model. Columns are known by their headings."""
     amounts = [each for each in AMOUNTS if getattr(problem, each.keyword) is not None]
     if not any(each.columns(table) for each in amounts):
         return problem

@@ -15,7 +15,9 @@ from ..tables.table import Grid, Rows
 from .aligned import aligned_rows, with_corner
 
 _SEPARATORS = "\t;|, "  # The first of equals wins: commas may be decimal, and spaces part of names.
-_SAMPLE_LINES = 200
+_SAMPLE_LINES, _SAMPLE_TEXT = 200, 500_000  # lines and characters that show the separator
+_LEAST_AGREEING = 1 / 3  # of those lines; the others may be titles
+_TRUST_IN_SPACES = 0.5  # They stand within names too, so another separator may agree less often.
 _WIDEST_PACKED = 12  # columns; more are a matrix, whose rows are few
 # Quoted headings, then a row with a quoted name and a bare number.
 _AS_R_WRITES = re.compile(r'".*"\r?\n"[^"\n]*"(?:\W"[^"\n]*")*[^\w"](?:[-\d]|NA)')
@@ -86,7 +88,7 @@ def _packed_rows(reader: Iterator[list[str]]) -> tuple[Rows, list[list[str]]] | 
 def _separator(text: str) -> str:
     """The one that gives most lines the same number of cells."""
     lines = [
-        line.strip(" ") for line in text[:500_000].splitlines()[:_SAMPLE_LINES] if line.strip()
+        line.strip(" ") for line in text[:_SAMPLE_TEXT].splitlines()[:_SAMPLE_LINES] if line.strip()
     ]
 
     def agreement(separator: str) -> float:
@@ -97,14 +99,15 @@ def _separator(text: str) -> str:
         except csv.Error:
             return 0
         agreeing = max((count for width, count in widths.items() if width > 1), default=0)
-        return agreeing * (0.5 if separator == " " else 1) if 3 * agreeing >= len(lines) else 0
+        if agreeing / max(len(lines), 1) < _LEAST_AGREEING:
+            return 0
+        return agreeing * _TRUST_IN_SPACES if separator == " " else agreeing
 
     best = max(_SEPARATORS, key=agreement)
     if best != " " and agreement(best):
         return best
-    sample = re.sub(
-        r"\([^()]*\)", "", "\n".join(lines)
-    )  # The spaces of `POINT (7 45)` part nothing.
+    # The spaces of `POINT (7 45)` part nothing.
+    sample = re.sub(r"\([^()]*\)", "", "\n".join(lines))
     # Without numbers between the spaces, it is one column of names.
     has_numbers = re.search(r'\d +[-+.\d]|" +["\d]|  [-+.\d]|\d  +\S', sample)
     return " " if has_numbers and (agreement(" ") or not re.search(r"[,;|]", sample)) else ","

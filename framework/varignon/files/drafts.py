@@ -7,6 +7,7 @@ import attrs
 from ..model.instance import Place
 from ..problems.constructors import Problem
 from ..tables.details import Details
+from ..tables.systems import System
 from ..tables.table import Table
 
 
@@ -30,5 +31,9 @@ class Draft:
     given: Table | None = None  # of the facilities to be evaluated
     # The number of sites, without those that the listed facilities have added.
     own_sites: int = attrs.Factory(lambda self: self.problem.site_count, takes_self=True)
-    own_p: int | None = None
+    demand: str | None = None  # the heading of the demands, where a join has given them a new one
+    own_p: int | None = None  # that which the file states
+    system: System | None = (
+        None  # of x and y that stay in the plane, where all tables must share it
+    )
     implied: dict[str, str] = attrs.Factory(dict)  # the options that the file's format stands for

@@ -16,6 +16,7 @@ from ..tables.axes import named_axes
 from ..tables.matching import best_overlap, key_column, positions
 from ..tables.options import Options
 from ..tables.points import Points, find_labels, for_side_table, read_points
+from ..tables.systems import System, refuse_mixture
 from ..tables.table import Table
 from .opening import Input, is_json, name_of, open_input, open_table, parse_json
 
@@ -23,18 +24,18 @@ Facilities = Result | Floats | Ints
 
 
 def read_facilities(
-    source: Input, problem: Problem, options: Options, p: int | None = None
-) -> tuple[Problem, Facilities]:
-    """A result, locations or the numbers of sites; and the problem, which now says how they were
-    read and knows their names. `p` picks a result from a sweep.
-    """
-    return read_listed(source, problem, options, p)[:2]
-
-
-def read_listed(
-    source: Input, problem: Problem, options: Options, p: int | None = None
+    source: Input,
+    problem: Problem,
+    options: Options,
+    *,
+    system: System | None = None,
+    p: int | None = None,
 ) -> tuple[Problem, Facilities, Table | None]:
-    """As `read_facilities`, and their table, which has a row for each."""
+    """The problem, which now says how they were read and knows their names; the facilities, as a
+    result, locations or the numbers of sites; and any table, which has a row for each.
+
+    `system` is that of the problem's plane, if it is known. `p` picks a result from a sweep.
+    """
     opened, label = open_input(source, options), name_of(source)
     if isinstance(opened, str) and is_json(opened):
         document = parse_json(opened, label)
@@ -47,6 +48,7 @@ def read_listed(
     is_points = named_axes(table, options) or (not table.has_header and len(table.columns) > 1)
     if not problem.has_matrix and is_points:
         places = read_places(table, options, geographic=problem.geographic)
+        refuse_mixture({"INPUT": system, table.label: places.system})
         is_numbered = all(map(str.isdecimal, places.ids or ())) or table.lookup("site") is not None
         # Ids that are words, as under the heading `depot`, serve as names.
         names = places.names or (None if is_numbered else places.ids)
@@ -60,6 +62,7 @@ def read_listed(
 def _knowing(
     problem: Problem, notes: Sequence[str], locations: Floats | None, names: Sequence[str] | None
 ) -> Problem:
+    """The problem with these notes, and with the names of these locations."""
     landmarks = dict(problem.landmarks)
     if locations is not None and names is not None:
         landmarks |= zip(map(tuple, locations.round(9).tolist()), names, strict=True)

@@ -18,7 +18,7 @@ from ..tables.costs.values import Costs
 from ..tables.details import Details
 from ..tables.incomplete import read_complete
 from ..tables.matching import best_overlap, key_column, positions, some
-from ..tables.options import Options
+from ..tables.options import Options, says_none
 from ..tables.points import find_labels, for_side_table
 from ..tables.table import Grid, Table
 from ..tables.weights import find_weight, plausible_weights, read_weights
@@ -38,13 +38,13 @@ class Side:
     notes: tuple[str, ...] = ()
     table: Table | None = None  # with a row for each, if they have a file of their own
 
-    def details(self, in_costs: Details | None) -> list[Details]:
+    def details(self, of_costs: Details | None) -> list[Details]:
         """The tables that say more of them: their own first, and then the costs."""
         own = [] if self.table is None else [Details(self.table)]
-        return own + ([] if in_costs is None else [in_costs.picked(self.positions)])
+        return own + ([] if of_costs is None else [of_costs.picked(self.positions)])
 
     @classmethod
-    def as_priced(cls, count: int, ids: list[str] | None, points: Floats | None) -> "Side":
+    def in_costs(cls, count: int, ids: list[str] | None, points: Floats | None) -> "Side":
         """All that the costs list, in their order."""
         return cls(positions=range(count), ids=ids, points=points, geographic=points is not None)
 
@@ -63,23 +63,11 @@ def problem_of_costs(
     costs = read_costs(source, options, customers, weighted=not _has_weights(customers, options))
     if coverage is not None and customers is not None:
         costs = _with_unlisted(costs, customers, options)
-    rows = Side.as_priced(costs.matrix.shape[0], costs.customers, costs.points)
-    columns = Side.as_priced(costs.matrix.shape[1], costs.sites, costs.candidates)
+    rows = Side.in_costs(costs.matrix.shape[0], costs.customers, costs.points)
     if customers is not None:
         own_options = options if candidates is None else options.without_sites()
         rows = _customers(customers, costs, rows, own_options)
-    if candidates is not None:
-        columns = _candidates(candidates, costs, columns, options)
-        if (
-            rows.points is not None
-            and columns.points is not None
-            and rows.geographic != columns.geographic
-        ):
-            raise InputError(
-                f"{candidates.label} and the customers have different kinds of coordinates"
-            )
-    elif columns.points is None or rows.geographic != columns.geographic:
-        columns = _at_customers(columns, rows)
+    columns = _sites(candidates, costs, rows, options)
     weights = rows.weights if costs.weights is None else costs.weights[list(rows.positions)]
     matrix: Any = _chosen(costs.matrix, rows, columns)
     pairs = math.prod(matrix.shape)
@@ -106,12 +94,24 @@ def problem_of_costs(
     return Draft(problem=problem, customers=rows.details(costs.of_customers), sites=of_sites)
 
 
+def _sites(candidates: Table | None, costs: Costs, customers: Side, options: Options) -> Side:
+    sites = Side.in_costs(costs.matrix.shape[1], costs.sites, costs.candidates)
+    if candidates is None:
+        is_on_the_map = sites.points is not None and sites.geographic == customers.geographic
+        return sites if is_on_the_map else _at_customers(sites, customers)
+    sites = _candidates(candidates, costs, sites, options)
+    have_points = customers.points is not None and sites.points is not None
+    if have_points and customers.geographic != sites.geographic:
+        raise InputError(
+            f"{candidates.label} and the customers have different kinds of coordinates"
+        )
+    return sites
+
+
 def _chosen(costs: Floats | Matrix, rows: Side, columns: Side) -> Matrix:
     customers, sites = np.array(rows.positions), np.array(columns.positions)
     if isinstance(costs, Matrix):
-        are_all = rows.positions == range(costs.shape[0]) and columns.positions == range(
-            costs.shape[1]
-        )
+        are_all = (rows.positions, columns.positions) == tuple(map(range, costs.shape))
         return costs if are_all else costs.take(customers, sites)
     shape = len(customers), len(sites)
     blocks = (costs[np.ix_(customers[block], sites)] for block in blocks_of(shape))
@@ -150,11 +150,11 @@ def _has_weights(customers: Table | None, options: Options) -> bool:
     if customers is None:
         return False
     if options.weight:
-        return customers.lookup(options.weight) is not None or options.weight.casefold() == "none"
+        return customers.lookup(options.weight) is not None or says_none(options.weight)
     return len(plausible_weights(customers, [])) == 1
 
 
-def _customers(table: Table, costs: Costs, priced: Side, options: Options) -> Side:
+def _customers(table: Table, costs: Costs, in_costs: Side, options: Options) -> Side:
     key = None
     if costs.customers is not None:
         if not best_overlap(table, costs.customers) and best_overlap(table, costs.sites or ()):
@@ -172,48 +172,49 @@ def _customers(table: Table, costs: Costs, priced: Side, options: Options) -> Si
             raise InputError(
                 f"{costs.label} has customers that are not in {table.label}: {some(strangers)}"
             )
-    return _joined(
-        table, key, priced, options, f"the customers of {costs.label}", costs.weights is None
+    return _matched(
+        table,
+        key,
+        in_costs,
+        options,
+        f"the customers of {costs.label}",
+        weighted=costs.weights is None,
     )
 
 
-def _candidates(table: Table, costs: Costs, priced: Side, options: Options) -> Side:
+def _candidates(table: Table, costs: Costs, in_costs: Side, options: Options) -> Side:
     what = f"the sites of {costs.label}"
     key = None if costs.sites is None else key_column(table, costs.sites, what)
-    side = _joined(table, key, priced, for_side_table(table, options), what, weighted=False)
-    note = f"{len(side.positions)} of {len(priced.positions)} sites are candidates."
+    side = _matched(table, key, in_costs, for_side_table(table, options), what, weighted=False)
+    note = f"{len(side.positions)} of {len(in_costs.positions)} sites are candidates."
     return attrs.evolve(side, notes=(*side.notes, note))
 
 
-def _joined(
-    table: Table, key: int | None, priced: Side, options: Options, what: str, weighted: bool
+def _matched(
+    table: Table, key: int | None, in_costs: Side, options: Options, what: str, *, weighted: bool
 ) -> Side:
     """A table's rows, matched on a column of ids or, where the costs have none, by their order."""
-    if key is None and len(table) != len(priced.positions):
+    if key is None and len(table) != len(in_costs.positions):
         raise InputError(
             f"{what} have no ids, so they must be the rows of {table.label} in their order; "
-            f"but they are {len(priced.positions):,}, and it has {len(table):,}"
+            f"but they are {len(in_costs.positions):,}, and it has {len(table):,}"
         )
-    axes, place_of = (
-        named_axes(table, options),
-        {row: place for place, row in enumerate(table.rows)},
-    )
+    axes = named_axes(table, options)
+    position_of = {row: position for position, row in enumerate(table.rows)}
     coordinates = axes.columns if axes else ()
     weight = find_weight(table, options, [] if key is None else [key]) if weighted else None
     own, name = find_labels(table, options, [key, *coordinates])
     if name is not None and not options.name and len(set(table.texts(name))) <= len(table) / 2:
-        name = None
+        name = None  # What so many rows share is a region, and no name.
 
     def read(table: Table) -> Side:
         if key is None:
-            found, said = [place_of[row] for row in table.rows], ["matched by the order of rows"]
+            found, said = [position_of[row] for row in table.rows], ["matched by the order of rows"]
         else:
-            found, said = (
-                positions(table, key, priced.ids or (), what),
-                [f"matched on {table.headings[key]}"],
-            )
+            found = positions(table, key, in_costs.ids or (), what)
+            said = [f"matched on {table.headings[key]}"]
         ids, weights = own if key is None else key, None
-        points = None if priced.points is None else priced.points[found]
+        points = None if in_costs.points is None else in_costs.points[found]
         if axes:
             points = axes.read(table, options)
             said.append(axes.describe(table))
@@ -225,7 +226,7 @@ def _joined(
             positions=found,
             ids=None if ids is None else table.texts(ids),
             points=points,
-            geographic=axes.geographic if axes else priced.geographic,
+            geographic=axes.geographic if axes else in_costs.geographic,
             names=None if name is None else tuple(table.texts(name)),
             weights=weights,
             notes=(*table.notes, f"Columns of {table.label}: {', '.join(said)}."),

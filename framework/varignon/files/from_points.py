@@ -46,7 +46,12 @@ def problem_of_points(
         names=_names(points),
         site_names=_names(sites),
     )
-    return Draft(problem=problem, customers=_details(points), sites=_details(sites or points))
+    return Draft(
+        problem=problem,
+        customers=_details(points),
+        sites=_details(sites or points),
+        system=points.system or (sites.system if sites else None),
+    )
 
 
 def _constructed(

@@ -49,8 +49,8 @@ def geojson_grid(document: Any, label: str) -> Grid:
     return Grid(
         label=label,
         rows=[[*axes, *keys], *rows],
-        line_of=int,
-        unit="feature",
+        line_of=lambda row: row,  # The header is made up, so the first feature is row 1.
+        row_word="feature",
         decimal=".",
         is_typed=True,
         geometry=axes,

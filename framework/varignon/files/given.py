@@ -14,7 +14,7 @@ from ..tables.frames import is_frame
 from ..tables.options import Options
 from ..tables.shapes import is_spatial
 from .amounts import with_own_amounts
-from .facilities import read_listed
+from .facilities import read_facilities
 from .opening import Input
 
 
@@ -47,7 +47,7 @@ def _read(problem: Problem, given: Any) -> tuple[Problem, Result | ArrayLike]:
     """The facilities, and the problem with what their table says of them."""
     if not _is_table(given):
         return problem, given
-    problem, facilities, table = read_listed(
+    problem, facilities, table = read_facilities(
         given, problem, Options(is_planar=not problem.geographic)
     )
     if table is not None and not isinstance(facilities, Result) and facilities.ndim == 2:

@@ -50,6 +50,8 @@ def layer_table(
             parts[".gpkg-wal"] = read_bytes(log)  # the latest edits, while a GIS has it open
     else:
         parts, suffix, layer = _shapefile_parts(content, path, layer), ".shp", None
+    # A .cpg file settles the encoding, as a byte-order mark does that of text.
+    encoding = options.encoding if kind == _SHAPEFILE and ".cpg" not in parts else None
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="pyogrio")
         for ending, part in parts.items():
@@ -62,7 +64,7 @@ def layer_table(
             about, keys, binary, fields = pyogrio.raw.read(
                 copy,
                 layer=layer,
-                encoding=options.encoding if kind == _SHAPEFILE else None,
+                encoding=encoding,
                 read_geometry=placed,
                 force_2d=True,
                 return_fids=True,

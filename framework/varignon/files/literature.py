@@ -18,7 +18,7 @@ from ..problems.constructors import Problem
 from ..tables.cells import NumberColumn
 from ..tables.details import Details
 from ..tables.frames import column_table
-from ..tables.options import Options
+from ..tables.options import Options, says_none
 from .drafts import Draft
 from .text import FilePath, decode, label_of, read_bytes
 
@@ -139,15 +139,15 @@ def _numbers(text: str, options: Options) -> Floats:
 
 
 def _weights(content: _Content, options: Options) -> Floats | None:
-    if set(options.names) - {options.weight}:
+    if set(options.named_columns) - {options.weight}:
         raise InputError("with --format there are no columns to name")
-    if options.weight is None or options.weight.casefold() == "none":
+    if options.weight is None or says_none(options.weight):
         return None
     if options.weight.casefold() != "demand" or content.points is None:
         raise InputError("with --format, --weight takes none or, for cpmp, demand")
     return content.demands
 
 
-def _details(label: str, unit: str, columns: dict[str, Floats]) -> Details:
+def _details(label: str, row_word: str, columns: dict[str, Floats]) -> Details:
     cells = {heading: NumberColumn(values) for heading, values in columns.items()}
-    return Details(column_table(label, unit, cells, max(map(len, cells.values()))))
+    return Details(column_table(label, row_word, cells, max(map(len, cells.values()))))

@@ -57,7 +57,8 @@ def modelled(draft: Draft, model: ModelOptions, options: Options) -> Problem:
     lookup, keywords = Lookup(draft, options), model.keywords()
     for amount in AMOUNTS:
         keywords |= lookup.for_facilities(amount)
-    if demand := options.demand or ("capacities" in keywords and draft.implied.get("demand")):
+    implied = draft.implied.get("demand") if "capacities" in keywords else None
+    if demand := draft.demand or options.demand or implied:
         keywords["demands"] = lookup.column(draft.customers, demand, "--demand", "demand")
     if model.miles and model.rate is None and "opening_costs" in keywords:
         warn("without --rate, a unit of weight costs 1 for each km; --rate 1 makes it 1 a mile")

@@ -103,7 +103,7 @@ def open_table(
     )
     cells = text_grid(cells, name_of(source)) if isinstance(cells, str) else cells
     table = (
-        to_table(cells, [*options.names, *options.model_columns])
+        to_table(cells, [*options.named_columns, *options.model_columns])
         if isinstance(cells, Grid)
         else cells
     )

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..model.memory import require_memory
-from .tsplib import Network, parse_numbers
+from .networks import Network, parse_numbers
 
 _THREE_COUNTS = re.compile(r"\s*(\d+)[ \t]+(\d+)[ \t]+(\d+)[ \t]*[\r\n]")
 
@@ -37,9 +37,8 @@ def read_orlib(text: str) -> Network:
             raise InputError(
                 f"line {number}: expected two nodes from 1 to {nodes} and a cost of 0 or more"
             )
-        edges[min(tail, head) - 1, max(tail, head) - 1] = (
-            cost  # Of repeated edges, the last counts.
-        )
+        # Of repeated edges, the last counts.
+        edges[min(tail, head) - 1, max(tail, head) - 1] = cost
     return Network(
         ids=[str(node + 1) for node in range(nodes)],
         edges=np.array([[*ends, cost] for ends, cost in edges.items()]),

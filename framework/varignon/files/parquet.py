@@ -13,6 +13,7 @@ from ..tables.options import Options
 from ..tables.shapes import Shapes, shapes_of, with_shapes
 from ..tables.table import Table
 
+_UNNAMED_INDEX = "__index_level_0__"  # what pandas calls its column
 _UNSTATED_SYSTEM = "OGC:CRS84"  # GeoParquet's default. A null says that the system is unknown.
 
 
@@ -36,25 +37,41 @@ def parquet_table(content: bytes, label: str, options: Options, *, placed: bool)
         about = shaped[geo["primary_column"]] if shaped else None
     except (arrow.ArrowException, OSError, ValueError, KeyError) as error:
         raise InputError(f"{label} cannot be read as a Parquet file: {error}") from None
+    data, index = _with_index_column(data, pandas.get("index_columns", []))
     kept = [
         k
         for k, field in enumerate(data.schema)
         if field.name not in shaped and not arrow.types.is_nested(field.type)
     ]
     table = frame_table(data.select(kept), label, may_lack_columns=about is not None)
-    table = _with_index(table, pandas.get("index_columns", []))
+    table = _knowing_index(table, index)
     if about is None or not placed:
         return table
     shapes = _shapes(data[geo["primary_column"]], about.get("encoding"), label)
     return with_shapes(table, shapes, about.get("crs", _UNSTATED_SYSTEM), options)
 
 
-def _with_index(table: Table, stored: list[Any]) -> Table:
-    """pandas saves its index as a column, under a made-up name if it has none."""
-    if len(stored) != 1 or stored[0] not in table.headings:
+def _with_index_column(data: Any, stored: list[Any]) -> tuple[Any, str | None]:
+    """The data with a column for pandas' index, and its name. Of a range, only the ends are saved."""
+    import pyarrow
+
+    match stored:
+        case [str(name)]:
+            return data, name
+        case [{"name": given, "start": int(start), "stop": int(stop), "step": int(step)}] if step:
+            ids, name = range(start, stop, step), _UNNAMED_INDEX if given is None else str(given)
+            says_nothing = (given is None and ids == range(len(data))) or name in data.column_names
+            # Another program may have dropped rows since, and kept the metadata.
+            if len(ids) == len(data) and not says_nothing:
+                return data.append_column(name, pyarrow.array(np.arange(start, stop, step))), name
+    return data, None
+
+
+def _knowing_index(table: Table, name: str | None) -> Table:
+    if name is None or name not in table.headings:
         return table
-    index = table.headings.index(stored[0])
-    if not stored[0].startswith("__index_level_"):
+    index = table.headings.index(name)
+    if name != _UNNAMED_INDEX:
         return attrs.evolve(table, index=index)
     headings = [str(k + 1) if k == index else each for k, each in enumerate(table.headings)]
     return attrs.evolve(table, index=index, headings=headings, unheaded=(*table.unheaded, index))

@@ -34,14 +34,17 @@ def routing_costs(document: Any, label: str, options: Options) -> Costs | None:
     if options.layout == "transposed":
         matrix, points, sites, customers = matrix.T, sites, points, "destinations"
     notes = [f"Costs of {label}: a routing engine's {name}, with its {customers} as the customers."]
+    unit = "seconds" if name in _IN_SECONDS else None
+    if unit:
+        notes.append(f"Costs are in {unit}.")
     return Costs(
         label=label,
         matrix=matrix,
         points=points,
         candidates=sites,
         no_routes=int(np.isnan(matrix).sum()),
-        notes=(*notes, *["Costs are in seconds."] * (name in _IN_SECONDS)),
-        unit="seconds" if name in _IN_SECONDS else None,
+        notes=tuple(notes),
+        unit=unit,
     )
 
 

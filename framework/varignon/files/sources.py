@@ -18,21 +18,21 @@ from ..problems.models import may_choose_count
 from ..tables.flows import flow_axes, read_flows
 from ..tables.frames import is_frame
 from ..tables.joined import joined
-from ..tables.options import SWITCHES, TEXTS, Options
+from ..tables.options import SWITCHES, TEXTS, Options, says_none
 from ..tables.points import Points, read_points, warn_of_required_sites
-from ..tables.systems import refuse_mixture
 from ..tables.table import Table
 from .amounts import with_given_sites
 from .drafts import Draft, Listed
-from .facilities import Facilities, read_listed
+from .facilities import Facilities, read_facilities
 from .from_costs import problem_of_costs
 from .from_points import problem_of_points
 from .literature import read_literature
 from .modelling import ModelOptions, modelled
+from .networks import Network
 from .opening import Input, name_of, open_costs, open_input, open_table, split_sheet
 from .orlib import is_orlib, read_orlib
 from .text import FilePath, require_path
-from .tsplib import Network, is_tsplib, read_tsplib
+from .tsplib import is_tsplib, read_tsplib
 
 _FILES = ("path", "candidates", "fixed", "costs", "flows", "join")
 
@@ -109,14 +109,14 @@ class Source:
         return problem, None if may_choose_count(problem) else draft.own_p
 
     @_without_collection()
-    def load_with(self, given: Input, draft: Draft | None = None) -> tuple[Problem, Facilities]:
+    def load_with(self, given: Input, draft: Draft) -> tuple[Problem, Facilities]:
         """The problem, and facilities to evaluate in it, which may bring their own capacities."""
-        draft = draft or self.draft()
-        problem, facilities, table = read_listed(given, draft.problem, self.options)
-        self._refuse_other_plane(draft, table)
+        problem, facilities, table = read_facilities(
+            given, draft.problem, self.options, system=draft.system
+        )
         draft = attrs.evolve(draft, problem=problem, given=table)
-        if table is not None and np.ndim(facilities) == 2:  # type: ignore[arg-type]
-            draft = with_given_sites(draft, np.asarray(facilities), table, self.options)
+        if table is not None and isinstance(facilities, np.ndarray) and facilities.ndim == 2:
+            draft = with_given_sites(draft, np.asarray(facilities, float), table, self.options)
         return modelled(draft, self.model, self.options), facilities
 
     @_without_collection()
@@ -134,11 +134,12 @@ class Source:
             raise InputError(
                 "--layout and --header describe a table of costs; give it with --costs"
             )
-        draft = self._unfixed()
+        draft = self._without_fixed()
         if self.fixed is None:
             return draft
-        problem, facilities, table = read_listed(self.fixed, draft.problem, self.options)
-        self._refuse_other_plane(draft, table)
+        problem, facilities, table = read_facilities(
+            self.fixed, draft.problem, self.options, system=draft.system
+        )
         problem, places = resolve_places(problem, facilities, "fixed")
         note = f"{len(places)} fixed facilities from {name_of(self.fixed)}."
         problem = attrs.evolve(
@@ -146,28 +147,22 @@ class Source:
         )
         return attrs.evolve(draft, problem=problem, listed=[Listed(places, table)])
 
-    @staticmethod
-    def _refuse_other_plane(draft: Draft, table: Table | None) -> None:
-        if table and draft.customers and not draft.problem.geographic:
-            own = draft.customers[0].table
-            refuse_mixture({"INPUT": own.grid.system, table.label: table.grid.system})
-
     def _open(self, source: Input) -> Table | Network:
         options = self.options
         opened = open_input(source, options, is_main=True)
         if isinstance(opened, str):
             try:
                 if is_tsplib(opened):
-                    if set(options.names) - {options.weight}:
+                    if set(options.named_columns) - {options.weight}:
                         raise InputError("a TSPLIB file has no columns to name")
                     return read_tsplib(opened, options.weight)
-                if is_orlib(opened) and set(options.names) <= {"none"}:
+                if is_orlib(opened) and all(map(says_none, options.named_columns)):
                     return read_orlib(opened)
             except InputError as error:
                 raise InputError(f"{name_of(source)}: {error}") from None
         return open_table(source, options, opened)
 
-    def _unfixed(self) -> Draft:
+    def _without_fixed(self) -> Draft:
         if self.format is not None:
             return self._of_literature(self.format)
         content = None if self.path is None else self._open(self.path)
@@ -179,7 +174,8 @@ class Source:
             raise InputError("--join adds demand to the customers of INPUT, which must be a table")
         amounts = open_table(self.join, self.options, placed=False)
         content, options = joined(content, amounts, self.options)
-        return attrs.evolve(self, options=options)._of_content(content)
+        draft = attrs.evolve(self, options=options)._of_content(content)
+        return attrs.evolve(draft, demand=options.demand)
 
     def _of_content(self, content: Table | Network | None) -> Draft:
         options = self.options
@@ -191,7 +187,7 @@ class Source:
             return attrs.evolve(self._of_network(content, sites), own_p=content.p)
         if self.costs is None:
             return self._of_points(self._points(content), sites)
-        self._refuse_for_matrix(None)
+        self._refuse_for_matrix()
         costs = open_costs(self.costs, options, is_main=content is None)
         return problem_of_costs(costs, content, sites, options, self.model.coverage)
 
@@ -204,7 +200,7 @@ class Source:
                 "with --format, INPUT holds all; leave out --candidates, --costs, --flows, --join and --crs"
             )
         if format != "cpmp":
-            self._refuse_for_matrix(None)
+            self._refuse_for_matrix()
         return read_literature(self.path, format, self.options, self.metric, self.rounding)
 
     def _of_network(self, content: Network, sites: Table | None) -> Draft:
@@ -232,7 +228,7 @@ class Source:
             )
         return Draft(problem=attrs.evolve(problem, notes=(content.note,)))
 
-    def _refuse_for_matrix(self, sites: Table | None) -> None:
+    def _refuse_for_matrix(self, sites: Table | None = None) -> None:
         for option, used in (
             ("--metric", self.metric),
             ("--rounding", self.rounding != "none"),

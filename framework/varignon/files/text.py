@@ -11,6 +11,7 @@ from ..errors import InputError, warn
 FilePath = str | os.PathLike[str]
 
 MAX_BYTES = 1_000_000_000
+_HEAD, _SAMPLE = 2000, 2_000_000  # bytes that show UTF-16, and a code page
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -86,7 +87,8 @@ def decode(content: bytes, label: str, encoding: str | None = None) -> str:
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
-    head = content[:2000]
+    """There most letters have a zero byte, and always on the same side."""
+    head = content[:_HEAD]
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 > 5 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
@@ -94,9 +96,7 @@ def _unmarked_utf16(content: bytes) -> str | None:
 
 
 def _from_code_page(content: bytes, label: str) -> str:
-    sample = b"\n".join(
-        line for line in content[:2_000_000].splitlines()[:-1] if not line.isascii()
-    )
+    sample = b"\n".join(line for line in content[:_SAMPLE].splitlines()[:-1] if not line.isascii())
     encoding, western = "cp1252", content.decode("cp1252", "replace")
     if "\ufffd" in western or _NOT_WESTERN.search(western):
         import charset_normalizer

@@ -8,6 +8,8 @@ import numpy as np
 from ..errors import InputError
 from ..kernels.runtime import Floats
 from ..model.memory import require_memory
+from ..tables.options import says_none
+from .networks import Network, parse_numbers
 
 _PLANAR = {
     "EUC_2D": "euclidean",
@@ -27,32 +29,19 @@ _TRIANGLES = {
     "UPPER_DIAG_COL": (np.tril_indices, 0),
 }
 _SECTION = re.compile(r"([A-Z_]+_SECTION)\s*:?\s*(.*)", re.IGNORECASE)
-Lines = list[tuple[int, str]]
-
-
-@attrs.frozen(kw_only=True)
-class Network:
-    """The nodes of a benchmark file: points with a metric, a matrix, or edges."""
-
-    ids: list[str]
-    note: str
-    points: Floats | None = None
-    metric: str | None = None
-    matrix: Floats | None = None
-    edges: Floats | None = None
-    p: int | None = None
-    weights: Floats | None = None
+_LONGEST_HEADER = 20_000  # characters
+Lines = list[tuple[int, str]]  # each with its number
 
 
 def is_tsplib(text: str) -> bool:
-    return bool(re.search(r"(?im)^\s*(NODE_COORD|EDGE_WEIGHT)_SECTION\b", text[:20_000]))
+    return bool(re.search(r"(?im)^\s*(NODE_COORD|EDGE_WEIGHT)_SECTION\b", text[:_LONGEST_HEADER]))
 
 
 def read_tsplib(text: str, weight: str | None = None) -> Network:
     """The demands of a vehicle routing problem are the weights only on request."""
     header, sections = _split(text)
     network, demands = _network(header, sections), sections.get("DEMAND_SECTION")
-    if weight is None or weight.casefold() == "none":
+    if weight is None or says_none(weight):
         unused = " Its DEMAND_SECTION is not used; --weight demand makes it the weights."
         return attrs.evolve(network, note=network.note + unused * (demands is not None))
     if weight.casefold() not in ("demand", "demands", "demand_section") or demands is None:
@@ -81,11 +70,10 @@ def _network(header: dict[str, str], sections: dict[str, Lines]) -> Network:
         raise InputError(f"EDGE_WEIGHT_TYPE is {kind or 'missing'}; Varignon reads {known}")
     ids, points = _points(sections.get("NODE_COORD_SECTION", []), size)
     if kind == "GEO":
-        degrees = np.trunc(points)
+        degrees = np.trunc(points)  # The two decimals are minutes.
+        points = degrees + (points - degrees) * 5 / 3
         note = "TSPLIB GEO points, in degrees and minutes, taken as points on the globe."
-        return Network(
-            ids=ids, points=degrees + (points - degrees) * 5 / 3, metric="great_circle", note=note
-        )
+        return Network(ids=ids, points=points, metric="great_circle", note=note)
     note = f"TSPLIB {kind} points, taken as plain points in the plane."
     return Network(ids=ids, points=points, metric=_PLANAR[kind], note=note)
 
@@ -108,17 +96,6 @@ def _split(text: str) -> tuple[dict[str, str], dict[str, Lines]]:
         elif current is not None:
             current.append((number, line))
     return header, sections
-
-
-def parse_numbers(number: int, line: str, count: int | None = None) -> list[float]:
-    """The finite numbers on a line, of which there must be `count` if that is given."""
-    try:
-        values = [float(word) for word in line.split()]
-    except ValueError:
-        values = [np.nan]
-    if not np.isfinite(sum(values)) or "_" in line or len(values) != (count or len(values)):
-        raise InputError(f"line {number}: expected {count or 'only'} numbers, found {line[:60]!r}")
-    return values
 
 
 def _points(lines: Lines, size: int) -> tuple[list[str], Floats]:

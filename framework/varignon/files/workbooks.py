@@ -14,6 +14,7 @@ from ..tables.header import find_header
 from ..tables.table import Grid, Rows
 from .text import refuse_size
 
+# In a sheet's XML: a cell of the type error, or a formula that no value follows.
 _WITHOUT_VALUE = re.compile(rb"""t=["']e["']|[/:]f>(<(\w+:)?v ?/>|<(\w+:)?v></|</(\w+:)?c>)""")
 
 
@@ -30,7 +31,7 @@ def workbook_grid(
     names = [name for name in names if name.casefold() != (taken or "").casefold()] or names
     headers = {name: sheets[name][find_header(sheets[name])[0]] for name in names}
     if of_costs:
-        names = [name for name in names if not _has_coordinates(headers[name])] or names
+        names = [name for name in names if not known.has_coordinates(headers[name])] or names
     names = [name for name in names if known.familiarity(headers[name]) > 1] or names
     if not names:
         raise InputError(f"{label} is empty")
@@ -40,12 +41,7 @@ def workbook_grid(
             ", or for INPUT choose one with --sheet"
         )
     where = label if len(sheets) == 1 else f"{label} (sheet {names[0]})"
-    return Grid(label=where, rows=sheets[names[0]], unit="row", is_typed=True)
-
-
-def _has_coordinates(header: list[str]) -> bool:
-    pairs = ((known.LATITUDE, known.LONGITUDE), (known.X, known.Y))
-    return any(first.matches(header) and second.matches(header) for first, second in pairs)
+    return Grid(label=where, rows=sheets[names[0]], row_word="row", is_typed=True)
 
 
 def _sheets(content: bytes, label: str, wanted: str | None) -> dict[str, Rows]:

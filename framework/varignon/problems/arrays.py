@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 from ..errors import InputError, warn
 from ..kernels import Floats, to_points
 from ..tables.axes import Axes, named_axes, require_axes
+from ..tables.cells import LARGEST
+from ..tables.degrees import LIMITS
 from ..tables.frames import frame_table, is_frame
 from ..tables.options import Options
 from ..tables.shapes import is_spatial, spatial_table
@@ -17,7 +19,8 @@ from ..tables.table import Table
 
 Labels = Iterable[object] | None
 
-LARGEST = 1e100  # so that squares of distances, times weights, stay finite
+_SAMPLE = 1000  # points that show how far they are spread
+_STRAY = 1e20  # times that spread; under squared distances, its root
 _FLAT_DEGREES = 'are degrees, taken for a flat plane; metric="great_circle" gives real distances'
 
 
@@ -90,7 +93,7 @@ def coordinates(values: Any, what: str, *, globe: bool) -> Floats:
     refuse_rows(~(np.abs(array) <= LARGEST), array, what, f"finite and within ±{LARGEST:g}")
     if globe:
         rule = "(latitude, longitude) in that order, within ±90 and ±360"
-        refuse_rows(np.abs(array) > [90, 360], array, what, rule)
+        refuse_rows(np.abs(array) > LIMITS, array, what, rule)
     return array
 
 
@@ -132,9 +135,10 @@ def _read(axes: Axes, table: Table, *, globe: bool) -> Floats:
 def refuse_strays(groups: dict[str, Floats | None], *, squared: bool) -> None:
     """Beside a point that far out, such as a "no data" value, the others' costs are lost in sums."""
     given = {what: array for what, array in groups.items() if array is not None}
-    sample = np.vstack([array[:: 1 + len(array) // 1000] for array in given.values()])
-    low, middle, high = np.sort(sample, axis=0)[np.arange(1, 4) * len(sample) // 4]
-    if limit := float((high - low).max()) * (1e10 if squared else 1e20):
+    sample = np.vstack([array[:: 1 + len(array) // _SAMPLE] for array in given.values()])
+    quartiles = np.arange(1, 4) * len(sample) // 4
+    low, middle, high = np.sort(sample, axis=0)[quartiles]
+    if limit := float((high - low).max()) * (_STRAY**0.5 if squared else _STRAY):
         for what, array in given.items():
             refuse_rows(
                 np.abs(array - middle) > limit, array, what, f"within {limit:.0e} of the rest"
@@ -185,7 +189,7 @@ def whole_number(value: object, what: str, least: int) -> int:
 
 def count_distinct(*columns: Floats, globe: bool, enough: int) -> int:
     """The number of different rows of locations, or any number from `enough` up."""
-    for limit in (2 * enough + 16, None):
+    for limit in (2 * enough + 16, None):  # The first rows nearly always suffice.
         places = np.vstack([to_points(column[:limit], globe=globe).T for column in columns])
         ordered = places[:, np.lexsort(places)]
         count = 1 + int((ordered[:, 1:] != ordered[:, :-1]).any(axis=0).sum())

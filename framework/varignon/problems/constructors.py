@@ -9,20 +9,17 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..composer.syntax import suggestion
 from ..errors import InputError
-from ..kernels.geometry.space import ROUNDINGS, SQUARED
-from ..model.cost import Cost, arrays_of, metric_of
-from ..model.instance import Instance, is_spherical
-from ..model.memory import require_memory
-from ..tables.shapes import is_spatial
-from ..tables.systems import refuse_mixture
-from . import arrays, given_graphs, signs
+from ..model.cost import Cost
+from ..model.instance import Instance
+from . import given_graphs, signs
 from .arrays import Labels
+from .counts import checked_count
 from .feasibility import refuse_too_little_capacity
 from .given_costs import resolve_costs
 from .given_facilities import resolve_places
-from .models import Model, check_count, distance_limit, may_choose_count, part_of_kind, with_model
+from .given_points import Sites, resolve_points
+from .models import Model, distance_limit, may_choose_count, part_of_kind, with_model
 
 
 class Problem(Instance):
@@ -61,7 +58,8 @@ class Problem(Instance):
         With the metric `great_circle`, locations are (latitude, longitude) and costs are in km.
         There a data frame's headings, such as lon and lat or x and y, say which column is which.
         """
-        return cls._of_points(points, None, p, weights, metric, fixed, ids, model)
+        fields = resolve_points(points, cost_of(metric), weights=weights, ids=ids, fixed=fixed)
+        return cls._posed(fields, p, fixed, model)
 
     @classmethod
     def discrete(
@@ -83,8 +81,9 @@ class Problem(Instance):
         `fixed` holds the numbers of sites, from 0, or their labels as text, or locations, which
         become sites if need be.
         """
-        sites = {"candidates": candidates, "site_ids": site_ids, "rounding": rounding}
-        return cls._of_points(points, None, p, weights, metric, fixed, ids, model, sites)
+        cost, sites = cost_of(metric), Sites(candidates, site_ids, rounding)
+        fields = resolve_points(points, cost, weights=weights, ids=ids, fixed=fixed, sites=sites)
+        return cls._posed(fields, p, fixed, model)
 
     @classmethod
     def flows(
@@ -105,18 +104,16 @@ class Problem(Instance):
         """Each flow passes through one facility, which stands on a candidate if any are given."""
         if candidates is None and rounding != "none":
             raise InputError("only a discrete problem can round its distances; give candidates")
-        sites = {"candidates": candidates, "site_ids": site_ids, "rounding": rounding}
-        return cls._of_points(
+        fields = resolve_points(
             origins,
-            destinations,
-            p,
-            weights,
-            metric,
-            fixed,
-            ids,
-            model,
-            None if candidates is None else sites,
+            cost_of(metric),
+            weights=weights,
+            ids=ids,
+            fixed=fixed,
+            destinations=destinations,
+            sites=None if candidates is None else Sites(candidates, site_ids, rounding),
         )
+        return cls._posed(fields, p, fixed, model)
 
     @classmethod
     def from_costs(
@@ -135,21 +132,7 @@ class Problem(Instance):
         A data frame is understood as a file of costs is: a matrix with its ids, or a long table.
         Missing values are unreachable too, with a warning.
         """
-        given = resolve_costs(costs, weights, ids, site_ids)
-        problem = cls(
-            p=p or 1,
-            weights=arrays.weights(
-                given.weights if weights is None else weights, given.matrix.shape[0]
-            ),
-            is_discrete=True,
-            matrix=given.matrix,
-            customer_ids=None if given.customers is None else tuple(given.customers),
-            site_ids=None if given.sites is None else tuple(given.sites),
-            notes=given.notes,
-            unit=given.unit,
-        )
-        signs.check_costs(problem)
-        return with_model(problem._with_fixed(fixed), model, problem.site_count).with_p(p)
+        return cls._posed(resolve_costs(costs, weights, ids, site_ids), p, fixed, model)
 
     @classmethod
     def from_graph(
@@ -183,10 +166,8 @@ class Problem(Instance):
             graph = given_graphs.of_networkx(edges, length, ids)
         if customers is None and isinstance(weights, Mapping):
             customers = list(weights)
-        rows, columns = (
-            graph.numbers(customers, "customers"),
-            graph.numbers(candidates, "candidates"),
-        )
+        rows = graph.numbers(customers, "customers")
+        columns = graph.numbers(candidates, "candidates")
         if fixed is not None and (graph.native is not None or candidates is not None):
             columns, fixed = given_graphs.with_fixed(columns, graph.numbers(fixed, "fixed"))
         given: dict[str, Any] = {"weights": weights, **model}
@@ -208,118 +189,28 @@ class Problem(Instance):
 
     def with_p(self, p: int | None) -> Self:
         """The same problem with another number of facilities, or with None a free one."""
-        check_count(self, p)
-        problem = attrs.evolve(self, p=p if p is None else self._checked(p))  # type: ignore[arg-type]
+        problem = attrs.evolve(self, p=checked_count(self, p))  # type: ignore[arg-type]
         refuse_too_little_capacity(problem)
         return problem
 
-    def _checked(self, p: int) -> int:
-        p, fixed = arrays.whole_number(p, "p", 1), len(self.fixed)
-        if p < fixed:
-            raise InputError(f"p={p} includes the fixed facilities, of which there are {fixed}")
-        room, what = self.site_count, "sites"
-        if self.capacities is not None and not self.is_discrete:
-            room, what = max(room, p * self.split), "customers"  # A crowded place may need several.
-        elif not self.has_matrix and self.points is not None and self.capacities is None:
-            columns = (
-                [self.points] if self.destinations is None else [self.points, self.destinations]
-            )
-            if self.candidates is not None:
-                columns = [self.candidates]
-            else:
-                what = "distinct points" if self.destinations is None else "distinct flows"
-                if self.fixed and not self.is_discrete:
-                    columns = [np.vstack([column, np.array(self.fixed)]) for column in columns]
-            room = arrays.count_distinct(*columns, globe=self.geographic, enough=p)
-        if p > max(room, fixed):
-            raise InputError(f"p={p} is more than the number of {what}, which is {room}")
-        return p
-
-    def _with_fixed(self, fixed: ArrayLike | None) -> Self:
+    @classmethod
+    def _posed(
+        cls, fields: dict[str, Any], p: int | None, fixed: ArrayLike | None, model: Model
+    ) -> Self:
+        """Fixed facilities come first, since they may add sites; then the model; then p."""
+        problem = cls(p=1, **fields)
+        if problem.has_matrix:
+            signs.check_costs(problem)
+        elif problem.candidates is not None:
+            signs.check_places(problem, problem.candidates, "candidates")
         # As a list, numbers of sites are questioned if they could be labels.
         listed = fixed.tolist() if isinstance(fixed, np.ndarray) else fixed
-        problem, places = resolve_places(self, [] if listed is None else listed, "fixed")
-        return attrs.evolve(problem, fixed=tuple(places))
-
-    @classmethod
-    def _of_points(
-        cls,
-        points: ArrayLike,
-        destinations: ArrayLike | None,
-        p: int | None,
-        weights: ArrayLike | None,
-        metric: str | Cost,
-        fixed: ArrayLike | None,
-        ids: Labels,
-        model: Model,
-        sites: dict[str, Any] | None = None,
-    ) -> Self:
-        cost = cost_of(metric)
-        arrays.refuse_misalignment(getattr(points, "index", None), weights)
-        if shape := getattr(points, "shape", ()):
-            require_memory(f"a problem of {shape[0]:,} customers", points=shape[0])
-        globe = is_spherical(cost)
-        origins = arrays.coordinates(
-            points, "points" if destinations is None else "origins", globe=globe
-        )
-        fields: dict[str, Any] = {"customer_ids": arrays.labels(ids, len(origins), "ids")}
-        if destinations is not None:
-            ends = fields["destinations"] = arrays.coordinates(
-                destinations, "destinations", globe=globe
-            )
-            if len(ends) != len(origins):
-                raise InputError(f"there are {len(origins)} origins but {len(ends)} destinations")
-        for name, array in arrays_of(cost).items():
-            if len(array) != len(origins):
-                raise InputError(
-                    f"the metric's {name} has {len(array)} entries for {len(origins)} customers"
-                )
-        if sites is not None:
-            fields |= _sites(len(origins), fields["customer_ids"], globe, **sites)
-        if not globe:
-            given: dict[str, Any] = {"points": points, "destinations": destinations, "fixed": fixed}
-            given |= sites or {}
-            refuse_mixture({name: v.crs for name, v in given.items() if is_spatial(v)})
-            others = {name: fields.get(name) for name in ("destinations", "candidates")}
-            arrays.refuse_strays({"points": origins} | others, squared=metric_of(cost) == SQUARED)
-        problem = cls(
-            p=p or 1,
-            weights=arrays.weights(weights, len(origins)),
-            is_discrete=sites is not None,
-            points=origins,
-            metric=cost,
-            geographic=globe,
-            **fields,
-        )
-        if problem.candidates is not None:
-            signs.check_places(problem, problem.candidates, "candidates")
-        return with_model(problem._with_fixed(fixed), model, problem.site_count).with_p(p)
+        grown, places = resolve_places(problem, [] if listed is None else listed, "fixed")
+        grown = attrs.evolve(grown, fixed=tuple(places))
+        return with_model(grown, model, problem.site_count).with_p(p)
 
 
 def cost_of(metric: str | Cost) -> Cost:
     """The cost that a name or a spec stands for."""
     cost: Cost = part_of_kind(metric, Cost, "metric")
     return cost
-
-
-def _sites(
-    count: int,
-    ids: tuple[str, ...] | None,
-    globe: bool,
-    *,
-    candidates: ArrayLike | None,
-    site_ids: Labels,
-    rounding: str,
-) -> dict[str, Any]:
-    """The fields that make a problem of points discrete."""
-    if rounding not in ROUNDINGS:
-        hint = suggestion(str(rounding), ROUNDINGS)
-        raise InputError(f"rounding must be one of {', '.join(ROUNDINGS)}, not {rounding!r}.{hint}")
-    if candidates is None:
-        return {"site_ids": arrays.labels(site_ids, count, "site ids") or ids, "rounding": rounding}
-    sites = arrays.coordinates(candidates, "candidates", globe=globe)
-    return {
-        "candidates": sites,
-        "site_ids": arrays.labels(site_ids, len(sites), "site ids"),
-        "rounding": rounding,
-    }

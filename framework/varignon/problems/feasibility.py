@@ -10,12 +10,14 @@ from ..kernels.geometry.tariff import CAPACITY_TOLERANCE
 from ..model.instance import Instance
 from ..results.units import KM_PER_MILE
 
+_NAMED = 10  # customers in a message
+
 
 class TooFewError(InputError):
     """So few facilities cannot hold the demand. A sweep goes on to more."""
 
 
-def customers_named(problem: Instance, rows: Ints, most: int) -> str:
+def customers_named(problem: Instance, rows: Ints, most: int = _NAMED) -> str:
     def called(row: int) -> str:
         label = problem.customer_ids[row] if problem.customer_ids else f"row {row}"
         name = problem.names[row] if problem.names else ""
@@ -37,13 +39,11 @@ def refuse_stranded(problem: Instance) -> None:
     if problem.form is not Form.UNCOVERED and (problem.has_matrix or problem.radius < math.inf):
         least = _least_distances(problem)
         if (rows := np.flatnonzero(least == math.inf)).size:
-            raise InputError(
-                f"no site reaches these customers: {customers_named(problem, rows, 10)}"
-            )
+            raise InputError(f"no site reaches these customers: {customers_named(problem, rows)}")
         if (rows := np.flatnonzero(least > problem.radius)).size:
             raise InputError(
                 f"no site is within max_distance, {distance_in_words(problem, problem.radius)}, of these "
-                f"customers: {customers_named(problem, rows, 10)}. "
+                f"customers: {customers_named(problem, rows)}. "
                 f"The farthest is {distance_in_words(problem, least.max())} from any"
             )
     if problem.capacities is None or problem.demands is None or problem.split:
@@ -51,7 +51,7 @@ def refuse_stranded(problem: Instance) -> None:
     largest = max(problem.capacities.max(), _fixed_capacities(problem).max(initial=0))
     if (rows := np.flatnonzero(problem.demands > largest * (1 + CAPACITY_TOLERANCE))).size:
         raise InputError(
-            f"the demand of these customers is above every capacity: {customers_named(problem, rows, 10)}. "
+            f"the demand of these customers is above every capacity: {customers_named(problem, rows)}. "
             f"The greatest is {problem.demands.max():,.10g}, and the largest capacity {largest:,.10g}; "
             "split lets facilities share a customer"
         )

@@ -17,8 +17,8 @@ from . import arrays
 from .arrays import Labels
 
 
-def resolve_costs(given: Any, weights: Any, ids: Labels, site_ids: Labels) -> Costs:
-    """Checked costs without gaps. `ids` and `site_ids` take the place of a frame's own."""
+def resolve_costs(given: Any, weights: Any, ids: Labels, site_ids: Labels) -> dict[str, Any]:
+    """The checked fields of a problem. `ids` and `site_ids` take the place of a frame's own."""
     arrays.refuse_misalignment(getattr(given, "index", None), weights)
     sites = None if site_ids is None else list(site_ids)
     if isinstance(given, Matrix):
@@ -34,7 +34,16 @@ def resolve_costs(given: Any, weights: Any, ids: Labels, site_ids: Labels) -> Co
         customers=list(arrays.labels(ids, rows, "ids") or costs.customers or ()) or None,
         sites=list(arrays.labels(sites, columns, "site ids") or costs.sites or ()) or None,
     )
-    return _checked(costs)
+    costs = _checked(costs)
+    return {
+        "matrix": costs.matrix,
+        "weights": arrays.weights(costs.weights if weights is None else weights, rows),
+        "is_discrete": True,
+        "customer_ids": None if costs.customers is None else tuple(costs.customers),
+        "site_ids": None if costs.sites is None else tuple(costs.sites),
+        "notes": costs.notes,
+        "unit": costs.unit,
+    }
 
 
 def _is_bare(frame: Any, sites: list[object] | None) -> bool:
@@ -77,7 +86,7 @@ def _of_array(given: Any) -> Costs:
 
 
 def _checked(costs: Costs) -> Costs:
-    """With the numbers in a store of the problem's own."""
+    """Without gaps, and with the numbers in a store of the problem's own."""
     given = costs.matrix
     matrix = given if isinstance(given, Matrix) else DenseMatrix.of(given)
     if matrix.least.min() >= 0:  # It is NaN if any cost is.

@@ -43,23 +43,7 @@ def resolve_places(
     ):
         facilities = _labelled(problem, list(map(str, np.asarray(facilities, object))))
     if np.ndim(facilities) != 2:
-        numbers, count = np.asarray(facilities), problem.site_count
-        if not problem.is_discrete:
-            raise InputError(f"facilities need locations of the shape (k, 2), not {numbers.shape}")
-        if (
-            numbers.ndim != 1
-            or numbers.dtype.kind not in "iu"
-            or not 0 <= numbers.min() <= numbers.max() < count
-        ):
-            raise InputError(
-                f"facilities must be numbers of sites, from 0 to {count - 1}, or their labels as text, "
-                f"not {facilities!r}"
-            )
-        if len(set(numbers.tolist())) < len(numbers):
-            raise InputError("two facilities are on one site")
-        if not isinstance(facilities, np.ndarray):  # An array is what `result.sites` is.
-            signs.check_site_numbers(problem, numbers.tolist())
-        return problem, numbers.tolist()
+        return problem, _site_numbers(problem, facilities)
     if problem.has_matrix:
         raise InputError(
             "where costs are a matrix, facilities are given by their sites and not by locations"
@@ -69,6 +53,23 @@ def resolve_places(
     if not problem.is_discrete:
         return problem, [(x, y) for x, y in locations.tolist()]
     return _as_sites(problem, locations, new_sites)
+
+
+def _site_numbers(problem: Instance, given: ArrayLike) -> list[Place]:
+    numbers, count = np.asarray(given), problem.site_count
+    if not problem.is_discrete:
+        raise InputError(f"facilities need locations of the shape (k, 2), not {numbers.shape}")
+    are_whole = numbers.ndim == 1 and numbers.dtype.kind in "iu"
+    if not (are_whole and 0 <= numbers.min() <= numbers.max() < count):
+        raise InputError(
+            f"facilities must be numbers of sites, from 0 to {count - 1}, or their labels as text, "
+            f"not {given!r}"
+        )
+    if len(set(numbers.tolist())) < len(numbers):
+        raise InputError("two facilities are on one site")
+    if not isinstance(given, np.ndarray):  # An array is what `result.sites` is.
+        signs.check_site_numbers(problem, numbers.tolist())
+    return list(numbers.tolist())
 
 
 def site_labels(problem: Instance) -> Sequence[str]:
@@ -127,6 +128,7 @@ def _labelled(problem: Instance, wanted: list[str]) -> Ints | Floats:
 
 
 def _as_sites(problem: Own, locations: np.ndarray, label: str | None) -> tuple[Own, list[Place]]:
+    """Each location takes a site there, a fixed one first. As complex numbers, pairs are keys."""
     assert problem.sites is not None
     keys = problem.sites[:, 0] + 1j * problem.sites[:, 1]
     vacant: dict[complex, list[int]] = {}

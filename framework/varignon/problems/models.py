@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..kernels import Floats, Form
 from ..model.instance import Instance
 from ..model.objective import Objective, form_of
+from ..tables.cells import LARGEST
 from . import arrays
 from .feasibility import refuse_stranded
 from .graphs import complete_up_to
@@ -81,14 +82,19 @@ def distance_limit(model: Model) -> float:
 def _number(value: object, what: str, *, above_zero: bool = False) -> float:
     if isinstance(value, int | float | np.number) and not isinstance(value, bool):
         number = float(value)
-        if (number > 0 or (number == 0 and not above_zero)) and number <= arrays.LARGEST:
+        if (number > 0 or (number == 0 and not above_zero)) and number <= LARGEST:
             return number
     least = "above 0" if above_zero else "of at least 0"
     raise InputError(f"{what} must be a finite number {least}, not {value!r}")
 
 
-def _amounts(values: Any, what: str, count: int, each: str, *, gaps: bool = False) -> Floats:
-    """One number for all, or one for each of so many; with `gaps`, NaN where there is none."""
+def _amounts(
+    values: Any, what: str, count: int, each: str, *, gaps: bool = False, unlimited: bool = False
+) -> Floats:
+    """One number for all, or one for each of so many; with `gaps`, NaN where there is none.
+
+    What may be `unlimited` may be given as inf.
+    """
     array = arrays.numbers(values, what)
     if array.size != 1 and array.shape not in ((count,), (count, 1)):
         raise InputError(
@@ -97,10 +103,10 @@ def _amounts(values: Any, what: str, count: int, each: str, *, gaps: bool = Fals
     if array.ndim == 0 and not (gaps or array >= 0):
         raise InputError(f"{what} must be numbers of at least 0, not {array:g}")
     array = np.broadcast_to(array.ravel(), count).copy()
-    largest = math.inf if "capacities" in what else arrays.LARGEST
+    largest = math.inf if unlimited else LARGEST
     is_bad = ~((array >= 0) & (array <= largest)) & ~(np.isnan(array) & gaps)
     arrays.refuse_rows(is_bad, array, what, "numbers of at least 0")
-    return np.minimum(array, arrays.LARGEST)
+    return np.minimum(array, LARGEST)
 
 
 def _for_facilities(
@@ -112,17 +118,23 @@ def _for_facilities(
         if of_fixed is not None:
             raise InputError(f"fixed_{name} needs {name} too")
         return None, None
+    # A list of one, for one site, is that site's value, and not that of sites which `fixed` adds.
     is_uniform = np.size(values) == 1 and (np.ndim(values) == 0 or (sites or count) != 1)
     if not (is_uniform or problem.is_discrete):
         raise InputError(
             f"facilities that go anywhere share one number as their {what}; "
             "for one at each site, make the problem discrete"
         )
-    given = _amounts(values, what, count if is_uniform else sites or count, "site")
+    unlimited = name == "capacities"
+    given = _amounts(
+        values, what, count if is_uniform else sites or count, "site", unlimited=unlimited
+    )
     given = np.append(given, np.full(count - len(given), np.nan))  # for those that `fixed` added
     own = given[np.array(fixed, np.int64)] if problem.is_discrete else np.full(len(fixed), given[0])
     if of_fixed is not None:
-        stated = _amounts(of_fixed, f"fixed {what}", len(fixed), "fixed facility", gaps=True)
+        stated = _amounts(
+            of_fixed, f"fixed {what}", len(fixed), "fixed facility", gaps=True, unlimited=unlimited
+        )
         own = np.where(np.isnan(stated), own, stated)
     if name == "capacities" and np.isnan(own).any():
         raise InputError(
@@ -181,14 +193,3 @@ def _refuse_combinations(form: Form | None, objective: object, fields: dict[str,
 def may_choose_count(problem: Instance) -> bool:
     """Whether the model finds the number of facilities, if none is given."""
     return problem.opening_costs is not None or problem.form is Form.COUNT
-
-
-def check_count(problem: Instance, p: int | None) -> None:
-    """Whether the model goes with a given number of facilities, or a free one."""
-    if problem.form is not Form.COUNT:
-        if p is None and problem.opening_costs is None:
-            raise InputError("p can only be left free with opening costs, or the objective fewest")
-    elif p is not None:
-        raise InputError("fewest finds the number of facilities, so p must be left out (None)")
-    elif problem.max_distance is None and problem.capacities is None and not problem.has_matrix:
-        raise InputError("fewest needs max_distance, capacities or both; else one facility will do")

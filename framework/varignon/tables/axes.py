@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
@@ -10,11 +10,19 @@ import numpy as np
 from ..errors import InputError, warn
 from ..kernels.runtime import Floats
 from . import vocabulary as known
-from .degrees import may_be_degrees, read_degrees
+from .degrees import LIMITS, may_be_degrees, read_degrees
 from .numerals import read_numbers
 from .options import Options
 from .systems import System, onto_globe, system_of
 from .table import Table
+
+_FAR_FROM_ZERO = 20  # degrees; beside points that are all so far off, one at 0°, 0° is suspect
+
+
+class _Axis(NamedTuple):
+    name: str | None  # of its column, if the user has given one
+    flag: str
+    role: known.Role
 
 
 @attrs.frozen(kw_only=True)
@@ -56,24 +64,28 @@ class Axes:
                 for k, signs in zip(self.columns, ("NS", "EW"), strict=True)
             ]
         )
-        if self.geographic and (beyond := np.abs(points) > [90, 360]).any():
-            row, axis = np.argwhere(beyond)[0]
-            first, second = (table.headings[k] for k in self.columns)
-            swapped = (np.abs(points) <= [360, 90]).all()
-            hint = (
-                f"Are the columns swapped? Try --lat {second} --lon {first}"
-                if swapped
-                else f"If these are not degrees, use --x {second} --y {first}"
-            )
-            limit = ("latitude lies within ±90", "longitude lies within ±360")[axis]
-            raise table.error(
-                row, self.columns[axis], f"a {limit}, and this is {points[row, axis]:g}. {hint}"
-            )
-        if self.geographic and (zero := ~points.any(axis=1)).any():
-            others = np.abs(points[~zero]).max(axis=1)
-            if len(others) > 1 and others.min() > 20:
-                warn(f"{table.where(int(zero.argmax()))} is at 0°, 0°; has its geocoding failed?")
+        if self.geographic:
+            _check_degrees(points, table, self.columns)
         return points
+
+
+def _check_degrees(points: Floats, table: Table, columns: tuple[int, int]) -> None:
+    if (beyond := np.abs(points) > LIMITS).any():
+        row, axis = np.argwhere(beyond)[0]
+        first, second = (table.headings[k] for k in columns)
+        hint = (
+            f"Are the columns swapped? Try --lat {second} --lon {first}"
+            if (np.abs(points) <= LIMITS[::-1]).all()
+            else f"If these are not degrees, use --x {second} --y {first}"
+        )
+        limit = f"{('latitude', 'longitude')[axis]} lies within ±{LIMITS[axis]}"
+        raise table.error(
+            row, columns[axis], f"a {limit}, and this is {points[row, axis]:g}. {hint}"
+        )
+    if (zero := ~points.any(axis=1)).any():
+        others = np.abs(points[~zero]).max(axis=1)
+        if len(others) > 1 and others.min() > _FAR_FROM_ZERO:
+            warn(f"{table.where(int(zero.argmax()))} is at 0°, 0°; has its geocoding failed?")
 
 
 def _named_system(options: Options) -> System | None:
@@ -95,28 +107,31 @@ def named_axes(
         geographic = table.grid.geometry[0] == "longitude"
         axes = Axes(columns=(1, 0) if geographic else (0, 1), geographic=geographic)
         return axes.in_system(table.grid.system, options)
-    globe = (True, (options.lat, "--lat", known.LATITUDE), (options.lon, "--lon", known.LONGITUDE))
-    plane = (False, (options.x, "--x", known.X), (options.y, "--y", known.Y))
-    named = [pair for pair in (globe, plane) if pair[1][0] or pair[2][0]]
-    kinds = named or ([plane, globe] if prefer_plane else [globe, plane])
-    for strictly, (geographic, *both) in product((True, False), kinds):
-        both = [(name, option, role.strictly if strictly else role) for name, option, role in both]
+    globe = (
+        _Axis(options.lat, "--lat", known.LATITUDE),
+        _Axis(options.lon, "--lon", known.LONGITUDE),
+    )
+    plane = _Axis(options.x, "--x", known.X), _Axis(options.y, "--y", known.Y)
+    named = [pair for pair in (globe, plane) if any(axis.name for axis in pair)]
+    pairs = named or ([plane, globe] if prefer_plane else [globe, plane])
+    for strictly, pair in product((True, False), pairs):
+        roles = [axis.role.strictly if strictly else axis.role for axis in pair]
         found = [
-            [table.named(name, option)] if name else table.find(role, among)
-            for name, option, role in both
+            [table.named(axis.name, axis.flag)] if axis.name else table.find(role, among)
+            for axis, role in zip(pair, roles, strict=True)
         ]
-        wider = [table.find(role, among, all_plausible=True) for _, _, role in both]
+        wider = [table.find(role, among, all_plausible=True) for role in roles]
         if not named and min(map(len, wider)) > 1:  # `lat` beside `Customer lat`
             found = wider
         if all(found):
-            for columns, (_, option, _) in zip(found, both, strict=True):
-                table.only(columns, f"the {option[2:]}", option)
+            for axis, columns in zip(pair, found, strict=True):
+                table.only(columns, f"the {axis.flag.removeprefix('--')}", axis.flag)
             (first,), (second,) = found
             if first == second:
                 raise InputError(
                     f"{table.label}: both coordinates would be {table.headings[first]}"
                 )
-            return Axes(columns=(first, second), geographic=geographic).in_system(None, options)
+            return Axes(columns=(first, second), geographic=pair is globe).in_system(None, options)
     return None
 
 
@@ -130,6 +145,11 @@ def require_axes(table: Table, options: Options, *, geographic: bool | None = No
             "Head them x and y, or lat and lon; or name those of INPUT with --x and --y, "
             "or with --lat and --lon"
         )
+    return _unheaded_axes(table, options, in_plane=geographic is False or bool(options.crs))
+
+
+def _unheaded_axes(table: Table, options: Options, *, in_plane: bool) -> Axes:
+    """Perhaps a running number, then x and y, and perhaps a weight. Degrees could be in either order."""
     numeric = [k for k in range(len(table.columns)) if table.is_numeric(k)]
     if len(numeric) < 2:
         raise InputError(
@@ -140,16 +160,15 @@ def require_axes(table: Table, options: Options, *, geographic: bool | None = No
     }
     if len(numeric) > 2 and len(table) > 2 and (np.diff(values[numeric[0]]) == 1).all():
         del numeric[0]  # A running number.
-    whole = [not (values[k] % 1).any() for k in numeric[:3]]
-    if len(numeric) == 2 or (
-        len(numeric) == 3
-        and (whole == [False, False, True] or options.weight == str(numeric[2] + 1))
-    ):
-        points = np.column_stack([values[k] for k in numeric[:2]])
-        if geographic is False or options.crs or not may_be_degrees(points):
-            return Axes(
-                columns=(numeric[0], numeric[1]), geographic=False, weight=[*numeric, None][2]
-            ).in_system(None, options)
+    x, y, *others = numeric
+    are_whole = [not (values[k] % 1).any() for k in numeric[:3]]
+    has_weight = len(others) == 1 and (
+        are_whole == [False, False, True] or options.weight == str(others[0] + 1)
+    )
+    is_flat = in_plane or not may_be_degrees(np.column_stack([values[x], values[y]]))
+    if is_flat and (has_weight or not others):
+        axes = Axes(columns=(x, y), geographic=False, weight=others[0] if others else None)
+        return axes.in_system(None, options)
     first, second, *rest = (k + 1 for k in numeric)
     raise InputError(
         f"{table.label} has no header, so what its columns hold is ambiguous. Give them by number: "

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from itertools import pairwise
 from typing import Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
+LARGEST = 1e100  # of any number, so that squares of distances, times weights, stay finite
 UNITS = "$€£¥°"  # signs that a spreadsheet writes beside a number
 NO_VALUE = (
     r"#?n/?a|nan|nat|<?null>?|none|<na>"  # as R, pandas, databases, Excel and ArcGIS write it
 )
+_LONG = 1e16  # From here on, Python writes a float with an exponent.
 _MISSING = re.compile(rf"(?i)\s*({NO_VALUE}|)\s*")
 _NUMBER = re.compile(
     rf"\s*([{UNITS}]\s*)?[-+−]?[.,]?\d[\d.,'’\s]*([eE][-+]?\d+)?\s*([{UNITS}]\s*)?"
@@ -68,7 +71,9 @@ def joint_array(columns: Sequence[Sequence[str]]) -> NDArray[Any] | None:
     if len(sources) < len(columns):
         return None
     array, first = sources[0]
-    are_adjacent = all(own is array and k == place for place, (own, k) in enumerate(sources, first))
+    are_adjacent = all(
+        own is array and k == position for position, (own, k) in enumerate(sources, first)
+    )
     return array[:, first : first + len(sources)] if are_adjacent else None
 
 
@@ -77,7 +82,9 @@ def cell_of(value: object) -> str:
     if isinstance(value, float):
         if np.isnan(value):
             return ""
-        return Number(int(value) if value.is_integer() and abs(value) < 1e16 else value)
+        return Number(int(value) if value.is_integer() and abs(value) < _LONG else value)
+    if isinstance(value, Decimal):
+        return Number(value)
     return "" if value is None else str(value)
 
 

@@ -10,6 +10,8 @@ from ..kernels.runtime import Floats
 from .numerals import cell_error, read_numbers
 from .table import Table
 
+LIMITS = (90, 360)  # of a latitude and a longitude, to either side
+_CORNER = 0.25  # of a box; made-up points begin so near its origin
 _PART = r"\d+(?:[.,]\d+)?"
 _ANGLE = re.compile(
     rf"""(?P<before>[NSEW])?\s*(?P<minus>[-−])?\+?(?P<degrees>{_PART})
@@ -51,17 +53,17 @@ def _angle(table: Table, row: int, column: int, hemispheres: str) -> float:
         raise cell_error(table, row, column, "an angle")
     if letter not in ("", *hemispheres) or (angle["minus"] and letter == hemispheres[0]):
         raise cell_error(table, row, column, f"an angle to the {' or '.join(hemispheres)}")
-    size = sum(amount / 60.0**place for place, amount in enumerate(amounts))
+    size = sum(amount / 60.0**power for power, amount in enumerate(amounts))
     return -size if angle["minus"] or letter == hemispheres[1] else size
 
 
 def fit_the_globe(points: Floats) -> bool:
     """Whether the points could be degrees, in either order."""
     shorter, longer = sorted(np.abs(points).max(axis=0))
-    return bool(shorter <= 90 and longer <= 360)
+    return bool(shorter <= LIMITS[0] and longer <= LIMITS[1])
 
 
 def may_be_degrees(points: Floats) -> bool:
     """They fit, and do not fill a box with a corner at the origin, as made-up points do."""
     low, high = points.min(axis=0), points.max(axis=0)
-    return fit_the_globe(points) and not ((low >= 0) & (low <= 0.25 * high)).all()
+    return fit_the_globe(points) and not ((low >= 0) & (low <= _CORNER * high)).all()

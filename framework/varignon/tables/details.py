@@ -11,9 +11,7 @@ from ..errors import InputError
 from ..kernels.runtime import Floats
 from .numerals import read_amounts
 from .options import Options
-from .table import Table
-
-_PEERS = 50  # columns that are enough to show the decimal mark
+from .table import PEERS, Table
 
 
 @attrs.frozen(eq=False)
@@ -24,7 +22,7 @@ class Details:
 
     def amounts(self, column: int, what: str, options: Options, *, gaps: bool = False) -> Floats:
         """One number for each. With `gaps`, an empty cell is NaN."""
-        peers = range(min(len(self.table.columns), _PEERS))
+        peers = range(min(len(self.table.columns), PEERS))
         return read_amounts(
             self.table, column, what, decimal=options.decimal, peers=peers, gaps=gaps
         )

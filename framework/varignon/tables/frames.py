@@ -21,10 +21,12 @@ def is_frame(value: object) -> bool:
     return hasattr(type(value), "columns")
 
 
-def column_table(label: str, unit: str, columns: Mapping[str, Sequence[str]], count: int) -> Table:
+def column_table(
+    label: str, row_word: str, columns: Mapping[str, Sequence[str]], count: int
+) -> Table:
     """A table of columns that have their headings and their types already, and so many rows."""
     return Table(
-        grid=Grid(label=label, rows=[], unit=unit, decimal=".", is_typed=True),
+        grid=Grid(label=label, rows=[], row_word=row_word, decimal=".", is_typed=True),
         headings=list(columns),
         has_header=True,
         columns=list(columns.values()),
@@ -35,7 +37,10 @@ def column_table(label: str, unit: str, columns: Mapping[str, Sequence[str]], co
 def frame_table(
     frame: Frame, label: str = "the data frame", *, may_lack_columns: bool = False
 ) -> Table:
-    """The frame's columns, and after them pandas' index, unless it only counts from 0."""
+    """The frame's columns, and after them pandas' index, unless it only counts from 0.
+
+    One whose shapes have been taken out `may_lack_columns`.
+    """
     index: dict[str, Sequence[str]] = {}
     if hasattr(frame, "iloc"):
         frame = _with_pairs_as_columns(frame)
@@ -44,16 +49,22 @@ def frame_table(
         headings, columns = frame.columns.tolist(), _pandas_columns(frame, label)
     else:
         headings, columns = _columns(frame, label)
-    count = len(columns[0]) if columns else len(frame) * may_lack_columns
+    count = len(columns[0] if columns else frame) if columns or may_lack_columns else 0
     if not count:
         raise InputError(f"{label} has no rows of data")
     has_header = not counts_from_zero(headings)
     texts = [str(each if has_header else each + 1).strip() for each in headings] + list(index)
     return Table(
         grid=Grid(
-            label=label, rows=[], line_of=int, unit="row", decimal=".", is_typed=True, is_frame=True
+            label=label,
+            rows=[],
+            line_of=lambda row: row,
+            row_word="row",
+            decimal=".",
+            is_typed=True,
+            is_frame=True,
         ),
-        headings=[text or str(place) for place, text in enumerate(texts, 1)],
+        headings=[text or str(number) for number, text in enumerate(texts, 1)],
         has_header=has_header,
         columns=[*columns, *index.values()],
         rows=range(count),
@@ -65,7 +76,8 @@ def frame_table(
 def counts_from_zero(labels: Any) -> bool:
     """Whether an index, or the columns, are those that pandas gives where there are none."""
     return all(
-        isinstance(label, int | np.integer) and label == place for place, label in enumerate(labels)
+        isinstance(label, int | np.integer) and label == position
+        for position, label in enumerate(labels)
     )
 
 

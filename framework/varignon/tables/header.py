@@ -15,50 +15,42 @@ from .vocabulary import familiarity
 
 MAX_ROWS = 20_000_000
 TITLE_ROWS = 50  # among which the header is looked for
+_ROWS_FOR_NUMBERS = 1000  # that show how far to the right numbers stand
 _NO_HEADING = re.compile(r"|Unnamed: \d+")  # The second is what pandas makes of the first.
 
 
 def find_header(rows: Rows, given: Sequence[str] = ()) -> tuple[int, bool]:
     """The first row of the table proper, and whether it is a header. Those above are titles."""
-    filled = [
-        (k, cells)
+    filled = {
+        k: cells
         for k, row in enumerate(rows[:TITLE_ROWS])
-        if (cells := [c for c in row if c.strip()])
-    ]
+        if (cells := [cell for cell in row if cell.strip()])
+    }
     if not filled:
         return 0, False
+    width = max(map(len, filled.values()))
+    numbers_in = {k: sum(map(looks_numeric, cells)) for k, cells in filled.items()}
     wordy = [
-        (k, cells)
-        for k, cells in filled
-        if not any(map(looks_numeric, cells)) or familiarity(cells, given, strictly=True) > 1
+        k for k in filled if not numbers_in[k] or familiarity(filled[k], given, strictly=True) > 1
     ]
-    width = max(len(cells) for _, cells in filled)
-    data = next(
-        (
-            k
-            for k, cells in filled
-            if sum(map(looks_numeric, cells)) >= 2
-            and len(cells) == width
-            and (k, cells) not in wordy
-        ),
-        len(rows),
-    )
-    scores = [
-        (familiarity(cells, given), len(cells), -k)
-        for k, cells in wordy
-        if k < data and len(cells) >= min(2, width)
-    ]
-    if scores and (max(scores)[0] or (data < len(rows) and 2 * max(scores)[1] > width)):
-        return -max(scores)[2], True
-    return next(
-        (k for k, cells in filled if len(cells) > 1 or looks_numeric(cells[0])), filled[0][0]
-    ), False
+    data = [k for k in filled if k not in wordy and numbers_in[k] >= 2 and len(filled[k]) == width]
+    first_of_data = min(data, default=len(rows))
+    if above := [k for k in wordy if k < first_of_data and len(filled[k]) >= min(2, width)]:
+        best = max(above, key=lambda k: (familiarity(filled[k], given), len(filled[k])))
+        # Unknown words are a header only above data, and over most of its columns.
+        if familiarity(filled[best], given) or (data and 2 * len(filled[best]) > width):
+            return best, True
+    no_titles = [k for k in filled if len(filled[k]) > 1 or numbers_in[k]]
+    return min(no_titles or filled), False
 
 
 def to_table(
     grid: Grid, given: Sequence[str] = (), *, start: tuple[int, bool] | None = None
 ) -> Table:
-    """Find the header, pass over empty rows, and refuse rows whose cells may have shifted."""
+    """Find the header, pass over empty rows, and refuse rows whose cells may have shifted.
+
+    `given` has headings that the user has named. `start` takes the place of `find_header`'s answer.
+    """
     rest = [PackedColumn([], pieces) for pieces in grid.packed]
     if len(grid.rows) + sum(map(len, rest[:1])) > MAX_ROWS:
         raise InputError(f"{grid.label} has more than {MAX_ROWS:,} rows, which is the limit")
@@ -69,45 +61,53 @@ def to_table(
         grid = attrs.evolve(grid, rows=rows, packed=())
     first, has_header = start or ((0, True) if grid.geometry else find_header(grid.rows, given))
     rows = grid.rows
-    numbers: Sequence[int] = range(first + has_header, len(rows))
-    body = rows[first + has_header :]
-    if not (all(body) and all(map(str.strip, map(itemgetter(0), body)))):
-        numbers = [k for k in numbers if "".join(rows[k]).strip()]
-        body = [rows[k] for k in numbers]
-    if not numbers:
-        raise InputError(f"{grid.label} has no rows of data")
+    numbers, body = _filled_rows(grid, first + has_header)
     headings = [cell.strip() if has_header else "" for cell in rows[first]]
     lengths = set(map(len, body))
     if lengths == {len(headings) + 1} and has_header and _lacks_corner(grid, headings, body):
         headings.insert(0, "")
     width = len(headings)
     if lengths != {width}:
-        if max(lengths) < width and any(headings[max(lengths) :]):
-            raise InputError(
-                f"{grid.label}, {grid.unit} {grid.line_of(first)}: the header has {width} cells and "
-                f"no row has more than {max(lengths)}, so every row is short and its columns may have "
-                "shifted. Remove the heading that has no column, or quote one that holds the separator"
-            )
+        _refuse_longer_header(grid.where(first), headings, max(lengths))
         body = _evened(grid, body, numbers, width)
     columns = [list(map(itemgetter(k), body)) for k in range(width)]
     kept = [k for k in range(width) if headings[k] or any(map(str.strip, columns[k]))]
     if not start and any(looks_numeric(headings[k]) and not any(columns[k]) for k in kept):
-        raise InputError(
-            f"{grid.label}, {grid.unit} {grid.line_of(first)}: a row seems to have run into the header"
-        )
+        raise InputError(f"{grid.where(first)}: a row seems to have run into the header")
     notes = []
     if any(any(map(str.strip, row)) for row in rows[:first]):
-        begins = f"{grid.unit} {grid.line_of(first)}"
+        begins = f"{grid.row_word} {grid.line_of(first)}"
         notes.append(f"{grid.label}: the table begins at {begins}; above it is a title.")
     return Table(
         grid=grid,
-        headings=[headings[k] or str(place) for place, k in enumerate(kept, 1)],
+        headings=[headings[k] or str(number) for number, k in enumerate(kept, 1)],
         has_header=has_header,
         columns=[columns[k] for k in kept],
         rows=numbers,
         notes=tuple(notes),
         unheaded=blank_among([headings[k] for k in kept]) if has_header else (),
     )
+
+
+def _filled_rows(grid: Grid, first: int) -> tuple[Sequence[int], Rows]:
+    """The numbers and the cells of the rows that hold anything, from this one on."""
+    numbers: Sequence[int] = range(first, len(grid.rows))
+    body = grid.rows[first:]
+    if not (all(body) and all(map(str.strip, map(itemgetter(0), body)))):  # That is quickly seen.
+        numbers = [k for k in numbers if "".join(grid.rows[k]).strip()]
+        body = [grid.rows[k] for k in numbers]
+    if not numbers:
+        raise InputError(f"{grid.label} has no rows of data")
+    return numbers, body
+
+
+def _refuse_longer_header(where: str, headings: list[str], longest_row: int) -> None:
+    if any(headings[longest_row:]):
+        raise InputError(
+            f"{where}: the header has {len(headings)} cells and no row has more than {longest_row}, "
+            "so every row is short and its columns may have shifted. Remove the heading that has no "
+            "column, or quote one that holds the separator"
+        )
 
 
 def _packed_table(grid: Grid, given: Sequence[str], start: tuple[int, bool] | None) -> Table | None:
@@ -140,15 +140,15 @@ def _lacks_corner(grid: Grid, headings: list[str], body: Rows) -> bool:
         return False
     if not any(map(looks_numeric, seconds)):
         return True
-    amounts = (known.X, known.Y, known.LATITUDE, known.LONGITUDE, known.WEIGHT)
-    if any(role.matches(headings) for role in amounts[:4]):
-        return any(role.matches(headings[:1]) for role in amounts)
+    coordinates = (known.X, known.Y, known.LATITUDE, known.LONGITUDE)
+    if any(role.matches(headings) for role in coordinates):
+        return any(role.matches(headings[:1]) for role in (*coordinates, known.WEIGHT))
     return not known.heads_labels(headings[0])
 
 
 def _evened(grid: Grid, body: Rows, numbers: Sequence[int], width: int) -> Rows:
     """Cells may be missing only at the end, where the others have no numbers: no shift can hide there."""
-    whole = [row for row in body[:1000] if len(row) >= width]
+    whole = [row for row in body[:_ROWS_FOR_NUMBERS] if len(row) >= width]
     needed = max((k + 1 for row in whole for k in range(width) if looks_numeric(row[k])), default=0)
     if width > 3 and [len(row) for row in body] == list(range(2, width + 1)):
         needed = 0  # The lower half of a square table.
@@ -160,7 +160,7 @@ def _evened(grid: Grid, body: Rows, numbers: Sequence[int], width: int) -> Rows:
                 else ""
             )
             raise InputError(
-                f"{grid.label}, {grid.unit} {grid.line_of(number)}: "
+                f"{grid.where(number)}: "
                 f"{len(row)} cell{'s' * (len(row) != 1)} where the table has {width} columns{hint}"
             )
     return [row + [""] * (width - len(row)) for row in body]

@@ -1,12 +1,14 @@
 """Demand from another table, joined to the customers by their ids."""
 
+from typing import Any
+
 import attrs
 import numpy as np
 
 from ..errors import InputError, warn
 from . import vocabulary as known
 from .cells import NumberColumn
-from .matching import some
+from .matching import refuse_repeated_ids, some
 from .numerals import read_amounts
 from .options import Options
 from .table import Table
@@ -14,36 +16,58 @@ from .weights import find_weight
 
 
 def joined(places: Table, other: Table, options: Options) -> tuple[Table, Options]:
-    """The places with the other table's amounts, and options that name the weights among them."""
-    named = [options.weight, *options.model_columns]
-    wanted = {name: k for name in named if name and (k := other.lookup(name)) is not None}
-    weight = find_weight(other, options, []) if options.weight is None else None
-    own_key, key = _keys(places, other, options, [weight, *wanted.values()])
-    if weight is None and not wanted:
-        weight = _sole_amount(other, key, options)
-    if weight is not None or options.weight in wanted:
-        weight = wanted.pop(options.weight or "", weight)
-        assert weight is not None
-        options = attrs.evolve(
-            options, weight=other.headings[weight] if other.has_header else "weight"
-        )
-        wanted[options.weight or ""] = weight
+    """The places with the other table's amounts, and options that name them in their new table."""
+    wanted = _named_columns(other, options)
+    if options.weight is None and (weight := find_weight(other, options, [])) is not None:
+        wanted["weight"] = weight
+    own_key, key = _keys(places, other, options, list(wanted.values()))
+    wanted = wanted or {"weight": _sole_amount(other, key, options)}
     places, rows = _matched(places, own_key, other, key, options)
-    headings, columns = list(places.headings), list(places.columns)
-    for heading, column in wanted.items():
-        peers = list(wanted.values())
-        amounts = read_amounts(rows, column, "number", decimal=options.decimal, peers=peers)
-        if (replaced := places.lookup(heading)) is None:
-            headings.append(heading)
-            columns.append(NumberColumn(amounts))
-        else:
-            columns[replaced] = NumberColumn(amounts)
+    heading_of = {column: _new_heading(other, column) for column in wanted.values()}
+    for column, heading in heading_of.items():
+        amounts = read_amounts(
+            rows,
+            column,
+            "number",
+            decimal=options.decimal,
+            peers=list(heading_of),
+            gaps=options.skip_incomplete,  # They are left out with the places' own.
+        )
+        places = _with_column(places, heading, NumberColumn(amounts))
     note = (
         f"Joined from {other.label}, where {other.title(key)} matches {places.title(own_key)}: "
-        f"{', '.join(map(other.title, dict.fromkeys(wanted.values())))}."
+        f"{', '.join(map(other.title, heading_of))}."
     )
+    renamed: dict[str, Any] = {option: heading_of[column] for option, column in wanted.items()}
     notes = (*places.notes, *other.notes, note)
-    return attrs.evolve(places, headings=headings, columns=columns, notes=notes), options
+    return attrs.evolve(places, notes=notes), attrs.evolve(options, **renamed)
+
+
+def _named_columns(table: Table, options: Options) -> dict[str, int]:
+    """For each option that names a column of this table, that column."""
+    names = {"weight": options.weight, "demand": options.demand}
+    for option, name in (("capacity", options.capacity), ("opening_cost", options.opening_cost)):
+        if name in options.site_columns:
+            names[option] = name
+    found = {option: table.lookup(name) for option, name in names.items() if name}
+    return {option: column for option, column in found.items() if column is not None}
+
+
+def _new_heading(table: Table, column: int) -> str:
+    """A number would be taken for that of one of the places' own columns."""
+    heading = table.headings[column]
+    return f"joined {table.title(column)}" if heading.isdecimal() else heading
+
+
+def _with_column(table: Table, heading: str, cells: NumberColumn) -> Table:
+    """It replaces any that has this heading."""
+    headings, columns = list(table.headings), list(table.columns)
+    if (replaced := table.lookup(heading)) is None:
+        headings.append(heading)
+        columns.append(cells)
+    else:
+        columns[replaced] = cells
+    return attrs.evolve(table, headings=headings, columns=columns)
 
 
 def _sole_amount(table: Table, key: int, options: Options) -> int:
@@ -59,9 +83,7 @@ def _sole_amount(table: Table, key: int, options: Options) -> int:
     return found
 
 
-def _keys(
-    places: Table, other: Table, options: Options, amounts: list[int | None]
-) -> tuple[int, int]:
+def _keys(places: Table, other: Table, options: Options, amounts: list[int]) -> tuple[int, int]:
     """The two columns that share most values. Several such pairs must match the same rows."""
     own = [places.named(options.id, "--id")] if options.id else range(len(places.columns))
     theirs = {k: set(other.texts(k)) - {""} for k in other.others(amounts)}
@@ -98,11 +120,7 @@ def _matched(
 ) -> tuple[Table, Table]:
     """Both tables with their rows in step. No demand may be lost, or counted twice, unnoticed."""
     for table, column in ((places, own_key), (other, key)):
-        first_row: dict[str, int] = {}
-        for row, label in enumerate(table.texts(column)):
-            if label and first_row.setdefault(label, row) < row:
-                message = f"the id {label!r} stands in an earlier row too; a join needs each once"
-                raise table.error(row, column, message)
+        refuse_repeated_ids(table, column, advice="; a join needs each once")
     partners = np.array(_partners(places, own_key, other, key))
     notes = []
     for table, column, partner, rows in (

@@ -1,16 +1,19 @@
 """Joining two tables on the column whose values fit."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 
 from ..errors import InputError
 from .table import Table
 from .vocabulary import ID, NAME
 
+_SHOWN = 8  # labels in a message
+
 
 def some(labels: Iterable[str]) -> str:
     """The first few of many labels."""
     labels = list(labels)
-    return ", ".join(labels[:8]) + (f" and {len(labels) - 8} more" if len(labels) > 8 else "")
+    shown, more = ", ".join(labels[:_SHOWN]), len(labels) - _SHOWN
+    return f"{shown} and {more} more" if more > 0 else shown
 
 
 def best_overlap(table: Table, ids: Iterable[str]) -> int:
@@ -36,11 +39,19 @@ def key_column(table: Table, ids: Sequence[str], what: str, named: str | None = 
     table.only(
         [best[0], *(k for k in best if table.texts(k) != keys)], f"the ids of {what}", "--id"
     )
-    first_row: dict[str, int] = {}
-    for row, key in enumerate(keys):
-        if key in wanted and first_row.setdefault(key, row) < row:
-            raise table.error(row, best[0], f"the id {key!r} stands in an earlier row too")
+    refuse_repeated_ids(table, best[0], among=wanted)
     return best[0]
+
+
+def refuse_repeated_ids(
+    table: Table, column: int, *, among: Container[str] | None = None, advice: str = ""
+) -> None:
+    """Only ids `among` these matter, if they are given, and otherwise all but the empty one."""
+    first_row: dict[str, int] = {}
+    for row, label in enumerate(table.texts(column)):
+        matters = bool(label) if among is None else label in among
+        if matters and first_row.setdefault(label, row) < row:
+            raise table.error(row, column, f"the id {label!r} stands in an earlier row too{advice}")
 
 
 def positions(table: Table, column: int, ids: Sequence[str], what: str) -> list[int]:

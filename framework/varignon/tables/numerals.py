@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..kernels.runtime import Floats
-from .cells import NO_VALUE, UNITS, Broken, Number, NumberColumn, is_missing
+from .cells import LARGEST, NO_VALUE, UNITS, Broken, Number, NumberColumn, is_missing
 from .packing import as_lines, in_pieces
 from .table import Table
 
 _SPACES = r" \u00a0\u202f\u2009'’"
 _GAP = re.compile(rf"(?im)^(?:{NO_VALUE}|)$")
+_ROWS_OF_PEERS = 5000  # in which other columns may show the decimal mark
 _OTHER = {".": ",", ",": "."}
 
 
@@ -23,6 +24,7 @@ class MissingCellError(InputError):
 
 
 def _grouped(marks: str) -> str:
+    """The pattern of a number whose thousands, or Indian lakhs, one of these marks sets apart."""
     return rf"[-+]?[1-9]\d{{0,2}}(?:[{marks}]\d{{2,3}})*[{marks}]\d{{3}}"
 
 
@@ -45,7 +47,7 @@ def _evidence(text: str) -> dict[str, int]:
     return found
 
 
-def _joined(table: Table, column: int, rows: int | None = None) -> str:
+def _column_text(table: Table, column: int, rows: int | None = None) -> str:
     """A column's cells, one on each line. Those that are numbers already stand as 0."""
     cells = table.columns[column][:rows]
     if isinstance(cells, NumberColumn):
@@ -74,7 +76,9 @@ def _decimal_mark(table: Table, column: int, text: str, peers: Sequence[int]) ->
         )
     if found or not marks:
         return next(iter(found), ".")
-    elsewhere = {mark for peer in peers for mark in _evidence(_joined(table, peer, 5000))}
+    elsewhere = {
+        mark for peer in peers for mark in _evidence(_column_text(table, peer, _ROWS_OF_PEERS))
+    }
     # No program writes the fractions 1.200 and 900 side by side, whatever other columns show.
     seems_grouped = re.search(r"(?m)[.,]\d\d0$", text) and re.search(r"(?m)^[1-9]\d*$", text)
     if len(elsewhere) == 1 and not (seems_grouped and elsewhere == set(marks)):
@@ -99,12 +103,15 @@ def read_numbers(
     degrees: bool = False,
     gaps: bool = False,
 ) -> Floats:
-    """A column's finite numbers. With `gaps`, `inf` is allowed, and a missing value is NaN."""
+    """A column's finite numbers. With `gaps`, `inf` is allowed, and a missing value is NaN.
+
+    Where its own cells leave the decimal mark open, those of the columns `peers` may show it.
+    """
     cells = table.columns[column]
     if isinstance(cells, NumberColumn):
         values, faulty = cells.values.astype(float), np.zeros(len(cells), bool)
     else:
-        text = _joined(table, column)
+        text = _column_text(table, column)
         text = _GAP.sub("nan", text).replace("∞", "inf") if gaps else text
         text = _plain(table, column, text, decimal, peers, degrees) + "\n"
         pieces = [_parsed(piece.split("\n")[:-1]) for piece in in_pieces(text)]
@@ -114,7 +121,7 @@ def read_numbers(
                 values[row] = float(cell)
             elif isinstance(cell, Broken):
                 faulty[row] = not is_missing(cell.shown)
-    if (bad := faulty if gaps else ~(np.abs(values) <= 1e100)).any():
+    if (bad := faulty if gaps else ~(np.abs(values) <= LARGEST)).any():
         raise cell_error(table, int(bad.argmax()), column)
     return values
 

@@ -10,6 +10,8 @@ LAYOUTS = ("matrix", "transposed", "long")
 
 @attrs.frozen(kw_only=True)
 class Options:
+    """The keywords of `read` that bear on tables. A column is given by its heading or number."""
+
     x: str | None = None
     y: str | None = None
     lat: str | None = None
@@ -48,8 +50,8 @@ class Options:
                 raise InputError(f"{switch} is True or False, and not {value!r}")
 
     @property
-    def names(self) -> list[str]:
-        """The headings that the user has mentioned."""
+    def named_columns(self) -> list[str]:
+        """The columns of the places that the user has named."""
         given = (self.x, self.y, self.lat, self.lon, self.weight, self.id, self.name)
         return [name for name in given if name]
 
@@ -72,8 +74,13 @@ class Options:
         """Whether the costs are said to be a long table, outright or by naming its columns."""
         if self.layout:
             return self.layout == "long"
-        names_customers = self.customer_column not in (None, "", "none")
+        names_customers = self.customer_column and not says_none(self.customer_column)
         return bool(names_customers or self.site_column or self.cost_column)
+
+
+def says_none(text: str) -> bool:
+    """Whether an option says that there is no such column."""
+    return text.casefold() == "none"
 
 
 def names_column(text: str) -> bool:
@@ -81,7 +88,7 @@ def names_column(text: str) -> bool:
     try:
         float(text)
     except ValueError:
-        return text.casefold() != "none"
+        return not says_none(text)
     return False
 
 

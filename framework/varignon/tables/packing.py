@@ -39,10 +39,10 @@ class PackedColumn(Sequence[str]):
             return self if rows == slice(None) else [self[row] for row in range(len(self))[rows]]
         if (row := range(len(self))[rows]) < len(self._first):
             return self._first[row]
-        piece, place = divmod(row - len(self._first), PIECE)
+        piece, position = divmod(row - len(self._first), PIECE)
         if piece != self._opened[0]:
             self._opened = piece, self._pieces[piece].split(_BETWEEN)
-        return self._opened[1][place]
+        return self._opened[1][position]
 
 
 def as_lines(cells: Iterable[str]) -> str:

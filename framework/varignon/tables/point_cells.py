@@ -24,9 +24,11 @@ def with_points_split(table: Table) -> Table:
     if not table.has_header or table.grid.geometry:
         return table
     found = [(k, form) for k in range(len(table.columns)) if (form := _form_of(table, k))]
-    if len(found) != 1 or _has_axes(table, table.others([found[0][0]])):
+    if len(found) != 1:
         return table
     ((column, form),) = found
+    if known.has_coordinates([table.headings[k] for k in table.others([column])]):
+        return table
     pairs = [_pair(table, row, column, form) for row in range(len(table))]
     points = np.array([pair for pair in pairs if pair[0]], float)
     heading = table.headings[column]
@@ -57,11 +59,6 @@ def _form_of(table: Table, column: int) -> re.Pattern[str] | None:
         each.count(".") == 2 and _PAIR.fullmatch(each) for each in table.sample(column)
     )
     return _PAIR if has_points and _PAIR.fullmatch(cell) else None
-
-
-def _has_axes(table: Table, among: list[int]) -> bool:
-    pairs = ((known.LATITUDE, known.LONGITUDE), (known.X, known.Y))
-    return any(table.find(first, among) and table.find(second, among) for first, second in pairs)
 
 
 def _pair(table: Table, row: int, column: int, form: re.Pattern[str]) -> tuple[str, str]:

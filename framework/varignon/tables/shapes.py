@@ -49,7 +49,7 @@ def with_shapes(table: Table, shapes: Shapes, declared: object, options: Options
     kinds = np.where(shapely.is_empty(shapes), _MISSING, shapely.get_type_id(shapes))
     kinds[(kinds == _MULTIPOINT) & (shapely.get_num_geometries(shapes) == 1)] = _POINT
     are_points = np.isin(kinds, (_POINT, _MISSING)).all() and (kinds == _POINT).any()
-    if options.x or options.lat or (not are_points and _has_coordinates(table, kinds)):
+    if _has_named_column(table, options) or (not are_points and _has_coordinates(table, kinds)):
         return table
     if (others := ~np.isin(kinds, (_MISSING, _POINT, _POLYGON, _MULTIPOLYGON))).any():
         row = int(others.argmax())
@@ -82,12 +82,16 @@ def with_shapes(table: Table, shapes: Shapes, declared: object, options: Options
     )
 
 
+def _has_named_column(table: Table, options: Options) -> bool:
+    """The options may mean another table's columns. Numbers count the shapes' x and y too."""
+    name = options.x or options.lat
+    return name is not None and not name.isdecimal() and table.lookup(name) is not None
+
+
 def _has_coordinates(table: Table, kinds: Any) -> bool:
     """Degrees beside polygons are their chosen centres. Beside lines, any may be a flow's ends."""
-    pairs = [(known.LATITUDE, known.LONGITUDE)]
-    if not np.isin(kinds, (_POLYGON, _MULTIPOLYGON)).any():
-        pairs.append((known.X, known.Y))
-    return any(table.find(first) and table.find(second) for first, second in pairs)
+    has_polygons = np.isin(kinds, (_POLYGON, _MULTIPOLYGON)).any()
+    return known.has_coordinates(table.headings, or_plane=not has_polygons)
 
 
 def _points_of(shapes: Shapes, kinds: Any) -> Floats:

@@ -15,7 +15,9 @@ from .vocabulary import Role
 Rows = list[list[str]]
 
 SAMPLE = 200  # rows that are enough to tell what a column holds
-_FIRST_ROWS = 50_000
+PEERS = 50  # columns that are enough to show the decimal mark
+_FIRST_ROWS = 50_000  # among which the ids of a long table nearly always come again
+_LISTED, _LONGEST = 20, 40  # headings in a message, and characters of each
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -25,8 +27,8 @@ class Grid:
     label: str
     rows: Rows
     packed: Sequence[Sequence[str]] = ()  # further rows, as the pieces of each `PackedColumn`
-    line_of: Callable[[int], int] = lambda row: row + 1
-    unit: str = "line"
+    line_of: Callable[[int], int] = lambda row: row + 1  # the number that messages give a row
+    row_word: str = "line"  # what they call it
     decimal: str | None = None  # the mark that the file's format makes likely
     is_typed: bool = False  # whether cells may be `Number`s
     geometry: tuple[str, str] | None = None  # the first two columns are these coordinates
@@ -34,9 +36,14 @@ class Grid:
     has_row_names: bool = False  # whether its form shows that each row begins with a label
     is_frame: bool = False
 
+    def where(self, row: int) -> str:
+        return f"{self.label}, {self.row_word} {self.line_of(row)}"
+
 
 @attrs.frozen(kw_only=True, eq=False)
 class Table:
+    """Columns of cells under their headings, without titles and empty rows."""
+
     grid: Grid
     headings: list[str]  # "1", "2", ... where there is no header
     has_header: bool
@@ -45,7 +52,7 @@ class Table:
     notes: tuple[str, ...] = ()
     unheaded: tuple[int, ...] = ()  # the columns that the header leaves blank
     index: int | None = None  # the column that holds a data frame's index
-    transpose_of: Table | None = None
+    transpose_of: Table | None = None  # whose columns its rows are, for messages
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -57,7 +64,7 @@ class Table:
     def where(self, row: int) -> str:
         if self.transpose_of is not None:
             return f"{self.label}, column {self.transpose_of.headings[self.rows[row]]}"
-        return f"{self.label}, {self.grid.unit} {self.grid.line_of(self.rows[row])}"
+        return self.grid.where(self.rows[row])
 
     def error(self, row: int, column: int, message: str) -> InputError:
         """An error that names a cell by its line and column."""
@@ -146,4 +153,6 @@ class Table:
 
     def listing(self, columns: Sequence[int] | None = None) -> str:
         names = self.headings if columns is None else [self.headings[column] for column in columns]
-        return ", ".join(name[:40] for name in names[:20]) + (", ..." if len(names) > 20 else "")
+        return ", ".join(name[:_LONGEST] for name in names[:_LISTED]) + ", ..." * (
+            len(names) > _LISTED
+        )

@@ -10,6 +10,7 @@ from .table import Table
 from .vocabulary import TOTAL
 
 _SUBTOTAL = re.compile(r"(?i)\b(sub)?total:?\s*$")
+_PRINTED = 1e-3  # the share of a sum that the rounding of its printed terms may explain
 _FEW_ROWS = 3  # among so few, one weight may well be the sum of the others
 
 
@@ -34,7 +35,7 @@ def _adds_up(table: Table, column: int, decimal: str | None) -> bool:
         return False
     above, total = values[:-1], values[-1]
     rounding = 0.0 if total % 1 else 0.5
-    is_sum = math.isclose(above.sum(), total, rel_tol=1e-3, abs_tol=rounding)
+    is_sum = math.isclose(above.sum(), total, rel_tol=_PRINTED, abs_tol=rounding)
     return is_sum and bool((above != 0).sum() > 1)
 
 

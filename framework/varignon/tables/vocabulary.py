@@ -238,6 +238,12 @@ def heads_labels(heading: str) -> bool:
     return is_word and any(role.labels(heading) for role in roles)
 
 
+def has_coordinates(headings: Sequence[str], *, or_plane: bool = True) -> bool:
+    """Whether there are a latitude and a longitude among them, or perhaps an x and a y."""
+    pairs = [(LATITUDE, LONGITUDE), (X, Y)] if or_plane else [(LATITUDE, LONGITUDE)]
+    return any(first.matches(headings) and second.matches(headings) for first, second in pairs)
+
+
 def familiarity(row: Sequence[str], given: Sequence[str] = (), *, strictly: bool = False) -> int:
     """How many different roles, and names that the user gave, a row's cells could be headings of."""
     cells = {cell.strip().casefold() for cell in row}

@@ -6,7 +6,7 @@ from ..errors import InputError, warn
 from ..kernels.runtime import Floats
 from . import vocabulary as known
 from .numerals import read_amounts
-from .options import Options
+from .options import Options, says_none
 from .table import Table
 
 
@@ -15,7 +15,7 @@ def find_weight(
 ) -> int | None:
     """The column of weights, or None if every weight is 1."""
     if options.weight is not None:
-        is_none = options.weight.casefold() == "none" and table.lookup("none") is None
+        is_none = says_none(options.weight) and table.lookup("none") is None
         return None if is_none else table.named(options.weight, "--weight")
     plausible = plausible_weights(table, taken)
     of_sites = [table.lookup(name) for name in options.site_columns]

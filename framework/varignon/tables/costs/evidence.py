@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from ..cells import count_up, is_fraction
 
 _FAR_ABOVE = 10  # times the greatest cost, as postcodes are
-_LEAST_CODE = 1000
+_LEAST_CODE = 1000  # Smaller numbers may be costs, however low the others are.
 _PADDED = re.compile(r"0\d[\d.]*$")
 
 

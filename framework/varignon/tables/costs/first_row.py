@@ -47,7 +47,7 @@ def _first_row_of_costs(grid: Grid, rows: Rows, full: int) -> int:
     for k in several:
         if len(rows[k]) != len(rows[full]) or not any(map(looks_numeric, rows[k])):
             raise InputError(
-                f"{grid.label}, {grid.unit} {grid.line_of(k)} fits the rows below it neither as their "
+                f"{grid.where(k)} fits the rows below it neither as their "
                 "header nor as one of them. Give every column a heading, or remove the line"
             )
     return min(several, default=full)
@@ -66,7 +66,7 @@ def _is_header(
         return True
     if found is None:
         raise InputError(
-            f"{grid.label}, {grid.unit} {grid.line_of(first)}: are {below.listing()} the sites' ids, or "
+            f"{grid.where(first)}: are {below.listing()} the sites' ids, or "
             "is this a row of costs? Say so with --header or --no-header"
         )
     return found

@@ -7,13 +7,14 @@ from ...errors import InputError, warn
 from .. import vocabulary as known
 from ..cells import is_fraction, repeats
 from ..matching import best_overlap
-from ..options import Options
+from ..options import Options, says_none
 from ..table import Table
 from .evidence import are_alike, are_codes, stands_out, verdict
 from .values import holds_words
 
 _WIDEST_LONG_TABLE = 12  # columns; among more, two that cross prove nothing
-_SAMPLED_COLUMNS = 20
+_SAMPLED_COLUMNS = 20  # of a matrix, to see what its costs are like
+_FEW_PAIRS = 5  # rows; in so few, two columns may nearly cross by chance
 _PAIRS = ((known.CUSTOMER, known.SITE), (known.ORIGIN, known.DESTINATION))
 
 
@@ -90,7 +91,7 @@ def _crossing_columns(table: Table, first: int) -> list[int]:
         if len(set(zip(whole[one], whole[other], strict=True))) == len(table):
             counts = len(set(whole[one])), len(set(whole[other]))
             absent = counts[0] * counts[1] - len(table)
-            if not absent or has_fractions or (len(table) > 5 and absent <= max(counts)):
+            if not absent or has_fractions or (len(table) > _FEW_PAIRS and absent <= max(counts)):
                 return [one, other]
     return []
 
@@ -98,8 +99,9 @@ def _crossing_columns(table: Table, first: int) -> list[int]:
 def row_ids(table: Table, options: Options, customers: Table | None) -> int | None:
     """The column of a matrix that holds the rows' ids, if it has one."""
     if options.customer_column:
-        is_none = options.customer_column == "none"
-        return None if is_none else table.named(options.customer_column, "--customer-column")
+        if says_none(options.customer_column):
+            return None
+        return table.named(options.customer_column, "--customer-column")
     first = 0 if table.index is None else table.index
     is_unheaded = first in table.unheaded
     if holds_words(table, first) or (first == table.index and not is_unheaded):

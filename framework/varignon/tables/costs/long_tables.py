@@ -54,24 +54,25 @@ def read_long_table(
 
 def _matrix(table: Table, cost: int, values: Floats, rows: Ids, columns: Ids) -> Floats | Matrix:
     shape = len(rows.labels), len(columns.labels)
-    places = rows.numbers * shape[1] + columns.numbers
+    positions = rows.numbers * shape[1] + columns.numbers
     if is_better_sparse(len(values), shape):
-        if not np.diff(np.sort(places)).all():  # Some pairs come twice.
-            places, numbers = np.unique(places, return_inverse=True)
-            given, values = values, np.empty(len(places))
+        if not np.diff(np.sort(positions)).all():  # Some pairs come twice.
+            positions, numbers = np.unique(positions, return_inverse=True)
+            given, values = values, np.empty(len(positions))
             _scatter(table, cost, given, values, numbers, "this pair")
-        return SparseMatrix.of_pairs(*np.divmod(places, shape[1]), values, shape)
+        return SparseMatrix.of_pairs(*np.divmod(positions, shape[1]), values, shape)
     require_memory(table.label, pairs=shape[0] * shape[1])
     matrix = np.full(shape, np.nan)
-    _scatter(table, cost, values, matrix.ravel(), places, "this pair")
+    _scatter(table, cost, values, matrix.ravel(), positions, "this pair")
     return matrix
 
 
 def _scatter(
-    table: Table, column: int, values: Floats, into: Floats, places: Ints, what: str
+    table: Table, column: int, values: Floats, into: Floats, positions: Ints, what: str
 ) -> None:
-    into[places] = values
-    kept = into[places]
+    """Write the values at these positions. Rows that share a position must agree."""
+    into[positions] = values
+    kept = into[positions]
     if (differs := (kept != values) & ~(np.isnan(kept) & np.isnan(values))).any():
         row = int(differs.argmax())
         raise table.error(
@@ -92,7 +93,7 @@ class _Roles:
         self.found = {
             role: table.named(name, f"--{role}-column") for role, name in given.items() if name
         }
-        weight = table.lookup(options.weight or "?")
+        weight = table.lookup(options.weight) if options.weight else None
         self.amounts = plausible_weights(table, []) if weight is None else [weight]
 
     @property
@@ -108,6 +109,7 @@ class _Roles:
     def settle(self, customers: Table | None) -> tuple[dict[str, int], list[str]]:
         """The column of each role, and a remark if one rests on a convention."""
         table, remarks = self.table, []
+        # Headings that name a role outright.
         self._take("cost", table.find(known.COST, self.free, all_plausible=True))
         for role, words in (("customer", known.CUSTOMER), ("site", known.SITE)):
             self._take(role, self._best_labels(words, table.find(words, self.free)))
@@ -117,6 +119,7 @@ class _Roles:
         )
         ends = origins + destinations if len(origins) == len(destinations) == 1 else []
         self._take_sole("cost", self._costs_by_values([k for k in self.free if k not in ends]))
+        # Neither end is known: the customer by its values, or else by convention.
         if "cost" in self.found and not self.found.keys() & {"customer", "site"}:
             self._take_sole("customer", self._customers_by_values(ends or self.free, customers))
             if ends and "customer" not in self.found:
@@ -125,6 +128,7 @@ class _Roles:
                     f"The first of the pair, {table.headings[ends[0]]}, is taken as the customer; "
                     f"--customer-column {table.headings[ends[1]]} turns that round."
                 )
+        # One end is known: the other is what remains.
         if "cost" in self.found and self.found.keys() & {"customer", "site"}:
             ends = [k for k in self.free if k in origins + destinations]
             if "customer" not in self.found and len(self.free) > 1:

@@ -8,9 +8,10 @@ from ...model.memory import require_memory
 from .. import vocabulary as known
 from ..cells import joint_array, repeats
 from ..details import Details
+from ..matching import refuse_repeated_ids
 from ..numerals import read_amounts
 from ..options import Options
-from ..table import Table
+from ..table import PEERS, Table
 from ..totals import without_totals
 from ..weights import find_weight
 from .layout import refuse_sites_in_rows, row_ids
@@ -38,36 +39,36 @@ def read_matrix(table: Table, options: Options, customers: Table | None, weighte
     demand = _demand_column(table, options, customers)
     columns = _site_columns(table, [k for k in columns if k not in (weight, demand, *amounts)])
     sites = [table.headings[k] for k in columns]
-    labels = table.texts(ids) if ids is not None and has_row_ids else None
+    labelled = ids if has_row_ids else None
     if not table.grid.is_frame:  # There labels may come twice, since rows are known by position.
-        _refuse_bad_labels(table, ids, labels or [], sites)
+        _refuse_bad_labels(table, labelled, sites)
     require_memory(table.label, pairs=len(table) * len(sites))
     costs, weights = _plain_numbers(table, columns) or read_values(table, columns, options), None
-    said = [
-        "sites in rows, customers in columns"
-        if is_transposed
-        else "customers in rows, sites in columns"
-    ]
-    said += ["no ids of customers"] * (labels is None) + ["no ids of sites"] * (
-        not table.has_header
-    )
     if weight is not None:
-        weights = read_amounts(table, weight, "weight", decimal=options.decimal, peers=columns[:50])
-        said.append(f"weight = {table.headings[weight]}")
+        peers = columns[:PEERS]
+        weights = read_amounts(table, weight, "weight", decimal=options.decimal, peers=peers)
     return attrs.evolve(
         costs,
-        customers=labels,
+        customers=None if labelled is None else table.texts(labelled),
         sites=sites if table.has_header else None,
         weights=weights,
         unit=costs.unit or (None if ids is None else unit_in(table.headings[ids])),
         of_customers=None if demand is None else Details(table),
         of_sites=None if of_sites is None else Details(_transposed(of_sites, ids, columns)),
-        notes=(
-            *table.notes,
-            f"Costs of {table.label}: a matrix with {', '.join(said)}.",
-            *costs.notes,
-        ),
+        notes=(*table.notes, _description(table, labelled, weight), *costs.notes),
     )
+
+
+def _description(table: Table, ids: int | None, weight: int | None) -> str:
+    rows, columns = ("customers", "sites") if table.transpose_of is None else ("sites", "customers")
+    said = [f"{rows} in rows, {columns} in columns"]
+    if ids is None:
+        said.append("no ids of customers")
+    if not table.has_header:
+        said.append("no ids of sites")
+    if weight is not None:
+        said.append(f"weight = {table.headings[weight]}")
+    return f"Costs of {table.label}: a matrix with {', '.join(said)}."
 
 
 def _plain_numbers(table: Table, columns: list[int]) -> Costs | None:
@@ -103,6 +104,7 @@ def _is_row_count(table: Table, column: int) -> bool:
 def _split_off_site_rows(table: Table, ids: int, options: Options) -> tuple[Table, Table | None]:
     """The customers' rows, and any that say something of each site."""
     labels, roles = table.texts(ids), (known.CAPACITY, known.OPENING_COST)
+    # Such rows stand at the top, or at the bottom, perhaps above a total.
     margins = {*range(len(table))[: len(roles)], *range(len(table))[-len(roles) - 1 :]}
     found = {row for row in margins if any(role.is_all_of(labels[row]) for role in roles)}
     named = {name.casefold() for name in options.site_columns}
@@ -157,14 +159,10 @@ def _coordinates(table: Table, columns: list[int]) -> list[int]:
     return [k for first, second in found if first and second for k in first + second]
 
 
-def _refuse_bad_labels(table: Table, ids: int | None, labels: list[str], sites: list[str]) -> None:
+def _refuse_bad_labels(table: Table, ids: int | None, sites: list[str]) -> None:
     if repeats(sites):
         raise InputError(f"{table.label}: the site {max(sites, key=sites.count)} heads two columns")
-    seen: set[str] = set()
-    for row, label in enumerate(labels):
-        if not label or label in seen:
-            fault = (
-                f"the id {label!r} stands in an earlier row too" if label else "the cell is empty"
-            )
-            raise table.error(row, ids or 0, fault)
-        seen.add(label)
+    if ids is not None:
+        if "" in (labels := table.texts(ids)):
+            raise table.error(labels.index(""), ids, "the cell is empty")
+        refuse_repeated_ids(table, ids)

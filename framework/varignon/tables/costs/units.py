@@ -10,7 +10,7 @@ _NAMES = {
     "km": "km kms kilometres kilometers kilometre kilometer",
     "miles": "miles mile mi",
 }
-# These count only at the end, since `min cost` is no time; and not after the other quantity's name.
+# These count only at the end, since `min cost` is no time; and only beside a word for their quantity.
 _SIGNS = {"s": "seconds", "min": "minutes", "h": "hours"}
 _TIME, _LENGTH = {"time", "duration", "drive", "travel"}, {"distance", "dist", "length"}
 

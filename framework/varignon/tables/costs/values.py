@@ -12,7 +12,7 @@ from ..cells import Broken, NumberColumn, is_missing, looks_numeric
 from ..details import Details
 from ..numerals import cell_error, read_amounts
 from ..options import Options
-from ..table import Table
+from ..table import PEERS, Table
 
 _INFINITY = re.compile(r"(?i)\+?inf(inity)?|∞")
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
@@ -21,7 +21,6 @@ _SPELT_OUT = re.compile(  # `1 hour 10 mins`, `1h10min` or `PT1H10M`. A lone `10
     r"(?:(\d+(?:\.\d+)?) ?m(?:in(?:ute)?s?)? ?)?(?:(\d+(?:\.\d+)?) ?s(?:ec(?:ond)?s?)?)?"
 )
 _MINUTES_IN = (24 * 60, 60, 1, 1 / 60)  # a day, an hour, a minute and a second
-_PEERS = 50  # columns that are enough to show the decimal mark
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -65,9 +64,9 @@ def read_values(table: Table, columns: Sequence[int], options: Options) -> Costs
     """These columns as a matrix, with a note if they have a unit."""
     notes: tuple[str, ...] = ()
     texts = [k for k in columns if not isinstance(table.columns[k], NumberColumn)]
-    example = next((c for k in texts[:_PEERS] for c in table.sample(k) if _duration(c)), None)
+    example = next((c for k in texts[:PEERS] for c in table.sample(k) if _duration(c)), None)
     if example is None:
-        peers = columns[:_PEERS]
+        peers = columns[:PEERS]
         values = [
             read_amounts(table, k, "cost", decimal=options.decimal, peers=peers, gaps=True)
             for k in columns
