@@ -11,6 +11,7 @@ from varignon.kernels import Form, Ints
 from ..bounds.capacities.dual import CapacitatedDual
 from ..bounds.capacities.tree import Tree
 from ..tools.advice import advice_of
+from ..tools.capacities import start_by_demand
 from ..tools.rounds import end_round, work_per_customer
 from ..tools.slots import in_slots
 from ..tools.suitability import needs_capacities
@@ -45,9 +46,7 @@ class BranchAndBound(Metaheuristic):
     searches' iterations are this driver's.
     """
 
-    start: Start = parameter(
-        "by_demand", "Builds the first solution, unless the driver is given one."
-    )
+    start: Start = start_by_demand()
     solver: Driver = parameter("ruin_and_recreate", "The long searches.")
     scout: Driver = parameter(
         "ruin_and_recreate", "The short ones, which the bound and the tree need."

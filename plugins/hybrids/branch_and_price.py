@@ -32,7 +32,7 @@ class BranchAndPrice(Recombine):
     Under `max_distance` or capacities, the bound is that of the problem without them.
     """
 
-    share: float = parameter(
+    proving: float = parameter(
         0.5,
         "The bound's share of a round. It grows while the searches find nothing, and shrinks "
         "once a proof is unlikely.",
@@ -61,11 +61,11 @@ class BranchAndPrice(Recombine):
             return budgets, []
         if not round_.number:  # The programme settles much sooner from a good solution.
             return budgets[: run.threads if left.is_timed else 1], []
-        of_searches = (1 - self.share) / (1 + round_.fruitless)
+        of_searches = (1 - self.proving) / (1 + round_.fruitless)
         if proof.is_far_off:
-            of_searches = 1 - self.share * _WHEN_FAR_OFF
+            of_searches = 1 - self.proving * _WHEN_FAR_OFF
         searches = math.ceil(len(budgets) * of_searches)
-        turns = max(len(budgets) - searches, self.share)
+        turns = max(len(budgets) - searches, self.proving)
         budget = round_.budget_of(turns, run)
         if left.is_timed:  # Keep the other threads busy meanwhile.
             searches = max(searches, int(turns) * (run.threads - 1))

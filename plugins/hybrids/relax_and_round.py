@@ -25,7 +25,7 @@ class RelaxAndRound(Metaheuristic):
     solver: Driver = parameter(
         "transport_annealing", "Searches with split demand.", on=Instance.divisible
     )
-    repair: Driver = parameter(
+    refiner: Driver = parameter(
         "ruin_and_recreate(borders=True)", "Removes the overloads that rounding leaves."
     )
 
@@ -44,7 +44,7 @@ class RelaxAndRound(Metaheuristic):
             run.refine("varignon.alt", solution)
         elif not run.stopped:
             advice_of(run).tolls = relaxed.tolls
-            run.solve(self.repair, solution)
+            run.solve(self.refiner, solution)
             advice_of(run).tolls = None
 
 
@@ -55,7 +55,7 @@ def _round(relaxed: Solution, solution: Solution, run: Run) -> None:
     for facility, place in zip(solution.movable, relaxed.places[solution.movable], strict=True):
         solution.move(facility, place)
     solution.assign(np.arange(run.problem.n), relaxed.assignment)
-    with solution.trial():  # The repair does better from the overloads themselves.
+    with solution.trial():  # The refiner does better from the overloads themselves.
         solution.reassign()
         run.offer(solution)
 

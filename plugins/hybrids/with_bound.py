@@ -38,7 +38,7 @@ class WithBound(Choice):
     """
 
     solver: Driver = parameter("vns", "Searches.")
-    share: float = parameter(
+    proving: float = parameter(
         0.2, "The bound's share of the budget, in the plane.", low=0.01, high=0.99
     )
     local_search: LocalSearch | None = parameter("alt", "Follows each rounding of the bound.")
@@ -47,7 +47,7 @@ class WithBound(Choice):
         if problem.is_discrete:
             return self.solver if problem.capacities is None else BranchAndBound(solver=self.solver)
         solver = compose(self.solver, problem)
-        bounded = _Bounded(solver=solver, share=self.share, local_search=self.local_search)
+        bounded = _Bounded(solver=solver, proving=self.proving, local_search=self.local_search)
         return attrs.evolve(bounded, start=getattr(solver, "start", bounded.start))
 
 
@@ -55,7 +55,7 @@ class WithBound(Choice):
 class _Bounded(Metaheuristic):
     name = "with_bound"
     solver: Driver = parameter()
-    share: float = parameter()
+    proving: float = parameter()
     local_search: LocalSearch | None = parameter(on=Instance.relaxed)
 
     handles = FEATURES | {"centre", "coverage", "fewest", "other_objective"}
@@ -70,14 +70,14 @@ class _Bounded(Metaheuristic):
         reason = why_unprovable(problem)
         if problem.n > _MOST_CUSTOMERS:
             reason = reason or f"it is sought for at most {_MOST_CUSTOMERS:,} customers"
-        if self.share * left.expected_work < needed:
+        if self.proving * left.expected_work < needed:
             reason = reason or NO_TIME
-        rest = 1 - self.share
-        share = Budget(time=self.share * left.time, work=self.share * left.work)
+        rest = 1 - self.proving
+        share = Budget(time=self.proving * left.time, work=self.proving * left.work)
         if reason:
             run.solve(self.solver, solution)
         elif left.expected_work == math.inf:  # Only the driver's work can say what a share is.
-            work = run.solve(self.solver, solution).work * self.share / rest
+            work = run.solve(self.solver, solution).work * self.proving / rest
             if work >= needed:
                 self._prove(solution, Budget(work=work), run)
         elif problem.features & RELAXED:  # The driver's answer would not help, so it runs unbroken.

@@ -8,7 +8,7 @@ _WITHOUT_PROOF = "lagrangian(exact=False)"
 
 _IN_THE_PLANE = """by_size(
     size=n, limit=15000, small=branch_and_price,
-    large=with_bound(share=0.3, solver=by_size(
+    large=with_bound(proving=0.3, solver=by_size(
         size=n / p, limit=60,
         small=decompose(
             solver=recombine(effort=20, pool=0), size=200, effort=100,
@@ -74,7 +74,7 @@ _OTHER = "with_bound(solver=local_annealing(start=from_median, hot=0.01))"
 AUTO = Preset(
     f"""merge_duplicates(solver=uncapacitated_first(solver=by_model(
         median={_MEDIAN}, centre={_CENTRE}, coverage={_COVERAGE}, fewest={_FEWEST},
-        capacities=with_bound(solver={_CAPACITIES}, share=0.1), other={_OTHER})))""",
+        capacities=with_bound(solver={_CAPACITIES}, proving=0.1), other={_OTHER})))""",
     "The default: short runs of local annealing, recombined region by region. A lower bound "
     "guides them and proves the gap. Large problems are coarsened or decomposed.",
 )

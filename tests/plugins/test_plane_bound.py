@@ -205,7 +205,7 @@ def test_the_chosen_customers_are_the_best_under_cuts():
 def test_the_bound_finds_and_proves_the_optimum_from_a_poor_solution():
     problem = example("euclidean", n=120, p=12)
     optimum, poor = solve(problem).objective, np.zeros((12, 2))
-    solver = "with_bound(solver=multistart(local_search=None), share=0.99, local_search=None)"
+    solver = "with_bound(solver=multistart(local_search=None), proving=0.99, local_search=None)"
     result = solve(problem, solver, start=poor)
     assert (result.stop, result.objective) == ("optimal", close(optimum, 1e-6))
 
