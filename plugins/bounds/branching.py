@@ -51,17 +51,15 @@ class Brancher:
     def _begin(self, best: Snapshot, run: Run) -> "Search | None":
         dual = self._dual
         sites = np.union1d(dual.possible_sites(best.cost, run), best.sites)
-        if len(sites) < best.problem.p and not best.problem.has_parking:
-            return None
-        if not _fits(
-            len(sites) if best.problem.has_parking else best.problem.p, best.problem.n, len(sites)
-        ):
+        most_open = len(sites) if best.problem.has_parking else best.problem.p
+        if len(sites) < most_open or not _fits(most_open, best.problem.n, len(sites)):
             return None
         ascent = dual.ascent(sites, _HEADROOM, _FRESHNESS, run)
         return new_search(ascent, best.cost, run.margin(best.cost)) if ascent else None
 
 
 def _fits(p: int, customers: int, sites: int) -> bool:
+    """Whether there is room for the stack, which has a level for each site that is opened."""
     return (p + 1) * (customers + sites) <= MAX_ENTRIES
 
 
@@ -152,20 +150,26 @@ def _fix_and_pick(ascent: Ascent, slack: float) -> int:
 
 
 @routine
-def _exchange(search: Search, saving: bool) -> None:
-    """Copy the statuses and multipliers to the top of the stack, or back."""
-    ascent = search.ascent
-    sites, customers = ascent.lists.count, ascent.customers
-    for site in range(sites):
-        if saving:
-            search.statuses[search.depth * sites + site] = ascent.status[site]
-        else:
-            ascent.status[site] = search.statuses[search.depth * sites + site]
-    for customer in range(customers):
-        if saving:
-            search.multipliers[search.depth * customers + customer] = ascent.centre[customer]
-        else:
-            ascent.centre[customer] = search.multipliers[search.depth * customers + customer]
+def _push(search: Search) -> None:
+    """Put the statuses and multipliers on the stack."""
+    ascent, level = search.ascent, search.depth
+    for site in range(ascent.lists.count):
+        search.statuses[level * ascent.lists.count + site] = ascent.status[site]
+    for customer in range(ascent.customers):
+        search.multipliers[level * ascent.customers + customer] = ascent.centre[customer]
+    search.depth += 1
+
+
+@routine
+def _pop(search: Search) -> None:
+    """Take up the node on top of the stack, if there is one."""
+    search.depth -= 1
+    ascent, level = search.ascent, search.depth
+    if level >= 0:
+        for site in range(ascent.lists.count):
+            ascent.status[site] = search.statuses[level * ascent.lists.count + site]
+        for customer in range(ascent.customers):
+            ascent.centre[customer] = search.multipliers[level * ascent.customers + customer]
 
 
 @kernel
@@ -184,11 +188,8 @@ def branch(space: Space, tariff: Tariff, search: Search, until: int) -> bool:
             site = _fix_and_pick(ascent, slack) if slack > 0.0 else -1
         if site >= 0:
             ascent.status[site] = CLOSED
-            _exchange(search, True)
-            search.depth += 1
+            _push(search)
             ascent.status[site] = OPEN
         else:
-            search.depth -= 1
-            if search.depth >= 0:
-                _exchange(search, False)
+            _pop(search)
     return search.depth < 0

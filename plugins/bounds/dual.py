@@ -14,6 +14,7 @@ from varignon.kernels import Floats, Ints, Meter, floats, ints
 
 from ..tools.lists import Lister, Lists
 from ..tools.order import shuffled
+from ..tools.pacing import CALL_WORK
 from .volume import OPEN, Ascent, climb, restart
 
 # Pass by pass, the running means settle ever more slowly, and multipliers may rise by less of their
@@ -22,11 +23,9 @@ _FRESHNESS = [0.1, 0.05, 0.05, 0.02, 0.02, 0.02, 0.02, 0.01, 0.01, 0.01]
 _HEADROOM = [0.15, 0.15, 0.1, 0.05]
 _STEPS = 100  # in a pass, between two valuations of all the sites
 _PATIENCE = 20  # failures, before the step shrinks
-_CALL_WORK = 10_000_000
+_SITE_WORK = 35  # in a step, beside one unit for each entry of its list
 _MOST_PASSES = 40
-_RISING = (
-    0.03  # the share of the gap that a pass must close, for another to follow once it has settled
-)
+_RISING = 0.03  # of the gap, which a pass must close for another to follow once it has settled
 _IN_USE = 1e-3  # the usage from which a site stays in the working set
 _ENTRIES = 1_500_000  # above this, a pass leaves the least valuable sites out,
 _SITES_PER_FACILITY = 30  # but keeps so many,
@@ -97,7 +96,8 @@ class Dual:
         if (ascent := self.ascent(sites, headroom, freshness, run)) is None:
             return
         take_steps = self._climber(ascent)
-        steps, done = max(1, _CALL_WORK // (int(ascent.lists.start[-1]) + 35 * len(sites))), 0
+        step_work = int(ascent.lists.start[-1]) + _SITE_WORK * len(sites)
+        steps, done = max(1, CALL_WORK // step_work), 0
         while done < _STEPS and not run.is_over:
             take_steps(min(steps, _STEPS - done), cost, cost - run.margin(cost), _PATIENCE)
             run.charge(ascent.meter)

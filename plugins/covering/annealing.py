@@ -10,6 +10,7 @@ import math
 from varignon import Run
 from varignon.kernels import Ints, Stream, Struct, below, ints, kernel, routine, uniform
 
+from ..tools.cooling import draw_allowance
 from .cover import Cover, checked, relocate, row_of
 
 _JUMPS = 0.2  # the share of steps that take an uncovered customer, not one of the facility's own
@@ -48,7 +49,7 @@ def _draw(cover: Cover, stream: Stream) -> tuple[int, int]:
 def _step(cover: Cover, allowed: Ints, temperature: float, stream: Stream) -> None:
     slot, customer = _draw(cover, stream)
     links, row, count = cover.sites_of, row_of(cover, slot), 0
-    least = temperature * math.log(1.0 - uniform(stream))
+    least = -draw_allowance(stream, temperature)
     needed = cover.loss[slot] + least
     for k in range(links.start[customer], links.start[customer + 1]):
         site = allowed[count] = links.linked[k]

@@ -17,6 +17,7 @@ from ..bounds.dual import ROUNDING
 from ..bounds.volume import Ascent, climb, restart
 from ..tools.highs import Model, can_afford, solve_model
 from ..tools.lists import Lists
+from ..tools.pacing import CALL_WORK
 from .table import Table
 
 _STEPS = 100  # in a pass
@@ -29,7 +30,6 @@ _PATIENCE = 10  # failures, before the step shrinks
 # A fine ascent may follow. With a long memory it creeps on to within a fiftieth of the gap from the
 # linear relaxation's value, where the first one stops a tenth short.
 _FINE_PASSES, _FINE_FRESHNESS, _FINE_STEP, _FINE_PATIENCE = 25, 0.001, 0.01, 30
-_CALL_WORK = 10_000_000
 _SOLVER_ERROR = 1e-10  # of the cost
 _FEW_UNDECIDED = 15  # facilities, up to which branching beats HiGHS
 _MOST_UNDECIDED = 30  # beyond which branching does not end
@@ -91,7 +91,7 @@ class Relaxation:
         """
         ascent, patience = self._ascent, _PATIENCE if self._fine_until is None else _FINE_PATIENCE
         while not (self.has_converged or self.bound >= cost - margin or run.stopped):
-            steps = min(1 + _CALL_WORK // self.table.pairs, _STEPS - self._steps)
+            steps = min(1 + CALL_WORK // self.table.pairs, _STEPS - self._steps)
             climb(ascent, steps, cost, cost - margin / 2, patience)
             run.charge(ascent.meter)
             self.bound = max(self.bound, ascent.bound - ROUNDING * float(ascent.centre.sum()))

@@ -7,28 +7,23 @@ from varignon.kernels import Form
 
 from .relax_and_round import has_whole_shares
 
-_WHEN_FULL = 0.2  # Room is then far off, and only a transportation problem finds the way to it.
+_MANY = 80  # customers for each facility, among whom a few split ones hardly matter
+_NEARLY_FULL = 0.95  # Room is then far off, and only a transportation problem finds the way to it,
+_MANY_WHEN_FULL = 16  # so it pays with fewer.
 
 
 @attrs.frozen(kw_only=True)
 class ByPacking(Choice):
-    """With capacities: choose a driver by how much it matters that customers come whole."""
+    """With capacities: choose a driver by how much it matters that customers come whole.
+
+    It matters little above 80 customers for each facility; or, if those are over 95% full, above 16
+    or with equal demands.
+    """
 
     lumpy: Driver = parameter("vns", "Where it matters much, and where there are no capacities.")
-    fluid: Driver = parameter(
-        "vns", "Where facilities have many customers, or are nearly full of equal demands."
-    )
+    fluid: Driver = parameter("vns", "Where it matters little.")
     split: Driver = parameter("vns", "Where demand may be split.")
     fewest: Driver | None = parameter(None, "For `fewest`; None leaves that to the others.")
-    many: float = parameter(
-        80,
-        "Customers for each facility, above which they are many; "
-        "a fifth of this if all are nearly full.",
-        low=0,
-    )
-    full: float = parameter(
-        0.95, "The share of all capacity, above which it is nearly full.", low=0
-    )
 
     def choose(self, problem: Instance) -> Driver:
         if problem.capacities is None or problem.demands is None:
@@ -37,12 +32,9 @@ class ByPacking(Choice):
             return self.fewest
         if problem.split:
             return self.split
-        is_full = fullness(problem) > self.full
-        many = self.many * (_WHEN_FULL if is_full else 1)
-        is_fluid = problem.n > many * _facilities(problem) or (
-            is_full and has_whole_shares(problem)
-        )
-        return self.fluid if is_fluid else self.lumpy
+        is_full = fullness(problem) > _NEARLY_FULL
+        has_many = problem.n > (_MANY_WHEN_FULL if is_full else _MANY) * _facilities(problem)
+        return self.fluid if has_many or (is_full and has_whole_shares(problem)) else self.lumpy
 
 
 def fullness(problem: Instance) -> float:

@@ -15,6 +15,7 @@ from ..covering.dominance import without_lesser_sites
 from ..covering.shortfall import CoverageBound, bound_large_coverage
 from ..covering.table import Table, Tabulator, radius_limits
 from ..merging.regions import Pyramid
+from ..tools.cooling import temperature_at
 from ..tools.rounds import Task, rounds
 
 # From search to search: the sites per facility beside those in use, and how far the cooling has
@@ -117,6 +118,6 @@ class CoverAnnealing(Metaheuristic):
         run.charge(cover.meter)
         if table.pairs:
             unit = min(weights.sum() / len(start), float(np.max(table.matrix @ weights)))
-            hot, cold = (unit * self.hot * (self.cold / self.hot) ** share for share in stage)
+            hot, cold = (temperature_at(each, self.hot, self.cold, unit=unit) for each in stage)
             anneal(cover, hot, cold, run.remaining.expected_work, run)
         return places_in_slots(table, cover.chosen, solution)

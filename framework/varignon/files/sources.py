@@ -141,7 +141,8 @@ class Source:
             self.fixed, draft.problem, self.options, system=draft.system
         )
         problem, places = resolve_places(problem, facilities, "fixed")
-        note = f"{len(places)} fixed facilities from {name_of(self.fixed)}."
+        noun = "facility" if len(places) == 1 else "facilities"
+        note = f"{len(places)} fixed {noun} from {name_of(self.fixed)}."
         problem = attrs.evolve(
             problem, fixed=tuple(places), p=len(places), notes=(*problem.notes, note)
         )

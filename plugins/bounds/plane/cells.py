@@ -127,9 +127,8 @@ def _where_to_cut(survey: Survey, cell: int, count: int) -> tuple[int, float]:
         for k in range(count):
             for end in range(terrain.legs * survey.near[k], terrain.legs * (survey.near[k] + 1)):
                 crease = terrain.ends[3 * end + axis]
-                if low < crease < high and abs(2 * crease - low - high) < abs(
-                    2 * best - low - high
-                ):
+                is_nearer = abs(2 * crease - low - high) < abs(2 * best - low - high)
+                if low < crease < high and is_nearer:
                     best = crease
         if best < math.inf:
             return axis, best

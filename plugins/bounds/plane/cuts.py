@@ -1,8 +1,8 @@
 """Where the programme's solution is no partition: triples to cut with, and pairs to branch on.
 
 Of a partition's clusters, at most one holds two or more of any three customers. These are the
-subset-row cuts of vehicle routing. And any two customers are
-either together or apart, which is Ryan and Foster's rule for branching.
+subset-row cuts of vehicle routing. And any two customers are either together or apart, which is
+Ryan and Foster's rule for branching.
 
 The programme can dodge either by giving up a customer's gain, so those who gain most are preferred.
 """
@@ -91,34 +91,51 @@ def best_pair(findings: Findings) -> Ints | None:
 
 @routine
 def _try_pair(columns: Columns, findings: Findings, position: int, one: int, other: int) -> None:
-    """Rate a pair, and its best triple."""
-    held, overlap, stake = findings.held, findings.overlap, findings.stake
-    together, least = 0.0, min(stake[one], stake[other])
+    """Rate a pair, and its best triple. The scratch arrays end as zeros again."""
+    held, together = findings.held, 0.0
     for customer in (one, other):
         for at in range(findings.first_column[customer], findings.first_column[customer + 1]):
             held[findings.columns[at]] += 1
             together += columns.usage[findings.columns[at]] * (held[findings.columns[at]] == 2)
-    merit = least * (min(together, 1.0 - together) - _VIOLATION)
+    stake = min(findings.stake[one], findings.stake[other])
+    merit = stake * (min(together, 1.0 - together) - _VIOLATION)
     if merit > findings.pair_merit[position]:
         findings.pair_merit[position], findings.partners[position] = merit, other
-    for is_reading in (False, True):
-        for customer in (one, other):
-            for at in range(findings.first_column[customer], findings.first_column[customer + 1]):
-                column = findings.columns[at]
-                size = columns.size[column] if merit > 0.0 and held[column] == 1 else 0
-                findings.meter.work += 10 + 3 * size
-                held[column] *= not is_reading
-                for k in range(columns.start[column], columns.start[column] + size):
-                    third = columns.rows[k]
-                    if not is_reading:
-                        overlap[third] += columns.usage[column]
-                        continue
-                    excess, overlap[third] = together + overlap[third] - 1.0 - _VIOLATION, 0.0
-                    rating = excess * min(least, stake[third])
-                    if rating > findings.triple_merit[position] and third not in (one, other):
-                        findings.triple_merit[position], triples = rating, findings.triples
-                        triples[WIDTH * position], triples[WIDTH * position + 1] = one, other
-                        triples[WIDTH * position + 2] = third
+    for customer in (one, other):
+        for at in range(findings.first_column[customer], findings.first_column[customer + 1]):
+            column = findings.columns[at]
+            begin, end = _thirds(columns, findings, column, merit > 0.0)
+            for k in range(begin, end):
+                findings.overlap[columns.rows[k]] += columns.usage[column]
+    for customer in (one, other):
+        for at in range(findings.first_column[customer], findings.first_column[customer + 1]):
+            column = findings.columns[at]
+            begin, end = _thirds(columns, findings, column, merit > 0.0)
+            for k in range(begin, end):
+                _try_triple(findings, position, (one, other, columns.rows[k]), together, stake)
+            held[column] = 0
+
+
+@routine(inline=True)
+def _thirds(columns: Columns, findings: Findings, column: int, is_wanted: bool) -> tuple[int, int]:
+    """The stretch of a column's customers if it holds just one of the pair, or else an empty one."""
+    size = columns.size[column] if is_wanted and findings.held[column] == 1 else 0
+    findings.meter.work += 10 + 3 * size
+    return columns.start[column], columns.start[column] + size
+
+
+@routine(inline=True)
+def _try_triple(
+    findings: Findings, position: int, triple: tuple[int, int, int], together: float, stake: float
+) -> None:
+    """Rate it by how far its cut is violated, given the usage and the least stake of its first two."""
+    one, other, third = triple
+    excess, findings.overlap[third] = together + findings.overlap[third] - 1.0 - _VIOLATION, 0.0
+    rating = excess * min(stake, findings.stake[third])
+    if rating > findings.triple_merit[position] and third not in (one, other):
+        findings.triple_merit[position] = rating
+        for k in range(WIDTH):
+            findings.triples[WIDTH * position + k] = triple[k]
 
 
 @kernel

@@ -10,6 +10,7 @@ import numpy as np
 from varignon.kernels import Floats, Ints, floats, ints
 
 from ...tools.lists import set_caps
+from ...tools.pacing import CALL_WORK
 from .cells import Survey, new_survey, search_cells
 from .cuts import Findings, examine
 from .master import WIDTH, Columns, Rows, copy_columns, new_columns, settle
@@ -19,7 +20,6 @@ from .setting import Setting
 Outcome = TypeVar("Outcome")
 Steps = Generator[None, None, Outcome]  # work that pauses about every 10 ms
 
-_SLICE = 10_000_000  # the work between two pauses
 _ROUND_WORK = 150_000  # of the Python around a round
 _FEWEST_STEPS, _MOST_STEPS = 8, 30  # of the method of multipliers, in a round: as many as take
 _STEPS_WORK = 40_000_000  # about this much work, since they cannot pause
@@ -107,7 +107,7 @@ class Node:
             starts = np.vstack([hints, self._starts()]).ravel()
             self.columns, hints = self.kept_columns(_IDLE, len(starts) // 3), hints[:0]
             pricing = self.pricing(rows)
-            while not climb_from(pricing, starts, setting.meter.work + _SLICE):
+            while not climb_from(pricing, starts, setting.meter.work + CALL_WORK):
                 yield
             entries = int(self.columns.start[self.columns.count])
             steps = min(max(_STEPS_WORK // (2 * entries + 1), _FEWEST_STEPS), _MOST_STEPS)
@@ -137,7 +137,7 @@ class Node:
         self.columns = self.kept_columns(_IDLE, _PEAKS * setting.facilities)
         rows = self._rows_with(np.clip(own.multiplier, own.low, own.high))
         survey = new_survey(setting.terrain, self.pricing(rows), setting.paying, tolerance)
-        while not search_cells(survey, setting.meter.work + _SLICE):
+        while not search_cells(survey, setting.meter.work + CALL_WORK):
             yield
         return survey
 
