@@ -28,6 +28,20 @@ def test_auto_finds_the_optimum_of_small_problems(variant, where, split):
 
 
 @both
+@pytest.mark.parametrize("where", ["sites", "matrix", "plane"])
+@pytest.mark.parametrize("variant", ["plain", "opening", "free p", "max_distance"])
+def test_roomy_capacities_get_the_optimum_and_a_true_bound(variant, where, split):
+    for seed in range(4):
+        problem = capacitated(variant, where, split, n=10, seed=seed, fill=0.55)
+        result = varignon.solve(problem, threads=1)
+        check_capacitated(problem, result)
+        on_sites = by_mip(problem.on_sites())
+        assert result.objective <= on_sites * (1 + 1e-7)
+        assert where == "plane" or result.objective == pytest.approx(on_sites, rel=1e-7)
+        assert result.lower_bound <= on_sites * (1 + 1e-7)
+
+
+@both
 @pytest.mark.parametrize("where", ["plane", "globe"])
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_going_anywhere_is_no_worse_than_on_sites(variant, where, split):
