@@ -1,5 +1,7 @@
 """With capacities: many short searches, and the best clusters of all."""
 
+import math
+import statistics
 from collections import deque
 from functools import partial
 
@@ -20,6 +22,7 @@ _PLENTY = 4  # while so many rounds are left, a hard cover may take only half of
 _LEAST_USAGE = (0.1, 0.03, 0.003, 0.1, 0.03, 0.003, -1.0)
 _SMALL_CORE = 1.5  # how many times fewer sites make a core worth its while
 _FRESH_EVERY = 2  # searches, after the first round. Those from the best solution soon repeat it.
+_ASTRAY = 0.04  # the share above the best solution from which a round's median search is far off
 
 
 @attrs.frozen(kw_only=True)
@@ -35,6 +38,10 @@ class ClusterCover(Metaheuristic):
     start: Start = start_by_demand()
     solver: Driver = parameter("ruin_and_recreate", "Searches from its own start.")
     refiner: Driver = parameter("ruin_and_recreate(hot=0.03)", "Searches from the best solution.")
+    fallback: Driver | None = parameter(
+        None,
+        "Takes over from both where they end far above the best solution, while it does better.",
+    )
     effort: float = parameter(
         200,
         "The most work of one search, in about µs for each customer.",
@@ -55,19 +62,28 @@ class ClusterCover(Metaheuristic):
         pool: deque[Snapshot] = deque(maxlen=self.pool)
         work = work_per_customer(self.effort, solution) * run.problem.n
         work, turn = min(work, self.share * run.remaining.expected_work), 0
+        fallback: Driver | None = None  # while it is in use
+        usual_median, fallback_median = math.inf, -math.inf  # of the latest round of each
         while not run.stopped:
             assert run.best is not None
             spent, tasks = (run.iterations, run.local_searches), list[Task[Snapshot]]()
             for budget in self._budgets(work, run):
-                search = partial(self._refined, run.best)
+                search = partial(_refined, fallback or self.refiner, run.best)
                 if turn < self.searches or turn % _FRESH_EVERY == 0:
-                    search = self._fresh(solution, turn, run)
+                    search = _fresh(fallback or self.solver, solution, turn, run)
                 tasks.append((search, budget))
                 turn += 1
             run.perform(tasks, pool.append)
             solution.restore(run.best)
             if solution.is_feasible and not run.is_over:
                 _cover([run.best, *pool], self.searches * work, run)
+            median = statistics.median(each.cost for each in list(pool)[-len(tasks) :])
+            if fallback:
+                fallback_median = median
+            else:
+                usual_median = median
+            is_astray = usual_median > max((1 + _ASTRAY) * run.best.cost, fallback_median)
+            fallback = self.fallback if is_astray else None
             end_round(run, *spent)
 
     def _budgets(self, work: float, run: Run) -> list[Budget]:
@@ -76,26 +92,29 @@ class ClusterCover(Metaheuristic):
         most = left.split(1 - _COVER_SHARE, len(budgets), threads=run.threads)[0]
         return [budget & Budget(time=most.time, work=most.work) for budget in budgets]
 
-    def _fresh(self, solution: Solution, turn: int, run: Run) -> partial[Snapshot]:
-        """Mostly on a core of the sites that a relaxation uses, if there has been one."""
-        usage, least = advice_of(run).usage, _LEAST_USAGE[turn % len(_LEAST_USAGE)]
-        if usage is None or _SMALL_CORE * np.count_nonzero(usage > least) > len(usage):
-            return partial(search_afresh, self.solver)
-        part = solution.part(sites=np.flatnonzero(usage > least))
-        return partial(self._on_core, part, solution.snapshot())
 
-    def _on_core(self, part: Solution, whole: Snapshot, run: Run) -> Snapshot:
-        run.solve(self.solver, part, afresh=True)
-        solution = Solution(run.problem)
-        solution.restore(whole)
-        solution.put_back(part)
-        return solution.snapshot()
+def _fresh(solver: Driver, solution: Solution, turn: int, run: Run) -> partial[Snapshot]:
+    """Mostly on a core of the sites that a relaxation uses, if there has been one."""
+    usage, least = advice_of(run).usage, _LEAST_USAGE[turn % len(_LEAST_USAGE)]
+    if usage is None or _SMALL_CORE * np.count_nonzero(usage > least) > len(usage):
+        return partial(search_afresh, solver)
+    part = solution.part(sites=np.flatnonzero(usage > least))
+    return partial(_on_core, solver, part, solution.snapshot())
 
-    def _refined(self, best: Snapshot, run: Run) -> Snapshot:
-        solution = Solution(run.problem)
-        solution.restore(best)
-        run.call(self.refiner.search, solution, run)
-        return solution.snapshot()
+
+def _on_core(solver: Driver, part: Solution, whole: Snapshot, run: Run) -> Snapshot:
+    run.solve(solver, part, afresh=True)
+    solution = Solution(run.problem)
+    solution.restore(whole)
+    solution.put_back(part)
+    return solution.snapshot()
+
+
+def _refined(refiner: Driver, best: Snapshot, run: Run) -> Snapshot:
+    solution = Solution(run.problem)
+    solution.restore(best)
+    run.call(refiner.search, solution, run)
+    return solution.snapshot()
 
 
 def _cover(pool: list[Snapshot], round_work: float, run: Run) -> None:

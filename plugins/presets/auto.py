@@ -56,16 +56,20 @@ _ROUNDED = f"relax_and_round(solver={_BY_TRANSPORT})"
 
 _FLUID = f"sequence(start=by_demand, share=0.3, stages=[{_COARSE_PACKING}, {_ROUNDED}])"
 
+# Where demand crowds together, room is so dear that mild fines let facilities drift away from it.
+_FIRM = "fallback=ruin_and_recreate(fine=5)"
+
 _CAPACITIES = f"""by_packing(
     fewest=thin_out,
     lumpy=by_size(
-        size=n, limit=10000, small=cluster_cover,
+        size=n, limit=10000, small=cluster_cover({_FIRM}),
         large=sequence(start=by_demand, stages=[
             ruin_and_recreate,
-            decompose(solver=cluster_cover(share=0.1), size=100, effort=600, local_search=None)])),
+            decompose(solver=cluster_cover({_FIRM}, share=0.1), size=100, effort=600, local_search=None)])),
     fluid=by_size(
         size=n * p, limit=200000, large={_FLUID},
-        small=cluster_cover(solver={_FLUID}, refiner={_ROUNDED}, effort=1000, share=0.1, searches=4)),
+        small=cluster_cover(
+            solver={_FLUID}, refiner={_ROUNDED}, effort=1000, share=0.1, searches=4)),
     split=sequence(start=by_demand, share=0.3, stages=[{_COARSE_PACKING}, {_BY_TRANSPORT}]))"""
 
 # In the plane, `with_bound` says why there is none.

@@ -169,3 +169,13 @@ def test_a_search_after_the_bound_keeps_to_the_sites_that_it_favours():
     solver = BranchAndBound(solver=ClusterCover(solver=Spy()), exact=False)
     check_capacitated(problem, varignon.solve(problem, solver, threads=1))
     assert min(counts) <= 60
+
+
+def test_firm_fines_take_over_where_demand_crowds_together():
+    points = np.random.default_rng(0).normal(size=(300, 2)) ** 3
+    problem = Problem.continuous(points, 20, capacities=16)
+    transported = varignon.solve(problem, "relax_and_round", threads=1)
+    result = varignon.solve(problem, threads=1)
+    check_capacitated(problem, result)
+    assert result.objective < 1.02 * transported.objective
+    assert varignon.solve(problem, "cluster_cover").objective > 1.02 * transported.objective
