@@ -4,9 +4,15 @@
 import attrs
 
 import varignon
+from varignon import kernels
 
 points = [[0, 0], [1, 0], [10, 0], [11, 0], [30, 0]]
 problem = varignon.Problem.discrete(points, p=2, weights=[3, 1, 1, 2, 1])
+
+# %% varignon.Budget
+budget = varignon.Budget(time=6) & varignon.Budget(iterations=10)
+assert budget.share(0.5) == varignon.Budget(time=3, iterations=5)
+assert [(each.time, each.iterations) for each in budget.split(3)] == [(2, 4), (2, 3), (2, 3)]
 
 # %% varignon.Problem
 anywhere = varignon.Problem.continuous(points, p=2, metric="manhattan")
@@ -15,6 +21,18 @@ hubs = varignon.Problem.flows(origins=points, destinations=points[::-1], p=1)
 table = varignon.Problem.from_costs([[4, 9], [7, 2], [5, float("inf")]], p=1)
 roads = varignon.Problem.from_graph([(0, 1, 2.5), (1, 2, 4.0)], p=1)
 fairest = problem.with_model(2, objective="centre")
+
+
+# %% varignon.Run
+@attrs.frozen(kw_only=True)
+class TwoStages(varignon.Metaheuristic):
+    def search(self, solution, run):
+        run.solve("tabu", solution, run.remaining.share(0.25))
+        run.note(f"Tabu search made {run.iterations} iterations.")
+        run.solve("vns", solution)
+
+
+assert "Tabu search made 5 iterations." in varignon.solve(problem, TwoStages(), iterations=20).notes
 
 # %% varignon.Solution
 solution = varignon.Solution(problem, [0, 4])
@@ -94,3 +112,40 @@ print(tuning.solver)
 # %% varignon.testing.check
 varignon.testing.check(Settle)
 varignon.testing.check("settle(rounds=1)", [fairest, on_plots])
+
+
+# %% varignon.kernels.Catchment
+@kernels.kernel
+def count_within(catchment: kernels.Catchment, space: kernels.Space, radius: float) -> int:
+    for customer in range(space.customers):
+        kernels.set_limit(catchment, customer, radius)
+    return kernels.gather(catchment, kernels.at_site(space.sites, 2))
+
+
+space = solution.state.space
+catchment = kernels.new_catchment(space, kernels.Meter())
+count = count_within(catchment, space, 9.0)
+assert sorted(space.row[catchment.hits[:count]]) == [1, 2, 3]
+
+
+# %% varignon.kernels.Struct
+class Tally(kernels.Struct):
+    counts: kernels.Ints
+    greatest: int
+
+
+@kernels.routine
+def add_one(tally: Tally, facility: int) -> None:
+    tally.counts[facility] += 1
+    tally.greatest = max(tally.greatest, tally.counts[facility])
+
+
+@kernels.kernel
+def count_customers(state: kernels.State, tally: Tally) -> None:
+    for customer in range(state.space.customers):
+        add_one(tally, state.assigned[customer])
+
+
+tally = Tally(counts=kernels.ints(len(solution)))
+count_customers(solution.state, tally)
+assert (tally.counts.tolist(), tally.greatest) == ([2, 3], 3)

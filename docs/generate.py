@@ -126,7 +126,8 @@ def public_objects():
     objects["varignon.sklearn.KMedoids"] = varignon.sklearn.KMedoids
     objects["solution.trial()"] = Trial
     objects |= {f"varignon.kernels.{name}": getattr(kernels, name) for name in kernels.__all__}
-    objects |= {"state.places": Places, "state.sites": Sites, "state.unsettled": Worklist}
+    fields = {"places": Places, "sites": Sites, "unsettled": Worklist}  # Their classes are private.
+    objects |= {f"varignon.kernels.State.{name}": kind for name, kind in fields.items()}
     return objects | {
         f"varignon.plugins.{kind.__name__}": kind for kind in varignon.plugins.varignon_parts()
     }

@@ -57,10 +57,12 @@ def test_the_examples_run(page, cli, monkeypatch):
 
 def test_each_entry_point_has_an_example():
     pages = runpy.run_path(str(ROOT / "docs/generate.py"))
-    things = {
-        name: thing for name, thing in pages["public_objects"]().items() if "kernels" not in name
+    things = pages["public_objects"]()
+    functions = {
+        name
+        for name, thing in things.items()
+        if inspect.isfunction(thing) and "kernels" not in name
     }
-    functions = {name for name, thing in things.items() if inspect.isfunction(thing)}
     assert functions <= pages["examples"]().keys() - {"all"} <= things.keys()
 
 

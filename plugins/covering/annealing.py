@@ -8,7 +8,7 @@ sampling (Neal, 2003), and looks at a site in a nanosecond or two.
 import math
 
 from varignon import Run
-from varignon.kernels import Ints, Stream, Struct, below, ints, kernel, routine, uniform
+from varignon.kernels import Ints, Stream, Struct, ints, kernel, random_below, routine, uniform
 
 from ..tools.cooling import draw_allowance
 from .cover import Cover, checked, relocate, row_of
@@ -35,14 +35,14 @@ def anneal(cover: Cover, hot: float, cold: float, work: float, run: Run) -> None
 @routine
 def _draw(cover: Cover, stream: Stream) -> tuple[int, int]:
     """A slot, and the customer that it must cover after the step."""
-    slot, links = below(stream, cover.slots), cover.customers_of
+    slot, links = random_below(stream, cover.slots), cover.customers_of
     begin, end = links.start[cover.chosen[slot]], links.start[cover.chosen[slot] + 1]
     if begin < end and uniform(stream) >= _JUMPS:
-        return slot, links.linked[begin + below(stream, end - begin)]
+        return slot, links.linked[begin + random_below(stream, end - begin)]
     for _ in range(_CONTESTANTS - 1):
-        other = below(stream, cover.slots)
+        other = random_below(stream, cover.slots)
         slot = other if cover.loss[other] < cover.loss[slot] else slot
-    return slot, cover.uncovered[below(stream, cover.missing)]
+    return slot, cover.uncovered[random_below(stream, cover.missing)]
 
 
 @routine
@@ -56,7 +56,7 @@ def _step(cover: Cover, allowed: Ints, temperature: float, stream: Stream) -> No
         count += cover.gain[site] + cover.kept[row + site] >= needed
     cover.meter.work += 50 + links.start[customer + 1] - links.start[customer]
     if count:
-        site = allowed[below(stream, count)]
+        site = allowed[random_below(stream, count)]
         if site != cover.chosen[slot] and checked(cover, slot, site, least) >= least:
             relocate(cover, slot, site)
 

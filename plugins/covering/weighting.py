@@ -7,7 +7,7 @@ Fang and Ma (2020).
 
 import math
 
-from varignon.kernels import Ints, Stream, Struct, below, ints, kernel, routine
+from varignon.kernels import Ints, Stream, Struct, ints, kernel, random_below, routine
 
 from .cover import Cover, checked, relocate, row_of
 
@@ -52,12 +52,12 @@ def _list_movers(search: Weighting, customer: int, stream: Stream) -> None:
     sites, customers = cover.sites_of, cover.customers_of
     for _ in range(_PROBES):
         choices = sites.start[customer + 1] - sites.start[customer]
-        site = sites.linked[sites.start[customer] + below(stream, choices)]
+        site = sites.linked[sites.start[customer] + random_below(stream, choices)]
         for k in range(customers.start[site], customers.start[site + 1]):
             if cover.covers[customers.linked[k]] == 1:
                 _consider(search, cover.slot_sum[customers.linked[k]])
         cover.meter.work += 20 + 2 * (customers.start[site + 1] - customers.start[site])
-    slot, idlest, least = below(stream, cover.slots), -1, math.inf
+    slot, idlest, least = random_below(stream, cover.slots), -1, math.inf
     for _ in range(min(cover.slots, _WINDOW)):
         slot = slot + 1 if slot + 1 < cover.slots else 0
         if cover.loss[slot] < least and search.moved_at[slot] < search.step - 1:
@@ -89,7 +89,7 @@ def _best_swap(search: Weighting, customer: int) -> tuple[int, int]:
 
 @routine
 def _raise_weights(cover: Cover, stream: Stream) -> None:
-    sites, first = cover.sites_of, below(stream, cover.missing)
+    sites, first = cover.sites_of, random_below(stream, cover.missing)
     for position in range(first, first + min(cover.missing, _MOST_RAISED)):
         customer = cover.uncovered[position - cover.missing * (position >= cover.missing)]
         cover.weight[customer] += 1.0
@@ -104,7 +104,7 @@ def seek_cover(search: Weighting, stream: Stream, until: int) -> bool:
     cover = search.cover
     while cover.missing and cover.meter.work < until:
         search.step += 1
-        customer, missing = cover.uncovered[below(stream, cover.missing)], cover.missing
+        customer, missing = cover.uncovered[random_below(stream, cover.missing)], cover.missing
         _list_movers(search, customer, stream)
         slot, site = _best_swap(search, customer)
         if slot >= 0:

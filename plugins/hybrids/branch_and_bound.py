@@ -75,16 +75,14 @@ class BranchAndBound(Metaheuristic):
         """Raise the bound for as long as that pays; return the last tree, if there was one."""
         problem, share = run.problem, _BOUND_SHARE * run.remaining.expected_work
         work = work_per_customer(self.effort, solution) * problem.n
-        short = Budget(work=work) & run.remaining.split(_SCOUT_SHARE)[0]
+        short = Budget(work=work) & run.remaining.share(_SCOUT_SHARE)
         run.solve(self.scout, solution, short)
         if problem.form is Form.COUNT and not run.stopped:  # A count is often proven by the solver.
-            run.solve(
-                self.solver, solution, Budget(work=_EAGER * work) & run.remaining.split(0.5)[0]
-            )
+            run.solve(self.solver, solution, Budget(work=_EAGER * work) & run.remaining.share(0.5))
         if run.is_over:
             return None
         if not (solution.is_feasible or problem.site_count <= _most_sites(problem)):
-            run.solve(self.solver, solution, run.remaining.split(0.5)[0])
+            run.solve(self.solver, solution, run.remaining.share(0.5))
         dual = CapacitatedDual(solution)
         _ascend(dual, solution, share, run)
         advice_of(run).usage = dual.usage if dual.passes else None

@@ -89,7 +89,7 @@ class ClusterCover(Metaheuristic):
     def _budgets(self, work: float, run: Run) -> list[Budget]:
         """Those of a round, which leave enough for its cover."""
         budgets, left = share_out(run, work, self.searches), run.remaining
-        most = left.split(1 - _COVER_SHARE, len(budgets), threads=run.threads)[0]
+        most = left.share(1 - _COVER_SHARE).split(len(budgets), threads=run.threads)[0]
         return [budget & Budget(time=most.time, work=most.work) for budget in budgets]
 
 
@@ -121,6 +121,6 @@ def _cover(pool: list[Snapshot], round_work: float, run: Run) -> None:
     """Offer the run the best choice of the pool's clusters."""
     left = run.remaining
     if left.expected_work > _PLENTY * round_work:
-        left = left.split(0.5)[0]
+        left = left.share(0.5)
     budget = Budget(time=left.time, work=left.work)
     run.perform([(partial(best_packed_cover, pool), budget)], lambda _: None)

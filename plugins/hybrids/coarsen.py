@@ -34,7 +34,7 @@ class Coarsen(Metaheuristic):
             return
         coarse = solution.part(groups=groups, sites=self._sites(solution, central))
         try:
-            run.solve(self.solver, coarse, run.remaining.split(self.share)[0], afresh=True)
+            run.solve(self.solver, coarse, run.remaining.share(self.share), afresh=True)
         except KeyboardInterrupt:
             if len(coarse) == len(solution):
                 solution.put_back(coarse)

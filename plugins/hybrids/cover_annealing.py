@@ -95,7 +95,7 @@ class CoverAnnealing(Metaheuristic):
 
         if run.problem.is_discrete:
             bound = partial(bound_large_coverage, solution, tabulator)
-            run.perform([(bound, run.remaining.split(_BOUND_SHARE)[0])], lambda _: None)
+            run.perform([(bound, run.remaining.share(_BOUND_SHARE))], lambda _: None)
         length, began, first = _LONGEST_COOLING * run.problem.n, run.work, min(run.progress, 0.99)
         for _ in run.iterate():
             table = sampled_table(solution, tabulator, run)

@@ -37,7 +37,7 @@ class RelaxAndRound(Metaheuristic):
         share = _WITHOUT_ROUNDING if has_whole_shares(problem) else _SHARE
         try:
             if solution.movable:
-                run.solve(self.solver, relaxed, run.remaining.split(share)[0])
+                run.solve(self.solver, relaxed, run.remaining.share(share))
         finally:
             _round(relaxed, solution, run)  # Also after Ctrl-C, so that the search is not lost.
         if len(relaxed.shares[0]) == problem.n and solution.is_feasible:

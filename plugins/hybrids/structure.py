@@ -31,7 +31,7 @@ class Sequence(Metaheuristic):
         for number, stage in enumerate(self.stages, 1):
             if not run.stopped:
                 share = self.share if number < len(self.stages) else 1
-                run.solve(stage, solution, run.remaining.split(share)[0])
+                run.solve(stage, solution, run.remaining.share(share))
 
 
 @attrs.frozen(kw_only=True)

@@ -44,7 +44,7 @@ class ThinOut(Metaheuristic):
         run.prove(least := _least_count(solution))
         while not run.stopped:
             spent, best = (run.iterations, run.local_searches), solution.snapshot()
-            budget = Budget(work=work) & run.remaining.split(0.5)[0]
+            budget = Budget(work=work) & run.remaining.share(0.5)
             if not solution.is_feasible:
                 run.solve(self.solver, solution, budget)
                 work *= _GROWTH

@@ -46,10 +46,10 @@ class _WithoutAndWith(Metaheuristic):
     def search(self, solution: Solution, run: Run) -> None:
         problem = run.problem
         free = Solution(problem.uncapacitated(), solution.places[solution.movable])
-        run.solve("varignon.alt", free, run.remaining.split(_TRIAL_SHARE)[0], counted=False)
+        run.solve("varignon.alt", free, run.remaining.share(_TRIAL_SHARE), counted=False)
         if free.is_feasible and not is_better(free.cost, _with_capacities(free, problem).cost):
             try:
-                inner = run.solve(self.without, free, run.remaining.split(_UNCAPACITATED_SHARE)[0])
+                inner = run.solve(self.without, free, run.remaining.share(_UNCAPACITATED_SHARE))
             finally:  # Also after Ctrl-C.
                 run.offer(_with_capacities(free, problem))
             if inner.lower_bound is not None:

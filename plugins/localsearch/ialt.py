@@ -47,7 +47,7 @@ def _alternate_singly(state: State, stream: Stream, repair: bool, until: int) ->
         kernels.reassign(state)
         if not unsettled.size:
             return True
-        kernels.locate(state, unsettled.items[kernels.below(stream, unsettled.size)], repair)
+        kernels.locate(state, unsettled.items[kernels.random_below(stream, unsettled.size)], repair)
     return False
 
 

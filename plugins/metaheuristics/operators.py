@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from varignon import Run, Solution, parameter
-from varignon.kernels import open_sites
+from varignon.kernels import open_random_sites
 
 from ..tools.sampling import open_by_samples
 from ..tools.swaps import best_opening
@@ -95,5 +95,5 @@ class NeedyInsertion:
     """Open the sites of customers that are drawn in proportion to what they pay."""
 
     def repair(self, solution: Solution, run: Run) -> None:
-        open_sites(solution.state, run.stream, run.problem.p, True)
+        open_random_sites(solution.state, run.stream, run.problem.p, True)
         solution.reassign()

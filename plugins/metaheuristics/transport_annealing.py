@@ -10,8 +10,8 @@ from varignon.kernels import (
     Stream,
     Struct,
     at_site,
-    below,
     kernel,
+    random_below,
     routine,
     total_cost,
     uniform,
@@ -99,17 +99,19 @@ def _nudge(state: State, stream: Stream, facility: int) -> int:
 @routine
 def _propose(state: State, stream: Stream) -> tuple[int, int]:
     """A facility and its new site, which may be -1."""
-    anyone = state.fixed + below(stream, state.places.count - state.fixed)
+    anyone = state.fixed + random_below(stream, state.places.count - state.fixed)
     is_parked = kernels.place_of(state.places, anyone)[3] == state.tariff.parking
     if state.space.discrete and not is_parked and uniform(stream) < _NUDGE:
         return anyone, _nudge(state, stream, anyone)
-    customer, draw = below(stream, state.space.customers), uniform(stream)
+    customer, draw = random_below(stream, state.space.customers), uniform(stream)
     site = int(state.space.home[customer])
     if not kernels.is_vacant(state, site) or (state.space.discrete and uniform(stream) < _FAR):
-        site = kernels.vacant_site(state, stream)
+        site = kernels.random_vacant_site(state, stream)
     if draw < _FAR:
         return anyone, site
-    near = int(state.near[below(stream, kernels.nearest_facilities(state, customer, _VICINITY))])
+    near = int(
+        state.near[random_below(stream, kernels.nearest_facilities(state, customer, _VICINITY))]
+    )
     is_closing = state.tariff.parking >= 0 and draw < _FAR + _CLOSE
     return near, state.tariff.parking if is_closing else site
 
@@ -134,7 +136,7 @@ def _walk(state: State, walk: _Walk, stream: Stream, until: int) -> None:
         if cost <= limit:
             kernels.reassign(state)
             kernels.keep(state)
-            kernels.remember(state)
+            kernels.remember_best(state)
             walk.cost = total_cost(state)
         else:
             kernels.undo(state)

@@ -10,8 +10,8 @@ from varignon.kernels import (
     Stream,
     Struct,
     at_site,
-    below,
     kernel,
+    random_below,
     routine,
     total_cost,
     uniform,
@@ -65,7 +65,7 @@ def _end_step(state: State, walk: Walk) -> None:
 @routine(inline=True)
 def _cheaper_to_close(state: State, stream: Stream, facility: int) -> int:
     """This facility or a random one: over many draws, a stand-in for the cheapest of all."""
-    other = state.fixed + below(stream, state.places.count - state.fixed)
+    other = state.fixed + random_below(stream, state.places.count - state.fixed)
     if facility < 0 or kernels.price_closing(state, other) < kernels.price_closing(state, facility):
         return other
     return facility
@@ -74,9 +74,9 @@ def _cheaper_to_close(state: State, stream: Stream, facility: int) -> int:
 @routine
 def _propose_closing(state: State, stream: Stream) -> tuple[int, float]:
     """The facility of a random customer, and the price of parking it; infinite if it is fixed."""
-    facility = state.assigned[below(stream, state.space.customers)]
+    facility = state.assigned[random_below(stream, state.space.customers)]
     if uniform(stream) < 0.5:  # One with few customers would hardly ever be drawn.
-        facility = below(stream, state.places.count)
+        facility = random_below(stream, state.places.count)
     if (
         facility < state.fixed
         or kernels.place_of(state.places, facility)[3] == state.tariff.parking
@@ -106,7 +106,7 @@ def walk_by_swaps(state: State, walk: Walk, stream: Stream, until: int) -> None:
             if change <= 0.0:
                 kernels.swap(state, leaving, place)
             elif change < _TOO_STEEP * temperature and chance < math.exp(-change / temperature):
-                kernels.remember(state)
+                kernels.remember_best(state)
                 kernels.swap(state, leaving, place)
             elif temperature and site != state.tariff.parking:
                 rest[position] = int(chance * min(_LONGEST_REST, change / temperature))
@@ -119,7 +119,7 @@ def _propose_far(state: State, stream: Stream) -> tuple[int, int]:
     space, facility, site, least = state.space, -1, -1, math.inf
     for _ in range(_SAMPLE):
         facility = _cheaper_to_close(state, stream, facility)
-        other = space.home[below(stream, space.customers)]
+        other = space.home[random_below(stream, space.customers)]
         change = kernels.price_opening(state, at_site(space.sites, other))
         if change < least and kernels.is_vacant(state, other):
             site, least = other, change
@@ -129,11 +129,13 @@ def _propose_far(state: State, stream: Stream) -> tuple[int, int]:
 @routine
 def _propose_near(state: State, stream: Stream) -> tuple[int, int]:
     """A facility near a random customer, and that customer's home."""
-    customer, draw = below(stream, state.space.customers), uniform(stream)
+    customer, draw = random_below(stream, state.space.customers), uniform(stream)
     first, _, second, _ = kernels.two_nearest(state, customer)
     facility, site = first if draw < _OWN else second, state.space.home[customer]
     if draw >= _OWN_OR_SECOND and state.places.count <= _TOO_MANY_TO_RANK:
-        facility = state.near[below(stream, kernels.nearest_facilities(state, customer, _VICINITY))]
+        facility = state.near[
+            random_below(stream, kernels.nearest_facilities(state, customer, _VICINITY))
+        ]
     return facility, site if kernels.is_vacant(state, site) else -1
 
 
@@ -153,7 +155,7 @@ def _try_relocation(
     cost = total_cost(state)
     if cost <= limit and kernels.is_better(min(cost, before), max(cost, before)):
         kernels.keep(state)
-        kernels.remember(state)
+        kernels.remember_best(state)
     else:
         kernels.undo(state)
 

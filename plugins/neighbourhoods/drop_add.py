@@ -5,7 +5,7 @@ from typing import Literal
 import attrs
 
 from varignon import Move, Restriction, Run, Solution, parameter
-from varignon.kernels import open_sites
+from varignon.kernels import open_random_sites
 
 from .rules import AddRule, DropRule
 
@@ -33,12 +33,12 @@ class DropAdd:
         else:
             self._drop_at_random(solution, k, run)
         # Only if the run has stopped, or no other site is vacant.
-        open_sites(solution.state, run.stream, count, False)
+        open_random_sites(solution.state, run.stream, count, False)
         solution.reassign()
 
     def _add_at_random(self, solution: Solution, k: int, run: Run) -> None:
         count = len(solution)
-        open_sites(solution.state, run.stream, count + k, False)
+        open_random_sites(solution.state, run.stream, count + k, False)
         solution.reassign()
         old = list(range(solution.movable.start, count))
         for _ in range(k):

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import attrs
 
 from varignon import Move, Restriction, Run, Solution, kernels, parameter
-from varignon.kernels import Ints, State, Stream, at_site, below, ints, kernel, routine
+from varignon.kernels import Ints, State, Stream, at_site, ints, kernel, random_below, routine
 
 from ..tools.swaps import best_swap
 
@@ -62,7 +62,7 @@ def _random_member(state: State, facility: int, stream: Stream) -> int:
     while customer >= 0:
         size, customer = size + 1, state.next_member[customer]
     customer = state.first_member[facility]
-    for _ in range(below(stream, size)):
+    for _ in range(random_below(stream, size)):
         customer = state.next_member[customer]
     return int(customer)
 
@@ -83,18 +83,18 @@ def _relocate(state: State, stream: Stream, k: int, chosen: Ints, near: float) -
     """
     space, movable, around = state.space, state.places.count - state.fixed, 0
     if near > 0.0:
-        around = kernels.nearest_facilities(state, below(stream, space.customers), 2 * k + 2)
+        around = kernels.nearest_facilities(state, random_below(stream, space.customers), 2 * k + 2)
     for moved in range(min(k, movable)):
         is_local, facility, site = kernels.uniform(stream) < near, -1, -1
         while facility < 0 or _is_among(facility, chosen, moved):
-            draw = below(stream, around if is_local else movable)
+            draw = random_below(stream, around if is_local else movable)
             facility = state.near[draw] if is_local else state.fixed + draw
         chosen[moved] = facility
         if around:
-            customer = _random_member(state, state.near[below(stream, around)], stream)
+            customer = _random_member(state, state.near[random_below(stream, around)], stream)
             site = space.home[customer] if customer >= 0 else -1
         if site < 0 or not kernels.is_vacant(state, site):
-            site = kernels.vacant_site(state, stream)
+            site = kernels.random_vacant_site(state, stream)
         if site >= 0:
             kernels.move(state, facility, at_site(state.sites, site))
 
@@ -102,7 +102,7 @@ def _relocate(state: State, stream: Stream, k: int, chosen: Ints, near: float) -
 @kernel
 def _swap_at_random(state: State, stream: Stream, k: int) -> None:
     for _ in range(k):
-        site = kernels.vacant_site(state, stream)
+        site = kernels.random_vacant_site(state, stream)
         if site >= 0:
             leaving, _change = kernels.best_swap(state, at_site(state.sites, site), -1)
             if leaving >= 0:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import attrs
 
 from varignon import Move, Restriction, Run, Solution, parameter
-from varignon.kernels import Ints, State, Stream, assign, below, ints, kernel
+from varignon.kernels import Ints, State, Stream, assign, ints, kernel, random_below
 
 from .transfers import best_transfer
 
@@ -45,7 +45,11 @@ def _reallocate(state: State, stream: Stream, k: int, is_drawn: Ints) -> None:
     customers, count = state.space.customers, state.places.count
     # Floyd's sampling, which never draws twice.
     for last in range(customers - min(k, customers), customers if count > 1 else 0):
-        customer = below(stream, last + 1)
+        customer = random_below(stream, last + 1)
         customer = last if is_drawn[customer] else customer
         is_drawn[customer] = 1
-        assign(state, customer, (state.assigned[customer] + 1 + below(stream, count - 1)) % count)
+        assign(
+            state,
+            customer,
+            (state.assigned[customer] + 1 + random_below(stream, count - 1)) % count,
+        )

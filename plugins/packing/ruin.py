@@ -3,7 +3,17 @@
 import math
 
 from varignon import kernels
-from varignon.kernels import Floats, Ints, Stream, Struct, at_site, below, kernel, routine, uniform
+from varignon.kernels import (
+    Floats,
+    Ints,
+    Stream,
+    Struct,
+    at_site,
+    kernel,
+    random_below,
+    routine,
+    uniform,
+)
 
 from ..tools.places import place_at
 from .patch import MOST_CUSTOMERS, Patch, include, is_free, move_slot, take_out
@@ -68,8 +78,8 @@ def _site_near(ruin: Ruin, stream: Stream, customer: int) -> int:
     if not state.space.discrete:
         return site
     if not ruin.homes_suffice and (uniform(stream) < 0.5 or not is_free(ruin.patch, site)):
-        for _ in range(1 + below(stream, _MOST_SITE_DRAWS)):
-            other = below(stream, state.space.sites.count)
+        for _ in range(1 + random_below(stream, _MOST_SITE_DRAWS)):
+            other = random_below(stream, state.space.sites.count)
             away = kernels.distance(state.space, customer, at_site(state.space.sites, other))
             if away < least and is_free(ruin.patch, other):
                 site, least = other, away
@@ -81,7 +91,7 @@ def _little_used(plan: Plan, stream: Stream, wants_parked: bool) -> int:
     """Of a few movable facilities that are parked, or are not, the one with the least load; or -1."""
     fixed, found = plan.state.fixed, -1
     for _ in range(_DRAWS):
-        facility = fixed + below(stream, plan.count - fixed)
+        facility = fixed + random_below(stream, plan.count - fixed)
         is_less = found < 0 or plan.load[facility] < plan.load[found]
         found = facility if is_less and is_parked(plan, facility) == wants_parked else found
     return found

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from varignon import Run, Solution
-from varignon.kernels import Ints, open_sites
+from varignon.kernels import Ints, open_random_sites
 
 from ..tools.slots import is_in_use
 
@@ -19,7 +19,7 @@ class ByDemand:
 
     def construct(self, solution: Solution, run: Run) -> None:
         problem, state, fixed = run.problem, solution.state, len(solution)
-        open_sites(state, run.stream, problem.p, False)
+        open_random_sites(state, run.stream, problem.p, False)
         sites = solution.sites[fixed:]
         is_open = is_in_use(solution)[fixed:]
         demands = (problem.weights if problem.demands is None else problem.demands)[state.space.row]

@@ -5,7 +5,7 @@ import math
 import attrs
 
 from varignon import LocalSearch, Run, Solution, parameter
-from varignon.kernels import open_sites
+from varignon.kernels import open_random_sites
 
 from ..tools.sampling import open_by_samples
 from ..tools.swaps import best_opening
@@ -59,7 +59,7 @@ class DropDown:
     def construct(self, solution: Solution, run: Run) -> None:
         p, fixed = run.problem.p, len(solution)
         count = max(p, min(self.size, 2 * p, run.problem.site_count)) if p > fixed else p
-        open_sites(solution.state, run.stream, count, False)
+        open_random_sites(solution.state, run.stream, count, False)
         solution.reassign()
         while len(solution) > p:
             if run.stopped:

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from varignon import Run, Solution
-from varignon.kernels import open_sites
+from varignon.kernels import open_random_sites
 
 from ..tools.suitability import needs_plane
 
@@ -18,7 +18,7 @@ class RandomSites:
     """Facilities on different sites, all equally likely."""
 
     def construct(self, solution: Solution, run: Run) -> None:
-        open_sites(solution.state, run.stream, run.problem.p, False)
+        open_random_sites(solution.state, run.stream, run.problem.p, False)
         solution.reassign()
 
 
@@ -33,7 +33,7 @@ class Spread:
         p = run.problem.p
         while len(solution) < p and not run.stopped:
             count = min(p, 1 + int(_GROWTH * len(solution)))
-            open_sites(solution.state, run.stream, count, True)
+            open_random_sites(solution.state, run.stream, count, True)
             solution.reassign()
         RandomSites().construct(solution, run)
 

@@ -73,7 +73,7 @@ def share_out(run: Run, work: float, searches: int) -> list[Budget]:
         min(left.iterations, left.local_searches, left.patience) / _LEAST_COUNT,
     )
     count = math.ceil(max(1, int(min(affordable, searches))) / threads) * threads
-    return [budget & Budget(work=work) for budget in left.split(1.0, count, threads=run.threads)]
+    return [budget & Budget(work=work) for budget in left.split(count, threads=run.threads)]
 
 
 def search_afresh(solver: Driver, run: Run) -> Snapshot:

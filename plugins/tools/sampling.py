@@ -9,7 +9,7 @@ from varignon.kernels import State, Stream, at_site, kernel
 def open_by_samples(solution: Solution, count: int, sample: int, run: Run) -> None:
     """Open facilities until there are `count`; at random, if the run stops first."""
     run.complete(solution, _open_by_samples, solution.state, run.stream, count, sample)
-    kernels.open_sites(solution.state, run.stream, count, False)
+    kernels.open_random_sites(solution.state, run.stream, count, False)
     solution.reassign()
 
 
@@ -20,7 +20,7 @@ def _open_by_samples(state: State, stream: Stream, count: int, sample: int, unti
         best = state.tariff.parking if state.places.count else -1
         least = 0.0 if best >= 0 else math.inf
         for _ in range(sample):
-            site = kernels.vacant_site(state, stream)
+            site = kernels.random_vacant_site(state, stream)
             if site < 0:
                 return True
             price = kernels.price_opening(state, at_site(state.sites, site))

@@ -49,6 +49,12 @@ def test_a_budget_that_was_given_has_no_backstop(slow):
     assert solve(PROBLEM, slow(0), iterations=1500).stop == "iterations"
 
 
+def test_tasks_share_out_counts_and_side_by_side_use_the_same_seconds():
+    half = Budget(time=12, iterations=13, work=60).share(0.5)
+    assert half == Budget(time=6, iterations=7, work=30)
+    assert half.split(3, threads=2) == [Budget(time=3, iterations=k, work=10) for k in (3, 2, 2)]
+
+
 def watched(problem, spec, **options):
     """The result, each iteration's cost, and how many there had been at each new best."""
     costs, improvements = [], []

@@ -82,6 +82,16 @@ def test_a_solver_within_a_run_spends_its_budget_and_enters_its_books():
     assert solution.cost == close(run.best.cost)
 
 
+def test_what_a_kernel_remembered_is_offered_even_in_mid_move():
+    problem = Problem.discrete([[0, 0], [1, 0], [9, 0]], 1)
+    solution, run = Solution(problem, [1]), new_run(problem)
+    kernels.remember_best(solution.state)
+    solution.open(2)
+    solution.reassign()
+    assert run.offer(solution)
+    assert (run.best.sites.tolist(), run.best.cost) == ([1], 9)
+
+
 def test_components_may_be_given_as_text():
     solution, run = started("euclidean")
     twin, before = solution.copy(), solution.cost

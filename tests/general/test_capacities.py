@@ -126,7 +126,7 @@ def test_records_and_parts_keep_the_assignment():
 
 
 def remembering(state: kernels.State) -> None:
-    kernels.remember(state)
+    kernels.remember_best(state)
 
 
 @both

@@ -88,7 +88,8 @@ def test_a_free_p_in_the_plane_may_exceed_the_customers_whose_demand_is_split():
 
 
 def test_no_share_of_a_budget_is_nothing_even_where_it_has_no_limit():
-    assert [(part.iterations, part.work) for part in Budget(time=5).split(0, 2)] == [(0, 0)] * 2
+    parts = Budget(time=5).share(0).split(2)
+    assert [(part.iterations, part.work) for part in parts] == [(0, 0)] * 2
 
 
 def test_nodes_without_edges_cost_no_search(monkeypatch):

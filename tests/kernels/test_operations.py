@@ -27,7 +27,7 @@ SIZES = [(12, 3), (90, 14)]
 def drawn(kind, n, p, seed=0):
     problem, random = example(kind, n, p, seed), np.random.default_rng(seed)
     solution = Solution(problem)
-    kernels.open_sites(solution.state, Stream(state=seed), p, False)
+    kernels.open_random_sites(solution.state, Stream(state=seed), p, False)
     solution.reassign()
     return problem, solution, random
 
@@ -192,7 +192,7 @@ def test_floors_stay_below_prices_and_frozen_facilities_are_passed_over(kind):
         assert (bounds[1::2][sites] <= swaps.min(axis=1) + 1e-7).all()
         assert (bounds[::2][sites] <= solution.price_openings(sites) + 1e-7).all()
         remembered += np.isfinite(bounds).sum()
-        leaving = [solution.price_swap(site)[0] for site in sites][0]  # noqa: RUF015
+        leaving, *_ = (solution.price_swap(site)[0] for site in sites)  # Each leaves its floors.
         kernels.freeze(solution.state, leaving, True)
         assert solution.price_swap(sites[0])[1] == close(np.sort(swaps[0])[1])
         kernels.freeze(solution.state, leaving, False)
@@ -204,7 +204,7 @@ def test_floors_stay_below_prices_and_frozen_facilities_are_passed_over(kind):
 @kernel
 def draw(stream: Stream, numbers: Ints) -> None:
     for _ in range(6000):
-        numbers[kernels.below(stream, len(numbers))] += 1
+        numbers[kernels.random_below(stream, len(numbers))] += 1
 
 
 def test_random_numbers_are_even_and_repeat():

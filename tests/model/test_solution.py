@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from plain import KINDS, check_solution, close, example, facility_costs, site_costs
 
-from varignon import Problem, Solution
+from varignon import Move, Problem, Solution
 
 
 def started(problem, random):
@@ -151,6 +151,12 @@ def test_fixed_facilities_cannot_be_moved_or_closed():
         lambda solution: solution.assign(999, 0),
         lambda solution: solution.members(5),
         lambda solution: solution.reset([0, 999]),
+        lambda solution: solution.reset([1.5, 2.5]),
+        lambda solution: solution.reset([True, False, True]),
+        lambda solution: solution.price_openings((3.5, 2.0)),
+        lambda solution: solution.price_swaps([7], [0.5]),
+        lambda solution: solution.part(solution.sites > 9),
+        lambda solution: solution.part(sites=np.arange(solution.problem.site_count) > 9),
         lambda solution: solution.restore(Solution(example("matrix"), [0]).snapshot()),
     ],
 )
@@ -169,3 +175,16 @@ def test_a_copy_is_independent_and_keeps_a_far_assignment():
     twin.reassign()
     assert twin.cost < solution.cost
     assert state_of(solution) == before
+
+
+def test_a_move_to_a_cheaper_site_at_the_same_place_is_a_relocation():
+    problem = Problem.discrete([[0, 0], [3, 4]], 1, candidates=[[0, 0]] * 2, opening_costs=[9, 2])
+    solution = Solution(problem, [0])
+    solution.apply(Move.between(solution.snapshot(), Solution(problem, [1]).snapshot()))
+    assert solution.cost == 2 + 5
+
+
+def test_without_capacities_nothing_is_split():
+    solution = Solution(Problem.discrete([[0, 0], [1, 0], [9, 0]], 2).divisible(), [0, 2])
+    assert [each.tolist() for each in solution.shares] == [[0, 1, 2], [0, 0, 1], [1, 1, 1]]
+    assert solution.tolls.tolist() == [0, 0]

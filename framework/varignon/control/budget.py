@@ -10,6 +10,13 @@ from ..model.instance import Instance
 
 WORK_PER_SECOND = 6e8  # on the modest core for which kernels count their work
 
+# The default budget grows in step with a small problem, so that toys answer at once, and then ever
+# more slowly, so that 100,000 customers take about 20 s.
+_LEAST_SECONDS, _CUSTOMERS_PER_SECOND = 0.15, 350
+_SECONDS_FOR_1000, _GROWTH = 3.0, 0.43
+_MOST_SECONDS = 60.0
+_SITES_PER_CUSTOMER = 40  # beyond which it is the sites that make a problem large
+
 
 @attrs.frozen(kw_only=True)
 class Budget:
@@ -32,24 +39,38 @@ class Budget:
     @classmethod
     def default(cls, problem: Instance) -> Budget:
         """That of a run which is given none: 0.3 s of work for 50 customers, 3 s for 1000, 60 s at most."""
-        size = max(problem.n, problem.site_count / 40)
-        return cls(work=WORK_PER_SECOND * min(0.15 + size / 350, 3.0 * (size / 1000) ** 0.43, 60.0))
+        size = max(problem.n, problem.site_count / _SITES_PER_CUSTOMER)
+        if_small = _LEAST_SECONDS + size / _CUSTOMERS_PER_SECOND
+        if_large = _SECONDS_FOR_1000 * (size / 1000) ** _GROWTH
+        return cls(work=WORK_PER_SECOND * min(if_small, if_large, _MOST_SECONDS))
 
-    def split(self, share: float, parts: int = 1, *, threads: int = 1) -> list[Budget]:
-        """Equal parts of a share of this budget, of which so many threads can use the same time."""
-        if not share:  # Nothing, even of an infinite limit.
-            return [Budget(iterations=0, work=0)] * parts
+    def share(self, fraction: float) -> Budget:
+        """This budget with each limit multiplied by a fraction. Counts are rounded up."""
+        if not fraction:  # Nothing, even of an infinite limit.
+            return Budget(iterations=0, work=0)
+        return Budget(
+            time=self.time * fraction,
+            iterations=_rounded_up(self.iterations * fraction),
+            local_searches=_rounded_up(self.local_searches * fraction),
+            patience=_rounded_up(self.patience * fraction),
+            work=self.work * fraction,
+        )
+
+    def split(self, parts: int, *, threads: int = 1) -> list[Budget]:
+        """Equal budgets for so many tasks, which together keep to this one.
+
+        Tasks that run side by side, on so many `threads`, use the same seconds.
+        """
         iterations, searches, patience = (
-            _deal(count * share, parts)
-            for count in (self.iterations, self.local_searches, self.patience)
+            _deal(count, parts) for count in (self.iterations, self.local_searches, self.patience)
         )
         return [
             Budget(
-                time=self.time * share / math.ceil(parts / threads),
+                time=self.time / math.ceil(parts / threads),
                 iterations=iterations[part],
                 local_searches=searches[part],
                 patience=patience[part],
-                work=self.work * share / parts,
+                work=self.work / parts,
             )
             for part in range(parts)
         ]
@@ -75,7 +96,12 @@ class Budget:
         return min(self.work, self.time * WORK_PER_SECOND)
 
 
+def _rounded_up(count: float) -> float:
+    return count if count == math.inf else math.ceil(count)
+
+
 def _deal(count: float, parts: int) -> list[float]:
+    """Whole numbers that add up to the count, the greater ones first."""
     if count == math.inf:
         return [count] * parts
     each, extra = divmod(math.ceil(count), parts)

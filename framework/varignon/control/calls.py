@@ -13,7 +13,7 @@ from typing import Any, ParamSpec, TypeVar, cast
 import numpy as np
 
 from ..errors import SpecError
-from ..kernels import Stream, is_better, open_sites
+from ..kernels import Stream, is_better, open_random_sites
 from ..kernels.runtime import clock
 from ..model.instance import Instance
 from ..model.move import Move, Restriction
@@ -27,6 +27,8 @@ from .sampling import sampled_moves
 Component = Any  # or its spec; the Protocols of the kinds lie above, since they mention `Run`
 Value = TypeVar("Value")
 Arguments = ParamSpec("Arguments")
+
+_MOVE_WORK = 4 * CALL  # Making, trying and undoing a listed move take about so many calls.
 
 
 class Calls(Records):
@@ -53,10 +55,10 @@ class Calls(Records):
         start, began = self._resolved(start, "construct", "search"), self.monitor.clock.now()
         solution.reset()
         if start is None:
-            open_sites(solution.state, self.stream, self.problem.p, False)
+            open_random_sites(solution.state, self.stream, self.problem.p, False)
             solution.reassign()
         elif hasattr(start, "construct"):
-            self._let(start, start.construct, solution, self)
+            self._entrust(start, start.construct, solution, self)
             self.charge(solution)
             self._book(start, began, improved=self.offer(solution))
         else:
@@ -70,7 +72,7 @@ class Calls(Records):
         neighbourhood = self._resolved(neighbourhood, "shake")
         began, before, count = self.monitor.clock.now(), solution.cost, len(solution)
         if count > len(self.problem.fixed) or self.problem.is_single_source:
-            self._let(neighbourhood, neighbourhood.shake, solution, k, self)
+            self._entrust(neighbourhood, neighbourhood.shake, solution, k, self)
         _require_count(neighbourhood, solution, count)
         self.charge(solution)
         self._book(neighbourhood, began, improved=is_better(solution.cost, before))
@@ -95,7 +97,7 @@ class Calls(Records):
         began, count, searches = self.monitor.clock.now(), len(solution), self.local_searches
         self._searching += 1
         try:
-            self._let(local_search, local_search.improve, solution, self)
+            self._entrust(local_search, local_search.improve, solution, self)
         finally:
             self._searching -= 1
         _require_count(local_search, solution, count)
@@ -127,7 +129,7 @@ class Calls(Records):
         else:
             moves = sampled_moves(solution, lambda: self.shake(neighbourhood, solution, k))
         for move in moves:
-            self.work += 4 * CALL
+            self.work += _MOVE_WORK
             if self.stopped:
                 return
             yield move
@@ -196,8 +198,10 @@ class Calls(Records):
         with clock.paused():
             return importlib.import_module(module)
 
-    def _let(self, component: Component, method: Callable[..., object], *arguments: object) -> None:
-        """Call a component's method, during which its own declaration decides on its bounds."""
+    def _entrust(
+        self, component: Component, method: Callable[..., object], *arguments: object
+    ) -> None:
+        """Call a component's method. Its bounds count only if it says which models it `handles`."""
         if not self.problem.features:
             method(*arguments)
             return

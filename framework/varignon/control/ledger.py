@@ -56,7 +56,10 @@ class Ledger:
 
     @property
     def is_over(self) -> bool:
-        """Whether it has stopped for more than its counts, which still leave time to wrap up."""
+        """Whether not even wrapping up is wanted, as after the time limit, Ctrl-C or a proof.
+
+        A run that only a count has `stopped`, such as of iterations or work, is not over.
+        """
         if self.stopped and self.reason in _COUNTS:
             halt = self.monitor.check(self.monitor.clock.now())
             return halt is not None or self.remaining.time <= 0
@@ -147,7 +150,10 @@ class Ledger:
     def count(
         self, *, iterations: int = 0, local_searches: int = 0, costs: Iterable[float] = ()
     ) -> None:
-        """Book what a kernel has done in one go. `costs` shows an observer each iteration's end."""
+        """Book the iterations and local searches that a kernel has made, in place of `iterate`.
+
+        `costs` has the cost at the end of each iteration, for an observer.
+        """
         self.iterations += iterations
         self.local_searches += local_searches
         if self._observe:
@@ -177,7 +183,8 @@ class Ledger:
     ) -> bool:
         """Call `kernel(*arguments, until)` until it returns true; false if the run stops first.
 
-        The kernel should return false, to go on later, once the meter's work reaches `until`.
+        `meter` is the solution or `Meter` on which the kernel counts its work, which is charged.
+        The kernel should return false, to go on later, once that work reaches `until`.
         """
         self.charge(meter)
         while not kernel(*arguments, SLICE):

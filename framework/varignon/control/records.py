@@ -18,6 +18,11 @@ from .monitor import Monitor
 _PROOF = 1e-9  # a bound within this share of the avoidable cost proves a solution optimal
 _PROOF_OFF_SITES = 1e-6  # where a bound can only approach the optimum
 _EXACT_UP_TO = 1e11  # up to which `is_better` tells whole costs apart
+# A bound on whole costs is rounded up only once it is this far above a whole number, or this share
+# of itself, since less may be its own rounding. So one that is almost 1 below a cost proves it.
+_ROUNDING, _ROUNDING_SHARE = 1e-4, 1e-15
+_WHOLE_MARGIN = 0.999
+_BREACH, _BREACH_SHARE = 1e-9, 1e-6  # by which a bound must exceed a cost to be a fault
 
 
 class Records(Ledger):
@@ -30,8 +35,8 @@ class Records(Ledger):
         self.lower_bound: float | None = None
         """The greatest bound on the optimum that has been proven."""
         self.target = -math.inf
-        self.found = self._began  # when the best was
-        self.is_root = False
+        self.found_at = self._began  # when the best solution was found
+        self.is_root = False  # whether it is the outermost run
         self._best_cost = math.inf
         # Solutions, as the parent knows them, and bounds go to it at once if they hold for it.
         self._lift: Callable[[Snapshot], Snapshot] | None = None
@@ -41,10 +46,11 @@ class Records(Ledger):
     def offer(self, solution: Solution) -> bool:
         """Remember a solution if it has p facilities and is the best so far; say whether it is."""
         state = solution.state
-        if state.best_cost < math.inf:  # A kernel has called `remember`.
+        if state.best_cost < math.inf:  # A kernel has called `remember_best`.
             cost, state.best_cost = state.best_cost, math.inf
             is_complete = state.best.count == self.problem.p
-            if is_complete and cost < solution.cost and is_better(cost, self._best_cost):
+            is_outdone = solution.cost <= cost and len(solution) == self.problem.p
+            if is_complete and not is_outdone and is_better(cost, self._best_cost):
                 return self._offer_remembered(solution, cost)
         if not is_better(solution.cost, self._best_cost) or state.places.count != self.problem.p:
             return False
@@ -71,7 +77,7 @@ class Records(Ledger):
         if not is_better(snapshot.cost, self._best_cost):
             return False
         self._check()
-        self.best, self._best_cost, self.found = snapshot, snapshot.cost, found
+        self.best, self._best_cost, self.found_at = snapshot, snapshot.cost, found
         self._improved_at = self.iterations + self._iterating + later
         if self.reason == "patience":
             self.reason = None
@@ -79,11 +85,11 @@ class Records(Ledger):
         if snapshot.objective <= self.target and is_feasible:
             self.reason = "target"
         self._check_proof()
-        if (
-            self.parent
-            and self._lift
-            and (is_feasible or self.parent.problem.base is snapshot.problem)
-        ):
+        # A part has penalties of its own, so only its feasible costs hold for the whole.
+        is_comparable = is_feasible or (
+            self.parent and self.parent.problem.base is snapshot.problem
+        )
+        if self.parent and self._lift and is_comparable:
             self.parent._take(self._lift(snapshot), found, self._improved_at * self.is_stage)
         elif self.is_root:
             self.monitor.record(snapshot, found)
@@ -106,7 +112,7 @@ class Records(Ledger):
         if not bound > (-math.inf if self.lower_bound is None else self.lower_bound):
             return
         if self._is_whole(bound):
-            bound = math.ceil(bound - max(1e-4, 1e-15 * bound))  # The margin is for rounding.
+            bound = math.ceil(bound - max(_ROUNDING, _ROUNDING_SHARE * bound))
         self.lower_bound = float(bound)
         self._check_proof()
         if self.parent and self._shares_bounds:
@@ -115,7 +121,7 @@ class Records(Ledger):
     def margin(self, cost: float) -> float:
         """How far below a cost a bound may lie, and still prove that cost optimal."""
         if self._is_whole(cost):
-            return 0.999
+            return _WHOLE_MARGIN
         return max(0.5 * self._proof * (cost - self.problem.least_cost), 2.0 * TOLERANCE * cost)
 
     @property
@@ -134,10 +140,9 @@ class Records(Ledger):
         return cost - bound < (0.5 if self._is_whole(cost) else 2.0 * self.margin(cost))
 
     def _check_proof(self) -> None:
-        if self.best and (self.lower_bound or 0.0) > self.best.objective * (1.0 + 1e-6) + 1e-9:
-            raise RuntimeError(
-                f"a solution costs {self.best.objective}, below the bound {self.lower_bound}"
-            )
+        cost = self.best.objective if self.best else math.inf
+        if (self.lower_bound or 0.0) > cost * (1.0 + _BREACH_SHARE) + _BREACH:
+            raise RuntimeError(f"a solution costs {cost}, below the bound {self.lower_bound}")
         if self.is_proven:
             self.reason = "optimal"
 

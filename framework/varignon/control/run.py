@@ -96,7 +96,7 @@ class Run(Calls):
             for cost in costs:
                 self._show(cost)
             if own.best:
-                self._take(own.best, own.found)
+                self._take(own.best, own.found_at)
             if own.lower_bound is not None:
                 self._prove(own.lower_bound)
             use(outcome)
@@ -114,7 +114,7 @@ class Run(Calls):
         except KeyboardInterrupt:
             for own, _ in runs.values():
                 if own.best:
-                    self._take(own.best, own.found)
+                    self._take(own.best, own.found_at)
             raise
 
     @contextmanager
@@ -148,7 +148,7 @@ class Run(Calls):
             if not has_choice and self.is_root and solution.is_feasible:
                 self._prove(solution.objective)  # There is no other solution.
             if has_choice and not self.stopped:
-                self._let(solver, solver.search, solution, self)
+                self._entrust(solver, solver.search, solution, self)
                 self.offer(solution)
         finally:
             self.charge(solution)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from ..model.move import Move
 from ..model.solution import Solution
 
-_SAMPLES = 50
+_SAMPLES = 50  # enough for a best move to be a good one, and few enough for a step to be quick
 
 
 def sampled_moves(solution: Solution, shake: Callable[[], None]) -> Iterator[Move]:

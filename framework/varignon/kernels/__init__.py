@@ -5,7 +5,7 @@ docs/kernels.md explains them, and docs/architecture.md what lies behind them.
 
 from .basics.meter import Meter
 from .basics.selection import select
-from .basics.stream import Stream, below, uniform
+from .basics.stream import Stream, random_below, uniform
 from .basics.tolerance import is_better
 from .geometry.catchment import Catchment, gather, new_catchment, set_limit
 from .geometry.coordinates import to_locations, to_points
@@ -15,13 +15,13 @@ from .geometry.tariff import Form, Tariff, overload_cost, payment
 from .locating.alternate import alternate, locate
 from .locating.cluster import best_place
 from .runtime import Floats, Ints, Struct, floats, ints, kernel, routine
-from .solution.drawing import open_sites, vacant_site
+from .solution.drawing import open_random_sites, random_vacant_site
 from .solution.journal import begin, keep, undo
 from .solution.loads import capacity_of, load_of
 from .solution.moves import assign, move, reassign
 from .solution.queries import nearest_facilities
 from .solution.state import State
-from .solution.writes import is_vacant, remember, total_cost
+from .solution.writes import is_vacant, remember_best, total_cost
 from .swaps.floors import price_floors, review_floors
 from .swaps.index import swap, two_nearest
 from .swaps.prices import best_swap, freeze, price_closing, price_opening, price_swap
@@ -43,7 +43,6 @@ __all__ = [
     "assign",
     "at_site",
     "begin",
-    "below",
     "best_place",
     "best_swap",
     "capacity_of",
@@ -61,7 +60,7 @@ __all__ = [
     "move",
     "nearest_facilities",
     "new_catchment",
-    "open_sites",
+    "open_random_sites",
     "overload_cost",
     "payment",
     "place_of",
@@ -69,8 +68,10 @@ __all__ = [
     "price_floors",
     "price_opening",
     "price_swap",
+    "random_below",
+    "random_vacant_site",
     "reassign",
-    "remember",
+    "remember_best",
     "review_floors",
     "routine",
     "select",
@@ -82,5 +83,4 @@ __all__ = [
     "two_nearest",
     "undo",
     "uniform",
-    "vacant_site",
 ]

@@ -47,7 +47,7 @@ def arrays_of(cost: Cost | None) -> dict[str, Any]:
     return {name: value for name, value in fields.items() if isinstance(value, np.ndarray)}
 
 
-class Bridge(Guard):
+class CostBridge(Guard):
     """Machine addresses for a stranger's cost, valid for as long as this object lives."""
 
     def __init__(self, cost: Cost) -> None:

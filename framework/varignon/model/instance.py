@@ -13,7 +13,7 @@ from ..kernels import Floats, Form, to_locations, to_points
 from ..kernels.geometry.coordinates import middles
 from ..kernels.geometry.space import GREAT_CIRCLE
 from .cost import Cost, metric_of
-from .layout import Layout, lay_out_matrix, lay_out_points
+from .layout import Inheritance, Layout, lay_out_matrix, lay_out_points
 from .statement import Place, Statement
 from .tariffs import Terms, terms_of
 
@@ -27,6 +27,7 @@ class Instance(Statement):
 
     # Within `run.adding_sites`, a copy of the problem has these.
     added_places: ClassVar[Floats] = np.empty((0, 4))
+    inherited: ClassVar[Inheritance] = Inheritance()  # A part has its own.
 
     @property
     def site_count(self) -> int:
@@ -80,7 +81,10 @@ class Instance(Statement):
         return self.layout.distances(self.layout.space.number[np.asarray(customers)], points)
 
     def site_costs(self, customers: ArrayLike, sites: ArrayLike) -> Floats:
-        """The cost, per unit of weight, of each of these customers from its own site, by number."""
+        """As `pair_costs`, from sites by their numbers, so that it serves matrices too.
+
+        The two arrays are broadcast: a column of customers and a row of sites give a table.
+        """
         customers, sites = np.broadcast_arrays(np.asarray(customers, np.int64), sites)
         rows, columns = customers.ravel(), sites.astype(np.int64).ravel()
         if self.stored_matrix:
@@ -154,8 +158,11 @@ class Instance(Statement):
         return self.on_same_map(capacities=None, fixed_capacities=None, demands=None, split=False)
 
     def divisible(self) -> Self:
-        """The same problem with split demand. Its `Solution` solves the transportation problem."""
-        return self if self.split else self.on_same_map(split=True)
+        """The same problem with split demand. Its `Solution` solves the transportation problem.
+
+        Without capacities there is nothing to split, and it is this problem itself.
+        """
+        return self if self.split or self.capacities is None else self.on_same_map(split=True)
 
     def on_same_map(self, **changes: Any) -> Self:
         """With changes to p or the model, which leave the layout as it is. Private."""
@@ -200,15 +207,13 @@ class Instance(Statement):
             discrete=self.is_discrete,
             cost=self.metric,
             rounding=self.rounding,
-            bridge=vars(self).get("_bridge"),
-            tree=vars(self).get("_tree"),
-            cost_rows=vars(self).get("_cost_rows"),
+            inherited=self.inherited,
         )
 
     @cached_property
     def terms(self) -> Terms:
         """What distances cost, as kernels see it. Private."""
-        return terms_of(self, self.layout, vars(self).get("_tie_rate"))
+        return terms_of(self, self.layout, self.inherited.tie_rate)
 
     def __getstate__(self) -> dict[str, Any]:
         return attrs.asdict(self, recurse=False)  # Without what is compiled, which holds addresses.

@@ -26,7 +26,7 @@ from ..kernels.geometry.space import (
 )
 from ..kernels.geometry.tree import Tree, new_tree
 from ..kernels.runtime.vectors import padded
-from .cost import Bridge, Cost, metric_of
+from .cost import Cost, CostBridge, metric_of
 from .matrices import DenseMatrix, Matrix, SparseMatrix
 
 _CHASM = 60  # powers of two between ordinary costs and prohibitive ones
@@ -46,7 +46,7 @@ class Layout:
     """A `Space`, and the stranger's code that it points to."""
 
     space: Space
-    bridge: Bridge | None = None
+    bridge: CostBridge | None = None
     has_gaps: bool = False  # some pairs of a matrix are unreachable
 
     def distances(self, customers: Ints, points: Floats) -> Floats:
@@ -62,6 +62,16 @@ class Layout:
         """Raise what a stranger's cost raised while a kernel was calling it."""
         if self.bridge:
             self.bridge.check()
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Inheritance:
+    """What a part takes over from its whole, and need not or must not work out for itself."""
+
+    bridge: CostBridge | None = None  # a stranger's cost, compiled,
+    cost_rows: Ints | None = None  # and the row by which that knows each of the part's customers
+    tree: Tree | None = None  # if the customers are the same
+    tie_rate: float = 0.0  # so that a solution costs the same in both
 
 
 def power_above(value: float) -> float:
@@ -157,23 +167,18 @@ def lay_out_points(
     discrete: bool,
     cost: Cost,
     rounding: str,
-    bridge: Bridge | None,
-    tree: Tree | None,
-    cost_rows: Ints | None,
     has_parking: bool,
+    inherited: Inheritance,
 ) -> Layout:
-    """Customers are sorted into a tree, and the cost is reduced to the numbers that pruning needs.
-
-    A part of a problem passes on the whole's bridge, the rows by which that knows its customers
-    and, if they are the same ones, its tree.
-    """
-    metric = metric_of(cost)
+    """Customers are sorted into a tree, and the cost is reduced to the numbers that pruning needs."""
+    metric, bridge, cost_rows = metric_of(cost), inherited.bridge, inherited.cost_rows
     globe, flows, rounded = metric == GREAT_CIRCLE, destinations is not None, rounding != "none"
     ends = [to_points(end, globe=globe) for end in (points, destinations) if end is not None]
     anchors = (ends[0] + ends[1]) / 2 if flows else ends[0]
-    tree = tree or new_tree(anchors.T, flat=False)
+    tree = inherited.tree or new_tree(anchors.T, flat=False)
     x, y, z = padded(anchors.T.take(tree.order, axis=1))
     site_points = ends[0] if sites is points else to_points(sites, globe=globe)
+    discount = getattr(cost, "discount", 0.0) if metric == FOREIGN else 0.0
     space = Space(
         **_in_order(tree, weights),
         **_sites_at(site_points),
@@ -191,8 +196,7 @@ def lay_out_points(
         flows=flows,
         radial=(metric == SQUARED and not rounded) if flows else metric <= GREAT_CIRCLE,
         scale=_scale(cost, metric) / len(ends),
-        slack=(rounded + (getattr(cost, "discount", 0.0) if metric == FOREIGN else 0.0))
-        * len(ends),
+        slack=(rounded + discount) * len(ends),
         unreachable=math.inf,
         ends=np.hstack(ends)[tree.order].ravel() if flows else floats(0),
         base=((ends[0] - ends[1]) ** 2).sum(axis=1)[tree.order] / 2 if flows else floats(0),
@@ -201,14 +205,14 @@ def lay_out_points(
     if flows:  # The middles carry a rounding error of their own.
         space.slack += 1e-15 * float(np.abs(anchors).max()) / min(space.scale, 1e9)
     if metric == FOREIGN:
-        bridge = bridge or Bridge(cost)
+        bridge = bridge or CostBridge(cost)
         space.foreign_distance, locate = bridge.addresses
         space.foreign_locate = 0 if flows else locate
     layout = Layout(space, bridge)
     space.far = _far(layout, [*ends, site_points])
     if not own_sites:
         find_homes_on_map(space)
-    if has_parking:
+    if has_parking:  # It floats so high above the map that every customer is `far` from it.
         height = max(OFF_THE_MAP, math.sqrt(space.far) if metric == SQUARED else space.far)
         parking = [x[0], y[0], height]
         space.sites = _sites_at(np.vstack([site_points, parking]))["sites"]

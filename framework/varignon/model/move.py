@@ -23,7 +23,10 @@ class Move:
     @classmethod
     def between(cls, before: Snapshot, after: Snapshot) -> Move:
         """The relocations from one snapshot to another or, if there are none, the reallocations."""
-        moved = np.flatnonzero((after.places[:, :3] != before.places[:, :3]).any(axis=1))
+        differs = after.places != before.places
+        moved = np.flatnonzero(
+            (differs if after.problem.sites_differ else differs[:, :3]).any(axis=1)
+        )
         if not moved.size:
             customers = np.flatnonzero(after.assignment != before.assignment)
             facilities = after.assignment[customers].tolist()

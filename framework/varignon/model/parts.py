@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 from ..kernels import Floats, Ints, to_locations, to_points
 from .cost import arrays_of
 from .instance import Instance
-from .places import as_rows
+from .layout import Inheritance
+from .places import as_numbers, as_rows
 from .snapshot import Snapshot
 from .standing import Standing
 
-_BY_SITE = {"opening_costs", "capacities"}
+_BY_SITE = ("opening_costs", "capacities")
 _UNLABELLED: dict[str, Any] = dict.fromkeys(("customer_ids", "site_ids", "names", "site_names"))
 
 
@@ -58,61 +59,39 @@ def cut_out(
 ) -> tuple[Instance, Origin]:
     """The problem of `Solution.part`."""
     whole, is_everyone = solution.problem.base, facilities is None
-    shares = None
-    if facilities is None:
-        facilities, customers = np.arange(len(solution)), np.arange(whole.n)
-    elif len(facilities) and whole.split:
-        owners, holders, pieces = solution.shares
-        shares = np.bincount(owners, pieces * np.isin(holders, facilities), whole.n).astype(float)
-        customers = np.flatnonzero(shares)
-    elif len(facilities):
-        customers = np.concatenate([solution.members(facility) for facility in facilities])
-    else:
-        raise ValueError("a part needs at least one facility")
-    given = len(customers)
-    members, rows = _members(whole, customers, groups)
-    customers, fields, is_exact = _customers(
-        whole, members, None if groups is None else rows, shares
-    )
-    is_exact &= groups is None or len(members) == given
-    assignment = None
-    if whole.is_single_source and len(members):
-        assignment = np.searchsorted(facilities, solution.assignment[customers])
+    has_same_customers = is_everyone and groups is None
+    served, shares = _served_by(solution, facilities)
+    facilities = np.arange(len(solution)) if facilities is None else facilities
+    members, rows = _members(whole, served, groups)
+    labels = None if groups is None else rows
+    customers, fields, is_exact = _customers(whole, members, labels, shares)
+    is_exact &= len(members) == len(served)
 
-    places, fixed = solution.places[facilities], int((facilities < len(whole.fixed)).sum())
+    places, fixed = solution.places[facilities], facilities[facilities < len(whole.fixed)]
     if whole.is_discrete:
         kept = _sites(solution, facilities, customers, sites, is_everyone=is_everyone)
         places[:, 3] = np.searchsorted(kept, places[:, 3])
-        fields["fixed"] = tuple(places[:fixed, 3].astype(int).tolist())
-        real = kept[: len(kept) - whole.has_parking]
-        fields["candidates"] = None if whole.sites is None else whole.sites[real]
-        fields |= _rows(whole, ("opening_costs", "capacities"), kept)
-        if matrix := whole.stored_matrix:
-            is_shared = is_everyone and groups is None
-            fields["matrix"] = matrix.of_sites(kept) if is_shared else matrix.take(customers, kept)
+        fields |= _fields_of_sites(whole, kept, None if has_same_customers else customers)
+        fields["fixed"] = tuple(places[: len(fixed), 3].astype(int).tolist())
     elif sites is not None:
         raise ValueError("only a discrete problem can leave sites out; see `Problem.on_sites`")
     else:
-        kept = customers if is_exact else np.full(len(customers), -1)
         parking = np.arange(whole.n, whole.site_count)  # if there is one
-        places[:, 3] = np.where(np.isin(places[:, 3], parking), len(kept), -1)
-        kept = np.append(kept, parking)
-        fields |= _rows(whole, ("opening_costs", "capacities"), np.append(customers, parking))
-        fields |= _rows(whole, ("fixed_opening_costs", "fixed_capacities"), facilities[:fixed])
-        fields["fixed"] = tuple(whole.fixed[facility] for facility in facilities[:fixed])
-
+        kept = np.append(customers if is_exact else np.full(len(customers), -1), parking)
+        places[:, 3] = np.where(np.isin(places[:, 3], parking), len(customers), -1)
+        fields |= _rows(whole, _BY_SITE, np.append(customers, parking))
+        fields |= _rows(whole, ("fixed_opening_costs", "fixed_capacities"), fixed)
+        fields["fixed"] = tuple(whole.fixed[facility] for facility in fixed)
     if whole.has_parking and not is_everyone:
         fields["expected_p"] = int((places[:, 3] != len(kept) - 1).sum())
+
     part = attrs.evolve(whole, p=len(facilities), **_UNLABELLED, **fields)
-    vars(part)["_bridge"] = whole.layout.bridge
-    if whole.layout.bridge:
-        space = whole.layout.space
-        vars(part)["_cost_rows"] = space.foreign_row[space.number[customers]]
-    if is_everyone and groups is None:
-        vars(part)["_tree"] = whole.layout.space.tree
+    vars(part)["inherited"] = _inheritance(whole, customers, are_same=has_same_customers)
     if whole.is_discrete and is_exact:
         vars(part)["least_distances"] = whole.least_distances[customers]
-    vars(part)["_tie_rate"] = whole.terms.tie_rate
+    assignment = None
+    if whole.is_single_source and len(members):
+        assignment = np.searchsorted(facilities, solution.assignment[customers])
     keeps_costs = is_everyone and is_exact and len(facilities) == whole.p
     return part, Origin(
         whole=whole,
@@ -124,6 +103,41 @@ def cut_out(
         assignment=assignment,
         keeps_costs=keeps_costs,
         keeps_bounds=keeps_costs and sites is None,
+    )
+
+
+def _served_by(solution: Standing, facilities: Ints | None) -> tuple[Ints, Floats | None]:
+    """The customers of these facilities, or of all; with split demand, also each one's share there."""
+    count = solution.problem.n
+    if facilities is None:
+        return np.arange(count), None
+    if not len(facilities):
+        raise ValueError("a part needs at least one facility")
+    if not solution.problem.split:
+        return np.concatenate([solution.members(facility) for facility in facilities]), None
+    owners, holders, pieces = solution.shares
+    shares = np.bincount(owners, pieces * np.isin(holders, facilities), count).astype(float)
+    return np.flatnonzero(shares), shares
+
+
+def _fields_of_sites(whole: Instance, sites: Ints, customers: Ints | None) -> dict[str, Any]:
+    """Those of a discrete part. If it has the whole's own customers (None), it shares the matrix."""
+    fields, real = _rows(whole, _BY_SITE, sites), sites[: len(sites) - whole.has_parking]
+    fields["candidates"] = None if whole.sites is None else whole.sites[real]
+    if matrix := whole.stored_matrix:
+        fields["matrix"] = (
+            matrix.of_sites(sites) if customers is None else matrix.take(customers, sites)
+        )
+    return fields
+
+
+def _inheritance(whole: Instance, customers: Ints, *, are_same: bool) -> Inheritance:
+    space, bridge = whole.layout.space, whole.layout.bridge
+    return Inheritance(
+        bridge=bridge,
+        cost_rows=space.foreign_row[space.number[customers]] if bridge else None,
+        tree=space.tree if are_same else None,
+        tie_rate=whole.terms.tie_rate,
     )
 
 
@@ -212,12 +226,11 @@ def _sites(
     whole, space, in_use = solution.problem, solution.state.space, solution.sites
     is_kept, homes = np.zeros(whole.site_count, bool), space.home[space.number[customers]]
     if wanted is not None:
-        is_kept[np.asarray(wanted, np.int64)] = True
+        is_kept[as_numbers(wanted, "sites")] = True
     elif whole.stored_matrix:
         is_kept[slice(None) if is_everyone else whole.stored_matrix.sites_for(customers)] = True
     elif whole.candidates is None:
-        # Sites at one place may still differ in what they cost and hold.
-        is_kept[homes if not (is_everyone and whole.features & _BY_SITE) else slice(None)] = True
+        is_kept[slice(None) if is_everyone and whole.sites_differ else homes] = True
     elif not is_everyone:
         low, high = whole.candidates[homes].min(axis=0), whole.candidates[homes].max(axis=0)
         is_inside = ((whole.candidates >= low) & (whole.candidates <= high)).all(axis=1)

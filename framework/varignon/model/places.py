@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import kernels
-from ..kernels import Floats, to_points
+from ..kernels import Floats, Ints, to_points
 from ..kernels.geometry.facilities import Places
 from .instance import Instance, Place
 
@@ -24,11 +24,21 @@ def rows_of(places: Places) -> Floats:
     return rows
 
 
+def as_numbers(given: ArrayLike, what: str) -> Ints:
+    """A copy as integers. A mask, or coordinates, would otherwise pass for other numbers."""
+    array = np.asarray(given)
+    if array.dtype.kind == "b":
+        raise ValueError(f"give the numbers of the {what}, not a mask; see `numpy.flatnonzero`")
+    if array.dtype.kind == "f" and (fractions := array[array != np.floor(array)]).size:
+        raise ValueError(f"a list of {what} holds whole numbers, and {fractions[0]:g} is none")
+    return array.astype(np.int64)
+
+
 def as_rows(problem: Instance, places: AnyPlaces) -> Floats:
     """From a list of sites' numbers, of locations, or of rows such as `solution.places` has."""
     given = np.asarray(places)
     if given.ndim == 1:
-        return _on_sites(problem, given.astype(np.int64))
+        return _on_sites(problem, as_numbers(given, "sites"))
     if given.ndim != 2 or given.shape[1] not in (2, 4) or not np.isfinite(given).all():
         raise ValueError(_expected(problem))
     rows = np.full((len(given), 4), -1.0)
@@ -36,9 +46,8 @@ def as_rows(problem: Instance, places: AnyPlaces) -> Floats:
         rows[:, :3] = to_points(given.astype(float), globe=problem.geographic)
         if problem.has_parking and problem.sites is not None:
             parking = problem.terms.tariff.parking
-            rows[(given == problem.sites[parking]).all(axis=1)] = _on_sites(
-                problem, np.array([parking])
-            )
+            is_parked = (given == problem.sites[parking]).all(axis=1)
+            rows[is_parked] = _on_sites(problem, np.array([parking]))
     else:
         rows[:], on_site = given, given[:, 3] >= 0
         if on_site.any():
@@ -64,7 +73,7 @@ def as_place(problem: Instance, place: Any) -> kernels.Place:
     return x, y, z, int(site)
 
 
-def _on_sites(problem: Instance, numbers: kernels.Ints) -> Floats:
+def _on_sites(problem: Instance, numbers: Ints) -> Floats:
     for site in (numbers.min(), numbers.max()) if numbers.size else ():
         if not 0 <= site < problem.site_count:
             raise IndexError(f"there is no site {site}; there are {problem.site_count}")

@@ -38,9 +38,11 @@ def searchable(problem: Own, at_least: int = 0) -> Own:
             slots = expected  # The guess has reached everyone with so many.
         vars(problem)["_slotted"] = roomy.on_same_map(p=slots, expected_p=expected)
     slotted: Own = vars(problem)["_slotted"]
-    wanted = max(
-        at_least, min(slotted.site_count - 1, _TIMES * at_least * (problem.form is Form.SUM))
-    )
+    wanted = at_least
+    if (
+        problem.form is Form.SUM
+    ):  # Unlike under `fewest`, it may pay to open more than the start has.
+        wanted = max(at_least, min(slotted.site_count - 1, _TIMES * at_least))
     return slotted if wanted <= slotted.p else slotted.on_same_map(p=wanted)
 
 

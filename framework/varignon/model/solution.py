@@ -47,7 +47,7 @@ class Solution(Standing):
     def open(self, place: AnyPlace) -> int:
         """Add a facility and return its number. It has no customers until `reassign`."""
         facility = len(self)
-        if facility >= self._capacity - 1:
+        if facility >= self._room - 1:
             raise ValueError(f"a solution of this problem holds at most {facility} facilities")
         kernels.move(self.state, facility, as_place(self.problem, place))
         if not facility:
@@ -62,7 +62,8 @@ class Solution(Standing):
     def assign(self, customers: int | ArrayLike, facilities: int | ArrayLike) -> None:
         """Give one customer, or several, to a facility each, whether or not it is their cheapest."""
         numbers = np.atleast_1d(self.state.space.number[np.asarray(customers)])
-        assign_all(self.state, numbers, self._all_checked(np.full(numbers.shape, facilities)))
+        chosen = self._all_checked(np.full(numbers.shape, facilities, np.int64))
+        assign_all(self.state, numbers, chosen)
 
     def reassign(self) -> None:
         """Give every customer its cheapest facility or, with capacities, the best that is found.
@@ -92,7 +93,7 @@ class Solution(Standing):
         """Replace the movable facilities by one at each place, and reassign."""
         problem = self.problem
         rows = as_rows(problem, places)
-        if len(rows) + self._fixed >= self._capacity:
+        if len(rows) + self._fixed >= self._room:
             raise ValueError(f"{len(rows)} facilities are too many for this problem")
         if problem.is_single_source:
             unassign_all(self.state)
@@ -158,7 +159,7 @@ class Solution(Standing):
 
     @contextmanager
     def as_remembered(self) -> Iterator[None]:
-        """Within the block, the facilities stand where `kernels.remember` saw them. Private."""
+        """Within the block, the facilities stand where `kernels.remember_best` saw them. Private."""
         with self.trial():
             best = self.state.best_assigned if self.problem.is_single_source else None
             self._stand(rows_of(self.state.best), best)
@@ -171,12 +172,14 @@ class Solution(Standing):
             self._stand(as_rows(self.problem, self.origin.places), assigned)
 
     def _stand(self, places: Floats, assigned: Ints | None = None) -> None:
+        """Take up these places and any assignment, which is by the kernels' numbers."""
         match(self.state, places.ravel())
-        is_given = assigned is not None and len(places) > 0 and not self.problem.split
-        if not (is_given and self.problem.is_single_source):
+        if assigned is None or not len(places) or self.problem.split:
             self.reassign()
-        if assigned is not None and is_given:
-            assign_all(self.state, np.arange(self.problem.n), assigned)
+            return
+        if not self.problem.is_single_source:  # There it would be a search, and all in vain.
+            self.reassign()
+        assign_all(self.state, np.arange(self.problem.n), assigned)
 
     def _movable(self, facility: int) -> int:
         if self._checked(facility) < self._fixed:

@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..kernels import Floats, Form, Ints, State, best_swap, floats, ints, is_vacant
-from ..kernels.flows.following import follow
 from ..kernels.geometry.space import Sites
 from ..kernels.rules.split import Split, list_shares
 from ..kernels.solution.queries import list_members, sum_distances, sum_surcharges
@@ -18,8 +17,9 @@ from ..kernels.solution.state import new_state
 from ..kernels.solution.writes import ruled_cost, serve_nobody
 from ..kernels.swaps.index import list_second_choices
 from ..kernels.swaps.prices import list_closings, list_swaps
+from ..kernels.transport.following import follow
 from .instance import Instance
-from .places import AnyPlace, AnyPlaces, as_place, as_rows, rows_of
+from .places import AnyPlace, AnyPlaces, as_numbers, as_place, as_rows, rows_of
 from .snapshot import Snapshot, payments_at
 from .tariffs import install_rules
 
@@ -33,9 +33,9 @@ class Standing:
         self.problem = problem
         """The problem that this solves."""
         self._fixed = len(problem.fixed)
-        self._capacity = max(2 * problem.p, problem.base.site_count) + 2
+        self._room = max(2 * problem.p, problem.base.site_count) + 2  # for facilities
         if problem.split:
-            self._capacity = min(self._capacity, 2 * problem.p + _SPARE)
+            self._room = min(self._room, 2 * problem.p + _SPARE)
         self._added = Instance.added_places  # the latest that the state's sites have held
 
     @cached_property
@@ -43,9 +43,7 @@ class Standing:
         """The solution as [kernels](kernels.md) take it."""
         problem = self.problem
         space, tariff = problem.layout.space, problem.terms.tariff
-        state = vars(self)["state"] = new_state(
-            space, tariff, problem.p, self._fixed, self._capacity
-        )
+        state = vars(self)["state"] = new_state(space, tariff, problem.p, self._fixed, self._room)
         self._rule_memory = install_rules(state, problem, problem.layout, problem.terms)
         serve_nobody(state)
         self.use_sites_of(problem)
@@ -53,7 +51,7 @@ class Standing:
         return state
 
     def _arrive(self) -> None:
-        """Called once there is a state."""
+        """Called once there is a state, so that a part can take up its first places."""
 
     def use_sites_of(self, problem: Instance) -> None:
         """Become a solution of the same problem with other added sites. Private."""
@@ -137,7 +135,10 @@ class Standing:
 
     @property
     def shares(self) -> tuple[Ints, Ints, Floats]:
-        """Customers in rising order, their facilities, and their shares: all 1 unless demand is split."""
+        """Three arrays with an entry for each share: its customer, its facility and its size.
+
+        Customers come in rising order. Unless demand is split, each has one share, of size 1.
+        """
         if not self.problem.split:
             return np.arange(self.problem.n), self.assignment, np.ones(self.problem.n)
         room = self._split.transport.flow.room
@@ -234,7 +235,7 @@ class Standing:
         return int(facility)
 
     def _all_checked(self, facilities: ArrayLike) -> Ints:
-        numbers = np.array(facilities, np.int64).ravel()
+        numbers = as_numbers(facilities, "facilities").ravel()
         if numbers.size:
             self._checked(numbers.min())
             self._checked(numbers.max())

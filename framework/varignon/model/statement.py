@@ -66,13 +66,13 @@ class Statement:
     max_distance: float | None = None
     """A pair that is further apart is unreachable."""
     opening_costs: Floats | None = None
-    """For each site. In a continuous problem they are all alike, and hold anywhere."""
+    """What a facility costs on each site. In a continuous problem all are alike, and hold anywhere."""
     capacities: Floats | None = None
-    """Likewise."""
+    """The demand that a facility can serve on each site; in a continuous problem, anywhere."""
     fixed_opening_costs: Floats | None = None
     """In a continuous problem with opening costs, those of its fixed facilities."""
     fixed_capacities: Floats | None = None
-    """Likewise."""
+    """In a continuous problem with capacities, those of its fixed facilities."""
     demands: Floats | None = None
     """What each customer takes of a capacity, if there are capacities."""
     split: bool = False
@@ -109,7 +109,7 @@ class Statement:
 
     @property
     def form(self) -> Form | None:
-        """Which of the kernels' own objectives this problem has, if any."""
+        """The objective as a `kernels.Form`; None if it is a plugin's that names none."""
         return form_of(self.objective)
 
     @cached_property
@@ -141,6 +141,11 @@ class Statement:
     def is_single_source(self) -> bool:
         """With capacities and no split, places alone do not make a solution. Private."""
         return self.capacities is not None and not self.split
+
+    @property
+    def sites_differ(self) -> bool:
+        """Whether two sites at one place may differ, in what they cost or hold. Private."""
+        return self.is_discrete and not (self.opening_costs is None and self.capacities is None)
 
     @property
     def is_weighted_centre(self) -> bool:
@@ -179,7 +184,10 @@ class Statement:
 
     @cached_property
     def twins(self) -> Ints:
-        """For each customer, the first one with which it can be merged without changing any cost."""
+        """For each customer, the first one with which it can be merged without changing any cost.
+
+        That may be itself. `solution.part(groups=problem.twins)` merges them.
+        """
         if self.has_matrix or not self.can_merge:
             return np.arange(self.n)
         rows = np.column_stack([*self.ends, *arrays_of(self.metric).values()])

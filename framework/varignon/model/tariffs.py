@@ -30,16 +30,18 @@ _OVERLOAD = 4.0
 
 @attrs.frozen(eq=False)
 class Terms:
+    """A `Tariff`, what its penalties and ties amount to, and a stranger's objective."""
+
     tariff: Tariff
     penalty: float  # an infeasible solution costs at least this, and a feasible one less
     tie_rate: float  # if not 0, the rates are the weights times this, and only break ties
     bridge: ObjectiveBridge | None
 
 
-def terms_of(problem: Statement, layout: Layout, tie_rate: float | None = None) -> Terms:
+def terms_of(problem: Statement, layout: Layout, tie_rate: float) -> Terms:
     """An unreached customer pays more than any solution that reaches everyone.
 
-    A part takes over its whole's rate for ties, so that their costs are the same.
+    `tie_rate` is the one that a part inherits, or 0.
     """
     space, form = layout.space, problem.form
     farthest = space.far / 2  # Beyond it lie only the parking site and a matrix's gaps.
@@ -48,10 +50,8 @@ def terms_of(problem: Statement, layout: Layout, tie_rate: float | None = None) 
         limits = np.minimum(limits, problem.distance_limits[space.row])
     has_radius = layout.has_gaps or problem.has_parking or limits.min() < farthest
     tie_rate = tie_rate or _tie_rate(form, space.weight, farthest)
-    rates, opening = (
-        _rates(problem, space.weight, tie_rate),
-        _opening_costs(problem, space.sites.count),
-    )
+    rates = _rates(problem, space.weight, tie_rate)
+    opening = _opening_costs(problem, space.sites.count)
     dearest, constant = float(opening.max()), 0.0
     if problem.fixed_opening_costs is not None:  # The kernels charge those like any other.
         constant = float((problem.fixed_opening_costs - dearest).sum())

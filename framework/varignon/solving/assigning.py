@@ -68,7 +68,7 @@ def search_assignment(solution: Solution, share: float) -> None:
     if share and relaxed.is_feasible and is_better(relaxed.cost, solution.cost):
         frozen = Solution(_with_all_fixed(solution))
         try_assignment(frozen, solution.assignment)
-        (budget,) = Budget.default(problem).split(share)
+        budget = Budget.default(problem).share(share)
         with closing(Monitor(compose)) as monitor:
             Run(frozen.problem, budget, monitor, np.random.default_rng(0)).solve(_ASSIGNER, frozen)
         try_assignment(solution, frozen.assignment)

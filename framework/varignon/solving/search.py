@@ -17,7 +17,7 @@ from ..control.kinds import LocalSearch, Start
 from ..control.monitor import Callback, Monitor, Observer
 from ..control.run import Run
 from ..errors import InputError, SpecError, warn
-from ..kernels import Form, Ints, is_better, open_sites
+from ..kernels import Form, Ints, is_better, open_random_sites
 from ..kernels.runtime.clock import working_for
 from ..model.instance import Instance, Place
 from ..model.slots import searchable
@@ -179,6 +179,6 @@ def _begin_from(places: list[Place], assignment: Ints | None, solution: Solution
         solution.close(len(problem.fixed) + least_missed)
     while problem.has_parking and len(solution) < problem.p:
         solution.open(solution.state.tariff.parking)
-    open_sites(solution.state, run.stream, problem.p, True)
+    open_random_sites(solution.state, run.stream, problem.p, True)
     solution.reassign()
     run.offer(solution)

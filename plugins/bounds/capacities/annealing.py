@@ -17,8 +17,8 @@ from varignon.kernels import (
     Meter,
     Stream,
     Struct,
-    below,
     kernel,
+    random_below,
     routine,
 )
 
@@ -186,7 +186,7 @@ def _walk(walk: _Walk, stream: Stream, until: int) -> bool:
     fall = _RISE * min(1.0, _OVERLOADED / max(1.0, walk.facilities - _OVERLOADED))
     while walk.stages and walk.options and walk.meter.work < until:
         for _ in range(_STAGE):
-            option = walk.arrivals[below(stream, walk.options)]
+            option = walk.arrivals[random_below(stream, walk.options)]
             if walk.chosen[walk.customer[option]] != option:
                 _try(walk, option, draw_allowance(stream, walk.temperature))
         for facility in range(walk.facilities):

@@ -15,10 +15,10 @@ from varignon.kernels import (
     Meter,
     Stream,
     Struct,
-    below,
     floats,
     ints,
     kernel,
+    random_below,
     routine,
 )
 
@@ -144,7 +144,7 @@ def _examine(columns: Columns, findings: Findings, customers: Ints, stream: Stre
         one = customers[position]
         first, last = findings.first_column[one], findings.first_column[one + 1]
         for _ in range(_PARTNERS if last > first else 0):
-            column = findings.columns[first + below(stream, last - first)]
-            other = columns.rows[columns.start[column] + below(stream, columns.size[column])]
+            column = findings.columns[first + random_below(stream, last - first)]
+            other = columns.rows[columns.start[column] + random_below(stream, columns.size[column])]
             if other != one:
                 _try_pair(columns, findings, position, one, other)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from varignon import Solution
-from varignon.kernels import Floats, Ints, ints, kernel, open_sites
+from varignon.kernels import Floats, Ints, ints, kernel, open_random_sites
 
 from .master import Columns
 from .setting import Setting
@@ -24,7 +24,7 @@ def round_into(solution: Solution, columns: Columns, setting: Setting) -> None:
     solution.reset(np.column_stack([places, np.full(len(places), -1.0)]))
     while problem.has_parking and len(solution) < problem.p:
         solution.open(solution.state.tariff.parking)
-    open_sites(solution.state, setting.stream, problem.p, True)
+    open_random_sites(solution.state, setting.stream, problem.p, True)
     solution.reassign()
     setting.meter.work += 300 * problem.n + 2 * int(columns.start[columns.count])
 

@@ -1,4 +1,4 @@
-"""Small containers over the integers below a fixed capacity."""
+"""Small containers over the integers below a fixed limit."""
 
 from ..runtime import Floats, Ints, Struct, floats, ints, routine
 
@@ -13,8 +13,8 @@ class Worklist(Struct):
     """How many there are."""
 
 
-def new_worklist(capacity: int) -> Worklist:
-    return Worklist(items=ints(capacity + 1), listed=ints(capacity), size=0)
+def new_worklist(limit: int) -> Worklist:
+    return Worklist(items=ints(limit + 1), listed=ints(limit), size=0)
 
 
 @routine(inline=True)

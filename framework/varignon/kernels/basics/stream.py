@@ -26,6 +26,6 @@ def uniform(stream: Stream) -> float:
 
 
 @routine(inline=True)
-def below(stream: Stream, limit: int) -> int:
+def random_below(stream: Stream, limit: int) -> int:
     """A random integer in [0, limit)."""
     return int(uniform(stream) * limit)

@@ -11,3 +11,9 @@ TOLERANCE = 1e-12
 def is_better(cost: float, than: float) -> bool:
     """Whether one cost is below another, which is not negative, by more than rounding explains."""
     return cost < than * (1.0 - TOLERANCE)
+
+
+@routine(inline=True)
+def real_change(before: float, after: float) -> float:
+    """The change from one cost to another, or 0 if rounding could explain it."""
+    return after - before if is_better(min(after, before), max(after, before)) else 0.0

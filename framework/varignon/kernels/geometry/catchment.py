@@ -19,10 +19,12 @@ STACK = 8 * LANES  # nodes that a search of the tree may have waiting
 
 
 class Catchment(Struct):
-    """A limit on each customer's distance, indexed so that `gather` finds whom a place satisfies."""
+    """A limit on each customer's distance, indexed so that `gather` finds whom a place satisfies.
 
-    limit: Floats
-    """Each customer's limit. Change it only through `set_limit`."""
+    Make one with `new_catchment`, and give every customer its limit with `set_limit`.
+    """
+
+    limit: Floats  # changed only through `set_limit`
     hits: Ints
     """The customers that the latest `gather` found."""
     hit_distance: Floats

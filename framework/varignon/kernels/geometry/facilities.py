@@ -7,11 +7,11 @@ from .space import SPARSE, Place, Space
 from .tree import descend
 
 _MANY = 1000  # facilities from which on it pays to file them in cells
-_PER_CELL = 8
+_PER_CELL = 8  # facilities, or up to twice as many
 
 
 class Places(Struct):
-    """A list of places."""
+    """Where the facilities stand. `place_of` gives the place of one."""
 
     count: int
     """How many there are."""
@@ -21,9 +21,9 @@ class Places(Struct):
     site: Ints  # -1 away from the sites
 
 
-def new_places(capacity: int) -> Places:
-    x, y, z = floats(3 * (capacity + LANES)).reshape(3, -1)
-    return Places(x=x, y=y, z=z, site=ints(capacity))
+def new_places(room: int) -> Places:
+    x, y, z = floats(3 * (room + LANES)).reshape(3, -1)
+    return Places(x=x, y=y, z=z, site=ints(room))
 
 
 @routine(inline=True)
@@ -55,11 +55,11 @@ class Cells(Struct):
     filed: Groups
 
 
-def new_cells(space: Space, p: int, capacity: int) -> Cells:
+def new_cells(space: Space, p: int, room: int) -> Cells:
     levels = min(space.tree.depth, (p // _PER_CELL).bit_length() - 1) if p > _MANY else 0
     is_sparse = space.metric == SPARSE
-    filed = new_groups(len(space.site_of_row) if is_sparse else 2 << levels, capacity)
-    return Cells(are_used=is_sparse or levels > 0, levels=levels, cell=ints(capacity), filed=filed)
+    filed = new_groups(len(space.site_of_row) if is_sparse else 2 << levels, room)
+    return Cells(are_used=is_sparse or levels > 0, levels=levels, cell=ints(room), filed=filed)
 
 
 @routine(inline=True)

@@ -36,7 +36,7 @@ class Ranking(Struct):
 
 
 def new_ranking(space: Space, places: Places, cells: Cells, meter: Meter) -> Ranking:
-    size, capacity = space.customers + LANES, len(places.site)
+    size, room = space.customers + LANES, len(places.site)
     return Ranking(
         customers=ints(size),
         first=ints(size),
@@ -47,8 +47,8 @@ def new_ranking(space: Space, places: Places, cells: Cells, meter: Meter) -> Ran
         y=floats(size),
         z=floats(size),
         box=floats(6),
-        near=ints(capacity + LANES),
-        near_place=floats(3 * capacity),
+        near=ints(room + LANES),
+        near_place=floats(3 * room),
         space=space,
         places=places,
         cells=cells,
@@ -202,6 +202,7 @@ def rank(ranking: Ranking, size: int, both: bool, hint: float) -> None:
     if space.metric == SPARSE:
         _rank_by_pairs(ranking, size, both)
         return
+    # Any first radius gives the same answer. About the size of the batch, or of a leaf, is quickest.
     leaf = squared_diagonal(tree, tree.leaf[ranking.customers[0]])
     radius = min(hint, max(0.5 * _enclose(space, ranking, size), 0.25 * leaf))
     if places.count <= _FEW or space.scale == math.inf:

@@ -27,18 +27,23 @@ class Metric(enum.IntEnum):
     """The costs that kernels compute themselves. A cost that equals one names it as its `form`."""
 
     EUCLIDEAN = 0
+    """The straight distance."""
     SQUARED = 1
+    """Its square."""
     GREAT_CIRCLE = 2
+    """The distance on the globe, in km, between latitudes and longitudes."""
     MANHATTAN = 3
+    """The sum of the distances along the two axes."""
     LP = 4
+    """The lp norm, whose p is the cost's field `exponent`."""
 
 
 EUCLIDEAN, SQUARED, GREAT_CIRCLE, MANHATTAN, LP = map(int, Metric)
-FOREIGN, MATRIX, SPARSE = 5, 6, 7
+FOREIGN, MATRIX, SPARSE = 5, 6, 7  # a stranger's cost, a dense matrix, and lists of pairs
 
 
 class Sites(Struct, frozen=True):
-    """The sites, in the order of the input."""
+    """The sites, in the order of the input. `at_site` gives the place of one."""
 
     count: int
     """How many there are."""
@@ -54,7 +59,7 @@ class Space(Struct, frozen=True):
     """A problem's geometry. Kernels number the customers so that near ones are neighbours."""
 
     customers: int
-    """How many there are."""
+    """How many customers there are."""
     row: Ints
     """Each customer's number outside the kernels: its row in the input."""
     number: Ints
@@ -119,6 +124,7 @@ def arc(chord: float) -> float:
 
 @routine(inline=True)
 def _rounded(space: Space, length: float) -> float:
+    # The codes are positions in ROUNDINGS: none, floor, nearest, ceil.
     if space.rounding == 0:
         return length
     floor = float(np.floor(length + (0.5 if space.rounding == 2 else 0.0)))  # int() overflows.
@@ -146,6 +152,7 @@ def radial_distance(space: Space, customer: int, squared: float) -> float:
 def _leg(
     space: Space, customer: int, ax: float, ay: float, az: float, x: float, y: float, z: float
 ) -> float:
+    # The rounded cost from a to a place: all of a customer's way, or half of a flow's.
     dx, dy, dz = abs(ax - x), abs(ay - y), abs(az - z)
     if space.metric == MANHATTAN:
         length = dx + dy

@@ -11,17 +11,16 @@ NO_PARKING = -2  # no site's number, and not the -1 of a place that is on none
 
 
 class Form(enum.Enum):
-    """The objectives that kernels compute themselves. One that equals such names it as its `form`.
-
-    `SUM` is that of weight × distance. `GREATEST` is the greatest distance, times the weight if
-    the field `weighted` is true. `UNCOVERED` is the weight beyond the field `radius`. `COUNT` is
-    the number of facilities.
-    """
+    """The objectives that kernels compute themselves. One that equals such names it as its `form`."""
 
     SUM = "median"
+    """The sum of weight × distance, as under `median`."""
     GREATEST = "centre"
+    """The greatest distance, times the weight if the field `weighted` is true, as under `centre`."""
     UNCOVERED = "coverage"
+    """The weight beyond the field `radius`, as under `coverage`."""
     COUNT = "fewest"
+    """The number of facilities, as under `fewest`."""
 
 
 class Tariff(Struct, frozen=True):
@@ -33,7 +32,7 @@ class Tariff(Struct, frozen=True):
     """
 
     rate: Floats
-    """For each customer."""
+    """What each customer pays for a unit of distance."""
     radius: float
     """The greatest distance without a surcharge."""
     surcharge: Floats
@@ -43,18 +42,18 @@ class Tariff(Struct, frozen=True):
     opening: Floats
     """For each site, what a facility costs there: 0 without opening costs, 1 under `fewest`."""
     has_capacities: bool
-    """Whether the next two are filled in."""
+    """Whether there are capacities. Without them, `demand` and `capacity` are empty."""
     demand: Floats
     """What each customer takes of a capacity."""
     capacity: Floats
-    """For each site. In the plane, `capacity_of` knows those of the fixed facilities."""
+    """What a facility holds on each site. In the plane, `capacity_of` knows those of the fixed facilities."""
     fixed_capacity: Floats
     overload_fee: float  # for each facility that is overloaded; no feasible solution costs as much
     overload_rate: float  # and for each unit of demand too many
     has_opening_costs: bool
     limit: Floats  # each customer's own radius, where that is finite; none is above `radius`
-    first_parked: int  # a start leaves the facilities from this one
-    slots: int  # up to this one on the parking site
+    first_parked: int  # a random start parks the facilities from this number on,
+    slots: int  # and below this one, which is 0 unless p is free
     opening_elsewhere: float  # off the sites, or beside another facility; no site is dearer
     constant: float  # what every solution pays beside all this
 

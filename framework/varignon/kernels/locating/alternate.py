@@ -54,10 +54,10 @@ def locate(state: State, facility: int, repair: bool) -> None:
 
 @kernel
 def alternate(state: State, repair: bool, until: int) -> bool:
-    """Play a round: reassign, then locate the unsettled facilities. Say if anything was left to do.
+    """Play a round: reassign, then locate the unsettled facilities. False if all were settled.
 
     Customers that were assigned by hand keep their facility until it has been located for them.
-    The round is cut short if the solution's meter reaches `until`.
+    `repair` is that of `locate`. The round is cut short if the solution's meter reaches `until`.
     """
     if not state.mixed.size:
         reassign(state)

@@ -13,6 +13,12 @@ from ..solution.state import State
 
 ELLIPSES = 250  # each is 0.88 times as wide as the last, so these reach the last digits
 _NUDGE = 1e-4  # of the ellipse, for the differences that stand in for a gradient
+_FLAT = 1e-10  # the share of the cost by which it must change across the ellipse, to beat rounding
+_MARGIN = 1.2  # the first circle's radius, in widths of the cluster
+_BLIND = 1e-3  # or, for a cluster without width, as a share of its coordinates
+_INSIDE = 0.8  # of the radius: a best place beyond it may have a better one outside the circle,
+_WIDENING = 4.0  # so the search goes on in a circle that is this much wider,
+_CIRCLES = 30  # at most so many times
 
 
 @routine
@@ -69,8 +75,9 @@ def _shrink_ellipse(state: State, radius: float, ellipses: int) -> tuple[float, 
         u = _cost_beside(state, x + _NUDGE * a, y + _NUDGE * c) - value
         v = _cost_beside(state, x + _NUDGE * b, y + _NUDGE * d) - value
         slope = math.sqrt(u * u + v * v)
-        if not slope > _NUDGE * 1e-10 * value:
+        if not slope > _NUDGE * _FLAT * value:
             break
+        # The least ellipse around the half that lies downhill.
         u, v = u / slope, v / slope
         along_x, along_y = a * u + b * v, c * u + d * v
         x, y = x - along_x / 3.0, y - along_y / 3.0
@@ -85,14 +92,14 @@ def _shrink_ellipse(state: State, radius: float, ellipses: int) -> tuple[float, 
 def convex_minimum(state: State, width: float, ellipses: int) -> None:
     """Improve on the cluster's best place, first within about this width of it."""
     cluster = state.cluster
-    radius = 1.2 * width or 1e-3 * (1.0 + abs(cluster.best_x) + abs(cluster.best_y))
+    radius = _MARGIN * width or _BLIND * (1.0 + abs(cluster.best_x) + abs(cluster.best_y))
     best = _cost_beside(state, 0.0, 0.0)
-    for _ in range(30):
+    for _ in range(_CIRCLES):
         u, v, value = _shrink_ellipse(state, radius, ellipses)
         if not value < best:
             return
         cluster.best_x, cluster.best_y, cluster.best_z = _beside_best(state, u, v)
         cluster.best_site, best = -1, value
-        if abs(u) + abs(v) < 0.8 * radius:
+        if abs(u) + abs(v) < _INSIDE * radius:
             return
-        radius *= 4.0
+        radius *= _WIDENING

@@ -9,6 +9,9 @@ from ..solution.state import State
 from .convex import ELLIPSES, convex_minimum, tangents
 from .weber import weber_point
 
+_CHARTS = 100  # the most that are drawn on the globe, each around the best place of the last
+_SHORT_STEP = 1e-10  # the squared share of the cluster's width below which a step is the last
+
 
 @routine(inline=True)
 def _point(space: Space, customer: int, end: int) -> tuple[float, float, float]:
@@ -28,7 +31,7 @@ def _chart(state: State) -> int:
     space, cluster = state.space, state.cluster
     cx, cy, cz = cluster.best_x, cluster.best_y, cluster.best_z
     ux, uy, uz, vx, vy, vz = tangents(cx, cy, cz)
-    points = cluster.size << space.flows
+    points = cluster.size << space.flows  # A flow gives two.
     for k in range(points):
         customer = cluster.customers[k >> space.flows]
         x, y, z = _point(space, customer, k & 1)
@@ -109,7 +112,7 @@ def descend_landscape(state: State, landscape: int, ellipses: int) -> None:
 def locate_freely(state: State) -> None:
     """Move the loaded cluster's best place to where its rates times distances add up to least."""
     space, cluster = state.space, state.cluster
-    for _ in range(100):
+    for _ in range(_CHARTS):
         points = _chart(state)
         state.meter.work += 100 + points * 4 * space.effort
         dx = dy = total = 0.0
@@ -140,5 +143,5 @@ def locate_freely(state: State) -> None:
             return
         # The chart's error is of the order of the step times the square of the cluster's width.
         width = max(abs(cluster.x[0]), abs(cluster.y[0]), abs(cluster.x[points - 1]))
-        if dx * dx + dy * dy <= 1e-10 * width * width:
+        if dx * dx + dy * dy <= _SHORT_STEP * width * width:
             return

@@ -11,7 +11,7 @@ from ..solution.writes import opening_cost
 from .convex import cluster_cost
 
 _MOST_PAIRS = 1 << 20  # of a customer and a site, that one step may price
-_FEWEST_SITES = 16
+_FEWEST_SITES = 16  # that it may price beyond those, so that a huge cluster still has a choice
 
 
 @routine

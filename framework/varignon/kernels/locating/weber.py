@@ -11,6 +11,10 @@ from ..solution.state import Cluster
 
 _ITERATIONS = 40
 _TOLERANCE = 1e-9  # Newton squares this, so the cost is exact to the last bits
+_LEVEL = 1e-9  # of all weight: a slope that counts as none
+_GENTLE = 1e-4  # and one at which Newton's own estimate of what is left to gain can be trusted
+_DAMPING = 1e-9  # of the Hessian's trace; it keeps the system solvable when points are in a line
+_SHORTER, _SHORTENINGS = 0.4, 30  # a step that does not gain is shortened so, up to so many times
 
 
 @routine(reorder=True)
@@ -89,19 +93,18 @@ def weber_point(cluster: Cluster, size: int, power: float) -> tuple[float, float
     value, gx, gy, hxx, hxy, hyy, held = _sums(cluster, size, power, x, y)
     for _ in range(_ITERATIONS):
         slope = _dual_norm(power, gx, gy)
-        if slope - held <= 1e-9 * total:
+        if slope - held <= _LEVEL * total:
             return x, y, at, True
-        # A trace of damping keeps the system solvable when the points are in a line.
-        damping = 1e-9 * (hxx + hyy) + 1e-300
+        damping = _DAMPING * (hxx + hyy) + 1e-300
         hxx, hyy = hxx + damping, hyy + damping
-        if held:
+        if held:  # On one of the points the cost has a kink, so the step follows the gradient.
             length = (1.0 - held / slope) * (gx * gx + gy * gy)
             length /= hxx * gx * gx + 2.0 * hxy * gx * gy + hyy * gy * gy
             dx, dy = -length * gx, -length * gy
         else:
             determinant = hxx * hyy - hxy * hxy
             dx, dy = (hxy * gy - hyy * gx) / determinant, (hxy * gx - hxx * gy) / determinant
-            if -(gx * dx + gy * dy) <= _TOLERANCE * value and slope <= 1e-4 * total:
+            if -(gx * dx + gy * dy) <= _TOLERANCE * value and slope <= _GENTLE * total:
                 return x + dx, y + dy, -1, True
         length = math.sqrt(dx * dx + dy * dy)
         if not length < math.inf:
@@ -114,12 +117,12 @@ def weber_point(cluster: Cluster, size: int, power: float) -> tuple[float, float
         if 2.0 * shrink * length * (hxx + hyy) > lightest:
             strongest, squared = _strongest(cluster, size, x, y)
         jump = strongest != tried and 4.0 * (dx * dx + dy * dy) > squared
-        for _ in range(30):
+        for _ in range(_SHORTENINGS):
             if jump:
                 new_x, new_y, tried = cluster.x[strongest], cluster.y[strongest], strongest
             else:
                 new_x, new_y = x + dx, y + dy
-                dx, dy = 0.4 * dx, 0.4 * dy
+                dx, dy = _SHORTER * dx, _SHORTER * dy
             sums = _sums(cluster, size, power, new_x, new_y)
             if sums[0] < value:
                 break

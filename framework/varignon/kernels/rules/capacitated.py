@@ -1,8 +1,9 @@
 """What single sourcing and split demand share: locating within a capacity, and prices by trial."""
 
 import math
+from collections.abc import Callable
 
-from ..basics.tolerance import is_better
+from ..basics.tolerance import is_better, real_change
 from ..geometry.catchment import gather
 from ..geometry.facilities import place_of
 from ..geometry.space import Place
@@ -10,12 +11,12 @@ from ..geometry.tariff import overload_cost
 from ..locating.alternate import reuse
 from ..locating.cluster import solve_cluster
 from ..locating.convex import cluster_cost
-from ..runtime import Floats, Struct, address_of, floats, kernel, routine
+from ..runtime import Floats, Struct, floats, kernel, routine
 from ..runtime.foreign import call_foreign
 from ..solution.journal import begin, keep, undo
 from ..solution.loads import capacity_of
 from ..solution.moves import close, move, reassign
-from ..solution.state import Rules, State
+from ..solution.state import Rules, State, new_rules, room_of
 from ..solution.writes import total_cost
 
 _ALL_UP_TO = 12  # facilities, up to which every swap is tried; beyond it, the likeliest two
@@ -30,16 +31,19 @@ class Capacitated(Struct):
 
 
 def shared_fields(state: State) -> dict[str, object]:
-    return {"state": state, "inner": state.rules, "score": floats(state.swaps.nobody)}
+    return {"state": state, "inner": state.rules, "score": floats(room_of(state))}
 
 
-def shared_rules() -> dict[str, int]:
-    return {
-        "repair": address_of(_repair),
-        "price_swap": address_of(_price_swap),
-        "price_closing": address_of(_price_closing),
-        "best_leaving": address_of(_best_leaving),
-    }
+def capacitated_rules(memory: Capacitated, **own: Callable[..., float]) -> Rules:
+    """A model's own rules, with those that work by trial."""
+    return new_rules(
+        memory,
+        **own,
+        repair=_repair,
+        price_swap=_price_swap,
+        price_closing=_price_closing,
+        best_leaving=_best_leaving,
+    )
 
 
 @kernel
@@ -65,7 +69,7 @@ def _take_back(state: State, before: float) -> float:
     after = total_cost(state)
     undo(state)
     state.value, state.is_valued = before, True
-    return after - before if is_better(min(after, before), max(after, before)) else 0.0
+    return real_change(before, after)
 
 
 @routine

@@ -6,7 +6,7 @@ customer's distance. Only the promising ones are then priced in full.
 
 import math
 
-from ..basics.tolerance import is_better
+from ..basics.tolerance import is_better, real_change
 from ..geometry.catchment import gather
 from ..geometry.facilities import place_of
 from ..geometry.space import Place, distance
@@ -14,31 +14,29 @@ from ..geometry.tariff import NO_PARKING, with_rates
 from ..locating.cluster import best_of_cluster, search_from, solve_cluster
 from ..locating.convex import cluster_cost
 from ..locating.freely import descend_landscape
-from ..runtime import Floats, Struct, address_of, floats, kernel, pointer_to, routine
+from ..runtime import Floats, Struct, address_of, floats, kernel, routine
 from ..runtime.foreign import call_foreign
 from ..solution.moves import move
-from ..solution.state import Rules, State
+from ..solution.state import Rules, State, new_rules, room_of
 from ..swaps.index import catch_up
 
 _ALL_UP_TO = 12  # facilities, up to which every swap is priced in full
 _SHORTLIST = 4  # beyond that, so many for each place; with the objective's own slopes, one
 _NUDGE = 0.02  # of a cluster's greatest distance, for the differences that stand in for slopes
-_EVERYONE = (
-    1e-3  # the share of a cluster's pull that goes by weight, so that no customer is ignored
-)
+_EVERYONE = 1e-3  # the share of a cluster's pull that goes by weight, so that nobody is ignored
 _HALVINGS = 4  # of a step that does not pay
 # Gains are worth the calls from these shares of the cost on, times the number of customers for a
 # step and its square for a search by values. So small problems are located exactly, large ones soon.
 _WORTH_A_STEP, _WORTH_A_SEARCH = 1e-8, 1e-8
 _STEP_WORK = 1000  # the most steps, times the customers; larger problems go on in later rounds
-_ELLIPSES = 50  # where none does: enough for three digits
+_ELLIPSES = 50  # of the search by values, where no step pays: enough for three digits
 
 
 class General(Struct):
     state: State
     value: int  # the objective's own code, which takes distances by the rows of the input
     slopes: int  # and writes slopes likewise; or 0
-    landscape: int
+    landscape: int  # the address of `_landscape`
     distances: Floats  # by rows, for that code
     row_slopes: Floats
     slope: Floats  # by the kernels' numbers
@@ -62,16 +60,16 @@ def general_rules(state: State, value: int, slopes: int) -> tuple[Rules, General
         version=-1,
         swap_slope=tariff.rate.copy(),
         offered=floats(n, math.inf),
-        estimate=floats(state.swaps.nobody + 1),
+        estimate=floats(room_of(state) + 1),
     )
     state.cluster.tariff = with_rates(tariff, memory.slope, parking=NO_PARKING)
-    rules = Rules(
-        memory=pointer_to(memory),
-        value=address_of(_value),
-        locate=address_of(_locate),
-        price_swap=address_of(_price_swap),
-        price_closing=address_of(_price_closing),
-        best_leaving=address_of(_best_leaving),
+    rules = new_rules(
+        memory,
+        value=_value,
+        locate=_locate,
+        price_swap=_price_swap,
+        price_closing=_price_closing,
+        best_leaving=_best_leaving,
     )
     return rules, memory
 
@@ -117,7 +115,8 @@ def _landscape(memory: General, x: float, y: float, z: float) -> float:
 @routine
 def _weigh_cluster(memory: General, present: float) -> None:
     """Give the cluster's customers their slopes as rates."""
-    state, cluster, farthest, slopes, weights = memory.state, memory.state.cluster, 0.0, 0.0, 1e-300
+    state, cluster = memory.state, memory.state.cluster
+    farthest, slopes, weights = 0.0, 0.0, 1e-300
     if memory.slopes:
         _ask_slopes(memory, memory.slope)
     for k in range(cluster.size):
@@ -199,6 +198,7 @@ def _refresh(memory: General) -> None:
 
 @routine
 def _offer(memory: General, place: Place) -> int:
+    """Fill in `offered` for a place, and count the entries. `_withdraw` must follow."""
     _refresh(memory)
     fallback = memory.state.swaps.fallback
     found = gather(fallback, place)
@@ -215,8 +215,7 @@ def _withdraw(memory: General, found: int) -> None:
 
 @routine
 def _change(memory: General, facility: int) -> float:
-    cost, present = _cost_without(memory, facility), memory.present
-    return cost - present if is_better(min(cost, present), max(cost, present)) else 0.0
+    return real_change(memory.present, _cost_without(memory, facility))
 
 
 @kernel
@@ -240,9 +239,8 @@ def _estimate_closings(memory: General) -> None:
         estimate[facility] = math.inf if facility < state.fixed or swaps.frozen[facility] else 0.0
     for customer in range(state.space.customers):
         offered = memory.offered[customer]
-        further = min(offered, swaps.fallback.limit[customer]) - min(
-            offered, swaps.first_distance[customer]
-        )
+        staying = min(offered, swaps.first_distance[customer])
+        further = min(offered, swaps.fallback.limit[customer]) - staying
         slope = memory.swap_slope[customer] + _EVERYONE * state.tariff.rate[customer]
         estimate[swaps.first[customer]] += slope * further
     state.meter.work += 2 * state.space.customers

@@ -16,15 +16,15 @@ from ..locating.cluster import best_of_cluster, search_from
 from ..locating.convex import ELLIPSES
 from ..locating.freely import descend_landscape
 from ..locating.on_sites import locate_on_sites
-from ..runtime import Floats, Struct, address_of, floats, kernel, pointer_to, routine
+from ..runtime import Floats, Struct, address_of, floats, kernel, routine
 from ..solution.moves import move
-from ..solution.state import Rules, State
+from ..solution.state import Rules, State, new_rules, room_of
 from ..swaps.index import catch_up
 
 
 class Greatest(Struct):
     state: State
-    landscape: int
+    landscape: int  # the address of `_landscape`
     ceiling: float  # while sites are tried for a cluster, the least cost so far; else infinite
     offender: int  # the entry of the cluster that last ruled a site out
     version: int  # of the state, for which these hold:
@@ -32,37 +32,37 @@ class Greatest(Struct):
     staying: Floats  # each facility's worst customer
     going: Floats  # and the worst of them if it closed
     offered: Floats  # scratch: each customer's distance from the place being priced, or infinity
-    touched: Worklist
+    touched: Worklist  # scratch: the facilities of the customers that have such a distance
     new_staying: Floats  # as above, with that place open
     new_going: Floats
     worst: int  # the facility with the greatest of `new_staying`,
     runner_up: float  # and the greatest of the others
-    present: float
+    present: float  # the cost with everyone at their nearest facility
 
 
 def greatest_rules(state: State) -> tuple[Rules, Greatest]:
-    customers, slots = state.space.customers, state.swaps.nobody + 1
-    staying, going, new_staying, new_going = floats(4 * slots).reshape(4, -1)
+    customers, room = state.space.customers, room_of(state) + 1
+    staying, going, new_staying, new_going = floats(4 * room).reshape(4, -1)
     memory = Greatest(
         state=state,
         landscape=address_of(_landscape),
         ceiling=math.inf,
         version=-1,
-        members=new_groups(slots, customers),
+        members=new_groups(room, customers),
         staying=staying,
         going=going,
         offered=floats(customers, math.inf),
-        touched=new_worklist(slots),
+        touched=new_worklist(room),
         new_staying=new_staying,
         new_going=new_going,
     )
-    rules = Rules(
-        memory=pointer_to(memory),
-        value=address_of(_value),
-        locate=address_of(_locate),
-        price_swap=address_of(_price_swap),
-        price_closing=address_of(_price_closing),
-        best_leaving=address_of(_best_leaving),
+    rules = new_rules(
+        memory,
+        value=_value,
+        locate=_locate,
+        price_swap=_price_swap,
+        price_closing=_price_closing,
+        best_leaving=_best_leaving,
     )
     return rules, memory
 
@@ -117,7 +117,7 @@ def _locate(memory: Greatest, facility: int) -> float:
 
 
 @routine(inline=True)
-def _slot(state: State, index: int) -> int:
+def _facility_at(state: State, index: int) -> int:
     """The facilities in turn, then the stand-in for none."""
     return index if index < state.places.count else state.swaps.nobody
 
@@ -145,12 +145,12 @@ def _refresh(memory: Greatest) -> None:
     state = memory.state
     catch_up(state)
     for index in range(state.places.count + 1):
-        memory.members.first[_slot(state, index)] = -1
+        memory.members.first[_facility_at(state, index)] = -1
     for customer in range(state.space.customers):
         join(memory.members, state.swaps.first[customer], customer)
     memory.version, memory.present = state.version, 0.0
     for index in range(state.places.count + 1):
-        facility = _slot(state, index)
+        facility = _facility_at(state, index)
         memory.staying[facility], memory.going[facility] = _worst_of(memory, facility)
         memory.present = max(memory.present, memory.staying[facility])
 
@@ -167,7 +167,7 @@ def _survey(memory: Greatest, place: Place, is_offered: bool) -> None:
         push(touched, state.swaps.first[fallback.hits[k]])
     memory.worst, memory.runner_up, greatest = state.swaps.nobody, 0.0, -1.0
     for index in range(state.places.count + 1):
-        facility = _slot(state, index)
+        facility = _facility_at(state, index)
         staying, going = memory.staying[facility], memory.going[facility]
         if touched.listed[facility]:
             staying, going = _worst_of(memory, facility)
@@ -185,9 +185,9 @@ def _survey(memory: Greatest, place: Place, is_offered: bool) -> None:
 def _change(memory: Greatest, facility: int) -> float:
     """After a survey, the change if a facility goes, or none (-1)."""
     cost = memory.runner_up if facility == memory.worst else memory.new_staying[memory.worst]
-    return float(
-        (max(cost, memory.new_going[facility]) if facility >= 0 else cost) - memory.present
-    )
+    if facility >= 0:
+        cost = max(cost, memory.new_going[facility])
+    return float(cost - memory.present)
 
 
 @kernel

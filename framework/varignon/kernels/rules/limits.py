@@ -8,9 +8,9 @@ from ..geometry.space import Place, distance
 from ..locating.cluster import best_of_cluster, search_from, solve_cluster
 from ..locating.convex import ELLIPSES, cluster_cost
 from ..locating.freely import descend_landscape, locate_freely
-from ..runtime import Ints, Struct, address_of, ints, kernel, pointer_to, routine
+from ..runtime import Ints, Struct, address_of, ints, kernel, routine
 from ..solution.moves import move
-from ..solution.state import Rules, State
+from ..solution.state import Rules, State, new_rules
 
 _STEEP = 1e3  # how many times more than all the rates together a step beyond a limit costs
 _INSIDE = 1.0 - 1e-10  # of each limit, so that the place that is found is not a hair beyond it
@@ -20,15 +20,15 @@ _MOST_GAINED = 8  # customers that one step tries to bring within their limits
 class Limits(Struct):
     state: State
     is_held: Ints  # for each entry of the cluster, whether it must end within its limit
-    landscape: int
+    landscape: int  # the address of `_landscape`
 
 
 def limit_rules(state: State) -> tuple[Rules, Limits]:
     limits = Limits(state=state, is_held=ints(state.space.customers))
     if state.space.discrete:
-        return Rules(memory=pointer_to(limits), locate=address_of(_locate_on_sites)), limits
+        return new_rules(limits, locate=_locate_on_sites), limits
     limits.landscape = address_of(_landscape)
-    return Rules(memory=pointer_to(limits), locate=address_of(_locate_freely)), limits
+    return new_rules(limits, locate=_locate_freely), limits
 
 
 @kernel
@@ -80,6 +80,14 @@ def _better_of(state: State, place: Place, cost: float) -> tuple[Place, float]:
     return (found, new_cost) if is_better(new_cost, cost) else (place, cost)
 
 
+@routine
+def _descend(limits: Limits, place: Place, cost: float) -> tuple[Place, float]:
+    """The better of this place and the best one that has the held customers within their limits."""
+    search_from(limits.state, place)
+    descend_landscape(limits.state, limits.landscape, ELLIPSES)
+    return _better_of(limits.state, place, cost)
+
+
 @kernel
 def _locate_freely(limits: Limits, facility: int) -> float:
     """Take the Weber point if it has everyone within reach. Else win them one by one, losing none."""
@@ -94,15 +102,11 @@ def _locate_freely(limits: Limits, facility: int) -> float:
         nearest, before = _hold_those_within(limits, place), cost
         if nearest >= 0:
             limits.is_held[nearest] = 1
-            search_from(state, place)
-            descend_landscape(state, limits.landscape, ELLIPSES)
-            place, cost = _better_of(state, place, cost)
+            place, cost = _descend(limits, place, cost)
         if cost == before:
-            if not attempt:
+            if not attempt:  # Nobody can be won, but those who are served may be served better.
                 _hold_those_within(limits, place)
-                search_from(state, place)
-                descend_landscape(state, limits.landscape, ELLIPSES)
-                place, cost = _better_of(state, place, cost)
+                place, cost = _descend(limits, place, cost)
             break
     if cost < present:
         move(state, facility, place)

@@ -14,12 +14,12 @@ from ..geometry.catchment import gather
 from ..geometry.facilities import place_of
 from ..geometry.space import distance
 from ..geometry.tariff import overload_cost, payment
-from ..runtime import Floats, Ints, address_of, floats, ints, kernel, pointer_to, routine
+from ..runtime import Floats, Ints, floats, ints, kernel, routine
 from ..solution.loads import capacity_of, load_of
 from ..solution.moves import assign_nearest, drop_closed
-from ..solution.state import Rules, State
+from ..solution.state import Rules, State, room_of
 from ..solution.writes import write_customer
-from .capacitated import Capacitated, locate_within, shared_fields, shared_rules
+from .capacitated import Capacitated, capacitated_rules, locate_within, shared_fields
 
 _SHORTLIST = 6  # of a customer's nearest facilities, at which it may push another out
 _MOST_WORK = 200_000_000  # after which one `reassign` only ends its pass, without any pushing
@@ -30,11 +30,11 @@ class SingleSource(Capacitated):
     capacity: Floats
     away: Floats  # from the customer that is being looked at
     shortlist: Ints
-    listed: int
+    listed: int  # the length of the shortlist
     changed: Worklist  # facilities whose customers, or would-be customers, must be looked at
     is_waiting: Ints  # by customer
-    queue: Ints
-    keys: Floats
+    queue: Ints  # the customers of this pass,
+    keys: Floats  # and what leaving an overload would cost each, for a unit of its demand
     until: int  # the work up to which customers may push others out
     # The best move so far: its change in cost, where the customer goes, who is pushed out, or -1,
     change: float
@@ -44,21 +44,19 @@ class SingleSource(Capacitated):
 
 
 def single_source_rules(state: State) -> tuple[Rules, SingleSource]:
-    customers, slots = state.space.customers, state.swaps.nobody
+    customers, room = state.space.customers, room_of(state)
     memory = SingleSource(
         **shared_fields(state),
-        load=floats(slots),
-        capacity=floats(slots),
-        away=floats(slots),
+        load=floats(room),
+        capacity=floats(room),
+        away=floats(room),
         shortlist=ints(_SHORTLIST + 1),
-        changed=new_worklist(slots),
+        changed=new_worklist(room),
         is_waiting=ints(customers),
         queue=ints(customers),
         keys=floats(customers),
     )
-    own = {"value": _value, "reassign": _reassign, "locate": _locate}
-    addresses = {name: address_of(rule) for name, rule in own.items()}
-    return Rules(memory=pointer_to(memory), **addresses, **shared_rules()), memory
+    return capacitated_rules(memory, value=_value, reassign=_reassign, locate=_locate), memory
 
 
 @routine(inline=True)
@@ -101,12 +99,10 @@ def _locate(memory: SingleSource, facility: int) -> float:
 def _survey(memory: SingleSource, customer: int) -> float:
     """Measure a customer's distances and list its nearest; return its least payment where it fits."""
     state, away, shortlist = memory.state, memory.away, memory.shortlist
-    size, fitting = 0, math.inf
+    demand, size, fitting = state.tariff.demand[customer], 0, math.inf
     for facility in range(state.places.count):
         away[facility] = distance(state.space, customer, place_of(state.places, facility))
-        if away[facility] < fitting and not _penalty(
-            memory, facility, state.tariff.demand[customer]
-        ):
+        if away[facility] < fitting and not _penalty(memory, facility, demand):
             fitting = away[facility]
         position = size
         while position and away[shortlist[position - 1]] > away[facility]:
@@ -169,16 +165,12 @@ def _shift(memory: SingleSource, customer: int, facility: int) -> None:
     write_customer(state, customer, facility, away, True)
 
 
-@kernel
-def _improve(memory: SingleSource, customer: int) -> None:
-    """Make a customer's best move, if it has one that pays."""
+@routine
+def _try_pushes(memory: SingleSource, customer: int) -> None:
+    """Try the full facilities near a customer. One that must leave, and cannot, tries far ones too."""
     state, own = memory.state, memory.state.assigned[customer]
-    _survey(memory, customer)
-    memory.change, memory.target, memory.pushed = 0.0, -1, -1
-    _try_shifts(memory, customer)
     is_overloaded = _penalty(memory, own, 0.0) > 0.0
-    may_push = state.meter.work < memory.until
-    for k in range(memory.listed if may_push else 0):
+    for k in range(memory.listed):
         target = memory.shortlist[k]
         is_wanted = memory.away[target] < state.distance[customer] or is_overloaded
         if target != own and is_wanted and _penalty(memory, target, state.tariff.demand[customer]):
@@ -188,11 +180,21 @@ def _improve(memory: SingleSource, customer: int) -> None:
                 has_room = memory.load[refuge] < memory.capacity[refuge]
                 if has_room and refuge != own and refuge != target:
                     _try_pushing(memory, customer, target, refuge)
-    for target in range(
-        state.places.count if may_push and is_overloaded and memory.target < 0 else 0
-    ):
-        if memory.load[target] < memory.capacity[target]:
-            _try_pushing(memory, customer, target, own)
+    if is_overloaded and memory.target < 0:
+        for target in range(state.places.count):
+            if memory.load[target] < memory.capacity[target]:
+                _try_pushing(memory, customer, target, own)
+
+
+@kernel
+def _improve(memory: SingleSource, customer: int) -> None:
+    """Make a customer's best move, if it has one that pays."""
+    state = memory.state
+    _survey(memory, customer)
+    memory.change, memory.target, memory.pushed = 0.0, -1, -1
+    _try_shifts(memory, customer)
+    if state.meter.work < memory.until:
+        _try_pushes(memory, customer)
     if memory.pushed >= 0:
         _shift(memory, memory.pushed, memory.refuge)
     if memory.target >= 0:
@@ -216,11 +218,8 @@ def _line_up(memory: SingleSource) -> int:
         is_overloaded = demand > 0.0 and _penalty(memory, own, 0.0) > 0.0
         is_stirred = changed.listed[own] and state.unsure[customer]
         if is_overloaded or is_stirred or memory.is_waiting[customer]:
-            memory.is_waiting[customer], memory.queue[size], memory.keys[size] = (
-                0,
-                customer,
-                -math.inf,
-            )
+            memory.is_waiting[customer] = 0
+            memory.queue[size], memory.keys[size] = customer, -math.inf
             if is_overloaded:
                 paid = payment(state.tariff, customer, state.distance[customer])
                 memory.keys[size] = (_survey(memory, customer) - paid) / demand
@@ -256,9 +255,9 @@ def _reassign(memory: SingleSource) -> float:
         memory.until = until if _has_room_for_all(memory) else 0
         for k in range(_line_up(memory)):
             customer = memory.queue[k]
-            is_relieved = memory.keys[k] > 0.0 and not _penalty(
-                memory, state.assigned[customer], 0.0
-            )
+            own = state.assigned[customer]
+            is_relieved = memory.keys[k] > 0.0 and not _penalty(memory, own, 0.0)
+            # One that would lose by a move stays, once others have ended its facility's overload.
             if not is_relieved:
                 _improve(memory, customer)
     clear(changed)

@@ -6,18 +6,24 @@
 import math
 
 from ..basics.containers import clear, extend
-from ..flows.following import Transport, follow, new_transport
-from ..flows.pieces import Flow
 from ..geometry.facilities import place_of
 from ..geometry.space import distance
 from ..geometry.tariff import overload_cost, with_rates
-from ..runtime import Floats, Ints, address_of, kernel, pointer_to, routine
+from ..runtime import Floats, Ints, kernel, routine
 from ..solution.journal import begin
 from ..solution.loads import is_second_tenant, load_of
 from ..solution.moves import drop_closed
 from ..solution.state import Rules, State
 from ..solution.writes import write_customer
-from .capacitated import Capacitated, keep_if_better, locate_within, shared_fields, shared_rules
+from ..transport.following import Transport, follow, new_transport
+from ..transport.pieces import Flow
+from .capacitated import (
+    Capacitated,
+    capacitated_rules,
+    keep_if_better,
+    locate_within,
+    shared_fields,
+)
 
 
 class Split(Capacitated):
@@ -30,9 +36,7 @@ def split_rules(state: State) -> tuple[Rules, Split]:
     rate = state.tariff.rate.copy()
     memory = Split(**shared_fields(state), transport=new_transport(state), located=-1, rate=rate)
     state.cluster.tariff = with_rates(state.tariff, rate)
-    own = {"value": _value, "reassign": _reassign, "locate": _locate}
-    addresses = {name: address_of(rule) for name, rule in own.items()}
-    return Rules(memory=pointer_to(memory), **addresses, **shared_rules()), memory
+    return capacitated_rules(memory, value=_value, reassign=_reassign, locate=_locate), memory
 
 
 @routine

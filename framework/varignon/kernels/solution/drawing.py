@@ -1,6 +1,6 @@
 """Sites drawn at random."""
 
-from ..basics.stream import Stream, below, uniform
+from ..basics.stream import Stream, random_below, uniform
 from ..geometry.space import at_site
 from ..geometry.tariff import payment
 from ..runtime import kernel, routine
@@ -16,7 +16,7 @@ _DRAWS = 20  # after so many misses the sites are nearly all taken, and a scan i
 def _any_vacant_site(state: State, stream: Stream) -> int:
     site, count = 0, state.sites.count
     for _ in range(_DRAWS):
-        site = below(stream, count)
+        site = random_below(stream, count)
         if is_vacant(state, site):
             return site
     for _ in range(count):
@@ -27,7 +27,7 @@ def _any_vacant_site(state: State, stream: Stream) -> int:
 
 
 @routine
-def vacant_site(state: State, stream: Stream) -> int:
+def random_vacant_site(state: State, stream: Stream) -> int:
     """A random site without a facility, or -1 if there is none. If p is free it may be parking."""
     if state.tariff.parking >= 0 and uniform(stream) < _PARKING:
         return state.tariff.parking
@@ -46,7 +46,7 @@ def _needy_home(state: State, stream: Stream) -> int:
 
 
 @kernel
-def open_sites(state: State, stream: Stream, count: int, by_need: bool) -> None:
+def open_random_sites(state: State, stream: Stream, count: int, by_need: bool) -> None:
     """Open facilities on vacant sites until there are `count`. `reassign` must follow.
 
     All sites are equally likely or, `by_need`, customers' homes in proportion to what they pay.
@@ -66,5 +66,5 @@ def open_sites(state: State, stream: Stream, count: int, by_need: bool) -> None:
             site = max(0, _any_vacant_site(state, stream))
             if site == state.tariff.parking and state.tariff.has_capacities:
                 # In the plane, a customer may fill several facilities.
-                site = site if state.space.discrete else below(stream, state.space.customers)
+                site = site if state.space.discrete else random_below(stream, state.space.customers)
         move(state, state.places.count, at_site(state.sites, site))

@@ -16,7 +16,7 @@ def is_second_tenant(state: State, facility: int) -> bool:
 
 @routine
 def capacity_of(state: State, facility: int) -> float:
-    """A facility's capacity: 0 if it is parked, or the second on its site."""
+    """A facility's capacity: 0 if it is parked, or the second on its site. Only with capacities."""
     tariff, site = state.tariff, state.places.site[facility]
     if site == tariff.parking:
         return 0.0
@@ -27,7 +27,7 @@ def capacity_of(state: State, facility: int) -> float:
 
 @routine
 def load_of(state: State, facility: int) -> float:
-    """The demand of the customers that are assigned to a facility, added up on each call."""
+    """The demand of the customers that are assigned to a facility, added up anew. Only with capacities."""
     load, customer = 0.0, state.first_member[facility]
     while customer >= 0:
         load += state.tariff.demand[customer]

@@ -13,7 +13,7 @@ from .writes import erase_last_facility, write_customer, write_facility
 
 @kernel
 def move(state: State, facility: int, place: Place) -> None:
-    """Move a facility, which keeps its customers; or open one, if its number is the count."""
+    """Move a facility, which keeps its customers; or open one, if its number is `places.count`."""
     write_facility(state, facility, place)
     customer = state.first_member[facility]
     while customer >= 0:
@@ -72,6 +72,7 @@ def _attract(state: State, facility: int) -> None:
 
 @routine
 def drop_closed(worklist: Worklist, count: int) -> None:
+    """Take off a list the facilities that are gone, now that there are only `count`."""
     for position in range(worklist.size - 1, -1, -1):
         if worklist.items[position] >= count:
             take(worklist, position)
@@ -84,7 +85,7 @@ def assign_nearest(state: State) -> None:
     extend(moved, state.mixed)
     clear(state.mixed)
     drop_closed(moved, count)
-    if 2 * moved.size > count or state.assigned[0] < 0:
+    if 2 * moved.size > count or state.assigned[0] < 0:  # Ranking everyone afresh is quicker.
         level = batch_level(state.space, count)
         for node in range(1 << level, 2 << level):
             _take_ranking(state, rank_node(state.ranking, node, False))
@@ -100,7 +101,7 @@ def assign_nearest(state: State) -> None:
 
 @kernel
 def reassign(state: State) -> None:
-    """The same as `solution.reassign()`."""
+    """Give every customer its cheapest facility or, with capacities, the best that is found."""
     if state.rules.reassign:
         call_foreign(state.rules.reassign, (state.rules.memory,))
     else:

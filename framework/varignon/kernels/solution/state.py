@@ -1,5 +1,7 @@
 """The data of a solution. docs/architecture.md has a diagram of it."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..basics.containers import Groups, Sums, Worklist, new_groups, new_sums, new_worklist
@@ -9,10 +11,10 @@ from ..geometry.facilities import Cells, Places, new_cells, new_places
 from ..geometry.ranking import Ranking, new_ranking
 from ..geometry.space import Sites, Space
 from ..geometry.tariff import Tariff
-from ..runtime import Floats, Ints, Struct, floats, ints
+from ..runtime import Floats, Ints, Struct, address_of, floats, ints, pointer_to
 
 FRAME = 4  # numbers that the journal keeps for each open trial
-SPARE_TRIALS = 3  # how many trials kernels can open, within those that Python has open
+SPARE_TRIALS = 3  # within those that Python has open: two for a kernel, and one for a model's rules
 
 
 class Journal(Struct):
@@ -132,7 +134,7 @@ class State(Struct):
     version: int  # grows whenever a facility is written
     moved: Worklist  # facilities that have yet to attract customers from their new place
     mixed: Worklist  # facilities that were handed customers whatever the distance
-    best: Places  # the cheapest solution that `remember` has seen
+    best: Places  # the cheapest solution that `remember_best` has seen
     best_cost: float
     best_assigned: Ints  # with capacities, its assignment
     beyond_best: Worklist  # facilities that have been written since
@@ -145,45 +147,56 @@ class State(Struct):
 PLAIN_RULES = Rules()
 
 
-def new_journal(customers: int, capacity: int, room: int) -> Journal:
+def new_rules(memory: Struct, **rules: Callable[..., float]) -> Rules:
+    """From kernels that take this memory, each under its field's name. That compiles them."""
+    addresses = {name: address_of(rule) for name, rule in rules.items()}
+    return Rules(memory=pointer_to(memory), **addresses)
+
+
+def room_of(state: State) -> int:
+    """How many facilities a state can hold: the length of an array with an entry for each."""
+    return state.swaps.nobody
+
+
+def new_journal(customers: int, facilities: int, trials: int) -> Journal:
     return Journal(
-        room=room,
-        frames=ints(FRAME * room),
+        room=trials,
+        frames=ints(FRAME * trials),
         customer_depth=ints(customers),
-        customer_log=np.empty(4 * customers * room, np.int64),
-        distance_log=np.empty(customers * room),
-        facility_depth=ints(capacity),
-        facility_log=ints(2 * capacity * room),
-        place_log=new_places(capacity * room),
-        pending_log=ints(3 * (capacity + 1) * room),
+        customer_log=np.empty(4 * customers * trials, np.int64),
+        distance_log=np.empty(customers * trials),
+        facility_depth=ints(facilities),
+        facility_log=ints(2 * facilities * trials),
+        place_log=new_places(facilities * trials),
+        pending_log=ints(3 * (facilities + 1) * trials),
     )
 
 
-def _new_swaps(space: Space, capacity: int, meter: Meter) -> Swaps:
+def _new_swaps(space: Space, room: int, meter: Meter) -> Swaps:
     customers = space.customers
     return Swaps(
-        places=new_places(capacity),
-        pending=new_worklist(capacity),
+        places=new_places(room),
+        pending=new_worklist(room),
         first=ints(customers),
         first_distance=floats(customers),
         second=ints(customers),
         fallback=new_catchment(space, meter),
-        nobody=capacity,
-        loss=new_sums(capacity + 1),
-        frozen=ints(capacity + 1),
-        rebate=floats(capacity + 1),
-        touched=new_worklist(capacity + 1),
-        changed=new_worklist(capacity + 1),
+        nobody=room,
+        loss=new_sums(room + 1),
+        frozen=ints(room + 1),
+        rebate=floats(room + 1),
+        touched=new_worklist(room + 1),
+        changed=new_worklist(room + 1),
         gain=floats(space.sites.count),
         near_price=floats(space.sites.count),
     )
 
 
-def new_state(space: Space, tariff: Tariff, p: int, fixed: int, capacity: int) -> State:
+def new_state(space: Space, tariff: Tariff, p: int, fixed: int, room: int) -> State:
     """A state with room for so many facilities. `serve_nobody` must follow."""
     customers, meter = space.customers, Meter()
-    places, cells = new_places(capacity), new_cells(space, p, capacity)
-    served, members = new_catchment(space, meter), new_groups(capacity, customers)
+    places, cells = new_places(room), new_cells(space, p, room)
+    served, members = new_catchment(space, meter), new_groups(room, customers)
     x, y, weight = floats(3 * (2 * customers + 2)).reshape(3, -1)
     return State(
         space=space,
@@ -195,8 +208,8 @@ def new_state(space: Space, tariff: Tariff, p: int, fixed: int, capacity: int) -
         distance=served.limit,
         first_member=members.first,
         next_member=members.following,
-        unsettled=new_worklist(capacity),
-        near=ints(capacity),
+        unsettled=new_worklist(room),
+        near=ints(room),
         meter=meter,
         rules=PLAIN_RULES,
         cells=cells,
@@ -205,14 +218,14 @@ def new_state(space: Space, tariff: Tariff, p: int, fixed: int, capacity: int) -
         unsure=ints(customers),
         members=members,
         total=new_sums(1),
-        moved=new_worklist(capacity),
-        mixed=new_worklist(capacity),
-        best=new_places(capacity),
+        moved=new_worklist(room),
+        mixed=new_worklist(room),
+        best=new_places(room),
         best_cost=float("inf"),
         best_assigned=ints(customers * tariff.has_capacities),
-        beyond_best=new_worklist(capacity),
-        journal=new_journal(customers, capacity, SPARE_TRIALS + 2),
-        swaps=_new_swaps(space, capacity, meter),
+        beyond_best=new_worklist(room),
+        journal=new_journal(customers, room, SPARE_TRIALS + 2),
+        swaps=_new_swaps(space, room, meter),
         ranking=new_ranking(space, places, cells, meter),
         cluster=Cluster(x=x, y=y, weight=weight, customers=ints(customers + 1), tariff=tariff),
     )

@@ -23,6 +23,7 @@ def _log_customer(state: State, customer: int) -> None:
 
 @routine
 def write_customer(state: State, customer: int, facility: int, away: float, unsure: bool) -> None:
+    """Give a customer a facility, or -1, at a distance. The journal, lists and total follow."""
     old, old_distance = state.assigned[customer], state.distance[customer]
     if state.journal.customer_depth[customer] < state.journal.depth:
         _log_customer(state, customer)
@@ -65,6 +66,7 @@ def opening_cost(state: State, site: int, leaving: bool) -> float:
 
 @routine
 def _vacate(state: State, facility: int) -> None:
+    """Log where a facility stands, and take it off its site and out of its cell."""
     journal, site = state.journal, state.places.site[facility]
     if journal.facility_depth[facility] < journal.depth:
         entry = journal.facility_entries
@@ -80,6 +82,7 @@ def _vacate(state: State, facility: int) -> None:
 
 @routine(inline=True)
 def _announce(state: State, facility: int) -> None:
+    """Tell all that is worked out from the places that one of them has changed."""
     push(state.swaps.pending, facility)
     push(state.beyond_best, facility)
     state.swaps.is_ranked = state.is_valued = False
@@ -124,7 +127,7 @@ def serve_nobody(state: State) -> None:
 
 @routine(inline=True)
 def total_cost(state: State) -> float:
-    """The same as `solution.cost`."""
+    """The number to lower, which Python knows as `solution.cost`."""
     if not state.rules.value:
         return max(0.0, sum_of(state.total, 0))
     if not state.is_valued:
@@ -135,11 +138,12 @@ def total_cost(state: State) -> float:
 
 @kernel
 def ruled_cost(state: State) -> float:
+    """`total_cost` for Python, which cannot call a rule by its address."""
     return total_cost(state)
 
 
 @routine
-def remember(state: State) -> None:
+def remember_best(state: State) -> None:
     """Keep the facilities' places if they are the best yet, for the next `run.offer` to take.
 
     With this a kernel can go on to worse solutions. It costs only what has changed or, with

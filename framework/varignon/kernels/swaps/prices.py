@@ -35,7 +35,7 @@ def price_closing(state: State, facility: int) -> float:
 
 @routine(inline=True)
 def freeze(state: State, facility: int, frozen: bool) -> None:
-    """Keep `best_swap` from choosing a facility, or let it again."""
+    """Keep `best_swap` from choosing a facility, or let it again. `undo` does not take this back."""
     state.swaps.frozen[facility], state.swaps.is_ranked = frozen, False
 
 
@@ -142,8 +142,9 @@ def price_swap(state: State, facility: int, place: Place) -> float:
 def best_swap(state: State, place: Place, rival: int) -> tuple[int, float]:
     """The best facility to move to a place, or -1 if none may move, and the change in cost.
 
-    That is one whose customers the place attracts, or else the cheapest of all to close. Finding
-    that takes a pass after each change; a `rival` other than -1 is tried in its stead.
+    Give -1 as the `rival` for the best of all. That is one whose customers the place attracts, or
+    else the cheapest to close, which takes a pass over the facilities after each change. To spare
+    that pass, name a movable facility as the `rival`, and it is tried in the cheapest one's stead.
     """
     x, y, z, site = place
     if state.rules.best_leaving:

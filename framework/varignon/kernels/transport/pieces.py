@@ -7,7 +7,7 @@ from ..geometry.facilities import Places, new_places, place_of
 from ..geometry.space import distance
 from ..geometry.tariff import payment
 from ..runtime import Floats, Ints, Struct, floats, ints, kernel, routine
-from ..solution.state import State
+from ..solution.state import State, room_of
 
 _SPARE_PIECES = 40  # for each facility. A flow without ties splits fewer customers than facilities.
 _DUST = 1e-13  # a share that only rounding has left behind
@@ -40,7 +40,7 @@ class Flow(Struct):
 
 
 def new_flow(state: State) -> Flow:
-    customers, width = state.space.customers, state.swaps.nobody
+    customers, width = state.space.customers, room_of(state)
     room = 2 * customers + _SPARE_PIECES * width
     return Flow(
         state=state,
