@@ -66,8 +66,16 @@ def test_a_data_frame_can_be_held_out_and_trials_that_are_not_replayed_are_kept(
     assert [path.read_text() for path in Path("out").glob("trials-before-*.csv")] == [earlier]
 
 
+def test_a_blank_offers_a_strangers_components_with_their_parameters():
+    varignon.register(EXAMPLE)
+    study = optuna.create_study(sampler=optuna.samplers.RandomSampler(0))
+    template = Template("late_acceptance(neighbourhood=...)", [example("euclidean")])
+    specs = {template.fill(_Sampler(study.ask())) for _ in range(200)}
+    assert len([spec for spec in specs if "rescue(sample=" in spec]) > 1
+
+
 def test_tuning_opens_a_strangers_parameters_resumes_and_holds_out(cli):
-    spec = "late_acceptance(neighbourhood=..., local_search={alt, sampled_swaps(...)}, memory=...)"
+    spec = "late_acceptance(neighbourhood=rescue(...), local_search={alt, sampled_swaps(...)}, memory=...)"
     command = shlex.split("tune a.csv b.csv c.csv -p 8 --local-searches 4 --out out")
     command += ["--plugin", EXAMPLE, "--solver", spec]
     first, before = cli.json(*command, "--trials", 12), stored()
