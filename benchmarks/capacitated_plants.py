@@ -43,7 +43,7 @@ def suite(name, seconds):
     return run
 
 
-SECONDS = {"orlib-small": 2, "orlib-large": 30, "holmberg": 5, "yang": 30, "stefanello": 30}
+SECONDS = {"orlib-small": 2, "orlib-large": 30, "holmberg": 5, "yang": 30}
 
 if __name__ == "__main__":
     main(__doc__, {name: suite(name, seconds) for name, seconds in SECONDS.items()})
