@@ -15,7 +15,7 @@ def main() -> None:
     results = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     # Nor may anything else touch the jobs. On Windows, a library that looks at standard input as
-    # it loads would wait for ever behind the thread that reads it (numpy issue 24290).
+    # it loads would wait for ever behind the thread that reads it (numpy/numpy#24290).
     requests = os.fdopen(os.dup(0), "rb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     from .jobs import perform
