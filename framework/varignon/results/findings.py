@@ -78,6 +78,7 @@ class Findings:
     nearest_distances: Floats | None = None  # under capacities, to each customer's nearest facility
     opening_costs: Floats | None = None  # of each facility
     rejected: Floats | None = None  # the locations of the candidates that stay vacant
+    rejected_names: tuple[str, ...] | None = None  # of each of those; its id, if it has no name
     alternatives: tuple[Alternative | None, ...] = ()  # once appraised; None for a fixed facility
     today: Findings | None = None
     """The result of the facilities that `appraise` compared this one with."""

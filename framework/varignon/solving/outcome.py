@@ -49,7 +49,6 @@ def result_of(solution: Solution, posed: Instance | None = None, **record: Any) 
         distances=distances,
         nearest_distances=None if posed.capacities is None else _nearest(solution, is_open),
         opening_costs=opening_costs,
-        rejected=_rejected(problem, sites),
         problem=_describe(posed) | {"p": p},
         version=VERSION,
         customers=Customers(
@@ -60,6 +59,7 @@ def result_of(solution: Solution, posed: Instance | None = None, **record: Any) 
             ids=problem.customer_ids,
             names=problem.names,
         ),
+        **_rejected(problem, sites),
         **usage,
         **record,
     )
@@ -130,14 +130,17 @@ def _nearest(solution: Solution, is_open: np.ndarray) -> Floats:
     return problem.pair_costs(np.arange(problem.n), free.locations[free.assignment])
 
 
-def _rejected(problem: Instance, sites: Ints | None) -> Floats | None:
+def _rejected(problem: Instance, sites: Ints | None) -> dict[str, Any]:
     """The vacant candidates. Where every customer is one, a map gains nothing by marking them."""
     candidates, points = problem.candidates, problem.points
     if candidates is None or sites is None:
-        return None
+        return {}
     if points is not None and np.array_equal(candidates[: len(points)], points):
-        return None
-    return np.delete(candidates, sites, axis=0)
+        return {}
+    vacant = np.delete(np.arange(len(candidates)), sites)
+    names = problem.site_names or [""] * len(candidates)
+    called = tuple(names[site] or site_id(problem, site) for site in vacant.tolist())
+    return {"rejected": candidates[vacant], "rejected_names": called or None}
 
 
 def _describe(problem: Instance) -> dict[str, Any]:
