@@ -71,7 +71,7 @@ class Calls(Records):
         """Move the solution to a random one in its k-th neighbourhood."""
         neighbourhood = self._resolved(neighbourhood, "shake")
         began, before, count = self.monitor.clock.now(), solution.cost, len(solution)
-        if count > len(self.problem.fixed) or self.problem.is_single_source:
+        if count > len(self.problem.fixed) or self.problem.keeps_assignment:
             self._entrust(neighbourhood, neighbourhood.shake, solution, k, self)
         _require_count(neighbourhood, solution, count)
         self.charge(solution)
@@ -141,7 +141,7 @@ class Calls(Records):
         neighbourhood = self._resolved(neighbourhood, "shake")
         restriction = restriction or Restriction()
         best: Move | None = None
-        if not (solution.movable or self.problem.is_single_source):
+        if not (solution.movable or self.problem.keeps_assignment):
             return None
         if hasattr(neighbourhood, "best_move"):
             best = self.call(neighbourhood.best_move, solution, restriction, self)

@@ -81,7 +81,7 @@ class Monitor:
 
     def record(self, best: Snapshot, found: float) -> None:
         """Note a new best solution, which was found at that time on the clock."""
-        if best.cost >= best.problem.terms.penalty:
+        if best.cost >= best.problem.pricing.penalty:
             return
         self._best = best
         latest = self.trace[-1][0] if self.trace else 0.0

@@ -55,14 +55,14 @@ class Records(Ledger):
         if not is_better(solution.cost, self._best_cost) or state.places.count != self.problem.p:
             return False
         problem = self._problem_of(solution)
-        if problem.is_single_source:  # Then the assignment is part of the answer.
+        if problem.keeps_assignment:  # Then the assignment is part of the answer.
             return self._take(solution.snapshot(), self.monitor.clock.now())
         snapshot = Snapshot(problem, solution.cost, solution.places, objective=solution.objective)
         return self._take(snapshot, self.monitor.clock.now())
 
     def _offer_remembered(self, solution: Solution, cost: float) -> bool:
         problem, places = self._problem_of(solution), solution.state.best
-        if problem.terms.tie_rate or problem.is_single_source:
+        if problem.pricing.tie_rate or problem.keeps_assignment:
             with solution.as_remembered():  # The places and the cost alone do not say enough.
                 return self.offer(solution)
         return self._take(Snapshot(problem, cost, rows_of(places)), self.monitor.clock.now())
@@ -81,7 +81,7 @@ class Records(Ledger):
         self._improved_at = self.iterations + self._iterating + later
         if self.reason == "patience":
             self.reason = None
-        is_feasible = snapshot.cost < self.problem.terms.penalty
+        is_feasible = snapshot.cost < self.problem.pricing.penalty
         if snapshot.objective <= self.target and is_feasible:
             self.reason = "target"
         self._check_proof()

@@ -144,7 +144,7 @@ class Run(Calls):
             return
         began, before = self.monitor.clock.now(), solution.cost
         try:
-            has_choice = solution.movable or self.problem.is_single_source
+            has_choice = solution.movable or self.problem.keeps_assignment
             if not has_choice and self.is_root and solution.is_feasible:
                 self._prove(solution.objective)  # There is no other solution.
             if has_choice and not self.stopped:

@@ -15,7 +15,7 @@ from ..kernels.geometry.space import GREAT_CIRCLE
 from .cost import Cost, metric_of
 from .layout import Inheritance, Layout, lay_out_matrix, lay_out_points
 from .statement import Place, Statement
-from .tariffs import Terms, terms_of
+from .tariffs import Pricing, pricing_of
 
 __all__ = ["Instance", "Place", "is_spherical"]
 
@@ -67,7 +67,7 @@ class Instance(Statement):
         if isinstance(place, int | np.integer):
             if self.stored_matrix:
                 return self.stored_matrix.column(int(place))
-            if self.has_parking and place == self.terms.tariff.parking:
+            if self.has_parking and place == self.pricing.tariff.parking:
                 return np.full(self.n, np.inf)
             assert self.sites is not None
             place = self.sites[place]
@@ -91,7 +91,7 @@ class Instance(Statement):
             return self.stored_matrix.between(rows, columns).reshape(sites.shape)
         assert self.sites is not None
         costs = self.pair_costs(rows, self.sites[columns])
-        costs[columns == self.terms.tariff.parking] = np.inf
+        costs[columns == self.pricing.tariff.parking] = np.inf
         return costs.reshape(sites.shape)
 
     @cached_property
@@ -173,8 +173,8 @@ class Instance(Statement):
     def check(self) -> None:
         """Raise what a stranger's cost or objective raised while a kernel was calling it. Private."""
         self.layout.check()
-        if self.terms.bridge:
-            self.terms.bridge.check()
+        if self.pricing.bridge:
+            self.pricing.bridge.check()
 
     @property
     def base(self) -> Self:
@@ -184,7 +184,7 @@ class Instance(Statement):
     def with_added(self, places: Floats) -> Self:
         """A copy with further sites, which shares all that has been worked out. Private."""
         copy = object.__new__(type(self))
-        shared = {"layout": self.layout, "terms": self.terms, "_base": self.base}
+        shared = {"layout": self.layout, "pricing": self.pricing, "_base": self.base}
         vars(copy).update(vars(self), **shared, added_places=places)
         vars(copy).pop("sites", None)
         return copy
@@ -211,9 +211,9 @@ class Instance(Statement):
         )
 
     @cached_property
-    def terms(self) -> Terms:
+    def pricing(self) -> Pricing:
         """What distances cost, as kernels see it. Private."""
-        return terms_of(self, self.layout, self.inherited.tie_rate)
+        return pricing_of(self, self.layout, self.inherited.tie_rate)
 
     def __getstate__(self) -> dict[str, Any]:
         return attrs.asdict(self, recurse=False)  # Without what is compiled, which holds addresses.

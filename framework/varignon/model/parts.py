@@ -45,7 +45,7 @@ class Origin:
 
     def lift(self, snapshot: Snapshot) -> Snapshot:
         places = self.lifted(snapshot.places)
-        if not self.whole.is_single_source or snapshot.distances is None:
+        if not self.whole.keeps_assignment or snapshot.distances is None:
             return Snapshot(self.whole, snapshot.cost, places, objective=snapshot.objective)
         # Only a part that has every customer, in the whole's order, is lifted.
         own = snapshot.problem.layout.space.number[self.rows[self.whole.layout.space.row]]
@@ -90,7 +90,7 @@ def cut_out(
     if whole.is_discrete and is_exact:
         vars(part)["least_distances"] = whole.least_distances[customers]
     assignment = None
-    if whole.is_single_source and len(members):
+    if whole.keeps_assignment and len(members):
         assignment = np.searchsorted(facilities, solution.assignment[customers])
     keeps_costs = is_everyone and is_exact and len(facilities) == whole.p
     return part, Origin(
@@ -137,7 +137,7 @@ def _inheritance(whole: Instance, customers: Ints, *, are_same: bool) -> Inherit
         bridge=bridge,
         cost_rows=space.foreign_row[space.number[customers]] if bridge else None,
         tree=space.tree if are_same else None,
-        tie_rate=whole.terms.tie_rate,
+        tie_rate=whole.pricing.tie_rate,
     )
 
 

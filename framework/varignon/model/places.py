@@ -45,7 +45,7 @@ def as_rows(problem: Instance, places: AnyPlaces) -> Floats:
     if given.shape[1] == 2:
         rows[:, :3] = to_points(given.astype(float), globe=problem.geographic)
         if problem.has_parking and problem.sites is not None:
-            parking = problem.terms.tariff.parking
+            parking = problem.pricing.tariff.parking
             is_parked = (given == problem.sites[parking]).all(axis=1)
             rows[is_parked] = _on_sites(problem, np.array([parking]))
     else:

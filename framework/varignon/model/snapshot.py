@@ -61,5 +61,5 @@ _NO_ASSIGNMENT = "a run's best solution keeps no assignment; restore it into a S
 def payments_at(problem: Instance, distances: Floats) -> Floats:
     """What each row of the input pays, given distances by the kernels' numbers."""
     payments = floats(problem.n)
-    list_payments(problem.layout.space, problem.terms.tariff, distances, payments)
+    list_payments(problem.layout.space, problem.pricing.tariff, distances, payments)
     return payments

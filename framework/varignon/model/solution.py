@@ -95,7 +95,7 @@ class Solution(Standing):
         rows = as_rows(problem, places)
         if len(rows) + self._fixed >= self._room:
             raise ValueError(f"{len(rows)} facilities are too many for this problem")
-        if problem.is_single_source:
+        if problem.keeps_assignment:
             unassign_all(self.state)
         self._stand(np.vstack([as_rows(problem, problem.fixed), rows]) if self._fixed else rows)
 
@@ -153,7 +153,7 @@ class Solution(Standing):
         places = self.places
         places[self._all_checked(origin.facilities)] = origin.lifted(part.places)
         match(self.state, places.ravel())
-        if self.problem.is_single_source:
+        if self.problem.keeps_assignment:
             self.assign(origin.customers, origin.facilities[part.assignment[origin.rows]])
         self.reassign()
 
@@ -161,7 +161,7 @@ class Solution(Standing):
     def as_remembered(self) -> Iterator[None]:
         """Within the block, the facilities stand where `kernels.remember_best` saw them. Private."""
         with self.trial():
-            best = self.state.best_assigned if self.problem.is_single_source else None
+            best = self.state.best_assigned if self.problem.keeps_assignment else None
             self._stand(rows_of(self.state.best), best)
             yield
 
@@ -177,7 +177,7 @@ class Solution(Standing):
         if assigned is None or not len(places) or self.problem.split:
             self.reassign()
             return
-        if not self.problem.is_single_source:  # There it would be a search, and all in vain.
+        if not self.problem.keeps_assignment:  # There it would be a search, and all in vain.
             self.reassign()
         assign_all(self.state, np.arange(self.problem.n), assigned)
 

@@ -42,9 +42,9 @@ class Standing:
     def state(self) -> State:
         """The solution as [kernels](kernels.md) take it."""
         problem = self.problem
-        space, tariff = problem.layout.space, problem.terms.tariff
+        space, tariff = problem.layout.space, problem.pricing.tariff
         state = vars(self)["state"] = new_state(space, tariff, problem.p, self._fixed, self._room)
-        self._rule_memory = install_rules(state, problem, problem.layout, problem.terms)
+        self._rule_memory = install_rules(state, problem, problem.layout, problem.pricing)
         serve_nobody(state)
         self.use_sites_of(problem)
         self._arrive()
@@ -97,7 +97,7 @@ class Standing:
     def objective(self) -> float:
         """The cost without its tie-break, which only `coverage` and `fewest` have."""
         problem = self.problem
-        if not (problem.terms.tie_rate and self.is_feasible):
+        if not (problem.pricing.tie_rate and self.is_feasible):
             return self.cost
         if problem.form is Form.UNCOVERED:
             return sum_surcharges(self.state)
@@ -106,7 +106,7 @@ class Standing:
     @property
     def is_feasible(self) -> bool:
         """Whether the cost is free of penalties."""
-        return self.cost < self.problem.terms.penalty
+        return self.cost < self.problem.pricing.penalty
 
     @property
     def movable(self) -> range:

@@ -139,8 +139,13 @@ class Statement:
 
     @property
     def is_single_source(self) -> bool:
-        """With capacities and no split, places alone do not make a solution. Private."""
+        """Whether there are capacities, and each customer has one facility. Private."""
         return self.capacities is not None and not self.split
+
+    @property
+    def keeps_assignment(self) -> bool:
+        """Whether the assignment is part of a solution, and does not follow from its places. Private."""
+        return self.is_single_source
 
     @property
     def sites_differ(self) -> bool:

@@ -29,7 +29,7 @@ _OVERLOAD = 4.0
 
 
 @attrs.frozen(eq=False)
-class Terms:
+class Pricing:
     """A `Tariff`, what its penalties and ties amount to, and a stranger's objective."""
 
     tariff: Tariff
@@ -38,7 +38,7 @@ class Terms:
     bridge: ObjectiveBridge | None
 
 
-def terms_of(problem: Statement, layout: Layout, tie_rate: float) -> Terms:
+def pricing_of(problem: Statement, layout: Layout, tie_rate: float) -> Pricing:
     """An unreached customer pays more than any solution that reaches everyone.
 
     `tie_rate` is the one that a part inherits, or 0.
@@ -74,6 +74,7 @@ def terms_of(problem: Statement, layout: Layout, tie_rate: float) -> Terms:
         first_parked=problem.expected_p,
         slots=problem.p * problem.has_parking,
         has_opening_costs=dearest > 0,
+        keeps_assignment=problem.keeps_assignment,
         opening=opening,
         opening_elsewhere=dearest,
         constant=constant,
@@ -82,7 +83,7 @@ def terms_of(problem: Statement, layout: Layout, tie_rate: float) -> Terms:
     bridge = None
     if form is None and problem.objective is not None:
         bridge = ObjectiveBridge(problem.objective, problem.weights)
-    return Terms(tariff, penalty, tie_rate, bridge)
+    return Pricing(tariff, penalty, tie_rate, bridge)
 
 
 def _capacities(problem: Statement, layout: Layout, penalty: float) -> dict[str, Any]:
@@ -123,21 +124,21 @@ def _opening_costs(problem: Statement, sites: int) -> Floats:
     return floats(sites) if problem.opening_costs is None else problem.opening_costs.copy()
 
 
-def install_rules(state: State, problem: Statement, layout: Layout, terms: Terms) -> Any:
+def install_rules(state: State, problem: Statement, layout: Layout, pricing: Pricing) -> Any:
     """Give a new state the rules of its model, and return the outermost one's memory.
 
     Kernels know these memories, and a stranger's code, by address alone, so the state keeps them
     alive. They see it through a proxy, lest a cycle delay the freeing of its arrays.
     """
-    memories = _make_rules(weakref.proxy(state), problem, terms)
-    vars(state)["_kept_alive"] = memories, layout, terms
+    memories = _make_rules(weakref.proxy(state), problem, pricing)
+    vars(state)["_kept_alive"] = memories, layout, pricing
     return memories[-1]
 
 
-def _make_rules(state: State, problem: Statement, terms: Terms) -> list[Any]:
+def _make_rules(state: State, problem: Statement, pricing: Pricing) -> list[Any]:
     memory: object = None
-    if terms.bridge:
-        state.rules, memory = general_rules(state, *terms.bridge.addresses)
+    if pricing.bridge:
+        state.rules, memory = general_rules(state, *pricing.bridge.addresses)
     elif problem.form is Form.GREATEST:
         state.rules, memory = greatest_rules(state)
     elif not problem.has_matrix and (

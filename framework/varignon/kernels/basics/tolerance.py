@@ -9,8 +9,8 @@ TOLERANCE = 1e-12
 
 @routine(inline=True)
 def is_better(cost: float, than: float) -> bool:
-    """Whether one cost is below another, which is not negative, by more than rounding explains."""
-    return cost < than * (1.0 - TOLERANCE)
+    """Whether one cost is below another by more than rounding explains."""
+    return cost < than * (1.0 - TOLERANCE if than >= 0.0 else 1.0 + TOLERANCE)
 
 
 @routine(inline=True)

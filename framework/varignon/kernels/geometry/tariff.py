@@ -51,6 +51,7 @@ class Tariff(Struct, frozen=True):
     overload_fee: float  # for each facility that is overloaded; no feasible solution costs as much
     overload_rate: float  # and for each unit of demand too many
     has_opening_costs: bool
+    keeps_assignment: bool  # the places alone do not make a solution
     limit: Floats  # each customer's own radius, where that is finite; none is above `radius`
     first_parked: int  # a random start parks the facilities from this number on,
     slots: int  # and below this one, which is 0 unless p is free

@@ -45,6 +45,7 @@ def begin(state: State) -> None:
     frames, at = journal.frames, FRAME * journal.depth
     frames[at], frames[at + 1] = journal.customer_entries, journal.facility_entries
     frames[at + 2], frames[at + 3] = journal.pending_entries, state.places.count
+    frames[at + 4] = state.shares
     journal.depth += 1
     _save(journal, state.moved)
     _save(journal, state.mixed)
@@ -81,6 +82,8 @@ def undo(state: State) -> None:
         customer, away = log[4 * entry], journal.distance_log[entry]
         journal.customer_depth[customer] = log[4 * entry + 1]
         write_customer(state, customer, log[4 * entry + 2], away, log[4 * entry + 3])
+    if state.shares != journal.frames[at + 4]:
+        state.shares, state.is_valued = journal.frames[at + 4], False
     _reload(journal, state.unsettled)
     _reload(journal, state.mixed)
     _reload(journal, state.moved)

@@ -13,7 +13,7 @@ from ..geometry.space import Sites, Space
 from ..geometry.tariff import Tariff
 from ..runtime import Floats, Ints, Struct, address_of, floats, ints, pointer_to
 
-FRAME = 4  # numbers that the journal keeps for each open trial
+FRAME = 5  # numbers that the journal keeps for each open trial
 SPARE_TRIALS = 3  # within those that Python has open: two for a kernel, and one for a model's rules
 
 
@@ -22,7 +22,7 @@ class Journal(Struct):
 
     depth: int  # how many trials are open
     room: int  # and how many could be
-    frames: Ints  # for each: where its entries begin in the three logs, and the count of facilities
+    frames: Ints  # for each: where it begins in the three logs, the count of facilities, `shares`
     customer_depth: Ints  # of the innermost trial that has logged each customer, or 0
     customer_entries: int
     customer_log: Ints  # for each entry: the customer, its former depth, its facility, and `unsure`
@@ -136,7 +136,9 @@ class State(Struct):
     mixed: Worklist  # facilities that were handed customers whatever the distance
     best: Places  # the cheapest solution that `remember_best` has seen
     best_cost: float
-    best_assigned: Ints  # with capacities, its assignment
+    best_assigned: Ints  # its assignment, where the places do not imply one
+    shares: int  # the key under which rules keep the customers' shares, or 0; trials restore it
+    best_shares: int
     beyond_best: Worklist  # facilities that have been written since
     journal: Journal
     swaps: Swaps
@@ -222,7 +224,7 @@ def new_state(space: Space, tariff: Tariff, p: int, fixed: int, room: int) -> St
         mixed=new_worklist(room),
         best=new_places(room),
         best_cost=float("inf"),
-        best_assigned=ints(customers * tariff.has_capacities),
+        best_assigned=ints(customers * tariff.keeps_assignment),
         beyond_best=new_worklist(room),
         journal=new_journal(customers, room, SPARE_TRIALS + 2),
         swaps=_new_swaps(space, room, meter),

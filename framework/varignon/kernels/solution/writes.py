@@ -147,7 +147,7 @@ def remember_best(state: State) -> None:
     """Keep the facilities' places if they are the best yet, for the next `run.offer` to take.
 
     With this a kernel can go on to worse solutions. It costs only what has changed or, with
-    capacities, a copy of the assignment.
+    capacities or terms, a copy of the assignment.
     """
     cost, written = total_cost(state), state.beyond_best
     if is_better(cost, state.best_cost):
@@ -155,6 +155,8 @@ def remember_best(state: State) -> None:
             facility = written.items[position]
             set_place(state.best, facility, place_of(state.places, facility))
         clear(written)
-        for customer in range(state.space.customers if state.tariff.has_capacities else 0):
-            state.best_assigned[customer] = state.assigned[customer]
+        if state.tariff.keeps_assignment:
+            for customer in range(state.space.customers):
+                state.best_assigned[customer] = state.assigned[customer]
+            state.best_shares = state.shares
         state.best.count, state.best_cost = state.places.count, cost
