@@ -12,6 +12,8 @@ from plain import ROOT, distances
 
 import varignon
 from varignon import Problem, appraise, evaluate
+from varignon.results.drawing import labels
+from varignon.results.drawing.names import shortened
 from varignon.results.drawing.scene import Frame, scene_of
 from varignon.results.drawing.world import lines_within
 
@@ -32,6 +34,37 @@ def test_forty_labels_cover_neither_each_other_nor_a_facility():
     assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
     markers = ax.transData.transform(result.locations[:, ::-1])
     assert not any(box.padded(4).count_contains(markers) for box in boxes)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_label_without_a_line_is_nearest_to_its_own_facility(seed, monkeypatch):
+    lines = []
+    monkeypatch.setattr(labels, "_lead", lambda start, end, *_: lines.append((start, end)))
+    problem = varignon.read(ROOT / "examples/towns.csv", 40, discrete=True)
+    result = evaluate(problem, np.random.default_rng(seed).choice(problem.n, 40, replace=False))
+    ax = drawn(result)
+    markers = ax.transData.transform(result.locations[:, ::-1])
+    for own, text in enumerate(ax.texts):
+        box = text.get_window_extent()
+        is_led = any(
+            np.linalg.norm(start - markers[own]) < 5 and box.padded(3).contains(*end)
+            for start, end in lines
+        )
+        if text.get_visible() and not is_led:
+            for nearest in (markers.clip(box.min, box.max), (box.min + box.max) / 2):
+                assert np.linalg.norm(markers - nearest, axis=1).argmin() == own
+
+
+def test_long_names_are_shortened_to_what_tells_them_apart():
+    centre = "Regional distribution centre"
+    names = ["Rome", f"{centre} Brescia", f"{centre} Verona", "The old mill beyond the river Adige"]
+    short = ["Rome", "Regional…Brescia", "Regional…Verona", "The old mill beyond the r…"]
+    assert shortened(names) == short
+    random, words = np.random.default_rng(0), [centre, "North", "1", "2", "x" * 30, ""]
+    for _ in range(200):
+        names = [" ".join(" ".join(random.choice(words, 4)).split()) for _ in range(12)]
+        pairs = set(zip(names, shortened(names), strict=True))
+        assert len(pairs) == len(set(names)) == len({short for _, short in pairs})
 
 
 def test_a_name_that_the_font_lacks_gives_way_and_axes_are_written_out():

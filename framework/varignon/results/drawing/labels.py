@@ -1,5 +1,6 @@
-"""Labels that cover neither each other nor a facility."""
+"""Labels that cover neither each other nor a facility, and leave no doubt whose they are."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -13,15 +14,14 @@ from matplotlib.text import Annotation
 from matplotlib.transforms import Bbox, IdentityTransform
 
 from ...kernels import Floats
-from ..plain_text import one_line
 from .scene import INK
 
-_LONGEST = 26  # characters
 _GAPS = (0, 9, 20, 34, 52)  # points beyond the marker; from any but the first, a line leads back
 _DIRECTIONS = np.radians(
     [0, 180, 40, -40, 140, -140, 90, -90, 20, -20, 160, -160, 65, -65, 115, -115]
 )
 _PADDING = 1.0  # points around each label
+_CLEARLY = 4.0  # points by which a label without a line is nearer to its marker than to any other
 
 
 class Labels(Artist):
@@ -40,7 +40,7 @@ class Labels(Artist):
         self.avoided = np.vstack([places, avoided])
         self.obstacles: list[Artist] = []
         self.texts = [
-            one_line(f"{number} {name if _can_draw(name) else ''}", _LONGEST)
+            f"{number} {name if _can_draw(name) else ''}".strip()
             for number, name in enumerate(names, 1)
         ]
         size = 9 if len(names) <= 20 else 7.5
@@ -59,39 +59,50 @@ class Labels(Artist):
         boxes = np.vstack(taken)
         for k, annotation in enumerate(self.annotations):
             annotation.set_visible(True)
+            others = np.delete(markers, k, axis=0)
             for text in (self.texts[k], str(k + 1)):
                 annotation.set_text(text)
-                if (box := self._place(annotation, markers[k], boxes, renderer)) is not None:
+                box = self._place(annotation, markers[k], others, boxes, renderer)
+                if box is not None:
                     boxes = np.vstack([boxes, box])
                     break
             else:
                 annotation.set_visible(False)
 
     def _place(
-        self, annotation: Annotation, at: Floats, boxes: Floats, renderer: Any
+        self, annotation: Annotation, at: Floats, others: Floats, boxes: Floats, renderer: Any
     ) -> Floats | None:
         """Move it to the nearest free room, and return that."""
         point, view = renderer.points_to_pixels(1.0), self.ax.bbox
         if not view.contains(*at):
             return None
         half = np.array(annotation.get_window_extent(renderer).size) / 2 + _PADDING * point
-        for gap in _GAPS:
-            for angle in _DIRECTIONS:
-                heading = np.array([math.cos(angle), math.sin(angle)])
-                towards = heading / np.abs(heading).max()
-                edge = at + towards * (self.radius + gap + 0.1) * point
-                centre = edge + half * towards
-                low, high = centre - half, centre + half
-                is_inside = (low >= view.min).all() and (high <= view.max).all()
-                if (
-                    is_inside
-                    and not ((boxes[:, :2] < high) & (boxes[:, 2:] > low)).all(axis=1).any()
-                ):
-                    annotation.xyann = tuple((centre - at) / point)
-                    if gap:
-                        _lead(at + heading * self.radius * point / 2, edge, view, renderer)
-                    return np.append(low, high)
+        for gap, angle in itertools.product(_GAPS, _DIRECTIONS):
+            heading = np.array([math.cos(angle), math.sin(angle)])
+            towards = heading / np.abs(heading).max()
+            edge = at + towards * (self.radius + gap + 0.1) * point
+            centre = edge + half * towards
+            low, high = centre - half, centre + half
+            is_inside = (low >= view.min).all() and (high <= view.max).all()
+            if not is_inside or ((boxes[:, :2] < high) & (boxes[:, 2:] > low)).all(axis=1).any():
+                continue
+            if gap:
+                _lead(at + heading * self.radius * point / 2, edge, view, renderer)
+            elif not _is_nearest(at, others, centre, half, _CLEARLY * point):
+                continue
+            annotation.xyann = tuple((centre - at) / point)
+            return np.append(low, high)
         return None
+
+
+def _is_nearest(own: Floats, others: Floats, centre: Floats, half: Floats, margin: float) -> bool:
+    """Whether a marker is the nearest both to the middle of a label and to its edge."""
+    offsets = np.abs(np.vstack([own, others]) - centre)
+    for gaps in (offsets, np.maximum(offsets - half, 0)):
+        distances = np.linalg.norm(gaps, axis=1)
+        if (distances[1:] < distances[0] + margin).any():
+            return False
+    return True
 
 
 def _annotation(ax: Axes, text: str, place: Floats, size: float) -> Annotation:
@@ -124,4 +135,4 @@ def _can_draw(name: str) -> bool:
     families = font_manager.FontProperties().get_family()
     paths = [font_manager.findfont(font_manager.FontProperties(family=[each])) for each in families]
     fonts = [font_manager.get_font(path) for path in paths]
-    return all(any(font.get_char_index(ord(c)) for font in fonts) for c in one_line(name, _LONGEST))
+    return all(any(font.get_char_index(ord(c)) for font in fonts) for c in name)

@@ -11,6 +11,7 @@ from ...kernels.geometry.space import EARTH_RADIUS
 from ..comparison import comparison_of
 from ..findings import Findings
 from ..tables import is_covered, labels_of
+from .names import shortened
 from .world import lines_within
 
 COLOURS = (
@@ -105,6 +106,7 @@ class Scene:
     ends: list[Floats]  # the customers, or the two ends of flows
     is_served: np.ndarray  # for each customer; under `coverage`, within the radius
     rejected: Floats
+    rejected_labels: Sequence[str]  # empty ones, in a result that was stored without them
     rings: list[Floats]
     former: Floats  # today's facilities that move or close
     former_labels: list[str]
@@ -125,13 +127,15 @@ def scene_of(result: Findings, frame: Frame) -> Scene:
     if result.aim == "coverage":
         is_served = is_covered(result, result.distances)
     ends = result.customers.points, result.customers.destinations
+    rejected = nowhere if result.rejected is None else frame.project(result.rejected)
     return Scene(
         facilities=facilities,
         colours=_colouring(facilities),
-        captions=_captions(result),
+        captions=shortened(_captions(result)),
         ends=[frame.project(end) for end in ends if end is not None],
         is_served=is_served,
-        rejected=nowhere if result.rejected is None else frame.project(result.rejected),
+        rejected=rejected,
+        rejected_labels=result.rejected_names or [""] * len(rejected),
         rings=_rings(result, facilities),
         former=former,
         former_labels=labels,

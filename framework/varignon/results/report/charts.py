@@ -57,6 +57,7 @@ class Chart:
     x: Axis
     y: Axis
     series: list[Series]
+    plans: Sequence[tuple[float, float]] = ()  # the point of each plan that a reader can choose
 
 
 def demand_by_distance(result: Findings, units: Units) -> Chart:
@@ -82,7 +83,7 @@ def _shares(result: Findings, limits: Floats) -> Floats:
     return np.asarray(within / result.customers.weights.sum())
 
 
-def sweep_curve(results: Sequence[Findings], units: Units) -> Chart:
+def sweep_curve(results: Sequence[Findings], offered: Sequence[Findings], units: Units) -> Chart:
     def point(result: Findings) -> tuple[float, float]:
         return result.problem["p"], measure_of(result, units).shown
 
@@ -102,4 +103,4 @@ def sweep_curve(results: Sequence[Findings], units: Units) -> Chart:
         "Facilities", min(counts) - 0.5, max(counts) + 0.5, max(1, round_down(span / _STEPS / 2))
     )
     y = Axis.of_shares(title) if measure.unit.is_share else Axis.up_to(title, max(heights))
-    return Chart(x, y, series)
+    return Chart(x, y, series, list(map(point, offered)))

@@ -1,9 +1,7 @@
 """What the report's script needs to draw the map, as compressed JSON."""
 
-import base64
-import gzip
-import json
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,28 +9,20 @@ import numpy as np
 from ...kernels import Floats
 from ..comparison import comparison_of
 from ..drawing import scene as looks
-from ..drawing.scene import Frame, Scene, scene_of
+from ..drawing.names import shortened, whole_name
+from ..drawing.scene import Frame, Scene
 from ..findings import Findings
-from ..plain_text import one_line
 from ..sheets import facility_sheet
-from ..sweeps import featured
 from ..tables import customer_ids, labels_of
 from ..units import Units
+from .packing import compressed, packed
 
 _GRID = 2**20  # steps across the map, to which places are rounded
-_MOST_ASSIGNMENTS = 500_000  # over all the results of a sweep that have a map
 _MOST_LABEL_BYTES = 2_500_000  # compressed; beyond that, the lightest customers go by their row
 _DISTANCE_DIGITS, _WEIGHT_DIGITS = 4, 7  # as many as a tip shows
 _NOT_IN_TIPS = ("facility", "name", "cost", "lat", "lon", "x", "y")
 
-
-def mapped(results: Sequence[Findings]) -> list[Findings]:
-    """As many as the file has room for, evenly spread, with the featured one."""
-    best, room = featured(results), max(1, _MOST_ASSIGNMENTS // len(results[0].assignment))
-    if room >= len(results):
-        return list(results)
-    spread = np.linspace(0, len(results) - 1, room - 1).round()
-    return [result for k, result in enumerate(results) if k in spread or result is best]
+_Candidate = tuple[float, float, str]  # x, y and name
 
 
 class _Grid:
@@ -57,10 +47,14 @@ class _Grid:
         ]
 
 
-def map_data(results: Sequence[Findings], frame: Frame, units: Units) -> str:
+def map_data(
+    results: Sequence[Findings], scenes: Sequence[Scene], frame: Frame, units: Units
+) -> str:
     """What the results share, and a view of each."""
-    grid, scenes = _Grid(frame), [scene_of(result, frame) for result in results]
+    grid = _Grid(frame)
     per_unit = looks.KM_PER_DEGREE / frame.aspect / units.ground.size if frame.geographic else 1
+    candidates, chosen = _candidates(scenes)
+    views = [_view(*pair, grid, units) for pair in zip(results, scenes, strict=True)]
     data = {
         "size": (frame.size * grid.scale).tolist(),
         "cell": per_unit / grid.scale,
@@ -74,34 +68,42 @@ def map_data(results: Sequence[Findings], frame: Frame, units: Units) -> str:
         "ends": [grid.cells(end) for end in scenes[0].ends],
         "weights": _rounded(results[0].customers.weights, _WEIGHT_DIGITS),
         "labels": _customer_labels(results[0]),
-        "views": [_view(*pair, grid, units) for pair in zip(results, scenes, strict=True)],
+        "candidates": grid.cells(np.reshape([(x, y) for x, y, _ in candidates], (-1, 2))),
+        "candidateNames": [whole_name(name) for _, _, name in candidates],
+        "views": [view | {"chosen": own} for view, own in zip(views, chosen, strict=True)],
     }
-    return base64.b64encode(_compressed(data)).decode()
+    return packed(data)
+
+
+def _candidates(scenes: Sequence[Scene]) -> tuple[list[_Candidate], list[list[int]]]:
+    """Those that any scene leaves vacant, stored once; and for each scene, which of them it does not."""
+    vacant = [
+        [(x, y, name) for (x, y), name in zip(s.rejected.tolist(), s.rejected_labels, strict=True)]
+        for s in scenes
+    ]
+    candidates = list(dict.fromkeys(chain.from_iterable(vacant)))
+    chosen = [[k for k, c in enumerate(candidates) if c not in own] for own in map(set, vacant)]
+    return candidates, chosen
 
 
 def _view(result: Findings, scene: Scene, grid: _Grid, units: Units) -> dict[str, Any]:
     return {
         "facilities": grid.cells(scene.facilities),
         "colours": scene.colours.tolist(),
-        "names": [one_line(label) for label in labels_of(result)],
-        "captions": [one_line(caption) for caption in scene.captions],
+        "names": [whole_name(label) for label in labels_of(result)],
+        "captions": scene.captions,
         "details": _details(result, units),
         "fixed": result.problem["fixed"],
         "assignment": result.assignment.tolist(),
         "unserved": np.flatnonzero(~scene.is_served).tolist(),
         "shares": result.shares,
         "distances": _rounded(result.distances / units.distance.size, _DISTANCE_DIGITS),
-        "rejected": grid.cells(scene.rejected),
         "rings": grid.steps(scene.rings),
         "former": grid.cells(scene.former),
-        "formerNames": [one_line(label) for label in scene.former_labels],
+        "formerNames": [whole_name(label) for label in scene.former_labels],
+        "formerCaptions": shortened(scene.former_labels),
         "successors": scene.successors.tolist(),
     }
-
-
-def _compressed(data: object) -> bytes:
-    text = json.dumps(data, allow_nan=False, separators=(",", ":"))
-    return gzip.compress(text.encode(), compresslevel=5, mtime=0)
 
 
 def _rounded(values: Floats, digits: int) -> list[float | None]:
@@ -111,7 +113,7 @@ def _rounded(values: Floats, digits: int) -> list[float | None]:
 def _details(result: Findings, units: Units) -> dict[str, list[str]]:
     """What the pointer tells of each facility."""
     sheet = facility_sheet(result, units).without(*_NOT_IN_TIPS)
-    details = {column.heading: list(map(one_line, column.texts())) for column in sheet.columns}
+    details = {column.heading: list(map(whole_name, column.texts())) for column in sheet.columns}
     if comparison := comparison_of(result):
         details["Against today"] = comparison.changes
     return details
@@ -123,8 +125,8 @@ def _customer_labels(result: Findings) -> list[str]:
     if not (customers.names or customers.ids):
         return []
     pairs = zip(customers.names or [""] * len(customers.weights), customer_ids(result), strict=True)
-    labels = [one_line(name or label) for name, label in pairs]
-    if (size := len(_compressed(labels))) > _MOST_LABEL_BYTES:
+    labels = [whole_name(name or label) for name, label in pairs]
+    if (size := len(compressed(labels))) > _MOST_LABEL_BYTES:
         heaviest_first = np.argsort(-customers.weights, kind="stable")
         for customer in heaviest_first[len(labels) * _MOST_LABEL_BYTES // size :].tolist():
             labels[customer] = ""

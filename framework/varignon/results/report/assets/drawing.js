@@ -1,10 +1,10 @@
 // Draws one view of the data of map_data.py. The camera puts a cell (x, y) at the pixel
 // (camera.x + x * camera.scale, camera.y + y * camera.scale), in a box of camera.width by camera.height.
-"use strict";
 const MOST_SPOKES = 3000; // customers
 const MOST_BADGES = 120; // facilities in sight, up to which each shows its number
 const ROOM_FOR_NUMBERS = 2500; // pixels for each facility
 const ROOM_FOR_NAMES = 4500; // likewise; with less, it is unclear whose a name is
+const NEIGHBOURHOOD = 60; // pixels within which facilities compete for room for their labels
 const FONT = getComputedStyle(document.body).fontFamily;
 const shade = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
 const written = (value) => value.toLocaleString("en", { maximumSignificantDigits: 7 });
@@ -21,6 +21,8 @@ class Painter {
   show(view) {
     this.view = view;
     this.unserved = new Set(view.unserved);
+    const chosen = new Set(view.chosen);
+    this.vacant = [...this.data.candidateNames.keys()].filter((candidate) => !chosen.has(candidate));
     this.groups = new Map(); // Customers by colour, since changing colour is what is slow.
     view.assignment.forEach((facility, customer) => {
       const colour = this.unserved.has(customer) ? "uncovered" : this.colourOf(facility);
@@ -31,6 +33,10 @@ class Painter {
 
   colourOf(facility) {
     return this.data.palette[this.view.colours[facility]];
+  }
+
+  radiusOf(customer) {
+    return this.radii[customer] * this.growth;
   }
 
   // The pixel of the k-th of some places; NaN for one that is not known.
@@ -45,7 +51,8 @@ class Painter {
   }
 
   draw(pen, camera) {
-    Object.assign(this, { pen, camera, taken: [...camera.covered] });
+    Object.assign(this, { pen, camera, labels: new Labels(pen, camera) });
+    this.growth = Math.min(4, camera.zoom ** 0.35) * Math.min(1, camera.height / 600 + 0.1);
     pen.lineJoin = "round";
     this.drawWorld();
     this.drawRings();
@@ -103,7 +110,6 @@ class Painter {
 
   drawCustomers(places) {
     const { pen, view, camera } = this;
-    const growth = Math.min(4, camera.zoom ** 0.35) * Math.min(1, camera.height / 600 + 0.1);
     if (view.assignment.length <= MOST_SPOKES) {
       const split = new Set(view.shares.map(([customer]) => customer));
       const links = [...view.assignment.entries()].filter(([customer]) => !split.has(customer));
@@ -122,7 +128,7 @@ class Painter {
       for (const customer of customers) {
         const x = camera.x + places[2 * customer] * camera.scale;
         const y = camera.y + places[2 * customer + 1] * camera.scale;
-        const radius = this.radii[customer] * growth;
+        const radius = this.radiusOf(customer);
         if (x < -radius || y < -radius || x > camera.width + radius || y > camera.height + radius) continue;
         if (radius < 1.3) {
           pen.fillRect(x - radius, y - radius, 2 * radius, 2 * radius); // As good, and far quicker.
@@ -137,11 +143,10 @@ class Painter {
   }
 
   drawRejected() {
-    const { pen, view } = this;
-    const count = view.rejected.length / 2;
-    const arm = count > 300 ? 1.5 : 3.5;
-    for (let k = 0; k < count; k++) {
-      const [x, y] = this.at(view.rejected, k);
+    const { pen, data, vacant } = this;
+    const arm = vacant.length > 300 ? 1.5 : 3.5;
+    for (const candidate of vacant) {
+      const [x, y] = this.at(data.candidates, candidate);
       if (!this.inSight([x, y])) continue;
       pen.beginPath();
       for (const sign of [1, -1]) {
@@ -154,7 +159,7 @@ class Painter {
 
   drawFormer() {
     const { pen, view } = this;
-    view.successors.forEach((successor, k) => {
+    this.former = view.successors.map((successor, k) => {
       const [x, y] = this.at(view.former, k);
       if (successor >= 0) {
         pen.beginPath();
@@ -167,7 +172,7 @@ class Painter {
       pen.closePath();
       this.fill("white");
       this.stroke(shade("ink"), 1.8);
-      this.taken.push([x - 7, y - 7, x + 7, y + 7]);
+      return { at: [x, y], radius: 7 };
     });
   }
 
@@ -186,16 +191,27 @@ class Painter {
       each.radius = hasNumbers && !seen.some((other) => touch(each.at, other.at)) ? badge : dot;
       this.drawMarker(each, each.radius === badge ? each.facility + 1 : "");
     }
-    if (!hasNumbers) return;
+    this.markers = seen;
+    if (hasNumbers) this.drawLabels(badge, room > ROOM_FOR_NAMES);
+  }
+
+  // Those with no badge for their number come first, and then those in a crowd, which have least choice.
+  drawLabels(badge, hasNames) {
+    const { pen, view, labels, markers, former } = this;
+    labels.avoid([...markers, ...former.filter(({ at }) => this.inSight(at, 12))]);
     pen.font = `600 ${badge > 10 ? 12.5 : 11}px ${FONT}`;
-    for (const { facility, at, radius } of seen.sort((a, b) => a.radius - b.radius)) {
-      const number = radius === dot ? `${facility + 1}` : "";
-      const caption = room > ROOM_FOR_NAMES ? view.captions[facility] : "";
-      [`${number} ${caption}`.trim(), number].some((text) => text && this.label(text, at, radius + 2));
+    const neighbours = ({ at }) => markers.filter((other) => apart(at, other.at) < NEIGHBOURHOOD).length;
+    const inTurn = markers.map((marker) => [marker, neighbours(marker)]);
+    inTurn.sort(([a, nearA], [b, nearB]) => a.radius - b.radius || nearB - nearA);
+    for (const [marker] of inTurn) {
+      const [number, caption] = [`${marker.facility + 1}`, hasNames ? view.captions[marker.facility] : ""];
+      const both = `${number} ${caption}`.trim();
+      if (marker.radius === badge) labels.place(marker, caption, both);
+      else if (!labels.place(marker, both)) labels.place(marker, number);
     }
     pen.font = `italic 11px ${FONT}`;
     view.successors.forEach((successor, k) => {
-      if (successor < 0) this.label(view.formerNames[k], this.at(view.former, k), 9);
+      if (successor < 0) labels.place(former[k], view.formerCaptions[k]);
     });
   }
 
@@ -208,30 +224,6 @@ class Painter {
     this.stroke(shade("ink"), 1.2);
     pen.fillStyle = "white";
     pen.fillText(number, x, y + 0.5);
-    this.taken.push([x - radius, y - radius, x + radius, y + radius]);
-  }
-
-  // Writes beside a marker, where it covers no marker and no other label; says whether there was room.
-  label(text, [x, y], gap) {
-    const [across, down] = [this.pen.measureText(text).width / 2 + 1, 7];
-    const sides = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -0.7], [1, 0.7], [-1, -0.7], [-1, 0.7]];
-    for (const [dx, dy] of sides) {
-      const [cx, cy] = [x + dx * (gap + across), y + dy * (gap + down)];
-      const box = [cx - across, cy - down, cx + across, cy + down];
-      const covers = (other) => other[0] < box[2] && other[2] > box[0] && other[1] < box[3] && other[3] > box[1];
-      if (this.inSight(box.slice(0, 2)) && this.inSight(box.slice(2)) && !this.taken.some(covers)) {
-        this.taken.push(box);
-        this.write(text, cx, cy);
-        return true;
-      }
-    }
-    return false;
-  }
-
-  write(text, x, y) {
-    Object.assign(this.pen, { strokeStyle: "white", lineWidth: 3.5, fillStyle: shade("ink") });
-    this.pen.strokeText(text, x, y);
-    this.pen.fillText(text, x, y);
   }
 
   drawScale() {
@@ -244,7 +236,7 @@ class Painter {
     for (const corner of [[left, y - 5], [left, y], [right, y], [right, y - 5]]) pen.lineTo(...corner);
     this.stroke(shade("ink"), 1.3);
     Object.assign(pen, { font: `11.5px ${FONT}`, textAlign: "left", textBaseline: "middle" });
-    this.write(written(length) + data.groundUnit, left + 4, y - 11);
-    this.taken.push([0, y - 20, Math.max(right, 90), camera.height]);
+    this.labels.write(written(length) + data.groundUnit, left + 4, y - 11);
+    this.labels.taken.push([0, y - 20, Math.max(right, 90), camera.height]);
   }
 }

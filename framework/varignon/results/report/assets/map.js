@@ -1,60 +1,83 @@
-// Moves the camera over what drawing.js paints, and tells of what is under the pointer.
+// Moves the camera over what drawing.js paints, by mouse, finger or key.
 const CLOSEST = 4000; // times nearer than the whole map
 const SETTLING = 120; // ms after the last move until a slow map is painted afresh
 const SLOW = 30; // ms for one painting
-
-async function unpack(text) {
-  const bytes = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
-  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
-}
+const SLIP = { mouse: 4, finger: 14 }; // pixels that a pointer may move in a click or a tap
+const PRINTED_HEIGHT = [300, 600]; // pixels, at least and at most
 
 class MapView {
-  constructor(canvas, data) {
-    Object.assign(this, { canvas, data, painter: new Painter(data), tip: document.getElementById("tip") });
+  constructor(canvas, data, plan) {
+    Object.assign(this, { canvas, data, painter: new Painter(data) });
+    this.tip = new Tip(document.getElementById("tip"), this.painter);
     this.picture = document.createElement("canvas"); // The last painting, which is quick to move.
     this.pointers = new Map();
-    const choice = document.getElementById("view");
-    this.painter.show(data.views[choice.selectedIndex]);
-    choice.onchange = () => {
-      this.painter.show(data.views[choice.selectedIndex]);
-      this.paint();
-    };
-    this.listen();
+    this.painter.show(data.views[plan]);
+    this.listenToControls();
+    this.listenToPointers();
     this.home();
     new ResizeObserver(() => this.resized()).observe(canvas);
-    matchMedia("print").addEventListener("change", () => this.resized());
+  }
+
+  show(plan) {
+    this.painter.show(this.data.views[plan]);
+    this.resized();
+  }
+
+  get whole() {
+    return { zoom: 1, middle: this.data.size.map((side) => side / 2) };
   }
 
   home() {
-    [this.zoom, this.middle] = [1, this.data.size.map((side) => side / 2)];
+    Object.assign(this, this.whole);
+    this.canvas.classList.remove("zoomed");
     this.resized();
   }
 
   resized() {
+    this.tip.hide();
+    if (!this.canvas.clientWidth || !this.canvas.clientHeight) return;
     [this.width, this.height] = [this.canvas.clientWidth, this.canvas.clientHeight];
-    if (this.width && this.height) this.paint();
+    this.paint();
+  }
+
+  cameraOf({ width, height, zoom, middle }, covered) {
+    const scale = zoom * Math.min(width / this.data.size[0], height / this.data.size[1]);
+    const [x, y] = [width / 2 - middle[0] * scale, height / 2 - middle[1] * scale];
+    return { width, height, zoom, scale, x, y, covered };
   }
 
   get camera() {
-    const { width, height, zoom, middle, data } = this;
-    const scale = zoom * Math.min(width / data.size[0], height / data.size[1]);
-    const [x, y] = [width / 2 - middle[0] * scale, height / 2 - middle[1] * scale];
-    const covered = [[width - 46, 0, width, 118], ...(data.views.length > 1 ? [[0, 0, 130, 46]] : [])];
-    return { width, height, zoom, scale, x, y, covered };
+    const controls = [this.width - 46, 0, this.width, 118];
+    return this.cameraOf(this, [controls]);
+  }
+
+  // Clears a canvas, and gives it the size of a camera's box.
+  penFor(canvas, { width, height }) {
+    const density = Math.max(2, devicePixelRatio); // At least that of paper.
+    [canvas.width, canvas.height] = [width * density, height * density];
+    const pen = canvas.getContext("2d");
+    pen.scale(density, density);
+    return pen;
   }
 
   paint() {
     const [started, camera] = [performance.now(), this.camera];
-    const density = Math.max(2, devicePixelRatio); // At least that of paper.
-    for (const each of [this.picture, this.canvas]) {
-      [each.width, each.height] = [camera.width * density, camera.height * density];
-      each.getContext("2d").scale(density, density);
-    }
-    this.painter.draw(this.picture.getContext("2d"), camera);
+    this.penFor(this.canvas, camera);
+    this.painter.draw(this.penFor(this.picture, camera), camera);
     this.painted = camera;
     this.present();
     this.isSlow = performance.now() - started > SLOW;
     this.canvas.dataset.camera = [camera.x, camera.y, camera.scale];
+  }
+
+  // Paper gets the whole map at its own size, whatever the screen shows.
+  paintForPaper() {
+    const [[across, down], [least, most]] = [this.data.size, PRINTED_HEIGHT];
+    const height = Math.round(Math.min(most, Math.max(least, (PAPER_WIDTH * down) / across)));
+    const camera = this.cameraOf({ width: PAPER_WIDTH, height, ...this.whole }, []);
+    const painter = new Painter(this.data);
+    painter.show(this.painter.view);
+    painter.draw(this.penFor(document.getElementById("printed-map"), camera), camera);
   }
 
   present() {
@@ -75,108 +98,71 @@ class MapView {
       this.middle[axis] = Math.min(this.data.size[axis], Math.max(0, middle));
     });
     this.canvas.classList.toggle("zoomed", this.zoom > 1);
-    this.tip.hidden = true;
+    this.tip.hide();
     this.present();
     clearTimeout(this.timer);
     this.timer = setTimeout(() => this.paint(), this.isSlow ? SETTLING : 0);
   }
 
-  listen() {
-    const { canvas, pointers } = this;
-    const pixel = (event) => [event.offsetX, event.offsetY];
+  listenToControls() {
+    const { canvas } = this;
     document.getElementById("zoom-in").onclick = () => this.move(2);
     document.getElementById("zoom-out").onclick = () => this.move(0.5);
-    document.getElementById("zoom-home").onclick = () => {
-      canvas.classList.remove("zoomed");
-      this.home();
-    };
-    canvas.ondblclick = (event) => this.move(2, pixel(event));
+    document.getElementById("zoom-home").onclick = () => this.home();
+    // The bare wheel scrolls the page. A pinch on a touchpad comes as small turns with Ctrl.
     canvas.addEventListener("wheel", (event) => {
-      if (this.zoom === 1 && event.deltaY > 0) return; // The page scrolls on.
+      if (!event.ctrlKey && !event.metaKey) return this.tip.hide();
       event.preventDefault();
-      this.move(Math.exp(-event.deltaY * (event.deltaMode ? 0.08 : 0.0025)), pixel(event));
+      const turn = Math.max(-50, Math.min(50, event.deltaY * (event.deltaMode ? 30 : 1)));
+      this.move(Math.exp(-turn / 100), [event.offsetX, event.offsetY]);
     }, { passive: false });
     canvas.onkeydown = (event) => {
-      const shift = { ArrowLeft: [60, 0], ArrowRight: [-60, 0], ArrowUp: [0, 60], ArrowDown: [0, -60] }[event.key];
+      const arrows = { ArrowLeft: [60, 0], ArrowRight: [-60, 0], ArrowUp: [0, 60], ArrowDown: [0, -60] };
+      const shift = this.zoom > 1 ? arrows[event.key] : undefined; // Else they scroll the page.
       const factor = { "+": 2, "=": 2, "-": 0.5 }[event.key];
-      if (!shift && !factor) return;
+      if ((!shift && !factor) || event.ctrlKey || event.metaKey) return;
       event.preventDefault();
       this.move(factor ?? 1, undefined, shift);
     };
+  }
+
+  // A press is a click or a tap until it has moved further than a hand slips, or a second finger joins it.
+  listenToPointers() {
+    const { canvas, pointers, tip } = this;
+    const pixel = (event) => [event.offsetX, event.offsetY];
+    const deviceOf = (event) => (event.pointerType === "mouse" ? "mouse" : "finger");
     canvas.onpointerdown = (event) => {
+      if (event.button !== 0) return;
       canvas.setPointerCapture(event.pointerId);
       pointers.set(event.pointerId, pixel(event));
-      this.tell(pixel(event));
+      this.isDragging = pointers.size > 1;
     };
-    canvas.onpointerup = canvas.onpointercancel = (event) => pointers.delete(event.pointerId);
-    canvas.onpointerleave = (event) => (this.tip.hidden ||= event.pointerType === "mouse");
     canvas.onpointermove = (event) => {
-      if (!pointers.has(event.pointerId)) return this.tell(pixel(event));
       const [from, to] = [pointers.get(event.pointerId), pixel(event)];
-      const other = [...pointers].find(([id]) => id !== event.pointerId)?.[1];
-      const span = ([x, y]) => Math.hypot(x - other[0], y - other[1]) || 1;
-      pointers.set(event.pointerId, to);
-      const shift = [0, 1].map((axis) => (to[axis] - from[axis]) / pointers.size);
-      if (other) this.move(span(to) / span(from), [0, 1].map((axis) => (to[axis] + other[axis]) / 2), shift);
-      else if (shift.some(Boolean)) this.move(1, to, shift);
+      if (!from) return tip.tell(to, "mouse");
+      this.isDragging ||= apart(from, to) > SLIP[deviceOf(event)];
+      const scrollsPage = deviceOf(event) === "finger" && pointers.size === 1 && this.zoom === 1;
+      if (this.isDragging && !scrollsPage) this.drag(event.pointerId, from, to);
     };
-  }
-
-  // Which of some places is nearest to a pixel, if any is within so many; else -1.
-  nearest(places, [x, y], reach) {
-    const camera = this.camera;
-    const [u, v] = [(x - camera.x) / camera.scale, (y - camera.y) / camera.scale];
-    let [found, least] = [-1, (reach / camera.scale) ** 2];
-    for (let k = 0; k < places.length; k += 2) {
-      const squared = (places[k] - u) ** 2 + (places[k + 1] - v) ** 2;
-      if (squared < least && places[k] !== null) [found, least] = [k / 2, squared];
-    }
-    return found;
-  }
-
-  // A title and pairs of a heading and a value, or nothing.
-  describe(pixel) {
-    const { data, painter: { view } } = this;
-    const called = (k) => (view.names[k] === `#${k + 1}` ? `Facility ${k + 1}` : `${k + 1} · ${view.names[k]}`);
-    const facility = this.nearest(view.facilities, pixel, view.names.length > MOST_BADGES ? 5 : 11);
-    if (facility >= 0) {
-      return [called(facility), Object.entries(view.details).map(([heading, cells]) => [heading, cells[facility]])];
-    }
-    const former = this.nearest(view.former, pixel, 9);
-    if (former >= 0) {
-      const successor = view.successors[former];
-      return [view.formerNames[former], [["Today's facility", successor < 0 ? "closes" : `moves to ${called(successor)}`]]];
-    }
-    const customer = Math.max(...data.ends.map((end) => this.nearest(end, pixel, 10)));
-    if (customer < 0) return null;
-    const distance = view.distances[customer];
-    const shares = view.shares.filter(([own]) => own === customer);
-    const served = shares.length
-      ? shares.map(([, k, share]) => [`${(100 * share).toFixed(1)}% at`, called(k)])
-      : [["Facility", distance === null ? "none" : called(view.assignment[customer])]];
-    return [data.labels[customer] || `Customer ${written(customer + 1)}`, [
-      ["Demand", written(data.weights[customer])],
-      ...served,
-      ["Distance", distance === null ? "no route" : written(distance) + data.distanceUnit],
-    ]];
-  }
-
-  tell([x, y]) {
-    const { tip } = this;
-    const found = this.describe([x, y]);
-    tip.hidden = !found;
-    if (!found) return;
-    const element = (tag, ...content) => {
-      const made = document.createElement(tag);
-      made.append(...content);
-      return made;
+    canvas.onpointerup = (event) => {
+      const pressed = pointers.get(event.pointerId);
+      pointers.delete(event.pointerId);
+      if (pressed && !this.isDragging) tip.tellMore(pressed, deviceOf(event));
     };
-    const rows = found[1].filter(([, value]) => value);
-    tip.replaceChildren(element("b", found[0]), ...rows.map((row) => element("div", ...row.map((text) => element("span", text)))));
-    const left = x + 16 + tip.offsetWidth > this.width ? x - 16 - tip.offsetWidth : x + 16;
-    tip.style.left = `${Math.max(0, left)}px`;
-    tip.style.top = `${Math.max(0, Math.min(y + 12, this.height - tip.offsetHeight))}px`;
+    canvas.onpointercancel = (event) => pointers.delete(event.pointerId);
+    canvas.onpointerleave = (event) => event.pointerType === "mouse" && tip.hide();
+    canvas.ondblclick = (event) => tip.hasPages || this.move(2, pixel(event));
+    document.addEventListener("pointerdown", (event) => event.target === canvas || tip.hide());
+  }
+
+  // One pointer shifts the map, and two also zoom it.
+  drag(pointer, from, to) {
+    const { pointers } = this;
+    const other = [...pointers].find(([id]) => id !== pointer)?.[1];
+    const shift = [0, 1].map((axis) => (to[axis] - from[axis]) / pointers.size);
+    pointers.set(pointer, to);
+    if (!other) return this.move(1, to, shift);
+    const between = [0, 1].map((axis) => (to[axis] + other[axis]) / 2);
+    this.move((apart(to, other) || 1) / (apart(from, other) || 1), between, shift);
   }
 }
-
-unpack(document.getElementById("map-data").textContent).then((data) => new MapView(document.getElementById("map"), data));
