@@ -47,7 +47,7 @@ def test_the_summary(cli):
     for part in (
         "x = x, y = y, weight = demand",
         "Metric: euclidean",
-        "4.500 per unit",
+        "4.500, weighted by demand",
         "80.0% of demand",
         "Oak",
     ):

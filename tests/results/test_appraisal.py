@@ -59,7 +59,9 @@ def test_today_may_break_the_limits():
     with pytest.warns(VarignonWarning, match="limit on distance"):
         result = appraise(problem, evaluate(problem, [0, 1]), against=[0])
     assert (result.today.objective, result.comparison()["switched_demand"]) == (9, 1)
-    assert all(part in str(result) for part in ("not feasible", "leave the limits aside"))
+    assert all(
+        part in str(result) for part in ("not feasible", "leave the limit on distance aside")
+    )
     with pytest.raises(InputError, match="a result of that problem"):
         appraise(Problem.discrete([[0, 0]], 1), result)
 
@@ -187,7 +189,7 @@ def test_a_site_whose_id_is_a_word_is_called_that_and_takes_no_other_name(cli, s
     Path("sites.csv").write_text("site,x,y\nMill,0,1\nS2,50,1\nQuay,100,1\nFarm,9,9\n")
     given = "--candidates", "sites.csv", "--against", "today.csv", "-p", 3
     changes = cli.json("solve", "in.csv", *given, *QUICK)["comparison"]["changes"]
-    assert {row["name"] for row in changes if row["name"]} == {"Mill", "Middle", "Quay"}
+    assert {row["name"] for row in changes if row["name"]} == {"Mill", "near Elm", "Quay"}
 
 
 def test_what_is_not_known_of_todays_facilities_is_said(cli, study):

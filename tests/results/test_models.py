@@ -54,7 +54,11 @@ def rows_of(path):
         (
             {"objective": "coverage(radius=3)"},
             1,
-            ["Covered 80.0% of demand is within 3", "Upper bound 90.0%", "at most 12.500% below"],
+            [
+                "Covered 80.0% of demand is within 3",
+                "Upper bound 90.0%",
+                "at most 10.0 points below",
+            ],
         ),
         (
             {"objective": "fewest", "max_distance": 4},
@@ -178,7 +182,7 @@ def test_a_cost_tables_unit_comes_from_its_heading(heading, unit):
 def test_minutes_are_called_minutes(table):
     Path("costs.csv").write_text(table)
     evaluate(varignon.read(costs="costs.csv", p=1), ["A"]).save("r.json")
-    assert "Mean distance 20 minutes" in said(varignon.load("r.json"))
+    assert "Mean travel time 20 minutes" in said(varignon.load("r.json"))
 
 
 def test_nearly_all_is_not_called_all():

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from ..files.facilities import Facilities
     from ..files.sources import Source
     from ..problems.constructors import Problem
-    from ..results.result import Result
+    from ..solving.baseline import Baseline
 
 Input = Annotated[
     Path | None,
@@ -106,7 +106,7 @@ def evaluate(
     draft = source.draft()
     problem, facilities = source.load_with(paths[-1], draft)
     saving.check_problem(problem)
-    today, result = appraising.today(source, draft), studies.evaluate(problem, facilities)
+    today, result = appraising.today(source, draft, problem), studies.evaluate(problem, facilities)
     saving.hand_over(appraising.appraised(problem, result, today, saving.outputs), showing)
 
 
@@ -126,7 +126,7 @@ def sweep(
     """How many facilities? Solve for each p in turn; budgets are for each."""
     from ..results.sweeps import featured
     from ..solving import studies
-    from ..solving.appraisal import beside
+    from ..solving.baseline import beside
 
     source, counts = reading.source(path, model, showing), parse_counts(p, "-p")
     saving.check_paths(source.files(start, appraising.against))
@@ -153,13 +153,13 @@ def sweep(
 
 def _load(
     source: "Source", appraising: Appraising, start: Path | None, p: int | None
-) -> tuple["Problem", int | None, "Result | None", "Facilities | None"]:
+) -> tuple["Problem", int | None, "Baseline | None", "Facilities | None"]:
     """The problem, the p that its file states, today's result, and the start for this p."""
     from ..files.facilities import read_facilities
 
     draft = source.draft()
     problem, own_p = source.load(draft)
-    today, facilities = appraising.today(source, draft), None
+    today, facilities = appraising.today(source, draft, problem), None
     if start is not None:
         problem, facilities, _ = read_facilities(
             start, problem, source.options, system=draft.system, p=p

@@ -7,7 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from ..errors import InputError, UnreachableError, VarignonWarning, warn
+import attrs
+
+from ..errors import InputError, VarignonWarning, warn
 from .options import option
 
 if TYPE_CHECKING:
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
     from ..files.sources import Source
     from ..problems.constructors import Problem
     from ..results.result import Result
+    from ..solving.baseline import Baseline
 
 
 @dataclasses.dataclass(kw_only=True)
@@ -33,24 +36,31 @@ class Appraising:
         ),
     ] = False
 
-    def today(self, source: "Source", draft: "Draft") -> "Result | None":
+    def today(self, source: "Source", draft: "Draft", problem: "Problem") -> "Baseline | None":
         """Priced before the search, so that a mistake in the file costs no time."""
         if self.against is None:
             return None
-        from ..solving.appraisal import evaluate_today
+        from ..solving.baseline import baseline_of
 
-        return evaluate_today(*source.load_with(self.against, draft))
+        # Today's facilities may be all the sites, and loading would then refuse a limit that they break.
+        lenient = attrs.evolve(
+            source.model, max_distance=None, split=problem.capacities is not None
+        )
+        loaded, facilities = attrs.evolve(source, model=lenient).load_with(self.against, draft)
+        posed = loaded.on_same_map(max_distance=problem.max_distance, split=problem.split)
+        return baseline_of(posed, facilities)
 
     def appraised(
         self,
         problem: "Problem",
         result: "Result",
-        today: "Result | None",
+        today: "Baseline | None",
         outputs: Sequence[Path] | None,
     ) -> "Result":
         """The result beside today's, and with its what-ifs if an option or an output wants them."""
         from ..results.exports import DOCUMENTS
-        from ..solving.appraisal import beside, with_alternatives
+        from ..solving.appraisal import with_alternatives
+        from ..solving.baseline import beside
 
         result = beside(result, today)
         has_document = any(path.suffix.lower() in DOCUMENTS for path in outputs or ())
@@ -62,12 +72,13 @@ class Appraising:
         return result
 
 
-def start_as_today(problem: "Problem", start: "Facilities | None") -> "Result | None":
+def start_as_today(problem: "Problem", start: "Facilities | None") -> "Baseline | None":
     """A start need not serve everyone, so one that cannot be priced is simply not compared with."""
-    from ..solving.appraisal import evaluate_today
+    from ..solving.baseline import baseline_of
 
     if start is not None:
-        with suppress(InputError, UnreachableError), warnings.catch_warnings():
+        with suppress(InputError), warnings.catch_warnings():
             warnings.simplefilter("ignore", VarignonWarning)  # The result's notes say the same.
-            return evaluate_today(problem, start)
+            baseline = baseline_of(problem, start)
+            return None if baseline.today is None else baseline
     return None

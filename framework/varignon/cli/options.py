@@ -227,7 +227,7 @@ class Showing:
         bool,
         option(
             "--miles",
-            help="On the globe, show miles, and count them in --max-distance, --rate and a radius.",
+            help="Show miles for km or metres, and count them in --max-distance, --rate and a radius.",
         ),
     ] = False
     json: Json = False

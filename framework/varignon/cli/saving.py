@@ -53,6 +53,9 @@ class Saving:
 
     def hand_over(self, result: "Result", showing: Showing) -> None:
         """Write the files and print the result; neither is lost if the other fails."""
+        from ..results.units import check_within
+
+        check_within(result, showing.distances)
         try:
             self._write(result, showing)
         finally:
@@ -104,7 +107,9 @@ class SweepSaving:
         """As that of `Saving`."""
         from ..results.exports import save_sweep, sweep_json
         from ..results.summary import sweep_summary
+        from ..results.units import check_within
 
+        check_within(results[0], showing.distances)
         try:
             for path in self.outputs or ():
                 save_sweep(results, path, miles=showing.miles, within=showing.distances)

@@ -87,6 +87,7 @@ def problem_of_costs(
         geographic=rows.geographic or columns.geographic,
         notes=tuple(notes),
         unit=costs.unit,
+        quantity=costs.quantity,
     )
     of_sites = columns.details(costs.of_sites)
     if candidates is None and rows.table and (own := _rows_of_sites(columns, rows)):

@@ -9,7 +9,8 @@ from ..errors import InputError
 from ..problems.constructors import Problem
 from ..results.result import Result
 from ..solving import studies
-from ..solving.appraisal import beside, evaluate_today, with_alternatives
+from ..solving.appraisal import with_alternatives
+from ..solving.baseline import baseline_of, beside
 from ..tables.frames import is_frame
 from ..tables.options import Options
 from ..tables.shapes import is_spatial
@@ -23,7 +24,8 @@ def evaluate(problem: Problem, facilities: Result | Input | ArrayLike) -> Result
 
     They may be a result, locations, the numbers of sites, or a file or data frame, in which they may
     have their own names, capacities and opening costs. With capacities it finds the best assignment:
-    exactly if demand is split, else by a short search. A result keeps its own.
+    exactly if demand is split, else by a search of a few seconds at most, and `lower_bound` is then
+    a bound on the best assignment to these facilities. A result keeps its own.
     """
     return studies.evaluate(*_read(problem, facilities))
 
@@ -39,7 +41,7 @@ def appraise(
     if not isinstance(result, Result) or result.problem["n"] != problem.n:
         raise InputError("appraise takes a problem, and then a result of that problem")
     if against is not None:
-        result = beside(result, evaluate_today(*_read(problem, against)))
+        result = beside(result, baseline_of(*_read(problem, against)))
     return with_alternatives(problem, result)
 
 

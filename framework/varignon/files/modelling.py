@@ -10,7 +10,7 @@ from ..kernels import Form
 from ..model.objective import Objective, form_of
 from ..problems.constructors import Problem
 from ..problems.models import Model, part_of_kind, with_model
-from ..results.units import KM_PER_MILE
+from ..results.units import PER_MILE
 from ..tables.options import Options
 from .amounts import AMOUNTS, Lookup
 from .drafts import Draft
@@ -35,14 +35,15 @@ class ModelOptions:
         """The objective, if it allows for customers that no site reaches."""
         return self.objective if form_of(self.objective) is Form.UNCOVERED else None
 
-    def keywords(self) -> dict[str, Any]:
-        """For `with_model`, which counts km."""
+    def keywords(self, unit: str) -> dict[str, Any]:
+        """For `with_model`, which counts the problem's own unit."""
         objective: Any = self.objective
         rate, limit = self.rate, self.max_distance
         if self.miles:
-            rate, limit = rate and rate / KM_PER_MILE, limit and limit * KM_PER_MILE
+            mile = PER_MILE[unit]
+            rate, limit = rate and rate / mile, limit and limit * mile
             if objective and "radius" in parameters_of(type(objective)) and objective.radius:
-                objective = attrs.evolve(objective, radius=objective.radius * KM_PER_MILE)
+                objective = attrs.evolve(objective, radius=objective.radius * mile)
         given = {"objective": objective, "rate": rate, "max_distance": limit, "split": self.split}
         return {name: value for name, value in given.items() if value is not None}
 
@@ -50,17 +51,28 @@ class ModelOptions:
 def modelled(draft: Draft, model: ModelOptions, options: Options) -> Problem:
     """The problem under the model. Its p is not checked."""
     problem = draft.problem
-    if model.miles and not (problem.geographic and not problem.has_matrix):
-        raise InputError(
-            "--miles needs latitudes and longitudes; other distances have the unit of the input"
-        )
-    lookup, keywords = Lookup(draft, options), model.keywords()
+    unit = "km" if problem.geographic and not problem.has_matrix else problem.unit or ""
+    if model.miles and unit not in PER_MILE:
+        raise InputError(_why_no_miles(problem))
+    lookup, keywords = Lookup(draft, options), model.keywords(unit)
     for amount in AMOUNTS:
         keywords |= lookup.for_facilities(amount)
     implied = draft.implied.get("demand") if "capacities" in keywords else None
     if demand := draft.demand or options.demand or implied:
         keywords["demands"] = lookup.column(draft.customers, demand, "--demand", "demand")
-    if model.miles and model.rate is None and "opening_costs" in keywords:
-        warn("without --rate, a unit of weight costs 1 for each km; --rate 1 makes it 1 a mile")
+    if model.miles and model.rate is None and "opening_costs" in keywords and unit != "miles":
+        length = unit.removesuffix("s")
+        warn(
+            f"without --rate, a unit of weight costs 1 for each {length}; --rate 1 makes it 1 a mile"
+        )
     problem = attrs.evolve(problem, notes=(*problem.notes, *lookup.notes))
     return with_model(problem, Model(**keywords))  # type: ignore[typeddict-item]
+
+
+def _why_no_miles(problem: Problem) -> str:
+    if not problem.has_matrix:
+        return "--miles needs latitudes and longitudes; x and y have the unit of the input"
+    if problem.unit or problem.quantity in ("money", "time"):
+        measure = f"in {problem.unit}" if problem.unit else problem.quantity
+        return f"--miles converts distances, and these costs are {measure}"
+    return "--miles needs the unit of the costs; name it in their heading, as in distance_km"

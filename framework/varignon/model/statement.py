@@ -58,6 +58,7 @@ class Statement:
     notes: tuple[str, ...] = ()
     """How the input was understood, for the summary."""
     unit: str | None = None  # of a matrix's costs, such as minutes, if its table says
+    quantity: str | None = None  # likewise, where no unit settles it: money, cost or time
 
     objective: Objective | None = None
     """What is minimised. None stands for `median`."""

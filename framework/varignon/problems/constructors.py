@@ -177,7 +177,7 @@ class Problem(Instance):
         labels: dict[str, Any] = {"ids": graph.labels(rows), "site_ids": graph.labels(columns)}
         costs: Any = graph.distances(rows, columns, distance_limit(model))
         problem = cls.from_costs(costs, p, fixed=fixed, **labels, **given)
-        return attrs.evolve(problem, **graph.map_of(rows, columns))
+        return attrs.evolve(problem, **graph.map_of(rows, columns), **graph.description(length))
 
     def with_model(self, p: int | None = None, **model: Unpack[Model]) -> Self:
         """The same customers, sites and fixed facilities under this model, and none of the old one.

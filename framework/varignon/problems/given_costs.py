@@ -43,6 +43,7 @@ def resolve_costs(given: Any, weights: Any, ids: Labels, site_ids: Labels) -> di
         "site_ids": None if costs.sites is None else tuple(costs.sites),
         "notes": costs.notes,
         "unit": costs.unit,
+        "quantity": costs.quantity,
     }
 
 

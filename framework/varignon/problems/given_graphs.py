@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..kernels import Floats, Ints
 from ..model.matrices import Matrix
 from ..model.memory import require_memory
+from ..tables.costs.units import measure_in
 from ..tables.frames import column_table
 from ..tables.systems import WGS84, onto_globe, system_of
 from . import arrays, signs
@@ -18,6 +19,7 @@ from .arrays import Labels
 from .graphs import graph_of, paths_between, shortest_paths
 
 Nodes = Iterable[Hashable] | None
+_OSMNX_UNITS = {"length": "metres", "travel_time": "seconds"}
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -81,6 +83,24 @@ class GivenGraph:
 
     def _are_all(self, numbers: Ints) -> bool:
         return np.array_equal(numbers, np.arange(len(self.nodes)))
+
+    def description(self, length: str) -> dict[str, Any]:
+        """The fields of a problem that state the direction of travel and the unit."""
+        measure: dict[str, Any] = {}
+        lengths = "the edges' lengths"
+        if self.native is not None:
+            is_osmnx = str(self.native.graph.get("created_with")).startswith("OSMnx")
+            unit = _OSMNX_UNITS.get(length) if is_osmnx else None
+            measure = {"unit": unit} if unit else measure_in(length)
+            lengths = f"the edges' {length!r}"
+        note = (
+            f"Costs are shortest paths by {lengths}, in {measure.get('unit') or 'the same unit'}. "
+        )
+        if self.directed:
+            note += "The graph is directed, and travel is from the customer to the facility."
+        else:
+            note += "Each edge can be travelled both ways."
+        return measure | {"notes": (note,)}
 
     def map_of(self, customers: Ints, sites: Ints) -> dict[str, Any]:
         """The fields of a problem that show it on a map, if the nodes have an x and a y."""

@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..kernels import Floats, Form
 from ..model.instance import Instance
 from ..model.objective import Objective, form_of
+from ..results.units import warn_of_money
 from ..tables.cells import LARGEST
 from . import arrays
 from .feasibility import refuse_stranded
@@ -69,6 +70,8 @@ def with_model(problem: Own, model: Model, sites: int | None = None) -> Own:
     fields["demands"] = _demands(problem, model.get("demands"), fields["capacities"])
     _refuse_combinations(form_of(objective), objective, fields)
     modelled = attrs.evolve(problem, matrix=complete_up_to(problem.stored_matrix, limit), **fields)
+    if modelled.quantity == "money" and modelled.radius < math.inf:
+        warn_of_money("max_distance" if limit < math.inf else "the radius")
     refuse_stranded(modelled)
     return modelled
 

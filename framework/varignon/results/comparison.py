@@ -11,12 +11,13 @@ from ..kernels import Floats, Ints, to_points
 from ..kernels.geometry.space import EARTH_RADIUS
 from .figures import Figure, figures_of
 from .findings import Findings
-from .plain_text import percent
+from .plain_text import listed, percent
 from .tables import labels_of, mean_distance, own_names
 from .units import Units
 
 _SAME_PLACE = 1e-4  # of the mean distance: a facility that goes anywhere has not moved within it
 _SAME_TRADE = 0.5  # the share of the smaller load that a facility must keep, to count as moved
+_FAR_ON_THE_GLOBE = 100  # km, beyond which a move is far however large the map
 _NOBODY = -1
 
 
@@ -72,9 +73,8 @@ class Comparison:
             for change in ("stays", "moves", "opens", "closes")
             if (count := counts[change])
         ]
-        listed = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
         share = percent(self.switched_demand / float(self.new.customers.weights.sum()))
-        return f"Of the facilities, {listed}; {share} of demand changes facility."
+        return f"Of the facilities, {listed(parts)}; {share} of demand changes facility."
 
     def table(self) -> dict[str, Any]:
         """A row for each new facility, and then one for each that closes."""
@@ -102,8 +102,12 @@ class Comparison:
         return _apart(self.new, self.new.locations, self.today.locations[self.predecessors])
 
 
-def comparison_of(result: Findings) -> Comparison | None:
-    """Facilities on the same place are the same. Of the rest, those that share most demand are."""
+def comparison_of(result: Findings, *, far_moves: bool = False) -> Comparison | None:
+    """Facilities on the same place are the same. Of the rest, those that share most demand are.
+
+    To a reader, one that would move far closes and another opens. The stored comparison, which
+    follows the demand, has `far_moves`.
+    """
     if (today := result.today) is None:
         return None
     predecessors = np.full(result.problem["p"], _NOBODY)
@@ -117,18 +121,23 @@ def comparison_of(result: Findings) -> Comparison | None:
 
     join(_on_same_place(result, today))
     stays = predecessors != _NOBODY
-    join(_sharing_demand(result, today))
+    pairs = _sharing_demand(result, today)
+    join(pairs if far_moves else _short_moves(result, today, pairs))
     return Comparison(result, today, predecessors, stays)
 
 
 def with_today(result: Findings, today: Findings) -> dict[str, Any]:
-    """The fields that change: a facility whose place has no name keeps the one that it has today."""
+    """The fields that change: a facility whose place has no name keeps the one that it has today.
+
+    After a move, even a short one, the name of a customer beside it says better where it is.
+    """
     comparison = comparison_of(attrs.evolve(result, today=today))
     assert comparison is not None
     names = list(result.site_names or [""] * result.problem["p"])
-    own = own_names(result)
+    own, has_place_names = own_names(result), any(result.customers.names or ())
     for facility, old in enumerate(comparison.predecessors):
-        if today.site_names and not own[facility] and old != _NOBODY:
+        may_keep = comparison.stays[facility] or (old != _NOBODY and not has_place_names)
+        if today.site_names and may_keep and not own[facility]:
             names[facility] = today.site_names[old]
     return {"today": today, "site_names": tuple(names) if any(names) else result.site_names}
 
@@ -157,6 +166,32 @@ def _sharing_demand(new: Findings, today: Findings) -> list[tuple[int, int]]:
     enough = (shared > 0) & (shared >= _SAME_TRADE * np.minimum(new.loads[now], today.loads[then]))
     order = np.argsort(-shared, kind="stable")
     return [(int(now[k]), int(then[k])) for k in order if enough[k]]
+
+
+def _short_moves(
+    new: Findings, today: Findings, pairs: list[tuple[int, int]]
+) -> list[tuple[int, int]]:
+    """Those that are no longer than today's mean way from a customer to its facility."""
+    points = today.customers.points
+    if new.locations is None or today.locations is None or points is None:
+        limit = mean_distance(today)
+        return [pair for pair in pairs if _least_apart(new, today, *pair) <= limit]
+    ways = _apart(today, points, today.locations[today.assignment])
+    limit = float(np.average(ways, weights=today.customers.weights))
+    if today.problem["geographic"]:
+        limit = min(limit, _FAR_ON_THE_GLOBE)
+    return [
+        (facility, old)
+        for facility, old in pairs
+        if _apart(new, new.locations[[facility]], today.locations[[old]])[0] <= limit
+    ]
+
+
+def _least_apart(new: Findings, today: Findings, facility: int, old: int) -> float:
+    """Without a map: two places are at least as far apart as any customer's distances to them."""
+    shared = (new.assignment == facility) & (today.assignment == old)
+    shared &= np.isfinite(new.distances + today.distances)
+    return float(np.abs(new.distances[shared] - today.distances[shared]).max(initial=0.0))
 
 
 def _apart(result: Findings, here: Floats, there: Floats) -> Floats:

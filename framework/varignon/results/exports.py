@@ -15,7 +15,8 @@ from .findings import Findings
 from .storage import to_json, to_record
 from .sweeps import sweep_table
 from .tables import TABLES
-from .units import units_of, with_miles
+from .units import PLAIN, units_of
+from .wording import wording_of
 
 PICTURES = (".png", ".svg", ".pdf")
 DOCUMENTS = (".html", ".xlsx")
@@ -23,6 +24,15 @@ FOR_RESULTS = (".json", *DOCUMENTS, ".csv", ".geojson", ".gpkg", *PICTURES)
 FOR_CUSTOMERS = (".csv", ".geojson", ".gpkg")
 FOR_SWEEPS = (".json", *DOCUMENTS, ".csv", *PICTURES)
 
+# The columns that have the unit of the objective.
+_LIKE_OBJECTIVE = (
+    "objective",
+    "lower_bound",
+    "saving",
+    "saving_on_today",
+    "closing_adds",
+    "replacement_adds",
+)
 # What a spreadsheet would run as a formula; a plain signed number is safe.
 _FORMULA = re.compile(r"(?![-+]\d+(\.\d+)?$)(\s*[=+\-@]|[\t\r])")
 
@@ -75,8 +85,8 @@ def save_customers(result: Findings, path: FilePath, *, miles: bool = False) -> 
 
 def _save_tables(result: Findings, names: Sequence[str], path: FilePath, *, miles: bool) -> None:
     """Only a GeoPackage holds more than one."""
-    extension, units = check_extension(path, FOR_CUSTOMERS), units_of(result, miles)
-    tables = {name: with_miles(TABLES[name](result), units) for name in names}
+    extension = check_extension(path, FOR_CUSTOMERS)
+    tables = {name: _with_miles(TABLES[name](result), result, miles) for name in names}
     if extension == ".gpkg":
         write_atomically(path, spatial.to_geopackage(result, tables))
     elif extension == ".geojson":
@@ -102,8 +112,19 @@ def save_sweep(
     elif extension == ".json":
         write_atomically(path, sweep_json(results))
     else:
-        units = units_of(results[0], miles)
-        write_atomically(path, to_csv(with_miles(sweep_table(results, units, within), units)))
+        table = sweep_table(results, units_of(results[0], miles), within)
+        write_atomically(path, to_csv(_with_miles(table, results[0], miles)))
+
+
+def _with_miles(table: dict[str, Any], result: Findings, miles: bool) -> dict[str, Any]:
+    """Columns keep their km, whatever is asked for. Those in miles are added after them."""
+    units, added = units_of(result, miles), {}
+    for name, values in table.items():
+        unit = units.distance if name.endswith("distance") or name == "cost" else PLAIN
+        unit = wording_of(result, units).unit if name in _LIKE_OBJECTIVE else unit
+        if unit.size != 1:
+            added[f"{name}_miles"] = [km and km / unit.size for km in np.asarray(values).tolist()]
+    return table | added
 
 
 def _document(

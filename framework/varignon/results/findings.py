@@ -55,7 +55,7 @@ class Findings:
     transport_cost: float = attrs.Factory(lambda self: self.objective, takes_self=True)
     """The rate times the sum of weight × distance, whatever the objective."""
     lower_bound: float | None = None
-    """A proven bound on the optimum, if there is one."""
+    """A proven bound on the optimum, if there is one; from `evaluate`, on the best assignment."""
     locations: Floats | None
     """The facilities, fixed ones first: (x, y) or (latitude, longitude). None without coordinates."""
     sites: Ints | None
@@ -80,6 +80,9 @@ class Findings:
     rejected: Floats | None = None  # the locations of the candidates that stay vacant
     rejected_names: tuple[str, ...] | None = None  # of each of those; its id, if it has no name
     alternatives: tuple[Alternative | None, ...] = ()  # once appraised; None for a fixed facility
+    # In a sweep, the values of p that have no result: as none can exist, or as none was found.
+    infeasible_counts: tuple[int, ...] = ()
+    unsolved_counts: tuple[int, ...] = ()
     today: Findings | None = None
     """The result of the facilities that `appraise` compared this one with."""
     problem: dict[str, Any]
@@ -114,6 +117,21 @@ class Findings:
         if self.lower_bound is None:
             return None
         return (self.objective - self.lower_bound) / self.objective if self.objective else 0.0
+
+    @property
+    def is_optimal(self) -> bool:
+        """Whether the bound meets the objective. Private."""
+        return self.lower_bound is not None and self.lower_bound >= self.objective
+
+    @property
+    def is_proven(self) -> bool:
+        """Likewise, or within the tolerance at which a search stops. Private."""
+        return self.is_optimal or self.stop == "optimal"
+
+    @property
+    def has_bound_on_assignment(self) -> bool:
+        """Whether the facilities were given, so that a bound says nothing of others. Private."""
+        return self.stop == "evaluated" and self.capacities is not None
 
     @property
     def loads(self) -> Floats:

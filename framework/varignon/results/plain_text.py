@@ -5,7 +5,10 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from typing import Literal
 
+Rounding = Literal["nearest", "up", "down"]
+_NOISE = 1e-12  # the share of a number that arithmetic may have added or lost
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -19,20 +22,52 @@ def one_line(text: str, width: int = 40) -> str:
     return line if len(line) <= width else line[: width - 3] + "..."
 
 
-def number(value: float, digits: int = 4) -> str:
+def counted(count: int, one: str, several: str = "") -> str:
+    return f"{count:,} {one if count == 1 else several or one + 's'}"
+
+
+def facilities(count: int) -> str:
+    return counted(count, "facility", "facilities")
+
+
+def listed(parts: Sequence[str], conjunction: str = "and") -> str:
+    """As in "a, b and c"."""
+    return f" {conjunction} ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+
+
+def rounded(value: float, decimals: int, rounding: Rounding) -> float:
+    nearest = round(float(value), decimals)
+    if rounding == "up" and nearest < value - _NOISE * abs(value):
+        return nearest + 10.0**-decimals
+    if rounding == "down" and nearest > value + _NOISE * abs(value):
+        return nearest - 10.0**-decimals
+    return nearest
+
+
+def number(value: float, digits: int = 4, rounding: Rounding = "nearest") -> str:
     """At least so many significant digits, with thousands separated."""
-    if not value or (float(value).is_integer() and abs(value) < 1e15):
+    if not value or not math.isfinite(value) or (float(value).is_integer() and abs(value) < 1e15):
         return f"{value:,.0f}"
+    decimals = digits - 1 - math.floor(math.log10(abs(value)))
     if not 1e-4 <= abs(value) < 1e15:
-        return f"{value:.{digits}g}"
-    return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+        return f"{rounded(value, decimals, rounding):.{digits}g}"
+    decimals = max(0, decimals)
+    return f"{rounded(value, decimals, rounding):,.{decimals}f}"
 
 
-def percent(share: float) -> str:
+def percent(share: float, rounding: Rounding = "nearest") -> str:
     """To one decimal; but nearly all is never rounded to all, nor a little to none."""
-    if 0 < share < 0.0005:
+    shown = rounded(share, 3, rounding)
+    if share > 0 and not shown:
         return "under 0.1%"
-    return "over 99.9%" if 0.9995 <= share < 1 - 1e-12 else f"{share:.1%}"
+    if share < 1 - _NOISE and shown >= 1 and rounding != "up":
+        return "over 99.9%"
+    return f"{shown:z.1%}"
+
+
+def points(share: float, rounding: Rounding = "nearest") -> str:
+    """A difference of two shares."""
+    return f"{percent(share, rounding).removesuffix('%')} points"
 
 
 def in_full(value: float) -> str:

@@ -11,6 +11,7 @@ from . import exports, spatial, storage, tables
 from .atomic import FilePath
 from .findings import Customers, Findings
 from .summary import summary
+from .units import check_within
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -50,6 +51,7 @@ class Result(Findings):
 
         `miles` and `within` do what the options of `varignon solve` do.
         """
+        check_within(self, within)
         exports.save(self, path, miles=miles, within=within)
 
     @staticmethod

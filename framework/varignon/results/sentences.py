@@ -1,20 +1,20 @@
-"""A result in sentences, which the summary, the report, the workbook and the map all use."""
+"""A result in sentences, which the summary, the report, the workbook and the map all use.
+
+What depends on the objective is in `wording.py`.
+"""
 
 from collections.abc import Sequence
 
-from .figures import covered_share, objective_label, radius_of
 from .findings import Findings
-from .plain_text import harmless, number, one_line, percent
-from .sweeps import lowest, measure_of
-from .tables import greatest_distance, mean_distance
-from .units import Units, counts_money
+from .plain_text import counted, facilities, harmless, listed, number, one_line
+from .sweeps import featured, lowest
+from .units import Units
+from .wording import wording_of
 
-_LIMITS = ("max_distance", "capacities")
-_SAME = 1e-9  # the share of an objective that rounding can explain
 _LONGEST_NOTE = 1000  # characters
 _STOPS = {
     "optimal": "the solution is proven optimal",
-    "patience": "nothing better was found for as long as it was to try",
+    "patience": "the iterations that --patience allows brought nothing better",
     "backstop": "the default budget took far longer than it should",
     "time": "the time was up",
     "iterations": "the iterations were used up",
@@ -27,60 +27,57 @@ _STOPS = {
 }
 
 
-def facilities(count: int) -> str:
-    return f"{count:,} {'facility' if count == 1 else 'facilities'}"
-
-
 def _span(results: Sequence[Findings]) -> str:
     return f"{results[0].problem['p']:,} to {facilities(results[-1].problem['p'])}"
 
 
 def answer(result: Findings, units: Units) -> str:
     """The result in a sentence."""
-    count = result.problem["p"]
-    subject, s = facilities(count), "s" if count == 1 else ""
-    if result.aim == "coverage":
-        share = percent(covered_share(result))
-        return f"{subject} cover{s} {share} of demand within {radius_of(result, units)}."
-    if result.aim == "centre":
-        greatest = units.distance.amount(greatest_distance(result), digits=3)
-        return f"{subject} keep{s} every customer within {greatest}."
-    if result.aim == "fewest":
-        limits = [] if result.radius is None else [f" within {radius_of(result, units)}"]
-        if result.capacities is not None:
-            limits.append(" within capacity")
-        return f"{subject} can serve every customer{' and'.join(limits)}."
-    if result.aim != "median":
-        value = units.objective.amount(result.objective)
-        return f"{subject} bring{s} the {objective_label(result).lower()} to {value}."
-    if counts_money(result):
-        return f"{subject} serve{s} the demand at a total cost of {number(result.objective)}."
-    mean = units.distance.amount(mean_distance(result), digits=3)
-    return f"{subject} serve{s} the demand at a mean distance of {mean}."
+    return wording_of(result, units).answer()
 
 
 def sweep_answer(results: Sequence[Findings], units: Units) -> str:
-    first, last, span = results[0], results[-1], _span(results)
-    if (best := lowest(results)) is not None:
-        edge = ", and more may cost less still" if best is last else ""
-        if best is first and first.problem["p"] > max(1, first.problem["fixed"]):
-            edge = ", and fewer may cost less still"
-        return f"From {span}, the total cost is lowest with {best.problem['p']:,}{edge}."
-    before, after = measure_of(first, units), measure_of(last, units)
-    if first.aim in ("coverage", "centre"):
-        return (
-            f"From {span}, the {after.label.lower()} goes from {before.amount} to {after.amount}."
-        )
-    change = (after.value - before.value) / (before.value or 1)
-    verb = "rises" if change > 0 else "falls"
-    return f"From {span}, the {after.label.lower()} {verb} by {percent(abs(change))}."
+    if (best := lowest(results)) is None:
+        trend = wording_of(results[0], units).trend(wording_of(results[-1], units))
+        return f"From {_span(results)}, {trend}."
+    counts, count = [each.problem["p"] for each in results], best.problem["p"]
+    has_gaps = len(counts) <= counts[-1] - counts[0]
+    others = (each.lower_bound for each in results if each is not best)
+    is_proven = all(bound is not None and bound >= best.objective for bound in others)
+    scope = f"Of the numbers tried from {_span(results)}" if has_gaps else f"From {_span(results)}"
+    finding = "the total cost is lowest" if is_proven else "the lowest total cost found is"
+    return f"{scope}, {finding} with {count:,}{_beyond_the_ends(best, results)}."
+
+
+def _beyond_the_ends(best: Findings, results: Sequence[Findings]) -> str:
+    """Where a sweep's lowest point is at one of its ends, what may lie past it."""
+    problem = best.problem
+    if best is results[0] and problem["p"] > max(1, problem["fixed"]):
+        if problem["p"] - 1 in best.infeasible_counts:
+            return ", and fewer are infeasible"
+        if problem["p"] - 1 in best.unsolved_counts:
+            return ", and no feasible solution was found with fewer"
+        return ", and fewer may cost less still"
+    if best is results[-1] and problem["p"] < (problem["sites"] or problem["n"]):
+        return ", and more may cost less still"
+    return ""
 
 
 def saving_in_words(result: Findings, today: Findings, units: Units) -> str:
-    """With whatever makes the comparison uneven."""
-    sentences = [_saving(result, today, units)]
-    if any(result.problem.get(key) != today.problem.get(key) for key in _LIMITS):
-        sentences.append("Today's figures leave the limits aside.")
+    """With whatever makes the comparison uneven or unsure."""
+    new, old = wording_of(result, units), wording_of(today, units)
+    is_same = new.objective.equals(old.objective)
+    sentences = ["That is no better and no worse than today." if is_same else new.against(old)]
+    limits = {"max_distance": f"the limit on {units.quantity}", "capacities": "the capacities"}
+    if waived := [
+        limits[key] for key in limits if result.problem.get(key) != today.problem.get(key)
+    ]:
+        sentences.append(f"Today's figures leave {listed(waived)} aside.")
+    if today.lower_bound is not None and not today.is_optimal:
+        excess = old.unit.rounded("up").amount(today.objective - today.lower_bound, digits=2)
+        sentences.append(
+            f"Today's total is for the best assignment found, and a better one could lower it by up to {excess}."
+        )
     if _free_facilities(today) > _free_facilities(result):
         sentences.append(
             f"Today's total has no opening cost for {facilities(_free_facilities(today))}."
@@ -92,41 +89,51 @@ def _free_facilities(result: Findings) -> int:
     return 0 if result.opening_costs is None else int((result.opening_costs == 0).sum())
 
 
-def _saving(result: Findings, today: Findings, units: Units) -> str:
-    saving = today.objective - result.objective
-    if abs(saving) <= _SAME * today.objective:
-        return "That is no better and no worse than today."
-    if result.aim == "coverage":
-        return f"Today {percent(covered_share(today))} is covered."
-    if result.aim == "fewest":
-        return f"That is {number(abs(saving))} {'fewer' if saving > 0 else 'more'} than today."
-    amount = units.objective.bare(abs(saving)) + units.objective.suffix
-    if today.objective:
-        amount = f"{percent(abs(saving) / today.objective)} ({amount})"
-    if result.aim == "median":
-        return f"Against today, that {'saves' if saving > 0 else 'adds'} {amount}."
-    verb = "falls" if saving > 0 else "rises"
-    return f"Against today, the {objective_label(result).lower()} {verb} by {amount}."
-
-
 def introduction(results: Sequence[Findings], units: Units) -> list[str]:
     """The problem in a line, and then how its input was understood."""
-    result, problem = results[-1], results[-1].problem
-    count = _span(results) if len(results) > 1 else facilities(problem["p"])
-    where = "anywhere on the globe" if problem["geographic"] else "anywhere in the plane"
-    where = where if problem["sites"] is None else f"on {problem['sites']:,} possible sites"
-    fixed = f" ({problem['fixed']} fixed)" if problem["fixed"] else ""
-    metric = problem["metric"]
-    if metric == "matrix":
-        metric = "the given costs" + (f", in {units.distance.name}" if units.distance.name else "")
-    rounding = "" if problem["rounding"] == "none" else f", rounded: {problem['rounding']}"
+    result = featured(results)
     lines = [
-        f"{count}{fixed} for {problem['n']:,} {'flows' if problem['flows'] else 'customers'}, {where}.",
+        _subject(results),
         *(one_line(note, _LONGEST_NOTE) for note in result.notes),
-        f"Metric: {metric}{rounding}.",
+        _metric_in_words(result, units),
         _model_in_words(result, units),
     ]
+    if counts := result.infeasible_counts:
+        lines.append(f"With p = {_runs(counts)} the problem is infeasible, for lack of capacity.")
+    if counts := result.unsolved_counts:
+        lines.append(f"With p = {_runs(counts)} no feasible solution was found.")
     return [harmless(line) for line in lines if line]
+
+
+def _runs(counts: Sequence[int]) -> str:
+    if len(counts) > 2 and counts[-1] - counts[0] == len(counts) - 1:
+        return f"{counts[0]:,} to {counts[-1]:,}"
+    return listed(list(map(number, counts)), "or")
+
+
+def _subject(results: Sequence[Findings]) -> str:
+    problem = results[-1].problem
+    count = _span(results) if len(results) > 1 else facilities(problem["p"])
+    fixed = f" ({problem['fixed']} fixed)" if problem["fixed"] else ""
+    customers = counted(problem["n"], "flow" if problem["flows"] else "customer")
+    if results[-1].stop == "evaluated":
+        where = "where they were given" if problem["p"] > 1 else "where it was given"
+    elif problem["sites"] is not None:
+        where = f"on {counted(problem['sites'], 'possible site')}"
+    else:
+        where = "anywhere on the globe" if problem["geographic"] else "anywhere in the plane"
+    return f"{count}{fixed} for {customers}, {where}."
+
+
+def _metric_in_words(result: Findings, units: Units) -> str:
+    problem, unit = result.problem, units.distance.name
+    metric = problem["metric"]
+    if metric == "matrix":
+        metric = "the given costs, " + (f"in {unit}" if unit else "in their own unit")
+    elif metric == "great_circle":
+        metric += f", in {unit} as the crow flies"
+    rounding = "" if problem["rounding"] == "none" else f", rounded: {problem['rounding']}"
+    return f"Metric: {metric}{rounding}."
 
 
 def _model_in_words(result: Findings, units: Units) -> str | None:
@@ -134,24 +141,37 @@ def _model_in_words(result: Findings, units: Units) -> str | None:
     problem, terms = result.problem, []
     if problem.get("opening_costs"):
         terms.append("opening costs")
-    if counts_money(result):
-        rate = f"{problem['rate'] * units.distance.size:.10g}"
-        length = units.distance.name.removesuffix("s") or "unit of distance"
-        terms.append(f"a rate of {rate} per unit of demand per {length}")
-    if problem.get("max_distance") is not None:
-        terms.append(f"nobody beyond {radius_of(result, units)}")
+    if problem.get("rate", 1) != 1 or (problem.get("opening_costs") and not units.is_cost):
+        terms.append(_rate_in_words(problem["rate"], units))
+    if (limit := problem.get("max_distance")) is not None:
+        terms.append(f"everyone {units.within(units.distance.as_given(limit))}")
     if problem.get("capacities"):
-        terms.append("capacities that may share a customer" if problem["split"] else "capacities")
+        terms.append("capacities (a customer may be split)" if problem["split"] else "capacities")
     if problem.get("free_p") and result.aim != "fewest":
         terms.append("a free number of facilities")
-    if result.aim == "median" and not terms:
-        return None
-    name = problem["objective"] if result.aim == "other" else result.aim
-    return f"Model: {name}, with {', '.join(terms)}." if terms else f"Model: {name}."
+    name = wording_of(result, units).model
+    if terms:
+        return f"Model: {name}, with {listed(terms)}."
+    return None if result.aim == "median" else f"Model: {name}."
+
+
+def _rate_in_words(rate: float, units: Units) -> str:
+    if units.is_cost:
+        return f"the given costs multiplied by {rate:.10g}"
+    length = units.distance.name.removesuffix("s") or f"unit of {units.quantity}"
+    return f"a rate of {rate * units.distance.size:.10g} per unit of demand per {length}"
 
 
 def search_in_words(result: Findings) -> str:
-    return (
+    reason = _STOPS.get(result.stop, result.stop)
+    if result.stop == "optimal" and not result.is_optimal:
+        reason += ", within the solver's tolerance"
+    words = (
         f"Searched for {result.seconds['search']:.2f} s, and found this after {result.seconds['best']:.2f} s. "
-        f"Stopped because {_STOPS.get(result.stop, result.stop)}."
+        f"Stopped because {reason}."
+    )
+    return (
+        words
+        if result.is_proven
+        else f"{words} This is the best found, and a better one may exist."
     )

@@ -9,12 +9,12 @@ import attrs
 import numpy as np
 
 from .comparison import Comparison
-from .figures import objective_label
 from .findings import Findings
-from .plain_text import decimals_for, number, percent
-from .sweeps import open_sites, sweep_table
-from .tables import customer_table, facility_table, labels_of
-from .units import PLAIN, Unit, Units
+from .plain_text import Rounding, decimals_for, number, percent, rounded
+from .sweeps import open_sites, sweep_table, within_key
+from .tables import UNLIMITED, customer_table, facility_table, labels_of
+from .units import PLAIN, SHARE_REACHED, Unit, Units
+from .wording import wording_of
 
 Kind = Literal["text", "number", "amount", "degrees", "coordinate", "share", "mark"]
 _DIGITS = {"amount": 4, "coordinate": 7}  # significant ones, of a column's greatest value
@@ -31,6 +31,7 @@ class Column:
     values: list[Any]  # in the unit that the heading names
     kind: Kind
     infinity: str = "no route"
+    rounding: Rounding = "nearest"
 
     @property
     def decimals(self) -> int | None:
@@ -51,8 +52,10 @@ class Column:
             if math.isinf(value):
                 return self.infinity
             if self.kind == "share":
-                return percent(value)
-            return number(value) if decimals is None else f"{value:z{comma}.{decimals}f}"
+                return percent(value, self.rounding)
+            if decimals is None:
+                return number(value, rounding=self.rounding)
+            return f"{rounded(value, decimals, self.rounding):z{comma}.{decimals}f}"
 
         return ["" if value is None else text(value) for value in self.values]
 
@@ -89,7 +92,11 @@ def _columns(table: dict[str, Any], layout: Layout, infinity: str = "no route") 
             values = table[key].tolist() if isinstance(table[key], np.ndarray) else table[key]
             if unit.size != 1:
                 values = [value and value / unit.size for value in values]
-            columns.append(Column(key, unit.heading(entry[0]), values, entry[1], infinity))
+            heading, endless = (
+                unit.heading(entry[0]),
+                "unlimited" if key == "capacity" else infinity,
+            )
+            columns.append(Column(key, heading, values, entry[1], endless, unit.rounding))
     return columns
 
 
@@ -107,7 +114,14 @@ def _coordinates(prefix: str = "") -> Layout:
 
 def _haul(units: Units) -> Unit:
     """Always named, since a bare heading would pass for money."""
-    return units.haul if units.haul.name else Unit("demand × distance")
+    return units.haul if units.haul.name else Unit(f"demand × {units.quantity}")
+
+
+def _has_named_rows_as_sites(result: Findings) -> bool:
+    """Whether facilities stand on customers that have names, and whose ids only count rows."""
+    customers, is_matrix = result.customers, result.problem["metric"] == "matrix"
+    is_on_customers = result.sites is not None and result.rejected is None and not is_matrix
+    return is_on_customers and bool(customers.names) and not customers.ids
 
 
 def facility_sheet(result: Findings, units: Units) -> Sheet:
@@ -115,6 +129,11 @@ def facility_sheet(result: Findings, units: Units) -> Sheet:
     table["share"] = table["load"] / result.customers.weights.sum()
     if not result.problem["fixed"]:
         del table["fixed"]
+    if _has_named_rows_as_sites(result):
+        table["name"] = labels_of(result)
+        table = {key: values for key, values in table.items() if key not in ("site", "nearest")}
+    if result.capacities is not None:
+        table["capacity"][result.capacities >= UNLIMITED] = math.inf
     layout: Layout = {
         "facility": ("#", "number"),
         "site": ("Site", "text"),
@@ -126,8 +145,8 @@ def facility_sheet(result: Findings, units: Units) -> Sheet:
         "load": ("Load", "amount"),
         "share": ("Share", "share"),
         "covered": ("Covered", "amount"),
-        "mean_distance": ("Mean distance", "amount", units.distance),
-        "max_distance": ("Greatest distance", "amount", units.distance),
+        "mean_distance": (units.mean, "amount", units.distance),
+        "max_distance": (units.greatest, "amount", units.distance.rounded("up")),
         "cost": ("Transport", "amount", _haul(units)),
         "opening_cost": ("Opening cost", "amount"),
         "capacity": ("Capacity", "amount"),
@@ -135,11 +154,20 @@ def facility_sheet(result: Findings, units: Units) -> Sheet:
         "fullness": ("Full", "share"),
         "diverted": ("Diverted here", "amount"),
     }
-    note = "Demand is diverted where a nearer facility is open." if "diverted" in table else ""
+    note = ""
+    if "diverted" in table:
+        note = f"Demand is diverted where a {'cheaper' if units.is_cost else 'nearer'} facility is open."
     return Sheet("Facilities", _columns(table, layout), note)
 
 
 def customer_sheet(result: Findings, units: Units) -> Sheet:
+    table, labels = customer_table(result), labels_of(result)
+    if labels != list(result.site_ids or ()) and not all(each[:1] == "#" for each in labels):
+        table["facility_name"] = [each and labels[each - 1] for each in table["facility"]]
+    if _has_named_rows_as_sites(result):
+        del table["site"]
+    quantity = units.quantity.capitalize()
+    nearest = "At the cheapest facility" if units.is_cost else "To the nearest facility"
     layout: Layout = {
         "id": ("Id", "text"),
         "name": ("Name", "text"),
@@ -152,14 +180,14 @@ def customer_sheet(result: Findings, units: Units) -> Sheet:
         "site": ("Site", "text"),
         "facility_name": ("Facility name", "text"),
         "shares": ("Shared between", "text"),
-        "distance": ("Distance", "amount", units.distance),
+        "distance": (quantity, "amount", units.distance),
         "cost": ("Transport", "amount", _haul(units)),
         "covered": ("Covered", "mark"),
-        "nearest_distance": ("To the nearest facility", "amount", units.distance),
+        "nearest_distance": (nearest, "amount", units.distance),
         "today_facility": ("Facility today", "text"),
-        "today_distance": ("Distance today", "amount", units.distance),
+        "today_distance": (f"{quantity} today", "amount", units.distance),
     }
-    return Sheet("Customers", _columns(customer_table(result), layout))
+    return Sheet("Customers", _columns(table, layout))
 
 
 def change_sheet(comparison: Comparison, units: Units) -> Sheet:
@@ -190,40 +218,75 @@ def alternative_sheet(result: Findings, units: Units) -> Sheet:
         table["replacement"] = [
             each and (each.replacement_name or each.replacement) for each in result.alternatives
         ]
+    wording = wording_of(result, units)
+    unit = wording.unit.rounded("nearest")
     layout: Layout = {
         "facility": ("#", "number"),
         "name": ("Facility", "text"),
-        "closing_adds": ("Closing it adds", "amount", units.objective),
+        "closing_adds": ("Closing it adds", "amount", unit),
         "replacement": ("Best replacement", "text"),
-        "replacement_adds": ("Replacing it adds", "amount", units.objective),
+        "replacement_adds": ("Replacing it adds", "amount", unit),
     }
-    measure = "number of facilities" if result.aim == "fewest" else objective_label(result).lower()
-    note = f"What is added to the {measure} while the others stay where they are."
+    rows = [row for row, each in enumerate(result.alternatives) if each]
+    note = f"What is added to the {wording.noun} while the others stay where they are."
+    changes = [*table["closing_adds"], *table.get("replacement_adds", [])]
+    if any(float(change or 0) < 0 for change in changes):
+        note += " A figure below 0 is an improvement."
+    infeasible = "not feasible"
     if result.capacities is not None:
         note += " Under capacities these are the best changes found, and a search may do better."
-    rows = [row for row, each in enumerate(result.alternatives) if each]
-    return Sheet("What if", _columns(table, layout, "not feasible"), note).with_rows(rows)
+        infeasible = "none feasible found"
+    return Sheet("What if", _columns(table, layout, infeasible), note).with_rows(rows)
 
 
 def sweep_sheet(results: Sequence[Findings], units: Units, within: Sequence[float]) -> Sheet:
-    table = sweep_table(results, units, within)
-    steps = pairwise(table["objective"])
-    table["step"] = [None, *((before - after) / (before or 1) for before, after in steps)]
-    if results[0].aim == "centre":
+    table, wordings = sweep_table(results, units, within), [wording_of(r, units) for r in results]
+    first, today = wordings[0], results[0].today
+    table["step"] = [
+        None,
+        *(after.gain_over(before.result) for before, after in pairwise(wordings)),
+    ]
+    if today is not None:
+        table["gain_on_today"] = [each.gain_over(today) for each in wordings]
+    if first.label == units.greatest:
         del table["max_distance"]
+    if first.measure.unit.is_share:  # An amount would be one of what is not covered.
+        table.pop("saving_on_today", None)
+    else:
+        table.pop("gain_on_today", None)
+    on_today, suffix = f"{first.gain_heading} on today", units.distance.suffix
     layout: Layout = {
         "p": ("Facilities", "number"),
-        "covered_share": ("Covered", "share"),
-        "objective": (objective_label(results[0]), "amount", units.objective),
+        "covered_share": ("Covered", "share", SHARE_REACHED),
+        "objective": (first.label, "amount", first.unit),
         "opening_cost": ("Opening cost", "amount"),
         "transport_cost": ("Transport cost", "amount"),
-        "step": ("Saving", "share"),
-        "saving_on_today": ("Saving on today", "amount", units.objective),
-        "mean_distance": ("Mean distance", "amount", units.distance),
-        "max_distance": ("Greatest distance", "amount", units.distance),
-        **{key: (key.capitalize(), "share") for key in table if key.startswith("within")},
+        "step": (first.gain_heading, "share"),
+        "saving_on_today": (on_today, "amount", first.unit.rounded("nearest")),
+        "gain_on_today": (on_today, "share"),
+        "mean_distance": (units.mean, "amount", units.distance),
+        "max_distance": (units.greatest, "amount", units.distance.rounded("up")),
     }
-    return Sheet("Sweep", _columns(table, layout), "Each saving is on the row above.")
+    for limit in within:
+        heading = f"{units.up_to} {limit:.10g}{suffix}"
+        layout[within_key(limit, units)] = (heading, "share", SHARE_REACHED)
+    return Sheet("Sweep", _columns(table, layout), f"{first.gain_note} {_proofs(results, units)}")
+
+
+def _proofs(results: Sequence[Findings], units: Units) -> str:
+    """How much the rows of a sweep can be trusted."""
+    unproven = [result for result in results if not result.is_proven]
+    if not unproven:
+        return "Each row is proven optimal."
+    if any(result.lower_bound is None for result in unproven):
+        return "The rows are the best found, and better ones may exist."
+    worst = max(unproven, key=lambda result: _possible_gain(result, units))
+    return f"The rows are the best found, and each is {wording_of(worst, units).verdict()}."
+
+
+def _possible_gain(result: Findings, units: Units) -> float:
+    assert result.lower_bound is not None
+    return wording_of(attrs.evolve(result, objective=result.lower_bound), units).gain_over(result)
 
 
 def open_site_sheet(results: Sequence[Findings]) -> Sheet | None:

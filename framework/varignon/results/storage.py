@@ -105,7 +105,7 @@ def _alternative_record(alternative: Alternative) -> dict[str, Any]:
 
 
 def comparison_record(result: Findings) -> dict[str, Any] | None:
-    if (comparison := comparison_of(result)) is None:
+    if (comparison := comparison_of(result, far_moves=True)) is None:
         return None
     return {
         "saving": comparison.saving,

@@ -7,8 +7,8 @@ import numpy as np
 from .comparison import Comparison, comparison_of
 from .figures import figures_of
 from .findings import Findings
-from .plain_text import aligned, one_line
-from .sentences import facilities, introduction, saving_in_words, search_in_words, sweep_answer
+from .plain_text import aligned, facilities, one_line
+from .sentences import introduction, saving_in_words, search_in_words, sweep_answer
 from .sheets import (
     Sheet,
     alternative_sheet,
@@ -22,12 +22,8 @@ from .units import Units, units_of
 
 _MOST_ROWS = 50  # of a table
 _BAR = 30  # characters, for the highest of a sweep
-_SHORTER = {
-    "Mean distance": "mean",
-    "Greatest distance": "greatest",
-    "Latitude": "lat",
-    "Longitude": "lon",
-}
+_SHORTER = {"Latitude": "lat", "Longitude": "lon"}
+_OF_DISTANCES = {"mean_distance": "mean", "max_distance": "greatest"}
 
 
 def summary(result: Findings, *, miles: bool = False, within: Sequence[float] = ()) -> str:
@@ -87,7 +83,8 @@ def _texts(sheet: Sheet) -> tuple[dict[str, list[str]], list[str]]:
     columns, left = {}, []
     for column in sheet.columns:
         words, bracket, unit = column.heading.partition(" (")
-        heading = _SHORTER.get(words, words.lower()) + bracket + unit
+        shorter = _OF_DISTANCES.get(column.key) or _SHORTER.get(words)
+        heading = (shorter or words[:1].lower() + words[1:]) + bracket + unit
         columns[heading] = [one_line(text) for text in column.texts()]
         if column.kind == "mark":
             columns[heading] = ["x" if value else "." for value in column.values]
@@ -106,7 +103,8 @@ def sweep_summary(
     results: Sequence[Findings], *, miles: bool = False, within: Sequence[float] = ()
 ) -> str:
     units, best = units_of(results[0], miles), lowest(results)
-    columns, _ = _texts(sweep_sheet(results, units, within))
+    sheet = sweep_sheet(results, units, within)
+    columns, _ = _texts(sheet)
     heights = [measure_of(result, units).value for result in results]
     bars = [
         "#" * round(_BAR * height / (max(heights) or 1)) + " lowest" * (result is best)
@@ -114,7 +112,8 @@ def sweep_summary(
     ]
     parts = [
         "\n".join(introduction(results, units)),
-        aligned({"p": columns.pop("facilities"), **columns, "": bars}, left=[""]),
+        aligned({"p": columns.pop("facilities"), **columns, "": bars}, left=[""])
+        + f"\n{sheet.note}",
     ]
     if len(results) > 1:
         parts.append(sweep_answer(results, units))

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from .figures import Figure, covered_share, objective_label, radius_of
+from .figure import Figure
 from .findings import Findings
-from .tables import greatest_distance, labels_of, mean_distance, share_within
-from .units import PERCENT, Units
+from .tables import covered_share, greatest_distance, labels_of, mean_distance, share_within
+from .units import Units
+from .wording import wording_of
 
 
 def sweep_table(
@@ -23,7 +24,7 @@ def sweep_table(
         "lower_bound": [result.lower_bound for result in results],
     }
     for limit in within:
-        table[f"within {limit:g}{units.distance.suffix}"] = [
+        table[within_key(limit, units)] = [
             share_within(result, limit * units.distance.size) for result in results
         ]
     if first.problem.get("opening_costs"):
@@ -36,6 +37,10 @@ def sweep_table(
     if first.site_ids is not None:
         table["sites"] = ["; ".join(sorted(result.site_ids or ())) for result in results]
     return table
+
+
+def within_key(limit: float, units: Units) -> str:
+    return f"within {limit:g}{units.distance.suffix}"
 
 
 def lowest(results: Sequence[Findings]) -> Findings | None:
@@ -52,10 +57,7 @@ def featured(results: Sequence[Findings]) -> Findings:
 
 def measure_of(result: Findings, units: Units) -> Figure:
     """What a sweep's curve shows."""
-    if result.aim == "coverage":
-        label = f"Demand within {radius_of(result, units)}"
-        return Figure(label, covered_share(result), PERCENT)
-    return Figure(objective_label(result), result.objective, units.objective)
+    return wording_of(result, units).measure
 
 
 def open_sites(results: Sequence[Findings]) -> dict[tuple[str, str], list[bool]]:

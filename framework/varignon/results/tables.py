@@ -8,6 +8,7 @@ import numpy as np
 from ..kernels import Floats, to_points
 from .findings import Findings
 
+UNLIMITED = 1e100  # a problem holds an infinite capacity as this number
 _FEW_PAIRS = 10_000_000  # up to here, a plain pass is quicker than importing a tree
 _ROUNDING = 1e-12  # the share of a distance by which it may exceed an equal one
 _AS_NEAR = 1e-9  # likewise, where the two were computed in different ways
@@ -198,6 +199,11 @@ def greatest_distance(result: Findings) -> float:
     """Among the customers that have any demand, and a route."""
     links = result.links
     return float(links.distance[links.weight > 0].max(initial=0.0))
+
+
+def covered_share(result: Findings) -> float:
+    """Under `coverage`."""
+    return 1 - result.objective / float(result.customers.weights.sum())
 
 
 def is_covered(result: Findings, distances: Floats) -> np.ndarray:

@@ -1,30 +1,24 @@
 """The units in which a result is shown. The result itself is in km, or in the unit of its input."""
 
-from typing import Any
+from collections.abc import Sequence
 
 import attrs
-import numpy as np
 
+from ..errors import warn
 from .findings import Findings
-from .plain_text import number, percent
+from .plain_text import Rounding, number, percent
 
 KM_PER_MILE = 1.609344
-# The columns that have the unit of the objective.
-_LIKE_OBJECTIVE = (
-    "objective",
-    "lower_bound",
-    "saving",
-    "saving_on_today",
-    "closing_adds",
-    "replacement_adds",
-)
+PER_MILE = {"km": KM_PER_MILE, "metres": 1000 * KM_PER_MILE, "miles": 1.0}
+_TIMES = ("seconds", "minutes", "hours")
 
 
 @attrs.frozen
 class Unit:
-    name: str = ""  # empty where the input does not say, and for money and counts
+    name: str = ""  # empty where the input does not say, and for counts
     size: float = 1.0  # how many of the result's own units make one of these
     is_share: bool = False
+    rounding: Rounding = "nearest"
 
     @property
     def suffix(self) -> str:
@@ -33,52 +27,101 @@ class Unit:
     def heading(self, words: str) -> str:
         return f"{words} ({self.name})" if self.name else words
 
+    def rounded(self, rounding: Rounding) -> "Unit":
+        """For a promise or a bound, which must still hold as it is printed."""
+        return attrs.evolve(self, rounding=rounding)
+
     def bare(self, value: float, digits: int = 4) -> str:
         """One of a result's values in this unit, without the unit's name."""
-        return percent(value) if self.is_share else number(value / self.size, digits)
+        if self.is_share:
+            return percent(value, self.rounding)
+        return number(value / self.size, digits, self.rounding)
 
     def amount(self, value: float, digits: int = 4) -> str:
         """With the name, which is in brackets if it is a product."""
         bare = self.bare(value, digits)
         return self.heading(bare) if "×" in self.name else bare + self.suffix
 
+    def as_given(self, value: float) -> str:
+        """A limit, with all the digits that the user gave it."""
+        return f"{value / self.size:,.10g}{self.suffix}"
+
 
 PLAIN, PERCENT = Unit(), Unit(is_share=True)
+SHARE_REACHED = PERCENT.rounded("down")
 
 
 @attrs.frozen
 class Units:
-    distance: Unit  # from a customer to its facility, which may be a time
+    quantity: str  # what the problem's distances are: distance, travel time, cost and so on
+    distance: Unit  # from a customer to its facility
     ground: Unit  # between two places on the map
     haul: Unit  # of weight × distance
-    objective: Unit
+
+    @property
+    def is_cost(self) -> bool:
+        return self.quantity == "cost"
+
+    @property
+    def mean(self) -> str:
+        return f"Mean {self.quantity}"
+
+    @property
+    def greatest(self) -> str:
+        return f"Greatest {self.quantity}"
+
+    @property
+    def up_to(self) -> str:
+        """The word before a limit, in a heading."""
+        return "Costing up to" if self.is_cost else "Within"
+
+    def within(self, amount: str) -> str:
+        """The phrase for a limit, in a sentence."""
+        if self.is_cost:
+            return f"at a cost of at most {amount} per unit of demand"
+        if self.quantity == "squared distance":
+            return f"within a squared distance of {amount}"
+        return f"within {amount}"
 
 
 def units_of(result: Findings, miles: bool = False) -> Units:
-    problem, ground = result.problem, PLAIN
-    if problem["geographic"]:
-        ground = Unit("miles", KM_PER_MILE) if miles else Unit("km")
-    distance = ground if problem["metric"] == "great_circle" else Unit(problem.get("unit") or "")
+    problem = result.problem
+
+    def unit(name: str) -> Unit:
+        return Unit("miles", PER_MILE[name]) if miles and name in PER_MILE else Unit(name)
+
+    ground = unit("km") if problem["geographic"] else PLAIN
+    distance = ground if problem["metric"] == "great_circle" else unit(problem.get("unit") or "")
     haul = Unit(f"demand × {distance.name}", distance.size) if distance.name else PLAIN
-    objective = PLAIN
-    if result.aim == "centre":
-        objective = distance
-    elif result.aim == "weighted centre" or (result.aim == "median" and not counts_money(result)):
-        objective = haul
-    return Units(distance, ground, haul, objective)
+    return Units(_quantity(result), distance, ground, distance if _is_money(result) else haul)
+
+
+def _quantity(result: Findings) -> str:
+    problem = result.problem
+    if problem["metric"] == "sqeuclidean":
+        return "squared distance"
+    if problem.get("unit") in _TIMES or problem.get("quantity") == "time":
+        return "travel time"
+    return "cost" if problem.get("quantity") in ("cost", "money") else "distance"
+
+
+def _is_money(result: Findings) -> bool:
+    return result.problem.get("quantity") == "money"
 
 
 def counts_money(result: Findings) -> bool:
     """A rate or opening costs turn weight × distance into money, which no unit of length changes."""
-    return bool(result.problem.get("opening_costs") or result.problem.get("rate", 1) != 1)
+    problem = result.problem
+    return bool(problem.get("opening_costs") or problem.get("rate", 1) != 1 or _is_money(result))
 
 
-def with_miles(table: dict[str, Any], units: Units) -> dict[str, Any]:
-    """Columns keep their km, whatever is asked for. Those in miles are added after them."""
-    added = {}
-    for name, values in table.items():
-        unit = units.distance if name.endswith("distance") or name == "cost" else PLAIN
-        unit = units.objective if name in _LIKE_OBJECTIVE else unit
-        if unit.size != 1:
-            added[f"{name}_miles"] = [km and km / unit.size for km in np.asarray(values).tolist()]
-    return table | added
+def warn_of_money(what: str) -> None:
+    warn(
+        f"the costs are money, so {what} counts money for each unit of demand, and no distance. "
+        "If a distance is meant, choose its column with --cost-column"
+    )
+
+
+def check_within(result: Findings, within: Sequence[float]) -> None:
+    if within and _is_money(result):
+        warn_of_money("--within")

@@ -10,7 +10,7 @@ from xlsxwriter import Workbook
 from .comparison import comparison_of
 from .figures import Figure, figures_of
 from .findings import Findings
-from .sentences import answer, introduction, saving_in_words, sweep_answer
+from .sentences import answer, introduction, saving_in_words, search_in_words, sweep_answer
 from .sheets import (
     Column,
     Sheet,
@@ -47,7 +47,7 @@ def workbook(results: Sequence[Findings], *, miles: bool, within: Sequence[float
     if len(results) > 1:
         sheets = [sweep_sheet(results, units, within), open_site_sheet(results), *sheets]
     with Workbook(output, {"in_memory": True}) as book:
-        _write_summary(book, results, units, within)
+        _write_summary(book, results, list(filter(None, sheets)), units, within)
         for sheet in filter(None, sheets):
             for part, first in enumerate(range(0, len(sheet), _MOST_ROWS), 1):
                 rows = range(first, min(first + _MOST_ROWS, len(sheet)))
@@ -57,7 +57,11 @@ def workbook(results: Sequence[Findings], *, miles: bool, within: Sequence[float
 
 
 def _write_summary(
-    book: Workbook, results: Sequence[Findings], units: Units, within: Sequence[float]
+    book: Workbook,
+    results: Sequence[Findings],
+    sheets: Sequence[Sheet],
+    units: Units,
+    within: Sequence[float],
 ) -> None:
     page, result = book.add_worksheet("Summary"), featured(results)
     bold, heading = book.add_format({"bold": True, "font_size": 13}), book.add_format(_HEADING)
@@ -84,7 +88,13 @@ def _write_summary(
         style = _style(book, Column("", "", values, "share" if figure.unit.is_share else "amount"))
         _write_text(page, row, 0, figure.unit.heading(figure.label), None)
         page.write_row(row, 1, values, style)
-    for row, line in enumerate(introduction(results, units), top + len(figures) + 2):
+        if figure.remark:
+            _write_text(page, row, 4 if today else 2, figure.remark.lstrip(", "), None)
+    lines = introduction(results, units)
+    if result.stop != "evaluated":
+        lines.append(search_in_words(result))
+    lines += [f"{sheet.title}: {sheet.note}" for sheet in sheets if sheet.note]
+    for row, line in enumerate(lines, top + len(figures) + 2):
         _write_text(page, row, 0, line, None)
 
 

@@ -1,76 +1,25 @@
-"""What a decision needs beside a result: today's figures, and the price of each alternative."""
+"""The what-ifs of a result: the price of closing each facility, and of replacing it."""
 
 import math
 
 import attrs
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..errors import InputError, UnreachableError, warn
-from ..kernels import Floats, Ints
+from ..errors import InputError
+from ..kernels import Ints
 from ..model.instance import Place
 from ..model.solution import Solution
 from ..problems.constructors import Problem
 from ..problems.given_facilities import resolve_places, site_names, without_fixed
-from ..results.comparison import with_today
 from ..results.findings import Alternative
 from ..results.result import Result
-from ..results.tables import labels_of
-from ..tables.matching import some
 from .assigning import assignment_in, search_assignment
 from .outcome import site_id
-from .studies import evaluate
 
 _MOST_WORK = 5e9  # for the closings, and again for the replacements: some seconds
 _PRICES_AT_ONCE = 20_000  # between two looks at the work
 _MOST_SHARE = 0.1  # of the default budget, to assign anew under capacities; all closings share one
 _SHORTLIST = 12  # replacements that are tried for each facility, since prices ignore capacities
-
-
-def evaluate_today(problem: Problem, facilities: Result | ArrayLike) -> Result:
-    """Today's facilities need not keep to the limits that the new ones are given."""
-    remarks = []
-    try:
-        today = evaluate(problem, facilities)
-    except (UnreachableError, InputError):
-        if problem.max_distance is None and problem.capacities is None:
-            raise
-        today = evaluate(problem.uncapacitated().on_same_map(max_distance=None), facilities)
-        reason = _why_exempt(problem, today)
-        remarks.append(f"{reason}, so today's figures are those with every customer at its nearest")
-    if unpriced := _lacking(problem.opening_costs, today):
-        remarks.append(
-            f"no opening cost is known for {unpriced}, so today's total has none for them. "
-            "Facilities that are on no site take it from a column of their own file"
-        )
-    for remark in remarks:
-        warn(remark)
-    notes = (f"{remark[0].upper()}{remark[1:]}." for remark in remarks)
-    return attrs.evolve(today, notes=(*today.notes, *notes))
-
-
-def _why_exempt(problem: Problem, today: Result) -> str:
-    if today.distances.max() > problem.radius:
-        return "today's facilities cannot be held to the limit on distance"
-    if unknown := _lacking(problem.capacities, today):
-        return f"no capacity is known for {unknown}"
-    return "today's facilities cannot be held to the capacities"
-
-
-def _lacking(of_sites: Floats | None, today: Result) -> str:
-    """The facilities that are on none of these sites, if the sites have no one value to lend them."""
-    if of_sites is None or today.sites is None or of_sites.min() == of_sites.max():
-        return ""
-    labels = labels_of(today)
-    return some(labels[facility] for facility in np.flatnonzero(today.sites >= len(of_sites)))
-
-
-def beside(result: Result, today: Result | None) -> Result:
-    """The result, compared with one of the same customers if there is one."""
-    if today is None:
-        return result
-    notes = tuple(dict.fromkeys((*result.notes, *today.notes)))
-    return attrs.evolve(result, notes=notes, **with_today(result, today))
 
 
 def with_alternatives(problem: Problem, result: Result) -> Result:

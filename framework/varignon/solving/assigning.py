@@ -6,7 +6,7 @@ from contextlib import closing
 import numpy as np
 
 from ..composer.binding import compose
-from ..control.budget import Budget
+from ..control.budget import WORK_PER_SECOND, Budget
 from ..control.monitor import Monitor
 from ..control.run import Run
 from ..kernels import Floats, Ints, is_better
@@ -16,7 +16,10 @@ from ..results.result import Result
 from .usage import by_facility
 
 _ASSIGNER = "varignon.by_packing(lumpy=varignon.cluster_cover, fluid=varignon.relax_and_round)"
+_PROVER = f"varignon.branch_and_bound(solver={_ASSIGNER})"
 _SHARE = 0.3  # of the default budget, since the places are given
+_PROOF_WORK = 2 * WORK_PER_SECOND  # at least, since a proof ends the search sooner
+_MOST_PAIRS = 1_000_000  # of a customer and a facility; beyond that, split demand gives the bound
 
 
 def assignment_in(given: object, places: list[Place], problem: Instance) -> Ints | None:
@@ -45,33 +48,76 @@ def try_assignment(solution: Solution, assignment: Ints) -> None:
             trial.keep()
 
 
-def assign_best(solution: Solution, given: object, own: Ints | None) -> None:
-    """Search for the best assignment, unless `given` is a result that was found for these very data.
+def assign_best(solution: Solution, given: object, own: Ints | None) -> float:
+    """Search for the best assignment, and return how far above the least its transport cost may be.
 
-    `own` is the assignment that came with it, if any.
+    `own` is the assignment that came with `given`, if any. A result that was found for these very
+    data keeps it.
     """
     problem = solution.problem
+    work = _SHARE * Budget.default(problem).work
     if own is not None:
         solution.assign(np.arange(problem.n), own)
         if solution.is_feasible and isinstance(given, Result) and _is_from(given, solution):
-            return
+            transport = _transport_cost(solution)
+            with solution.trial():
+                return max(0.0, transport - _search_and_bound(solution, work))
         solution.reassign()
-    search_assignment(solution, _SHARE)
+    bound = _search_and_bound(solution, max(work, _PROOF_WORK))
+    return max(0.0, _transport_cost(solution) - bound)
+
+
+def _search_and_bound(solution: Solution, work: float) -> float:
+    """Improve the assignment, and return a lower bound on its transport cost."""
+    relaxed = _begin_from_split(solution)
+    bound = _transport_cost(relaxed)
+    if relaxed.is_feasible and is_better(relaxed.cost, solution.cost):
+        if solution.problem.n * len(solution) > _MOST_PAIRS:
+            _search(solution, _with_all_fixed(solution), _ASSIGNER, Budget(work=work))
+        else:
+            run = _search(solution, _as_matrix(solution), _PROVER, Budget(work=work))
+            proven = _transport_cost(solution) if run.is_proven else run.lower_bound
+            bound = max(bound, proven or 0.0)
+    transport = _transport_cost(solution)
+    return bound if is_better(bound, transport) else transport
 
 
 def search_assignment(solution: Solution, share: float) -> None:
     """Begin from split demand, and go on for a share of the default budget, if that is above 0."""
+    relaxed = _begin_from_split(solution)
+    if share and relaxed.is_feasible and is_better(relaxed.cost, solution.cost):
+        budget = Budget.default(solution.problem).share(share)
+        _search(solution, _with_all_fixed(solution), _ASSIGNER, budget)
+
+
+def _begin_from_split(solution: Solution) -> Solution:
+    """Try each customer at its largest share, and return the solution with split demand."""
     problem = solution.problem
     relaxed = Solution(problem.divisible(), solution.places[len(problem.fixed) :])
     try_assignment(solution, relaxed.assignment)
     solution.state.meter.work += relaxed.state.meter.work
-    if share and relaxed.is_feasible and is_better(relaxed.cost, solution.cost):
-        frozen = Solution(_with_all_fixed(solution))
-        try_assignment(frozen, solution.assignment)
-        budget = Budget.default(problem).share(share)
-        with closing(Monitor(compose)) as monitor:
-            Run(frozen.problem, budget, monitor, np.random.default_rng(0)).solve(_ASSIGNER, frozen)
-        try_assignment(solution, frozen.assignment)
+    return relaxed
+
+
+def _search(solution: Solution, assignment_problem: Instance, solver: str, budget: Budget) -> Run:
+    frozen = Solution(assignment_problem)
+    try_assignment(frozen, solution.assignment)
+    with closing(Monitor(compose)) as monitor:
+        run = Run(assignment_problem, budget, monitor, np.random.default_rng(0))
+        run.solve(solver, frozen)
+    try_assignment(solution, frozen.assignment)
+    return run
+
+
+def _transport_cost(solution: Solution) -> float:
+    problem = solution.problem
+    customers, facilities, shares = solution.shares
+    if problem.has_matrix:
+        distances = problem.site_costs(customers, solution.sites[facilities])
+    else:
+        distances = problem.pair_costs(customers, solution.locations[facilities])
+    weights = problem.weights[customers] * shares
+    return problem.rate * float(weights[weights > 0] @ distances[weights > 0])
 
 
 def _capacities(solution: Solution) -> Floats:
@@ -83,15 +129,14 @@ def _capacities(solution: Solution) -> Floats:
 
 def _is_from(result: Result, solution: Solution) -> bool:
     """Whether its demands, capacities and cost of transport are the solution's."""
-    problem, state = solution.problem, solution.state
+    problem = solution.problem
     if result.capacities is None or result.customers.demands is None or result.shares:
         return False
-    transport = problem.rate * float(state.space.weight @ state.distance[: problem.n])
     return bool(
         np.array_equal(result.customers.demands, problem.demands)  # type: ignore[arg-type]
         and np.array_equal(np.sort(result.capacities), np.sort(_capacities(solution)))
         and result.problem.get("max_distance") == problem.max_distance
-        and math.isclose(result.transport_cost, transport, rel_tol=1e-9)
+        and math.isclose(result.transport_cost, _transport_cost(solution), rel_tol=1e-9)
     )
 
 
@@ -103,3 +148,20 @@ def _with_all_fixed(solution: Solution) -> Instance:
         return problem.on_same_map(fixed=tuple(solution.sites.tolist()), **unset)
     fixed = tuple(map(tuple, solution.locations.tolist()))
     return problem.on_same_map(fixed=fixed, fixed_capacities=_capacities(solution), **unset)
+
+
+def _as_matrix(solution: Solution) -> Instance:
+    """Likewise, with the facilities as the only sites, so that a bound has no others to value."""
+    problem = solution.problem
+    places = solution.sites.tolist() if problem.has_matrix else solution.locations
+    return Instance(
+        p=len(solution),
+        weights=problem.weights,
+        is_discrete=True,
+        matrix=np.column_stack([problem.costs_from(place) for place in places]),
+        fixed=tuple(range(len(solution))),
+        rate=problem.rate,
+        max_distance=problem.max_distance,
+        capacities=_capacities(solution),
+        demands=problem.demands,
+    )

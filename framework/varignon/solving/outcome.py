@@ -159,6 +159,7 @@ def _describe(problem: Instance) -> dict[str, Any]:
         "aim": _aim(problem),
         "radius": problem.radius if problem.radius < np.inf else None,
         "unit": "km" if problem.metric is not None and problem.geographic else problem.unit,
+        "quantity": problem.quantity,
         "rate": problem.rate,
         "max_distance": problem.max_distance,
         "free_p": "free_p" in problem.features,

@@ -29,10 +29,20 @@ def evaluate(problem: Problem, facilities: Result | ArrayLike) -> Result:
     problem = attrs.evolve(problem, p=len(problem.fixed) + len(places))
     solution = Solution(problem, places)
     if problem.is_single_source:
-        assign_best(solution, facilities, assignment_in(facilities, given, problem))
-    result = result_of(solution, stop="evaluated")
+        excess = assign_best(solution, facilities, assignment_in(facilities, given, problem))
+        result = _with_bound(result_of(solution, stop="evaluated"), excess)
+    else:
+        result = result_of(solution, stop="evaluated")
     signs.check_given_facilities(result, problem.p)
     return result
+
+
+def _with_bound(result: Result, excess: float) -> Result:
+    """`excess` is how much the best assignment may save on the result's."""
+    if result.aim == "median":
+        return attrs.evolve(result, lower_bound=result.objective - excess)
+    note = "The given facilities have the best assignment found, which is not proven the shortest."
+    return attrs.evolve(result, notes=(*result.notes, note)) if excess else result
 
 
 def count_facilities(problem: Problem, facilities: Result | ArrayLike) -> int:
@@ -60,14 +70,19 @@ def sweep(
     for count in (counts[0], counts[-1]):  # A p that is out of range is refused before any search.
         with suppress(TooFewError):
             problem.with_p(count)
+    infeasible, unsolved = list[int](), list[int]()
     for count in counts:
         try:
             results.append(solve(problem.with_p(count), solver, **options))
         except (UnreachableError, TooFewError) as error:
-            if count == counts[-1]:
+            if count == counts[-1] and not results:
                 raise
-            unserved = f"with p={count}, no solution found serves every customer"
-            warn(f"{unserved}, since {error}" if isinstance(error, TooFewError) else unserved)
+            if isinstance(error, TooFewError):
+                infeasible.append(count)
+                warn(f"with p={count}, the problem is infeasible, since {error}")
+            else:
+                unsolved.append(count)
+                warn(f"with p={count}, no solution found serves every customer")
             continue
         except KeyboardInterrupt:
             if not results:
@@ -76,4 +91,7 @@ def sweep(
         if results[-1].stop in ("interrupted", "callback"):
             break
         options["start"] = results[-1]
-    return results
+    return [
+        attrs.evolve(result, infeasible_counts=tuple(infeasible), unsolved_counts=tuple(unsolved))
+        for result in results
+    ]

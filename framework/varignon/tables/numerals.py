@@ -181,5 +181,7 @@ def read_amounts(table: Table, column: int, what: str, **options: Any) -> Floats
     values = read_numbers(table, column, **options)
     if (values < 0).any():
         row = int((values < 0).argmax())
-        raise table.error(row, column, f"a {what} cannot be negative, and this is {values[row]:g}")
+        raise table.error(
+            row, column, f"the {what} cannot be negative, and this is {values[row]:g}"
+        )
     return values

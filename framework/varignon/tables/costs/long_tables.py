@@ -18,7 +18,7 @@ from ..table import Table
 from ..totals import without_totals
 from ..weights import find_weight, plausible_weights
 from .spellings import Ids, ids_in, merge_spellings
-from .units import unit_in
+from .units import measure_in
 from .values import Costs, holds_words, read_values
 
 
@@ -47,7 +47,7 @@ def read_long_table(
         customers=rows.labels,
         sites=columns.labels,
         weights=weights,
-        unit=costs.unit or unit_in(table.headings[used["cost"]]),
+        **({} if costs.unit else measure_in(table.headings[used["cost"]])),
         notes=(*table.notes, f"Columns of {table.label}: {said}.", *remarks, *costs.notes),
     )
 

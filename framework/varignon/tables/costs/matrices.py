@@ -15,7 +15,7 @@ from ..table import PEERS, Table
 from ..totals import without_totals
 from ..weights import find_weight
 from .layout import refuse_sites_in_rows, row_ids
-from .units import unit_in
+from .units import measure_in
 from .values import Costs, holds_words, read_values
 
 _COMPASS = {"south", "west", "centre", "center", "central"}
@@ -52,7 +52,7 @@ def read_matrix(table: Table, options: Options, customers: Table | None, weighte
         customers=None if labelled is None else table.texts(labelled),
         sites=sites if table.has_header else None,
         weights=weights,
-        unit=costs.unit or (None if ids is None else unit_in(table.headings[ids])),
+        **({} if costs.unit or ids is None else measure_in(table.headings[ids])),
         of_customers=None if demand is None else Details(table),
         of_sites=None if of_sites is None else Details(_transposed(of_sites, ids, columns)),
         notes=(*table.notes, _description(table, labelled, weight), *costs.notes),

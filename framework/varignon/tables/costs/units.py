@@ -1,6 +1,7 @@
-"""The unit that a heading gives to its costs."""
+"""What a heading says of its costs: their unit, and whether they are money."""
 
 import re
+from typing import Any
 
 _NAMES = {
     "seconds": "seconds second secs sec sekunden secondes segundos secondi",
@@ -13,11 +14,53 @@ _NAMES = {
 # These count only at the end, since `min cost` is no time; and only beside a word for their quantity.
 _SIGNS = {"s": "seconds", "min": "minutes", "h": "hours"}
 _TIME, _LENGTH = {"time", "duration", "drive", "travel"}, {"distance", "dist", "length"}
+_CURRENCIES = {
+    "EUR": "eur euro euros €",
+    "GBP": "gbp £",
+    "INR": "inr rupees ₹",
+    "$": "$ dollar dollars",
+    "¥": "¥",
+}
+_CURRENCY_CODES = "aud brl cad chf cny czk dkk huf jpy mxn nok pln sek usd zar"
+_PRICES = {
+    "price",
+    "freight",
+    "tariff",
+    "fare",
+    "fee",
+    "charge",
+    "preis",
+    "prix",
+    "precio",
+    "prezzo",
+}
+_COSTS = {"cost", "costs", "kosten", "coût", "cout", "costo", "coste", "custo"}
+
+
+def _words(heading: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold()
+    return re.findall(r"[^\W\d_]+|[/€$£¥₹]", spaced)
+
+
+def measure_in(heading: str) -> dict[str, Any]:
+    """The `unit` and the `quantity` of `Costs`. A bare "cost" is what routing programs call a length."""
+    if unit := unit_in(heading):
+        return {"unit": unit}
+    words = set(_words(heading))
+    currencies = {code.upper(): code for code in _CURRENCY_CODES.split()} | _CURRENCIES
+    currency = next(
+        (name for name, signs in currencies.items() if words & set(signs.split())), None
+    )
+    if currency or words & _PRICES or (words & _COSTS and words & {"per", "/", "unit"}):
+        return {"unit": currency, "quantity": "money"}
+    if words & {"time", "duration"}:
+        return {"quantity": "time"}
+    return {"quantity": "cost"} if words & _COSTS and not words & _LENGTH else {}
 
 
 def unit_in(heading: str) -> str | None:
     """None where it names none, several, or a ratio such as a cost per km."""
-    words = re.findall(r"[^\W\d_]+|/", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold())
+    words = _words(heading)
     if not words or {"per", "/"} & set(words):
         return None
     found = {unit for unit, names in _NAMES.items() if set(names.split()) & set(words)}

@@ -37,6 +37,7 @@ class Costs:
     no_routes: int = 0  # how many of the gaps were written out, as NA or the like
     notes: tuple[str, ...] = ()
     unit: str | None = None
+    quantity: str | None = None  # as in a problem
     of_customers: Details | None = None
     of_sites: Details | None = None
 

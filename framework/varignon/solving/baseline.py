@@ -1,0 +1,112 @@
+"""Today's facilities, priced under as much of the new model as they can keep to."""
+
+import math
+from contextlib import suppress
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError, UnreachableError, warn
+from ..kernels import Floats, Ints
+from ..problems.constructors import Problem
+from ..problems.feasibility import customers_named
+from ..problems.given_facilities import resolve_places
+from ..problems.graphs import complete_up_to
+from ..results.comparison import with_today
+from ..results.result import Result
+from ..results.tables import labels_of
+from ..results.units import units_of
+from ..tables.matching import some
+from .studies import evaluate
+
+
+@attrs.frozen
+class Baseline:
+    today: Result | None  # None if today's facilities cannot be priced at all
+    notes: tuple[str, ...]
+
+
+def baseline_of(problem: Problem, facilities: Result | ArrayLike) -> Baseline:
+    """Each way in which today's figures depart from the model draws a warning and a note."""
+    try:
+        today = _under_most_limits(problem, facilities)
+    except UnreachableError:
+        stranded = customers_named(problem, _stranded(problem, facilities), 5)
+        remark = f"today's facilities have no route to these customers, so there is no comparison: {stranded}"
+        return Baseline(None, _warned([remark]))
+    notes = (*today.notes, *_warned(_departures(problem, today)))
+    return Baseline(attrs.evolve(today, notes=notes), notes)
+
+
+def beside(result: Result, baseline: Baseline | None) -> Result:
+    """The result, compared with today's of the same customers if there is one."""
+    if baseline is None:
+        return result
+    notes = tuple(dict.fromkeys((*result.notes, *baseline.notes)))
+    fields = {} if baseline.today is None else with_today(result, baseline.today)
+    return attrs.evolve(result, notes=notes, **fields)
+
+
+def _under_most_limits(problem: Problem, facilities: Result | ArrayLike) -> Result:
+    """Where either limit could be kept but not both, the capacities stay, since they are physical."""
+    has_limit, has_capacities = problem.max_distance is not None, problem.capacities is not None
+    if has_limit or has_capacities:
+        with suppress(UnreachableError, InputError):
+            return evaluate(problem, facilities)
+    if has_limit and has_capacities:
+        for eased in (_at_any_distance(problem), problem.uncapacitated()):
+            with suppress(UnreachableError, InputError):
+                return evaluate(eased, facilities)
+    return evaluate(_at_any_distance(problem).uncapacitated(), facilities)
+
+
+def _at_any_distance(problem: Problem) -> Problem:
+    if problem.max_distance is None:
+        return problem
+    matrix = complete_up_to(problem.stored_matrix, math.inf)
+    return attrs.evolve(problem, matrix=matrix, max_distance=None)
+
+
+def _stranded(problem: Problem, facilities: Result | ArrayLike) -> Ints:
+    problem, given = resolve_places(_at_any_distance(problem).uncapacitated(), facilities, "given")
+    has_route = np.zeros(problem.n, bool)
+    for place in (*problem.fixed, *given):
+        has_route |= problem.costs_from(place) < math.inf
+    return np.flatnonzero(~has_route)
+
+
+def _departures(problem: Problem, today: Result) -> list[str]:
+    remarks = []
+    if problem.max_distance is not None and today.problem["max_distance"] is None:
+        kept = "" if today.capacities is None else ", and keep the capacities"
+        remarks.append(
+            f"today's facilities cannot be held to the limit on {units_of(today).quantity}, "
+            f"so today's figures leave it aside{kept}"
+        )
+    if problem.capacities is not None and today.capacities is None:
+        reason = "no assignment was found that holds today's facilities to their capacities"
+        if unknown := _lacking(problem.capacities, today):
+            reason = f"no capacity is known for {unknown}"
+        remarks.append(f"{reason}, so today's figures are those with every customer at its nearest")
+    if unpriced := _lacking(problem.opening_costs, today):
+        remarks.append(
+            f"no opening cost is known for {unpriced}, so today's total has none for them. "
+            "Facilities that are on no site take it from a column of their own file"
+        )
+    return remarks
+
+
+def _lacking(of_sites: Floats | None, today: Result) -> str:
+    """The facilities that are on none of these sites, if the sites have no one value to lend them."""
+    if of_sites is None or today.sites is None or of_sites.min() == of_sites.max():
+        return ""
+    labels = labels_of(today)
+    return some(labels[facility] for facility in np.flatnonzero(today.sites >= len(of_sites)))
+
+
+def _warned(remarks: list[str]) -> tuple[str, ...]:
+    """Warn of each, and return them as sentences."""
+    for remark in remarks:
+        warn(remark)
+    return tuple(f"{remark[0].upper()}{remark[1:]}." for remark in remarks)
