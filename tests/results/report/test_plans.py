@@ -1,5 +1,6 @@
 """Choosing among the plans of a sweep."""
 
+import attrs
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -71,10 +72,12 @@ def test_a_chosen_plan_keeps_the_camera_sorts_and_prints(visit, sweep):
 def test_plans_can_be_chosen_without_a_map_and_text_stays_text(visit):
     costs, ids = [[0, 4, 9], [4, 0, 5], [9, 5, 0]], ["<img src=x>", "</script>", "<b>c"]
     results = [evaluate(Problem.from_costs(costs, p, site_ids=ids), range(p)) for p in (1, 2, 3)]
+    results[1] = attrs.evolve(results[1], notes=("<i>Of two alone</i>",))
     save_sweep(results, "sweep.html")
     page = visit("sweep.html")
     page.locator("#view").select_option("2 facilities")
     assert page.locator("#facilities td:nth-child(2)").all_inner_texts() == ids[:2]
+    expect(page.locator(".notes li").first).to_have_text("<i>Of two alone</i>")
 
 
 @pytest.mark.parametrize(

@@ -65,7 +65,9 @@ def test_a_tap_that_slips_is_still_a_tap(visit, towns, is_zoomed):
         expect(page.locator("#tip b").first).to_have_text("1 · Rome")
         tip = page.locator("#tip").bounding_box()
         assert 0 <= tip["x"] <= PHONE["width"] - tip["width"]
-        page.locator(".map figcaption").tap()
+        assert 0 <= tip["y"] <= PHONE["height"] - tip["height"]
+        assert not tip["y"] <= rome[1] <= tip["y"] + tip["height"]
+        page.touchscreen.tap(3, 3)
         expect(page.locator("#tip")).to_be_hidden()
     assert camera(page) == pytest.approx(before)
 
@@ -136,9 +138,13 @@ def test_more_than_a_tip_holds_are_told_in_turn(visit, crowd, has_touch):
         page.mouse.move(x, y)
         told = titles(page)
     for k in range(9):
-        if len(told) < 9:
-            (page.touchscreen.tap if has_touch else page.mouse.click)(x + k % 2, y)
-            told += titles(page)
+        if len(told) >= 9:
+            break
+        if has_touch and k == 1:
+            page.locator("#tip").tap()
+        else:
+            (page.touchscreen.tap if has_touch else page.mouse.click)(x + k, y)
+        told += titles(page)
     assert told == [f"Floor {k}" for k in range(9)]
     assert camera(page) == pytest.approx(before)
 

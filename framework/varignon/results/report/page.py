@@ -31,7 +31,7 @@ def report(
     """Of one result, or of a sweep."""
     units, shown = units_of(results[0], miles), offered(results)
     first = shown.index(featured(results))
-    page: dict[str, Any] = {"introduction": introduction(results, units)}
+    page: dict[str, Any] = {"subject": introduction(results, units)[0]}
     scenes: Sequence[Scene | None] = [None] * len(shown)
     if has_map(shown[first]):
         page["map"], scenes = _map(shown, units)

@@ -10,7 +10,7 @@ from ..comparison import comparison_of
 from ..drawing.scene import Scene, has_map, radius_shown, round_down
 from ..figures import Figure, figures_of
 from ..findings import Findings
-from ..sentences import answer, facilities, saving_in_words, search_in_words
+from ..sentences import answer, facilities, introduction, saving_in_words, search_in_words
 from ..sheets import Column, Sheet, alternative_sheet, change_sheet, customer_sheet, facility_sheet
 from ..sweeps import featured
 from ..tables import greatest_distance, labels_of, share_within
@@ -48,6 +48,7 @@ def plan_of(
     plan: dict[str, Any] = {
         "result": result,
         "answer": answer(result, units),
+        "notes": introduction([result], units)[1:],
         "search": None if result.stop == "evaluated" else search_in_words(result),
         "figures": list(map(_rounded, figures_of(result, units, within))),
         "scene": scene,

@@ -77,7 +77,9 @@ class MapView {
     const camera = this.cameraOf({ width: PAPER_WIDTH, height, ...this.whole }, []);
     const painter = new Painter(this.data);
     painter.show(this.painter.view);
-    painter.draw(this.penFor(document.getElementById("printed-map"), camera), camera);
+    const canvas = document.getElementById("printed-map");
+    canvas.style.width = `${PAPER_WIDTH}px`;
+    painter.draw(this.penFor(canvas, camera), camera);
   }
 
   present() {
@@ -152,7 +154,7 @@ class MapView {
     canvas.onpointercancel = (event) => pointers.delete(event.pointerId);
     canvas.onpointerleave = (event) => event.pointerType === "mouse" && tip.hide();
     canvas.ondblclick = (event) => tip.hasPages || this.move(2, pixel(event));
-    document.addEventListener("pointerdown", (event) => event.target === canvas || tip.hide());
+    document.addEventListener("pointerdown", (event) => event.target.closest("#map, #tip") || tip.hide());
   }
 
   // One pointer shifts the map, and two also zoom it.

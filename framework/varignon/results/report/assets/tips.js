@@ -7,6 +7,8 @@ const MOST_NAMED = 3; // of those that are still to come
 class Tip {
   constructor(box, painter) {
     Object.assign(this, { box, painter });
+    box.onpointerup = () => (this.hasPages ? this.tellMore(this.pixel, "finger") : this.hide());
+    box.addEventListener("touchend", (event) => event.cancelable && event.preventDefault()); // Else it would click what lay beneath.
     this.hide();
   }
 
@@ -36,7 +38,7 @@ class Tip {
     this.show(this.pixel, device);
   }
 
-  // Everything within reach of a pixel, by kind in the order of telling, and then by distance.
+  // Everything within reach of a pixel, in the order of telling: by kind, and then by how squarely it is hit.
   near(pixel, device) {
     const { painter } = this;
     const { data, camera } = painter;
@@ -57,7 +59,8 @@ class Tip {
       }
     }
     const rank = ({ kind }) => ["facility", "former", "candidate", "customer"].indexOf(kind);
-    return found.sort((a, b) => rank(a) - rank(b) || a.distance - b.distance);
+    const isMissed = ({ distance, radius }) => distance > radius;
+    return found.sort((a, b) => rank(a) - rank(b) || isMissed(a) - isMissed(b) || a.distance - b.distance);
   }
 
   // Those that the pixel is on, with all at the same places and all that a facility's marker hides.
@@ -111,28 +114,37 @@ class Tip {
   // What is said of the things that have no room.
   footer(device) {
     const rest = this.things.slice(this.first + this.count);
-    const verb = device === "mouse" ? "Click" : "Tap again";
+    const verb = device === "mouse" ? "Click" : "Tap";
     if (!rest.length) return element("p", `${verb} to go back to the first.`);
-    const names = rest.slice(0, MOST_NAMED).map((thing) => this.describe(thing)[0]).join(", ");
+    const remarks = { former: " (today's)", candidate: " (candidate)" };
+    const named = (thing) => this.describe(thing)[0] + (remarks[thing.kind] ?? "");
+    const names = rest.slice(0, MOST_NAMED).map(named).join(", ");
     const more = rest.length > MOST_NAMED ? ` and ${written(rest.length - MOST_NAMED)} more` : "";
     return element("p", `Also here: ${names}${more}. ${verb} to see.`);
   }
 
   show(pixel, device) {
     const { box, things, first } = this;
-    const { width, height } = this.painter.camera;
+    const { height } = this.painter.camera;
     this.pixel = pixel;
+    box.style.pointerEvents = device === "finger" ? "auto" : "none";
     box.hidden = false;
     for (this.count = Math.min(MOST_AT_ONCE, things.length - first); ; this.count--) {
       box.replaceChildren(...things.slice(first, first + this.count).map((thing) => this.entryOf(thing)));
       if (this.hasPages) box.append(this.footer(device));
       if (this.count === 1 || box.offsetHeight <= 0.7 * height) break;
     }
-    // Beside the pointer; on a narrow map, above or below it.
-    const [[x, y], across, down] = [pixel, box.offsetWidth, box.offsetHeight];
+    this.place(pixel);
+  }
+
+  // Beside the pointer, or on a narrow map above or below it; and within the window.
+  place([x, y]) {
+    const { box, painter: { camera: { width } } } = this;
+    const [across, down] = [box.offsetWidth, box.offsetHeight];
+    const windowTop = -box.parentNode.getBoundingClientRect().top;
     const beside = [x + 16, x - 16 - across].find((left) => left >= 0 && left + across <= width);
-    const top = beside === undefined && y > height / 2 ? y - 16 - down : y + 16;
+    const top = beside === undefined && y > windowTop + innerHeight / 2 ? y - 16 - down : y + 16;
     box.style.left = `${Math.max(0, Math.min(beside ?? x - across / 2, width - across))}px`;
-    box.style.top = `${Math.max(0, Math.min(top, height - down))}px`;
+    box.style.top = `${Math.max(windowTop, Math.min(top, windowTop + innerHeight - down))}px`;
   }
 }
