@@ -9,6 +9,7 @@ from varignon import Driver, LocalSearch, Metaheuristic, Run, Solution, paramete
 from varignon.kernels import Ints, is_better
 
 from ..tools.rounds import end_round, share_out, work_per_customer
+from ..tools.slots import is_in_use
 from ..tools.suitability import needs_known_objective
 
 _THINNEST = 0.1  # the least share of its effort that a region gets from a small budget
@@ -35,16 +36,18 @@ class Decompose(Metaheuristic):
     suits = staticmethod(needs_known_objective)
 
     def search(self, solution: Solution, run: Run) -> None:
-        n, p = run.problem.n, run.problem.p
+        n = run.problem.n
         while not run.stopped:
             run.refine(self.local_search, solution)
             spent = (run.iterations, run.local_searches)
-            regions = _regions(solution, self.size, run)
+            in_use = np.flatnonzero(is_in_use(solution))
+            regions = _regions(solution, in_use, self.size, run)
             full = work_per_customer(self.effort, solution)
             effort = max(_THINNEST * full, min(full, run.remaining.expected_work / n))
+            work_per_region = effort * n * self.size / max(1, len(in_use))
             while regions and not run.stopped:
                 tasks = []
-                for budget in share_out(run, effort * n * self.size / p, _BATCH)[: len(regions)]:
+                for budget in share_out(run, work_per_region, _BATCH)[: len(regions)]:
                     part = solution.part(regions.pop())
                     work = min(2 * budget.work, effort * part.problem.n)
                     tasks.append((partial(self._improved, part), attrs.evolve(budget, work=work)))
@@ -58,16 +61,19 @@ class Decompose(Metaheuristic):
         return part if is_better(part.cost, before) else None
 
 
-def _regions(solution: Solution, size: int, run: Run) -> list[Ints]:
-    """Regions grow from random facilities, to those that are second cheapest for their customers."""
+def _regions(solution: Solution, in_use: Ints, size: int, run: Run) -> list[Ints]:
+    """Regions grow from random facilities, to those that are second cheapest for their customers.
+
+    None grows from a parked facility, which has neither customers nor sites around it.
+    """
     p = len(solution)
-    count = max(1, round(p / size))
+    count = max(1, round(len(in_use) / size))
     if count == 1:
         return [np.arange(p)]
     pairs = np.unique(solution.assignment * p + np.maximum(solution.second_choices()[0], 0))
     tails, heads = np.append(pairs // p, pairs % p), np.append(pairs % p, pairs // p)
     region = np.full(p, -1)
-    region[run.random.choice(p, count, replace=False)] = np.arange(count)
+    region[run.random.choice(in_use, count, replace=False)] = np.arange(count)
     while (frontier := (region[tails] >= 0) & (region[heads] < 0)).any():
         region[heads[frontier]] = region[tails[frontier]]
     region[region < 0] = run.random.integers(count, size=(region < 0).sum())

@@ -240,4 +240,6 @@ def _sites(
     is_kept[in_use] = False
     is_kept[in_use[facilities]] = True
     is_kept[-1] |= whole.has_parking
+    if whole.has_parking and not is_kept[:-1].any():  # Parked facilities need somewhere to open.
+        is_kept[np.setdiff1d(np.arange(whole.site_count - 1), in_use)[:1]] = True
     return np.flatnonzero(is_kept)
