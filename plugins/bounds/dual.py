@@ -4,8 +4,6 @@
 """
 
 import math
-from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
@@ -21,8 +19,8 @@ from .volume import OPEN, Ascent, climb, restart
 # size. Little headroom keeps the lists short.
 _FRESHNESS = [0.1, 0.05, 0.05, 0.02, 0.02, 0.02, 0.02, 0.01, 0.01, 0.01]
 _HEADROOM = [0.15, 0.15, 0.1, 0.05]
-_STEPS = 100  # in a pass, between two valuations of all the sites
-_PATIENCE = 20  # failures, before the step shrinks
+STEPS = 100  # in a pass, between two valuations of all the sites
+PATIENCE = 20  # failures, before the step shrinks
 _SITE_WORK = 35  # in a step, beside one unit for each entry of its list
 _MOST_PASSES = 40
 _RISING = 0.03  # of the gap, which a pass must close for another to follow once it has settled
@@ -95,13 +93,7 @@ class Dual:
         )
         if (ascent := self.ascent(sites, headroom, freshness, run)) is None:
             return
-        take_steps = self._climber(ascent)
-        step_work = int(ascent.lists.start[-1]) + _SITE_WORK * len(sites)
-        steps, done = max(1, CALL_WORK // step_work), 0
-        while done < _STEPS and not run.is_over:
-            take_steps(min(steps, _STEPS - done), cost, cost - run.margin(cost), _PATIENCE)
-            run.charge(ascent.meter)
-            done += steps
+        self._climb(ascent, cost, run)
         before, self.usage = self.bound, floats(len(self.usage))
         self.usage[sites] = ascent.usage
         if self._value_all(ascent.centre, run):
@@ -148,10 +140,15 @@ class Dual:
     def _guess(self, solution: Solution) -> list[Floats]:
         return _guess_multipliers(solution)
 
-    def _climber(self, ascent: Ascent) -> Callable[[int, float, float, int], None]:
-        """`climb`, ready to go on this ascent."""
+    def _climb(self, ascent: Ascent, cost: float, run: Run) -> None:
+        """Take the steps of a pass, in calls that are short enough for the run to stop."""
         restart(ascent, 0.0)
-        return partial(climb, ascent)
+        step_work = int(ascent.lists.start[-1]) + _SITE_WORK * ascent.lists.count
+        steps, done = max(1, CALL_WORK // step_work), 0
+        while done < STEPS and not run.is_over:
+            climb(ascent, min(steps, STEPS - done), cost, cost - run.margin(cost), PATIENCE)
+            run.charge(ascent.meter)
+            done += steps
 
     def _value_all(self, multipliers: Floats, run: Run, *, to_beat: float = -math.inf) -> bool:
         """Adopt these multipliers if their bound is good enough. False if the run had no time."""

@@ -1,8 +1,5 @@
 """The Lagrangian dual of a discrete problem with capacities; `volume.py` has the formula."""
 
-from collections.abc import Callable
-from functools import partial
-
 import numpy as np
 
 from varignon import Run, Solution
@@ -10,7 +7,7 @@ from varignon.kernels import Floats, Form, Ints, floats, ints
 
 from ...tools.capacities import CAPACITY_TOLERANCE
 from ...tools.lists import Lists
-from ..dual import MAX_ENTRIES, Dual
+from ..dual import MAX_ENTRIES, PATIENCE, STEPS, Dual
 from ..volume import OPEN, Ascent
 from .knapsack import new_knapsack
 from .volume import Packing, choose_afresh, climb, pack_all, restart
@@ -21,6 +18,7 @@ _MOST_STRETCH = 16.0  # up to so many times the usual
 _FULL = 0.8  # the share of its capacity from which a facility counts as full
 _BATCH = 2_000_000  # about so many entries are listed at a time, when all sites are valued
 _LEAST_SIZE = 0.3  # of a multiplier's steps, in mean multipliers: a full site raises even the least
+_PASS_SHARE = 0.15  # of the run's budget, after which a pass ends with fewer steps
 _WORTHS = (0.5, 1, 2)  # guesses at what a full facility is worth, in mean costs of a facility
 
 
@@ -101,13 +99,18 @@ class CapacitatedDual(Dual):
         opening = self.tariff.opening[sites][own]
         return [np.where(is_full, paid + (worth + opening) * share, others) for worth in worths]
 
-    def _climber(self, ascent: Ascent) -> Callable[[int, float, float, int], None]:
+    def _climb(self, ascent: Ascent, cost: float, run: Run) -> None:
+        """The work of a step cannot be told beforehand, since it depends on the knapsacks."""
         packing = self.packing(ascent)
         packing.total_demand = min(
             packing.total_demand, packing.capacity.sum() / (1 + CAPACITY_TOLERANCE)
         )
         restart(packing, 0.0)
-        return partial(climb, packing)
+        steps = STEPS
+        until = run.work + _PASS_SHARE * (run.work + run.remaining.expected_work)
+        while steps and run.work < until and not run.is_over:
+            steps = climb(packing, steps, cost, cost - run.margin(cost), PATIENCE)
+            run.charge(ascent.meter)
 
     def _valuation(self, multipliers: Floats, run: Run) -> tuple[float, Floats, Ints] | None:
         """Sites are valued in batches, so that the lists stay small, and chosen from all at once."""
@@ -123,6 +126,7 @@ class CapacitatedDual(Dual):
         ascent = self.ascent_on(_empty_lists(sites), multipliers)
         ascent.value, packing = values, self.packing(ascent)
         worth = choose_afresh(packing)
+        run.charge(ascent.meter)
         return worth, self._reduced_costs(packing, worth), lengths
 
     def _reduced_costs(self, packing: Packing, worth: float) -> Floats:

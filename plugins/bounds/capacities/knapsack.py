@@ -11,7 +11,7 @@ import math
 
 from varignon.kernels import Floats, Ints, Meter, Struct, floats, ints, routine
 
-# At either limit the programme ends with a bound that is true, but may not be reached.
+# At either limit, or at the end of its allowance, the programme ends with a bound that is true, but may not be reached.
 _MOST_FLIPS = 62  # the bits of a state's mask
 _MOST_STATES = 4096
 _NEGLIGIBLE = 1e-11  # of the fractional optimum
@@ -32,6 +32,7 @@ class Knapsack(Struct):
     weight: Floats
     share: Floats  # how much of each item is packed
     toll: float  # r, which a unit of room is worth
+    allowance: float  # the work that the programmes of all further calls may still do
     order: Ints  # scratch: items,
     keys: Floats  # and what they are ordered by
     states: States  # two lists of them, which take turns
@@ -44,6 +45,7 @@ def new_knapsack(items: int, meter: Meter) -> Knapsack:
         profit=floats(items),
         weight=floats(items),
         share=floats(items),
+        allowance=math.inf,
         order=ints(items),
         keys=floats(items),
         states=States(excess=floats(size), deficit=floats(size), mask=ints(size)),
@@ -124,7 +126,8 @@ def _make_whole(knapsack: Knapsack, count: int, left: float, negligible: float) 
     )  # The packings that were not looked at fall short by `least` or more.
     while flips < core:
         _bring_least_forward(keys, order, flips, core)
-        if keys[flips] >= best - negligible or flips == _MOST_FLIPS or size > _MOST_STATES:
+        is_at_limit = flips == _MOST_FLIPS or size > _MOST_STATES or knapsack.allowance <= 0.0
+        if keys[flips] >= best - negligible or is_at_limit:
             least = keys[flips]
             break
         target = 2 * _MOST_STATES - first
@@ -133,7 +136,9 @@ def _make_whole(knapsack: Knapsack, count: int, left: float, negligible: float) 
         for state in range(first, first + size):
             if states.excess[state] <= 0.0 and states.deficit[state] < best:
                 best, best_mask = states.deficit[state], states.mask[state]
-        knapsack.meter.work += 30 + core + 12 * size
+        work = 30 + core + 12 * size
+        knapsack.meter.work += work
+        knapsack.allowance -= work
     for flip in range(flips):
         if best_mask >> flip & 1:
             knapsack.share[order[flip]] = 1.0 - knapsack.share[order[flip]]

@@ -70,8 +70,10 @@ class Relaxation:
             before = ascent.bound
             near = max(before, node.bound) + _AMBITION * float(self._size.sum())
             goal = min(cutoff * (1 + _OVERSHOOT), near)
-            climb(packing, _STEPS, goal, cutoff, _PATIENCE)
-            run.charge(ascent.meter)
+            steps = _STEPS
+            while steps and not run.is_over:
+                steps = climb(packing, steps, goal, cutoff, _PATIENCE)
+                run.charge(ascent.meter)
             if ascent.bound >= cutoff:
                 return None
             if ascent.bound - before < _RISING * (goal - before) or run.is_over:

@@ -13,10 +13,14 @@ import math
 
 from varignon.kernels import Floats, Ints, Struct, kernel, routine
 
+from ...tools.pacing import CALL_WORK
 from ..volume import CLOSED, FREE, OPEN, Ascent, arrange, blend, choose, judge, take_step
 from .knapsack import Knapsack, pack
 
 _LIKELY = 0.02  # the usage from which a site is packed without an estimate first
+# Where all customers are worth about the same for their demand, each knapsack is a subset sum and
+# takes milliseconds. So those of one evaluation share a call's work, and so much for each entry.
+_ALLOWANCE_PER_ENTRY = 30
 
 
 class Packing(Struct):
@@ -35,6 +39,12 @@ class Packing(Struct):
     members: Ints  # scratch: what each item of the knapsack stands for
     share: Floats  # for each entry of a packed site: its x,
     flow: Floats  # and once all sites are decided, the running mean of that
+
+
+@routine
+def _renew_allowance(packing: Packing) -> None:
+    lists = packing.ascent.lists
+    packing.knapsack.allowance = CALL_WORK + _ALLOWANCE_PER_ENTRY * lists.start[lists.count]
 
 
 @routine(reorder=True)
@@ -108,6 +118,7 @@ def _choose_sites(packing: Packing) -> float:
 @kernel
 def choose_afresh(packing: Packing) -> float:
     """As `_choose_sites`, after a change of statuses."""
+    _renew_allowance(packing)
     arrange(packing.ascent)
     return _choose_sites(packing)
 
@@ -118,6 +129,7 @@ def pack_all(packing: Packing) -> None:
     ascent = packing.ascent
     for customer in range(ascent.customers):
         ascent.trial[customer] = ascent.centre[customer]
+    _renew_allowance(packing)
     arrange(ascent)
     for position in range(ascent.alive):
         _pack_site(packing, ascent.order[position])
@@ -127,6 +139,7 @@ def pack_all(packing: Packing) -> None:
 def _evaluate(packing: Packing) -> float:
     """L at the trial multipliers. Only sites that are chosen for their estimates get packed."""
     ascent, lists = packing.ascent, packing.ascent.lists
+    _renew_allowance(packing)
     for position in range(ascent.alive):
         if position < ascent.opened or ascent.usage[ascent.order[position]] > _LIKELY:
             _pack_site(packing, ascent.order[position])
@@ -175,23 +188,30 @@ def restart(packing: Packing, weight: float) -> None:
 
 
 @kernel
-def climb(packing: Packing, steps: int, goal: float, enough: float, patience: int) -> None:
-    """Take steps towards the bound `goal`, until it is `enough`."""
+def climb(packing: Packing, steps: int, goal: float, enough: float, patience: int) -> int:
+    """Take steps towards the bound `goal`, until it is `enough`; return how many are left to take.
+
+    Some are left once the meter holds the work of one call, but never all.
+    """
     ascent = packing.ascent
-    for _ in range(steps):
+    for taken in range(steps):
         if ascent.bound >= enough:
-            return
+            return 0
+        if taken and ascent.meter.work >= CALL_WORK:
+            return steps - taken
         take_step(ascent, goal)
         judge(ascent, _evaluate(packing), patience)
         _blend_flows(packing, ascent.freshness)
+    return 0
 
 
 @kernel
 def settle_sites(packing: Packing, is_chosen: Ints, least_worth: float) -> None:
     """After `pack_all`: decide each free site for which only one side leaves a choice worth more."""
     ascent, status = packing.ascent, packing.ascent.status
+    until = ascent.meter.work + CALL_WORK  # The sites that it does not get to stay free.
     for site in range(ascent.lists.count):
-        if status[site] == FREE:
+        if status[site] == FREE and ascent.meter.work < until:
             status[site] = CLOSED if is_chosen[site] else OPEN
             is_hopeless = choose_afresh(packing) <= least_worth
             status[site] = FREE if not is_hopeless else OPEN if is_chosen[site] else CLOSED
