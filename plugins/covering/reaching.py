@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from varignon import Budget, Run, Solution
+from varignon import Budget, Instance, Run, Solution
 from varignon.kernels import Floats, floats
 
 from ..tools.rounds import Task
@@ -17,6 +17,7 @@ from .weighting import Weighting, new_weighting, seek_cover
 
 _WORK_PER_CUSTOMER, _WORK_PER_PAIR = 3e3, 100  # of a round
 _MEMORY = 0.5  # the share of what a customer's weight has gained that passes to the next table
+_SAMPLE = 16  # sites. If each of so many has no gap, then reaching everyone is easy.
 
 
 class Pursuit:
@@ -104,3 +105,12 @@ def reach_everyone(solution: Solution, run: Run) -> None:
     pursuit.aim(radius_limits(solution), len(solution.movable), run)
     while solution.movable and run.work < until and not (solution.is_feasible or run.stopped):
         run.perform(pursuit.tasks(run), use)
+
+
+def can_strand(problem: Instance) -> bool:
+    """Whether a limit on distance, or gaps in a matrix, can leave a customer unreached."""
+    if "max_distance" in problem.features:
+        return True
+    sites = problem.site_count - problem.has_parking
+    sample = range(0, sites, 1 + sites // _SAMPLE)
+    return problem.has_matrix and any(np.isinf(problem.costs_from(site)).any() for site in sample)
