@@ -12,6 +12,7 @@ from ..control.run import Run
 from ..kernels import Floats, Form, is_better
 from ..model.instance import Instance
 from ..model.solution import Solution
+from .completing import completed
 
 POLISH_SHARE = 0.03  # of a run's time or work, for shortening distances where the objective is flat
 _LEAST_POLISH = 5e7  # work, which small problems never use up
@@ -24,8 +25,8 @@ def is_flat(problem: Instance) -> bool:
     return problem.form in (Form.GREATEST, Form.UNCOVERED, Form.COUNT)
 
 
-def conclude(run: Run, solution: Solution, deadline: float) -> None:
-    """Make the solution the run's best, with every customer where it belongs and no facility to spare.
+def conclude(run: Run, solution: Solution, deadline: float) -> Solution:
+    """The run's best solution, with every customer where it belongs and no facility to spare.
 
     `deadline` is when the time is up, on the run's clock.
     """
@@ -39,10 +40,16 @@ def conclude(run: Run, solution: Solution, deadline: float) -> None:
     _separate(solution)
     solution.reassign()
     if solution.problem.has_parking:
+        if not solution.is_feasible and (solution := completed(solution)).is_feasible:
+            run.note(
+                "The search found no feasible solution, so facilities were added until everyone "
+                "was served. A longer search may need fewer."
+            )
         _park_idle(solution)
         _note_lack_of_slots(run, solution)
     if is_flat(solution.problem) and solution.is_feasible and run.reason != "interrupted":
         _shorten_distances(run, solution, deadline)
+    return solution
 
 
 def _separate(solution: Solution) -> None:

@@ -108,10 +108,11 @@ def _refuse_unreached(problem: Instance, distances: Floats, p: int) -> None:
             excess = distance_in_words(problem, farthest - problem.radius)
             beyond = f", the farthest by {excess} beyond max_distance"
         more = "" if problem.capacities is None else " or more capacity near them"
+        wanted = "sites" if problem.has_parking else "facilities"
         raise UnreachableError(
             f"no solution found serves every customer: with p={p}, the best leaves "
             f"{stranded.size} unreached ({customers_named(problem, stranded, 5)}){beyond}. "
-            f"More facilities{more} may be needed, or a longer search"
+            f"More {wanted}{more} may be needed, or a longer search"
         )
 
 

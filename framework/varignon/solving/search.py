@@ -1,7 +1,7 @@
 """`solve`: one call from a problem and a solver to a result."""
 
 import math
-from contextlib import closing, suppress
+from contextlib import closing
 from typing import Any
 
 import attrs
@@ -17,7 +17,7 @@ from ..control.kinds import LocalSearch, Start
 from ..control.monitor import Callback, Monitor, Observer
 from ..control.run import Run
 from ..errors import InputError, SpecError, warn
-from ..kernels import Form, Ints, is_better, open_random_sites
+from ..kernels import Ints, is_better, open_random_sites
 from ..kernels.runtime.clock import working_for
 from ..model.instance import Instance, Place
 from ..model.slots import searchable
@@ -27,6 +27,7 @@ from ..problems.given_facilities import resolve_places, without_fixed
 from ..results.result import Result
 from .assigning import assignment_in, try_assignment
 from .ending import conclude
+from .idle_capacities import without_idle_capacities
 from .limits import available_cores, budget_for, check_limits, wrapping_up
 from .outcome import result_of
 
@@ -62,7 +63,7 @@ def solve(
     component, spec = _with_spec(solver)
     monitor, posed = Monitor(compose, callback, observer), problem
     with working_for(monitor.clock), closing(monitor):
-        problem = _without_idle_capacities(posed, component)
+        problem = without_idle_capacities(posed, component)
         given = [] if start is None else resolve_places(problem, start)[1]
         places = None if start is None else without_fixed(given, problem)
         problem = searchable(problem, len(problem.fixed) + len(places or ()))
@@ -77,7 +78,9 @@ def solve(
                 raise
             run.reason, solution = "interrupted", Solution(problem)  # The old one is half changed.
         stop = (run.reason if run.stopped else None) or "finished"
-        conclude(run, solution, math.inf if time is None else time - wrapping_up(problem))
+        solution = conclude(
+            run, solution, math.inf if time is None else time - wrapping_up(problem)
+        )
         record = {"solver": spec, "seed": seed, "budget": limits, "stop": stop} | _history(run)
         result = result_of(solution, None if posed.capacities is None else posed, **record)
     signs.check_given_facilities(result, len(problem.fixed))
@@ -108,21 +111,6 @@ def _seconds(monitor: Monitor) -> dict[str, float]:
         "search": monitor.clock.now(),
         "best": monitor.trace[-1][0] if monitor.trace else 0.0,
     }
-
-
-def _without_idle_capacities(problem: Instance, solver: Any) -> Instance:
-    """If each facility could hold all the demand, only a solver that asks for capacities gets them."""
-    if problem.capacities is None or problem.demands is None:
-        return problem
-    if problem.form is Form.COUNT and problem.max_distance is None:
-        return problem  # They are all that it has to go by.
-    of_fixed = () if problem.fixed_capacities is None else problem.fixed_capacities
-    least = min((problem.capacities.min(), *of_fixed))
-    if least >= problem.demands.sum():
-        with suppress(SpecError):
-            compose(solver, searchable(uncapacitated := problem.uncapacitated()))
-            return uncapacitated
-    return problem
 
 
 def _lower_bound(run: Run, result: Result) -> float | None:

@@ -48,11 +48,12 @@ def checked_usage(problem: Instance, pieces: Pieces, sites: Ints | None, p: int)
     if (over := np.flatnonzero(excess > CAPACITY_TOLERANCE * capacities)).size:
         worst = over[excess[over].argmax()]
         remedy = "" if problem.split else ", or split demand"
+        wanted = "sites" if "free_p" in problem.features else "facilities"
         raise UnreachableError(
             f"no solution found keeps to the capacities: with p={p}, the best overloads "
             f"{over.size} of the facilities, by {excess[over].sum():,.6g} in all. The worst holds "
             f"{used[worst]:,.10g} with a capacity of {capacities[worst]:,.10g}. "
-            f"More facilities or capacity may be needed, or a longer search{remedy}"
+            f"More {wanted} or capacity may be needed, or a longer search{remedy}"
         )
     is_split = np.bincount(pieces.customers)[pieces.customers] > 1
     columns = pieces.customers, pieces.facilities, pieces.shares, pieces.distances
