@@ -48,7 +48,7 @@ def _with_places(problem: Instance, movable: Floats) -> Solution:
     spare = problem.p - len(problem.fixed) - len(movable)
     if spare < 0:
         return Solution(problem.on_same_map(p=problem.p - spare), movable)
-    parked = as_rows(problem, [problem.terms.tariff.parking] * spare)
+    parked = as_rows(problem, [problem.site_count - 1] * spare)
     return Solution(problem, np.vstack([movable, parked]))
 
 
