@@ -32,13 +32,14 @@ _FAR, _CLOSE = 0.25, 0.15  # of the other moves: from anywhere; and to parking, 
 _VICINITY = 4  # facilities
 _SETTLED = 0.02  # a round that gains less than so many temperatures is a trial's last
 _FIRST_ROUNDS = 10  # of alternation, before the walk
-_NO_DEADLINE = 1 << 62
+_MOST_OVERRUN = 1e9  # the work by which a trial may outlast its call: about a second
 
 
 class _Walk(Struct):
     temperature: float  # as a share of the mean cost per facility
     cost: float  # the solution's, which would take a solve to ask for after each undone move
     steps: int  # how many more this call may take
+    deadline: int  # the work at which a trial ends, settled or not
 
 
 @attrs.frozen(kw_only=True)
@@ -73,6 +74,7 @@ class TransportAnnealing(Metaheuristic):
             if left.patience < math.inf:  # It needs to hear of each iteration.
                 most = min(most, p - done % p)
             walk.steps = steps = int(most)
+            walk.deadline = work + int(min(left.expected_work, _MOST_OVERRUN))
             _walk(solution.state, walk, run.stream, work)
             before, done = done, done + steps - walk.steps
             run.count(iterations=done // p - before // p, local_searches=done - before)
@@ -128,7 +130,7 @@ def _walk(state: State, walk: _Walk, stream: Stream, until: int) -> None:
         limit = walk.cost + draw_allowance(stream, temperature)
         kernels.begin(state)
         kernels.move(state, facility, at_site(state.sites, site))
-        while kernels.alternate(state, True, _NO_DEADLINE):
+        while state.meter.work < walk.deadline and kernels.alternate(state, True, walk.deadline):
             previous, cost = cost, total_cost(state)
             state.meter.work += _ROUND
             if is_hopeless(previous, cost, limit) or previous - cost <= _SETTLED * temperature:

@@ -211,10 +211,11 @@ def rank(ranking: Ranking, size: int, both: bool, hint: float) -> None:
         found = _collect(ranking, radius)
         needed = _compare(space, ranking, size, found, both)
         ranking.meter.work += size * (10 + found * (1 if space.radial else space.effort))
-        if needed <= radius or found == places.count:
+        if needed <= radius or found == places.count or radius == math.inf:
             break
         wider = min(needed, max(_WIDENING * radius, 1e-9 * squared_diagonal(tree, 1)))
-        radius = wider if wider > radius else needed
+        # Whatever the costs are, even if they are no numbers, the radius grows until it is infinite.
+        radius = wider if wider > radius else math.inf
     for k in range(size):
         _spell_out(space, ranking, k, both)
 

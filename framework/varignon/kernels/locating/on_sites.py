@@ -11,6 +11,7 @@ from ..solution.writes import opening_cost
 from .convex import cluster_cost
 
 _MOST_PAIRS = 1 << 20  # of a customer and a site, that one step may price
+_MOST_HALVINGS = 64  # of the radius, since none parts many sites that stand at its very centre
 _FEWEST_SITES = 16  # that it may price beyond those, so that a huge cluster still has a choice
 
 
@@ -79,10 +80,11 @@ def locate_on_sites(state: State, cost: float, farthest: float) -> None:
     radius = mean + space.slack
     if space.metric != SQUARED or not space.flows:
         radius = reach(space, 0, mean)
-    while radius < math.inf and sites.count * cluster.size > _MOST_PAIRS:
-        if _count_within(state, x, y, z, radius) <= _FEWEST_SITES + _MOST_PAIRS // cluster.size:
-            break
-        radius *= 0.5
+    if radius < math.inf and sites.count * cluster.size > _MOST_PAIRS:
+        for _ in range(_MOST_HALVINGS):
+            if _count_within(state, x, y, z, radius) <= _FEWEST_SITES + _MOST_PAIRS // cluster.size:
+                break
+            radius *= 0.5
     for site in range(sites.count):
         sx, sy, sz, _ = at_site(sites, site)
         if (sx - x) ** 2 + (sy - y) ** 2 + (sz - z) ** 2 <= radius and _is_open_to(state, site):

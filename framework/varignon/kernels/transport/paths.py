@@ -10,6 +10,9 @@ from ..runtime import Floats, Ints, Struct, floats, ints, kernel, routine
 from .pieces import Flow, hand_over, piece_at, renew_step
 
 _FULL = 1e-11  # the share of a capacity within which a load counts as equal to it
+# Paths in one solve, for each pair of a customer and a facility. Even where every customer is
+# passed along a whole row of facilities, a solve takes fewer than one.
+_MOST_PATHS = 4
 
 
 class Paths(Struct):
@@ -21,6 +24,7 @@ class Paths(Struct):
     is_final: Ints
     order: Ints  # the facilities whose lengths are final
     size: int
+    left: int  # how many more paths this solve may take
 
 
 def new_paths(flow: Flow) -> Paths:
@@ -55,7 +59,10 @@ def _relax(paths: Paths, near: int, far: int) -> None:
 
 @routine
 def _nearest(paths: Paths, limit: float) -> int:
-    """The next facility whose path is final and below a limit, or -1."""
+    """The next facility whose path is final and below a limit, or -1.
+
+    Each further round renews an arc whose mover has left, and no arc needs that twice.
+    """
     flow = paths.flow
     while True:
         nearest, least = -1, limit
@@ -94,7 +101,8 @@ def _search(paths: Paths, origin: int) -> int:
         if not paths.is_pushing and paths.length[latest] + flow.toll[latest] < shortest:
             end, shortest = latest, paths.length[latest] + flow.toll[latest]
         for facility in range(flow.places.count):
-            _relax(paths, latest, facility)
+            if not paths.is_final[facility]:  # Rounding must not lead a final path elsewhere.
+                _relax(paths, latest, facility)
         latest = _nearest(paths, shortest)
     for k in range(paths.size if end >= 0 else 0):
         facility = paths.order[k]
@@ -107,12 +115,35 @@ def _search(paths: Paths, origin: int) -> int:
     return end
 
 
+@routine
+def _cut_detours(paths: Paths, origin: int, end: int) -> None:
+    """Where a path moves one customer twice, let it go straight, which costs the same.
+
+    Otherwise its piece at a facility on the way limits the amount, and is put back by the very
+    path that takes it. If that piece is minute, the same path would be found almost without end.
+    """
+    flow, far = paths.flow, end
+    while far != origin:
+        customer, near = flow.customer[paths.piece[far]], paths.previous[far]
+        while near != origin:
+            if flow.customer[paths.piece[near]] == customer:
+                paths.previous[far] = paths.previous[near]
+                if paths.is_pushing:
+                    paths.piece[far] = paths.piece[near]
+            near = paths.previous[near]
+        far = paths.previous[far]
+
+
 @kernel
 def _augment(paths: Paths, origin: int) -> bool:
     """Send what fits along a shortest path; say whether there was one."""
+    if not paths.left:
+        return False
+    paths.left -= 1
     flow, end = paths.flow, _search(paths, origin)
     if end < 0 or flow.pieces + paths.size > flow.room:
         return False
+    _cut_detours(paths, origin, end)
     amount, facility = abs(_excess(flow, origin)), end
     if paths.is_pushing:
         amount = min(amount, -_excess(flow, end))
@@ -129,8 +160,12 @@ def _augment(paths: Paths, origin: int) -> bool:
 
 @routine
 def balance(paths: Paths) -> None:
-    """Push out every excess that can be, then fill each facility that has a toll or drop that."""
+    """Push out every excess that can be, then fill each facility that has a toll or drop that.
+
+    Should the paths run out, the flow is still priced as it is, with any overload that is left.
+    """
     flow, count, least = paths.flow, paths.flow.places.count, math.inf
+    paths.left = _MOST_PATHS * (flow.state.space.customers + count) * count
     paths.is_pushing = True
     for facility in range(count):
         while _excess(flow, facility) > 0.0 and _augment(paths, facility):
