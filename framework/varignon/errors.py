@@ -2,6 +2,8 @@
 
 import importlib
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 
@@ -19,6 +21,28 @@ class UnreachableError(RuntimeError):
 
 class VarignonWarning(UserWarning):
     """Something deserves a look, but the work goes on."""
+
+
+def attach_best(error: Exception, best: object) -> None:
+    """Let an error of any type carry what had been found: a result, a sweep's results, or None."""
+    if best is not None and best_so_far(error) is None:
+        notes = getattr(error, "__notes__", [])
+        vars(error)["__notes__"] = [*notes, "What had been found is this error's `best_so_far`."]
+    vars(error)["best_so_far"] = best  # Directly, since its class may be frozen.
+
+
+def best_so_far(error: BaseException) -> Any:
+    return vars(error).get("best_so_far")
+
+
+@contextmanager
+def carrying(best: object) -> Iterator[None]:
+    """An error in the block carries this result, or these results."""
+    try:
+        yield
+    except Exception as error:
+        attach_best(error, best)
+        raise
 
 
 def warn(message: str) -> None:

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..errors import InputError
+from ..errors import InputError, carrying
 from ..results.plain_text import number
 from .appraising import Appraising, start_as_today
 from .options import Modelling, Reading, Search, Showing, option, parse_counts, with_groups
 from .progress import Update, progress_bar
-from .saving import Saving, SweepSaving
+from .saving import Saving, SweepSaving, losing_nothing
 
 if TYPE_CHECKING:
     from ..control.monitor import Callback, Progress
@@ -72,11 +72,13 @@ def solve(
     problem = source.with_count(problem, own_p if p is None else p)
     saving.check_problem(problem)
     today = today or start_as_today(problem, facilities)
-    with progress_bar("Searching") as update:
+    with losing_nothing(saving, showing), progress_bar("Searching") as update:
         result = solve_problem(
             problem, **vars(search), start=facilities, callback=_callback(update)
         )
-    saving.hand_over(appraising.appraised(problem, result, today, saving.outputs), showing)
+    with losing_nothing(saving, showing), carrying(result):
+        result = appraising.appraised(problem, result, today, saving.outputs)
+    saving.hand_over(result, showing)
 
 
 @with_groups
@@ -107,7 +109,9 @@ def evaluate(
     problem, facilities = source.load_with(paths[-1], draft)
     saving.check_problem(problem)
     today, result = appraising.today(source, draft, problem), studies.evaluate(problem, facilities)
-    saving.hand_over(appraising.appraised(problem, result, today, saving.outputs), showing)
+    with losing_nothing(saving, showing), carrying(result):
+        result = appraising.appraised(problem, result, today, saving.outputs)
+    saving.hand_over(result, showing)
 
 
 @with_groups
@@ -133,7 +137,7 @@ def sweep(
     search.check()
     problem, _, today, facilities = _load(source, appraising, start, min(counts))
     today = today or start_as_today(problem, facilities)
-    with progress_bar("Sweeping") as update:
+    with losing_nothing(saving, showing), progress_bar("Sweeping") as update:
         results = studies.sweep(
             problem,
             counts,
@@ -141,13 +145,14 @@ def sweep(
             start=facilities,
             callback=_callback(update, sorted(counts)),
         )
-    best = featured(results)
-    results = [
-        appraising.appraised(problem, each, today, saving.outputs)
-        if each is best
-        else beside(each, today)
-        for each in results
-    ]
+    with losing_nothing(saving, showing), carrying(results):
+        best = featured(results)
+        results = [
+            appraising.appraised(problem, each, today, saving.outputs)
+            if each is best
+            else beside(each, today)
+            for each in results
+        ]
     saving.hand_over(results, showing)
 
 

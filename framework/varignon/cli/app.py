@@ -2,12 +2,13 @@
 
 import gc
 import sys
+import traceback
 import warnings
 from typing import Annotated, Any
 
 import typer
 
-from ..errors import InputError, UnreachableError, VarignonWarning
+from ..errors import InputError, UnreachableError, VarignonWarning, best_so_far
 from ..model.memory import machine_memory
 from ..results.plain_text import harmless
 from ..version import VERSION
@@ -16,7 +17,11 @@ from .help import SectionedCommand
 from .interrupts import INTERRUPTED
 from .streams import PatientStream
 
-BROKEN_PIPE, BAD_INPUT, UNREACHABLE = 1, 2, 3
+BROKEN_PIPE, BAD_INPUT, UNREACHABLE, FAULT = 1, 2, 3, 4
+_AFTER_A_FAULT = (
+    "Varignon or a plugin failed, as shown above. The best solution so far was still printed and "
+    "written, wherever the failure allowed it"
+)
 
 app = typer.Typer(
     add_completion=False,
@@ -77,9 +82,15 @@ def run(arguments: list[str] | None = None) -> int:
             print(
                 f"error: the machine ran out of memory; {limit}. {error}".strip(), file=sys.stderr
             )
-            return BAD_INPUT
+            return BAD_INPUT if best_so_far(error) is None else FAULT
         except KeyboardInterrupt:
             return INTERRUPTED
+        except Exception as error:
+            if best_so_far(error) is None:
+                raise
+            traceback.print_exception(error)
+            print(f"error: {_AFTER_A_FAULT}", file=sys.stderr)
+            return FAULT
     return 0
 
 

@@ -1,9 +1,13 @@
 """Handing results over: their files, and what is printed."""
 
 import dataclasses
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
+from ..errors import best_so_far, carrying
 from .options import Showing, option
 
 if TYPE_CHECKING:
@@ -15,6 +19,29 @@ if TYPE_CHECKING:
 def _outputs(further: str) -> Any:
     help = f"Write a report (.html), a workbook (.xlsx), .json, {further}. Can be repeated."
     return option("-o", "--output", metavar="FILE", help=help)
+
+
+@contextmanager
+def losing_nothing(saving: "Saving | SweepSaving", showing: Showing) -> Iterator[None]:
+    """Hand over whatever an error in the block carries."""
+    try:
+        yield
+    except Exception as error:
+        if (best := best_so_far(error)) is not None:
+            saving.hand_over(best, showing)
+        raise
+
+
+def _attempt_all(steps: list[Callable[[], object]]) -> None:
+    """One that fails does not stop the others. The first error is raised at the end."""
+    errors = []
+    for step in steps:
+        try:
+            step()
+        except Exception as error:
+            errors.append(error)
+    if errors:
+        raise errors[0]
 
 
 @dataclasses.dataclass(kw_only=True)
@@ -52,14 +79,15 @@ class Saving:
             )
 
     def hand_over(self, result: "Result", showing: Showing) -> None:
-        """Write the files and print the result; neither is lost if the other fails."""
+        """Write the files and print the result; none is lost if another fails."""
         from ..results.units import check_within
 
         check_within(result, showing.distances)
-        try:
-            self._write(result, showing)
-        finally:
-            print(_text_of(result, showing))
+        with carrying(result):
+            try:
+                self._write(result, showing)
+            finally:
+                print(_text_of(result, showing))
         if result.stop == "interrupted":
             raise KeyboardInterrupt
 
@@ -67,10 +95,14 @@ class Saving:
         from ..results.exports import save, save_customers
 
         # The customers and the JSON first: pictures are slow, and the data must not be lost.
+        writes: list[Callable[[], object]] = []
         if self.assignments:
-            save_customers(result, self.assignments, miles=showing.miles)
+            writes.append(partial(save_customers, result, self.assignments, miles=showing.miles))
         for path in sorted(self.outputs or (), key=lambda path: path.suffix.lower() != ".json"):
-            save(result, path, miles=showing.miles, within=showing.distances)
+            writes.append(
+                partial(save, result, path, miles=showing.miles, within=showing.distances)
+            )
+        _attempt_all(writes)
 
 
 def _text_of(result: "Result", showing: Showing) -> str:
@@ -110,14 +142,15 @@ class SweepSaving:
         from ..results.units import check_within
 
         check_within(results[0], showing.distances)
-        try:
-            for path in self.outputs or ():
-                save_sweep(results, path, miles=showing.miles, within=showing.distances)
-        finally:
-            print(
-                sweep_json(results).rstrip()
-                if showing.json
-                else sweep_summary(results, miles=showing.miles, within=showing.distances)
-            )
+        write = partial(save_sweep, results, miles=showing.miles, within=showing.distances)
+        with carrying(results):
+            try:
+                _attempt_all([partial(write, path) for path in self.outputs or ()])
+            finally:
+                print(
+                    sweep_json(results).rstrip()
+                    if showing.json
+                    else sweep_summary(results, miles=showing.miles, within=showing.distances)
+                )
         if results[-1].stop == "interrupted":
             raise KeyboardInterrupt

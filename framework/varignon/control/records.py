@@ -17,7 +17,7 @@ from .monitor import Monitor
 
 _PROOF = 1e-9  # a bound within this share of the avoidable cost proves a solution optimal
 _PROOF_OFF_SITES = 1e-6  # where a bound can only approach the optimum
-_EXACT_UP_TO = 1e11  # up to which `is_better` tells whole costs apart
+EXACT_UP_TO = 1e11  # up to which `is_better` tells whole costs apart
 # A bound on whole costs is rounded up only once it is this far above a whole number, or this share
 # of itself, since less may be its own rounding. So one that is almost 1 below a cost proves it.
 _ROUNDING, _ROUNDING_SHARE = 1e-4, 1e-15
@@ -129,7 +129,7 @@ class Records(Ledger):
         return _PROOF if self.problem.is_discrete else _PROOF_OFF_SITES
 
     def _is_whole(self, cost: float) -> bool:
-        return abs(cost) < _EXACT_UP_TO and self.problem.has_whole_costs
+        return abs(cost) < EXACT_UP_TO and self.problem.has_whole_costs
 
     @property
     def is_proven(self) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Self
 
@@ -111,10 +111,11 @@ class Run(Calls):
         try:
             calls = [partial(work, index) for index in range(len(tasks))]
             in_order(calls, self.threads, finish, waiting=self.monitor.report, ending=abandon)
-        except KeyboardInterrupt:
+        except BaseException:
             for own, _ in runs.values():
                 if own.best:
-                    self._take(own.best, own.found_at)
+                    with suppress(Exception):  # The first error is the one to report.
+                        self._take(own.best, own.found_at)
             raise
 
     @contextmanager

@@ -22,6 +22,7 @@ _STOPS = {
     "work": "the default budget was used up (--time gives it longer)",
     "target": "the target was reached",
     "interrupted": "it was interrupted",
+    "error": "an error ended it",
     "callback": "the callback asked for it",
     "finished": "the solver had finished",
 }

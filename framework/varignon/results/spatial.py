@@ -54,6 +54,16 @@ def to_geodataframe(result: Findings, layer: str) -> Any:
 
 
 def to_geopackage(result: Findings, layers: dict[str, Columns]) -> bytes:
+    errors = require_writer().errors
+    try:
+        return _through_temporary_file(result, layers)
+    except (OSError, errors.DataSourceError, errors.DataLayerError) as error:
+        raise InputError(
+            f"cannot write a GeoPackage, which is first made in the temporary folder: {error}"
+        ) from None
+
+
+def _through_temporary_file(result: Findings, layers: dict[str, Columns]) -> bytes:
     pyogrio = require_writer()
     import shapely
 

@@ -3,15 +3,18 @@
 import math
 from contextlib import closing
 
+import attrs
 import numpy as np
 
 from ..composer.binding import compose
 from ..control.budget import Budget
 from ..control.monitor import Monitor
+from ..control.records import EXACT_UP_TO
 from ..control.run import Run
 from ..kernels import Floats, Form, is_better
 from ..model.instance import Instance
 from ..model.solution import Solution
+from ..results.result import Result
 from .completing import completed
 
 POLISH_SHARE = 0.03  # of a run's time or work, for shortening distances where the objective is flat
@@ -26,10 +29,15 @@ def is_flat(problem: Instance) -> bool:
 
 
 def conclude(run: Run, solution: Solution, deadline: float) -> Solution:
-    """The run's best solution, with every customer where it belongs and no facility to spare.
+    """The settled solution, polished until the `deadline` on the run's clock."""
+    solution = settle(run, solution)
+    if is_flat(solution.problem) and solution.is_feasible:
+        _shorten_distances(run, solution, deadline)
+    return solution
 
-    `deadline` is when the time is up, on the run's clock.
-    """
+
+def settle(run: Run, solution: Solution) -> Solution:
+    """The run's best solution, with every customer where it belongs and no facility to spare."""
     assert run.best is not None
     solution.restore(run.best)
     if is_better(solution.objective, run.best.objective) and solution.is_feasible:
@@ -47,9 +55,31 @@ def conclude(run: Run, solution: Solution, deadline: float) -> Solution:
             )
         _park_idle(solution)
         _note_lack_of_slots(run, solution)
-    if is_flat(solution.problem) and solution.is_feasible and run.reason != "interrupted":
-        _shorten_distances(run, solution, deadline)
     return solution
+
+
+def with_proof(result: Result, run: Run) -> Result:
+    """Add what was proven, or the objective where only the rounding of a real sum parts the two."""
+    bound, objective, problem = run.lower_bound, result.objective, run.problem
+    if bound is None:
+        return attrs.evolve(result, lower_bound=0.0 if run.is_proven else None)
+    if problem.has_whole_costs and objective >= EXACT_UP_TO and objective > problem.least_cost:
+        return _with_coarse_proof(result, bound, run)
+    is_rounding = not (is_better(bound, objective) or problem.has_whole_costs)
+    return attrs.evolve(result, lower_bound=objective if is_rounding else min(bound, objective))
+
+
+def _with_coarse_proof(result: Result, bound: float, run: Run) -> Result:
+    """Searches and proofs take whole costs that are this great for equal, though they differ."""
+    bound = min(bound, result.objective - 2.0 * run.margin(result.objective))
+    if not run.is_proven:
+        return attrs.evolve(result, lower_bound=bound)
+    note = (
+        f"Whole costs are told apart exactly only up to a total of {EXACT_UP_TO:,.0f}, so a "
+        f"solution may exist that is cheaper by up to {math.ceil(result.objective - bound):,}."
+    )
+    stop = "finished" if result.stop == "optimal" else result.stop
+    return attrs.evolve(result, lower_bound=bound, stop=stop, notes=(*result.notes, note))
 
 
 def _separate(solution: Solution) -> None:

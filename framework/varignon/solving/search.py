@@ -1,7 +1,7 @@
 """`solve`: one call from a problem and a solver to a result."""
 
 import math
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import Any
 
 import attrs
@@ -16,8 +16,8 @@ from ..composer.writing import to_spec, written_names
 from ..control.kinds import LocalSearch, Start
 from ..control.monitor import Callback, Monitor, Observer
 from ..control.run import Run
-from ..errors import InputError, SpecError, warn
-from ..kernels import Ints, is_better, open_random_sites
+from ..errors import InputError, SpecError, UnreachableError, attach_best, carrying, warn
+from ..kernels import Ints, open_random_sites
 from ..kernels.runtime.clock import working_for
 from ..model.instance import Instance, Place
 from ..model.slots import searchable
@@ -26,7 +26,7 @@ from ..problems import arrays, signs
 from ..problems.given_facilities import resolve_places, without_fixed
 from ..results.result import Result
 from .assigning import assignment_in, try_assignment
-from .ending import conclude
+from .ending import conclude, settle, with_proof
 from .idle_capacities import without_idle_capacities
 from .limits import available_cores, budget_for, check_limits, wrapping_up
 from .outcome import result_of
@@ -53,7 +53,8 @@ def solve(
     `patience` counts iterations in a row without a better solution. `start` gives facilities to
     begin from, and the result is never worse. `callback` is called with a `Progress`, and stops the
     search by returning True. `observer` is called after each iteration, with its number from 1 and
-    the present cost. Ctrl-C returns the best solution so far.
+    the present cost. Ctrl-C returns the best solution so far. Any error that ends the search
+    carries it as the attribute `best_so_far`, which is None if nothing was feasible yet.
     """
     if not isinstance(problem, Instance):
         raise InputError(f"solve takes a Problem, not {type(problem).__name__}; see varignon.read")
@@ -71,26 +72,56 @@ def solve(
         budget = budget_for(limits, component, problem, monitor)
         run = Run(problem, budget, monitor, np.random.default_rng(seed))
         run.watch(threads, -math.inf if target is None else target)
+        record = {"solver": spec, "seed": seed, "budget": limits}
+        deadline = math.inf if time is None else time - wrapping_up(problem)
         try:
-            _search(run, component, solution, places, assignment_in(start, given, problem))
-        except KeyboardInterrupt:
-            if run.best is None:
-                raise
-            run.reason, solution = "interrupted", Solution(problem)  # The old one is half changed.
-        stop = (run.reason if run.stopped else None) or "finished"
-        solution = conclude(
-            run, solution, math.inf if time is None else time - wrapping_up(problem)
-        )
-        record = {"solver": spec, "seed": seed, "budget": limits, "stop": stop} | _history(run)
-        result = result_of(solution, None if posed.capacities is None else posed, **record)
-    signs.check_given_facilities(result, len(problem.fixed))
-    if stop == "backstop":
-        warn(
-            f"the clock ended the search after {monitor.backstop:.0f} s, long before its default "
-            "budget of work was spent, so the seed may not repeat it. Give a budget, or let slow "
-            "plugins call `run.charge`"
-        )
-    return attrs.evolve(result, lower_bound=_lower_bound(run, result), seconds=_seconds(monitor))
+            try:
+                _search(run, component, solution, places, assignment_in(start, given, problem))
+                stop = (run.reason if run.stopped else None) or "finished"
+                solution = conclude(run, solution, deadline)
+                result = _result(run, solution, posed, record | {"stop": stop})
+            except KeyboardInterrupt:
+                if (salvaged := _salvaged(run, posed, record | {"stop": "interrupted"})) is None:
+                    raise
+                result = salvaged
+        except Exception as error:
+            attach_best(error, _salvaged_after(error, run, posed, record))
+            raise
+    with carrying(result):  # A caller may have made errors of warnings.
+        signs.check_given_facilities(result, len(problem.fixed))
+        if result.stop == "backstop":
+            warn(
+                f"the clock ended the search after {monitor.backstop:.0f} s, long before its "
+                "default budget of work was spent, so the seed may not repeat it. Give a budget, "
+                "or let slow plugins call `run.charge`"
+            )
+    return result
+
+
+def _result(run: Run, solution: Solution, posed: Instance, record: dict[str, Any]) -> Result:
+    result = result_of(
+        solution, None if posed.capacities is None else posed, **record | _history(run)
+    )
+    return attrs.evolve(with_proof(result, run), seconds=_seconds(run.monitor))
+
+
+def _salvaged(run: Run, posed: Instance, record: dict[str, Any]) -> Result | None:
+    """The run's best if it is feasible, in a new solution, since the old one may be half changed."""
+    if run.best is not None:
+        with suppress(UnreachableError):
+            return _result(run, settle(run, Solution(run.problem)), posed, record)
+    return None
+
+
+def _salvaged_after(
+    error: Exception, run: Run, posed: Instance, record: dict[str, Any]
+) -> Result | None:
+    """It has no bound, which may be the very thing that went wrong."""
+    if not isinstance(error, UnreachableError):
+        with suppress(Exception):  # A plugin's cost may fail again, and the first error counts.
+            if (result := _salvaged(run, posed, record | {"stop": "error"})) is not None:
+                return attrs.evolve(result, lower_bound=None)
+    return None
 
 
 def _history(run: Run) -> dict[str, Any]:
@@ -111,15 +142,6 @@ def _seconds(monitor: Monitor) -> dict[str, float]:
         "search": monitor.clock.now(),
         "best": monitor.trace[-1][0] if monitor.trace else 0.0,
     }
-
-
-def _lower_bound(run: Run, result: Result) -> float | None:
-    """What was proven, or the objective where only the rounding of a real sum parts the two."""
-    bound, objective = run.lower_bound, result.objective
-    if bound is None:
-        return 0.0 if run.is_proven else None
-    is_rounding = not (is_better(bound, objective) or run.problem.has_whole_costs)
-    return objective if is_rounding else min(bound, objective)
 
 
 def _with_spec(solver: str | object) -> tuple[Any, str]:

@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 from numpy.typing import ArrayLike
 
-from ..errors import InputError, UnreachableError, warn
+from ..errors import InputError, UnreachableError, attach_best, best_so_far, warn
 from ..kernels import Form
 from ..model.solution import Solution
 from ..problems import signs
@@ -88,6 +88,9 @@ def sweep(
             if not results:
                 raise
             results[-1] = attrs.evolve(results[-1], stop="interrupted")
+        except Exception as error:
+            attach_best(error, [*results, *filter(None, [best_so_far(error)])] or None)
+            raise
         if results[-1].stop in ("interrupted", "callback"):
             break
         options["start"] = results[-1]
