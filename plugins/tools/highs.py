@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Callable
+from concurrent.futures import Future
 from typing import Any
 
 import attrs
@@ -67,25 +68,57 @@ def solve_model(model: Model, run: Run) -> tuple[Floats, float]:
     scale = _OBJECTIVE / (float(model.costs @ model.start) or 1.0)
     run.charge(model.root_work)
     request = _request(model, scale, run.remaining)
-    if model.root_work <= _QUICK:
-        worker, cancelled = run.imported(f"{__package__}.highs_worker"), threading.Event()
+    worker = _worker_within(run) if model.root_work <= _QUICK else None
+    if worker:
+        cancelled = threading.Event()
         answer = _awaited(lambda: worker.solve(request, cancelled.is_set), cancelled.set, run)
     else:
-        process = Process.take()
-        answer = _awaited(lambda: process.solve(request), process.end, run)
-        if answer:
-            process.give_back()
-        else:
-            process.end()
+        answer = _answer_of_process(request, run)
     found, bound, look_ups = answer or (None, -math.inf, 0)
     run.charge(look_ups * int(_LOOK_UP * model.root_work))
     return model.start if found is None else found, model.offset + bound / scale
 
 
+def _worker_within(run: Run) -> Any:
+    """None if this process cannot load HiGHS, as after OR-Tools has loaded its own. Another may."""
+    try:
+        return run.imported(f"{__package__}.highs_worker")
+    except ImportError:
+        return None
+
+
+def _answer_of_process(request: dict[str, Any], run: Run) -> Any:
+    try:
+        process = Process.take()
+    except OSError as error:
+        _note_failure(f"its process could not start: {error.strerror}", run)
+        return None
+    answer = _awaited(lambda: process.solve(request), process.end, run)
+    if answer:
+        process.give_back()
+    else:
+        process.end()
+    return answer
+
+
+def _note_failure(cause: str, run: Run) -> None:
+    run.note(
+        f"HiGHS failed ({cause}), so the search went on without that exact step. "
+        "The solution is valid, but it and its bound may be weaker."
+    )
+
+
 def _awaited(work: Callable[[], Any], cancel: Callable[[], object], run: Run) -> Any:
-    """The outcome of work in a thread of its own, or None if the run is over first."""
-    outcome: list[Any] = []
-    thread = threading.Thread(target=lambda: outcome.append(work()), name="varignon-highs")
+    """The outcome of work in a thread of its own, or None if it fails or the run is over first."""
+    outcome: Future[Any] = Future()
+
+    def attempt() -> None:
+        try:
+            outcome.set_result(work())
+        except Exception as error:
+            outcome.set_exception(error)
+
+    thread = threading.Thread(target=attempt, name="varignon-highs")
     thread.start()
     try:
         while thread.is_alive() and not (run.is_over or run.remaining.time <= 0):
@@ -93,7 +126,12 @@ def _awaited(work: Callable[[], Any], cancel: Callable[[], object], run: Run) ->
     finally:
         if is_abandoned := thread.is_alive():
             cancel()
-    return outcome[0] if outcome and not is_abandoned else None
+    if is_abandoned:
+        return None
+    if failure := outcome.exception():
+        _note_failure(str(failure) or type(failure).__name__, run)
+        return None
+    return outcome.result()
 
 
 def _request(model: Model, scale: float, budget: Budget) -> dict[str, Any]:

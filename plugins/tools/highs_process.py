@@ -16,12 +16,13 @@ class Process:
     """One `highs_worker`, which is used again unless it is ended."""
 
     def __init__(self) -> None:
+        searched = [path for path in sys.path if isinstance(path, str)]  # Imports ignore the rest.
         self._child = subprocess.Popen(
-            [sys.executable, "-P", str(Path(__file__).with_name("highs_worker.py"))],
+            [sys.executable or "", "-P", str(Path(__file__).with_name("highs_worker.py"))],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(searched), "OPENBLAS_NUM_THREADS": "1"},
         )
 
     @classmethod
@@ -36,7 +37,7 @@ class Process:
         _idle.setdefault(os.getpid(), []).append(self)
 
     def solve(self, request: dict[str, Any]) -> Any:
-        """The worker's answer, or None if it was ended first."""
+        """The worker's answer. An OSError says that the worker has died, or was ended."""
         requests, answers = self._child.stdin, self._child.stdout
         assert requests is not None
         assert answers is not None
@@ -44,7 +45,7 @@ class Process:
             pickle.dump(request, requests)
             requests.flush()
             return pickle.load(answers)
-        return None
+        raise OSError("its process ended without an answer")
 
     def end(self) -> None:
         self._child.kill()

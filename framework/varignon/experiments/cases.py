@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 import attrs
-import cloudpickle
 import numpy as np
 
 from ..composer.syntax import suggestion
@@ -27,6 +26,7 @@ from ..tables.frames import is_frame
 from ..tables.matching import some
 from .fingerprints import code_digest
 from .references import Reference, read_references
+from .shipping import pack
 
 Instances = Iterable[FilePath | Problem] | Mapping[str, FilePath | Problem]
 
@@ -82,7 +82,7 @@ class Case:
     @cached_property
     def payload(self) -> bytes:
         """The problem as it is sent to a worker, which has no use for labels."""
-        return bytes(cloudpickle.dumps(attrs.evolve(self.problem, customer_ids=None, names=None)))
+        return pack(attrs.evolve(self.problem, customer_ids=None, names=None))
 
 
 def _in_blocks(array: Floats | Matrix | None) -> Iterable[Floats]:

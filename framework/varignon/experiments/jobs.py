@@ -8,7 +8,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import attrs
-import cloudpickle
 
 from ..composer.binding import compose
 from ..composer.blanks import has_blanks
@@ -20,7 +19,7 @@ from ..solving.limits import check_limits
 from ..solving.search import as_solver, solve
 from .cases import Case
 from .fingerprints import code_digest
-from .shipping import unpack_plugins
+from .shipping import pack, unpack_plugins
 
 Record = dict[str, Any]
 Solvers = Iterable[str | object] | Mapping[str, str | object]
@@ -60,7 +59,7 @@ class Solver:
             except SpecError as error:
                 raise SpecError(f"{label}, on {case.instance}: {error}") from None
         # A spec is composed by the worker, whose registry then holds the very classes it names.
-        payload = cloudpickle.dumps(solver if isinstance(solver, str) else component)
+        payload = pack(solver if isinstance(solver, str) else component)
         return cls(
             label=label,
             component=component,

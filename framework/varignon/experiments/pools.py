@@ -75,12 +75,12 @@ class LocalPool:
 
     def _start(self) -> subprocess.Popen[bytes]:
         # The worker finds what this process can import, but only where this process would look.
-        paths = {"PYTHONPATH": os.pathsep.join(path or "." for path in sys.path)}
+        searched = [path or "." for path in sys.path if isinstance(path, str)]
         process = subprocess.Popen(
             [sys.executable, "-P", "-m", f"{__package__}.worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | _ONE_THREAD | paths,
+            env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(searched)},
         )
         self._processes.append(process)
         if self._closed:
