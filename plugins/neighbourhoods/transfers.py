@@ -4,11 +4,14 @@ import math
 
 import numpy as np
 
-from varignon import Move, Restriction, Run, Solution, kernels
+from varignon import Instance, Move, Restriction, Run, Solution, kernels
 from varignon.kernels import (
+    Floats,
+    Form,
     Ints,
     State,
     Struct,
+    floats,
     ints,
     kernel,
     overload_cost,
@@ -17,11 +20,14 @@ from varignon.kernels import (
     routine,
 )
 
+_TRIAL_WORK = 10_000  # of the Python around one trial
+
 
 class _Search(Struct):
     barred: Ints  # pairs of a customer and a facility
     barred_count: int
     cluster: Ints  # scratch
+    relocating: Floats  # by facility: the change from locating it alone, which no newcomer lowers
     cursor: int  # the customer with which an interrupted search goes on
     customer: int  # or -1
     facility: int
@@ -30,18 +36,45 @@ class _Search(Struct):
 
 def best_transfer(solution: Solution, restriction: Restriction, run: Run) -> Move | None:
     """The allowed reallocation that costs least, if the run has time."""
+    if not _has_simple_prices(solution.problem):
+        return _best_by_trial(solution, restriction, run)
     space = solution.state.space
     barred = [(space.number[customer], facility) for customer, facility in restriction.allocations]
     search = _Search(
         barred=np.array(barred, np.int64).ravel(),
         barred_count=len(barred),
         cluster=ints(space.customers + 1),
+        relocating=floats(len(solution)),
         customer=-1,
         change=math.inf,
     )
     if not run.complete(solution, _scan, solution.state, search) or search.customer < 0:
         return None
     return Move(reallocations=((int(space.row[search.customer]), search.facility),))
+
+
+def _has_simple_prices(problem: Instance) -> bool:
+    """Whether the cost is a sum over clusters, whose best places `kernels.best_place` finds."""
+    is_sum = problem.form not in (Form.GREATEST, None) and not problem.split
+    return is_sum and (problem.is_discrete or problem.radius == math.inf)
+
+
+def _best_by_trial(solution: Solution, restriction: Restriction, run: Run) -> Move | None:
+    best, least = None, math.inf
+    for customer, own in enumerate(solution.assignment.tolist()):
+        for facility in range(len(solution)):
+            move = Move(reallocations=((customer, facility),))
+            if facility == own or not restriction.allows(move):
+                continue
+            with solution.trial():
+                solution.apply(move)
+                if solution.cost < least:
+                    best, least = move, solution.cost
+            run.charge(solution)
+            run.charge(_TRIAL_WORK)
+            if run.stopped:
+                return None
+    return best
 
 
 @routine
@@ -63,7 +96,7 @@ def _change_of(state: State, search: _Search, facility: int, joining: int, leavi
         size += customer != leaving
         customer = state.next_member[customer]
     search.cluster[size] = joining
-    if state.tariff.has_capacities:
+    if state.tariff.has_capacities and max(joining, leaving) >= 0:
         before -= _change_in_penalty(state, facility, joining, leaving)
     size += joining >= 0
     if facility >= state.fixed:
@@ -85,13 +118,16 @@ def _is_barred(search: _Search, customer: int, facility: int) -> bool:
 @kernel
 def _scan(state: State, search: _Search, until: int) -> bool:
     """Go on with the pass over the customers; say whether it is complete."""
+    if not search.cursor:
+        for facility in range(state.places.count):
+            search.relocating[facility] = _change_of(state, search, facility, -1, -1)
     while search.cursor < state.space.customers and state.meter.work < until:
         customer, own = search.cursor, state.assigned[search.cursor]
         relief = _change_of(state, search, own, -1, customer)
         for facility in range(state.places.count):
             if (
                 facility != own
-                and relief < search.change
+                and relief + search.relocating[facility] < search.change
                 and not _is_barred(search, customer, facility)
             ):
                 change = relief + _change_of(state, search, facility, customer, -1)
