@@ -34,18 +34,22 @@ class WithBound(Choice):
 
     In the plane the bound is that of `branch_and_price`. It follows the driver; under `max_distance`
     or capacities it comes first. The driver gets whatever the bound leaves of its share. On sites
-    with capacities this is `branch_and_bound`. On other sites only the driver runs.
+    with capacities this is `branch_and_bound`, which only follows, for its share, a driver that ends
+    by itself. On other sites only the driver runs.
     """
 
     solver: Driver = parameter("vns", "Searches.")
     proving: float = parameter(
-        0.2, "The bound's share of the budget, in the plane.", low=0.01, high=0.99
+        0.2, "The bound's share of the budget, where it is limited to one.", low=0.01, high=0.99
     )
     local_search: LocalSearch | None = parameter("alt", "Follows each rounding of the bound.")
 
     def choose(self, problem: Instance) -> Driver:
         if problem.is_discrete:
-            return self.solver if problem.capacities is None else BranchAndBound(solver=self.solver)
+            if problem.capacities is None:
+                return self.solver
+            if not is_finite(compose(self.solver, problem)):
+                return BranchAndBound(solver=self.solver)
         solver = compose(self.solver, problem)
         bounded = _Bounded(solver=solver, proving=self.proving, local_search=self.local_search)
         return attrs.evolve(bounded, start=getattr(solver, "start", bounded.start))
@@ -65,6 +69,20 @@ class _Bounded(Metaheuristic):
         return is_finite(self.solver)
 
     def search(self, solution: Solution, run: Run) -> None:
+        if run.problem.is_discrete:
+            self._search_on_sites(solution, run)
+        else:
+            self._search_in_plane(solution, run)
+
+    def _search_on_sites(self, solution: Solution, run: Run) -> None:
+        """The driver ends by itself, so the bound must too, however much of the budget is left."""
+        spent = run.solve(self.solver, solution).work
+        work = self.proving * max(spent / (1 - self.proving), Budget.default(run.problem).work)
+        if not run.stopped:
+            bound = BranchAndBound(solver=self.solver)
+            run.solve(bound, solution, Budget(work=work), counted=False)
+
+    def _search_in_plane(self, solution: Solution, run: Run) -> None:
         problem, left = run.problem, run.remaining
         needed = work_per_customer(_LEAST_EFFORT, solution) * problem.n
         reason = why_unprovable(problem)
