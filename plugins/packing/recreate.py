@@ -6,6 +6,7 @@ from varignon import kernels
 from varignon.kernels import Stream, at_site, kernel, routine, uniform
 
 from ..tools.places import place_at, put_place
+from .limits import within_limits
 from .patch import MOST_FACILITIES, Patch, capacity_at, fine_for, former_fine, is_free, move_slot
 from .plan import is_overloaded, link, opening_at, pay, unlink
 
@@ -132,6 +133,8 @@ def _recentre(patch: Patch, slot: int) -> None:
         _recentre_on_sites(patch, slot, size)
     elif size:
         place, spent = kernels.best_place(state, place_at(patch.places, slot), patch.cluster, size)
+        if state.tariff.radius < math.inf:
+            place, spent = within_limits(state, place, spent, patch.cluster, size)
         move_slot(patch, slot, place)
         patch.spent[slot] = spent
 
