@@ -4,10 +4,18 @@ import math
 
 import attrs
 
-from varignon import parameter
+from varignon import Instance, parameter
 from varignon.kernels import Metric
 
 EARTH_RADIUS = 6371.0088  # km
+
+
+def form_of(problem: Instance) -> Metric | None:
+    """That of the problem's cost. A subclass may redefine a built-in one, so it inherits no form."""
+    form = vars(type(problem.metric)).get("form")
+    if form is Metric.LP and getattr(problem.metric, "exponent", None) == 1:
+        return Metric.MANHATTAN
+    return form if isinstance(form, Metric) else None
 
 
 @attrs.frozen

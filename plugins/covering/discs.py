@@ -12,9 +12,10 @@ import numpy as np
 from varignon import Instance, Run, Solution
 from varignon.kernels import Floats, Ints, Metric
 
-from ..costs import EARTH_RADIUS
+from ..costs import EARTH_RADIUS, form_of
+from .diamonds import overlap_points
 
-_ROUND = (Metric.EUCLIDEAN, Metric.SQUARED, Metric.GREAT_CIRCLE)
+_WITH_DISCS = (Metric.EUCLIDEAN, Metric.SQUARED, Metric.GREAT_CIRCLE, Metric.MANHATTAN)
 _MOST_CROSSINGS = 400_000  # pairs of circles that cross; so many take about a third of a second
 _CROSSING_WORK = 700
 _SAMPLE = 100  # circles, from which the number of crossings is judged
@@ -22,9 +23,12 @@ _NUDGE = 1e-9  # radii change by a random part of this share, so that no three m
 
 
 def has_discs(problem: Instance) -> bool:
-    """Whether facilities go anywhere, and all the places within a distance make a disc."""
-    is_round = getattr(problem.metric, "form", None) in _ROUND
-    return is_round and not problem.is_discrete and problem.destinations is None
+    """Whether facilities go anywhere, and all the places within a distance make a disc.
+
+    A diamond counts as one, being the disc of the Manhattan distance.
+    """
+    is_free = not problem.is_discrete and problem.destinations is None
+    return is_free and form_of(problem) in _WITH_DISCS
 
 
 def best_faces(solution: Solution, limits: Floats, run: Run) -> Floats | None:
@@ -36,6 +40,11 @@ def best_faces(solution: Solution, limits: Floats, run: Run) -> Floats | None:
     if (pairs := _overlapping(centres, radii * (1.0 + _NUDGE), run)) is None:
         return None
     run.charge(_CROSSING_WORK * len(pairs) + 500 * len(limits))
+    if form_of(solution.problem) is Metric.MANHATTAN:
+        # Among whole numbers all is exact, and a limit that holds on the rim needs no nudge.
+        is_exact = solution.problem.rounding in ("none", "ceil") and not (discs % 1).any()
+        corners = overlap_points(centres, radii if is_exact else radii * (1.0 - _NUDGE), pairs)
+        return np.column_stack([corners, np.zeros(len(corners)), np.full(len(corners), -1.0)])
     nudges = _NUDGE * radii * run.random.uniform(0.1, 1.0, len(radii))
     points = _face_centres(_Circles(centres, radii - nudges, is_globe=space.globe), pairs)
     if not (space.globe or (discs % 1).any()):
@@ -56,7 +65,7 @@ def _straight(problem: Instance, limits: Floats) -> Floats:
         limits = np.floor(limits) + {"floor": 1.0, "nearest": 0.5, "ceil": 0.0}[problem.rounding]
     if problem.geographic:
         return 2.0 * np.sin(np.minimum(limits / EARTH_RADIUS, 0.999 * math.pi) / 2.0)
-    return np.sqrt(limits) if getattr(problem.metric, "form", None) is Metric.SQUARED else limits
+    return np.sqrt(limits) if form_of(problem) is Metric.SQUARED else limits
 
 
 def _overlapping(centres: Floats, radii: Floats, run: Run) -> Ints | None:

@@ -12,7 +12,7 @@ from ..errors import warn
 from ..kernels import Metric
 from ..kernels.geometry.space import FOREIGN
 from ..kernels.runtime import clock
-from .guard import Array, Guard, address
+from .guard import Array, Guard, address, shortcut_of
 
 
 @runtime_checkable
@@ -22,7 +22,7 @@ class Cost(Protocol):
     A cost that differs by customer has arrays among its fields, with an entry for each customer.
     Its `distance` then takes a fifth argument, `customer`, with which to index them.
 
-    Optional members:
+    Optional members, which a subclass with its own `distance` does not inherit:
 
     - `locate(points, weights) -> (x, y)`: the best place for one facility's customers.
     - `at_least: float`: the cost is never below this many times the straight distance, which
@@ -59,7 +59,7 @@ class CostBridge(Guard):
                 self._call_distance, *[ctypes.c_double] * 4, ctypes.c_int64
             )
         self._locate = None
-        if hasattr(cost, "locate") and not self._is_individual:
+        if shortcut_of(cost, "locate", "distance") and not self._is_individual:
             self._locate = self.callback(self._call_locate, ctypes.c_int64, Array, Array, Array)
 
     @property

@@ -40,6 +40,16 @@ class Guard:
         return ctypes.CFUNCTYPE(ctypes.c_double, *parameters)(guarded)
 
 
+def shortcut_of(owner: object, name: str, formula: str, default: Any = None) -> Any:
+    """An optional member, unless it was written for a `formula` that a subclass has replaced."""
+    own = getattr(type(owner), formula, None)
+    for cls in type(owner).__mro__:
+        if name in vars(cls):
+            is_outdated = getattr(cls, formula, own) is not own
+            return default if is_outdated else getattr(owner, name)
+    return getattr(owner, name, default)
+
+
 def address(function: Any) -> int:
     """Of a callback or a numba cfunc; 0 for None."""
     return int(getattr(function, "address", 0) or ctypes.cast(function, ctypes.c_void_p).value or 0)

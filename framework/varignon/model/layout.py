@@ -27,6 +27,7 @@ from ..kernels.geometry.space import (
 from ..kernels.geometry.tree import Tree, new_tree
 from ..kernels.runtime.vectors import padded
 from .cost import Cost, CostBridge, metric_of
+from .guard import shortcut_of
 from .matrices import DenseMatrix, Matrix, SparseMatrix
 
 _CHASM = 60  # powers of two between ordinary costs and prohibitive ones
@@ -178,7 +179,7 @@ def lay_out_points(
     tree = inherited.tree or new_tree(anchors.T, flat=False)
     x, y, z = padded(anchors.T.take(tree.order, axis=1))
     site_points = ends[0] if sites is points else to_points(sites, globe=globe)
-    discount = getattr(cost, "discount", 0.0) if metric == FOREIGN else 0.0
+    discount = shortcut_of(cost, "discount", "distance", 0.0) if metric == FOREIGN else 0.0
     space = Space(
         **_in_order(tree, weights),
         **_sites_at(site_points),
@@ -222,7 +223,7 @@ def lay_out_points(
 def _scale(cost: Cost, metric: int) -> float:
     """The greatest straight distance per unit of cost."""
     if metric == FOREIGN:
-        at_least = getattr(cost, "at_least", 0.0)
+        at_least = shortcut_of(cost, "at_least", "distance", 0.0)
         return 1.0 / at_least if at_least > 0 else math.inf
     if metric == LP:
         return float(2.0 ** max(0.0, 0.5 - 1.0 / cost.exponent))  # type: ignore[attr-defined]

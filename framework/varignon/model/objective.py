@@ -7,14 +7,14 @@ import numpy as np
 
 from ..errors import InputError
 from ..kernels import Floats, Form
-from .guard import Guard, address
+from .guard import Guard, address, shortcut_of
 
 
 @runtime_checkable
 class Objective(Protocol):
     """What is minimised. It must not be negative, and must not fall when a distance grows.
 
-    Optional members, for speed:
+    Optional members, for speed, which a subclass with its own `value` does not inherit:
 
     - `slopes(distances, weights) -> array`: how fast the value rises with each distance.
     - `form: kernels.Form`: the objective equals this one of the kernels' own, which they then use.
@@ -39,7 +39,7 @@ class ObjectiveBridge(Guard):
         self._weights, self._buffer = weights, ctypes.c_double * len(weights)
         self._value = self.callback(self._call_value, ctypes.c_void_p)
         self._slopes = None
-        if hasattr(objective, "slopes"):
+        if shortcut_of(objective, "slopes", "value"):
             self._slopes = self.callback(self._call_slopes, ctypes.c_void_p, ctypes.c_void_p)
 
     @property

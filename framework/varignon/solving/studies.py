@@ -57,7 +57,8 @@ def sweep(
 
     Without opening costs or capacities, the objective never rises. Each search starts from the one
     before, and has the whole budget that the options of `solve` give. A p with which no solution
-    serves everyone is left out, with a warning.
+    serves everyone is left out, with a warning. An error carries the results so far, as the list
+    `best_so_far`.
     """
     counts, results = sorted(set(p)) if isinstance(p, Iterable) else [], list[Result]()
     if not counts:

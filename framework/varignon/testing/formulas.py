@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..kernels import Floats
+from ..model.guard import shortcut_of
 from ..model.instance import is_spherical
 from .breaches import require
 from .examples import CUSTOMERS, customers_of, random_points
@@ -28,7 +29,8 @@ def check_objective(objective: Any) -> None:
 
 def check_cost(cost: Any) -> None:
     random, customers = np.random.default_rng(0), customers_of(cost)
-    at_least, discount = getattr(cost, "at_least", 0), getattr(cost, "discount", 0)
+    at_least = shortcut_of(cost, "at_least", "distance", 0)
+    discount = shortcut_of(cost, "discount", "distance", 0)
     for a, b, c in random.uniform(-40, 40, (_COST_SAMPLES, 3, 2)):
         whose = [random.integers(customers)] if customers else []
         to_b, to_c, halfway = (cost.distance(*a, *point, *whose) for point in (b, c, (b + c) / 2))
@@ -42,7 +44,7 @@ def check_cost(cost: Any) -> None:
                 halfway <= (to_b + to_c) / 2 * (1 + 1e-9),
                 f"from {a}, it is not convex between {b} and {c}",
             )
-    if hasattr(cost, "locate") and not customers:
+    if shortcut_of(cost, "locate", "distance") and not customers:
         _check_locate(cost)
 
 

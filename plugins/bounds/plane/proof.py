@@ -7,13 +7,13 @@ import attrs
 from varignon import Instance, LocalSearch, Run, Solution
 from varignon.kernels import Floats, Form, Ints, is_better
 
+from ...costs import form_of
 from ...merging.regions import take_better_regions
 from .cuts import best_pair, best_triples
 from .master import Columns
 from .node import NO_CUTS, Cuts, Node, Steps
 from .rounding import round_into
 from .setting import Setting
-from .tangents import form_of
 
 RELAXED = frozenset({"max_distance", "capacities", "split"})  # features that the bound ignores
 

@@ -14,7 +14,7 @@ import numpy as np
 from varignon import Instance
 from varignon.kernels import Floats, Metric, Space, Struct, floats, routine, to_points
 
-from ...costs import EARTH_RADIUS
+from ...costs import EARTH_RADIUS, form_of
 
 Point = tuple[float, float, float]
 
@@ -39,16 +39,9 @@ class Terrain(Struct, frozen=True):
     roots: Floats  # left, right, bottom and top of the first cell, or of each face of the cube
 
 
-def form_of(problem: Instance) -> Metric | None:
-    """A subclass of a built-in cost may redefine it, so it inherits no form."""
-    form = vars(type(problem.metric)).get("form")
-    return form if isinstance(form, Metric) else None
-
-
 def new_terrain(problem: Instance, space: Space) -> Terrain:
     form, globe = form_of(problem), bool(space.globe)
     exponent = getattr(problem.metric, "exponent", 2.0)
-    form = Metric.MANHATTAN if form is Metric.LP and exponent == 1 else form
     ends = np.hstack([to_points(end, globe=globe) for end in problem.ends])[space.row].ravel()
     # No flow is shorter than the direct way; under squares, it is half of that through its middle.
     direct = problem.pair_costs(space.row, problem.ends[0][space.row])
