@@ -51,7 +51,7 @@ def draw_map(result: Findings, ax: Axes, *, miles: bool = False) -> None:
         _draw_customers(end, scene, result, ax)
     _draw_others(scene, size, ax)
     if scene.rings:
-        radius = units.distance.amount(radius_shown(result) or 0)
+        radius = units.distance.rounded("up").amount(radius_shown(result) or 0)
         colours = _COLOURS[scene.colours].tolist()
         ax.add_collection(
             LineCollection(scene.rings, colors=colours, linewidths=0.8, linestyles="--")

@@ -65,5 +65,5 @@ def draw_curve(results: Sequence[Findings], ax: Axes, *, miles: bool = False) ->
                 lambda each: np.multiply(each, demand),
             ),
         )
-        mean.set_ylabel(units.distance.heading("mean distance"))
+        mean.set_ylabel(units.distance.heading(units.mean.lower()))
         write_in_full(mean.yaxis)

@@ -64,7 +64,7 @@ def demand_by_distance(result: Findings, units: Units) -> Chart:
     both = [(result, "New" if result.today else "Demand", "main")]
     both += [(result.today, "Today", "today")] if result.today else []
     greatest = max(greatest_distance(each) for each, *_ in both) / units.distance.size
-    x = Axis.up_to(units.distance.heading("Distance"), greatest)
+    x = Axis.up_to(units.distance.heading(units.quantity.capitalize()), greatest)
     limits = np.linspace(0, x.high, _SAMPLES)
     series = [
         Series(
@@ -72,7 +72,7 @@ def demand_by_distance(result: Findings, units: Units) -> Chart:
         )
         for each, name, style in both
     ]
-    return Chart(x, Axis.of_shares("Share of demand within the distance"), series)
+    return Chart(x, Axis.of_shares(f"Share of demand up to each {units.quantity}"), series)
 
 
 def _shares(result: Findings, limits: Floats) -> Floats:

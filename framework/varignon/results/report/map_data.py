@@ -59,6 +59,7 @@ def map_data(
         "size": (frame.size * grid.scale).tolist(),
         "cell": per_unit / grid.scale,
         "groundUnit": units.ground.suffix,
+        "quantity": units.quantity.capitalize(),
         "distanceUnit": units.distance.suffix,
         "halfTurn": 180 * grid.scale if frame.geographic else _GRID,
         "palette": looks.COLOURS,

@@ -52,7 +52,7 @@ def plan_of(
         "search": None if result.stop == "evaluated" else search_in_words(result),
         "figures": list(map(_rounded, figures_of(result, units, within))),
         "scene": scene,
-        "radius": units.distance.amount(radius_shown(result) or 0),
+        "radius": units.distance.rounded("up").amount(radius_shown(result) or 0),
         "facilities": _facilities(result, units),
         "by_distance": demand_by_distance(result, units),
         "bands": _bands(result, units, within),
@@ -95,18 +95,19 @@ def _bands(result: Findings, units: Units, within: Sequence[float]) -> Sheet:
     limits = sorted(
         {*within, *radius, *(step * np.arange(1, np.ceil(greatest / step) + 1)).tolist()}
     )
-    columns = [Column("within", units.distance.heading("Within"), limits, "amount")]
+    columns = [Column("within", units.distance.heading(units.up_to), limits, "amount")]
     for each, name in ((result.today, "Today"), (result, "New" if result.today else "Demand")):
         if each is not None:
             shares = [share_within(each, limit * size) for limit in limits]
-            columns.append(Column("share", name, shares, "share"))
-    return Sheet("Demand by distance", columns)
+            columns.append(Column("share", name, shares, "share", rounding="down"))
+    return Sheet(f"The share of demand by {units.quantity}", columns)
 
 
 def _furthest(result: Findings, units: Units) -> Sheet:
     counted = np.flatnonzero(result.customers.weights > 0)
     rows = counted[np.argsort(-result.distances[counted], kind="stable")[:_FURTHEST]]
-    called = "facility_name" if result.site_names else "site"
-    kept = ("id", "name", "weight", "facility", called, "distance", "today_distance")
     sheet = customer_sheet(result, units).with_rows(rows.tolist())
-    return Sheet("The furthest customers", [each for each in sheet.columns if each.key in kept])
+    called = "facility_name" if any(c.key == "facility_name" for c in sheet.columns) else "site"
+    kept = ("id", "name", "weight", "facility", called, "distance", "today_distance")
+    title = "The dearest customers to serve" if units.is_cost else "The furthest customers"
+    return Sheet(title, [each for each in sheet.columns if each.key in kept])

@@ -97,7 +97,7 @@ class Tip {
   serviceOf(customer) {
     const { data, view, unserved } = this.painter;
     if (view.distances[customer] === null) return [["Not covered", "no route to a facility"]];
-    const distance = ["Distance", written(view.distances[customer]) + data.distanceUnit];
+    const distance = [data.quantity, written(view.distances[customer]) + data.distanceUnit];
     const facility = this.called(view.assignment[customer]);
     if (unserved.has(customer)) return [["Not covered", "too far"], ["Nearest facility", facility], distance];
     const shares = view.shares.filter(([own]) => own === customer);
