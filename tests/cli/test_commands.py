@@ -54,7 +54,7 @@ def test_the_summary(cli):
         assert part in " ".join(text.split())
     Path("equator.csv").write_text("lat,lon\n0,0\n0,1\n")
     assert "111.2 km" in cli("solve", "equator.csv", "-p", 1, "--discrete").out
-    assert "69.09 miles" in cli("solve", "equator.csv", "-p", 1, "--discrete", "--miles").out
+    assert "69.10 miles" in cli("solve", "equator.csv", "-p", 1, "--discrete", "--miles").out
 
 
 def test_every_output_can_be_evaluated_and_continued(cli):

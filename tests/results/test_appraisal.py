@@ -141,6 +141,7 @@ def test_closings_and_replacements_match_plain_arithmetic(model, where, seed):
 
 def test_under_capacities_a_closing_lies_between_split_demand_and_a_search(monkeypatch):
     monkeypatch.setattr(varignon.Budget, "default", lambda _: varignon.Budget(work=5e8))
+    monkeypatch.setattr("varignon.solving.assigning._PROOF_WORK", 0)
     files = ROOT / "examples/study"
     model = {"candidates": files / "plots.csv", "capacity": "capacity", "opening_cost": "rent"}
     problem, sites = (

@@ -10,6 +10,7 @@ import attrs
 from . import exports, spatial, storage, tables
 from .atomic import FilePath
 from .findings import Customers, Findings
+from .plain_text import facilities
 from .summary import summary
 from .units import check_within
 
@@ -68,7 +69,7 @@ class Result(Findings):
         return notebook_view(self)
 
     def __repr__(self) -> str:
-        return f"<Result: {self.problem['p']} facilities, objective {self.objective:.10g}>"
+        return f"<Result: {facilities(self.problem['p'])}, objective {self.objective:.10g}>"
 
 
 def from_record(record: Any, label: str, p: int | None = None) -> Result:

@@ -130,7 +130,8 @@ def _metric_in_words(result: Findings, units: Units) -> str:
     problem, unit = result.problem, units.distance.name
     metric = problem["metric"]
     if metric == "matrix":
-        metric = "the given costs, " + (f"in {unit}" if unit else "in their own unit")
+        given = problem.get("unit") or "their own unit"
+        metric = f"the given costs, in {given}" + f", shown in {unit}" * (units.distance.size != 1)
     elif metric == "great_circle":
         metric += f", in {unit} as the crow flies"
     rounding = "" if problem["rounding"] == "none" else f", rounded: {problem['rounding']}"

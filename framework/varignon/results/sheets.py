@@ -13,12 +13,12 @@ from .findings import Findings
 from .plain_text import Rounding, decimals_for, number, percent, rounded
 from .sweeps import open_sites, sweep_table, within_key
 from .tables import UNLIMITED, customer_table, facility_table, labels_of
-from .units import PLAIN, SHARE_REACHED, Unit, Units
+from .units import PLAIN, POINTS, SHARE_REACHED, Unit, Units
 from .wording import wording_of
 
-Kind = Literal["text", "number", "amount", "degrees", "coordinate", "share", "mark"]
+Kind = Literal["text", "number", "amount", "degrees", "coordinate", "share", "points", "mark"]
 _DIGITS = {"amount": 4, "coordinate": 7}  # significant ones, of a column's greatest value
-_DECIMALS = {"number": 0, "degrees": 4, "share": 1}
+_DECIMALS = {"number": 0, "degrees": 4, "share": 1, "points": 1}
 _CHANGES = ("closes", "moves", "opens", "stays")  # in the order in which they are listed
 
 
@@ -232,11 +232,23 @@ def alternative_sheet(result: Findings, units: Units) -> Sheet:
     changes = [*table["closing_adds"], *table.get("replacement_adds", [])]
     if any(float(change or 0) < 0 for change in changes):
         note += " A figure below 0 is an improvement."
-    infeasible = "not feasible"
+    columns = _columns(table, layout, "not feasible")
     if result.capacities is not None:
         note += " Under capacities these are the best changes found, and a search may do better."
-        infeasible = "none feasible found"
-    return Sheet("What if", _columns(table, layout, infeasible), note).with_rows(rows)
+        unsure = ["replacement_adds", *["closing_adds"] * _may_hide_a_closing(result)]
+        columns = [
+            attrs.evolve(c, infinity="none found") if c.key in unsure else c for c in columns
+        ]
+    return Sheet("What if", columns, note).with_rows(rows)
+
+
+def _may_hide_a_closing(result: Findings) -> bool:
+    """Whether a closing was found infeasible, though the others have room and a search might fit it."""
+    assert result.capacities is not None
+    assert result.used is not None
+    has_room = result.capacities.sum() - result.capacities >= result.used.sum()
+    is_refused = [bool(each and each.closing_adds == math.inf) for each in result.alternatives]
+    return not result.problem["split"] and bool((has_room & is_refused).any())
 
 
 def sweep_sheet(results: Sequence[Findings], units: Units, within: Sequence[float]) -> Sheet:
@@ -246,15 +258,8 @@ def sweep_sheet(results: Sequence[Findings], units: Units, within: Sequence[floa
         None,
         *(after.gain_over(before.result) for before, after in pairwise(wordings)),
     ]
-    if today is not None:
-        table["gain_on_today"] = [each.gain_over(today) for each in wordings]
     if first.label == units.greatest:
         del table["max_distance"]
-    if first.measure.unit.is_share:  # An amount would be one of what is not covered.
-        table.pop("saving_on_today", None)
-    else:
-        table.pop("gain_on_today", None)
-    on_today, suffix = f"{first.gain_heading} on today", units.distance.suffix
     layout: Layout = {
         "p": ("Facilities", "number"),
         "covered_share": ("Covered", "share", SHARE_REACHED),
@@ -262,13 +267,17 @@ def sweep_sheet(results: Sequence[Findings], units: Units, within: Sequence[floa
         "opening_cost": ("Opening cost", "amount"),
         "transport_cost": ("Transport cost", "amount"),
         "step": (first.gain_heading, "share"),
-        "saving_on_today": (on_today, "amount", first.unit.rounded("nearest")),
-        "gain_on_today": (on_today, "share"),
+        "saving_on_today": (first.today_heading, "amount", first.unit.rounded("nearest")),
         "mean_distance": (units.mean, "amount", units.distance),
         "max_distance": (units.greatest, "amount", units.distance.rounded("up")),
     }
+    if first.measure.unit.is_share:
+        layout["step"] = (first.gain_heading, "points", POINTS)
+        layout["saving_on_today"] = (first.today_heading, "points", POINTS)
+        if today is not None:
+            table["saving_on_today"] = [each.gain_over(today) for each in wordings]
     for limit in within:
-        heading = f"{units.up_to} {limit:.10g}{suffix}"
+        heading = f"{units.up_to} {limit:.10g}{units.distance.suffix}"
         layout[within_key(limit, units)] = (heading, "share", SHARE_REACHED)
     return Sheet("Sweep", _columns(table, layout), f"{first.gain_note} {_proofs(results, units)}")
 
@@ -294,7 +303,9 @@ def open_site_sheet(results: Sequence[Findings]) -> Sheet | None:
         return None
     ids, names = map(list, zip(*sites, strict=True))
     columns = [Column("site", "Site", ids, "text")]
-    if names != ids:
+    if _has_named_rows_as_sites(results[0]):
+        columns = [Column("site", "Site", names, "text")]
+    elif names != ids:
         columns.append(Column("name", "Name", names, "text"))
     for k, result in enumerate(results):
         marks = [is_open[k] for is_open in sites.values()]

@@ -99,6 +99,12 @@ def _first_rows(sheet: Sheet) -> str:
     return table + rest if len(sheet) > _MOST_ROWS else table
 
 
+def _details(result: Findings, units: Units) -> list[str]:
+    """What a sweep says of its featured result alone."""
+    details = [] if result.today is None else [saving_in_words(result, result.today, units)]
+    return [*details, _alternatives(result, units)] if any(result.alternatives) else details
+
+
 def sweep_summary(
     results: Sequence[Findings], *, miles: bool = False, within: Sequence[float] = ()
 ) -> str:
@@ -117,8 +123,8 @@ def sweep_summary(
     ]
     if len(results) > 1:
         parts.append(sweep_answer(results, units))
-    if any((result := featured(results)).alternatives):
-        parts.append(f"With {facilities(result.problem['p'])}:\n{_alternatives(result, units)}")
+    if details := _details(result := featured(results), units):
+        parts.append("\n".join([f"With {facilities(result.problem['p'])}:", *details]))
     if sites := open_site_sheet(results):
         parts.append(f"{sites.note}\n{_first_rows(sites)}")
     if results[-1].stop == "interrupted":

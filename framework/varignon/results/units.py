@@ -48,6 +48,7 @@ class Unit:
 
 
 PLAIN, PERCENT = Unit(), Unit(is_share=True)
+POINTS = Unit(size=0.01)  # of a difference between two shares
 SHARE_REACHED = PERCENT.rounded("down")
 
 

@@ -16,6 +16,7 @@ from .units import PERCENT, PLAIN, SHARE_REACHED, Unit, Units, counts_money
 
 _COST_DIGITS = 9  # enough to tell two good solutions apart
 _DISTANCE_DIGITS = 6  # where the objective is one distance
+_ROUNDING = 2e-9  # the share of an objective by which a proof on sites may fall short of it
 _GAP_STEP = 1e-5  # the last of three decimals of a per cent
 
 
@@ -25,7 +26,8 @@ class Wording:
     units: Units
 
     digits = _COST_DIGITS
-    gain_heading = "Fall"  # over a sweep's column of `gain_over`
+    gain_heading = "Fall"  # over a sweep's column of `gain_over` the row above
+    today_heading = "Below today by"
     gain_note = "Each fall is a share of the row above."
 
     @property
@@ -62,7 +64,7 @@ class Wording:
     def bound(self) -> Figure | None:
         if (bound := self.result.lower_bound) is None:
             return None
-        unit = self.unit if self.result.is_optimal else self.unit.rounded("down")
+        unit = self.unit if self._meets_bound else self.unit.rounded("down")
         remark = f", so this is {self.verdict()}"
         return Figure("Lower bound", bound, unit, remark, self.digits, is_bound=True)
 
@@ -71,7 +73,14 @@ class Wording:
         assert self.result.lower_bound is not None
         if self.result.is_optimal:
             return "optimal"
+        if self._meets_bound:
+            return "optimal, but for rounding"
         return self._shortfall(self.result.objective - self.result.lower_bound)
+
+    @property
+    def _meets_bound(self) -> bool:
+        result = self.result
+        return result.is_optimal or (result.is_proven and (result.gap or 0) <= _ROUNDING)
 
     def _shortfall(self, excess: float) -> str:
         return _at_most(excess, self.result.objective - excess, "above the optimum")
@@ -120,6 +129,7 @@ class _Median(Wording):
     model = "median"
     label = "Total cost"
     gain_heading = "Saving"
+    today_heading = "Saving on today"
     gain_note = "Each saving is on the row above."
 
     @property
@@ -199,6 +209,7 @@ class _Coverage(Wording):
     model = "coverage"
     label = "Uncovered demand"
     gain_heading = "Points gained"
+    today_heading = "Points above today"
     gain_note = "Each gain is in points of the share covered, over the row above."
 
     @property
@@ -219,13 +230,13 @@ class _Coverage(Wording):
         return float(self.result.customers.weights.sum())
 
     def figures(self) -> list[Figure]:
-        remark = f" of demand is {self._within}"
+        remark = f" of demand is {'served ' if self.units.is_cost else ''}{self._within}"
         return [attrs.evolve(self.measure, label="Covered", remark=remark), self.objective]
 
     def bound(self) -> Figure | None:
         if (bound := self.result.lower_bound) is None:
             return None
-        unit = SHARE_REACHED if self.result.is_optimal else PERCENT.rounded("up")
+        unit = SHARE_REACHED if self._meets_bound else PERCENT.rounded("up")
         remark = f" of demand, so this is {self.verdict()}"
         return Figure("Upper bound", 1 - bound / self._demand, unit, remark, is_bound=True)
 
@@ -294,7 +305,7 @@ def wording_of(result: Findings, units: Units) -> Wording:
 
 def _at_most(excess: float, bound: float, above: str) -> str:
     """A gap as a share of its bound. It is rounded up, and so never away."""
-    if bound <= 0:
+    if not bound:
         return "not proven to be near the optimum"
-    steps = max(1, math.ceil(round(excess / bound / _GAP_STEP, 6)))
+    steps = max(1, math.ceil(round(excess / abs(bound) / _GAP_STEP, 6)))
     return f"at most {steps * _GAP_STEP:.3%} {above}"

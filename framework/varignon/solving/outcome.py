@@ -29,8 +29,9 @@ def result_of(solution: Solution, posed: Instance | None = None, **record: Any) 
     locations = None if problem.sites is None else solution.locations[is_open]
     pieces = _pieces(solution, is_open)
     assignment, distances, farthest = pieces.by_customer()
-    _refuse_unreached(problem, farthest, p)
-    usage = checked_usage(posed, pieces, sites, p)
+    is_given = record.get("stop") == "evaluated"
+    _refuse_unreached(problem, farthest, p, is_given=is_given)
+    usage = checked_usage(posed, pieces, sites, p, is_given=is_given)
     opening_costs = _opening_costs(problem, sites, p)
     opening_cost = 0.0 if opening_costs is None else float(opening_costs.sum())
     objective = problem.value_at(distances) + opening_cost
@@ -100,18 +101,20 @@ def _pieces(solution: Solution, is_open: np.ndarray) -> Pieces:
     return Pieces(customers, (np.cumsum(is_open) - 1)[own], shares, distances)
 
 
-def _refuse_unreached(problem: Instance, distances: Floats, p: int) -> None:
+def _refuse_unreached(problem: Instance, distances: Floats, p: int, *, is_given: bool) -> None:
     stranded = np.flatnonzero((distances == np.inf) | (distances > problem.radius))
     if stranded.size and problem.form is not Form.UNCOVERED:
         farthest, beyond = distances.max(), ""
         if farthest < np.inf:
             excess = distance_in_words(problem, farthest - problem.radius)
             beyond = f", the farthest by {excess} beyond max_distance"
+        unreached = f"{stranded.size} unreached ({customers_named(problem, stranded, 5)}){beyond}"
+        if is_given:
+            raise UnreachableError(f"the given facilities leave {unreached}")
         more = "" if problem.capacities is None else " or more capacity near them"
         wanted = "sites" if problem.has_parking else "facilities"
         raise UnreachableError(
-            f"no solution found serves every customer: with p={p}, the best leaves "
-            f"{stranded.size} unreached ({customers_named(problem, stranded, 5)}){beyond}. "
+            f"no solution found serves every customer: with p={p}, the best leaves {unreached}. "
             f"More {wanted}{more} may be needed, or a longer search"
         )
 

@@ -38,7 +38,9 @@ def by_facility(of_sites: Floats, of_fixed: Floats | None, sites: Ints | None, p
     return np.append(own, np.full(p - len(own), of_sites[0]))
 
 
-def checked_usage(problem: Instance, pieces: Pieces, sites: Ints | None, p: int) -> dict[str, Any]:
+def checked_usage(
+    problem: Instance, pieces: Pieces, sites: Ints | None, p: int, *, is_given: bool
+) -> dict[str, Any]:
     """The fields of a result that concern capacities; an error if any is exceeded."""
     if problem.capacities is None or problem.demands is None:
         return {}
@@ -47,13 +49,17 @@ def checked_usage(problem: Instance, pieces: Pieces, sites: Ints | None, p: int)
     excess = used - capacities
     if (over := np.flatnonzero(excess > CAPACITY_TOLERANCE * capacities)).size:
         worst = over[excess[over].argmax()]
-        remedy = "" if problem.split else ", or split demand"
-        wanted = "sites" if "free_p" in problem.features else "facilities"
+        failure = f"no solution found keeps to the capacities: with p={p}"
+        remedy = "More facilities or capacity may be needed, or a longer search"
+        if is_given:
+            failure = (
+                "no assignment found keeps to the capacities: of those to the given facilities"
+            )
+            remedy = "More capacity may be needed"
         raise UnreachableError(
-            f"no solution found keeps to the capacities: with p={p}, the best overloads "
-            f"{over.size} of the facilities, by {excess[over].sum():,.6g} in all. The worst holds "
-            f"{used[worst]:,.10g} with a capacity of {capacities[worst]:,.10g}. "
-            f"More {wanted} or capacity may be needed, or a longer search{remedy}"
+            f"{failure}, the best overloads {over.size} of the facilities, by "
+            f"{excess[over].sum():,.6g} in all. The worst holds {used[worst]:,.10g} with a capacity "
+            f"of {capacities[worst]:,.10g}. {remedy}{'' if problem.split else ', or split demand'}"
         )
     is_split = np.bincount(pieces.customers)[pieces.customers] > 1
     columns = pieces.customers, pieces.facilities, pieces.shares, pieces.distances

@@ -10,7 +10,8 @@ from ..comparison import comparison_of
 from ..drawing.scene import Scene, has_map, radius_shown, round_down
 from ..figures import Figure, figures_of
 from ..findings import Findings
-from ..sentences import answer, facilities, introduction, saving_in_words, search_in_words
+from ..plain_text import facilities
+from ..sentences import answer, introduction, saving_in_words, search_in_words
 from ..sheets import Column, Sheet, alternative_sheet, change_sheet, customer_sheet, facility_sheet
 from ..sweeps import featured
 from ..tables import greatest_distance, labels_of, share_within
