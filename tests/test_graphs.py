@@ -1,10 +1,11 @@
 """Graphs from networkx, checked against its own shortest paths."""
 
 import numpy as np
+import pandas
 import pytest
 
 import varignon
-from varignon import InputError, Problem
+from varignon import InputError, Problem, VarignonWarning
 
 networkx = pytest.importorskip("networkx")
 
@@ -85,3 +86,43 @@ def test_a_one_way_street_can_strand_a_customer():
     with pytest.raises(InputError, match="no site reaches these customers: shop"):
         Problem.from_graph(graph, 1, candidates=["depot"])
     assert Problem.from_graph(graph.reverse(), 1, candidates=["depot"]).matrix.max() == 1
+
+
+def path_of(nodes):
+    graph = networkx.Graph()
+    graph.add_weighted_edges_from(zip(nodes, nodes[1:], [7, 4, 8], strict=False), weight="length")
+    return graph
+
+
+def test_two_columns_of_one_frame_stay_side_by_side():
+    homes = pandas.DataFrame({"node": [2, 0, 3, 1], "people": [3, 80, 6, 9]})
+    roads, people = path_of([0, 1, 2, 3]), homes["people"]
+    problem = Problem.from_graph(roads, 1, customers=homes["node"], weights=people)
+    assert problem.weights.tolist() == [3, 80, 6, 9]
+    with pytest.warns(VarignonWarning, match="index"):
+        Problem.from_graph(roads, 1, customers=list(homes["node"]), weights=people)
+
+
+def test_a_series_indexed_by_numbers_finds_nodes_that_are_text():
+    roads = path_of(["12", "10", "13", "11"])  # as read_graphml leaves them
+    people = pandas.Series({10: 1, 11: 2, 12: 3, 13: 4})
+    assert Problem.from_graph(roads, 1, weights=people).weights.tolist() == [3, 1, 4, 2]
+    with pytest.raises(InputError, match="nothing for the node '13'"):
+        Problem.from_graph(roads, 1, weights=people.rename({13: 14}))
+
+
+@pytest.mark.parametrize("nodes", [[100, 101, 107, 5], list("wxyz"), [0, 1, 2, 3]])
+def test_a_frame_of_edges_keeps_its_headings_and_labels(nodes):
+    edges = pandas.DataFrame({"length": [7, 4, 8], "to": nodes[1:], "from": nodes[:-1], "lanes": 2})
+    chosen = {"customers": nodes, "candidates": nodes[1:]}
+    expected = Problem.from_graph(path_of(nodes), 1, **chosen).matrix.tolist()
+    assert Problem.from_graph(edges, 1, **chosen).matrix.tolist() == expected
+    weights = dict(zip(nodes, [1, 1, 1, 9], strict=True))
+    result = varignon.solve(Problem.from_graph(edges, 1, weights=weights))
+    assert result.objective == 19 + 12 + 8
+    assert result.site_ids == (str(nodes[3]) if nodes[0] else "4",)
+    osmnx = (
+        edges.rename(columns={"from": "u", "to": "v"}).assign(key=0).set_index(["u", "v", "key"])
+    )
+    one_way = Problem.from_graph(osmnx, 1, **chosen).matrix
+    assert (one_way[0].tolist(), one_way[3].tolist()) == ([7, 11, 19], [np.inf, np.inf, 0])

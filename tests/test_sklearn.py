@@ -50,3 +50,25 @@ def test_too_few_distinct_samples():
     with pytest.warns(ConvergenceWarning, match="only 2 distinct"):
         fitted = KMedoids(3).fit([[0], [0], [1], [1]])
     assert (fitted.inertia_, len(set(fitted.medoid_indices_))) == (0, 3)
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "sqeuclidean", "nan_euclidean"])
+@pytest.mark.parametrize("features", [1, 2, 5])
+def test_samples_far_from_the_origin_cluster_as_centred_ones(metric, features):
+    far = np.random.default_rng(0).normal(1.7e9, 10, (40, features))
+    fits = [KMedoids(3, metric=metric, n_jobs=1).fit(X) for X in (far, far - 1.7e9)]
+    assert fits[0].inertia_ == pytest.approx(fits[1].inertia_)
+    assert fits[0].labels_.tolist() == fits[1].labels_.tolist()
+    assert -fits[0].score(far) == pytest.approx(fits[0].inertia_)
+
+
+def test_nan_euclidean_takes_gaps():
+    X = np.random.default_rng(0).normal(size=(9, 3))
+    X[1, 0] = X[4, 2] = np.nan
+    distances = np.sqrt(3 * np.nanmean((X[:, None] - X) ** 2, axis=2))
+    least = min(distances[:, [a, b]].min(axis=1).sum() for a in range(9) for b in range(a))
+    fit = KMedoids(2, metric="nan_euclidean", n_jobs=1).fit(X)
+    assert fit.inertia_ == pytest.approx(least)
+    np.testing.assert_allclose(fit.transform(X), distances[:, fit.medoid_indices_], atol=1e-7)
+    with pytest.raises(ValueError, match="NaN"):
+        KMedoids(2).fit(X)

@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
+from scipy.spatial.distance import cdist
 
 from .errors import VarignonWarning, missing
 from .kernels import Floats, Ints
@@ -121,7 +122,8 @@ class KMedoids(
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.pairwise = tags.input_tags.positive_only = self._is_precomputed
-        tags.input_tags.sparse = not self._is_precomputed
+        tags.input_tags.allow_nan = self.metric == "nan_euclidean"
+        tags.input_tags.sparse = not (self._is_precomputed or tags.input_tags.allow_nan)
         tags.transformer_tags.preserves_dtype = ["float64"]
         return tags
 
@@ -130,8 +132,15 @@ class KMedoids(
         return isinstance(self.metric, str) and self.metric == "precomputed"
 
     def _checked(self, X: Any, *, reset: bool = False) -> Any:
-        sparse_form = False if self._is_precomputed else "csr"
-        X = validation.validate_data(self, X, reset=reset, accept_sparse=sparse_form, dtype=float)
+        accepted = self.__sklearn_tags__().input_tags
+        X = validation.validate_data(
+            self,
+            X,
+            reset=reset,
+            accept_sparse=accepted.sparse and "csr",
+            dtype=float,
+            ensure_all_finite="allow-nan" if accepted.allow_nan else True,
+        )
         if self._is_precomputed:
             validation.check_non_negative(X, "KMedoids")
         return X
@@ -165,10 +174,21 @@ class KMedoids(
             return Problem.from_costs(costs, p, weights=weights)
 
     def _between(self, samples: Any, others: Any) -> Floats:
+        # scikit-learn finds Euclidean distances from products, which lose them far from the origin.
+        if self.metric in ("euclidean", "l2") and not (
+            sparse.issparse(samples) or self._metric_params
+        ):
+            return np.asarray(cdist(samples, samples if others is None else others))
+        if self.metric == "nan_euclidean" and "missing_values" not in self._metric_params:
+            centre = (
+                np.ma.masked_invalid(samples if others is None else others).mean(axis=0).filled(0)
+            )
+            samples, others = samples - centre, None if others is None else others - centre
         found = metrics.pairwise_distances(samples, others, self.metric, **self._metric_params)
         if not (np.isfinite(found) & (found >= 0)).all():
+            cause = "; two samples may have no feature in common" * (self.metric == "nan_euclidean")
             raise ValueError(
-                f"the metric {self.metric} gave a distance that is negative or not finite"
+                f"the metric {self.metric} gave a distance that is negative or not finite{cause}"
             )
         return np.asarray(found, float)
 

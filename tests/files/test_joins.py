@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
+import numpy as np
 import openpyxl
+import pandas
 import pytest
 
 import varignon
@@ -98,3 +100,88 @@ def test_a_gap_in_the_joined_weights_is_left_out_on_request():
         read(amounts, towns)
     with pytest.warns(VarignonWarning, match="left out 1 of 4"):
         assert read(amounts, towns, skip_incomplete=True).weights.tolist() == [1, 3, 4]
+
+
+def write(**files):
+    for name, text in files.items():
+        Path(name).write_text(text.replace("|", "\n"))
+
+
+def counted(heading, ids, *columns):
+    rows = enumerate(zip(ids, *columns, strict=True), 1)
+    return "|".join([f"OBJECTID,{heading}", *(",".join(map(str, (k, *row))) for k, row in rows)])
+
+
+@pytest.mark.parametrize("spelling", ["0{}", "{}.0", "{}"])
+def test_row_counters_are_no_key_beside_another(spelling):
+    zones = [4100, 4137, 4174, 4211, 4248, 4285]
+    towns = counted("ZONE,x,y", map(spelling.format, zones), range(0, 600, 100), [0] * 6)
+    amounts = counted("ZONE,population", zones[::-1], [60, 50, 40, 30, 20, 10])
+    assert read(amounts, towns).weights.tolist() == [10, 20, 30, 40, 50, 60]
+    assert read(amounts, towns, id="OBJECTID").weights.tolist() == [60, 50, 40, 30, 20, 10]
+    with pytest.raises(InputError, match="OBJECTID, which counts rows, and not on ZONE"):
+        read(amounts.replace(",4", ",Z4").replace("Z40", "40"), towns)
+
+
+def test_ids_that_partly_lost_their_zeros_are_matched_on_request():
+    with pytest.raises(InputError, match="--repair"):
+        read("id,demand|7,1|8,2|9,3")
+    assert read("id,demand|9,3|7,1|8,2", repair=True).weights.tolist() == [1, 2, 3]
+
+
+def test_order_lines_add_up_as_in_pandas():
+    random = np.random.default_rng(0)
+    towns = pandas.DataFrame(random.uniform(0, 500, (12, 2)), columns=["x", "y"])
+    towns["customer_id"] = [f"c{k}" for k in range(12)]
+    lines = towns.iloc[np.append(np.arange(12), random.integers(0, 12, 80))].reset_index(drop=True)
+    lines.insert(0, "order_id", np.arange(92) // 2)
+    lines["qty"], lines["crates"] = random.integers(1, 50, (2, 92))
+    totals = lines.groupby("customer_id", sort=False)[["qty", "crates"]].sum()
+    model = {"p": 1, "sum": True, "capacity": 9999, "demand": "crates"}
+    joined = lines.drop(columns=["x", "y"]).iloc[::-1].reset_index(drop=True)
+    for problem in (varignon.read(lines, **model), varignon.read(towns, join=joined, **model)):
+        assert list(problem.customer_ids) == list(totals.index)
+        assert problem.points.tolist() == towns[["x", "y"]].to_numpy().tolist()
+        assert problem.weights.tolist() == totals["qty"].tolist()
+        assert problem.demands.tolist() == totals["crates"].tolist()
+
+
+def test_sum_in_the_input():
+    write(
+        visits="name,x,y|a,0,0|b,500,0|a,0,0",
+        moved="id,x,y,demand|a,0,0,1|a,500,0,2",
+        lines="id,demand|b,1|a,2|b,4|a,",
+        costs="customer,P|a,1|b,10",
+    )
+    assert varignon.read("visits", 1, sum=True).weights.tolist() == [2, 1]
+    with pytest.raises(InputError, match="line 3, column x: 'a' has 500 here, and 0 further up"):
+        varignon.read("moved", 1, sum=True)
+    with pytest.raises(InputError, match="--sum"):
+        varignon.read("lines", 1, costs="costs")
+    with pytest.warns(VarignonWarning, match="left out 1 of 4"):
+        problem = varignon.read("lines", 1, costs="costs", sum=True, skip_incomplete=True)
+    assert (problem.customer_ids, problem.weights.tolist()) == (("b", "a"), [5, 2])
+
+
+def test_several_joins_add_to_customers_and_candidates(cli):
+    write(
+        towns="id,x,y|1,0,0|2,100,0|3,0,300",
+        sites="id,x,y|1,0,0|2,0,300",
+        sales="id,orders|3,30|1,10|2,20",
+        bulk="id,crates|2,2|3,3|1,1",
+        rents="id,rent|2,70|1,50",
+        rooms="id,room|1,unlimited|2,3",
+    )
+    joins = [word for name in ("rooms", "sales", "rents", "bulk") for word in ("--join", name)]
+    model = ("--demand", "crates", "--opening-cost", "rent", "--capacity", "room")
+    found = cli.json("solve", "towns", "--candidates", "sites", *joins, *model, "--strict")
+    assert found["objective"] == 20 * 100 + 50 + 70
+    assert (found["customers"]["weights"], found["customers"]["demands"]) == (
+        [10, 20, 30],
+        [1, 2, 3],
+    )
+    assert {each["site"]: each["capacity"] for each in found["facilities"]} == {"1": None, "2": 3}
+    with pytest.raises(InputError, match="both sales and sales could give the weight"):
+        varignon.read("towns", 1, join=["sales", "sales"])
+    with pytest.raises(InputError, match="rents goes with the candidates"):
+        varignon.read("towns", 1, candidates="sites", join="rents")

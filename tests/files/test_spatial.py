@@ -96,20 +96,24 @@ def test_without_a_system(form):
 
 
 def test_a_metric_of_the_plane_keeps_a_projection():
-    problem = varignon.read(towns(), 1, metric="manhattan")
+    with pytest.warns(VarignonWarning, match=r"Mercator.*1\.47 times"):  # 1 / cos(47°)
+        problem = varignon.read(towns(), 1, metric="manhattan")
     assert problem.points.tolist() == MERCATOR.tolist()
     for side in ("candidates", "fixed"):
         with pytest.raises(InputError, match="one system"):
-            varignon.read(towns(), 3, metric="manhattan", **{side: towns().to_crs(2056)})
+            varignon.read(
+                towns().to_crs(32632), 3, metric="manhattan", **{side: towns().to_crs(2056)}
+            )
 
 
 def test_constructors_take_geodataframes():
-    assert Problem.continuous(towns(), 1).points.tolist() == MERCATOR.tolist()
+    with pytest.warns(VarignonWarning, match="Mercator"):
+        assert Problem.continuous(towns(), 1).points.tolist() == MERCATOR.tolist()
     problem = Problem.discrete(towns().geometry, 1, metric="great_circle", candidates=towns())
     np.testing.assert_allclose(problem.candidates, DEGREES, atol=1e-9)
     assert varignon.evaluate(problem, towns()).objective == 0
     with pytest.raises(InputError, match="one system"):
-        Problem.discrete(towns(), 1, candidates=towns().to_crs(2056))
+        Problem.discrete(towns().to_crs(32632), 1, candidates=towns().to_crs(2056))
 
 
 def test_crs_for_plain_columns(cli):

@@ -106,9 +106,11 @@ def evaluate(
     source = reading.source(paths[0] if len(paths) == 2 else None, model, showing)
     saving.check_paths(source.files(paths[-1], appraising.against))
     draft = source.draft()
-    problem, facilities = source.load_with(paths[-1], draft)
+    problem, facilities = source.load_with(paths[-1], draft, "facilities")
     saving.check_problem(problem)
-    today, result = appraising.today(source, draft, problem), studies.evaluate(problem, facilities)
+    today = appraising.today(source, draft, problem)
+    problem = source.with_guesses(problem)
+    result = studies.evaluate(problem, facilities)
     with losing_nothing(saving, showing), carrying(result):
         result = appraising.appraised(problem, result, today, saving.outputs)
     saving.hand_over(result, showing)
@@ -167,9 +169,9 @@ def _load(
     today, facilities = appraising.today(source, draft, problem), None
     if start is not None:
         problem, facilities, _ = read_facilities(
-            start, problem, source.options, system=draft.system, p=p
+            start, problem, source.options.for_table("start"), system=draft.system, p=p
         )
-    return problem, own_p, today, facilities
+    return source.with_guesses(problem), own_p, today, facilities
 
 
 def _callback(update: Update | None, counts: list[int] | None = None) -> "Callback | None":

@@ -46,7 +46,9 @@ class Appraising:
         lenient = attrs.evolve(
             source.model, max_distance=None, split=problem.capacities is not None
         )
-        loaded, facilities = attrs.evolve(source, model=lenient).load_with(self.against, draft)
+        loaded, facilities = attrs.evolve(source, model=lenient).load_with(
+            self.against, draft, "against"
+        )
         posed = loaded.on_same_map(max_distance=problem.max_distance, split=problem.split)
         return baseline_of(posed, facilities)
 

@@ -23,7 +23,7 @@ _SECTIONS = {
         *("customer_column", "site_column", "cost_column"),
     ],
     "Reading files": [
-        *("join", "crs", "sheet", "format", "layout", "header"),
+        *("strict", "pin", "join", "sum", "crs", "sheet", "format", "layout", "header"),
         *("repair", "skip_incomplete", "decimal", "encoding"),
     ],
 }

@@ -103,11 +103,17 @@ class Modelling:
     ] = None
     capacity: Annotated[
         str | None,
-        option(help="The demand that a facility can hold.", metavar="NUMBER|COLUMN|none"),
+        option(
+            help="The demand that a facility can hold; inf is no limit.",
+            metavar="NUMBER|COLUMN|none",
+        ),
     ] = None
     demand: Annotated[
         str | None,
-        _column("--demand", "What a customer takes of a capacity. By default, its weight."),
+        option(
+            help="What a customer takes of a capacity. By default, its weight.",
+            metavar="COLUMN|NUMBER",
+        ),
     ] = None
     split: Annotated[
         bool, option("--split", help="Under capacities, facilities may share a customer.")
@@ -153,12 +159,12 @@ class Reading:
         option("--header/--no-header", help="Whether the first row of the costs holds ids."),
     ] = None
     repair: Annotated[
-        bool,
+        bool | None,
         option(
             "--repair/--no-repair",
             help="Fill a blank diagonal or half of the costs, and merge spellings of an id. On by default.",
         ),
-    ] = True
+    ] = None
     customer_column: Annotated[
         str | None, _column("--customer-column", "In a table of costs; none if it has no ids.")
     ] = None
@@ -173,7 +179,24 @@ class Reading:
     sheet: Annotated[str | None, option(help="The sheet or layer of INPUT.", metavar="NAME")] = None
     format: Format = None
     join: Annotated[
-        Path | None, _file("Take the weights from this table or sheet, matched with INPUT by id.")
+        list[Path] | None,
+        _file(
+            "Add this table's amounts to INPUT or the candidates, matched by id. Can be repeated."
+        ),
+    ] = None
+    sum: Annotated[
+        bool, option("--sum", help="Add up rows that repeat an id, such as order lines.")
+    ] = False
+    strict: Annotated[
+        bool,
+        option("--strict", help="Take no guess: ask whatever no flag or exact heading settles."),
+    ] = False
+    pin: Annotated[
+        list[str] | None,
+        option(
+            help="State how another table is read, as in candidates.lat=Northing. Can be repeated.",
+            metavar="TABLE.OPTION=VALUE",
+        ),
     ] = None
     crs: Annotated[
         str | None,

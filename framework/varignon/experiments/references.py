@@ -7,7 +7,8 @@ import attrs
 
 from ..composer.writing import to_spec
 from ..errors import InputError, SpecError
-from ..files.opening import open_input, text_grid
+from ..files.delimited import delimited_grid
+from ..files.opening import open_input
 from ..files.text import FilePath, label_of, require_path
 from ..kernels import Form
 from ..model.objective import Objective
@@ -92,7 +93,7 @@ def _path(name: str) -> PurePosixPath:
 def read_references(path: FilePath) -> list[Reference]:
     require_path(path, "references")
     opened = open_input(path, Options())
-    grid = opened if isinstance(opened, Grid) else text_grid(str(opened), label_of(path))
+    grid = opened if isinstance(opened, Grid) else delimited_grid(str(opened), label_of(path))
     table = to_table(grid, ["file", "p", "best"])
     file, _, best = (table.named(name, "references") for name in ("file", "p", "best"))
     costs = read_amounts(table, best, "number", decimal=".")

@@ -12,6 +12,7 @@ from ..kernels import Floats
 from ..problems.constructors import Problem
 from ..problems.given_facilities import resolve_places
 from ..tables import vocabulary as known
+from ..tables.amounts import amount_in, demand_column
 from ..tables.details import Details
 from ..tables.options import Options, names_column, says_none
 from ..tables.table import Table
@@ -48,9 +49,14 @@ class Amount:
         """In a file of facilities: the column that the option names, or else one headed as such."""
         if table is None or given is None or says_none(given):
             return None
+        if pinned := table.guesses.pinned(self.option):
+            return table.named(pinned, "--pin")
         if names_column(given) and (column := table.lookup(given)) is not None:
             return column
-        return table.only(self.columns(table), f"the {self.what}", "a clearer heading")
+        remedy = f"a clearer heading, or {table.guesses.flag_for(self.option)}"
+        if (column := table.only(self.columns(table), f"the {self.what}", remedy)) is not None:
+            table.guess_column(self.option, column, self.role)
+        return column
 
 
 AMOUNTS = (
@@ -60,7 +66,11 @@ AMOUNTS = (
 
 
 class Lookup:
-    """Finds the columns that the options name, and keeps a note of each."""
+    """The one way from a heading to a column of the problem. It keeps a note of each.
+
+    A draft has the tables of the customers and of the sites, with a row for each in the problem's
+    order. Joined tables have become columns of those, for all that `Options.model_columns` names.
+    """
 
     def __init__(self, draft: Draft, options: Options) -> None:
         self.draft, self.options = draft, options
@@ -72,6 +82,16 @@ class Lookup:
             raise InputError(f"{flag} {name} names a column, but this input has no table for it")
         holder = _holder(tables, name) or tables[0]
         return self._read(holder, holder.table.named(name, flag), what)
+
+    def demands(self, name: str) -> Floats | float:
+        """The column that `--demand` names, or else the amount that it gives every customer."""
+        tables = [
+            each for each in self.draft.customers if demand_column(each.table, name) is not None
+        ]
+        if tables or (amount := amount_in(name)) is None:
+            return self.column(tables or self.draft.customers, name, "--demand", "demand")
+        self.notes.append(f"Every customer takes {name} of a capacity.")
+        return amount
 
     def for_facilities(self, amount: Amount) -> dict[str, Any]:
         """The keywords of `with_model` that give this amount to the sites and the facilities."""

@@ -15,8 +15,8 @@ from ..results.storage import is_stored
 from ..tables.axes import named_axes
 from ..tables.matching import best_overlap, key_column, positions
 from ..tables.options import Options
-from ..tables.points import Points, find_labels, for_side_table, read_points
-from ..tables.systems import System, refuse_mixture
+from ..tables.points import Points, for_side_table, label_columns, read_points
+from ..tables.systems import System, are_one, into_plane, refuse_mixture
 from ..tables.table import Table
 from .opening import Input, is_json, name_of, open_input, open_table, parse_json
 
@@ -47,7 +47,7 @@ def read_facilities(
     options = for_side_table(table, options)
     is_points = named_axes(table, options) or (not table.has_header and len(table.columns) > 1)
     if not problem.has_matrix and is_points:
-        places = read_places(table, options, geographic=problem.geographic)
+        places = read_places(table, options, geographic=problem.geographic, plane=system)
         refuse_mixture({"INPUT": system, table.label: places.system})
         is_numbered = all(map(str.isdecimal, places.ids or ())) or table.lookup("site") is not None
         # Ids that are words, as under the heading `depot`, serve as names.
@@ -85,7 +85,7 @@ def _listed_sites(table: Table, problem: Problem) -> tuple[Ints, str]:
     )
     by_name = bool(names) and not best_overlap(table, ids)
     keys = list(names or ()) if by_name else ids
-    own = "site" if table.lookup("site") is not None else None
+    own = table.guesses.pinned("id") or ("site" if table.lookup("site") is not None else None)
     column = key_column(table, keys, "the sites", own)
     if by_name:
         counts = Counter(keys)
@@ -93,8 +93,8 @@ def _listed_sites(table: Table, problem: Problem) -> tuple[Ints, str]:
             if counts[name] > 1:
                 raise table.error(row, column, f"several sites are called {name!r}; give its id")
     numbers = positions(table, column, keys, "the sites")
-    if names and (called := find_labels(table, Options(), [column])[1]) is not None:
-        given, found = table.texts(called), [names[number] for number in numbers]
+    if names and (called := label_columns(table, [column])[1]):
+        given, found = table.texts(called[0]), [names[number] for number in numbers]
         if set(given).isdisjoint(found):
             warn(f"{table.label} is matched by id, which puts {given[0]!r} at {found[0]!r}")
     what = "names" if by_name else "ids"
@@ -111,12 +111,25 @@ def _fractional_columns(table: Table) -> list[int]:
     ]
 
 
-def read_places(table: Table, options: Options, *, geographic: bool) -> Points:
-    """The points of a table that goes with the input, and so must have its kind of coordinates."""
+def read_places(
+    table: Table, options: Options, *, geographic: bool, plane: System | None = None
+) -> Points:
+    """The points of a table that goes with the input, and so must have its kind of coordinates.
+
+    `plane` is the customers' system, if they have stayed in one. A table may declare another.
+    """
+    declared, may_move = table.grid.system, plane is not None and not options.is_planar
+    if geographic or may_move:
+        is_at_home = may_move and declared is not None and are_one(declared, plane)
+        table = table.preferring_plane(is_at_home)
     points = read_points(table, options, weighted=False, geographic=geographic)
+    if may_move and points.geographic:
+        locations = into_plane(points.locations, plane)
+        return attrs.evolve(points, locations=locations, geographic=False, system=plane)
     if points.geographic != geographic:
         kinds = {True: "latitudes and longitudes", False: "x and y"}
         raise InputError(
-            f"{table.label} has {kinds[points.geographic]}, but the customers have {kinds[geographic]}"
+            f"{table.label} has {kinds[points.geographic]}, but the customers have {kinds[geographic]}. "
+            "--crs names the system of plain x and y, which then go onto the globe"
         )
     return points

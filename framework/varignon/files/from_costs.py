@@ -17,10 +17,10 @@ from ..tables.costs.reading import read_costs
 from ..tables.costs.values import Costs
 from ..tables.details import Details
 from ..tables.incomplete import read_complete
-from ..tables.matching import best_overlap, key_column, positions, some
+from ..tables.matching import best_overlap, key_column, positions, some, spelt_as_in
 from ..tables.options import Options, says_none
-from ..tables.points import find_labels, for_side_table
-from ..tables.table import Grid, Table
+from ..tables.points import find_label, for_side_table, label_columns
+from ..tables.table import Grid, NoColumnError, Table
 from ..tables.weights import find_weight, plausible_weights, read_weights
 from .drafts import Draft
 
@@ -60,7 +60,7 @@ def problem_of_costs(
 
     Under `coverage`, there may be customers that no site reaches.
     """
-    costs = read_costs(source, options, customers, weighted=not _has_weights(customers, options))
+    costs = _with_ids_respelt(_read(source, customers, options), customers, candidates)
     if coverage is not None and customers is not None:
         costs = _with_unlisted(costs, customers, options)
     rows = Side.in_costs(costs.matrix.shape[0], costs.customers, costs.points)
@@ -93,6 +93,30 @@ def problem_of_costs(
     if candidates is None and rows.table and (own := _rows_of_sites(columns, rows)):
         of_sites.append(Details(rows.table).picked(own))
     return Draft(problem=problem, customers=rows.details(costs.of_customers), sites=of_sites)
+
+
+def _read(source: Grid | Table | Costs, customers: Table | None, options: Options) -> Costs:
+    weighted = not _has_weights(customers, options)
+    try:
+        return read_costs(source, options, customers, weighted=weighted)
+    except NoColumnError as error:
+        if customers is None or not (weighted and options.weight):
+            raise
+        raise InputError(
+            f"{error}. {customers.label} has no column {options.weight}, only {customers.listing()}"
+        ) from None
+
+
+def _with_ids_respelt(costs: Costs, customers: Table | None, candidates: Table | None) -> Costs:
+    """A data frame with a gap saves the id 1 as 1.0, in the costs or in the tables beside them."""
+    for side, table in (("customers", customers), ("sites", candidates)):
+        ids = getattr(costs, side)
+        if table and ids and (spelt := spelt_as_in(table, ids)):
+            old, new = next(pair for pair in zip(ids, spelt, strict=True) if pair[0] != pair[1])
+            note = f"Ids such as {old} in {costs.label} are those such as {new} in {table.label}."
+            changed: dict[str, Any] = {side: spelt}
+            costs = attrs.evolve(costs, notes=(*costs.notes, note), **changed)
+    return costs
 
 
 def _sites(candidates: Table | None, costs: Costs, customers: Side, options: Options) -> Side:
@@ -185,7 +209,11 @@ def _customers(table: Table, costs: Costs, in_costs: Side, options: Options) -> 
 
 def _candidates(table: Table, costs: Costs, in_costs: Side, options: Options) -> Side:
     what = f"the sites of {costs.label}"
-    key = None if costs.sites is None else key_column(table, costs.sites, what)
+    key = (
+        None
+        if costs.sites is None
+        else key_column(table, costs.sites, what, table.guesses.pinned("id"))
+    )
     side = _matched(table, key, in_costs, for_side_table(table, options), what, weighted=False)
     note = f"{len(side.positions)} of {len(in_costs.positions)} sites are candidates."
     return attrs.evolve(side, notes=(*side.notes, note))
@@ -200,13 +228,17 @@ def _matched(
             f"{what} have no ids, so they must be the rows of {table.label} in their order; "
             f"but they are {len(in_costs.positions):,}, and it has {len(table):,}"
         )
-    axes = named_axes(table, options)
+    if axes := named_axes(table, options):
+        axes.record_guesses(table, options)
     position_of = {row: position for position, row in enumerate(table.rows)}
     coordinates = axes.columns if axes else ()
     weight = find_weight(table, options, [] if key is None else [key]) if weighted else None
-    own, name = find_labels(table, options, [key, *coordinates])
-    if name is not None and not options.name and len(set(table.texts(name))) <= len(table) / 2:
-        name = None  # What so many rows share is a region, and no name.
+    taken = [key, *coordinates]
+    other_ids, names = label_columns(table, taken)
+    own = find_label(table, "id", options.id, taken) if key is None else next(iter(other_ids), None)
+    # What so many rows share is a region, and no name.
+    is_region = not options.name and names and len(set(table.texts(names[0]))) <= len(table) / 2
+    name = None if is_region else find_label(table, "name", options.name, taken)
 
     def read(table: Table) -> Side:
         if key is None:

@@ -9,10 +9,11 @@ from ..model.cost import Cost
 from ..model.instance import is_spherical
 from ..problems import signs
 from ..problems.constructors import Problem, cost_of
+from ..tables.candidates import warn_of_sizes
 from ..tables.details import Details
-from ..tables.options import Options
+from ..tables.options import Options, says_none
 from ..tables.points import Points, for_side_table
-from ..tables.systems import refuse_mixture
+from ..tables.systems import WGS84, refuse_mixture, text_of
 from ..tables.table import Table
 from .drafts import Draft
 from .facilities import read_places
@@ -32,7 +33,9 @@ def problem_of_points(
     sites, notes = None, points.notes
     if candidates is not None:
         own_options = for_side_table(candidates, options)
-        sites = read_places(candidates, own_options, geographic=points.geographic)
+        sites = read_places(
+            candidates, own_options, geographic=points.geographic, plane=points.system
+        )
     if is_spherical(cost) != points.geographic:
         if points.geographic:
             warn("this metric takes degrees for a flat plane; great_circle gives real distances")
@@ -40,17 +43,22 @@ def problem_of_points(
     refuse_mixture({"INPUT": points.system, "the candidates": sites and sites.system})
     if not (points.geographic or metric):
         signs.check_plane(points.locations)
+    if options.capacity and not says_none(options.capacity) and (sites or discrete):
+        warn_of_sizes(sites or points)
+    system = points.system or (sites.system if sites else None)
+    is_flattened = points.geographic and not is_spherical(cost)
     problem = attrs.evolve(
         _constructed(points, sites, cost, discrete=discrete, rounding=rounding),
         notes=notes + (sites.notes if sites else ()),
         names=_names(points),
         site_names=_names(sites),
+        crs=WGS84 if is_flattened else None if is_spherical(cost) else text_of(system),
     )
     return Draft(
         problem=problem,
         customers=_details(points),
         sites=_details(sites or points),
-        system=points.system or (sites.system if sites else None),
+        system=system,
     )
 
 

@@ -14,12 +14,15 @@ from ..solving.baseline import baseline_of, beside
 from ..tables.frames import is_frame
 from ..tables.options import Options
 from ..tables.shapes import is_spatial
+from ..tables.systems import WGS84, system_of
 from .amounts import with_own_amounts
 from .facilities import read_facilities
 from .opening import Input
 
 
-def evaluate(problem: Problem, facilities: Result | Input | ArrayLike) -> Result:
+def evaluate(
+    problem: Problem, facilities: Result | Input | ArrayLike, *, strict: bool = False
+) -> Result:
     """The result of given facilities, with the problem's fixed ones. The problem's p is ignored.
 
     They may be a result, locations, the numbers of sites, or a file or data frame, in which they may
@@ -27,11 +30,15 @@ def evaluate(problem: Problem, facilities: Result | Input | ArrayLike) -> Result
     exactly if demand is split, else by a search of a few seconds at most, and `lower_bound` is then
     a bound on the best assignment to these facilities. A result keeps its own.
     """
-    return studies.evaluate(*_read(problem, facilities))
+    return studies.evaluate(*_read(problem, facilities, strict))
 
 
 def appraise(
-    problem: Problem, result: Result, *, against: Result | Input | ArrayLike | None = None
+    problem: Problem,
+    result: Result,
+    *,
+    against: Result | Input | ArrayLike | None = None,
+    strict: bool = False,
 ) -> Result:
     """The result with what closing each facility would add and, on sites, its best replacement.
 
@@ -41,19 +48,21 @@ def appraise(
     if not isinstance(result, Result) or result.problem["n"] != problem.n:
         raise InputError("appraise takes a problem, and then a result of that problem")
     if against is not None:
-        result = beside(result, baseline_of(*_read(problem, against)))
+        result = beside(result, baseline_of(*_read(problem, against, strict)))
     return with_alternatives(problem, result)
 
 
-def _read(problem: Problem, given: Any) -> tuple[Problem, Result | ArrayLike]:
+def _read(problem: Problem, given: Any, strict: bool) -> tuple[Problem, Result | ArrayLike]:
     """The facilities, and the problem with what their table says of them."""
     if not _is_table(given):
         return problem, given
-    problem, facilities, table = read_facilities(
-        given, problem, Options(is_planar=not problem.geographic)
-    )
+    system = None if problem.crs in (None, WGS84) else system_of(problem.crs, "the problem")
+    options = Options(is_planar=not problem.geographic).for_table("facilities")
+    problem, facilities, table = read_facilities(given, problem, options, system=system)
     if table is not None and not isinstance(facilities, Result) and facilities.ndim == 2:
         problem = with_own_amounts(problem, facilities.astype(float), table)
+    if strict:
+        options.guesses.refuse_any("Give the table the usual headings, in place of these")
     return problem, facilities
 
 

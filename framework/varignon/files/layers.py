@@ -15,7 +15,7 @@ from typing import Any
 
 from ..composer.syntax import suggestion
 from ..errors import InputError, imported, warn
-from ..tables.cells import NumberColumn, cell_of
+from ..tables.cells import NumberColumn, cell_of, has_lost_digits
 from ..tables.frames import column_table
 from ..tables.options import Options
 from ..tables.shapes import shapes_of, with_shapes
@@ -59,7 +59,9 @@ def layer_table(
         copy = str(Path(folder, f"layer{suffix}"))
         try:
             if kind == _GEOPACKAGE:
-                layer = _layer_among(pyogrio.list_layers(copy).tolist(), layer, label, placed)
+                layer = _layer_among(
+                    pyogrio.list_layers(copy).tolist(), layer, label, options, placed
+                )
             own_key = pyogrio.read_info(copy, layer=layer)["fid_column"]
             about, keys, binary, fields = pyogrio.raw.read(
                 copy,
@@ -70,10 +72,13 @@ def layer_table(
                 return_fids=True,
                 datetime_as_string=True,
             )
+            columns = dict(zip(about["fields"], map(_cells, fields), strict=True))
+            for name, stored, values in zip(about["fields"], about["dtypes"], fields, strict=True):
+                if stored == "int64" and has_lost_digits(values):
+                    columns[name] = _long_ids(pyogrio, copy, layer, name, keys)
         except (RuntimeError, UnicodeError, LookupError) as error:  # pyogrio's are RuntimeErrors.
             reason = str(error).replace(copy, label).split("; It might help")[0]
             raise InputError(f"{label} cannot be read as {kind}: {reason}") from None
-    columns = dict(zip(about["fields"], map(_cells, fields), strict=True))
     if own_key and own_key.lower() != "fid":  # The user's ids may be the layer's key.
         columns.setdefault(own_key, _cells(keys))
     label += f":{layer}" if layer else ""
@@ -91,11 +96,31 @@ def _cells(values: Any) -> Sequence[str]:
     return list(map(cell_of, values.tolist()))
 
 
-def _layer_among(layers: list[list[Any]], wanted: str | None, label: str, placed: bool) -> str:
+def _long_ids(pyogrio: Any, path: str, layer: str | None, field: str, keys: Any) -> list[str]:
+    """Beside a null, pyogrio gives whole numbers as floats. Without those rows they stay whole."""
+    quoted = field.replace('"', '""')
+    _, filled, _, (values,) = pyogrio.raw.read(
+        path,
+        layer=layer,
+        columns=[field],
+        where=f'"{quoted}" IS NOT NULL',
+        read_geometry=False,
+        return_fids=True,
+    )
+    value_of = dict(zip(filled.tolist(), values.tolist(), strict=True))
+    return [cell_of(value_of.get(key)) for key in keys.tolist()]
+
+
+def _layer_among(
+    layers: list[list[Any]], wanted: str | None, label: str, options: Options, placed: bool
+) -> str:
     """`layers` has the name and the kind of shapes of each."""
     names = [name for name, _ in layers if name not in _NO_DATA]
     fitting = [name for name, shapes in layers if name in names and bool(shapes) == placed]
-    return _chosen(names if wanted else fitting or names, wanted, label)
+    chosen = _chosen(names if wanted else fitting or names, wanted, label)
+    if not wanted and len(names) > 1:
+        options.guesses.take("sheet", chosen)
+    return chosen
 
 
 def _chosen(names: list[str], wanted: str | None, label: str) -> str:

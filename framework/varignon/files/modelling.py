@@ -8,6 +8,7 @@ from ..composer.declaration import parameters_of
 from ..errors import InputError, warn
 from ..kernels import Form
 from ..model.objective import Objective, form_of
+from ..problems import signs
 from ..problems.constructors import Problem
 from ..problems.models import Model, part_of_kind, with_model
 from ..results.units import PER_MILE
@@ -59,14 +60,16 @@ def modelled(draft: Draft, model: ModelOptions, options: Options) -> Problem:
         keywords |= lookup.for_facilities(amount)
     implied = draft.implied.get("demand") if "capacities" in keywords else None
     if demand := draft.demand or options.demand or implied:
-        keywords["demands"] = lookup.column(draft.customers, demand, "--demand", "demand")
+        keywords["demands"] = lookup.demands(demand)
     if model.miles and model.rate is None and "opening_costs" in keywords and unit != "miles":
         length = unit.removesuffix("s")
         warn(
             f"without --rate, a unit of weight costs 1 for each {length}; --rate 1 makes it 1 a mile"
         )
     problem = attrs.evolve(problem, notes=(*problem.notes, *lookup.notes))
-    return with_model(problem, Model(**keywords))  # type: ignore[typeddict-item]
+    problem = with_model(problem, Model(**keywords))  # type: ignore[typeddict-item]
+    signs.check_limit(problem, unit, miles=model.miles)
+    return problem
 
 
 def _why_no_miles(problem: Problem) -> str:

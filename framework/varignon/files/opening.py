@@ -2,8 +2,11 @@
 
 import json
 import os
+import re
 from pathlib import Path
 from typing import Any
+
+import attrs
 
 from ..errors import InputError
 from ..tables.costs.values import Costs
@@ -14,8 +17,9 @@ from ..tables.point_cells import with_points_split
 from ..tables.shapes import is_spatial, spatial_table
 from ..tables.table import Grid, Table
 from ..tables.totals import without_totals
+from ..tables.units_row import without_units_row
 from .delimited import delimited_grid
-from .geojson import geojson_grid
+from .geojson import geojson_table
 from .layers import layer_format, layer_table
 from .parquet import is_parquet, parquet_table
 from .routing import routing_costs
@@ -57,12 +61,15 @@ def open_input(
 
     Shapes become coordinates in a table of places, which is `placed`; in any other they are ignored.
     """
-    placed = placed and not of_costs
+    guesses, placed = options.guesses, placed and not of_costs
+    guesses.opened.add(guesses.table)
+    options = attrs.evolve(options, encoding=guesses.pinned("encoding") or options.encoding)
     if is_frame(source):
         return (
             spatial_table(source, options) if placed and is_spatial(source) else frame_table(source)
         )
     path, sheet = split_sheet(source)
+    sheet = sheet or guesses.pinned("sheet")
     content, label = read_bytes(path), label_of(path)
     _refuse_other_formats(content, label)
     if layer_format(content):
@@ -70,18 +77,25 @@ def open_input(
         return layer_table(content, path, layer, options, placed=placed)
     if is_workbook(content):
         wanted, taken = (options.sheet, None) if is_main else (None, options.sheet)
-        return workbook_grid(content, label, wanted=sheet or wanted, taken=taken, of_costs=of_costs)
+        return workbook_grid(
+            content, label, guesses, wanted=sheet or wanted, taken=taken, of_costs=of_costs
+        )
     if sheet:
         raise InputError(f"{label} is no workbook, so it has no sheet {sheet}")
     if is_parquet(content):
         return parquet_table(content, label, options, placed=placed)
-    return decode(content, label, options.encoding)
+    return decode(content, label, options.encoding, guesses)
 
 
 def _refuse_other_formats(content: bytes, label: str) -> None:
     kind = next((name for mark, name in _OTHER_FORMATS.items() if content.startswith(mark)), None)
     if label.lower().endswith(".dbf") and b"\x00" in content[:32]:
         raise InputError(f"{label} is the dBase table of a shapefile; give its .shp")
+    if re.match(rb"(?s)(\xef\xbb\xbf)?\s*<.{0,2000}?(?<=<)(graphml|gexf|osm)\b", content[:4000]):
+        raise InputError(
+            f"{label} is a graph, and not a table. In Python, read it with networkx or osmnx, and "
+            "give it to varignon.Problem.from_graph"
+        )
     if kind:
         raise InputError(
             f"{label} is {kind}, which Varignon does not read. Save it as CSV, xlsx or GeoPackage; "
@@ -101,31 +115,35 @@ def open_table(
     cells = (
         open_input(source, options, is_main=is_main, placed=placed) if opened is None else opened
     )
-    cells = text_grid(cells, name_of(source)) if isinstance(cells, str) else cells
-    table = (
-        to_table(cells, [*options.named_columns, *options.model_columns])
-        if isinstance(cells, Grid)
-        else cells
-    )
-    return with_points_split(without_totals(table, options.decimal))
+    if isinstance(cells, str):
+        label = name_of(source)
+        if is_json(cells):
+            cells = geojson_table(parse_json(cells, label), label, options, placed=placed)
+        else:
+            cells = delimited_grid(cells, label)
+    cells = _keeping_guesses(cells, options)
+    named = [*options.named_columns, *options.model_columns, *options.guesses.pinned_values()]
+    table = to_table(cells, named) if isinstance(cells, Grid) else cells
+    return with_points_split(without_totals(without_units_row(table), options.decimal))
 
 
 def open_costs(source: Input, options: Options, *, is_main: bool) -> Table | Grid | Costs:
     opened, label = open_input(source, options, is_main=is_main, of_costs=True), name_of(source)
     if not isinstance(opened, str):
-        return opened
+        return _keeping_guesses(opened, options)
     if not is_json(opened):
-        return delimited_grid(opened, label, packing=True)
+        return _keeping_guesses(delimited_grid(opened, label, packing=True), options)
     document = parse_json(opened, label)
-    return routing_costs(document, label, options) or geojson_grid(document, label)
-
-
-def text_grid(text: str, label: str) -> Grid:
-    return (
-        geojson_grid(parse_json(text, label), label)
-        if is_json(text)
-        else delimited_grid(text, label)
+    return routing_costs(document, label, options) or _keeping_guesses(
+        geojson_table(document, label, options, placed=False), options
     )
+
+
+def _keeping_guesses(cells: Table | Grid, options: Options) -> Table | Grid:
+    """So that whatever reads the table can record a guess, and see what is pinned for it."""
+    if isinstance(cells, Grid):
+        return attrs.evolve(cells, guesses=options.guesses)
+    return attrs.evolve(cells, grid=attrs.evolve(cells.grid, guesses=options.guesses))
 
 
 def is_json(text: str) -> bool:

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from ..errors import InputError, imported
+from ..tables.cells import repeats
 from ..tables.frames import frame_table
 from ..tables.header import MAX_ROWS
 from ..tables.options import Options
@@ -30,6 +31,8 @@ def parquet_table(content: bytes, label: str, options: Options, *, placed: bool)
         file = parquet.ParquetFile(arrow.BufferReader(content))
         if file.metadata.num_rows > MAX_ROWS:
             raise ValueError(f"it has more than {MAX_ROWS:,} rows, which is the limit")
+        if repeats(names := file.schema_arrow.names):
+            raise ValueError(f"it has several columns named {max(names, key=names.count)}")
         data = file.read(use_threads=False)
         metadata = file.metadata.metadata or {}
         geo, pandas = (json.loads(metadata.get(key, "{}")) for key in (b"geo", b"pandas"))

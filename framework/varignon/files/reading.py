@@ -1,5 +1,7 @@
 """`read`: from files to a problem. Formats are recognised by content, not by name."""
 
+from collections.abc import Sequence
+
 from ..model.cost import Cost
 from ..model.objective import Objective
 from ..problems.constructors import Problem
@@ -30,7 +32,7 @@ def read(
     cost_column: str | None = None,
     layout: str | None = None,
     header: bool | None = None,
-    repair: bool = True,
+    repair: bool | None = None,
     skip_incomplete: bool = False,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -40,16 +42,20 @@ def read(
     rate: float | None = None,
     max_distance: float | None = None,
     capacity: float | str | None = None,
-    demand: str | None = None,
+    demand: float | str | None = None,
     split: bool = False,
     format: str | None = None,
-    join: Input | None = None,
+    join: Input | Sequence[Input] | None = None,
     crs: str | int | None = None,
+    sum: bool = False,
+    strict: bool = False,
+    pin: str | Sequence[str] | None = None,
 ) -> Problem:
     """The problem in a table, a GIS layer, a TSPLIB or OR-Library file; `-` is standard input.
 
     A data frame of pandas, GeoPandas or polars may stand in for any file. The options are those of
-    `varignon solve`; see docs/files.md. `problem.notes` says how the input was understood.
+    `varignon solve`; see docs/files.md. `problem.notes` says how the input was understood, and
+    `problem.guesses` has the keywords that would state what was guessed. `strict` takes no guess.
     With an opening cost or the objective `fewest`, p may be left out, and is then found too.
     """
     arguments = dict(locals())

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..kernels.runtime import Floats
+from ..tables.costs.units import unit_in
 from ..tables.costs.values import Costs
 from ..tables.options import Options
 
@@ -15,7 +16,10 @@ _IN_SECONDS = ("durations", "times", "time")  # The unit of distances depends on
 
 def routing_costs(document: Any, label: str, options: Options) -> Costs | None:
     """None if the document is no such table. Sources are customers, and destinations are sites."""
-    if not isinstance(document, dict) or not (matrices := _matrices(document)):
+    if not isinstance(document, dict):
+        return None
+    if not (matrices := _matrices(document)):
+        _refuse_error(document, label)
         return None
     name = options.cost_column or (next(iter(matrices)) if len(matrices) == 1 else None)
     if name is None or name not in matrices:
@@ -34,7 +38,7 @@ def routing_costs(document: Any, label: str, options: Options) -> Costs | None:
     if options.layout == "transposed":
         matrix, points, sites, customers = matrix.T, sites, points, "destinations"
     notes = [f"Costs of {label}: a routing engine's {name}, with its {customers} as the customers."]
-    unit = "seconds" if name in _IN_SECONDS else None
+    unit = "seconds" if name in _IN_SECONDS else _unit_of_distances(document)
     if unit:
         notes.append(f"Costs are in {unit}.")
     return Costs(
@@ -46,6 +50,23 @@ def routing_costs(document: Any, label: str, options: Options) -> Costs | None:
         notes=tuple(notes),
         unit=unit,
     )
+
+
+def _refuse_error(document: dict[str, Any], label: str) -> None:
+    """An engine that refuses a request answers in JSON too, and that gets saved like a table."""
+    error = document["error"] if isinstance(document.get("error"), dict) else document
+    said = [error[key] for key in ("code", "error_code", "error", "message") if key in error]
+    if said and said != ["Ok"] and "type" not in document:
+        words = ": ".join(str(part)[:200] for part in said)
+        raise InputError(f"{label} holds no costs, but a routing engine's error: {words}")
+
+
+def _unit_of_distances(document: dict[str, Any]) -> str | None:
+    """As Valhalla states it, or as openrouteservice repeats it from the request."""
+    match document:
+        case {"units": str(unit)} | {"metadata": {"query": {"units": str(unit)}}}:
+            return unit_in(f"distance {unit}")
+    return None
 
 
 def _matrices(document: dict[str, Any]) -> dict[str, Any]:

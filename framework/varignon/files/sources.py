@@ -15,11 +15,16 @@ from ..model.instance import is_spherical
 from ..problems.constructors import Problem, cost_of
 from ..problems.given_facilities import resolve_places
 from ..problems.models import may_choose_count
+from ..tables.axes import named_axes
+from ..tables.candidates import warn_of_required_sites, without_competitors
 from ..tables.flows import flow_axes, read_flows
 from ..tables.frames import is_frame
+from ..tables.guesses import Guesses, as_flags, join_name, parse_pins
 from ..tables.joined import joined
 from ..tables.options import SWITCHES, TEXTS, Options, says_none
-from ..tables.points import Points, read_points, warn_of_required_sites
+from ..tables.points import Points, for_side_table, read_points
+from ..tables.sums import summed_customers
+from ..tables.systems import are_one
 from ..tables.table import Table
 from .amounts import with_given_sites
 from .drafts import Draft, Listed
@@ -34,7 +39,12 @@ from .orlib import is_orlib, read_orlib
 from .text import FilePath, require_path
 from .tsplib import is_tsplib, read_tsplib
 
-_FILES = ("path", "candidates", "fixed", "costs", "flows", "join")
+_FILES = ("path", "candidates", "fixed", "costs", "flows")
+_GUESSED = "Guessed, as flags: "
+
+
+def _several(given: Any) -> tuple[Input, ...]:
+    return tuple(given) if isinstance(given, list | tuple) else () if given is None else (given,)
 
 
 @contextmanager
@@ -61,7 +71,7 @@ class Source:
     fixed: Input | None = None
     costs: Input | None = None
     flows: Input | None = None
-    join: Input | None = None
+    join: tuple[Input, ...] = attrs.field(default=(), converter=_several)
     format: str | None = None
     options: Options = attrs.Factory(Options)
     model: ModelOptions = attrs.Factory(ModelOptions)
@@ -72,14 +82,14 @@ class Source:
         for name in ("opening_cost", "capacity", "demand"):
             if not isinstance(arguments.get(name), str | Real | None):
                 raise InputError(
-                    f"{name} takes a column's heading{' or a number' * (name != 'demand')}; "
-                    "Problem.with_model takes arrays"
+                    f"{name} takes a column's heading or a number; Problem.with_model takes arrays"
                 )
         options: dict[str, Any] = {
             name: value if name in SWITCHES else str(value)
             for name in (*TEXTS, *SWITCHES)
             if (value := arguments.pop(name, None)) is not None
         }
+        options["guesses"] = Guesses(parse_pins(arguments.pop("pin", None)))
         given = {name: v for name, v in arguments.items() if not (isinstance(v, str) and not v)}
         model = {name: given.pop(name) for name in attrs.fields_dict(ModelOptions) if name in given}
         options["is_planar"] = bool(given.get("metric")) and not is_spherical(
@@ -89,7 +99,7 @@ class Source:
 
     def files(self, *others: FilePath | None) -> list[FilePath]:
         """The files that are read, these others among them."""
-        given = [*(getattr(self, name) for name in _FILES), *others]
+        given = [*(getattr(self, name) for name in _FILES), *self.join, *others]
         return [split_sheet(each)[0] for each in given if each is not None and not is_frame(each)]
 
     @staticmethod
@@ -105,14 +115,26 @@ class Source:
     def load(self, draft: Draft | None = None) -> tuple[Problem, int | None]:
         """The problem with as few facilities as it can have, and the p that its file states."""
         draft = draft or self.draft()
-        problem = modelled(draft, self.model, self.options)
+        problem = self.with_guesses(modelled(draft, self.model, self.options))
         return problem, None if may_choose_count(problem) else draft.own_p
 
+    def with_guesses(self, problem: Problem) -> Problem:
+        """The problem with all that has been guessed so far. Under --strict, that is an error."""
+        if self.options.strict:
+            self.options.guesses.refuse_any()
+        guesses = self.options.guesses.keywords()
+        notes = [note for note in problem.notes if not note.startswith(_GUESSED)]
+        notes += [_GUESSED + as_flags(guesses)] if guesses else []
+        return attrs.evolve(problem, guesses=guesses, notes=tuple(notes))
+
     @_without_collection()
-    def load_with(self, given: Input, draft: Draft) -> tuple[Problem, Facilities]:
-        """The problem, and facilities to evaluate in it, which may bring their own capacities."""
+    def load_with(self, given: Input, draft: Draft, name: str) -> tuple[Problem, Facilities]:
+        """The problem, and facilities to evaluate in it, which may bring their own capacities.
+
+        `name` is what pins call their table.
+        """
         problem, facilities, table = read_facilities(
-            given, draft.problem, self.options, system=draft.system
+            given, draft.problem, self.options.for_table(name), system=draft.system
         )
         draft = attrs.evolve(draft, problem=problem, given=table)
         if table is not None and isinstance(facilities, np.ndarray) and facilities.ndim == 2:
@@ -122,8 +144,9 @@ class Source:
     @_without_collection()
     def draft(self) -> Draft:
         """The customers, sites and fixed facilities, before the model is applied."""
-        for name in _FILES:
-            if (given := getattr(self, name)) is not None and not is_frame(given):
+        files = [(name, getattr(self, name)) for name in _FILES]
+        for name, given in files + [("join", each) for each in self.join]:
+            if given is not None and not is_frame(given):
                 hint = "; a data frame will do too, and the constructors of varignon.Problem take arrays"
                 require_path(given, name, hint)
         if self.path is None and self.costs is None and self.flows is None:
@@ -138,7 +161,7 @@ class Source:
         if self.fixed is None:
             return draft
         problem, facilities, table = read_facilities(
-            self.fixed, draft.problem, self.options, system=draft.system
+            self.fixed, draft.problem, self.options.for_table("fixed"), system=draft.system
         )
         problem, places = resolve_places(problem, facilities, "fixed")
         noun = "facility" if len(places) == 1 else "facilities"
@@ -169,33 +192,76 @@ class Source:
         content = None if self.path is None else self._open(self.path)
         if isinstance(content, Network) and self.options.crs:
             raise InputError("--crs goes with a table, and not with a benchmark file")
-        if self.join is None:
-            return self._of_content(content)
-        if not isinstance(content, Table) or self.flows is not None:
-            raise InputError("--join adds demand to the customers of INPUT, which must be a table")
-        amounts = open_table(self.join, self.options, placed=False)
-        content, options = joined(content, amounts, self.options)
-        draft = attrs.evolve(self, options=options)._of_content(content)
+        sites = self._candidates(content)
+        if not (self.join or self.options.sum):
+            return self._of_content(content, sites)
+        content, sites, options = self._combined(content, sites)
+        draft = attrs.evolve(self, options=options)._of_content(content, sites)
         return attrs.evolve(draft, demand=options.demand)
 
-    def _of_content(self, content: Table | Network | None) -> Draft:
-        options = self.options
-        sites = None if self.candidates is None else open_table(self.candidates, options)
+    def _candidates(self, content: Table | Network | None) -> Table | None:
+        sites = None
+        if self.candidates is not None:
+            sites = open_table(self.candidates, self.options.for_table("candidates"))
         choices = content if sites is None and self.discrete else sites
-        if isinstance(choices, Table) and self.fixed is None:
+        if not isinstance(choices, Table):
+            return None
+        if self.fixed is None:
             warn_of_required_sites(choices)
+        choices = without_competitors(choices, are_customers=sites is None)
+        return None if sites is None else choices
+
+    def _combined(
+        self, content: Table | Network | None, sites: Table | None
+    ) -> tuple[Table | Network | None, Table | None, Options]:
+        """INPUT and the candidates after --sum and --join, and options that name their columns."""
+        options = self.options
+        customers = content if isinstance(content, Table) and self.flows is None else None
+        if customers is None and not (self.join and sites):
+            raise InputError(
+                "--join and --sum work on the customers of INPUT, which must be a table; "
+                "--join also adds columns to --candidates"
+            )
+        if customers is not None and options.sum:
+            customers, options = summed_customers(customers, options, has_join=bool(self.join))
+        others = [
+            open_table(each, options.for_table(join_name(position)), placed=False)
+            for position, each in enumerate(self.join)
+        ]
+        customers, sites, options = joined(customers, sites, others, options)
+        return customers or content, sites, options
+
+    def _of_content(self, content: Table | Network | None, sites: Table | None) -> Draft:
         if isinstance(content, Network):
             return attrs.evolve(self._of_network(content, sites), own_p=content.p)
+        if content is not None and not self._may_stay_flat(content, sites):
+            content, sites = (
+                content.preferring_plane(False),
+                sites and sites.preferring_plane(False),
+            )
         if self.costs is None:
             return self._of_points(self._points(content), sites)
         self._refuse_for_matrix()
-        costs = open_costs(self.costs, options, is_main=content is None)
+        options = self.options
+        costs = open_costs(self.costs, options.for_table("costs"), is_main=content is None)
         return problem_of_costs(costs, content, sites, options, self.model.coverage)
+
+    def _may_stay_flat(self, customers: Table, sites: Table | None) -> bool:
+        """A projected GeoJSON file stays in its plane, unless the metric or the candidates forbid."""
+        if self.metric is not None:
+            return self.options.is_planar
+        if sites is None or not (customers.grid.prefers_plane or sites.grid.prefers_plane):
+            return True
+        if customers.grid.prefers_plane and sites.grid.prefers_plane:
+            return are_one(customers.grid.system, sites.grid.system)
+        other = sites if customers.grid.prefers_plane else customers
+        axes = named_axes(other, for_side_table(other, self.options))
+        return axes is None or not axes.geographic
 
     def _of_literature(self, format: str) -> Draft:
         if self.path is None or is_frame(self.path):
             raise InputError("--format describes the text of INPUT, so give that as a file")
-        others = (self.candidates, self.costs, self.flows, self.join, self.options.crs)
+        others = (self.candidates, self.costs, self.flows, *self.join, self.options.crs)
         if any(each is not None for each in others):
             raise InputError(
                 "with --format, INPUT holds all; leave out --candidates, --costs, --flows, --join and --crs"
@@ -242,7 +308,9 @@ class Source:
 
     def _points(self, table: Table | None) -> Points:
         if self.flows is not None:
-            flows = open_table(self.flows, self.options, is_main=table is None, placed=False)
+            flows = open_table(
+                self.flows, self.options.for_table("flows"), is_main=table is None, placed=False
+            )
             return read_flows(flows, self.options, table)
         assert table is not None
         if not (self.options.x or self.options.lat) and flow_axes(table, self.options):

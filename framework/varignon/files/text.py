@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 from ..errors import InputError, warn
+from ..tables.guesses import Guesses
 
 FilePath = str | os.PathLike[str]
 
@@ -67,7 +68,9 @@ def read_bytes(path: FilePath) -> bytes:
     return content
 
 
-def decode(content: bytes, label: str, encoding: str | None = None) -> str:
+def decode(
+    content: bytes, label: str, encoding: str | None = None, guesses: Guesses | None = None
+) -> str:
     """The text, by its byte-order mark, else as `encoding`, UTF-8, or a code page with a warning."""
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     encoding = marked or encoding or _unmarked_utf16(content)
@@ -78,7 +81,9 @@ def decode(content: bytes, label: str, encoding: str | None = None) -> str:
     except UnicodeError as error:
         if encoding:
             raise InputError(f"{label} is not valid {encoding}: {error}") from None
-        text = _from_code_page(content, label)
+        text, encoding = _from_code_page(content, label)
+        if guesses is not None:
+            guesses.take("encoding", encoding)
     text = text.removeprefix("\ufeff").rstrip("\x1a")
     if "\x00" in text:
         line = text.count("\n", 0, text.index("\x00")) + 1
@@ -95,7 +100,8 @@ def _unmarked_utf16(content: bytes) -> str | None:
     return None
 
 
-def _from_code_page(content: bytes, label: str) -> str:
+def _from_code_page(content: bytes, label: str) -> tuple[str, str]:
+    """The text, and the code page that it seems to be in."""
     sample = b"\n".join(line for line in content[:_SAMPLE].splitlines()[:-1] if not line.isascii())
     encoding, western = "cp1252", content.decode("cp1252", "replace")
     if "\ufffd" in western or _NOT_WESTERN.search(western):
@@ -113,4 +119,4 @@ def _from_code_page(content: bytes, label: str) -> str:
         warn(
             f"{label} is not UTF-8, and was read as {encoding}; if names look wrong, give --encoding"
         )
-    return text
+    return text, encoding

@@ -10,12 +10,15 @@ from xml.etree import ElementTree
 from ..errors import InputError
 from ..tables import vocabulary as known
 from ..tables.cells import broken, cell_of
+from ..tables.guesses import Guesses
 from ..tables.header import find_header
 from ..tables.table import Grid, Rows
 from .text import refuse_size
 
 # In a sheet's XML: a cell of the type error, or a formula that no value follows.
 _WITHOUT_VALUE = re.compile(rb"""t=["']e["']|[/:]f>(<(\w+:)?v ?/>|<(\w+:)?v></|</(\w+:)?c>)""")
+_FORMULA_VALUE = re.compile(rb"</f><v>([^<]+)</v>")
+_ASKS_TO_CALCULATE = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 
 
 def is_workbook(content: bytes) -> bool:
@@ -23,12 +26,19 @@ def is_workbook(content: bytes) -> bool:
 
 
 def workbook_grid(
-    content: bytes, label: str, *, wanted: str | None, taken: str | None, of_costs: bool
+    content: bytes,
+    label: str,
+    guesses: Guesses,
+    *,
+    wanted: str | None,
+    taken: str | None,
+    of_costs: bool,
 ) -> Grid:
     """The sheet that is wanted, or else the one that holds a table and is not `taken` by the input."""
     sheets = _sheets(content, label, wanted)
     names = [name for name, rows in sheets.items() if any(map(any, rows))]
     names = [name for name in names if name.casefold() != (taken or "").casefold()] or names
+    is_choice = len(names) > 1
     headers = {name: sheets[name][find_header(sheets[name])[0]] for name in names}
     if of_costs:
         names = [name for name in names if not known.has_coordinates(headers[name])] or names
@@ -40,6 +50,8 @@ def workbook_grid(
             f"{label} has tables on the sheets {', '.join(names)}; name one as in {label}:{names[0]}"
             ", or for INPUT choose one with --sheet"
         )
+    if is_choice:
+        guesses.take("sheet", names[0])
     where = label if len(sheets) == 1 else f"{label} (sheet {names[0]})"
     return Grid(label=where, rows=sheets[names[0]], row_word="row", is_typed=True)
 
@@ -76,14 +88,22 @@ def _sheets(content: bytes, label: str, wanted: str | None) -> dict[str, Rows]:
 
 
 def _mark_broken_cells(rows: Rows, archive: zipfile.ZipFile, sheet: str) -> None:
-    """calamine hands over errors, and formulas that were never worked out, as empty cells."""
-    for row, column, shown in _broken_cells(_xml_of(archive, sheet)):
+    """calamine hands over errors, and formulas that were never worked out, as empty cells or 0."""
+    xml = _xml_of(archive, sheet)
+    for row, column, shown in _broken_cells(xml, "0" if _has_placeholders(archive, xml) else ""):
         rows.extend([] for _ in range(len(rows), row + 1))
         rows[row].extend([""] * (column + 1 - len(rows[row])))
-        rows[row][column] = rows[row][column] or broken(shown)
+        if rows[row][column] in ("", "0"):
+            rows[row][column] = broken(shown)
     width = max(map(len, rows), default=0)
     for cells in rows:
         cells.extend([""] * (width - len(cells)))
+
+
+def _has_placeholders(archive: zipfile.ZipFile, xml: bytes) -> bool:
+    """XlsxWriter, which pandas uses, stores 0 for every formula and asks the reader to calculate."""
+    values = set(_FORMULA_VALUE.findall(xml))
+    return values == {b"0"} and bool(_ASKS_TO_CALCULATE.search(archive.read("xl/workbook.xml")))
 
 
 def _xml_of(archive: zipfile.ZipFile, sheet: str) -> bytes:
@@ -100,8 +120,8 @@ def _xml_of(archive: zipfile.ZipFile, sheet: str) -> bytes:
     return archive.read(str(PurePosixPath("/xl", target)).lstrip("/"))
 
 
-def _broken_cells(xml: bytes) -> Iterator[tuple[int, int, str]]:
-    if not _WITHOUT_VALUE.search(xml):  # Far quicker than parsing.
+def _broken_cells(xml: bytes, placeholder: str) -> Iterator[tuple[int, int, str]]:
+    if not (placeholder or _WITHOUT_VALUE.search(xml)):  # Far quicker than parsing.
         return
     row = -1
     for _, element in ElementTree.iterparse(io.BytesIO(xml)):
@@ -113,7 +133,11 @@ def _broken_cells(xml: bytes) -> Iterator[tuple[int, int, str]]:
             value, formula = cell.findtext("{*}v"), cell.findtext("{*}f")
             if cell.get("t") == "e":
                 yield row, column, value or "#VALUE!"
-            elif formula is not None and not value and cell.get("t") != "str":
+            elif (
+                formula is not None
+                and (value or "") in ("", placeholder)
+                and cell.get("t") != "str"
+            ):
                 yield row, column, f"={formula}"
         element.clear()
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
+from typing import Any
 
 import attrs
 import numpy as np
@@ -57,6 +58,9 @@ class Statement:
     """Whether locations are latitudes and longitudes."""
     notes: tuple[str, ...] = ()
     """How the input was understood, for the summary."""
+    guesses: dict[str, Any] = attrs.Factory(dict)
+    """What `read` has guessed, as the keywords that would state it."""
+    crs: str | None = None  # the system of x and y in the plane, as a code or WKT, if it is known
     unit: str | None = None  # of a matrix's costs, such as minutes, if its table says
     quantity: str | None = None  # likewise, where no unit settles it: money, cost or time
 

@@ -12,11 +12,13 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..model.cost import Cost
 from ..model.instance import Instance
+from ..tables.frames import is_frame
 from . import given_graphs, signs
 from .arrays import Labels
 from .counts import checked_count
 from .feasibility import refuse_too_little_capacity
 from .given_costs import resolve_costs
+from .given_edges import graph_of_frame
 from .given_facilities import resolve_places
 from .given_points import Sites, resolve_points
 from .models import Model, distance_limit, may_choose_count, part_of_kind, with_model
@@ -125,14 +127,17 @@ class Problem(Instance):
         fixed: ArrayLike | None = None,
         ids: Labels = None,
         site_ids: Labels = None,
+        strict: bool = False,
         **model: Unpack[Model],
     ) -> Self:
         """Costs have a row for each customer and a column for each site; `inf` is unreachable.
 
         A data frame is understood as a file of costs is: a matrix with its ids, or a long table.
+        With `strict`, a layout that its headings do not settle is refused, and not guessed.
         Missing values are unreachable too, with a warning.
         """
-        return cls._posed(resolve_costs(costs, weights, ids, site_ids), p, fixed, model)
+        fields = resolve_costs(costs, weights, ids, site_ids, strict=strict)
+        return cls._posed(fields, p, fixed, model)
 
     @classmethod
     def from_graph(
@@ -152,13 +157,16 @@ class Problem(Instance):
     ) -> Self:
         """Costs are shortest paths. In a directed graph, they run from customer to facility.
 
-        `edges` is a networkx graph, whose edges have the attribute that `length` names; or a list of
-        (from, to, length), with nodes numbered from 0. `customers`, `candidates` and `fixed` list
+        `edges` is a networkx graph, whose edges have the attribute that `length` names; a data frame
+        with the columns from, to and that one; or a list of (from, to, length), with nodes numbered
+        from 0. `customers`, `candidates` and `fixed` list
         nodes; by default all are customers and candidates. Weights, demands, capacities and opening
         costs are in their order, or map nodes to numbers, or name an attribute of the nodes.
         Paths beyond `max_distance` may be infinite in `matrix`.
         """
-        if not given_graphs.is_networkx(edges):
+        if is_frame(edges):
+            graph = graph_of_frame(edges, length, nodes, directed, ids)
+        elif not given_graphs.is_networkx(edges):
             graph = given_graphs.of_edges(edges, nodes, directed, ids)
         elif nodes is not None or (directed and not edges.is_directed()):
             raise InputError("a networkx graph has its own nodes and directions")
@@ -168,12 +176,13 @@ class Problem(Instance):
             customers = list(weights)
         rows = graph.numbers(customers, "customers")
         columns = graph.numbers(candidates, "candidates")
-        if fixed is not None and (graph.native is not None or candidates is not None):
+        if fixed is not None and (graph.is_labelled or candidates is not None):
             columns, fixed = given_graphs.with_fixed(columns, graph.numbers(fixed, "fixed"))
         given: dict[str, Any] = {"weights": weights, **model}
         for name in given.keys() & {"weights", "demands", "opening_costs", "capacities"}:
-            owners = rows if name in ("weights", "demands") else columns
-            given[name] = graph.amounts(given[name], owners, name.replace("_", " "))
+            is_of_customers = name in ("weights", "demands")
+            owners, listed = (rows, customers) if is_of_customers else (columns, candidates)
+            given[name] = graph.amounts(given[name], owners, name.replace("_", " "), listed)
         labels: dict[str, Any] = {"ids": graph.labels(rows), "site_ids": graph.labels(columns)}
         costs: Any = graph.distances(rows, columns, distance_limit(model))
         problem = cls.from_costs(costs, p, fixed=fixed, **labels, **given)

@@ -17,14 +17,16 @@ from . import arrays
 from .arrays import Labels
 
 
-def resolve_costs(given: Any, weights: Any, ids: Labels, site_ids: Labels) -> dict[str, Any]:
+def resolve_costs(
+    given: Any, weights: Any, ids: Labels, site_ids: Labels, *, strict: bool = False
+) -> dict[str, Any]:
     """The checked fields of a problem. `ids` and `site_ids` take the place of a frame's own."""
     arrays.refuse_misalignment(getattr(given, "index", None), weights)
     sites = None if site_ids is None else list(site_ids)
     if isinstance(given, Matrix):
         costs = Costs(label="the matrix", matrix=given)
     elif is_frame(given) and not _is_bare(given, sites):
-        costs = _of_frame(given, weighted=weights is None)
+        costs = _of_frame(given, weighted=weights is None, strict=strict)
         arrays.refuse_misalignment(costs.customers, weights)
     else:
         costs = _of_array(given)
@@ -59,15 +61,19 @@ def _is_bare(frame: Any, sites: list[object] | None) -> bool:
     )
 
 
-def _of_frame(frame: Any, *, weighted: bool) -> Costs:
+def _of_frame(frame: Any, *, weighted: bool, strict: bool) -> Costs:
     try:
-        return read_costs(frame_table(frame), Options(), weighted=weighted)
+        table = frame_table(frame)
+        costs = read_costs(table, Options(guesses=table.guesses), weighted=weighted)
+        if strict:
+            table.guesses.refuse_any()
     except InputError as error:
         if " --" not in str(error):
             raise
         raise InputError(
             f"{error}. In Python, these options are keywords of varignon.read(costs=frame, p=...)"
         ) from None
+    return costs
 
 
 def _of_array(given: Any) -> Costs:
@@ -96,4 +102,4 @@ def _checked(costs: Costs) -> Costs:
     del matrix  # Its memory is needed.
     arrays.refuse_rows(array < 0, array, "costs", "at least 0, or inf if unreachable")
     costs = attrs.evolve(costs, matrix=array, no_routes=int(np.isnan(array).sum()))
-    return _checked(without_gaps(costs, repair=True))
+    return _checked(without_gaps(costs, Options()))

@@ -7,12 +7,12 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..kernels import Floats, Ints
 from ..model.matrices import Matrix
 from ..model.memory import require_memory
 from ..tables.costs.units import measure_in
-from ..tables.frames import column_table
+from ..tables.frames import column_table, counts_from_zero
 from ..tables.systems import WGS84, onto_globe, system_of
 from . import arrays, signs
 from .arrays import Labels
@@ -29,6 +29,8 @@ class GivenGraph:
     directed: bool
     ids: tuple[str, ...] | None
     native: Any = None  # the networkx graph, if it is one
+    is_labelled: bool = False  # whether its nodes have labels of their own, and not numbers from 0
+    heading: str | None = None  # of the lengths, in a table of edges
 
     def numbers(self, wanted: Nodes, what: str) -> Ints:
         """Those of these nodes, or else of all."""
@@ -52,16 +54,20 @@ class GivenGraph:
             return [self.ids[number] for number in numbers]
         return None if self._are_all(numbers) else [str(number + 1) for number in numbers]
 
-    def amounts(self, given: Any, numbers: Ints, what: str) -> Any:
-        """For these nodes, from an attribute's name or a mapping; numbers pass as they are."""
+    def amounts(self, given: Any, numbers: Ints, what: str, listed: Nodes) -> Any:
+        """For these nodes, from an attribute's name or a mapping; numbers pass as they are.
+
+        `listed` is how the caller has listed the nodes, if at all.
+        """
         nodes = [self.nodes[number] for number in numbers]
         if isinstance(given, str) and self.native is not None:
             values, source = dict(self.native.nodes(data=given)), f"the attribute {given!r}"
-        elif hasattr(given, "items") and (self.native is not None or isinstance(given, dict)):
+        elif hasattr(given, "iloc"):
+            if not self._is_indexed_by_nodes(given, nodes, listed, what):
+                return given
+            values, source = _by_node(given, nodes), "the index of the Series"
+        elif hasattr(given, "items") and (self.is_labelled or isinstance(given, dict)):
             values, source = dict(given.items()), "the mapping"
-            is_series = hasattr(given, "iloc")
-            if is_series and len(given) == len(nodes) and not values.keys() >= set(nodes):
-                return given  # Its index is no nodes, so it is in their order.
         else:
             return given
         if len(set(nodes)) < len(nodes):
@@ -73,6 +79,27 @@ class GivenGraph:
                     "If only some nodes are meant, list them as customers or candidates"
                 )
         return [values[node] for node in nodes]
+
+    def _is_indexed_by_nodes(self, series: Any, nodes: list[Any], listed: Any, what: str) -> bool:
+        """Or else a Series stands in the order of the nodes."""
+        if hasattr(listed, "iloc") and listed.index.equals(series.index):
+            return False  # They are two columns of one frame.
+        if len(series) != len(nodes):
+            return self.is_labelled
+        found = _by_node(series, nodes).keys()
+        if not counts_from_zero(series.index):
+            if listed is not None:
+                return self.is_labelled and found >= set(nodes)
+            # An index that holds some of a graph's labels is meant to hold them all.
+            return bool(found) if self.is_labelled else found >= set(nodes)
+        if not (self.is_labelled and found >= set(nodes)):
+            return False
+        if listed is not None and list(map(str, nodes)) != list(map(str, series.index)):
+            warn(
+                f"the {what} are matched with the nodes by their index, which only counts from 0. If "
+                "they stand in the order of the listed nodes, give their to_numpy(); if not, to_dict()"
+            )
+        return True
 
     def distances(self, customers: Ints, sites: Ints, limit: float) -> Matrix:
         """Paths that are longer than the limit may be left out."""
@@ -88,6 +115,8 @@ class GivenGraph:
         """The fields of a problem that state the direction of travel and the unit."""
         measure: dict[str, Any] = {}
         lengths = "the edges' lengths"
+        if self.heading is not None:
+            measure, lengths = measure_in(self.heading), f"the edges' {self.heading!r}"
         if self.native is not None:
             is_osmnx = str(self.native.graph.get("created_with")).startswith("OSMnx")
             unit = _OSMNX_UNITS.get(length) if is_osmnx else None
@@ -121,6 +150,17 @@ class GivenGraph:
         points = arrays.coordinates(points, "the nodes", globe=is_on_globe)
         first, second = np.split(points, [len(customers)])
         return {"points": first, "candidates": second, "geographic": is_on_globe}
+
+
+def _by_node(series: Any, nodes: list[Any]) -> dict[Hashable, Any]:
+    """Its values for those of the nodes that it has. GraphML turns the node 7 into "7"."""
+    own = dict(series.items())
+    as_text = {str(label): value for label, value in own.items()}
+    return {
+        node: own.get(node, as_text.get(str(node)))
+        for node in nodes
+        if node in own or str(node) in as_text
+    }
 
 
 def with_fixed(sites: Ints, fixed: Ints) -> tuple[Ints, Ints]:
@@ -157,7 +197,12 @@ def of_networkx(graph: Any, length: str, ids: Labels) -> GivenGraph:
         raise InputError("the graph has no edges")
     labels = arrays.labels(nodes if ids is None else ids, len(nodes), "ids")
     return GivenGraph(
-        nodes=nodes, edges=np.array(rows), directed=graph.is_directed(), ids=labels, native=graph
+        nodes=nodes,
+        edges=np.array(rows),
+        directed=graph.is_directed(),
+        ids=labels,
+        native=graph,
+        is_labelled=True,
     )
 
 

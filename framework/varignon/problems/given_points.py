@@ -11,7 +11,7 @@ from ..model.cost import Cost, arrays_of, metric_of
 from ..model.instance import is_spherical
 from ..model.memory import require_memory
 from ..tables.shapes import is_spatial
-from ..tables.systems import refuse_mixture
+from ..tables.systems import WGS84, refuse_mixture, system_of, text_of
 from . import arrays
 from .arrays import Labels
 
@@ -64,7 +64,12 @@ def resolve_points(
     if not globe:
         given: dict[str, Any] = {"points": points, "destinations": destinations, "fixed": fixed}
         given["candidates"] = sites.candidates if sites else None
-        refuse_mixture({name: each.crs for name, each in given.items() if is_spatial(each)})
+        systems = {
+            name: system_of(each.crs, name) for name, each in given.items() if is_spatial(each)
+        }
+        refuse_mixture(systems)
+        if system := next(filter(None, systems.values()), None):
+            fields["crs"] = text_of(system) if system.is_projected else WGS84
         located = {name: fields.get(name) for name in ("points", "destinations", "candidates")}
         arrays.refuse_strays(located, squared=metric_of(cost) == SQUARED)
     return fields | {"weights": arrays.weights(weights, count)}

@@ -16,6 +16,7 @@ from ..model.instance import Instance
 from ..model.objective import Objective, form_of
 from ..results.units import warn_of_money
 from ..tables.cells import LARGEST
+from ..tables.vocabulary import UNLIMITED
 from . import arrays
 from .feasibility import refuse_stranded
 from .graphs import complete_up_to
@@ -98,7 +99,7 @@ def _amounts(
 
     What may be `unlimited` may be given as inf.
     """
-    array = arrays.numbers(values, what)
+    array = arrays.numbers(_with_inf(values) if unlimited else values, what)
     if array.size != 1 and array.shape not in ((count,), (count, 1)):
         raise InputError(
             f"{what} must be one number, or {count}, one for each {each}; not of the shape {array.shape}"
@@ -110,6 +111,15 @@ def _amounts(
     is_bad = ~((array >= 0) & (array <= largest)) & ~(np.isnan(array) & gaps)
     arrays.refuse_rows(is_bad, array, what, "numbers of at least 0")
     return np.minimum(array, LARGEST)
+
+
+def _with_inf(values: Any) -> Any:
+    """In place of the word unlimited."""
+    cells = np.asarray(values)
+    if cells.dtype.kind not in "OU":
+        return values
+    plain = [math.inf if UNLIMITED.fullmatch(str(cell).strip()) else cell for cell in cells.flat]
+    return np.array(plain, object).reshape(cells.shape)
 
 
 def _for_facilities(

@@ -6,10 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import warn
+from ..kernels import to_points
+from ..kernels.geometry.space import EARTH_RADIUS, EUCLIDEAN, GREAT_CIRCLE, MANHATTAN
 from ..kernels.runtime import Floats
+from ..model.cost import metric_of
 from ..model.instance import Instance
 from ..model.matrices import DenseMatrix, Matrix
 from ..results.result import Result
+from ..results.units import PER_MILE
 from ..tables.degrees import fit_the_globe
 from ..tables.matching import some
 
@@ -22,6 +26,8 @@ _SAMPLE = 1000  # rows
 # Longer numbers are codes, as of census tracts.
 _DECIMAL = re.compile(r"-?(0|[1-9]\d{0,4})\.\d*[1-9]\d*")
 _FAR_FROM_ORIGIN = 10  # degrees; made-up points lie nearer
+# Times the greatest distance. A limit may be generous, and a table may list only the near pairs.
+_BEYOND_MAP, _BEYOND_COSTS = 5, 20
 _NEAR, _FAR = 1, 3  # times the size of the box around the customers
 
 
@@ -132,6 +138,39 @@ def check_places(problem: Instance, places: Floats, what: str) -> None:
             f"the coordinates of {swapped.sum():,} of the {what} look swapped: ({first:g}, {second:g}) is "
             f"far from every customer, and ({second:g}, {first:g}) is near them. Check their order"
         )
+
+
+def check_limit(problem: Instance, unit: str, *, miles: bool) -> None:
+    """A greatest distance, or a radius, that is far beyond the map is in the wrong unit."""
+    factor = _BEYOND_COSTS if problem.has_matrix else _BEYOND_MAP
+    if problem.radius == np.inf or not 0 < (width := _width(problem)) < problem.radius / factor:
+        return
+    what = "the radius" if problem.max_distance is None else "--max-distance"
+    unit, size = ("miles", PER_MILE[unit]) if miles else (unit, 1.0)
+    limit = problem.radius / size
+    advice = "Is it in another unit, such as metres for km or seconds for minutes?"
+    if unit in ("km", "miles"):
+        advice = f"If it is in metres, give {limit / 1000 / (PER_MILE['km'] if miles else 1):,.6g}"
+    warn(
+        f"{what} is {f'{limit:,.10g} {unit}'.strip()}, but no distance here is above "
+        f"{width / size:,.4g}, so it limits nothing. {advice}"
+    )
+
+
+def _width(problem: Instance) -> float:
+    """A bound on every distance; 0 where nothing is known of the metric."""
+    if problem.stored_matrix is not None:
+        return problem.stored_matrix.greatest
+    assert problem.metric is not None and problem.sites is not None
+    places = np.vstack([*problem.ends, problem.sites])
+    sides = np.ptp(to_points(places, globe=problem.geographic), axis=0)
+    diagonal = float(np.linalg.norm(sides))
+    by_metric = {
+        GREAT_CIRCLE: 2 * EARTH_RADIUS * float(np.arcsin(min(diagonal / 2, 1))),
+        EUCLIDEAN: diagonal,
+        MANHATTAN: float(sides.sum()),
+    }
+    return len(problem.ends) * by_metric.get(metric_of(problem.metric), 0.0)  # A flow has two legs.
 
 
 def check_site_numbers(problem: Instance, numbers: Sequence[int]) -> None:

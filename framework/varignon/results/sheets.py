@@ -12,7 +12,7 @@ from .comparison import Comparison
 from .findings import Findings
 from .plain_text import Rounding, decimals_for, number, percent, rounded
 from .sweeps import open_sites, sweep_table, within_key
-from .tables import UNLIMITED, customer_table, facility_table, labels_of
+from .tables import customer_table, facility_table, labels_of
 from .units import PLAIN, POINTS, SHARE_REACHED, Unit, Units
 from .wording import wording_of
 
@@ -132,8 +132,6 @@ def facility_sheet(result: Findings, units: Units) -> Sheet:
     if _has_named_rows_as_sites(result):
         table["name"] = labels_of(result)
         table = {key: values for key, values in table.items() if key not in ("site", "nearest")}
-    if result.capacities is not None:
-        table["capacity"][result.capacities >= UNLIMITED] = math.inf
     layout: Layout = {
         "facility": ("#", "number"),
         "site": ("Site", "text"),
@@ -246,7 +244,8 @@ def _may_hide_a_closing(result: Findings) -> bool:
     """Whether a closing was found infeasible, though the others have room and a search might fit it."""
     assert result.capacities is not None
     assert result.used is not None
-    has_room = result.capacities.sum() - result.capacities >= result.used.sum()
+    room = np.minimum(result.capacities, result.used.sum())  # A capacity may be infinite.
+    has_room = room.sum() - room >= result.used.sum()
     is_refused = [bool(each and each.closing_adds == math.inf) for each in result.alternatives]
     return not result.problem["split"] and bool((has_room & is_refused).any())
 

@@ -68,7 +68,7 @@ def _through_temporary_file(result: Findings, layers: dict[str, Columns]) -> byt
     import shapely
 
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "'crs' was not provided")  # The plane has none.
+        warnings.filterwarnings("ignore", "'crs' was not provided")  # A plane may have none.
         path = Path(folder, "result.gpkg")
         for layer, table in layers.items():
             columns, shapes = _layer(result, table)
@@ -86,7 +86,7 @@ def _through_temporary_file(result: Findings, layers: dict[str, Columns]) -> byt
 
 
 def _system(result: Findings) -> str | None:
-    return "EPSG:4326" if result.problem["geographic"] else None
+    return "EPSG:4326" if result.problem["geographic"] else result.problem.get("crs")
 
 
 def _field(values: Any) -> Any:
@@ -101,7 +101,11 @@ def _layer(result: Findings, table: Columns) -> tuple[Columns, Any]:
     import shapely
 
     columns, ends = _without_places(result, table)
-    return columns, shapely.points(ends[:, 0]) if ends.shape[1] == 1 else shapely.linestrings(ends)
+    if ends.shape[1] == 1:
+        return columns, shapely.points(ends[:, 0])
+    if result.problem["geographic"]:  # The short way round may lead to a longitude beyond 180°.
+        ends[:, 1, 0] -= 360 * np.round((ends[:, 1, 0] - ends[:, 0, 0]) / 360)
+    return columns, shapely.linestrings(ends)
 
 
 def _without_places(result: Findings, table: Columns) -> tuple[Columns, Floats]:

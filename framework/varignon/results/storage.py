@@ -12,7 +12,7 @@ from ..errors import InputError
 from .atomic import FilePath
 from .comparison import comparison_of
 from .findings import Alternative, Customers, Findings
-from .tables import axes_of
+from .tables import UNLIMITED, axes_of
 
 FORMAT = 1
 _AS_THEY_ARE = (
@@ -64,7 +64,7 @@ def _facility_records(result: Findings) -> list[dict[str, Any]]:
     columns["fixed"] = [number < result.problem["fixed"] for number in range(result.problem["p"])]
     columns |= {"load": result.loads.tolist(), "cost": result.costs.tolist()}
     columns |= {
-        key: values.tolist()
+        key: _listed(values)
         for key, name in _OF_FACILITIES.items()
         if (values := getattr(result, name)) is not None
     }
@@ -203,6 +203,9 @@ def _facilities_in(record: dict[str, Any]) -> dict[str, Any]:
     def column(name: str) -> Any:
         return tuple(facility[name] for facility in facilities) if name in facilities[0] else None
 
+    amounts = {name: _array(column(key), len(facilities)) for key, name in _OF_FACILITIES.items()}
+    if (capacities := amounts["capacities"]) is not None:
+        capacities[np.isnan(capacities) | (capacities >= UNLIMITED)] = math.inf
     first, second = map(column, ("lat", "lon") if record["problem"]["geographic"] else ("x", "y"))
     return {
         "locations": None if first is None else np.column_stack([first, second]).astype(float),
@@ -210,7 +213,7 @@ def _facilities_in(record: dict[str, Any]) -> dict[str, Any]:
         "site_ids": column("site"),
         "site_names": column("name"),
         "alternatives": tuple(each and _alternative(each) for each in column("what_if") or ()),
-        **{name: _array(column(key), len(facilities)) for key, name in _OF_FACILITIES.items()},
+        **amounts,
     }
 
 

@@ -13,6 +13,7 @@ from ..kernels import Floats, Ints, is_better
 from ..model.instance import Instance, Place
 from ..model.solution import Solution
 from ..results.result import Result
+from ..results.tables import UNLIMITED
 from .usage import by_facility
 
 _ASSIGNER = "varignon.by_packing(lumpy=varignon.cluster_cover, fluid=varignon.relax_and_round)"
@@ -134,7 +135,9 @@ def _is_from(result: Result, solution: Solution) -> bool:
         return False
     return bool(
         np.array_equal(result.customers.demands, problem.demands)  # type: ignore[arg-type]
-        and np.array_equal(np.sort(result.capacities), np.sort(_capacities(solution)))
+        and np.array_equal(
+            np.sort(result.capacities.clip(max=UNLIMITED)), np.sort(_capacities(solution))
+        )
         and result.problem.get("max_distance") == problem.max_distance
         and math.isclose(result.transport_cost, _transport_cost(solution), rel_tol=1e-9)
     )

@@ -157,6 +157,7 @@ def _describe(problem: Instance) -> dict[str, Any]:
         "fixed": len(problem.fixed),
         "flows": problem.destinations is not None,
         "geographic": problem.geographic,
+        "crs": problem.crs,
         "metric": "matrix" if problem.metric is None else to_spec(problem.metric),
         "rounding": problem.rounding,
         "objective": "median" if problem.objective is None else to_spec(problem.objective),

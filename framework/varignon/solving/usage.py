@@ -9,6 +9,7 @@ from ..errors import UnreachableError
 from ..kernels import Floats, Ints
 from ..kernels.geometry.tariff import CAPACITY_TOLERANCE
 from ..model.instance import Instance
+from ..results.tables import UNLIMITED
 
 
 @attrs.frozen(eq=False)
@@ -65,7 +66,7 @@ def checked_usage(
     columns = pieces.customers, pieces.facilities, pieces.shares, pieces.distances
     rows = sorted(zip(*(column[is_split].tolist() for column in columns), strict=True))
     return {
-        "capacities": capacities,
+        "capacities": np.where(capacities < UNLIMITED, capacities, np.inf),
         "used": used,
         "shares": tuple(row[:3] for row in rows),
         "share_distances": tuple(row[3] for row in rows),

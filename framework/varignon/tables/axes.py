@@ -10,10 +10,10 @@ import numpy as np
 from ..errors import InputError, warn
 from ..kernels.runtime import Floats
 from . import vocabulary as known
-from .degrees import LIMITS, may_be_degrees, read_degrees
+from .degrees import LIMITS, may_be_degrees, may_be_radians, read_degrees
 from .numerals import read_numbers
 from .options import Options
-from .systems import System, onto_globe, system_of
+from .systems import System, onto_globe, system_of, warn_of_mercator
 from .table import Table
 
 _FAR_FROM_ZERO = 20  # degrees; beside points that are all so far off, one at 0°, 0° is suspect
@@ -34,9 +34,25 @@ class Axes:
     weight: int | None = None  # in a table without a header, what seems to be the weight
     system: System | None = None  # if the columns are x and y in one
 
+    @property
+    def are_degrees(self) -> bool:
+        return self.geographic and self.system is None
+
+    @property
+    def roles(self) -> dict[str, known.Role]:
+        """The options that name the two columns, and the words that head them."""
+        if self.are_degrees:
+            return {"lat": known.LATITUDE, "lon": known.LONGITUDE}
+        return {"x": known.X, "y": known.Y}
+
+    def record_guesses(self, table: Table, options: Options) -> None:
+        for (option, role), column in zip(self.roles.items(), self.columns, strict=True):
+            is_declared = table.grid.geometry and column < 2 and column not in table.inferred
+            if not (getattr(options, option) or is_declared):
+                table.guess_column(option, column, role)
+
     def describe(self, table: Table) -> str:
-        are_degrees = self.geographic and self.system is None
-        roles = ("latitude", "longitude") if are_degrees else ("x", "y")
+        roles = ("latitude", "longitude") if self.are_degrees else ("x", "y")
         said = ", ".join(
             f"{role} = {table.title(k)}" for role, k in zip(roles, self.columns, strict=True)
         )
@@ -44,11 +60,11 @@ class Axes:
             return said
         return f"{said} (in {self.system.name}{', taken onto the globe' * self.geographic})"
 
-    def in_system(self, declared: System | None, options: Options) -> "Axes":
+    def in_system(self, declared: System | None, options: Options, *, flat: bool = False) -> "Axes":
         """With x and y in the system that their source declares, or else in that of --crs."""
         if self.geographic or (system := declared or _named_system(options)) is None:
             return self
-        stays_flat = options.is_planar and system.is_projected
+        stays_flat = (options.is_planar or flat) and system.is_projected
         return attrs.evolve(self, system=system, geographic=not stays_flat)
 
     def read(self, table: Table, options: Options) -> Floats:
@@ -66,6 +82,8 @@ class Axes:
         )
         if self.geographic:
             _check_degrees(points, table, self.columns)
+        elif self.system is not None:
+            warn_of_mercator(points, self.system, table.label)
         return points
 
 
@@ -81,6 +99,11 @@ def _check_degrees(points: Floats, table: Table, columns: tuple[int, int]) -> No
         limit = f"{('latitude', 'longitude')[axis]} lies within ±{LIMITS[axis]}"
         raise table.error(
             row, columns[axis], f"a {limit}, and this is {points[row, axis]:g}. {hint}"
+        )
+    if may_be_radians(points):
+        warn(
+            f"{table.label}: all places lie in the sea within a few degrees of 0°, 0°. If the numbers "
+            "are radians, say so in their headings, as in `latitude (rad)`, or convert them"
         )
     if (zero := ~points.any(axis=1)).any():
         others = np.abs(points[~zero]).max(axis=1)
@@ -106,7 +129,8 @@ def named_axes(
     if table.grid.geometry and not (options.x or options.lat):
         geographic = table.grid.geometry[0] == "longitude"
         axes = Axes(columns=(1, 0) if geographic else (0, 1), geographic=geographic)
-        return axes.in_system(table.grid.system, options)
+        flat = table.grid.prefers_plane and not options.crs
+        return axes.in_system(table.grid.system, options, flat=flat)
     globe = (
         _Axis(options.lat, "--lat", known.LATITUDE),
         _Axis(options.lon, "--lon", known.LONGITUDE),
@@ -125,7 +149,8 @@ def named_axes(
             found = wider
         if all(found):
             for axis, columns in zip(pair, found, strict=True):
-                table.only(columns, f"the {axis.flag.removeprefix('--')}", axis.flag)
+                option = axis.flag.removeprefix("--")
+                table.only(columns, f"the {option}", table.guesses.flag_for(option))
             (first,), (second,) = found
             if first == second:
                 raise InputError(
@@ -144,6 +169,11 @@ def require_axes(table: Table, options: Options, *, geographic: bool | None = No
             f"{table.label}: no coordinates among the columns {table.listing()}. "
             "Head them x and y, or lat and lon; or name those of INPUT with --x and --y, "
             "or with --lat and --lon"
+            + (
+                f"; or its own with {own}"
+                if "--pin" in (own := table.guesses.flag_for("x"))
+                else ""
+            )
         )
     return _unheaded_axes(table, options, in_plane=geographic is False or bool(options.crs))
 

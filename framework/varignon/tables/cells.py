@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 LARGEST = 1e100  # of any number, so that squares of distances, times weights, stay finite
-UNITS = "$€£¥°"  # signs that a spreadsheet writes beside a number
+CURRENCIES = "$€£¥"
+UNITS = CURRENCIES + "°"  # signs that a spreadsheet writes beside a number
 NO_VALUE = (
     r"#?n/?a|nan|nat|<?null>?|none|<na>"  # as R, pandas, databases, Excel and ArcGIS write it
 )
@@ -86,6 +87,11 @@ def cell_of(value: object) -> str:
     if isinstance(value, Decimal):
         return Number(value)
     return "" if value is None else str(value)
+
+
+def has_lost_digits(whole_numbers: NDArray[Any]) -> bool:
+    """Whether they are held as floats, and some are too long for that."""
+    return whole_numbers.dtype.kind == "f" and bool((np.abs(whole_numbers) >= 2**53).any())
 
 
 def cells_at(column: Sequence[str], rows: Sequence[int]) -> Sequence[str]:

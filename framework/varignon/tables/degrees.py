@@ -21,6 +21,7 @@ _ANGLE = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 _MARKS_AN_ANGLE = re.compile(r"(?i)[NSEW°º˚:'′]")
+_SAYS_RADIANS = re.compile(r"(?i:(?<![^\W_])rad|(?-i:Rad))(?i:ians?|s)?(?![^\W_])")
 _COMPASS = {"N": "n|north", "S": "s|south", "E": "e|east", "W": "w|west"}
 
 
@@ -32,10 +33,11 @@ def read_degrees(table: Table, column: int, hemispheres: str, **options: Any) ->
         if not any(_ANGLE.fullmatch(c) and _MARKS_AN_ANGLE.search(c) for c in table.texts(column)):
             raise
         values = np.array([_angle(table, row, column, hemispheres) for row in range(len(table))])
+    heading = table.heading_with_unit(column)
+    if _SAYS_RADIANS.search(heading) and np.abs(values).max() <= 2 * np.pi:
+        values = np.degrees(values)
     positive, negative = (
-        re.search(
-            rf"(?i)(?<![^\W_])(?<!['’])({_COMPASS[letter]})(?![^\W_])", table.headings[column]
-        )
+        re.search(rf"(?i)(?<![^\W_])(?<!['’])({_COMPASS[letter]})(?![^\W_])", heading)
         for letter in hemispheres
     )
     # Under `Longitude (W)`, numbers that have signs of their own are taken at their word.
@@ -67,3 +69,9 @@ def may_be_degrees(points: Floats) -> bool:
     """They fit, and do not fill a box with a corner at the origin, as made-up points do."""
     low, high = points.min(axis=0), points.max(axis=0)
     return fit_the_globe(points) and not ((low >= 0) & (low <= _CORNER * high)).all()
+
+
+def may_be_radians(points: Floats) -> bool:
+    """Whether latitudes and longitudes, as degrees, are precise places in the Gulf of Guinea."""
+    fit = (np.abs(points) <= (np.pi / 2, 2 * np.pi)).all()
+    return bool(fit and len(points) > 2 and (points != points.round(2)).mean() > 0.5)

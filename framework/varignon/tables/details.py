@@ -9,9 +9,9 @@ import numpy as np
 
 from ..errors import InputError
 from ..kernels.runtime import Floats
-from .numerals import read_amounts
+from .amounts import read_column
 from .options import Options
-from .table import PEERS, Table
+from .table import Table
 
 
 @attrs.frozen(eq=False)
@@ -22,10 +22,7 @@ class Details:
 
     def amounts(self, column: int, what: str, options: Options, *, gaps: bool = False) -> Floats:
         """One number for each. With `gaps`, an empty cell is NaN."""
-        peers = range(min(len(self.table.columns), PEERS))
-        return read_amounts(
-            self.table, column, what, decimal=options.decimal, peers=peers, gaps=gaps
-        )
+        return read_column(self.table, column, what, options, gaps=gaps)
 
     def picked(self, positions: Sequence[int]) -> Details:
         """Those of these customers or sites, in this order."""

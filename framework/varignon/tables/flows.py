@@ -1,5 +1,7 @@
 """Tables of flows: with the coordinates of both ends, or with ids of places in another table."""
 
+from typing import Any
+
 import attrs
 
 from ..errors import InputError
@@ -8,19 +10,20 @@ from .axes import Axes, named_axes
 from .incomplete import read_complete
 from .matching import key_column, positions
 from .options import Options
-from .points import Points, find_labels, read_points
+from .points import Points, find_label, read_points
 from .table import Table
 from .weights import find_weight, read_weights
+
+_ENDS = {"origin": known.FIRST_END, "destination": known.SECOND_END}
 
 
 def flow_axes(table: Table, options: Options) -> tuple[Axes, Axes] | None:
     """The columns of both ends, if the table has them: `origin_x`, `to_lat`, `x1` and the like."""
     if table.grid.geometry:
         return None
-    unnamed = Options(crs=options.crs, is_planar=options.is_planar)
     origin, destination = (
-        named_axes(table, unnamed, table.find(end, all_plausible=True))
-        for end in (known.FIRST_END, known.SECOND_END)
+        named_axes(table, _for_end(table, end, options), table.find(role, all_plausible=True))
+        for end, role in _ENDS.items()
     )
     if (
         origin
@@ -32,18 +35,42 @@ def flow_axes(table: Table, options: Options) -> tuple[Axes, Axes] | None:
     return None
 
 
+def _for_end(table: Table, end: str, options: Options) -> Options:
+    """Options that name the coordinates that are pinned for one end."""
+    pinned: dict[str, Any] = {
+        axis: table.guesses.pinned(f"{end}_{axis}") for axis in ("x", "y", "lat", "lon")
+    }
+    return Options(crs=options.crs, is_planar=options.is_planar, **pinned)
+
+
+def _record_guesses(table: Table, axes: tuple[Axes, Axes]) -> None:
+    """A heading such as `origin_x` or `to_lat` is exact: a usual word for the end and the axis."""
+    for (end, of_end), own in zip(_ENDS.items(), axes, strict=True):
+        for (axis, role), column in zip(own.roles.items(), own.columns, strict=True):
+            words = known.words_of(table.headings[column])
+            is_exact = len(words) == 2 and words[0] in of_end.usual and words[1] in role.usual
+            if not (is_exact or table.guesses.pinned(f"{end}_{axis}")):
+                table.guess_column(f"{end}_{axis}", column)
+
+
 def read_flows(table: Table, options: Options, places: Table | None) -> Points:
     """Flows as points with destinations. The ends are looked up in `places` if need be."""
     axes = flow_axes(table, options)
     used = [*axes[0].columns, *axes[1].columns] if axes else _end_columns(table, places)
     weight = find_weight(table, options, used)
-    ids, _ = find_labels(table, options if axes else Options(), [*used, weight])
+    if axes:
+        _record_guesses(table, axes)
+    own_id = table.guesses.pinned("id") or (options.id if axes else None)
+    ids = find_label(table, "id", own_id, [*used, weight])
 
     def read(table: Table) -> Points:
         if axes:
             origins, destinations = (end.read(table, options) for end in axes)
             ends = Points(
-                locations=origins, destinations=destinations, geographic=axes[0].geographic
+                locations=origins,
+                destinations=destinations,
+                geographic=axes[0].geographic,
+                system=None if axes[0].geographic else axes[0].system,
             )
             said = f"from {axes[0].describe(table)}; to {axes[1].describe(table)}"
         else:
@@ -62,11 +89,14 @@ def read_flows(table: Table, options: Options, places: Table | None) -> Points:
 
 
 def _end_columns(table: Table, places: Table | None) -> list[int]:
-    found = [
-        table.only(table.find(role), what, "a clearer heading")
-        for role, what in ((known.FIRST_END, "the origin"), (known.SECOND_END, "the destination"))
-    ]
-    used = [k for k in found if k is not None]
+    used = []
+    for end, role in _ENDS.items():
+        flag = table.guesses.flag_for(end)
+        if pinned := table.guesses.pinned(end):
+            used.append(table.named(pinned, "--pin"))
+        elif (column := table.only(table.find(role), f"the {end}", flag)) is not None:
+            table.guess_column(end, column, role)
+            used.append(column)
     if len(set(used)) < 2 or places is None:
         raise InputError(
             f"{table.label}: flows need the columns origin and destination, which name places of "
@@ -82,6 +112,7 @@ def _looked_up(
     points = read_points(places, attrs.evolve(options, weight=None), weighted=False)
     places = points.table or places
     named = [label for k in ends for label in table.texts(k)]
+    places.guesses.taken.pop(("input", "id"), None)  # It is the key that `--id` names here.
     key = key_column(places, named, "the flows' ends", options.id)
     origins, destinations = (
         points.locations[positions(table, k, places.texts(key), f"the places of {places.label}")]
@@ -93,5 +124,6 @@ def _looked_up(
         destinations=destinations,
         geographic=points.geographic,
         notes=points.notes,
+        system=points.system,
     )
     return flows, f"from {first} to {second}, matched on {places.headings[key]}"

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from . import vocabulary as known
-from .cells import NumberColumn, cell_of
+from .cells import NumberColumn, cell_of, has_lost_digits
 from .header import blank_among
 from .table import Grid, Table
 
@@ -112,8 +112,12 @@ def _columns(frame: Frame, label: str) -> tuple[list[Any], list[Sequence[str]]]:
 
 
 def _cells(series: Any) -> Sequence[str]:
-    if series.dtype.is_numeric() and (values := series.to_numpy()).dtype.kind in "iuf":
-        return NumberColumn(values)
+    if series.dtype.is_numeric():
+        values = series.to_numpy()
+        # A null turns whole numbers into floats, in which long ids lose their last digits.
+        is_lossy = series.dtype.is_integer() and has_lost_digits(values)
+        if values.dtype.kind in "iuf" and not is_lossy:
+            return NumberColumn(values)
     cells: list[str] = []
     for start in range(0, len(series), _PIECE):
         piece = series[start : start + _PIECE]

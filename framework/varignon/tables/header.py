@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from operator import itemgetter
 
 import attrs
@@ -16,6 +17,8 @@ from .vocabulary import familiarity
 MAX_ROWS = 20_000_000
 TITLE_ROWS = 50  # among which the header is looked for
 _ROWS_FOR_NUMBERS = 1000  # that show how far to the right numbers stand
+_YEAR = re.compile(r"(19|20)\d\d")
+_LONGEST_STEP = 10  # years, as between censuses
 _NO_HEADING = re.compile(r"|Unnamed: \d+")  # The second is what pandas makes of the first.
 
 
@@ -33,15 +36,30 @@ def find_header(rows: Rows, given: Sequence[str] = ()) -> tuple[int, bool]:
     wordy = [
         k for k in filled if not numbers_in[k] or familiarity(filled[k], given, strictly=True) > 1
     ]
+    wordy += [k for k, below in pairwise(filled) if _heads_years(rows[k], rows[below], given)]
     data = [k for k in filled if k not in wordy and numbers_in[k] >= 2 and len(filled[k]) == width]
     first_of_data = min(data, default=len(rows))
     if above := [k for k in wordy if k < first_of_data and len(filled[k]) >= min(2, width)]:
         best = max(above, key=lambda k: (familiarity(filled[k], given), len(filled[k])))
         # Unknown words are a header only above data, and over most of its columns.
-        if familiarity(filled[best], given) or (data and 2 * len(filled[best]) > width):
+        is_wide = 2 * len(filled[best]) > width
+        if familiarity(filled[best], given) or (is_wide and (data or numbers_in[best])):
             return best, True
     no_titles = [k for k in filled if len(filled[k]) > 1 or numbers_in[k]]
     return min(no_titles or filled), False
+
+
+def _heads_years(row: Sequence[str], below: Sequence[str], given: Sequence[str]) -> bool:
+    """Whether the numbers in a row are years that head columns, as in `town, 2024, 2023`."""
+    years = {k: cell.strip() for k, cell in enumerate(row) if looks_numeric(cell)}
+    if not years or 0 in years or not all(map(_YEAR.fullmatch, years.values())):
+        return False
+    if len(below) < len(row) or all(_YEAR.fullmatch(below[k].strip()) for k in years):
+        return False
+    steps = {int(after) - int(before) for before, after in pairwise(years.values())}
+    is_series = len(steps) == 1 and 0 < abs(min(steps)) <= _LONGEST_STEP
+    is_named = not set(years.values()).isdisjoint(given)
+    return is_series or is_named or known.heads_labels(row[0].strip())
 
 
 def to_table(

@@ -1,12 +1,15 @@
 """Joining two tables on the column whose values fit."""
 
+import re
 from collections.abc import Container, Iterable, Sequence
 
 from ..errors import InputError
+from .counters import is_counter
 from .table import Table
-from .vocabulary import ID, NAME
+from .vocabulary import CUSTOMER, ID, NAME, SITE, heads_keys
 
 _SHOWN = 8  # labels in a message
+_WHOLE = re.compile(r"0*(\d+)(?:\.0+)?")
 
 
 def some(labels: Iterable[str]) -> str:
@@ -17,9 +20,30 @@ def some(labels: Iterable[str]) -> str:
 
 
 def best_overlap(table: Table, ids: Iterable[str]) -> int:
-    """The most of these ids that any column holds."""
-    wanted = set(ids)
-    return max(len(wanted.intersection(table.texts(k))) for k in range(len(table.columns)))
+    """The most of these ids that any column holds. A whole number may have been saved as 1.0."""
+    wanted = {label.removesuffix(".0") for label in set(ids)}
+    return max(
+        len(wanted.intersection(label.removesuffix(".0") for label in table.texts(k)))
+        for k in range(len(table.columns))
+    )
+
+
+def as_number(label: str) -> str:
+    """007 and 7.0 are 7, which is what a spreadsheet or a data frame makes of either."""
+    whole = _WHOLE.fullmatch(label)
+    return whole[1] if whole else label
+
+
+def spelt_as_in(table: Table, ids: Sequence[str]) -> list[str] | None:
+    """The ids as the table spells them, if it differs from them only as 1.0 does from 1."""
+    plain = [label.removesuffix(".0") for label in ids]
+    best: dict[str, str] = {}
+    for column in range(len(table.columns)):
+        own = {label.removesuffix(".0"): label for label in table.texts(column)}
+        shared = {label: own[label] for label in plain if label in own}
+        best = shared if len(shared) > len(best) else best
+    spelt = [best.get(bare, label) for bare, label in zip(plain, ids, strict=True)]
+    return spelt if spelt != list(ids) and len(set(spelt)) == len(set(ids)) else None
 
 
 def key_column(table: Table, ids: Sequence[str], what: str, named: str | None = None) -> int:
@@ -30,6 +54,10 @@ def key_column(table: Table, ids: Sequence[str], what: str, named: str | None = 
     else:
         overlaps = [len(wanted.intersection(table.texts(k))) for k in range(len(table.columns))]
         best = [k for k, overlap in enumerate(overlaps) if overlap == max(overlaps) > 0]
+        if any(heads_keys(table.headings[k]) and not is_counter(table, k) for k in best):
+            best = [k for k in best if not is_counter(table, k)]
+        elif any(heads_keys(table.headings[k]) and not table.counts_rows(k) for k in best):
+            best = [k for k in best if not table.counts_rows(k)]  # The other has been sorted.
         best = table.find(ID, best, all_plausible=True) or table.find(NAME, best) or best
     if not best:
         raise InputError(
@@ -37,9 +65,14 @@ def key_column(table: Table, ids: Sequence[str], what: str, named: str | None = 
         )
     keys = table.texts(best[0])
     table.only(
-        [best[0], *(k for k in best if table.texts(k) != keys)], f"the ids of {what}", "--id"
+        [best[0], *(k for k in best if table.texts(k) != keys)],
+        f"the ids of {what}",
+        table.guesses.flag_for("id"),
     )
-    refuse_repeated_ids(table, best[0], among=wanted)
+    advice = "; --sum adds such rows up" if table.guesses.table == "input" else ""
+    refuse_repeated_ids(table, best[0], among=wanted, advice=advice)
+    if not named:
+        table.guess_column("id", best[0], ID, NAME, CUSTOMER, SITE)
     return best[0]
 
 

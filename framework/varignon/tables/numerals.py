@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..kernels.runtime import Floats
-from .cells import LARGEST, NO_VALUE, UNITS, Broken, Number, NumberColumn, is_missing
+from .cells import CURRENCIES, LARGEST, NO_VALUE, UNITS, Broken, Number, NumberColumn, is_missing
 from .packing import as_lines, in_pieces
 from .table import Table
 
@@ -81,17 +81,28 @@ def _decimal_mark(table: Table, column: int, text: str, peers: Sequence[int]) ->
     }
     # No program writes the fractions 1.200 and 900 side by side, whatever other columns show.
     seems_grouped = re.search(r"(?m)[.,]\d\d0$", text) and re.search(r"(?m)^[1-9]\d*$", text)
-    if len(elsewhere) == 1 and not (seems_grouped and elsewhere == set(marks)):
-        return elsewhere.pop()
-    doubtful = re.search(rf"(?m)^{_grouped('.,')}$", text)
-    if not doubtful or (marks == ["."] and table.grid.decimal == "."):
-        return "."
-    raise table.error(
-        text.count("\n", 0, doubtful.start()),
+    if not (doubtful := re.search(rf"(?m)^{_grouped('.,')}$", text)):
+        return elsewhere.pop() if len(elsewhere) == 1 else "."
+    question = table.error(
+        row := text.count("\n", 0, doubtful.start()),
         column,
         f"{doubtful[0]!r} could be {re.sub('[.,]', '', doubtful[0])} or {doubtful[0].replace(',', '.')}. "
         "Say which mark is decimal, with --decimal . or --decimal ,",
     )
+    if len(elsewhere) == 1 and not (seems_grouped and elsewhere == set(marks)):
+        mark = elsewhere.pop()
+    elif marks == ["."] and table.grid.decimal == ".":
+        mark = "."
+    else:
+        raise question
+    is_money = any(sign in table.columns[column][row] for sign in CURRENCIES)
+    if marks == [mark] and (is_money or seems_grouped):
+        if is_money and not re.search(r"(?m)[.,]\d\d[1-9]$", text):
+            mark = _OTHER[mark]  # No sum of money is written with a third decimal that is always 0.
+        reading = "a decimal mark" if marks == [mark] else "a mark of thousands"
+        warn(f"{question} if {marks[0]!r} is not {reading}, as which it is read")
+    table.guesses.take("decimal", mark)
+    return mark
 
 
 def read_numbers(
@@ -107,7 +118,7 @@ def read_numbers(
 
     Where its own cells leave the decimal mark open, those of the columns `peers` may show it.
     """
-    cells = table.columns[column]
+    cells, decimal = table.columns[column], table.guesses.pinned("decimal") or decimal
     if isinstance(cells, NumberColumn):
         values, faulty = cells.values.astype(float), np.zeros(len(cells), bool)
     else:

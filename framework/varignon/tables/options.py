@@ -4,8 +4,14 @@ import attrs
 
 from ..composer.syntax import suggestion
 from ..errors import InputError
+from .guesses import Guesses
+from .vocabulary import UNLIMITED
 
 LAYOUTS = ("matrix", "transposed", "long")
+
+
+def _with_unlimited_as_inf(text: str | None) -> str | None:
+    return "inf" if text and UNLIMITED.fullmatch(text) else text
 
 
 @attrs.frozen(kw_only=True)
@@ -20,7 +26,8 @@ class Options:
     id: str | None = None
     name: str | None = None
     demand: str | None = None
-    capacity: str | None = None  # This and the next may be a number, or none, too.
+    # This and the next may be a number, or none, too.
+    capacity: str | None = attrs.field(default=None, converter=_with_unlimited_as_inf)
     opening_cost: str | None = None
     customer_column: str | None = None
     site_column: str | None = None
@@ -31,8 +38,11 @@ class Options:
     sheet: str | None = None
     crs: str | None = None
     header: bool | None = None
-    repair: bool = True
+    repair: bool | None = None  # Unless it is stated, a repair is a guess.
     skip_incomplete: bool = False
+    sum: bool = False
+    strict: bool = False
+    guesses: Guesses = attrs.Factory(Guesses)
     is_planar: bool = False  # whether the metric wants a projection's x and y left as they are
 
     def __attrs_post_init__(self) -> None:
@@ -56,14 +66,30 @@ class Options:
         return [name for name in given if name]
 
     @property
+    def site_amounts(self) -> dict[str, str]:
+        """For each option that names a column of the sites, the heading.
+
+        Joins, sums and tables of costs all learn here which columns the model wants.
+        """
+        given = {"capacity": self.capacity, "opening_cost": self.opening_cost}
+        return {option: text for option, text in given.items() if text and names_column(text)}
+
+    @property
     def site_columns(self) -> list[str]:
-        """The headings under which the user has said that capacities and opening costs stand."""
-        return [text for text in (self.capacity, self.opening_cost) if text and names_column(text)]
+        return list(self.site_amounts.values())
 
     @property
     def model_columns(self) -> list[str]:
         """Those, and that of the demands."""
         return [*self.site_columns, *filter(None, [self.demand])]
+
+    def for_table(self, table: str) -> "Options":
+        """For opening one of the command's tables, by the name that pins give it."""
+        return attrs.evolve(self, guesses=self.guesses.of(table))
+
+    def record_repair(self) -> None:
+        if self.repair is None:
+            self.guesses.take("repair", True)
 
     def without_sites(self) -> "Options":
         """For customers that are no sites, whose columns may be headed as the sites' are."""
@@ -92,5 +118,7 @@ def names_column(text: str) -> bool:
     return False
 
 
-SWITCHES = ("header", "repair", "skip_incomplete")
-TEXTS = tuple(name for name in attrs.fields_dict(Options) if name not in (*SWITCHES, "is_planar"))
+SWITCHES = ("header", "repair", "skip_incomplete", "sum", "strict")
+TEXTS = tuple(
+    name for name in attrs.fields_dict(Options) if name not in (*SWITCHES, "is_planar", "guesses")
+)

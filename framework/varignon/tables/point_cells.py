@@ -46,7 +46,12 @@ def with_points_split(table: Table) -> Table:
     )
     grid = attrs.evolve(table.grid, is_typed=True)
     return attrs.evolve(
-        table, grid=grid, headings=headings, columns=columns, notes=(*table.notes, note)
+        table,
+        grid=grid,
+        headings=headings,
+        columns=columns,
+        inferred=(column, len(columns) - 1),
+        notes=(*table.notes, note),
     )
 
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import attrs
 
-from ..errors import warn
 from ..kernels.runtime import Floats
 from . import vocabulary as known
 from .axes import require_axes
 from .cells import is_fraction, repeats
+from .counters import is_constant
 from .incomplete import read_complete
 from .options import Options
 from .systems import System
@@ -17,29 +17,46 @@ from .table import Table
 from .totals import warn_of_totals
 from .weights import find_weight, read_weights
 
-_ARCGIS_TYPE = ("facility", "type")  # in which 1 is a required facility
-_YES = {"1", "true", "yes", "y", "x"}
-
 
 def find_labels(
     table: Table, options: Options, taken: Sequence[int | None]
 ) -> tuple[int | None, int | None]:
-    """The columns of ids and of names. Of several, the first counts: no cost depends on it."""
+    """The columns of ids and of names."""
+    return find_label(table, "id", options.id, taken), find_label(
+        table, "name", options.name, taken
+    )
+
+
+def find_label(
+    table: Table, option: str, named: str | None, taken: Sequence[int | None]
+) -> int | None:
+    """The column of `id` or `name`. Of several, the first counts: no cost depends on it."""
+    if named:
+        return table.named(named, f"--{option}")
+    ids, names = label_columns(table, taken)
+    role, columns = (known.ID, ids) if option == "id" else (known.NAME, names)
+    if not columns:
+        return None
+    if len(columns) == 1 or table.headings[columns[0]].casefold() == option:
+        table.guess_column(option, columns[0], role)
+    else:
+        table.guess_column(option, columns[0])
+    return columns[0]
+
+
+def label_columns(table: Table, taken: Sequence[int | None]) -> tuple[list[int], list[int]]:
+    """The columns that could hold ids, and those that could hold names; the likeliest first."""
     free = table.others(taken)
     names = (
         table.find(known.NAME, free)
         if table.has_header
         else [k for k in free if not table.is_numeric(k)]
     )
+    free = [k for k in free if not is_constant(table, k)]  # Places may share a name, but no id.
     ids = table.find(known.ID, free) if table.has_header else free
     ids.sort(key=lambda k: table.headings[k].casefold() != "id")
     names.sort(key=lambda k: table.headings[k].casefold() != "name")
-    if options.id:
-        ids = [table.named(options.id, "--id")]
-    if options.name:
-        names = [table.named(options.name, "--name")]
-    ids = ids or [k for k in table.unheaded if k in free and _holds_row_names(table, k)]
-    return next(iter(ids), None), next(iter(names), None)
+    return ids or [k for k in table.unheaded if k in free and _holds_row_names(table, k)], names
 
 
 def _holds_row_names(table: Table, column: int) -> bool:
@@ -48,26 +65,6 @@ def _holds_row_names(table: Table, column: int) -> bool:
         return False
     labels = table.texts(column)
     return all(labels) and not repeats(labels) and not any(map(is_fraction, table.sample(column)))
-
-
-def warn_of_required_sites(table: Table) -> None:
-    """Candidates that are marked as open already, by a word or by a flag."""
-    for column, heading in enumerate(table.headings):
-        is_flag = known.REQUIRED.is_all_of(heading) or known.words_of(heading) == _ARCGIS_TYPE
-        if table.is_numeric(column) and not is_flag:
-            continue
-        cells = table.texts(column)
-        marks = {
-            cell
-            for cell in set(cells)
-            if (is_flag and cell.casefold() in _YES) or known.REQUIRED.is_all_of(cell)
-        }
-        if rows := [row for row, cell in enumerate(cells) if cell in marks]:
-            return warn(
-                f"{table.where(rows[0])} has {cells[rows[0]]!r} under {heading}, but any candidate "
-                f"may stay closed. To keep such sites ({len(rows)} here) open, give them with --fixed"
-            )
-    return None
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -90,6 +87,7 @@ def read_points(
 ) -> Points:
     """The rows of a table as places. `geographic` is what is expected, if anything."""
     axes = require_axes(table, options, geographic=geographic)
+    axes.record_guesses(table, options)
     weight = find_weight(table, options, axes.columns, axes.weight) if weighted else None
     ids, names = find_labels(table, options, [*axes.columns, weight])
     labels = {role: k for role, k in (("id", ids), ("name", names)) if k is not None}
@@ -116,13 +114,24 @@ def read_points(
 
 
 def for_side_table(table: Table, options: Options) -> Options:
-    """The options that name columns of the input hold for another table only if it has those too."""
-    if table.has_header:
-        fields = ("x", "y", "lat", "lon", "id", "name")
-        absent: dict[str, Any] = {
-            f: None
-            for f in fields
-            if (name := getattr(options, f)) and (name.isdecimal() or table.lookup(name) is None)
-        }
-        return attrs.evolve(options, weight=None, **absent)
-    return attrs.evolve(options, weight=None, id=None, name=None)
+    """The options that name columns of the input hold for another table only if it has those too.
+
+    What is pinned for that table comes first.
+    """
+    axes, labels = ("x", "y", "lat", "lon"), ("id", "name")
+    own: dict[str, Any] = {"weight": None}
+    for option in (*axes, *labels):
+        name = getattr(options, option)
+        if table.has_header:
+            applies = name and not name.isdecimal() and table.lookup(name) is not None
+        else:
+            applies = name and option in axes and name.isdecimal()
+        own[option] = name if applies else None
+    pinned = {
+        each: name for each in (*axes, *labels, "crs") if (name := table.guesses.pinned(each))
+    }
+    for one, other in ((axes[:2], axes[2:]), (axes[2:], axes[:2])):
+        if not pinned.keys().isdisjoint(one):
+            own |= dict.fromkeys(other)
+    own |= pinned
+    return attrs.evolve(options, **own)

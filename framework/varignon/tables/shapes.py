@@ -61,7 +61,8 @@ def with_shapes(table: Table, shapes: Shapes, declared: object, options: Options
             "lies outside, a point within."
         )
     system, axes = system_of(declared, table.label), ("geometry x", "geometry y")
-    if system is None and not options.crs:
+    is_undeclared = system is None and not (options.crs or options.guesses.pinned("crs"))
+    if is_undeclared:
         filled = points[kinds != _MISSING]
         if len(filled) and may_be_degrees(filled):
             axes = ("longitude", "latitude")
@@ -76,6 +77,7 @@ def with_shapes(table: Table, shapes: Shapes, declared: object, options: Options
         headings=[*axes, *table.headings],
         has_header=True,
         columns=[*map(NumberColumn, points.T), *table.columns],
+        inferred=(0, 1) if is_undeclared else (),
         unheaded=tuple(column + 2 for column in table.unheaded),
         index=None if table.index is None else table.index + 2,
         notes=(*table.notes, *notes),
@@ -84,7 +86,7 @@ def with_shapes(table: Table, shapes: Shapes, declared: object, options: Options
 
 def _has_named_column(table: Table, options: Options) -> bool:
     """The options may mean another table's columns. Numbers count the shapes' x and y too."""
-    name = options.x or options.lat
+    name = options.guesses.pinned("x") or options.guesses.pinned("lat") or options.x or options.lat
     return name is not None and not name.isdecimal() and table.lookup(name) is not None
 
 

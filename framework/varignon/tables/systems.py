@@ -1,5 +1,6 @@
 """Coordinate reference systems, and the way from one onto the globe. pyproj knows them."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -57,11 +58,54 @@ def onto_globe(points: Floats, system: System, table: Table) -> Floats:
     return np.column_stack([latitudes, longitudes])
 
 
+def agrees_with_wgs84(points: Floats, system: System) -> bool:
+    """Whether x and y are longitudes and latitudes as they stand, as under most modern datums."""
+    return bool(
+        system.is_geographic and np.array_equal(into_plane(points[:, ::-1], system), points)
+    )
+
+
+def into_plane(points: Floats, system: System) -> Floats:
+    """The x and y in a system, for latitudes and longitudes."""
+    import pyproj
+
+    transformer = pyproj.Transformer.from_crs(WGS84, system, always_xy=True)
+    return np.column_stack(transformer.transform(*points[:, ::-1].T.tolist()))
+
+
+def are_one(system: System, other: System) -> bool:
+    return bool(system.equals(other, ignore_axis_order=True))
+
+
+def text_of(system: System | None) -> str | None:
+    """A code such as EPSG:27700 if the system has one, and else its WKT."""
+    if system is None:
+        return None
+    code = system.to_authority(min_confidence=100)
+    return ":".join(code) if code else str(system.to_wkt())
+
+
+def warn_of_mercator(points: Floats, system: System, label: str) -> None:
+    """Its plane stretches distances by one over the cosine of the latitude."""
+    operation = system.coordinate_operation
+    if not (operation and re.search(r"(^|Pseudo.)Mercator", operation.method_name)):
+        return
+    import pyproj
+
+    projection = pyproj.Proj(system)
+    middle = projection(*np.median(points, axis=0), inverse=True)
+    warn(
+        f"{label} is in Mercator's projection ({system.name}), whose distances here are "
+        f"{projection.get_factors(*middle).parallel_scale:.2f} times the real ones. The metric "
+        "great_circle gives those on the ground"
+    )
+
+
 def refuse_mixture(systems: dict[str, System | None]) -> None:
     """Places that stay in the plane must share one. The keys say whose the systems are."""
     known = [(whose, system) for whose, system in systems.items() if system is not None]
     for whose, system in known[1:]:
-        if not system.equals(known[0][1], ignore_axis_order=True):
+        if not are_one(system, known[0][1]):
             raise InputError(
                 f"{known[0][0]} is in {known[0][1].name}, but {whose} in {system.name}. Under a "
                 'metric of the plane they need one system; "great_circle" takes both onto the globe'

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -10,6 +10,7 @@ import attrs
 from ..composer.syntax import suggestion
 from ..errors import InputError
 from .cells import NumberColumn, are_row_numbers, cells_at, looks_numeric, repeats
+from .guesses import Guesses
 from .vocabulary import Role
 
 Rows = list[list[str]]
@@ -18,6 +19,14 @@ SAMPLE = 200  # rows that are enough to tell what a column holds
 PEERS = 50  # columns that are enough to show the decimal mark
 _FIRST_ROWS = 50_000  # among which the ids of a long table nearly always come again
 _LISTED, _LONGEST = 20, 40  # headings in a message, and characters of each
+
+
+class NoColumnError(InputError):
+    """An option names a column that a table lacks."""
+
+
+def _folded(heading: str) -> str:
+    return " ".join(heading.split()).casefold()
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -33,6 +42,8 @@ class Grid:
     is_typed: bool = False  # whether cells may be `Number`s
     geometry: tuple[str, str] | None = None  # the first two columns are these coordinates
     system: Any = None  # the `pyproj.CRS` that the source declares for those
+    prefers_plane: bool = False  # whether a projection stays in its plane unless something forbids
+    guesses: Guesses = attrs.Factory(Guesses)  # where the guesses about it are kept
     has_row_names: bool = False  # whether its form shows that each row begins with a label
     is_frame: bool = False
 
@@ -52,6 +63,8 @@ class Table:
     notes: tuple[str, ...] = ()
     unheaded: tuple[int, ...] = ()  # the columns that the header leaves blank
     index: int | None = None  # the column that holds a data frame's index
+    inferred: tuple[int, ...] = ()  # the columns whose headings are not the user's, but a guess
+    units: Mapping[int, str] = attrs.Factory(dict)  # by column, from a row under the header
     transpose_of: Table | None = None  # whose columns its rows are, for messages
 
     def __len__(self) -> int:
@@ -60,6 +73,10 @@ class Table:
     @property
     def label(self) -> str:
         return self.grid.label
+
+    @property
+    def guesses(self) -> Guesses:
+        return self.grid.guesses
 
     def where(self, row: int) -> str:
         if self.transpose_of is not None:
@@ -78,6 +95,32 @@ class Table:
             return "the index"
         is_headed = self.has_header and column not in self.unheaded
         return self.headings[column] if is_headed else f"column {self.headings[column]}"
+
+    def heading_with_unit(self, column: int) -> str:
+        unit = self.units.get(column)
+        return self.headings[column] + (f" ({unit})" if unit else "")
+
+    def reference(self, column: int) -> str:
+        """What an option would call a column: its heading, unless only its number tells it apart."""
+        heading = _folded(self.headings[column])
+        is_shared = [_folded(each) for each in self.headings].count(heading) > 1
+        is_own = self.headings[column] != "none" and column not in self.inferred
+        return (
+            " ".join(self.headings[column].split()) if is_own and not is_shared else str(column + 1)
+        )
+
+    def is_exactly(self, column: int, *roles: Role) -> bool:
+        """Whether the user has headed a column with a usual word of these roles, and nothing else."""
+        is_headed = self.has_header and column not in self.inferred
+        return is_headed and any(role.is_exactly(self.headings[column]) for role in roles)
+
+    def guess_column(self, option: str, column: int, *roles: Role) -> None:
+        """Record that no option has named this column, unless its heading says exactly what it is."""
+        # Once a guess about INPUT is stated, it holds for other tables that have such a column too.
+        of_input = str(self.guesses.taken.get(("input", option), "0"))
+        is_contested = not of_input.isdecimal() and self.lookup(of_input) not in (None, column)
+        if is_contested or not self.is_exactly(column, *roles):
+            self.guesses.take(option, self.reference(column))
 
     def texts(self, column: int) -> list[str]:
         return list(map(str.strip, self.columns[column]))
@@ -112,9 +155,25 @@ class Table:
             notes=(*self.notes, *notes),
         )
 
+    def preferring_plane(self, prefers_plane: bool) -> Table:
+        return attrs.evolve(self, grid=attrs.evolve(self.grid, prefers_plane=prefers_plane))
+
+    def with_column(self, column: int, cells: Sequence[str]) -> Table:
+        return attrs.evolve(
+            self, columns=[*self.columns[:column], cells, *self.columns[column + 1 :]]
+        )
+
+    def with_new_column(self, heading: str, cells: Sequence[str]) -> Table:
+        """It replaces any that has this heading."""
+        if (replaced := self.lookup(heading)) is not None:
+            return self.with_column(replaced, cells)
+        return attrs.evolve(
+            self, headings=[*self.headings, heading], columns=[*self.columns, cells]
+        )
+
     def lookup(self, name: str) -> int | None:
         """The column with this heading, in any letter case, or with this number from 1."""
-        for fold in (str.strip, lambda text: text.strip().casefold()):
+        for fold in (str.strip, _folded):
             found = [k for k, heading in enumerate(self.headings) if fold(heading) == fold(name)]
             if len(found) > 1:
                 raise InputError(
@@ -127,7 +186,7 @@ class Table:
     def named(self, name: str, option: str) -> int:
         """The column that an option names."""
         if (column := self.lookup(name)) is None:
-            raise InputError(
+            raise NoColumnError(
                 f"{self.label} has no column {name} for {option}.{suggestion(name, self.headings)} "
                 f"Its columns: {self.listing()}"
             )

@@ -82,6 +82,10 @@ class Role:
         name = "".join(words_of(heading))
         return name in self.usual or name in self.further
 
+    def is_exactly(self, heading: str) -> bool:
+        """Whether it is a usual word with nothing beside it, not even a unit."""
+        return not re.search(r"[(\[]", heading) and "".join(words_of(heading)) in self.usual
+
     def labels(self, heading: str) -> bool:
         """Whether it heads this role's ids, as `Depot` and `depot_id` do, and `Depot 1` does not."""
         return any(stem in self.usual or stem in self.further for stem in _stems_of(heading))
@@ -160,13 +164,20 @@ OPENING_COST = Role(
     further=Words(
         whole="fixedcost fixedcosts openingcost openingcosts setupcost setupcosts fixedcharge "
         "fixed rent fixkosten coûtfixe coûtsfixes costofijo costefijo custofixo costofisso "
-        "vastekosten 固定成本 固定费用 固定費"
+        "vastekosten 固定成本 固定费用 固定費 buildingcost buildingcosts constructioncost constructioncosts "
+        "installationcost installationcosts baukosten 建设成本 建設費"
     )
 )
 REQUIRED = Role(
     further=Words(
         whole="required existing fixed mandatory mustopen isfixed isrequired isexisting bestehend "
         "existant obligatoire existente obligatorio esistente 必选 现有 必須 既存"
+    )
+)
+COMPETITOR = Role(
+    further=Words(
+        whole="competitor competitors iscompetitor rival wettbewerber konkurrent concurrent "
+        "competidor concorrente 竞争对手 競合"
     )
 )
 CUSTOMER = Role(
@@ -220,6 +231,10 @@ NO_AMOUNTS = _word_set(
 RATIO = re.compile(
     r"(?i)densi|dichte|dichtheid|密度|growth|per.?capita|(per|/)[ _]?(sq|km|ha\b|acre)|km[2²]|sq.?(km|mi)"
 )
+UNLIMITED = re.compile(
+    r"(?i)\+?inf(inity|inite)?|∞|unlimited|no limit|unbegrenzt|illimitée?|ilimitad[ao]|illimitat[ao]|"
+    r"onbeperkt|不限|无限|無制限"
+)
 TOTAL = re.compile(
     r"(?i)(grand )?(totals?|sum|summe|gesamt|totale|totaal|totalt|suma|somme|razem|итого|合计|总计|合計)"
     r"(:| \(.*\))?"
@@ -236,6 +251,12 @@ def heads_labels(heading: str) -> bool:
     roles = (ID, NAME, CUSTOMER, SITE, ORIGIN, DESTINATION)
     is_word = len(heading) > 1  # Sites may be called D, I and J.
     return is_word and any(role.labels(heading) for role in roles)
+
+
+def heads_keys(heading: str) -> bool:
+    """As `heads_labels`, or it ends as `ZONE` and `Tract no` do."""
+    last = "".join(words_of(heading)[-1:])
+    return heads_labels(heading) or (len(last) > 1 and bool(_LABEL_WORDS.fullmatch(last)))
 
 
 def has_coordinates(headings: Sequence[str], *, or_plane: bool = True) -> bool:

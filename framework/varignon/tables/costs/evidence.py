@@ -3,10 +3,12 @@
 import re
 from collections.abc import Sequence
 
+from .. import vocabulary as known
 from ..cells import count_up, is_fraction
 
 _FAR_ABOVE = 10  # times the greatest cost, as postcodes are
 _LEAST_CODE = 1000  # Smaller numbers may be costs, however low the others are.
+_MANY_SITES = 8  # and twice the customers; in a smaller table, the counts say nothing
 _PADDED = re.compile(r"0\d[\d.]*$")
 
 
@@ -47,3 +49,13 @@ def are_codes(cells: Sequence[str], costs: Sequence[str]) -> bool:
     are_whole = len(cells) > 1 and all(map(str.isdecimal, cells))
     stand_out = mostly_fractions(costs) or (len(cells) > 2 and count_up(cells))
     return (are_whole and stand_out) or cannot_be_costs(cells, costs)
+
+
+def are_too_few(customers: int, sites: int) -> bool:
+    """Whether the counts suggest that the two have been taken for each other."""
+    return customers > 1 and sites >= max(2 * customers, _MANY_SITES)
+
+
+def names_site(label: str) -> bool:
+    """A store is as often a customer."""
+    return bool(known.SITE.matches([label])) and "store" not in label.casefold()

@@ -23,6 +23,8 @@ def cost_table(grid: Grid, options: Options, customers: Table | None) -> Table:
     has_header = options.header
     if has_header is None:
         has_header = _is_header(grid, rows, first, options, customers)
+        if any(could_be_cost(cell) for row in rows[first : first + 1] for cell in row if cell):
+            grid.guesses.take("header", has_header)
     if not has_header:
         first = _first_row_of_costs(grid, rows, first)
     return to_table(grid, start=(first, has_header))

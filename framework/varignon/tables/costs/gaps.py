@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 from ...errors import warn
 from ...kernels.runtime import Floats
 from ...model.matrices import Matrix
+from ..options import Options
 from .values import Costs
 
 _HANDFUL = 0.05  # of all pairs: so few gaps look more like an accident than like a sparse network
 _KEEP = "If those pairs are unreachable, write inf or give --no-repair"
 
 
-def without_gaps(costs: Costs, *, repair: bool) -> Costs:
+def without_gaps(costs: Costs, options: Options) -> Costs:
     """The costs with a number, or else inf, in place of each NaN."""
     if isinstance(matrix := costs.matrix, Matrix):  # It has no gaps, or too many for a pattern.
         _warn_of_no_routes(costs)
@@ -23,7 +24,9 @@ def without_gaps(costs: Costs, *, repair: bool) -> Costs:
     gaps = np.isnan(matrix)
     if not (count := int(gaps.sum())):
         return costs
+    repair = options.repair is not False
     if repair and (repaired := _repaired(costs, matrix, gaps)):
+        options.record_repair()
         return repaired
     if costs.no_routes:
         _warn_of_no_routes(costs)

@@ -9,7 +9,8 @@ from ..cells import is_fraction, repeats
 from ..matching import best_overlap
 from ..options import Options, says_none
 from ..table import Table
-from .evidence import are_alike, are_codes, stands_out, verdict
+from .evidence import are_alike, are_codes, are_too_few, names_site, stands_out, verdict
+from .margins import margin_rows
 from .values import holds_words
 
 _WIDEST_LONG_TABLE = 12  # columns; among more, two that cross prove nothing
@@ -104,7 +105,8 @@ def row_ids(table: Table, options: Options, customers: Table | None) -> int | No
         return table.named(options.customer_column, "--customer-column")
     first = 0 if table.index is None else table.index
     is_unheaded = first in table.unheaded
-    if holds_words(table, first) or (first == table.index and not is_unheaded):
+    has_margins = table.has_header and bool(margin_rows(table, first, options))
+    if holds_words(table, first) or has_margins or (first == table.index and not is_unheaded):
         return first
     if table.has_header and _is_headed_as_ids(table, first):
         return first
@@ -172,6 +174,26 @@ def refuse_sites_in_rows(table: Table, ids: int | None, customers: Table | None)
             f"{table.label} seems to have its sites in rows and its customers in columns: {reason}. "
             "If so, give --layout transposed; if not, --layout matrix"
         )
+    if ids is not None and customers is None and _has_too_few_rows(table, ids):
+        warn(
+            f"{table.label} is read as {len(table):,} customers, such as {table.sample(ids)[0]}, and "
+            f"{len(table.others([ids, table.index])):,} sites, though customers are usually the more "
+            "numerous. If its rows are the sites, give --layout transposed; if not, --layout matrix"
+        )
+
+
+def _has_too_few_rows(table: Table, ids: int) -> bool:
+    """By its shape alone, where no word says that the rows are customers."""
+    rows, columns = table.sample(ids), [table.headings[k] for k in table.others([ids, table.index])]
+    if not (table.has_header and rows and are_too_few(len(table), len(columns))):
+        return False
+    says_customers = any(
+        known.CUSTOMER.matches([label]) for label in (table.headings[ids], rows[0])
+    )
+    has_demands = any(map(_is_demand, columns))
+    return not (
+        says_customers or has_demands or names_site(columns[-1]) or set(rows) <= set(columns)
+    )
 
 
 def _sign_of_sites_in_rows(table: Table, ids: int, customers: Table | None) -> str | None:
@@ -187,12 +209,12 @@ def _sign_of_sites_in_rows(table: Table, ids: int, customers: Table | None) -> s
         return "it has a row of demands"
     if capacities := [heading for heading in columns if known.CAPACITY.is_all_of(heading)]:
         return f"it has a column {capacities[0]}"
-    if all(map(_names_site, columns)) or all(known.CUSTOMER.matches([row]) for row in rows):
+    if all(map(names_site, columns)) or all(known.CUSTOMER.matches([row]) for row in rows):
         return None
     corner = re.split(r"[/\\]", table.headings[ids])[0]  # Of `Warehouse \ Customer`, the rows.
-    if known.SITE.labels(corner) and _names_site(corner):
+    if known.SITE.labels(corner) and names_site(corner):
         return f"its rows are headed {table.headings[ids]}"
-    if all(map(_names_site, rows)):
+    if all(map(names_site, rows)):
         return f"its rows have names such as {rows[0]}"
     if table.has_header and all(known.CUSTOMER.matches([heading]) for heading in columns):
         return f"its columns have names such as {columns[0]}"
@@ -201,8 +223,3 @@ def _sign_of_sites_in_rows(table: Table, ids: int, customers: Table | None) -> s
 
 def _is_demand(label: str) -> bool:
     return len(label) > 1 and known.WEIGHT.is_all_of(label)
-
-
-def _names_site(label: str) -> bool:
-    """A store is as often a customer."""
-    return bool(known.SITE.matches([label])) and "store" not in label.casefold()

@@ -5,10 +5,12 @@ import attrs
 from ..details import RepeatedDetails
 from ..options import Options
 from ..table import Grid, Table
+from ..units_row import without_units_row
 from .first_row import cost_table
 from .gaps import without_gaps
 from .layout import is_long
 from .long_tables import read_long_table
+from .margins import with_labels_in_front
 from .matrices import read_matrix
 from .values import Costs
 
@@ -24,9 +26,10 @@ def read_costs(
     if isinstance(source, Grid):
         source = cost_table(source, options, customers)
     if isinstance(source, Table):
+        source = with_labels_in_front(without_units_row(source), options)
         read = _read_pairs if is_long(source, options) else read_matrix
         source = read(source, options, customers, weighted)
-    return without_gaps(source, repair=options.repair)
+    return without_gaps(source, options)
 
 
 def _read_pairs(table: Table, options: Options, customers: Table | None, weighted: bool) -> Costs:

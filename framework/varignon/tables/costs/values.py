@@ -13,6 +13,8 @@ from ..details import Details
 from ..numerals import cell_error, read_amounts
 from ..options import Options
 from ..table import PEERS, Table
+from .suffixes import WITH_UNIT, without_units
+from .units import measure_in
 
 _INFINITY = re.compile(r"(?i)\+?inf(inity)?|∞")
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
@@ -49,6 +51,7 @@ def could_be_cost(cell: str) -> bool:
         or is_missing(cell)
         or _INFINITY.fullmatch(cell)
         or _duration(cell)
+        or WITH_UNIT.fullmatch(cell)
         or re.fullmatch(r"#[A-Z/0]+[!?]", cell)
     )
 
@@ -68,11 +71,17 @@ def read_values(table: Table, columns: Sequence[int], options: Options) -> Costs
     example = next((c for k in texts[:PEERS] for c in table.sample(k) if _duration(c)), None)
     if example is None:
         peers = columns[:PEERS]
+        table, unit, factors = without_units(table, texts)
         values = [
             read_amounts(table, k, "cost", decimal=options.decimal, peers=peers, gaps=True)
             for k in columns
         ]
+        values = [
+            own * factors[k] if k in factors else own
+            for k, own in zip(columns, values, strict=True)
+        ]
     else:
+        unit = "minutes"
         values = [_read_minutes(table, k) for k in columns]
         minutes = _minutes(example, table.headings[columns[0]])
         notes = (f"Costs are in minutes: {example} is read as {minutes:g}.",)
@@ -82,7 +91,7 @@ def read_values(table: Table, columns: Sequence[int], options: Options) -> Costs
         matrix=np.array(values).T,
         no_routes=no_routes,
         notes=notes,
-        unit="minutes" if notes else None,
+        **measure_in(unit or ""),
     )
 
 

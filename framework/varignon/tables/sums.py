@@ -1,0 +1,128 @@
+"""`--sum`: rows that repeat an id, such as order lines, become one row."""
+
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from ..errors import InputError
+from ..kernels.runtime import Floats, Ints
+from . import vocabulary as known
+from .amounts import demand_column, read_column
+from .axes import named_axes, require_axes
+from .cells import NumberColumn
+from .counters import is_constant
+from .incomplete import read_complete
+from .options import Options
+from .table import Table
+from .weights import find_weight
+
+_ROW_COUNT = "number of rows"  # the heading of the weights, where the table has none
+
+
+def summed(table: Table, key: int, added: Sequence[int], options: Options) -> Table:
+    """A row for each id: its first, with the sums of the columns that are `added`.
+
+    An id's capacity and opening cost, unless they are added, must be the same in all its rows.
+    """
+    groups, firsts = _groups(table, key)
+    if len(firsts) == len(table):
+        return table
+    for option, name in options.site_amounts.items():
+        if (column := table.lookup(name)) is not None and column not in added:
+            values = read_column(table, column, option, options, gaps=True)
+            _refuse_differences(table, key, column, values, firsts[groups])
+    note = f"{table.label}: {len(table):,} rows are added up to {len(firsts):,}, one for each "
+    merged = table.with_rows(firsts.tolist(), f"{note}{table.title(key)}.")
+    for column in added:
+        values = read_column(table, column, "number", options, gaps=options.skip_incomplete)
+        merged = merged.with_column(column, NumberColumn(np.bincount(groups, values)))
+    return merged
+
+
+def summed_customers(table: Table, options: Options, *, has_join: bool) -> tuple[Table, Options]:
+    """INPUT with a row for each customer, and options that name its ids and weights.
+
+    Without a column of weights, here or in a joined table, each row weighs 1.
+    """
+    axes = named_axes(table, options) if table.has_header else require_axes(table, options)
+    coordinates = axes.columns if axes else ()
+    is_joined = has_join and not (options.weight and table.lookup(options.weight) is not None)
+    unheaded = axes.weight if axes else None
+    weight = None if is_joined else find_weight(table, options, coordinates, unheaded)
+    demand = demand_column(table, options.demand)
+    key = _customer_key(table, options, coordinates, [weight, demand])
+    if key is None and not has_join:
+        raise InputError(f"--sum needs the ids of {table.label}; name their column with --id")
+    if key is None or not table.has_repeats(key):
+        return table, options
+    if is_joined:  # Its own weights count if no joined table has any.
+        weight = find_weight(table, options, coordinates) if not options.weight else None
+    if not options.id:
+        table.guess_column("id", key, known.ID, known.NAME, known.CUSTOMER)
+    options = attrs.evolve(options, id=table.reference(key))
+    if weight is None and options.weight is None and not has_join:
+        table = table.with_new_column(_ROW_COUNT, NumberColumn(np.ones(len(table))))
+        weight, options = len(table.columns) - 1, attrs.evolve(options, weight=_ROW_COUNT)
+    elif weight is not None and not has_join:
+        options = attrs.evolve(options, weight=table.reference(weight))
+    added = list({k for k in (weight, demand) if k is not None})
+
+    def read(table: Table) -> Table:
+        if axes:
+            groups, firsts = _groups(table, key)
+            points = attrs.evolve(axes, system=None, geographic=axes.are_degrees)
+            for column, values in zip(coordinates, points.read(table, options).T, strict=True):
+                _refuse_differences(table, key, column, values, firsts[groups])
+        return summed(table, key, added, attrs.evolve(options, skip_incomplete=False))
+
+    return read_complete(
+        table, read, [*coordinates, *set(added) - {weight}], weight, options
+    ), options
+
+
+def _customer_key(
+    table: Table, options: Options, coordinates: Sequence[int], amounts: Sequence[int | None]
+) -> int | None:
+    """Order lines have other ids too: of the order, which changes within a place, or the product."""
+    if options.id:
+        return table.named(options.id, "--id")
+    free = table.others([*coordinates, *amounts])
+    roles = (known.CUSTOMER, known.ID, known.NAME)
+    labels = [k for role in roles for k in table.find(role, free, all_plausible=True)]
+    labels = list(dict.fromkeys(labels)) or [k for k in free if not table.is_numeric(k)]
+    places = list(zip(*map(table.texts, coordinates), strict=True))
+
+    def fit(column: int) -> tuple[bool, ...]:
+        ids = table.texts(column)
+        has_one_place = not places or len(set(zip(ids, places, strict=True))) == len(set(ids))
+        heading = table.headings[column]
+        is_exact = heading.casefold() == "id" and table.has_repeats(column)
+        has_own_place = len(set(ids)) <= len(set(places))
+        is_customer, varies = known.CUSTOMER.labels(heading), not is_constant(table, column)
+        return varies, is_customer, is_exact, has_one_place, has_own_place
+
+    return max(labels, key=fit, default=None)
+
+
+def _groups(table: Table, key: int) -> tuple[Ints, Ints]:
+    """Each row's group, in the order of appearance; and each group's first row."""
+    labels = table.texts(key)
+    if "" in labels:
+        raise table.error(labels.index(""), key, "the cell is empty, and --sum needs an id")
+    number_of: dict[str, int] = {}
+    groups = np.array([number_of.setdefault(label, len(number_of)) for label in labels])
+    return groups, np.unique(groups, return_index=True)[1]
+
+
+def _refuse_differences(table: Table, key: int, column: int, values: Floats, firsts: Ints) -> None:
+    """`firsts` has, for each row, the first with its id."""
+    if (differs := (values != values[firsts]) & ~np.isnan(values)).any():
+        row = int(differs.argmax())
+        raise table.error(
+            row,
+            column,
+            f"{table.texts(key)[row]!r} has {values[row]:.10g} here, and {values[firsts[row]]:.10g} "
+            "further up. --sum adds up weights and demands, and the rest must agree; if "
+            f"{table.title(key)} is not the customer, name its column with --id",
+        )
