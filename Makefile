@@ -1,8 +1,11 @@
 PYTHON ?= python3
 VENV ?= .venv
+MINUTES ?= 10
+WORKERS ?= 2
+SEED ?= 0
 BIN = $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test test-kernels lint docs test-lowest
+.PHONY: demo test test-kernels soak lint docs test-lowest
 
 demo: $(VENV)/installed
 	$(BIN)/varignon solve examples/towns.csv -p 8 --within 50,100 \
@@ -14,6 +17,9 @@ test: $(VENV)/installed-dev
 test-kernels: $(VENV)/installed-dev
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -q tests/kernels/test_operations.py
 	VARIGNON_PLAIN_NUMBA=1 $(BIN)/python -m pytest -q tests/kernels/test_operations.py
+
+soak: $(VENV)/installed-dev
+	$(BIN)/python tests/run_soak.py --minutes $(MINUTES) --workers $(WORKERS) --seed $(SEED)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

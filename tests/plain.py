@@ -19,7 +19,11 @@ needs_data = pytest.mark.skipif(
 
 def distances(problem, a, b):
     """The metric between each of the points a (rows) and b (columns)."""
-    a, b = np.asarray(a)[:, None, :], np.asarray(b)[None, :, :]
+    return between(problem, np.asarray(a)[:, None, :], np.asarray(b)[None, :, :])
+
+
+def between(problem, a, b):
+    """The metric between two arrays of points, which are broadcast."""
     name, gap = type(problem.metric).__name__, np.abs(a - b)
     if name == "GreatCircle":
         a, b, gap = np.radians(a), np.radians(b), np.radians(gap)
@@ -28,10 +32,10 @@ def distances(problem, a, b):
             2 * 6371.0088 * np.arcsin(np.sqrt(np.sin(gap[..., 0] / 2) ** 2 + across).clip(0, 1))
         )
     elif name == "Sqeuclidean":
-        values = (gap**2).sum(axis=2)
+        values = (gap**2).sum(axis=-1)
     elif name in ("Euclidean", "Manhattan", "Lp"):
         power = {"Euclidean": 2, "Manhattan": 1}.get(name) or problem.metric.exponent
-        values = np.linalg.norm(gap, power, axis=2)
+        values = np.linalg.norm(gap, power, axis=-1)
     else:
         values = np.vectorize(problem.metric.distance)(a[..., 0], a[..., 1], b[..., 0], b[..., 1])
     rounded = {"floor": np.floor, "ceil": np.ceil, "nearest": lambda v: np.floor(v + 0.5)}

@@ -1,0 +1,59 @@
+"""The families of cases: three that take any model, and those that aim at a rare branch."""
+
+from .options import Family
+
+GENERAL = {
+    "tiny": Family((6, 40), (1, 8), (4, 25), effort=0.03),
+    "ordinary": Family((40, 3000), (2, 120), (20, 600)),
+    "timed": Family((200, 5000), (2, 150), (50, 600), has_relatives=False, is_timed=True),
+}
+
+_PLAIN = {"objective": "median", "capacities": None, "max_distance": False, "count": "given"}
+_APART = {"layout": ["uniform", "towns"], "metric": "euclidean", "rounding": "none"}
+_SITES = ["customers", "candidates"]
+_WHOLE = _PLAIN | {"capacities": "whole", "fullness": 0.9, "sites_differ": False}
+_SPLIT = _WHOLE | {"capacities": "split"}
+_LIMITED = _PLAIN | {"max_distance": True, "is_at_edge": True, "limit_slack": 1}
+_FREE = {"count": "free", "space": "customers", "weights": "equal", "layout": "uniform"}
+_KEPT = {"capacities": "whole", "fullness": None, "capacity_slack": 1, "sites_differ": False}
+_FEWEST = {"objective": "fewest", "count": "free"}
+
+
+def _aimed(customers, facilities, sites, effort, pinned):
+    """Of exactly this size, with customers that are not merged."""
+    sizes = ((each, each) for each in (customers, facilities, sites or customers))
+    return Family(*sizes, effort=effort, pinned=_APART | pinned, has_relatives=False)
+
+
+AIMED = {
+    "many-in-the-plane": _aimed(16_000, 400, None, 0.05, _PLAIN | {"space": "plane"}),
+    "few-in-the-plane": _aimed(16_000, 20, None, 0.05, _PLAIN | {"space": "plane"}),
+    "many-on-sites": _aimed(200_100, 3400, 8000, 0.02, _PLAIN | {"space": "candidates"}),
+    "few-on-sites": _aimed(16_000, 4, None, 0.3, _PLAIN | {"space": "customers"}),
+    "large-matrix": _aimed(1200, 20, 200, 0.1, _PLAIN | {"space": "matrix"}),
+    "large-lumpy": _aimed(10_100, 200, 600, 0.1, _WHOLE | {"space": ["plane", *_SITES]}),
+    "fluid": _aimed(600, 5, 400, 0.1, _WHOLE | {"space": ["plane", *_SITES]}),
+    "fluid-matrix": _aimed(600, 5, 400, 0.1, _WHOLE | {"space": "matrix"}),
+    "large-fluid": _aimed(4500, 50, 150, 0.1, _WHOLE | {"space": ["plane", *_SITES]}),
+    "large-fluid-matrix": _aimed(4500, 50, 150, 0.1, _WHOLE | {"space": "matrix"}),
+    "split": _aimed(1000, 40, 150, 0.2, _SPLIT | {"space": "candidates", "count": "free"}),
+    "split-matrix": _aimed(500, 40, 400, 0.1, _SPLIT | {"space": "matrix"}),
+    "tree": _aimed(60, 5, 15, 1, _WHOLE | {"space": "candidates", "fullness": 0.97}),
+    "lumpy": _aimed(150, 12, None, 0.3, _WHOLE | {"space": "plane", "weights": "heavy"}),
+    "roomy": _aimed(300, 10, 100, 0.3, _PLAIN | _KEPT | {"capacity_slack": 3}),
+    "thinning": _aimed(200, 20, 100, 0.3, _WHOLE | _FEWEST | {"space": "candidates"}),
+    "hurried": _aimed(2000, 80, None, 0.001, _LIMITED | _FEWEST | _KEPT | {"space": "customers"}),
+    "edge": _aimed(800, 40, None, 0.3, _LIMITED | {"space": "customers"}),
+    "exact-step": _aimed(400, 60, None, 1, _PLAIN | {"space": "customers", "layout": "grid"}),
+    "small-matrix": _aimed(200, 20, 100, 0.3, _PLAIN | {"space": "matrix"}),
+    "weak-bound": _aimed(400, 30, None, 1, _LIMITED | _FREE),
+    "sampled-bound": _aimed(13_000, 3, None, 0.5, _PLAIN | {"space": "customers"}),
+    "plane": _aimed(300, 30, None, 1, _PLAIN | {"space": "flows"}),
+    "addresses": _aimed(1000, 10, 100, 0.1, _PLAIN | {"space": "plane", "layout": "addresses"}),
+    "covers": _aimed(300, 15, None, 0.5, _LIMITED | _FEWEST | {"space": "customers"}),
+    "discs": _aimed(200, 10, None, 0.5, {"objective": "centre", "space": "plane"}),
+    "stranger": _aimed(100, 5, 50, 0.1, {"objective": "stranger"}),
+    "large-coverage": _aimed(9000, 4, None, 0.1, {"objective": "coverage", "space": "customers"}),
+}
+
+FAMILIES = GENERAL | AIMED
