@@ -12,6 +12,7 @@ from .hybrids.by_packing import ByPacking
 from .hybrids.cluster_cover import ClusterCover
 from .hybrids.coarsen import Coarsen
 from .hybrids.cover_annealing import CoverAnnealing
+from .hybrids.cover_first import CoverFirst
 from .hybrids.decompose import Decompose
 from .hybrids.duplicates import MergeDuplicates
 from .hybrids.lagrangian import Lagrangian
@@ -158,6 +159,7 @@ def varignon_drivers() -> list[type]:
         ByModel,
         ByPacking,
         UncapacitatedFirst,
+        CoverFirst,
         BySize,
     ]
 

@@ -3,11 +3,13 @@
 import math
 from functools import partial
 
+import attrs
 import numpy as np
 
 from varignon import Budget, Instance, Run, Solution
 from varignon.kernels import Floats, floats
 
+from ..objectives import Centre
 from ..tools.rounds import Task
 from .candidates import places_in_slots, sampled_table, whole_table
 from .cover import close_slots, new_cover
@@ -89,8 +91,8 @@ class Pursuit:
         self._searches = []
 
 
-def reach_everyone(solution: Solution, run: Run) -> None:
-    """Try with half the budget. The solution changes only if that succeeds."""
+def reach_everyone(solution: Solution, run: Run, share: float = 0.5) -> None:
+    """Try with this share of the budget. The solution changes only if that succeeds."""
 
     def use(places: Floats | None) -> None:
         if places is not None and not solution.is_feasible:
@@ -100,11 +102,30 @@ def reach_everyone(solution: Solution, run: Run) -> None:
                     trial.keep()
 
     work = run.remaining.expected_work
-    until = run.work + (work if work < math.inf else Budget.default(run.problem).work) / 2
+    until = run.work + share * (work if work < math.inf else Budget.default(run.problem).work)
     pursuit = Pursuit(solution)
     pursuit.aim(radius_limits(solution), len(solution.movable), run)
+    centred = None if run.problem.is_discrete else Solution(_as_centre(run.problem))
     while solution.movable and run.work < until and not (solution.is_feasible or run.stopped):
         run.perform(pursuit.tasks(run), use)
+        if centred is not None and not solution.is_feasible:
+            # Where the limit is tight, no sampled place will do, but a cluster's centre may.
+            centred.reset(pursuit.present.places[solution.movable])
+            run.solve("varignon.alt", centred, counted=False)
+            use(centred.places[solution.movable])
+
+
+def _as_centre(problem: Instance) -> Instance:
+    """The p-centre in which every customer counts."""
+    plain = problem.relaxed(np.ones(problem.n))
+    return attrs.evolve(
+        plain, objective=Centre(), rate=1.0, opening_costs=None, fixed_opening_costs=None
+    )
+
+
+def may_need_cover(problem: Instance) -> bool:
+    """Where p is free, one more facility reaches whoever is stranded."""
+    return can_strand(problem) and not problem.has_parking
 
 
 def can_strand(problem: Instance) -> bool:

@@ -5,15 +5,19 @@ import attrs
 from varignon import Choice, Driver, Instance, Metaheuristic, Run, Solution, compose, parameter
 from varignon.kernels import Form, is_better
 
-from ..covering.reaching import can_strand, reach_everyone
+from ..covering.reaching import can_strand, may_need_cover
 from ..tools.suitability import is_finite
 from .by_packing import fullness
+from .cover_first import cover
 
 _ROOMY = 0.8  # the fullness above which customers hardly ever fit their nearest facilities
 # Shares of the budget:
 _TRIAL_SHARE = 0.03  # for the descent that shows whether they do;
 _SCOUT_SHARE = 0.1  # for a short search, where p is free and a descent does not settle it;
-_TIGHT_COVER_SHARE = 0.2  # for reaching everyone, where a cover is unlikely to fit;
+_COVER_SHARE, _TIGHT_COVER_SHARE = (
+    0.7,
+    0.1,
+)  # for reaching everyone; less if a cover will hardly fit;
 _HARD_COVER_SHARE = 0.2  # for improving a cover that does not fit, since a better one may;
 _UNCAPACITATED_SHARE = 0.8  # and for a search whose answer is likely to. The rest can mend it.
 
@@ -31,7 +35,7 @@ class UncapacitatedFirst(Choice):
     solver: Driver = parameter("vns", "Solves the problem, with capacities or without.")
 
     def choose(self, problem: Instance) -> Driver:
-        if problem.capacities is None or not (_is_roomy(problem) or _may_need_cover(problem)):
+        if problem.capacities is None or not (_is_roomy(problem) or may_need_cover(problem)):
             return self.solver
         both = _WithoutAndWith(without=self.solver, solver=compose(self.solver, problem))
         return attrs.evolve(both, start=getattr(both.solver, "start", both.start))
@@ -41,10 +45,6 @@ def _is_roomy(problem: Instance) -> bool:
     if problem.form is Form.COUNT and not can_strand(problem):
         return False  # Without capacities, any one facility would do.
     return fullness(problem) <= _ROOMY
-
-
-def _may_need_cover(problem: Instance) -> bool:
-    return can_strand(problem) and not problem.has_parking
 
 
 @attrs.frozen(kw_only=True)
@@ -66,7 +66,7 @@ class _WithoutAndWith(Metaheuristic):
         if _is_roomy(run.problem):
             self._try_without(free, solution, run)
         elif not free.is_feasible:
-            _cover(free, _TIGHT_COVER_SHARE, run)
+            cover(free, _TIGHT_COVER_SHARE, run)
             _take_over(free, solution, run)
         if not run.stopped:
             run.solve(self.solver, solution)
@@ -76,7 +76,7 @@ class _WithoutAndWith(Metaheuristic):
         run.solve("varignon.alt", free, run.remaining.share(_TRIAL_SHARE), counted=False)
         needs_cover = not (free.is_feasible or problem.has_parking)
         if needs_cover:
-            _cover(free, 1, run)
+            cover(free, _COVER_SHARE, run)
             _take_over(free, solution, run)
         elif problem.form is Form.COUNT or not free.is_feasible:
             self._search_without(free, solution, _SCOUT_SHARE, run)
@@ -94,21 +94,6 @@ class _WithoutAndWith(Metaheuristic):
             _take_over(free, solution, run)
         if inner.lower_bound is not None:
             run.prove(inner.lower_bound)
-
-
-@attrs.frozen
-class _ReachEveryone:
-    """`reach_everyone` as a local search, so that it can have a run on the easier problem."""
-
-    name = "reach_everyone"
-
-    def improve(self, solution: Solution, run: Run) -> None:
-        reach_everyone(solution, run)
-        run.refine("varignon.alt", solution)
-
-
-def _cover(free: Solution, share: float, run: Run) -> None:
-    run.solve(_ReachEveryone(), free, run.remaining.share(share), counted=False)
 
 
 def _fits(free: Solution, problem: Instance) -> bool:
