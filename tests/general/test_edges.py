@@ -155,4 +155,4 @@ def test_facilities_that_hold_two_pair_off_as_many_customers_as_can_be(seed):
         for order in itertools.permutations(range(7))
     )
     problem = Problem.continuous(points, objective="fewest", max_distance=0.25, capacities=2)
-    assert varignon.solve(problem, iterations=3000).objective == 7 - pairs
+    assert varignon.solve(problem, iterations=300).objective == 7 - pairs
