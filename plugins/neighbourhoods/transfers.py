@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from varignon import Instance, Move, Restriction, Run, Solution, kernels
+from varignon import Move, Restriction, Run, Solution, kernels
 from varignon.kernels import (
     Floats,
     Form,
@@ -36,7 +36,7 @@ class _Search(Struct):
 
 def best_transfer(solution: Solution, restriction: Restriction, run: Run) -> Move | None:
     """The allowed reallocation that costs least, if the run has time."""
-    if not _has_simple_prices(solution.problem):
+    if not _has_simple_prices(solution):
         return _best_by_trial(solution, restriction, run)
     space = solution.state.space
     barred = [(space.number[customer], facility) for customer, facility in restriction.allocations]
@@ -53,10 +53,11 @@ def best_transfer(solution: Solution, restriction: Restriction, run: Run) -> Mov
     return Move(reallocations=((int(space.row[search.customer]), search.facility),))
 
 
-def _has_simple_prices(problem: Instance) -> bool:
+def _has_simple_prices(solution: Solution) -> bool:
     """Whether the cost is a sum over clusters, whose best places `kernels.best_place` finds."""
+    problem = solution.problem
     is_sum = problem.form not in (Form.GREATEST, None) and not problem.split
-    return is_sum and (problem.is_discrete or problem.radius == math.inf)
+    return is_sum and (problem.is_discrete or solution.state.tariff.radius == math.inf)
 
 
 def _best_by_trial(solution: Solution, restriction: Restriction, run: Run) -> Move | None:

@@ -1,4 +1,4 @@
-"""In the plane, a place from which a cluster's customers are all within their limits."""
+"""In the plane, a place from which a cluster's customers are all within the radius."""
 
 import math
 
@@ -13,12 +13,12 @@ _OVERSHOOT = 1.5  # of each step, which crosses a narrow overlap in far fewer th
 
 @routine
 def _worst_served(state: State, place: Place, cluster: Ints, size: int) -> tuple[int, float]:
-    """The customer that is furthest beyond its limit, and by what share of its distance; or -1."""
+    """The customer that is furthest beyond the radius, and by what share of its distance; or -1."""
     worst, excess = -1, 0.0
     for k in range(size):
         away = kernels.distance(state.space, cluster[k], place)
-        if away * (1.0 - excess) > state.tariff.limit[cluster[k]]:
-            worst, excess = cluster[k], 1.0 - state.tariff.limit[cluster[k]] / away
+        if away * (1.0 - excess) > state.tariff.radius:
+            worst, excess = cluster[k], 1.0 - state.tariff.radius / away
     state.meter.work += size * (state.space.effort + 1)
     return worst, excess
 
