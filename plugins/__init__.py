@@ -77,12 +77,15 @@ from .neighbourhoods.rules import (
 from .objectives import Centre, Coverage, Fewest, Median
 from .presets.auto import AUTO
 from .presets.papers import PAPERS
+from .roles import ROLES as ROLES
 from .starts.by_demand import ByDemand
 from .starts.exact import Exact
 from .starts.greedy import DropDown, Greedy, SampleGreedy
 from .starts.random import RandomAssignment, RandomPoints, RandomSites, Spread
 from .starts.relaxed import FromMedian
 from .starts.tour import TourPartition
+from .terms.annealing import PlanAnnealing
+from .terms.terms_last import TermsLast
 
 
 @hookimpl
@@ -160,6 +163,8 @@ def varignon_drivers() -> list[type]:
         ByPacking,
         UncapacitatedFirst,
         CoverFirst,
+        TermsLast,
+        PlanAnnealing,
         BySize,
     ]
 

@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from varignon import parameter
+from varignon import Programme, parameter
 from varignon.kernels import Floats, Form
 
 
@@ -15,6 +15,10 @@ class Median:
 
     def value(self, distances: Floats, weights: Floats) -> float:
         return float(np.sum(weights * distances))
+
+    def lower(self, programme: Programme) -> None:
+        rates = programme.problem.rate * programme.problem.weights
+        programme.add_pair_costs(lambda customers, _, distances: rates[customers] * distances)
 
 
 @attrs.frozen(kw_only=True)
@@ -42,6 +46,12 @@ class Coverage:
     def value(self, distances: Floats, weights: Floats) -> float:
         return float(weights[distances > self.radius].sum())
 
+    def lower(self, programme: Programme) -> None:
+        weights = programme.problem.weights
+        programme.add_pair_costs(
+            lambda customers, _, distances: weights[customers] * (distances > self.radius)
+        )
+
 
 @attrs.frozen
 class Fewest:
@@ -51,3 +61,6 @@ class Fewest:
 
     def value(self, distances: Floats, weights: Floats) -> float:
         return 0.0  # Distances add nothing to the count.
+
+    def lower(self, programme: Programme) -> None:
+        programme.add_opening_costs(1.0)

@@ -42,7 +42,7 @@ def parameters(owner, function):
 def fields(owner, value):
     for key, inner in value.items() if isinstance(value, dict) else ():
         yield f"{owner}.{key}"
-        if key != "components":
+        if key not in ("components", "breakdown"):  # Their keys are names of components.
             yield from fields(
                 f"{owner}.{key}", inner[0] if isinstance(inner, list) and inner else inner
             )

@@ -6,12 +6,16 @@ import attrs
 import numpy as np
 
 from varignon import (
+    Instance,
     LocalSearch,
     Metaheuristic,
     Neighbourhood,
+    Plan,
     Preset,
+    Programme,
     Run,
     Solution,
+    column,
     hookimpl,
     parameter,
 )
@@ -115,6 +119,62 @@ class OrderedMedian:
         costs = weights * distances
         cut = min(len(costs) - 1, len(costs) - math.ceil(self.worst * len(costs)))
         return np.where(costs >= np.partition(costs, cut)[cut], weights, self.rest * weights)
+
+
+@attrs.frozen(kw_only=True)
+class Congestion:
+    """Each facility costs more the busier it is: a factor times the square of its load."""
+
+    factor: float = parameter(1, "The cost of a load of 1.", low=0)
+
+    def price(self, plan: Plan) -> float:
+        return self.factor * float(np.sum(plan.used**2))
+
+
+@attrs.frozen(kw_only=True)
+class KeepOut:
+    """No facility stands within a disc, such as a lake or a city centre."""
+
+    x: float = parameter(doc="The centre of the disc, with y.")
+    y: float = parameter(doc="See x.")
+    radius: float = parameter(doc="A facility may stand on its edge.", low=0)
+
+    def suits(self, problem: Instance) -> str | None:
+        return "it needs sites with coordinates" if problem.sites is None else None
+
+    def violation(self, plan: Plan) -> float:
+        from_centre = np.hypot(*(plan.locations - (self.x, self.y)).T)
+        return float(np.maximum(0, self.radius - from_centre).sum())
+
+
+@attrs.frozen(kw_only=True)
+class AtMost:
+    """At most so many of the open sites are of one kind."""
+
+    count: int = parameter(doc="How many may be.", low=0)
+    kind: str = parameter(doc="The kind that is limited.")
+    of: np.ndarray = column("sites", "Each site's kind.", labels=True)
+
+    def violation(self, plan: Plan) -> float:
+        return max(0, self._open(plan) - self.count)
+
+    def lower(self, programme: Programme) -> None:
+        """This is optional. It states the same rule as a row, which makes it fast and bounded."""
+        programme.limit_sites(programme.values_of(self.of) == self.kind, most=self.count)
+
+    def figures(self, plan: Plan) -> dict[str, int]:
+        return {"open": self._open(plan)}
+
+    def describe(self, plan: Plan) -> str:
+        return f"{self._open(plan)} of the kind {self.kind} are open, of at most {self.count}"
+
+    def _open(self, plan: Plan) -> int:
+        return int(np.sum(plan.values_of(self.of) == self.kind))
+
+
+@hookimpl
+def varignon_terms() -> list[type]:
+    return [Congestion, KeepOut, AtMost]
 
 
 @hookimpl

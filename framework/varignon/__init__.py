@@ -9,6 +9,7 @@ if _TYPE_CHECKING:
     from .composer.authoring import Choice, Metaheuristic, register
     from .composer.binding import compose
     from .composer.build import parameter
+    from .composer.columns import column, table
     from .composer.hooks import Preset, hookimpl
     from .composer.writing import to_spec
     from .control.budget import Budget
@@ -26,6 +27,10 @@ if _TYPE_CHECKING:
     from .model.objective import Objective
     from .model.snapshot import Snapshot
     from .model.solution import Solution
+    from .model.terms.columns import Table
+    from .model.terms.plan import Plan
+    from .model.terms.programme import Programme
+    from .model.terms.term import Term
     from .problems.constructors import Problem
     from .results.result import Result, load
     from .solving.search import solve
@@ -36,6 +41,7 @@ _HOMES = {
     "composer.authoring": ["Choice", "Metaheuristic", "register"],
     "composer.binding": ["compose"],
     "composer.build": ["parameter"],
+    "composer.columns": ["column", "table"],
     "composer.hooks": ["Preset", "hookimpl"],
     "composer.writing": ["to_spec"],
     "control.budget": ["Budget"],
@@ -53,6 +59,10 @@ _HOMES = {
     "model.move": ["Move", "Restriction"],
     "model.objective": ["Objective"],
     "model.solution": ["Solution"],
+    "model.terms.columns": ["Table"],
+    "model.terms.plan": ["Plan"],
+    "model.terms.programme": ["Programme"],
+    "model.terms.term": ["Term"],
     "solving.studies": ["sweep"],
     "problems.constructors": ["Problem"],
     "results.result": ["Result", "load"],
@@ -72,8 +82,10 @@ __all__ = [
     "Move",
     "Neighbourhood",
     "Objective",
+    "Plan",
     "Preset",
     "Problem",
+    "Programme",
     "Progress",
     "Restriction",
     "Result",
@@ -82,11 +94,14 @@ __all__ = [
     "Solution",
     "SpecError",
     "Start",
+    "Table",
+    "Term",
     "Tuning",
     "UnreachableError",
     "VarignonWarning",
     "__version__",
     "appraise",
+    "column",
     "compare",
     "compose",
     "evaluate",
@@ -97,6 +112,7 @@ __all__ = [
     "register",
     "solve",
     "sweep",
+    "table",
     "to_spec",
     "tune",
 ]

@@ -112,7 +112,7 @@ def _sweep(solution: Solution, in_use: int) -> Ints:
 def _avoidable_share(run: Run) -> float:
     """Of the best cost, what is left beside the part that every solution pays."""
     least = run.problem.least_cost
-    return max(_LEAST_AVOIDABLE, 1.0 - least / run.best.cost) if run.best and least else 1.0
+    return max(_LEAST_AVOIDABLE, 1.0 - least / run.best.cost) if run.best and least > 0 else 1.0
 
 
 def _most_steps(walk: Walk, budget: Budget) -> int:

@@ -48,7 +48,7 @@ class Walk(Struct):
 def _temperature(state: State, walk: Walk) -> float:
     """In units of cost, on the level that begins now."""
     walk.level_end = state.meter.work + walk.level_work
-    temperature = walk.temperature * total_cost(state) / state.places.count
+    temperature = walk.temperature * abs(total_cost(state)) / state.places.count
     walk.temperature *= walk.cooling
     return temperature
 

@@ -76,10 +76,10 @@ _CAPACITIES = f"""by_packing(
 _OTHER = "with_bound(solver=local_annealing(start=from_median, hot=0.01))"
 
 AUTO = Preset(
-    f"""merge_duplicates(solver=uncapacitated_first(solver=by_model(
+    f"""merge_duplicates(solver=terms_last(solver=uncapacitated_first(solver=by_model(
         median=cover_first(solver={_MEDIAN}),
         centre={_CENTRE}, coverage={_COVERAGE}, fewest={_FEWEST},
-        capacities=with_bound(solver={_CAPACITIES}, proving=0.1), other=cover_first(solver={_OTHER}))))""",
+        capacities=with_bound(solver={_CAPACITIES}, proving=0.1), other=cover_first(solver={_OTHER})))))""",
     "The default: short runs of local annealing, recombined region by region. A lower bound "
     "guides them and proves the gap. Large problems are coarsened or decomposed.",
 )

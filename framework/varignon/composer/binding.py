@@ -8,6 +8,7 @@ from ..control.calls import handled_by
 from ..errors import SpecError
 from ..model.instance import Instance
 from ..model.slots import searchable
+from ..model.statement import ANY_TERM
 from .authoring import Choice
 from .build import build, coerce
 from .declaration import Parameter, name_of, parameters_of
@@ -29,6 +30,8 @@ def _bind(component: Any, problem: Instance) -> Any:
     if hasattr(component, "suits") and (reason := component.suits(problem)):
         raise SpecError(f"{name} does not suit this problem: {reason}")
     handled = handled_by(component)
+    if handled is not None and ANY_TERM in handled:
+        handled = handled | problem.features_of_terms
     if handled is not None and (others := ", ".join(sorted(problem.features - handled))):
         raise SpecError(f"{name} does not suit this problem: it is not made for {others}")
     is_choice = isinstance(component, Choice)

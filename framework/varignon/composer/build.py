@@ -14,6 +14,7 @@ from ..control.kinds import Driver, LocalSearch, Start, is_finite
 from ..errors import SpecError
 from ..model.instance import Instance
 from .blanks import is_blank
+from .columns import column_in_spec, column_value
 from .declaration import (
     METADATA,
     Details,
@@ -92,6 +93,8 @@ def default_value(cls: type, name: str) -> Any:
 
 def coerce(declared: Parameter, value: Any, provider: str | None = None) -> Any:
     """A value given from Python, as the parameter holds it."""
+    if declared.column:
+        return column_value(declared, value)
     if isinstance(value, str) and declared.type is not str:
         source = Source(value.strip(), provider)
         return _Builder().value(declared, _parsed(source), source)
@@ -248,7 +251,9 @@ class _Builder:
         _refuse_blank(node, source)
         word = dotted_name(node)
         value: Any
-        if isinstance(node, ast.Constant) and not isinstance(node.value, int | float):
+        if declared.column:
+            value = column_in_spec(declared, node, source)
+        elif isinstance(node, ast.Constant) and not isinstance(node.value, int | float):
             value = node.value
             if isinstance(value, str) and declared.type is not str:
                 raise source.error(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import inspect
 import math
-import re
 import sys
 import types
 import typing
@@ -18,10 +17,19 @@ from ..control.kinds import KINDS
 from ..errors import SpecError
 from ..kernels import Floats
 from ..model.instance import Instance
+from ..model.terms.columns import DECLARATION, TABLES, Declaration
+from ..model.terms.term import Term, has_own
+from ..model.terms.term import name_of as name_of
 from .hooks import Preset
 from .precedence import is_later_kind, is_ours
 
 METADATA = "varignon"
+_OWNERS = {
+    "customers": "the customers",
+    "sites": "the sites",
+    "both": "both the customers and the sites",
+    "pairs": "the long table of costs",
+}
 _declared: dict[type, dict[str, Parameter]] = {}
 
 
@@ -45,6 +53,7 @@ class Parameter:
     optional: bool = False  # may be None
     default: Any = attrs.field(factory=lambda: attrs.NOTHING)
     details: Details = Details()
+    column: Declaration | None = None  # if it is a column or a table; its type is then float
 
     @property
     def is_component(self) -> bool:
@@ -54,7 +63,14 @@ class Parameter:
     def expected(self) -> str:
         """The values that are valid, in words."""
         low, high = self.details.low, self.details.high
-        if self.choices:
+        if self.column and self.column.of == TABLES:
+            text = "a table: a file, as in 'plants.csv' or 'book.xlsx:Plants', or a data frame"
+        elif self.column:
+            of = _OWNERS.get(self.column.of, f"the table {self.column.of}")
+            text = f"the heading of a column of {of}" + (
+                "" if self.column.labels else ", or a number"
+            )
+        elif self.choices:
             text = "one of " + ", ".join(self.choices)
         elif self.is_component:
             text = with_article(name_of(self.type))
@@ -77,12 +93,6 @@ class Parameter:
             if (low is None or held >= low) and (high is None or held <= high):
                 return held
         raise SpecError(f"{self.name} must be {self.expected}, not {value:g}.")
-
-
-def name_of(cls: type) -> str:
-    """A class's name in specs: its own `name`, or its name in snake case."""
-    own = vars(cls).get("name")
-    return own if isinstance(own, str) else re.sub(r"(?<=.)(?=[A-Z])", "_", cls.__name__).lower()
 
 
 def with_article(kind: str) -> str:
@@ -119,7 +129,7 @@ def _read_parameters(cls: type) -> dict[str, Parameter]:
     return {
         field.name: _parameter(cls, field, hints.get(field.name))
         for field in attrs.fields(cls)
-        if field.init and not _is_array(hints.get(field.name))
+        if field.init and (DECLARATION in field.metadata or not _is_array(hints.get(field.name)))
     }
 
 
@@ -140,6 +150,15 @@ def _is_array(hint: Any) -> bool:
 
 
 def _parameter(cls: type, field: attrs.Attribute[Any], hint: Any) -> Parameter:
+    if column := field.metadata.get(DECLARATION):
+        return Parameter(
+            name=field.name,
+            type=float,
+            optional=field.default is None,
+            default=field.default,
+            details=field.metadata[METADATA],
+            column=column,
+        )
     optional = many = False
     choices: tuple[str, ...] = ()
     if typing.get_origin(hint) in (types.UnionType, typing.Union):
@@ -172,7 +191,8 @@ def _parameter(cls: type, field: attrs.Attribute[Any], hint: Any) -> Parameter:
 def missing_methods(cls: type, kind: type) -> list[str]:
     """The methods of a kind's Protocol that a class lacks."""
     wanted = [name for name, value in vars(kind).items() if callable(value) and name[0] != "_"]
-    return [name for name in wanted if not callable(getattr(cls, name, None))]
+    lacking = [name for name in wanted if not has_own(cls, name)]
+    return [] if kind is Term and lacking != wanted else lacking  # A term needs only one.
 
 
 def first_parameter(declared: dict[str, Parameter]) -> Parameter | None:

@@ -27,6 +27,10 @@ class Hooks:
         """Classes that implement `Objective`."""
 
     @hookspec
+    def varignon_terms(self) -> Iterable[type]:  # type: ignore[empty-body]
+        """Classes that implement `Term`."""
+
+    @hookspec
     def varignon_starts(self) -> Iterable[type]:  # type: ignore[empty-body]
         """Classes that implement `Start`."""
 
@@ -54,6 +58,7 @@ class Hooks:
 KIND_OF_HOOK = {
     "varignon_costs": "cost",
     "varignon_objectives": "objective",
+    "varignon_terms": "term",
     "varignon_starts": "start",
     "varignon_neighbourhoods": "neighbourhood",
     "varignon_local_searches": "local_search",

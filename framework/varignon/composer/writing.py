@@ -4,6 +4,8 @@ from collections.abc import Collection, Iterator, Mapping
 
 import attrs
 
+from ..model.terms.columns import Table
+from .columns import as_written
 from .declaration import name_of, parameters_of
 from .precedence import is_later_name, is_ours, qualified
 from .registry import registry
@@ -39,7 +41,7 @@ def written_names(classes: Collection[type]) -> dict[type, str]:
 
 
 def is_component(value: object) -> bool:
-    return attrs.has(type(value)) and not isinstance(value, Formula)
+    return attrs.has(type(value)) and not isinstance(value, Formula | Table)
 
 
 def classes_in(value: object) -> Iterator[type]:
@@ -60,7 +62,10 @@ def _write(
         opening, closing, items = "[", "]", [("", each) for each in value]
     elif attrs.has(type(value)):
         opening, closing = names[type(value)] + "(", ")"
-        items = [(f"{name}=", getattr(value, name)) for name in parameters_of(type(value))]
+        items = [
+            (f"{name}=", as_written(declared, getattr(value, name)))
+            for name, declared in parameters_of(type(value)).items()
+        ]
         if not items:
             return opening[:-1]
     else:

@@ -15,6 +15,7 @@ WORK_PER_SECOND = 6e8  # on the modest core for which kernels count their work
 _LEAST_SECONDS, _CUSTOMERS_PER_SECOND = 0.15, 350
 _SECONDS_FOR_1000, _GROWTH = 3.0, 0.43
 _MOST_SECONDS = 60.0
+_LEAST_SECONDS_FOR_TERMS = 3.0  # since each price may be a call of Python
 _SITES_PER_CUSTOMER = 40  # beyond which it is the sites that make a problem large
 
 
@@ -42,7 +43,8 @@ class Budget:
         size = max(problem.n, problem.site_count / _SITES_PER_CUSTOMER)
         if_small = _LEAST_SECONDS + size / _CUSTOMERS_PER_SECOND
         if_large = _SECONDS_FOR_1000 * (size / 1000) ** _GROWTH
-        return cls(work=WORK_PER_SECOND * min(if_small, if_large, _MOST_SECONDS))
+        least = _LEAST_SECONDS_FOR_TERMS if problem.is_planned else 0.0
+        return cls(work=WORK_PER_SECOND * max(least, min(if_small, if_large, _MOST_SECONDS)))
 
     def share(self, fraction: float) -> Budget:
         """This budget with each limit multiplied by a fraction. Counts are rounded up."""

@@ -5,6 +5,7 @@ from typing import Protocol, runtime_checkable
 from ..model.cost import Cost
 from ..model.objective import Objective
 from ..model.solution import Solution
+from ..model.terms.term import Term
 from .run import Run
 
 
@@ -54,6 +55,7 @@ class Driver(Protocol):
 KINDS: dict[str, type] = {
     "cost": Cost,
     "objective": Objective,
+    "term": Term,
     "start": Start,
     "neighbourhood": Neighbourhood,
     "local_search": LocalSearch,

@@ -112,7 +112,7 @@ class Records(Ledger):
         if not bound > (-math.inf if self.lower_bound is None else self.lower_bound):
             return
         if self._is_whole(bound):
-            bound = math.ceil(bound - max(_ROUNDING, _ROUNDING_SHARE * bound))
+            bound = math.ceil(bound - max(_ROUNDING, _ROUNDING_SHARE * abs(bound)))
         self.lower_bound = float(bound)
         self._check_proof()
         if self.parent and self._shares_bounds:
@@ -122,7 +122,8 @@ class Records(Ledger):
         """How far below a cost a bound may lie, and still prove that cost optimal."""
         if self._is_whole(cost):
             return _WHOLE_MARGIN
-        return max(0.5 * self._proof * (cost - self.problem.least_cost), 2.0 * TOLERANCE * cost)
+        avoidable = min(cost - self.problem.least_cost, abs(cost))
+        return max(0.5 * self._proof * avoidable, 2.0 * TOLERANCE * abs(cost))
 
     @property
     def _proof(self) -> float:
@@ -134,14 +135,18 @@ class Records(Ledger):
     @property
     def is_proven(self) -> bool:
         """Whether the best solution is proven optimal."""
-        cost, bound = self.best.objective if self.best else math.inf, self.lower_bound or 0.0
-        if cost <= bound or not cost * (1.0 - self._proof) <= bound:
+        cost, bound = self.best.objective if self.best else math.inf, self._known_bound
+        if cost <= bound or not cost - self._proof * abs(cost) <= bound:
             return cost <= bound
         return cost - bound < (0.5 if self._is_whole(cost) else 2.0 * self.margin(cost))
 
+    @property
+    def _known_bound(self) -> float:
+        return self.problem.floor if self.lower_bound is None else self.lower_bound
+
     def _check_proof(self) -> None:
         cost = self.best.objective if self.best else math.inf
-        if (self.lower_bound or 0.0) > cost * (1.0 + _BREACH_SHARE) + _BREACH:
+        if self._known_bound > cost + _BREACH_SHARE * abs(cost) + _BREACH:
             raise RuntimeError(f"a solution costs {cost}, below the bound {self.lower_bound}")
         if self.is_proven:
             self.reason = "optimal"

@@ -11,7 +11,7 @@ from .geometry.catchment import Catchment, gather, new_catchment, set_limit
 from .geometry.coordinates import to_locations, to_points
 from .geometry.facilities import place_of
 from .geometry.space import Metric, Place, Space, at_site, distance
-from .geometry.tariff import Form, Tariff, overload_cost, payment
+from .geometry.tariff import CAPACITY_TOLERANCE, Form, Tariff, overload_cost, payment
 from .locating.alternate import alternate, locate
 from .locating.cluster import best_place
 from .runtime import Floats, Ints, Struct, floats, ints, kernel, routine
@@ -27,6 +27,7 @@ from .swaps.index import swap, two_nearest
 from .swaps.prices import best_swap, freeze, price_closing, price_opening, price_swap
 
 __all__ = [
+    "CAPACITY_TOLERANCE",
     "Catchment",
     "Floats",
     "Form",

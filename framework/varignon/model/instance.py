@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
@@ -9,13 +10,18 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..kernels import Floats, Form, to_locations, to_points
+from ..kernels import Floats, Form, Ints, to_locations, to_points
 from ..kernels.geometry.coordinates import middles
 from ..kernels.geometry.space import GREAT_CIRCLE
+from ..kernels.geometry.tariff import NO_PARKING
 from .cost import Cost, metric_of
-from .layout import Inheritance, Layout, lay_out_matrix, lay_out_points
+from .layout import Inheritance, Layout, distances_between, lay_out_matrix, lay_out_points
+from .roles import role
 from .statement import Place, Statement
 from .tariffs import Pricing, pricing_of
+from .terms.account import Account
+from .terms.programme import Programme
+from .terms.term import Term
 
 __all__ = ["Instance", "Place", "is_spherical"]
 
@@ -36,6 +42,11 @@ class Instance(Statement):
             return self.stored_matrix.shape[1]
         own = self.n if self.candidates is None else len(self.candidates)
         return own + self.has_parking + len(self.added_places)
+
+    @property
+    def parking_site(self) -> int:
+        """The site on which unused facilities stand; without parking, no site's number."""
+        return self.base.site_count - 1 if self.has_parking else NO_PARKING
 
     @cached_property
     def sites(self) -> Floats | None:
@@ -67,7 +78,7 @@ class Instance(Statement):
         if isinstance(place, int | np.integer):
             if self.stored_matrix:
                 return self.stored_matrix.column(int(place))
-            if self.has_parking and place == self.pricing.tariff.parking:
+            if place == self.parking_site:
                 return np.full(self.n, np.inf)
             assert self.sites is not None
             place = self.sites[place]
@@ -91,12 +102,41 @@ class Instance(Statement):
             return self.stored_matrix.between(rows, columns).reshape(sites.shape)
         assert self.sites is not None
         costs = self.pair_costs(rows, self.sites[columns])
-        costs[columns == self.pricing.tariff.parking] = np.inf
+        costs[columns == self.parking_site] = np.inf
         return costs.reshape(sites.shape)
+
+    def distances_between(self, origins: ArrayLike, locations: ArrayLike) -> Floats:
+        """From any locations to others, by the metric. The arrays are broadcast, but for their last axis.
+
+        Where costs are a matrix, the distances are straight ones: on the globe, in km.
+        """
+        starts, ends = np.broadcast_arrays(np.asarray(origins, float), locations)
+        if not starts.size:
+            return np.zeros(starts.shape[:-1])
+        metric = self.metric or role("globe" if self.geographic else "plane")()
+        a, b = (to_points(each.reshape(-1, 2), globe=self.geographic) for each in (starts, ends))
+        return distances_between(metric, self.layout, a, b).reshape(starts.shape[:-1])
+
+    @cached_property
+    def customers_on_sites(self) -> Ints | None:
+        """Of a matrix, the customer that stands on each site, if each has one. Private."""
+        if not self.has_matrix:
+            return None
+        if self.site_ids is None or self.customer_ids is None:
+            is_square = self.n == self.site_count and self.candidates is None
+            return np.arange(self.n) if is_square else None
+        row = {label: number for number, label in enumerate(self.customer_ids)}
+        is_known = row.keys() >= set(self.site_ids)
+        return np.array([row[label] for label in self.site_ids]) if is_known else None
 
     @cached_property
     def least_cost(self) -> float:
-        """A plain lower bound: the objective with each customer as near as its nearest site."""
+        """A plain lower bound: the objective with each customer as near as its nearest site.
+
+        It is -inf if a term has a price, which may be below 0.
+        """
+        if self.floor < 0:
+            return self.floor
         return self.value_at(self.least_distances) + (self.form is Form.COUNT)
 
     @cached_property
@@ -143,19 +183,65 @@ class Instance(Statement):
         )
 
     def relaxed(self, weights: ArrayLike | None = None) -> Self:
-        """The `median` without capacities or limits on distance, and perhaps with other weights.
+        """The `median` without capacities, limits on distance or terms, and perhaps with other weights.
 
         The sites, p, the rate and any opening costs stay, so places pass from one to the other.
         """
         unset = ("objective", "max_distance", "distance_limits", "capacities", "fixed_capacities")
         changes: dict[str, Any] = dict.fromkeys((*unset, "demands")) | {"split": False}
+        changes |= {"terms": (), "columns": {}}
         if weights is None:
             return self.on_same_map(**changes)
         return attrs.evolve(self, weights=np.array(weights, float).reshape(self.n), **changes)
 
     def uncapacitated(self) -> Self:
         """The same problem without its capacities, and with all else."""
-        return self.on_same_map(capacities=None, fixed_capacities=None, demands=None, split=False)
+        unused: dict[str, Any] = {} if self.terms else {"demands": None, "split": False}
+        return self.on_same_map(capacities=None, fixed_capacities=None, **unused)
+
+    def with_only(self, terms: Iterable[Term] = ()) -> Self:
+        """The same problem with only these of its terms, and with all else."""
+        kept = tuple(terms)
+        needs_demands = kept or self.capacities is not None
+        unused: dict[str, Any] = {} if needs_demands else {"demands": None, "split": False}
+        return self.on_same_map(terms=kept, **unused)
+
+    @property
+    def programme(self) -> Programme:
+        """What the objective and the terms lower to, on all the sites. It has no parking site."""
+        if not self.is_discrete:
+            raise ValueError("in the plane a programme needs places; see `programme_at`")
+        return self.posed.account.programme
+
+    def programme_at(self, locations: ArrayLike) -> Programme:
+        """In the plane, what they lower to at these locations, of which the fixed ones come first."""
+        return self.posed.account.lowered(None, np.array(locations, float))
+
+    @cached_property
+    def account(self) -> Account:
+        """The objective and the terms, ready to be called. Private."""
+        return Account(self)
+
+    @cached_property
+    def posed(self) -> Self:
+        """The problem without parking or added sites, as terms see it. Private."""
+        if self.base is not self:
+            return self.base.posed
+        if not self.has_parking:
+            return self
+        names = ("opening_costs", "capacities", "site_ids", "site_names")
+        changes = {name: own[:-1] for name in names if (own := getattr(self, name)) is not None}
+        if self.stored_matrix:
+            changes["matrix"] = self.stored_matrix.of_sites(np.arange(self.parking_site))
+        posed = attrs.evolve(self, p=None, has_parking=False, **changes)
+        vars(posed)["inherited"] = self.inherited
+        return posed
+
+    @property
+    def outermost(self) -> Instance:
+        """Of a part under terms, the posed problem that it was cut from; else its own. Private."""
+        surroundings = self.inherited.surroundings
+        return surroundings.whole.outermost if surroundings else self.posed  # type: ignore[no-any-return]
 
     def divisible(self) -> Self:
         """The same problem with split demand. Its `Solution` solves the transportation problem.
@@ -168,13 +254,15 @@ class Instance(Statement):
         """With changes to p or the model, which leave the layout as it is. Private."""
         changed = attrs.evolve(self, **changes)
         vars(changed)["layout"] = self.layout
+        if self.inherited.surroundings and changed.is_planned:
+            vars(changed)["inherited"] = self.inherited
         return changed
 
     def check(self) -> None:
-        """Raise what a stranger's cost or objective raised while a kernel was calling it. Private."""
+        """Raise what a stranger's cost, objective or term raised while a kernel was calling it. Private."""
         self.layout.check()
-        if self.pricing.bridge:
-            self.pricing.bridge.check()
+        if self.pricing.guard:
+            self.pricing.guard.check()
 
     @property
     def base(self) -> Self:

@@ -22,11 +22,12 @@ from ..kernels.geometry.space import (
     SPARSE,
     SQUARED,
     Sites,
+    leg_distances,
     pair_distances,
 )
 from ..kernels.geometry.tree import Tree, new_tree
 from ..kernels.runtime.vectors import padded
-from .cost import Cost, CostBridge, metric_of
+from .cost import Cost, CostBridge, arrays_of, metric_of
 from .guard import shortcut_of
 from .matrices import DenseMatrix, Matrix, SparseMatrix
 
@@ -73,6 +74,22 @@ class Inheritance:
     cost_rows: Ints | None = None  # and the row by which that knows each of the part's customers
     tree: Tree | None = None  # if the customers are the same
     tie_rate: float = 0.0  # so that a solution costs the same in both
+    surroundings: Any = None  # under terms, the rest of the whole solution; see `Surroundings`
+
+
+def distances_between(cost: Cost, layout: Layout, origins: Floats, points: Floats) -> Floats:
+    """Of pairs of points that need be no customers. `layout` is that of a problem with this cost."""
+    metric = metric_of(cost)
+    if metric == FOREIGN:
+        if arrays_of(cost):
+            raise InputError("this metric differs by customer, so it knows no other distances")
+        pairs = np.column_stack([origins[:, :2], points[:, :2]]).tolist()
+        return np.array([cost.distance(*pair) for pair in pairs], float)
+    distances, exponent = floats(len(origins)), getattr(cost, "exponent", 2.0)
+    fields = {name: getattr(layout.space, name) for name in Space.__annotations__}
+    space = Space(**fields | {"metric": metric, "exponent": exponent})
+    leg_distances(space, origins.flatten(), points.flatten(), distances)
+    return distances
 
 
 def power_above(value: float) -> float:

@@ -12,8 +12,11 @@ from .cost import arrays_of
 from .instance import Instance
 from .layout import Inheritance
 from .places import as_numbers, as_rows
+from .planned.surroundings import Surroundings
 from .snapshot import Snapshot
 from .standing import Standing
+from .terms.columns import cut
+from .terms.plan import WHOLE, Shares
 
 _BY_SITE = ("opening_costs", "capacities")
 _UNLABELLED: dict[str, Any] = dict.fromkeys(("customer_ids", "site_ids", "names", "site_names"))
@@ -30,6 +33,7 @@ class Origin:
     customers: Ints  # those of the whole that the part has,
     rows: Ints  # and the part's number of each
     assignment: Ints | None  # the part's at first, if its places do not imply it
+    shares: Shares | None  # and its shares, under terms
     keeps_costs: bool  # a feasible solution of the part costs the same once it is lifted
     keeps_bounds: bool  # and the part has an optimal one
 
@@ -51,7 +55,13 @@ class Origin:
         own = snapshot.problem.layout.space.number[self.rows[self.whole.layout.space.row]]
         assigned = None if snapshot.assigned is None else snapshot.assigned[own]
         distances = snapshot.distances[own]
-        return Snapshot(self.whole, snapshot.cost, places, assigned, distances, snapshot.objective)
+        lifted = Snapshot(
+            self.whole, snapshot.cost, places, assigned, distances, snapshot.objective
+        )
+        if snapshot.shares is None:
+            return lifted
+        shares = snapshot.problem.inherited.surroundings.completed(snapshot.places, snapshot.shares)
+        return attrs.evolve(lifted, shares=shares[1])
 
 
 def cut_out(
@@ -85,15 +95,17 @@ def cut_out(
     if whole.has_parking and not is_everyone:
         fields["expected_p"] = int((places[:, 3] != len(kept) - 1).sum())
 
+    real = kept[: len(kept) - whole.has_parking] if whole.is_discrete else None
+    fields["columns"] = cut(whole.columns, customers, real)
     part = attrs.evolve(whole, p=len(facilities), **_UNLABELLED, **fields)
-    vars(part)["inherited"] = _inheritance(whole, customers, are_same=has_same_customers)
     if whole.is_discrete and is_exact:
         vars(part)["least_distances"] = whole.least_distances[customers]
     assignment = None
     if whole.keeps_assignment and len(members):
         assignment = np.searchsorted(facilities, solution.assignment[customers])
+        assignment = np.minimum(assignment, len(facilities) - 1)  # A split one's may be outside.
     keeps_costs = is_everyone and is_exact and len(facilities) == whole.p
-    return part, Origin(
+    origin = Origin(
         whole=whole,
         facilities=facilities,
         sites=kept,
@@ -101,9 +113,30 @@ def cut_out(
         customers=members,
         rows=rows,
         assignment=assignment,
+        shares=None,
         keeps_costs=keeps_costs,
-        keeps_bounds=keeps_costs and sites is None,
+        keeps_bounds=keeps_costs and sites is None and not whole.is_planned,
     )
+    inherited = _inheritance(whole, customers, are_same=has_same_customers)
+    if whole.is_planned:
+        inherited = attrs.evolve(inherited, surroundings=Surroundings.of(solution, origin))
+        if assignment is not None:
+            own = _shares_within(solution, customers, facilities, inherited.surroundings.inside)
+            origin = attrs.evolve(origin, shares=own)
+    vars(part)["inherited"] = inherited
+    return part, origin
+
+
+def _shares_within(solution: Standing, customers: Ints, facilities: Ints, inside: Floats) -> Shares:
+    """The shares of these customers at these facilities, as the part numbers and measures them."""
+    shares, row = Shares(*solution.shares), np.full(solution.problem.n, -1)
+    row[customers] = np.arange(len(customers))
+    owners, holders, sizes = shares.where(
+        (row[shares.customers] >= 0) & np.isin(shares.facilities, facilities)
+    )
+    return Shares(
+        row[owners], np.searchsorted(facilities, holders), sizes / inside[owners]
+    ).tidied()
 
 
 def _served_by(solution: Standing, facilities: Ints | None) -> tuple[Ints, Floats | None]:
@@ -117,6 +150,9 @@ def _served_by(solution: Standing, facilities: Ints | None) -> tuple[Ints, Float
         return np.concatenate([solution.members(facility) for facility in facilities]), None
     owners, holders, pieces = solution.shares
     shares = np.bincount(owners, pieces * np.isin(holders, facilities), count).astype(float)
+    if solution.problem.is_planned:  # What is unserved goes with the customer's own facility.
+        has_part = (shares > 0) | np.isin(solution.assignment, facilities)
+        shares += has_part * np.maximum(0.0, WHOLE - np.bincount(owners, pieces, count))
     return np.flatnonzero(shares), shares
 
 

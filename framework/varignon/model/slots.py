@@ -22,6 +22,7 @@ _ALL_UP_TO = 100  # sites, up to which each has a slot
 _TIMES = 2  # beyond that, so many times the facilities that a quick guess opens,
 _SPARE = 8  # and so many more
 _DRAWS, _DRAWS_PER_FACILITY = 100, 4  # that guess ends after so many sites in a row that do not pay
+_FOR_PAIRS = 100  # further slots, where terms may keep customers from their nearest facility
 _FULL = 0.8  # how full it expects facilities to be
 
 
@@ -34,9 +35,13 @@ def searchable(problem: Own, at_least: int = 0) -> Own:
         roomy = _with_parking(problem, count)
         expected = min(count, _guess_p(roomy))
         slots = count if count <= _ALL_UP_TO else min(count, _TIMES * expected + _SPARE)
-        if problem.form is Form.COUNT and problem.capacities is None:
+        if problem.is_planned:
+            slots = min(count, max(_ALL_UP_TO, _TIMES * slots + _asked_for(problem)))
+        elif problem.form is Form.COUNT and problem.capacities is None:
             slots = expected  # The guess has reached everyone with so many.
         vars(problem)["_slotted"] = roomy.on_same_map(p=slots, expected_p=expected)
+        if problem.is_planned:
+            vars(vars(problem)["_slotted"])["posed"] = problem
     slotted: Own = vars(problem)["_slotted"]
     wanted = at_least
     if (
@@ -44,6 +49,17 @@ def searchable(problem: Own, at_least: int = 0) -> Own:
     ):  # Unlike under `fewest`, it may pay to open more than the start has.
         wanted = max(at_least, min(slotted.site_count - 1, _TIMES * at_least))
     return slotted if wanted <= slotted.p else slotted.on_same_map(p=wanted)
+
+
+def _asked_for(problem: Instance) -> int:
+    """At most how many facilities the terms call for, by what they have lowered to."""
+    programme = problem.account.programme
+    by_rows = sum(np.maximum(rows.least, 0).sum() for rows in programme.site_rows)
+    usual = float(np.median(programme.most_loads))
+    by_loads = programme.demands.sum() / (_FULL * usual) if usual else 0
+    by_pairs = problem.site_count if programme.pair_rows or not programme.is_by_distance else 0
+    paid_for = np.count_nonzero(programme.opening_costs < 0)
+    return math.ceil(by_rows + by_loads + paid_for + min(by_pairs, _FOR_PAIRS))
 
 
 def _most_of_use(problem: Instance) -> int:
@@ -73,7 +89,7 @@ def _with_parking(problem: Own, slots: int) -> Own:
 
 def _guess_p(problem: Instance) -> int:
     """Reach everyone, open random sites that pay, and close the facilities that do not."""
-    uncapped = problem.uncapacitated()
+    uncapped = problem.with_only().uncapacitated()
     standing, random = Standing(uncapped), np.random.default_rng(0)
     state = standing.state
     for x, y, z, site in as_rows(problem, problem.fixed).tolist():

@@ -6,6 +6,7 @@ import numpy as np
 from ..kernels import Floats, Ints, floats, to_locations
 from ..kernels.solution.queries import list_payments
 from .instance import Instance
+from .terms.plan import Shares
 
 
 @attrs.frozen(eq=False)
@@ -22,6 +23,7 @@ class Snapshot:
     distances: Floats | None = None
     objective: float = attrs.Factory(lambda self: self.cost, takes_self=True)
     """As `Solution.objective`."""
+    shares: Shares | None = None  # under terms, if a customer is split or unserved
 
     @property
     def sites(self) -> Ints:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 import numpy as np
@@ -15,11 +15,15 @@ from ..kernels.solution.moves import assign_all, close, match, unassign_all
 from .instance import Instance
 from .move import Move
 from .parts import Origin, cut_out
-from .places import AnyPlace, AnyPlaces, as_place, as_rows, rows_of
+from .places import AnyPlace, AnyPlaces, as_numbers, as_place, as_rows, rows_of
+from .planned.surroundings import Surroundings
 from .slots import searchable
 from .snapshot import Snapshot
 from .standing import Standing
+from .terms.plan import Shares
 from .trial import Trial
+
+_SHARE_TOLERANCE = 1e-9
 
 
 class Solution(Standing):
@@ -89,15 +93,30 @@ class Solution(Standing):
         for facility in sorted(concerned):
             self.locate(facility)
 
-    def reset(self, places: AnyPlaces = ()) -> None:
-        """Replace the movable facilities by one at each place, and reassign."""
+    def reset(
+        self,
+        places: AnyPlaces = (),
+        *,
+        shares: tuple[ArrayLike, ArrayLike, ArrayLike] | None = None,
+    ) -> None:
+        """Replace the movable facilities by one at each place, and reassign.
+
+        Given `shares`, like the property of that name, the customers are served so instead. Without
+        terms, only each customer's largest share counts, and split demand is solved anew.
+        """
         problem = self.problem
         rows = as_rows(problem, places)
         if len(rows) + self._fixed >= self._room:
             raise ValueError(f"{len(rows)} facilities are too many for this problem")
+        rows = np.vstack([as_rows(problem, problem.fixed), rows]) if self._fixed else rows
+        if shares is not None:
+            given = _checked_shares(shares, problem, len(rows))
+            main = np.maximum(given.main_facilities(problem.n), 0)
+            self._stand(rows, main[self.state.space.row], given)
+            return
         if problem.keeps_assignment:
             unassign_all(self.state)
-        self._stand(np.vstack([as_rows(problem, problem.fixed), rows]) if self._fixed else rows)
+        self._stand(rows)
 
     def trial(self) -> Trial:
         """A `with` block that is undone unless it is kept. Trials can be nested."""
@@ -107,7 +126,7 @@ class Solution(Standing):
         """Become the solution that a snapshot records."""
         if snapshot.problem is not self.problem.base:
             raise ValueError("this snapshot belongs to another problem")
-        self._stand(snapshot.places, snapshot.assigned)
+        self._stand(snapshot.places, snapshot.assigned, snapshot.shares)
 
     def copy(self) -> Solution:
         """An independent solution with the same facilities and assignment."""
@@ -150,6 +169,9 @@ class Solution(Standing):
             raise ValueError("this is no part of a solution of this problem; see `Solution.part`")
         if len(part) != len(origin.facilities):
             raise ValueError(f"the part took {len(origin.facilities)} facilities, not {len(part)}")
+        if surroundings := part.problem.inherited.surroundings:
+            self._put_back_planned(part, surroundings.within(self))
+            return
         places = self.places
         places[self._all_checked(origin.facilities)] = origin.lifted(part.places)
         match(self.state, places.ravel())
@@ -157,23 +179,35 @@ class Solution(Standing):
             self.assign(origin.customers, origin.facilities[part.assignment[origin.rows]])
         self.reassign()
 
+    def _put_back_planned(self, part: Solution, surroundings: Surroundings) -> None:
+        places, shares = surroundings.completed(part.places, Shares(*part.shares))
+        self._stand(places, self.state.assigned.copy(), shares)
+
     @contextmanager
     def as_remembered(self) -> Iterator[None]:
         """Within the block, the facilities stand where `kernels.remember_best` saw them. Private."""
         with self.trial():
             best = self.state.best_assigned if self.problem.keeps_assignment else None
             self._stand(rows_of(self.state.best), best)
+            if self.problem.is_planned:
+                self._planned.take_remembered(self.state.best_shares)
             yield
 
     def _arrive(self) -> None:
         if self.origin:
             assigned = self.origin.assignment
             assigned = None if assigned is None else assigned[self.state.space.row]
-            self._stand(as_rows(self.problem, self.origin.places), assigned)
+            self._stand(as_rows(self.problem, self.origin.places), assigned, self.origin.shares)
 
-    def _stand(self, places: Floats, assigned: Ints | None = None) -> None:
+    def _stand(
+        self, places: Floats, assigned: Ints | None = None, shares: Shares | None = None
+    ) -> None:
         """Take up these places and any assignment, which is by the kernels' numbers."""
         match(self.state, places.ravel())
+        if self.problem.is_planned and assigned is not None and len(places):
+            assignment = assigned[self.state.space.number]
+            self._planned.take(Shares.of(assignment) if shares is None else shares, assignment)
+            return
         if assigned is None or not len(places) or self.problem.split:
             self.reassign()
             return
@@ -185,3 +219,26 @@ class Solution(Standing):
         if self._checked(facility) < self._fixed:
             raise ValueError(f"facility {facility} is fixed; choose among `solution.movable`")
         return int(facility)
+
+
+def _checked_shares(given: Iterable[ArrayLike], problem: Instance, count: int) -> Shares:
+    customers, facilities, sizes = given
+    shares = Shares(
+        as_numbers(customers, "customers"),
+        as_numbers(facilities, "facilities"),
+        np.array(sizes, float),
+    )
+    if not shares.customers.shape == shares.facilities.shape == shares.sizes.shape:
+        raise ValueError("shares are three arrays of one length: customers, facilities and sizes")
+    for numbers, end, what in ((shares[0], problem.n, "customer"), (shares[1], count, "facility")):
+        if len(wrong := numbers[(numbers < 0) | (numbers >= end)]):
+            raise IndexError(f"there is no {what} {wrong[0]}; there are {end}, from 0")
+    shares = shares.tidied()
+    served = np.bincount(shares.customers, shares.sizes, problem.n)
+    if served.max() > 1 + _SHARE_TOLERANCE or not (problem.split or (shares.sizes == 1).all()):
+        raise ValueError(
+            "a customer has one share of size 1 or, if split, shares of at most 1 in all"
+        )
+    if not problem.is_planned and served.min() == 0:
+        raise ValueError(f"customer {served.argmin()} has no share")
+    return shares

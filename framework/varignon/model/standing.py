@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+import weakref
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,8 +22,11 @@ from ..kernels.swaps.prices import list_closings, list_swaps
 from ..kernels.transport.following import follow
 from .instance import Instance
 from .places import AnyPlace, AnyPlaces, as_numbers, as_place, as_rows, rows_of
+from .planned.pricer import Pricer
+from .planned.rules import PlanRules
 from .snapshot import Snapshot, payments_at
 from .tariffs import install_rules
+from .terms.plan import Plan, Shares
 
 _SPARE = 100  # with split demand, facilities beyond twice p; its table grows with their square
 
@@ -44,7 +49,11 @@ class Standing:
         problem = self.problem
         space, tariff = problem.layout.space, problem.pricing.tariff
         state = vars(self)["state"] = new_state(space, tariff, problem.p, self._fixed, self._room)
-        self._rule_memory = install_rules(state, problem, problem.layout, problem.pricing)
+        if problem.is_planned:  # The rules see the state through a proxy, lest they form a cycle.
+            self._rule_memory: Any = PlanRules(weakref.proxy(state), problem)
+            vars(state)["_kept_alive"] = self._rule_memory
+        else:
+            self._rule_memory = install_rules(state, problem, problem.layout, problem.pricing)
         serve_nobody(state)
         self.use_sites_of(problem)
         self._arrive()
@@ -78,6 +87,8 @@ class Standing:
     @cached_property
     def _read_cost(self) -> Callable[[], float]:
         state = self.state
+        if self.problem.is_planned:
+            return partial(_checked_cost, state, self.problem)
         if state.rules.value:
             return lambda: ruled_cost(state)
         rounded, error = state.total.rounded.data, state.total.error.data
@@ -99,6 +110,8 @@ class Standing:
         problem = self.problem
         if not (problem.pricing.tie_rate and self.is_feasible):
             return self.cost
+        if problem.is_planned:
+            return self._planned.objective()
         if problem.form is Form.UNCOVERED:
             return sum_surcharges(self.state)
         return float(np.count_nonzero(self.sites != self.state.tariff.parking))
@@ -137,8 +150,11 @@ class Standing:
     def shares(self) -> tuple[Ints, Ints, Floats]:
         """Three arrays with an entry for each share: its customer, its facility and its size.
 
-        Customers come in rising order. Unless demand is split, each has one share, of size 1.
+        Customers come in rising order. Unless demand is split or a term leaves some unserved, each
+        has one share, of size 1.
         """
+        if self.problem.is_planned:
+            return self._planned.shares
         if not self.problem.split:
             return np.arange(self.problem.n), self.assignment, np.ones(self.problem.n)
         room = self._split.transport.flow.room
@@ -149,10 +165,22 @@ class Standing:
     @property
     def tolls(self) -> Floats:
         """Where demand is split, what a unit more of each facility's capacity would save; else 0."""
-        if not (self.problem.split and self.is_feasible):
+        if self.problem.is_planned or not (self.problem.split and self.is_feasible):
             return floats(len(self))
         follow(self._split.transport)
         return self._split.transport.flow.toll[: len(self)].copy()
+
+    @property
+    def plan(self) -> Plan:
+        """The solution as a term sees it. Under terms, that of a part is the plan of its whole."""
+        pricer = Pricer(self.problem, self.places)
+        return pricer.plan(pricer.from_slots(Shares(*self.shares)))
+
+    @property
+    def _planned(self) -> PlanRules:
+        assert self.state.rules.reassign  # Asking for the state has made the memory.
+        rules: PlanRules = self._rule_memory
+        return rules
 
     @property
     def _split(self) -> Split:
@@ -219,8 +247,9 @@ class Standing:
     def snapshot(self) -> Snapshot:
         """An unchanging record of this solution, far lighter than a copy."""
         assigned, distances = self.state.assigned.copy(), self.state.distance.copy()
+        shares = self._planned.shares if self.state.shares else None
         return Snapshot(
-            self.problem.base, self.cost, self.places, assigned, distances, self.objective
+            self.problem.base, self.cost, self.places, assigned, distances, self.objective, shares
         )
 
     def _prices(self, places: AnyPlaces, facilities: Ints) -> Floats:
@@ -240,3 +269,14 @@ class Standing:
             self._checked(numbers.min())
             self._checked(numbers.max())
         return numbers
+
+
+def _checked_cost(state: State, problem: Instance) -> float:
+    """What a term has raised within a kernel is raised here, and its stand-in for a cost dropped."""
+    cost = ruled_cost(state)
+    try:
+        problem.check()
+    except BaseException:
+        state.is_valued = False
+        raise
+    return cost

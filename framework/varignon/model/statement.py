@@ -10,15 +10,19 @@ import attrs
 import numpy as np
 
 from ..kernels import Floats, Form, Ints
+from ..miles import KM_PER_MILE
 from .cost import Cost, arrays_of
 from .matrices import Matrix, as_matrix
 from .objective import Objective, form_of
+from .terms.columns import Columns
+from .terms.term import Term, has_own, name_of
 
 Place = int | tuple[float, float]
 
 _OBJECTIVES = {"centre", "coverage", "fewest", "other_objective"}
-_TERMS = {"rate", "opening_costs", "free_p", "max_distance", "capacities", "split"}
-FEATURES = frozenset(_OBJECTIVES | _TERMS)
+_KEYWORDS = {"rate", "opening_costs", "free_p", "max_distance", "capacities", "split"}
+ANY_TERM = "terms"  # in a component's `handles`
+FEATURES = frozenset(_OBJECTIVES | _KEYWORDS | {ANY_TERM})
 
 
 @attrs.frozen(kw_only=True, eq=False, slots=False, repr=False)
@@ -79,7 +83,7 @@ class Statement:
     fixed_capacities: Floats | None = None
     """In a continuous problem with capacities, those of its fixed facilities."""
     demands: Floats | None = None
-    """What each customer takes of a capacity, if there are capacities."""
+    """What each customer takes of a capacity or a load. There are always some with capacities."""
     split: bool = False
     """Whether a customer may be shared between facilities."""
     has_parking: bool = False
@@ -88,6 +92,9 @@ class Statement:
     expected_p: int = 0
     """With parking, about how many facilities pay."""
     distance_limits: Floats | None = None  # each customer's own `max_distance`
+    terms: tuple[Term, ...] = ()
+    """The costs and rules that are added, with their columns as headings."""
+    columns: Columns = attrs.Factory(dict)  # the values that terms and the objective name
 
     @property
     def n(self) -> int:
@@ -122,7 +129,7 @@ class Statement:
         """How the model departs from the plain one, for which this is empty.
 
         The words are `centre`, `coverage`, `fewest`, `other_objective`, `rate`, `opening_costs`,
-        `free_p`, `max_distance`, `capacities` and `split`.
+        `free_p`, `max_distance`, `capacities` and `split`, and the name of each term.
         """
         present = {
             self.form.value if self.form else "other_objective": self.form is not Form.SUM,
@@ -133,7 +140,24 @@ class Statement:
             "capacities": self.capacities is not None,
             "split": self.split,
         }
-        return frozenset(name for name, is_present in present.items() if is_present)
+        return self.features_of_terms | {name for name, is_so in present.items() if is_so}
+
+    @cached_property
+    def features_of_terms(self) -> frozenset[str]:
+        """A term must not pass for a keyword, so one that is called `rate` is `rate_term`. Private."""
+        names = (name_of(type(term)) for term in self.terms)
+        return frozenset(f"{name}_term" if name in FEATURES else name for name in names)
+
+    @property
+    def is_planned(self) -> bool:
+        """Whether solutions are priced as plans, in Python, and not by the kernels. Private."""
+        return bool(self.terms) or hasattr(self.objective, "plan_value")
+
+    @cached_property
+    def floor(self) -> float:
+        """What is known of the objective without any work: it is not below 0, or nothing. Private."""
+        may_pay_back = any(has_own(type(term), "price") for term in self.terms)
+        return -math.inf if may_pay_back or hasattr(self.objective, "plan_value") else 0.0
 
     @property
     def radius(self) -> float:
@@ -150,12 +174,13 @@ class Statement:
     @property
     def keeps_assignment(self) -> bool:
         """Whether the assignment is part of a solution, and does not follow from its places. Private."""
-        return self.is_single_source
+        return self.is_single_source or self.is_planned
 
     @property
     def sites_differ(self) -> bool:
         """Whether two sites at one place may differ, in what they cost or hold. Private."""
-        return self.is_discrete and not (self.opening_costs is None and self.capacities is None)
+        has_values = self.opening_costs is not None or self.capacities is not None
+        return self.is_discrete and (has_values or self.is_planned)
 
     @property
     def is_weighted_centre(self) -> bool:
@@ -170,6 +195,8 @@ class Statement:
     @cached_property
     def has_whole_costs(self) -> bool:
         """Whether every solution's objective is a whole number, so that a bound may be rounded up."""
+        if self.floor < 0:
+            return False
         if self.form is Form.COUNT:
             return True
         factors = [self.rate * self.weights, self.opening_costs]
@@ -181,6 +208,23 @@ class Statement:
             return True
         return self.stored_matrix.is_whole if self.stored_matrix else self.rounding != "none"
 
+    def customers_in_words(self, customers: Ints, most: int = 10) -> str:
+        """The first so many by their labels and names, for a message."""
+
+        def called(row: int) -> str:
+            label = self.customer_ids[row] if self.customer_ids else f"row {row}"
+            name = self.names[row] if self.names else ""
+            return f"{label} ({name})" if name and name != label else label
+
+        shown = ", ".join(map(called, customers[:most].tolist()))
+        return shown + (f" and {len(customers) - most:,} more" if len(customers) > most else "")
+
+    def distance_in_words(self, distance: float) -> str:
+        """With its unit, for a message; on the globe in km and in miles, since it may be given in either."""
+        if self.geographic and not self.has_matrix:
+            return f"{distance:,.6g} km ({distance / KM_PER_MILE:,.6g} miles)"
+        return f"{distance:,.10g} {self.unit or ''}".strip()
+
     @property
     def ends(self) -> list[Floats]:
         """The customers' points, then their destinations if they are flows. Empty for a matrix."""
@@ -190,7 +234,8 @@ class Statement:
     @property
     def can_merge(self) -> bool:
         """Whether customers that are alike cost the same as one with their joint weight. Private."""
-        return self.form is not None and self.capacities is None and self.distance_limits is None
+        is_individual = self.capacities is not None or self.distance_limits is not None
+        return self.form is not None and not (is_individual or self.is_planned)
 
     @cached_property
     def twins(self) -> Ints:

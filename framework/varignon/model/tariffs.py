@@ -2,21 +2,26 @@
 
 import math
 import weakref
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
-from ..kernels import Floats, Form, State, Tariff, floats
+from ..kernels import Floats, Form, State, Tariff, floats, ints
 from ..kernels.geometry.tariff import NO_PARKING
 from ..kernels.rules.general import general_rules
 from ..kernels.rules.greatest import greatest_rules
 from ..kernels.rules.limits import limit_rules
 from ..kernels.rules.single_source import single_source_rules
 from ..kernels.rules.split import split_rules
+from .guard import Guard
 from .layout import Layout, power_above
 from .objective import ObjectiveBridge
 from .statement import Statement
+from .terms.plan import Plan, Shares
+
+if TYPE_CHECKING:
+    from .instance import Instance
 
 # The most that breaking ties may add, as a share of the least step of the objective, so that it never
 # reorders solutions. Real weights have no such step: there it is a share of all weight that
@@ -26,19 +31,21 @@ _EXACT_UP_TO = 2.0**53  # up to which floats hold whole numbers
 # Penalties for an overload of one mean demand. Each overloaded facility pays one more, and with
 # several for the demand it is the amount, not the number of facilities, that guides a search.
 _OVERLOAD = 4.0
+_BEYOND_PLANS = 1024.0
+_PROHIBITIVE = 1e18  # A price from this on stands for "forbidden", and says nothing of the others.
 
 
 @attrs.frozen(eq=False)
 class Pricing:
-    """A `Tariff`, what its penalties and ties amount to, and a stranger's objective."""
+    """A `Tariff`, and what its penalties and ties amount to."""
 
     tariff: Tariff
     penalty: float  # an infeasible solution costs at least this, and a feasible one less
     tie_rate: float  # if not 0, the rates are the weights times this, and only break ties
-    bridge: ObjectiveBridge | None
+    guard: Guard | None  # over the Python that kernels call: a stranger's objective, or terms
 
 
-def pricing_of(problem: Statement, layout: Layout, tie_rate: float) -> Pricing:
+def pricing_of(problem: "Instance", layout: Layout, tie_rate: float) -> Pricing:
     """An unreached customer pays more than any solution that reaches everyone.
 
     `tie_rate` is the one that a part inherits, or 0.
@@ -60,9 +67,9 @@ def pricing_of(problem: Statement, layout: Layout, tie_rate: float) -> Pricing:
     if form is Form.UNCOVERED:
         surcharges = space.weight
     elif has_radius or problem.capacities is not None:
-        transport = (
-            float(rates.sum()) * farthest if form else problem.value_at(floats(problem.n, farthest))
-        )
+        transport = float(rates.sum()) * farthest
+        if form is None and not problem.is_planned:
+            transport = problem.value_at(floats(problem.n, farthest))
         penalty = power_above(2.0 * (transport + dearest * problem.p + max(constant, 0.0)))
         surcharges[:] = penalty * has_radius
     tariff = Tariff(
@@ -80,10 +87,38 @@ def pricing_of(problem: Statement, layout: Layout, tie_rate: float) -> Pricing:
         constant=constant,
         **_capacities(problem, layout, penalty),
     )
+    if problem.is_planned:
+        return Pricing(tariff, _penalty_of_plans(problem, farthest), tie_rate, Guard(problem))
     bridge = None
     if form is None and problem.objective is not None:
         bridge = ObjectiveBridge(problem.objective, problem.weights)
     return Pricing(tariff, penalty, tie_rate, bridge)
+
+
+def _penalty_of_plans(problem: "Instance", farthest: float) -> float:
+    """Nothing says how dear a term can be, so this is far above what some very bad plans cost."""
+    if surroundings := problem.inherited.surroundings:
+        return float(surroundings.whole.pricing.penalty)
+    posed, count = problem.posed, problem.p - len(problem.fixed)
+    others = np.arange(posed.site_count)
+    if posed.is_discrete:
+        others = np.setdiff1d(others, posed.fixed)
+    spread = others[np.linspace(0, len(others), count, endpoint=False).astype(np.int64)]
+    sites = locations = None
+    if posed.is_discrete:
+        sites = np.append(np.array(posed.fixed, np.int64), spread)
+    else:
+        assert posed.sites is not None
+        locations = np.vstack([np.reshape(posed.fixed, (-1, 2)), posed.sites[spread]])
+    assignments = [ints(posed.n)]
+    if (unserved := posed.account.programme.unserved_costs) is not None:
+        assignments.append(np.where(unserved < math.inf, -1, 0))
+    dearest = 0.0
+    for shares in map(Shares.of, assignments):
+        plan = Plan(posed, sites, locations, shares, floats(len(shares.sizes), farthest))
+        parts = np.abs(list(posed.account.breakdown(plan).values()))
+        dearest = max(dearest, float(parts.sum(where=parts < _PROHIBITIVE)))
+    return power_above(_BEYOND_PLANS * max(dearest, 1.0))
 
 
 def _capacities(problem: Statement, layout: Layout, penalty: float) -> dict[str, Any]:
@@ -137,8 +172,8 @@ def install_rules(state: State, problem: Statement, layout: Layout, pricing: Pri
 
 def _make_rules(state: State, problem: Statement, pricing: Pricing) -> list[Any]:
     memory: object = None
-    if pricing.bridge:
-        state.rules, memory = general_rules(state, *pricing.bridge.addresses)
+    if isinstance(pricing.guard, ObjectiveBridge):
+        state.rules, memory = general_rules(state, *pricing.guard.addresses)
     elif problem.form is Form.GREATEST:
         state.rules, memory = greatest_rules(state)
     elif not problem.has_matrix and (

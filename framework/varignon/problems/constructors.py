@@ -16,7 +16,7 @@ from ..tables.frames import is_frame
 from . import given_graphs, signs
 from .arrays import Labels
 from .counts import checked_count
-from .feasibility import refuse_too_little_capacity
+from .feasibility import refuse_too_little_capacity, refuse_unsuited_terms
 from .given_costs import resolve_costs
 from .given_edges import graph_of_frame
 from .given_facilities import resolve_places
@@ -33,11 +33,12 @@ class Problem(Instance):
     | Keyword | Default | Meaning |
     | --- | --- | --- |
     | `objective` | `"median"` | A spec, such as `"coverage(radius=50)"`, or an `Objective` |
+    | `terms` | None | Further costs and rules: specs, such as `"budget(limit=90, cost=rent)"`, or `Term`s |
     | `rate` | 1 | What a unit of weight costs per unit of distance |
     | `opening_costs` | None | One number, or one for each site |
     | `max_distance` | None | A pair that is further apart is unreachable |
     | `capacities` | None | One number, or one for each site |
-    | `demands` | The weights | What each customer takes of a capacity |
+    | `demands` | The weights | What each customer takes of a capacity or a load |
     | `split` | False | Whether facilities may share a customer |
     | `fixed_opening_costs` | None | One for each fixed facility; NaN leaves it that of its site |
     | `fixed_capacities` | None | Likewise |
@@ -200,6 +201,7 @@ class Problem(Instance):
         """The same problem with another number of facilities, or with None a free one."""
         problem = attrs.evolve(self, p=checked_count(self, p))  # type: ignore[arg-type]
         refuse_too_little_capacity(problem)
+        refuse_unsuited_terms(problem)
         return problem
 
     @classmethod

@@ -7,6 +7,8 @@ from ..kernels import Form
 from ..model.instance import Instance
 from . import arrays
 
+_LIMITS = {"max_distance", "capacities"}
+
 
 def checked_count(problem: Instance, p: int | None) -> int | None:
     """p, if the problem can have so many facilities; None leaves their number free."""
@@ -25,11 +27,15 @@ def checked_count(problem: Instance, p: int | None) -> int | None:
 def _check_model(problem: Instance, p: int | None) -> None:
     """Whether the model goes with a given number of facilities, or a free one."""
     if problem.form is not Form.COUNT:
-        if p is None and problem.opening_costs is None:
-            raise InputError("p can only be left free with opening costs, or the objective fewest")
+        # Any term may give the number of facilities a price or a limit.
+        if p is None and problem.opening_costs is None and not problem.terms:
+            raise InputError(
+                "p can only be left free with opening costs, a term such as a budget, or the "
+                "objective fewest"
+            )
     elif p is not None:
         raise InputError("fewest finds the number of facilities, so p must be left out (None)")
-    elif problem.max_distance is None and problem.capacities is None and not problem.has_matrix:
+    elif not (problem.has_matrix or problem.terms or problem.features & _LIMITS):
         raise InputError("fewest needs max_distance, capacities or both; else one facility will do")
 
 
@@ -38,7 +44,7 @@ def _room(problem: Instance, p: int) -> tuple[int, str]:
     if problem.capacities is not None and not problem.is_discrete:
         # A crowded place may need several facilities, and with split demand, so may one customer.
         return p if problem.split else problem.site_count, "customers"
-    if problem.has_matrix or problem.capacities is not None:
+    if problem.has_matrix or problem.capacities is not None or problem.terms:
         return problem.site_count, "sites"
     if problem.candidates is not None:
         columns, what = [problem.candidates], "sites"

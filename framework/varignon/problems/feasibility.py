@@ -5,56 +5,42 @@ import math
 import numpy as np
 
 from ..errors import InputError
-from ..kernels import Form, Ints
+from ..kernels import Form
 from ..kernels.geometry.tariff import CAPACITY_TOLERANCE
 from ..model.instance import Instance
-from ..results.units import KM_PER_MILE
-
-_NAMED = 10  # customers in a message
 
 
 class TooFewError(InputError):
     """So few facilities cannot hold the demand. A sweep goes on to more."""
 
 
-def customers_named(problem: Instance, rows: Ints, most: int = _NAMED) -> str:
-    def called(row: int) -> str:
-        label = problem.customer_ids[row] if problem.customer_ids else f"row {row}"
-        name = problem.names[row] if problem.names else ""
-        return f"{label} ({name})" if name and name != label else label
-
-    shown = ", ".join(map(called, rows[:most].tolist()))
-    return shown + (f" and {len(rows) - most:,} more" if len(rows) > most else "")
-
-
-def distance_in_words(problem: Instance, distance: float) -> str:
-    """On the globe in both units, since the limit may have been given in either."""
-    if problem.geographic and not problem.has_matrix:
-        return f"{distance:,.6g} km ({distance / KM_PER_MILE:,.6g} miles)"
-    return f"{distance:,.10g} {problem.unit or ''}".strip()
-
-
 def refuse_stranded(problem: Instance) -> None:
     """Every customer needs some place within reach, and some facility that can hold it."""
+    if _may_leave_out(problem):
+        return
     if problem.form is not Form.UNCOVERED and (problem.has_matrix or problem.radius < math.inf):
         least = _least_distances(problem)
         if (rows := np.flatnonzero(least == math.inf)).size:
-            raise InputError(f"no site reaches these customers: {customers_named(problem, rows)}")
+            raise InputError(f"no site reaches these customers: {problem.customers_in_words(rows)}")
         if (rows := np.flatnonzero(least > problem.radius)).size:
             raise InputError(
-                f"no site is within max_distance, {distance_in_words(problem, problem.radius)}, of these "
-                f"customers: {customers_named(problem, rows)}. "
-                f"The farthest is {distance_in_words(problem, least.max())} from any"
+                f"no site is within max_distance, {problem.distance_in_words(problem.radius)}, of these "
+                f"customers: {problem.customers_in_words(rows)}. "
+                f"The farthest is {problem.distance_in_words(least.max())} from any"
             )
     if problem.capacities is None or problem.demands is None or problem.split:
         return
     largest = max(problem.capacities.max(), _fixed_capacities(problem).max(initial=0))
     if (rows := np.flatnonzero(problem.demands > largest * (1 + CAPACITY_TOLERANCE))).size:
         raise InputError(
-            f"the demand of these customers is above every capacity: {customers_named(problem, rows)}. "
+            f"the demand of these customers is above every capacity: {problem.customers_in_words(rows)}. "
             f"The greatest is {problem.demands.max():,.10g}, and the largest capacity {largest:,.10g}; "
             "split lets facilities share a customer"
         )
+
+
+def _may_leave_out(problem: Instance) -> bool:
+    return problem.is_planned and problem.account.programme.unserved_costs is not None
 
 
 def _least_distances(problem: Instance) -> np.ndarray:
@@ -75,7 +61,7 @@ def _fixed_capacities(problem: Instance) -> np.ndarray:
 
 def refuse_too_little_capacity(problem: Instance) -> None:
     """The p largest capacities, the fixed facilities' among them, must hold all the demand."""
-    if problem.capacities is None or problem.demands is None:
+    if problem.capacities is None or problem.demands is None or _may_leave_out(problem):
         return
     others, is_free = problem.capacities, problem.p is None
     if problem.is_discrete:
@@ -91,3 +77,10 @@ def refuse_too_little_capacity(problem: Instance) -> None:
             f"there is too little capacity: the demand is {demand:,.10g}, and {holders} hold at "
             f"most {room:,.10g}, which is {demand - room:,.6g} short"
         )
+
+
+def refuse_unsuited_terms(problem: Instance) -> None:
+    """Ask each term whether it goes with the problem, and can be met at all."""
+    for clause in problem.account.clauses if problem.terms else ():
+        if clause.has("suits") and (reason := clause.call("suits", problem)):
+            raise TooFewError(f"{clause.name} does not suit this problem: {reason}")

@@ -13,6 +13,7 @@ from ..composer.syntax import suggestion
 from ..errors import InputError
 from ..kernels.runtime import Floats, Ints
 from ..model.instance import Instance, Place
+from ..model.terms.columns import with_more_sites
 from ..results.result import Result
 from ..tables.shapes import is_spatial
 from . import arrays, signs
@@ -158,6 +159,7 @@ def _as_sites(problem: Own, locations: np.ndarray, label: str | None) -> tuple[O
         site_names=problem.site_names and (*problem.site_names, *[""] * len(new)),
         opening_costs=_for_new_sites(problem.opening_costs, len(new), 0.0),
         capacities=_for_new_sites(problem.capacities, len(new), None),
+        columns=with_more_sites(problem.columns, len(new)),
     ), numbers
 
 

@@ -1,6 +1,7 @@
 """Checking what a caller says of the model: the objective, costs, limits and capacities."""
 
 import math
+from collections.abc import Iterable
 from typing import Any, TypedDict, TypeVar
 
 import attrs
@@ -14,12 +15,14 @@ from ..errors import InputError
 from ..kernels import Floats, Form
 from ..model.instance import Instance
 from ..model.objective import Objective, form_of
+from ..model.terms.term import Term
 from ..results.units import warn_of_money
 from ..tables.cells import LARGEST
 from ..tables.vocabulary import UNLIMITED
 from . import arrays
 from .feasibility import refuse_stranded
 from .graphs import complete_up_to
+from .terms import Posing
 
 Own = TypeVar("Own", bound=Instance)
 
@@ -28,6 +31,7 @@ class Model(TypedDict, total=False):
     """The keywords of `Problem.with_model`, which every constructor takes too."""
 
     objective: str | Objective
+    terms: Iterable[object] | None
     opening_costs: ArrayLike | None
     rate: float
     max_distance: float | None
@@ -39,7 +43,7 @@ class Model(TypedDict, total=False):
 
 
 def part_of_kind(given: object, kind: type, what: str) -> Any:
-    """The cost or objective that a spec or an instance stands for."""
+    """The cost, objective or term that a spec or an instance stands for."""
     part = build(given, kind) if isinstance(given, str) else given
     if isinstance(part, type) or not (fits(type(part), kind) and attrs.has(type(part))):
         article = "an" if kind is Objective else "a"
@@ -58,9 +62,11 @@ def with_model(problem: Own, model: Model, sites: int | None = None) -> Own:
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}.{hint}")
     objective = model.get("objective")
     objective = None if objective is None else part_of_kind(objective, Objective, "objective")
-    limit = distance_limit(model)
+    limit, posing = distance_limit(model), Posing(problem, sites)
     fields: dict[str, Any] = {
-        "objective": objective,
+        "objective": posing.posed(objective),
+        "terms": tuple(map(posing.posed, terms_of(model.get("terms")))),
+        "columns": posing.columns,
         "rate": _number(model.get("rate", 1.0), "the rate", above_zero=True),
         "max_distance": None if limit == math.inf else limit,
         "split": bool(model.get("split", False)),
@@ -68,13 +74,19 @@ def with_model(problem: Own, model: Model, sites: int | None = None) -> Own:
     for name in ("opening_costs", "capacities"):
         given = model.get(name), model.get(f"fixed_{name}")
         fields[name], fields[f"fixed_{name}"] = _for_facilities(problem, name, *given, sites)
-    fields["demands"] = _demands(problem, model.get("demands"), fields["capacities"])
+    fields["demands"] = _demands(problem, model.get("demands"), fields)
     _refuse_combinations(form_of(objective), objective, fields)
     modelled = attrs.evolve(problem, matrix=complete_up_to(problem.stored_matrix, limit), **fields)
     if modelled.quantity == "money" and modelled.radius < math.inf:
         warn_of_money("max_distance" if limit < math.inf else "the radius")
     refuse_stranded(modelled)
     return modelled
+
+
+def terms_of(given: Any) -> list[Any]:
+    """The terms that specs or instances stand for. One by itself needs no list."""
+    is_single = isinstance(given, str) or not isinstance(given, Iterable | None)
+    return [part_of_kind(each, Term, "term") for each in ([given] if is_single else given or ())]
 
 
 def distance_limit(model: Model) -> float:
@@ -160,16 +172,14 @@ def _for_facilities(
     return arrays.numbers(given, what), None if problem.is_discrete else arrays.numbers(own, what)
 
 
-def _demands(problem: Instance, demands: Any, capacities: Floats | None) -> Floats | None:
-    if capacities is None:
-        if demands is not None:
-            raise InputError(
-                "demands are what customers take of a capacity, so they need capacities; "
-                "what makes a customer's distance count is its weight"
-            )
-        return None
+def _demands(problem: Instance, demands: Any, fields: dict[str, Any]) -> Floats | None:
     if demands is None:
-        return problem.weights
+        return None if fields["capacities"] is None else problem.weights
+    if fields["capacities"] is None and not fields["terms"]:
+        raise InputError(
+            "demands are what customers take of a capacity or a load, so they need capacities or a "
+            "term; what makes a customer's distance count is its weight"
+        )
     return arrays.numbers(_amounts(demands, "demands", problem.n, "customer"), "demands")
 
 
@@ -178,8 +188,12 @@ def _refuse_combinations(form: Form | None, objective: object, fields: dict[str,
     has = {key: fields[key] is not None for key in ("opening_costs", "capacities", "max_distance")}
     reasons = [
         (
-            fields["split"] and not has["capacities"],
-            "only capacities make it worth while to split a customer's demand",
+            fields["split"] and not (has["capacities"] or fields["terms"]),
+            "only capacities or terms make it worth while to split a customer's demand",
+        ),
+        (
+            fields["split"] and form not in (Form.SUM, Form.COUNT, Form.UNCOVERED),
+            f"{name} serves each customer from the nearest facility, so it splits none",
         ),
         (
             has["opening_costs"] and form is not Form.SUM,
@@ -205,4 +219,5 @@ def _refuse_combinations(form: Form | None, objective: object, fields: dict[str,
 
 def may_choose_count(problem: Instance) -> bool:
     """Whether the model finds the number of facilities, if none is given."""
-    return problem.opening_costs is not None or problem.form is Form.COUNT
+    is_limited = any(getattr(term, "limits_count", False) for term in problem.terms)
+    return problem.opening_costs is not None or problem.form is Form.COUNT or is_limited

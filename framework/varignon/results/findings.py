@@ -54,6 +54,12 @@ class Findings:
     """What the facilities cost to open."""
     transport_cost: float = attrs.Factory(lambda self: self.objective, takes_self=True)
     """The rate times the sum of weight × distance, whatever the objective."""
+    breakdown: dict[str, float] = attrs.Factory(dict)
+    """The named parts that add up to the objective: its own, the opening costs, and each term's price."""
+    terms: tuple[dict[str, Any], ...] = ()
+    """For each term: its `name` in the breakdown, `spec`, `is_rule`, `figures`, and a `text`."""
+    shipments: tuple[dict[str, Any], ...] = ()
+    """What terms send from sources to facilities: each with `source`, `facility`, `amount` and more."""
     lower_bound: float | None = None
     """A proven bound on the optimum, if there is one; from `evaluate`, on the best assignment."""
     locations: Floats | None
@@ -65,7 +71,7 @@ class Findings:
     site_names: tuple[str, ...] | None = None
     """The name of each facility's place, if candidates or given facilities have names."""
     assignment: Ints
-    """Each customer's facility; for one that is split, that of its largest share."""
+    """Each customer's facility; for one that is split, that of its largest share; -1 if unserved."""
     distances: Floats
     """Each customer's cost per unit of weight; for one that is split, the mean by shares."""
     shares: tuple[tuple[int, int, float], ...] = ()
@@ -116,7 +122,7 @@ class Findings:
         """The share of the objective that is not proven to be unavoidable, if there is a bound."""
         if self.lower_bound is None:
             return None
-        return (self.objective - self.lower_bound) / self.objective if self.objective else 0.0
+        return (self.objective - self.lower_bound) / abs(self.objective) if self.objective else 0.0
 
     @property
     def is_optimal(self) -> bool:

@@ -38,6 +38,9 @@ def to_record(result: Findings) -> dict[str, Any]:
         "objective": result.objective,
         "opening_cost": result.opening_cost,
         "transport_cost": result.transport_cost,
+        "breakdown": result.breakdown,
+        "terms": list(result.terms),
+        "shipments": list(result.shipments),
         "lower_bound": result.lower_bound,
         "gap": result.gap,
         "facilities": _facility_records(result),
@@ -162,7 +165,7 @@ def _from_format_1(record: dict[str, Any]) -> Findings:
     """A field that is looked up with `get` came after release 1.0."""
     customers, n, p = record["customers"], record["problem"]["n"], record["problem"]["p"]
     assignment = np.array(record["assignment"], np.int64).reshape(n)
-    if len(record["facilities"]) != p or not 0 <= assignment.min() <= assignment.max() < p:
+    if len(record["facilities"]) != p or not -1 <= assignment.min() <= assignment.max() < p:
         raise ValueError("the assignment does not fit the facilities")
     distances = _array(customers["distances"], n)
     distances[np.isnan(distances)] = math.inf
@@ -170,6 +173,9 @@ def _from_format_1(record: dict[str, Any]) -> Findings:
         objective=float(record["objective"]),
         opening_cost=float(record.get("opening_cost", 0.0)),
         transport_cost=float(record.get("transport_cost", record["objective"])),
+        breakdown=record.get("breakdown") or _breakdown_in(record),
+        terms=tuple(record.get("terms", ())),
+        shipments=tuple(record.get("shipments", ())),
         lower_bound=record["lower_bound"],
         assignment=assignment,
         distances=distances,
@@ -191,6 +197,16 @@ def _from_format_1(record: dict[str, Any]) -> Findings:
         **_shares_in(record, n, p),
         **{name: record[name] for name in _AS_THEY_ARE},
     )
+
+
+def _breakdown_in(record: dict[str, Any]) -> dict[str, float]:
+    """Before there were terms, only opening costs could stand beside the objective's own part."""
+    name = record["problem"].get("objective", "median").partition("(")[0]
+    opening = (
+        {"opening_cost": record["opening_cost"]} if record["problem"].get("opening_costs") else {}
+    )
+    own = record["objective"] - sum(opening.values())
+    return {"transport" if name == "median" else name: own} | opening
 
 
 def _array(values: Any, *shape: int) -> Any:

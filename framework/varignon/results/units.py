@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import attrs
 
 from ..errors import warn
+from ..miles import KM_PER_MILE as KM_PER_MILE
 from .findings import Findings
 from .plain_text import Rounding, number, percent
 
-KM_PER_MILE = 1.609344
 PER_MILE = {"km": KM_PER_MILE, "metres": 1000 * KM_PER_MILE, "miles": 1.0}
 _TIMES = ("seconds", "minutes", "hours")
 

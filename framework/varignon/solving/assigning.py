@@ -12,9 +12,10 @@ from ..control.run import Run
 from ..kernels import Floats, Ints, is_better
 from ..model.instance import Instance, Place
 from ..model.solution import Solution
+from ..model.terms.siting import by_place
 from ..results.result import Result
 from ..results.tables import UNLIMITED
-from .usage import by_facility
+from .sharing import numbers_of
 
 _ASSIGNER = "varignon.by_packing(lumpy=varignon.cluster_cover, fluid=varignon.relax_and_round)"
 _PROVER = f"varignon.branch_and_bound(solver={_ASSIGNER})"
@@ -28,16 +29,11 @@ def assignment_in(given: object, places: list[Place], problem: Instance) -> Ints
 
     `places` are the result's facilities, in its order.
     """
-    if not (problem.is_single_source and isinstance(given, Result)):
+    if problem.is_planned or not (problem.is_single_source and isinstance(given, Result)):
         return None
-    if len(given.assignment) != problem.n:
+    if len(given.assignment) != problem.n or given.assignment.min() < 0:
         return None
-    numbers = np.full(len(places), -1)
-    for number, place in enumerate(problem.fixed):
-        same = [k for k, other in enumerate(places) if other == place and numbers[k] < 0]
-        numbers[same[:1]] = number
-    numbers[numbers < 0] = len(problem.fixed) + np.arange(np.count_nonzero(numbers < 0))
-    return numbers[given.assignment]
+    return numbers_of(places, problem)[given.assignment]
 
 
 def try_assignment(solution: Solution, assignment: Ints) -> None:
@@ -125,7 +121,7 @@ def _capacities(solution: Solution) -> Floats:
     problem = solution.problem
     assert problem.capacities is not None
     sites = solution.sites if problem.is_discrete else None
-    return by_facility(problem.capacities, problem.fixed_capacities, sites, len(solution))
+    return by_place(problem.capacities, problem.fixed_capacities, sites, len(solution))
 
 
 def _is_from(result: Result, solution: Solution) -> bool:

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from ..errors import InputError, UnreachableError, warn
 from ..kernels import Floats, Ints
 from ..problems.constructors import Problem
-from ..problems.feasibility import customers_named
 from ..problems.given_facilities import resolve_places
 from ..problems.graphs import complete_up_to
 from ..results.comparison import with_today
@@ -32,7 +31,7 @@ def baseline_of(problem: Problem, facilities: Result | ArrayLike) -> Baseline:
     try:
         today = _under_most_limits(problem, facilities)
     except UnreachableError:
-        stranded = customers_named(problem, _stranded(problem, facilities), 5)
+        stranded = problem.customers_in_words(_stranded(problem, facilities), 5)
         remark = f"today's facilities have no route to these customers, so there is no comparison: {stranded}"
         return Baseline(None, _warned([remark]))
     notes = (*today.notes, *_warned(_departures(problem, today)))

@@ -6,7 +6,7 @@ from ..kernels import Floats, Ints
 from ..model.instance import Instance
 from ..model.places import as_rows
 from ..model.solution import Solution
-from .usage import by_facility
+from ..model.terms.siting import by_place
 
 _DUST = 1e-12  # the share of a split customer's demand that may be left over, as rounding
 _MOST_SITES, _MOST_SITES_IF_SPLIT = 20_000, 2000  # beyond which opening all would take minutes
@@ -141,4 +141,4 @@ def _capacities(problem: Instance, sites: Ints) -> Floats:
     if problem.capacities is None:
         return np.full(len(sites), np.inf)
     own = sites if problem.is_discrete else None
-    return by_facility(problem.capacities, problem.fixed_capacities, own, len(sites))
+    return by_place(problem.capacities, problem.fixed_capacities, own, len(sites))

@@ -24,8 +24,8 @@ _POLISHER = "varignon.chain([varignon.alt, varignon.fast_interchange], repeat=Tr
 
 
 def is_flat(problem: Instance) -> bool:
-    """Whether the objective leaves a choice among many solutions."""
-    return problem.form in (Form.GREATEST, Form.UNCOVERED, Form.COUNT)
+    """Whether the objective leaves a choice among many solutions, which a polish then makes."""
+    return problem.form in (Form.GREATEST, Form.UNCOVERED, Form.COUNT) and not problem.is_planned
 
 
 def conclude(run: Run, solution: Solution, deadline: float) -> Solution:
@@ -45,6 +45,10 @@ def settle(run: Run, solution: Solution) -> Solution:
             "The best solution of the search did not give every customer its cheapest facility. "
             f"Doing so lowered its cost from {run.best.objective:.10g} to {solution.objective:.10g}."
         )
+    if solution.problem.is_planned:  # Terms may want an idle facility, or a far one.
+        if solution.problem.has_parking:
+            _note_lack_of_slots(run, solution)
+        return solution
     _separate(solution)
     solution.reassign()
     if solution.problem.has_parking:

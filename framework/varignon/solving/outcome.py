@@ -1,18 +1,19 @@
 """From a solution to a result: every figure is computed afresh from the facilities."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from ..composer.writing import to_spec
-from ..errors import UnreachableError
-from ..kernels import Floats, Form, Ints
+from ..kernels import Floats, Ints
 from ..model.instance import Instance
 from ..model.solution import Solution
-from ..problems.feasibility import customers_named, distance_in_words
+from ..model.terms.plan import Plan, Shares
 from ..results.result import Customers, Result
+from ..results.tables import UNLIMITED
 from ..version import VERSION
-from .usage import Pieces, by_facility, checked_usage
+from .verdict import of_terms, refuse_broken
 
 
 def result_of(solution: Solution, posed: Instance | None = None, **record: Any) -> Result:
@@ -21,34 +22,32 @@ def result_of(solution: Solution, posed: Instance | None = None, **record: Any) 
     `posed` is the problem with its capacities, if the search could leave them out.
     """
     problem = solution.problem
-    posed = posed or problem
-    is_open = solution.sites != solution.state.tariff.parking
+    posed = posed or problem.posed
+    is_open = solution.sites != problem.parking_site
     is_open[0] |= not is_open.any()  # Whoever it leaves unreached is reported below.
-    p = int(is_open.sum())
-    sites = solution.sites[is_open] if problem.is_discrete else None
-    locations = None if problem.sites is None else solution.locations[is_open]
-    pieces = _pieces(solution, is_open)
-    assignment, distances, farthest = pieces.by_customer()
-    is_given = record.get("stop") == "evaluated"
-    _refuse_unreached(problem, farthest, p, is_given=is_given)
-    usage = checked_usage(posed, pieces, sites, p, is_given=is_given)
-    opening_costs = _opening_costs(problem, sites, p)
-    opening_cost = 0.0 if opening_costs is None else float(opening_costs.sum())
-    objective = problem.value_at(distances) + opening_cost
-    with np.errstate(invalid="ignore"):  # Under `coverage`, a customer may have no route at all.
-        transport = np.sum(problem.weights * distances, where=distances < np.inf)
+    plan = _plan_of(solution, is_open, posed)
+    refuse_broken(plan, is_given=record.get("stop") == "evaluated")
+    breakdown, p = posed.account.breakdown(plan), len(plan)
+    sites = None if plan.sites is None else plan.sites.copy()
+    locations = None if plan.locations is None else plan.locations.copy()
+    opening_costs = _by_facility(plan, posed.opening_costs, posed.fixed_opening_costs)
+    has_route = plan.share_distances < np.inf  # Under `coverage`, a customer may have none.
+    with np.errstate(invalid="ignore"):
+        transport = np.sum(plan.share_weights * plan.share_distances, where=has_route)
+    may_pass_nearest = posed.capacities is not None or posed.is_planned
     record.setdefault("notes", problem.notes)
     return Result(
-        objective=float(p) if problem.form is Form.COUNT else objective,
-        opening_cost=opening_cost,
+        objective=math.fsum(breakdown.values()),
+        breakdown=breakdown,
+        opening_cost=0.0 if opening_costs is None else float(opening_costs.sum()),
         transport_cost=problem.rate * float(transport),
         locations=locations,
         sites=sites,
         site_ids=None if sites is None else tuple(site_id(problem, site) for site in sites),
         site_names=_names(problem, sites, locations, p),
-        assignment=assignment,
-        distances=distances,
-        nearest_distances=None if posed.capacities is None else _nearest(solution, is_open),
+        assignment=plan.assignment.copy(),
+        distances=plan.distances.copy(),
+        nearest_distances=_nearest(solution, is_open) if may_pass_nearest else None,
         opening_costs=opening_costs,
         problem=_describe(posed) | {"p": p},
         version=VERSION,
@@ -61,7 +60,8 @@ def result_of(solution: Solution, posed: Instance | None = None, **record: Any) 
             names=problem.names,
         ),
         **_rejected(problem, sites),
-        **usage,
+        **(_usage(plan) if may_pass_nearest else {}),
+        **of_terms(plan),
         **record,
     )
 
@@ -85,44 +85,40 @@ def _names(
     return tuple(names) if problem.site_names or any(names) else None
 
 
-def _pieces(solution: Solution, is_open: np.ndarray) -> Pieces:
-    """Who is served by which of the open facilities, and from how far."""
+def _plan_of(solution: Solution, is_open: np.ndarray, posed: Instance) -> Plan:
+    """Who is served by which of the open facilities. No distance is taken from the search."""
     problem = solution.problem
     solution.reassign()
-    customers, own, shares = solution.shares
-    if problem.stored_matrix and problem.capacities is None:
-        nearest, distances = problem.stored_matrix.nearest(solution.sites[is_open])
-        return Pieces(customers, nearest, shares, distances)
-    if problem.has_matrix:
-        distances = problem.site_costs(customers, solution.sites[own])
-    else:
-        distances = problem.pair_costs(customers, solution.locations[own])
-    distances[solution.sites[own] == solution.state.tariff.parking] = np.inf
-    return Pieces(customers, (np.cumsum(is_open) - 1)[own], shares, distances)
+    sites, (customers, own, sizes) = solution.sites[is_open], solution.shares
+    if problem.stored_matrix and problem.capacities is None and not problem.is_planned:
+        nearest, distances = problem.stored_matrix.nearest(sites)
+        return Plan(posed, sites, None, Shares(customers, nearest, sizes), distances)
+    shares = Shares(customers, (np.cumsum(is_open) - 1)[own], sizes)
+    shares = shares.where(solution.sites[own] != problem.parking_site)
+    if problem.is_discrete:
+        return Plan(posed, sites, None, shares)
+    return Plan(posed, None, solution.locations[is_open], shares)
 
 
-def _refuse_unreached(problem: Instance, distances: Floats, p: int, *, is_given: bool) -> None:
-    stranded = np.flatnonzero((distances == np.inf) | (distances > problem.radius))
-    if stranded.size and problem.form is not Form.UNCOVERED:
-        farthest, beyond = distances.max(), ""
-        if farthest < np.inf:
-            excess = distance_in_words(problem, farthest - problem.radius)
-            beyond = f", the farthest by {excess} beyond max_distance"
-        unreached = f"{stranded.size} unreached ({customers_named(problem, stranded, 5)}){beyond}"
-        if is_given:
-            raise UnreachableError(f"the given facilities leave {unreached}")
-        more = "" if problem.capacities is None else " or more capacity near them"
-        wanted = "sites" if problem.has_parking else "facilities"
-        raise UnreachableError(
-            f"no solution found serves every customer: with p={p}, the best leaves {unreached}. "
-            f"More {wanted}{more} may be needed, or a longer search"
-        )
+def _by_facility(plan: Plan, of_sites: Floats | None, of_fixed: Floats | None) -> Floats | None:
+    return None if of_sites is None else plan.values_of(of_sites, of_fixed)
 
 
-def _opening_costs(problem: Instance, sites: Ints | None, p: int) -> Floats | None:
-    if problem.opening_costs is None:
-        return None
-    return by_facility(problem.opening_costs, problem.fixed_opening_costs, sites, p)
+def _usage(plan: Plan) -> dict[str, Any]:
+    """The fields of a result that concern loads and split customers."""
+    problem, (customers, facilities, sizes) = plan.problem, plan.shares
+    is_split = (np.bincount(customers)[customers] > 1) | (plan.served[customers] < 1)
+    columns = customers, facilities, sizes, plan.share_distances
+    rows = sorted(zip(*(column[is_split].tolist() for column in columns), strict=True))
+    capacities = _by_facility(plan, problem.capacities, problem.fixed_capacities)
+    if capacities is not None:
+        capacities = np.where(capacities < UNLIMITED, capacities, np.inf)
+    return {
+        "capacities": capacities,
+        "used": plan.used.copy(),
+        "shares": tuple(row[:3] for row in rows),
+        "share_distances": tuple(row[3] for row in rows),
+    }
 
 
 def _nearest(solution: Solution, is_open: np.ndarray) -> Floats:

@@ -1,7 +1,9 @@
 """`solve`: one call from a problem and a solver to a result."""
 
 import math
+from collections.abc import Callable
 from contextlib import closing, suppress
+from functools import partial
 from typing import Any
 
 import attrs
@@ -17,7 +19,7 @@ from ..control.kinds import LocalSearch, Start
 from ..control.monitor import Callback, Monitor, Observer
 from ..control.run import Run
 from ..errors import InputError, SpecError, UnreachableError, attach_best, carrying, warn
-from ..kernels import Ints, open_random_sites
+from ..kernels import open_random_sites
 from ..kernels.runtime.clock import working_for
 from ..model.instance import Instance, Place
 from ..model.slots import searchable
@@ -30,6 +32,9 @@ from .ending import conclude, settle, with_proof
 from .idle_capacities import without_idle_capacities
 from .limits import available_cores, budget_for, check_limits, wrapping_up
 from .outcome import result_of
+from .sharing import shares_in, try_shares
+
+Serve = Callable[[Solution], None]
 
 
 def solve(
@@ -76,7 +81,7 @@ def solve(
         deadline = math.inf if time is None else time - wrapping_up(problem)
         try:
             try:
-                _search(run, component, solution, places, assignment_in(start, given, problem))
+                _search(run, component, solution, places, partial(_serve_as_in, start, given))
                 stop = (run.reason if run.stopped else None) or "finished"
                 solution = conclude(run, solution, deadline)
                 result = _result(run, solution, posed, record | {"stop": stop})
@@ -99,9 +104,7 @@ def solve(
 
 
 def _result(run: Run, solution: Solution, posed: Instance, record: dict[str, Any]) -> Result:
-    result = result_of(
-        solution, None if posed.capacities is None else posed, **record | _history(run)
-    )
+    result = result_of(solution, posed, **record | _history(run))
     return attrs.evolve(with_proof(result, run), seconds=_seconds(run.monitor))
 
 
@@ -165,16 +168,24 @@ def as_solver(solver: str | object) -> Any:
 
 
 def _search(
-    run: Run, solver: Any, solution: Solution, start: list[Place] | None, assignment: Ints | None
+    run: Run, solver: Any, solution: Solution, start: list[Place] | None, serve: Serve
 ) -> None:
     if start is not None:
-        _begin_from(start, assignment, solution, run)
+        _begin_from(start, serve, solution, run)
     elif hasattr(solver, "search") or hasattr(solver, "improve"):
         run.construct(getattr(solver, "start", None), solution)
     run.lead(solver, solution)
 
 
-def _begin_from(places: list[Place], assignment: Ints | None, solution: Solution, run: Run) -> None:
+def _serve_as_in(start: object, places: list[Place], solution: Solution) -> None:
+    """Where the assignment is part of a solution, a result that is the start brings its own."""
+    if (shares := shares_in(start, places, solution.problem)) is not None:
+        try_shares(solution, shares)
+    elif (assignment := assignment_in(start, places, solution.problem)) is not None:
+        try_assignment(solution, assignment)
+
+
+def _begin_from(places: list[Place], serve: Serve, solution: Solution, run: Run) -> None:
     """Too many facilities lose those missed least; too few gain some where the cost is greatest."""
     problem = run.problem
     if len(places) > max(2 * problem.p, problem.site_count) - len(problem.fixed):
@@ -182,8 +193,7 @@ def _begin_from(places: list[Place], assignment: Ints | None, solution: Solution
             f"the start has {len(places)} facilities, which is too many for p={problem.p}"
         )
     solution.reset(places)
-    if assignment is not None:
-        try_assignment(solution, assignment)
+    serve(solution)
     while len(solution) > problem.p:
         least_missed = int(solution.closing_costs()[solution.movable].argmin())
         solution.close(len(problem.fixed) + least_missed)

@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 from numpy.typing import ArrayLike
 
+from ..control.budget import Budget
 from ..errors import InputError, UnreachableError, attach_best, best_so_far, warn
 from ..kernels import Form
 from ..model.solution import Solution
@@ -18,6 +19,9 @@ from ..results.result import Result
 from .assigning import assign_best, assignment_in
 from .outcome import result_of
 from .search import solve
+from .sharing import search_shares, shares_in, try_shares
+
+_SHARE_FOR_TERMS = 0.5  # of the default budget, for the assignment alone
 
 
 def evaluate(problem: Problem, facilities: Result | ArrayLike) -> Result:
@@ -28,7 +32,13 @@ def evaluate(problem: Problem, facilities: Result | ArrayLike) -> Result:
         raise InputError("there are no facilities to evaluate")
     problem = attrs.evolve(problem, p=len(problem.fixed) + len(places))
     solution = Solution(problem, places)
-    if problem.is_single_source:
+    if problem.is_planned:
+        if (shares := shares_in(facilities, given, problem)) is not None:
+            try_shares(solution, shares)
+        bound = search_shares(solution, Budget.default(problem).share(_SHARE_FOR_TERMS))
+        result = result_of(solution, stop="evaluated")
+        result = attrs.evolve(result, lower_bound=bound and min(bound, result.objective))
+    elif problem.is_single_source:
         excess = assign_best(solution, facilities, assignment_in(facilities, given, problem))
         result = _with_bound(result_of(solution, stop="evaluated"), excess)
     else:

@@ -208,3 +208,12 @@ def pair_distances(space: Space, customers: Ints, points: Floats, distances: Flo
     for k in range(len(customers)):
         place = points[3 * k], points[3 * k + 1], points[3 * k + 2], -1
         distances[k] = distance(space, customers[k], place)
+
+
+@kernel
+def leg_distances(space: Space, origins: Floats, points: Floats, distances: Floats) -> None:
+    """Write the distance from each origin to its point; each has three numbers."""
+    for k in range(len(distances)):
+        ax, ay, az = origins[3 * k], origins[3 * k + 1], origins[3 * k + 2]
+        x, y, z = points[3 * k], points[3 * k + 1], points[3 * k + 2]
+        distances[k] = _leg(space, 0, ax, ay, az, x, y, z)

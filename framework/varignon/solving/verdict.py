@@ -1,0 +1,111 @@
+"""The check that every result passes, and what its terms say of it."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..composer.writing import to_spec
+from ..errors import InputError, UnreachableError
+from ..kernels import Form
+from ..model.terms.plan import Plan
+from ..model.terms.term import Clause
+
+_NAMED = 5  # customers in a message
+
+
+def refuse_broken(plan: Plan, *, is_given: bool) -> None:
+    """An infeasible solution is never returned. The error says what fell short, and by how much."""
+    problem, best = plan.problem, f"with p={len(plan)}, the best"
+    if (stranded := _stranded(plan)).size:
+        unreached = f"{stranded.size} unreached ({problem.customers_in_words(stranded, _NAMED)})"
+        if is_given:
+            raise UnreachableError(f"the given facilities leave {unreached}")
+        raise UnreachableError(
+            f"no solution found serves every customer: {best} leaves {unreached}. {_remedy(plan)}"
+        )
+    if problem.terms and plan.sites is not None and len(set(plan.sites.tolist())) < len(plan):
+        raise UnreachableError("no solution found has each facility on a site of its own")
+    violations = problem.account.violations(plan)
+    if broken := [each for each in problem.account.clauses if each.name in violations]:
+        shortfalls = ". It also breaks ".join(
+            _shortfall(each, violations[each.name], plan) for each in broken
+        )
+        if is_given:
+            raise UnreachableError(
+                f"the best assignment found to the given facilities breaks {shortfalls}"
+            )
+        raise UnreachableError(
+            f"no solution found keeps to every rule: {best} breaks {shortfalls}. {_remedy(plan)}"
+        )
+
+
+def _remedy(plan: Plan) -> str:
+    problem = plan.problem
+    if problem.terms:
+        return "The rules may conflict, or a longer search may be needed"
+    wanted = "sites" if "free_p" in problem.features else "facilities"
+    capacity = "" if problem.capacities is None else " or capacity"
+    split = ", or split demand" if problem.is_single_source else ""
+    return f"More {wanted}{capacity} may be needed, or a longer search{split}"
+
+
+def _stranded(plan: Plan) -> Any:
+    """The customers that have no route, or are left out though no term allows it."""
+    problem = plan.problem
+    is_stranded = plan.served < 1
+    if is_stranded.any() and problem.is_planned:
+        costs = problem.account.programme.unserved_costs
+        is_stranded &= True if costs is None else costs == math.inf
+    if problem.form is not Form.UNCOVERED:
+        is_stranded[plan.shares[0][plan.share_distances == math.inf]] = True
+    return np.flatnonzero(is_stranded)
+
+
+def _shortfall(clause: Clause, violation: float, plan: Plan) -> str:
+    if clause.is_keyword:
+        return f"{clause.name}: {clause.call('describe', plan)}"
+    words = f": {clause.call('describe', plan)}" if clause.has("describe") else ""
+    return f"{_spec(clause, plan)} by {violation:,.6g}{words}"
+
+
+def _spec(clause: Clause, plan: Plan) -> str:
+    given = [each for each in plan.problem.account.clauses if not each.is_keyword]
+    return to_spec(plan.problem.terms[given.index(clause)])
+
+
+def of_terms(plan: Plan) -> dict[str, Any]:
+    """The fields `terms` and `shipments` of a result, which can be shown without the plugins."""
+    terms, shipments = [], []
+    for clause in plan.problem.account.clauses:
+        if clause.is_keyword:
+            continue
+        record = {
+            "name": clause.name,
+            "spec": _spec(clause, plan),
+            "is_rule": clause.has("violation"),
+        }
+        figures = clause.call("figures", plan) if clause.has("figures") else {}
+        text = str(clause.call("describe", plan)) if clause.has("describe") else ""
+        terms.append(record | {"figures": _plain(figures, clause), "text": text})
+        if clause.has("shipments"):
+            shipments += [_plain(each, clause) for each in clause.call("shipments", plan)]
+    return {"terms": tuple(terms), "shipments": tuple(shipments)}
+
+
+def _plain(record: Any, clause: Clause) -> dict[str, Any]:
+    """As JSON holds it: with lists for arrays, and None for a number that is not finite."""
+
+    def plain(value: Any) -> Any:
+        value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+        if isinstance(value, list | tuple):
+            return [plain(each) for each in value]
+        if isinstance(value, float):
+            return value if math.isfinite(value) else None
+        if isinstance(value, int | str | None):
+            return value
+        raise InputError(f"the term {clause.name} gave {value!r}, which is no number, text or list")
+
+    if not isinstance(record, dict):
+        raise InputError(f"the term {clause.name} must give its figures as a dict, not {record!r}")
+    return {str(name): plain(value) for name, value in record.items()}

@@ -1,0 +1,1 @@
+"""Problems with terms: the searches that need nothing but their price and violation."""
