@@ -91,7 +91,7 @@ class MaxDistance:
         if farthest.max() < np.inf:
             excess = problem.distance_in_words(farthest.max() - self.distance)
             beyond = f", the farthest by {excess} beyond max_distance"
-        return f"it leaves {stranded.size} unreached ({problem.customers_in_words(stranded, 5)}){beyond}"
+        return f"that leaves {stranded.size} unreached ({problem.customers_in_words(stranded, 5)}){beyond}"
 
     def _farthest(self, plan: Plan) -> Floats:
         """Each customer's greatest distance from a facility that serves it."""

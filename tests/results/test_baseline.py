@@ -121,7 +121,9 @@ def test_a_today_without_a_route_is_blamed_and_the_result_is_written(cli, comman
 
 def test_given_facilities_that_fail_are_not_told_to_search_longer():
     points = [[0, 0], [1, 0], [9, 0]]
-    with pytest.raises(UnreachableError, match="the given facilities leave 1 unreached"):
+    with pytest.raises(
+        UnreachableError, match="given facilities break max_distance: that leaves 1 "
+    ):
         evaluate(Problem.discrete(points, 1, max_distance=2), [0])
     with pytest.raises(UnreachableError, match=r"given facilities.*may be needed, or split demand"):
         evaluate(Problem.discrete(points, 2, capacities=2, demands=[1.5, 1.5, 1]), [0, 2])

@@ -27,6 +27,7 @@ _AS_THEY_ARE = (
     "seconds",
     "components",
 )
+_OF_TERMS = ("breakdown", "terms", "shipments")
 # The fields that only some models have, by their key in each of the `facilities`.
 _OF_FACILITIES = {"opening_cost": "opening_costs", "capacity": "capacities", "used": "used"}
 
@@ -122,6 +123,8 @@ def _of_today(result: Findings) -> dict[str, Any]:
     if result.today is None:
         return {}
     today = to_record(result.today)
+    if not result.today.terms:  # The breakdown then follows from the other fields.
+        today = {key: value for key, value in today.items() if key not in _OF_TERMS}
     today["customers"] = {
         name: values for name, values in today["customers"].items() if name.endswith("distances")
     }

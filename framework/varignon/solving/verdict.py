@@ -31,9 +31,13 @@ def refuse_broken(plan: Plan, *, is_given: bool) -> None:
         shortfalls = ". It also breaks ".join(
             _shortfall(each, violations[each.name], plan) for each in broken
         )
+        if is_given and not (problem.keeps_assignment or problem.split):
+            raise UnreachableError(f"the given facilities break {shortfalls}")
         if is_given:
+            remedy = ". More capacity may be needed" if "capacity" in violations else ""
+            remedy += ", or split demand" if remedy and not problem.split else ""
             raise UnreachableError(
-                f"the best assignment found to the given facilities breaks {shortfalls}"
+                f"the best assignment found to the given facilities breaks {shortfalls}{remedy}"
             )
         raise UnreachableError(
             f"no solution found keeps to every rule: {best} breaks {shortfalls}. {_remedy(plan)}"
