@@ -69,3 +69,7 @@ def test_200_000_customers_take_under_10_mb(visit):
     moved(page, page.locator("#zoom-in").click)
     page.mouse.move(*pixel_of(page, result, [39, -97]))
     expect(page.locator("#tip")).to_be_visible()
+
+
+def test_a_change_stands_apart_from_todays_figure(visit, towns):
+    assert "today 2 (+1)" in visit("report.html").locator(".figures").inner_text()
