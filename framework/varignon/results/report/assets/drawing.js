@@ -198,7 +198,8 @@ class Painter {
   // Those with no badge for their number come first, and then those in a crowd, which have least choice.
   drawLabels(badge, hasNames) {
     const { pen, view, labels, markers, former } = this;
-    labels.avoid([...markers, ...former.filter(({ at }) => this.inSight(at, 12))]);
+    const isVisible = ({ at }) => this.inSight(at, 12) && markers.every((marker) => apart(at, marker.at) > marker.radius / 2);
+    labels.avoid([...markers, ...former.filter(isVisible)]);
     pen.font = `600 ${badge > 10 ? 12.5 : 11}px ${FONT}`;
     const neighbours = ({ at }) => markers.filter((other) => apart(at, other.at) < NEIGHBOURHOOD).length;
     const inTurn = markers.map((marker) => [marker, neighbours(marker)]);
