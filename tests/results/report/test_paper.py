@@ -52,11 +52,11 @@ def test_every_column_of_a_long_sweep_is_printed(visit, cli):
     pages = printed(page)
     assert is_at_full_size(pages)
     lines = [line for sheet in pages for line in lines_of(sheet)]
-    headings = {line for line in lines if re.fullmatch(r"Site Name[\d ]+", line)}
-    assert sorted(int(p) for line in headings for p in line.split()[2:]) == list(range(1, 61))
+    headings = {line for line in lines if re.fullmatch(r"Site[\d ]+", line)}
+    assert sorted(int(p) for line in headings for p in line.split()[1:]) == list(range(1, 61))
     marked = [line for line in lines if "●" in line]
     assert sum(line.count("●") for line in marked) == sum(range(1, 61))
-    assert all(re.match(r"\d+ \w", line) for line in marked)
+    assert all(line[0].isalpha() for line in marked)
     before_sites = " ".join(lines).partition("Which sites are open")[0]
     assert {*map(int, re.findall(r"Within (\d+) km", before_sites))} == {*limits}
 
