@@ -159,6 +159,11 @@ def test_ids_saved_as_floats_match_and_keep_their_roles(own, listed):
     assert problem.matrix.tolist() == COSTS[:4].tolist()
 
 
+def test_weights_that_look_like_the_ids_are_not_taken_for_them():
+    problem = read("weight,id|2.0,1|1.0,2", costs="customer,P|1,5|2,7")
+    assert (problem.weights.tolist(), problem.matrix.tolist()) == ([2, 1], [[5], [7]])
+
+
 def test_a_column_of_opening_costs_is_not_the_cost_of_a_pair():
     pairs = [(s, t, COSTS[i, j], 70 + j) for j, s in enumerate(SITES) for i, t in enumerate(TOWNS)]
     content = text(["warehouse", "customer", "cost", "site_cost"], *pairs)

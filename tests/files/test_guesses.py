@@ -32,6 +32,13 @@ COMMANDS = [
     ({"": 'name,gps|a,"45.1, 7.2"|b,"46.3, 8.1"|c,"44.2, 9.9"'}, "", "--lat 2 --lon 3"),
     ({"": "x,y,demand|0,0,1.234|100,0,2.345|0,300,3.456"}, "", "--decimal ."),
     ({"": "x,y,code,zip|0,0,a,p|100,0,b,q|0,300,c,r"}, "", "--id code"),
+    ({"": "x,y,sales|0.5,0,7.000 €|100,0.5,13.000 €|0,300,9.500 €"}, "", "--pin input.thousands=."),
+    ({"": "Plot id,name,x,y|1,A,0,0|2,B,500,0", "join": "name,orders|B,5|A,7"}, "", "join.on=name"),
+    (
+        {"": "id,x,y,Old demand|a,0,0,1|b,500,0,2|a,0,0,4", "join": "Kunde,demand|a,5|b,6|a,7"},
+        "--sum",
+        "join.id=Kunde",
+    ),
     ({"costs": MATRIX}, "", "--layout matrix"),
     ({"costs": "1.5,4|3,2.5|5,1"}, "", "--no-header"),
     ({"costs": "customer,a,b,c|a,,1,2|b,1,,3|c,2,3,"}, "", "--repair"),

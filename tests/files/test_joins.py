@@ -185,3 +185,9 @@ def test_several_joins_add_to_customers_and_candidates(cli):
         varignon.read("towns", 1, join=["sales", "sales"])
     with pytest.raises(InputError, match="rents goes with the candidates"):
         varignon.read("towns", 1, candidates="sites", join="rents")
+
+
+def test_ids_that_run_from_one_are_told_from_row_numbers():
+    towns = counted("zone,x,y", [3, 1, 2, 6, 4, 5], range(0, 600, 100), [0] * 6)
+    amounts = counted("zone,population", [6, 5, 4, 3, 2, 1], [60, 50, 40, 30, 20, 10])
+    assert read(amounts, towns).weights.tolist() == [30, 10, 20, 60, 40, 50]

@@ -9,7 +9,8 @@ import typer
 from ..errors import InputError, carrying
 from ..results.plain_text import number
 from .appraising import Appraising, start_as_today
-from .options import Modelling, Reading, Search, Showing, option, parse_counts, with_groups
+from .groups import with_groups
+from .options import Modelling, Reading, Search, Showing, option, parse_counts
 from .progress import Update, progress_bar
 from .saving import Saving, SweepSaving, losing_nothing
 

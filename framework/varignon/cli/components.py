@@ -8,7 +8,8 @@ from typing import Annotated
 import typer
 
 from ..results.plain_text import aligned, one_line
-from .options import Json, with_groups
+from .groups import with_groups
+from .options import Json
 
 _WIDTH = 100  # characters
 

@@ -12,7 +12,8 @@ import typer
 from ..errors import InputError
 from ..results.plain_text import harmless
 from . import options
-from .options import Json, Modelling, option, parse_counts, with_groups
+from .groups import with_groups
+from .options import Json, Modelling, option, parse_counts
 from .progress import Update, progress_bar
 
 if TYPE_CHECKING:

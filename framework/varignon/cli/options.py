@@ -1,10 +1,7 @@
 """Options that several commands share, each group declared once."""
 
 import dataclasses
-import functools
-import inspect
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -31,12 +28,6 @@ def _column(name: str, help: str) -> Any:
     return option(name, help=help, metavar="COLUMN")
 
 
-Plugins = Annotated[
-    list[Path] | None,
-    option(
-        "--plugin", help="Load a plugin from a Python file. Can be repeated.", metavar="FILE.py"
-    ),
-]
 Json = Annotated[bool, option("--json", help="Print JSON in place of text.")]
 Time = Annotated[float | None, option(help="Stop after so much wall time.", metavar="SECONDS")]
 Iterations = Annotated[
@@ -265,44 +256,6 @@ def _parse_distances(text: str) -> list[float]:
         if all(0 <= distance < math.inf for distance in distances):
             return distances
     raise InputError(f"--within takes distances such as 50,100, not {text!r}")
-
-
-def with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Offer the fields of a command's dataclass parameters as options, and load its plugins first."""
-    own = inspect.signature(command).parameters
-    groups: dict[str, Any] = {
-        name: each.annotation
-        for name, each in own.items()
-        if dataclasses.is_dataclass(each.annotation)
-    }
-    flat = [
-        field.replace(kind=field.KEYWORD_ONLY)
-        for name, each in own.items()
-        for field in (
-            inspect.signature(groups[name]).parameters.values() if name in groups else [each]
-        )
-    ]
-    flat.append(
-        inspect.Parameter(
-            "plugins", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Plugins
-        )
-    )
-
-    @functools.wraps(command)
-    def run(plugins: list[Path] | None, **values: Any) -> None:
-        from ..composer.authoring import register
-
-        for plugin in plugins or ():
-            register(plugin)
-        for name, group in groups.items():
-            values[name] = group(
-                **{field.name: values.pop(field.name) for field in dataclasses.fields(group)}
-            )
-        command(**values)
-
-    run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
-    run.__annotations__ = {each.name: each.annotation for each in flat}
-    return run
 
 
 def parse_counts(text: str, flag: str) -> list[int]:

@@ -15,18 +15,15 @@ from ..model.instance import is_spherical
 from ..problems.constructors import Problem, cost_of
 from ..problems.given_facilities import resolve_places
 from ..problems.models import may_choose_count
-from ..tables.axes import named_axes
 from ..tables.candidates import warn_of_required_sites, without_competitors
 from ..tables.flows import flow_axes, read_flows
 from ..tables.frames import is_frame
-from ..tables.guesses import Guesses, as_flags, join_name, parse_pins
-from ..tables.joined import joined
+from ..tables.guesses import Guesses, as_flags, parse_pins
 from ..tables.options import SWITCHES, TEXTS, Options, says_none
-from ..tables.points import Points, for_side_table, read_points
-from ..tables.sums import summed_customers
-from ..tables.systems import are_one
+from ..tables.points import Points, read_points
 from ..tables.table import Table
 from .amounts import with_given_sites
+from .combining import combined, on_one_map
 from .drafts import Draft, Listed
 from .facilities import Facilities, read_facilities
 from .from_costs import problem_of_costs
@@ -40,7 +37,6 @@ from .text import FilePath, require_path
 from .tsplib import is_tsplib, read_tsplib
 
 _FILES = ("path", "candidates", "fixed", "costs", "flows")
-_GUESSED = "Guessed, as flags: "
 
 
 def _several(given: Any) -> tuple[Input, ...]:
@@ -113,19 +109,23 @@ class Source:
 
     @_without_collection()
     def load(self, draft: Draft | None = None) -> tuple[Problem, int | None]:
-        """The problem with as few facilities as it can have, and the p that its file states."""
-        draft = draft or self.draft()
-        problem = self.with_guesses(modelled(draft, self.model, self.options))
+        """The problem with as few facilities as it can have, and the p that its file states.
+
+        A caller that brings a draft reads further tables with it, and then calls `with_guesses`.
+        """
+        if draft is None:
+            problem, own_p = self.load(self.draft())
+            return self.with_guesses(problem), own_p
+        problem = modelled(draft, self.model, self.options)
         return problem, None if may_choose_count(problem) else draft.own_p
 
     def with_guesses(self, problem: Problem) -> Problem:
-        """The problem with all that has been guessed so far. Under --strict, that is an error."""
+        """The problem with all that has been guessed. Under --strict, that is an error."""
         if self.options.strict:
             self.options.guesses.refuse_any()
         guesses = self.options.guesses.keywords()
-        notes = [note for note in problem.notes if not note.startswith(_GUESSED)]
-        notes += [_GUESSED + as_flags(guesses)] if guesses else []
-        return attrs.evolve(problem, guesses=guesses, notes=tuple(notes))
+        notes = [f"Guessed, as flags: {as_flags(guesses)}"] if guesses else []
+        return attrs.evolve(problem, guesses=guesses, notes=(*problem.notes, *notes))
 
     @_without_collection()
     def load_with(self, given: Input, draft: Draft, name: str) -> tuple[Problem, Facilities]:
@@ -195,8 +195,9 @@ class Source:
         sites = self._candidates(content)
         if not (self.join or self.options.sum):
             return self._of_content(content, sites)
-        content, sites, options = self._combined(content, sites)
-        draft = attrs.evolve(self, options=options)._of_content(content, sites)
+        customers = content if isinstance(content, Table) and self.flows is None else None
+        customers, sites, options = combined(customers, sites, self.join, self.options)
+        draft = attrs.evolve(self, options=options)._of_content(customers or content, sites)
         return attrs.evolve(draft, demand=options.demand)
 
     def _candidates(self, content: Table | Network | None) -> Table | None:
@@ -211,52 +212,17 @@ class Source:
         choices = without_competitors(choices, are_customers=sites is None)
         return None if sites is None else choices
 
-    def _combined(
-        self, content: Table | Network | None, sites: Table | None
-    ) -> tuple[Table | Network | None, Table | None, Options]:
-        """INPUT and the candidates after --sum and --join, and options that name their columns."""
-        options = self.options
-        customers = content if isinstance(content, Table) and self.flows is None else None
-        if customers is None and not (self.join and sites):
-            raise InputError(
-                "--join and --sum work on the customers of INPUT, which must be a table; "
-                "--join also adds columns to --candidates"
-            )
-        if customers is not None and options.sum:
-            customers, options = summed_customers(customers, options, has_join=bool(self.join))
-        others = [
-            open_table(each, options.for_table(join_name(position)), placed=False)
-            for position, each in enumerate(self.join)
-        ]
-        customers, sites, options = joined(customers, sites, others, options)
-        return customers or content, sites, options
-
     def _of_content(self, content: Table | Network | None, sites: Table | None) -> Draft:
         if isinstance(content, Network):
             return attrs.evolve(self._of_network(content, sites), own_p=content.p)
-        if content is not None and not self._may_stay_flat(content, sites):
-            content, sites = (
-                content.preferring_plane(False),
-                sites and sites.preferring_plane(False),
-            )
+        if content is not None:
+            content, sites = on_one_map(content, sites, self.options, has_metric=bool(self.metric))
         if self.costs is None:
             return self._of_points(self._points(content), sites)
         self._refuse_for_matrix()
         options = self.options
         costs = open_costs(self.costs, options.for_table("costs"), is_main=content is None)
         return problem_of_costs(costs, content, sites, options, self.model.coverage)
-
-    def _may_stay_flat(self, customers: Table, sites: Table | None) -> bool:
-        """A projected GeoJSON file stays in its plane, unless the metric or the candidates forbid."""
-        if self.metric is not None:
-            return self.options.is_planar
-        if sites is None or not (customers.grid.prefers_plane or sites.grid.prefers_plane):
-            return True
-        if customers.grid.prefers_plane and sites.grid.prefers_plane:
-            return are_one(customers.grid.system, sites.grid.system)
-        other = sites if customers.grid.prefers_plane else customers
-        axes = named_axes(other, for_side_table(other, self.options))
-        return axes is None or not axes.geographic
 
     def _of_literature(self, format: str) -> Draft:
         if self.path is None or is_frame(self.path):

@@ -22,7 +22,7 @@ _OF_FACILITIES = (*_OF_PLACES, "crs", "capacity", "opening_cost")
 _OF_FLOWS = tuple(
     end + axis for end in ("origin", "destination") for axis in ("", "_x", "_y", "_lat", "_lon")
 )
-# For each table of a command, what can be pinned besides its sheet, encoding and decimal mark.
+# For each table of a command, what can be pinned besides its sheet, its encoding and its marks.
 _PINS = {
     "input": _OF_FLOWS,
     "candidates": (*_OF_PLACES, "crs"),
@@ -56,11 +56,11 @@ def parse_pins(given: str | Iterable[str] | None) -> dict[Subject, str]:
         if (own := _PINS.get(re.sub(r"(?<=^join)([2-9]|[1-9]\d+)$", "", table))) is None:
             hint = suggestion(table, list(_PINS))
             raise InputError(f"--pin {text}: the tables are {', '.join(_PINS)}.{hint}")
-        if option not in (known := [*own, "sheet", *_OF_TEXT]):
+        if option not in (known := [*own, "sheet", "thousands", *_OF_TEXT]):
             hint = suggestion(option, known)
             raise InputError(f"--pin {text}: {table} takes {', '.join(known)}.{hint}")
-        if option == "decimal" and pin[3] not in (".", ","):
-            raise InputError(f"--pin {text}: the decimal mark is . or ,")
+        if option in ("decimal", "thousands") and pin[3] not in (".", ","):
+            raise InputError(f"--pin {text}: the mark is . or ,")
         pins[table, option] = pin[3]
     return pins
 

@@ -1,5 +1,7 @@
 """The two columns on which a table is joined to places."""
 
+from functools import cached_property
+
 import attrs
 
 from ..errors import InputError
@@ -7,19 +9,20 @@ from . import vocabulary as known
 from .counters import is_counter
 from .matching import as_number, some
 from .options import Options
+from .points import label_columns
 from .table import Table
 
 _FEWEST_MATCHES = 3  # that make two columns a candidate for the key, and not a coincidence
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Key:
     own: int  # the column of the places
     other: int  # that of the joined table
     partners: tuple[int, ...]  # for each place its row in the joined table, or -1
     as_numbers: bool = False  # whether ids match only once 007 and 7.0 are taken for 7
 
-    @property
+    @cached_property
     def matches(self) -> int:
         return len(set(self.partners) - {-1})
 
@@ -44,7 +47,8 @@ def candidate_keys(places: Table, other: Table, amounts: list[int], options: Opt
             key = None
             if not row_of[k].keys().isdisjoint(labels):
                 key = Key(column, k, tuple(row_of[k].get(label, -1) for label in labels))
-            may_repair = options.repair or (options.repair is None and key is None)
+            is_respelt = _is_respelt(places, column) or _is_respelt(other, k)
+            may_repair = options.repair or (options.repair is None and key is None and is_respelt)
             if may_repair and _are_whole(places, column) and _are_whole(other, k):
                 loose = _as_numbers(column, k, labels, texts[k])
                 key = loose if loose and loose.matches > (key.matches if key else 0) else key
@@ -58,6 +62,10 @@ def _rows_by_label(labels: list[str]) -> dict[str, int]:
 
 def _are_whole(table: Table, column: int) -> bool:
     return all(as_number(cell).isdecimal() for cell in table.sample(column))
+
+
+def _is_respelt(table: Table, column: int) -> bool:
+    return any(as_number(cell) != cell for cell in table.sample(column))
 
 
 def _as_numbers(own: int, other: int, labels: list[str], theirs: list[str]) -> Key | None:
@@ -76,14 +84,15 @@ def best_key(places: Table, other: Table, keys: list[Key], options: Options) -> 
     most = max((key.matches, not key.as_numbers) for key in keys)
     best = [key for key in keys if (key.matches, not key.as_numbers) == most]
     alike = [key for key in best if _are_headed_alike(places, key.own, other, key.other)]
-    best = alike if options.id and alike else best
+    best = alike if options.id and alike else _with_fewest_counters(places, other, best)
     if len({key.partners for key in best}) > 1:
         pairs = some(f"{places.title(key.own)} with {other.title(key.other)}" for key in best)
         raise InputError(
             f"{places.label} and {other.label} could be joined in several ways: {pairs}. "
             f"Name the column of ids with --id, and head it alike in both; or {_pins(other)}"
         )
-    _record_guesses(places, other, key := (alike or best)[0], options)
+    key = next((key for key in alike if key in best), best[0])
+    _record_guesses(places, other, key, options)
     return key
 
 
@@ -97,6 +106,23 @@ def _without_counters(places: Table, other: Table, keys: list[Key]) -> list[Key]
     if not real and is_counter(places, best.own) and is_counter(other, best.other):
         _refuse_unmatched_ids(places, other, best)
     return kept
+
+
+def _with_fewest_counters(places: Table, other: Table, keys: list[Key]) -> list[Key]:
+    """Where ids run from 1, they match the row numbers as well as each other."""
+
+    def counters(key: Key) -> int:
+        sides = (places, key.own), (other, key.other)
+        ids = [table.headings[k] for table, k in sides if not table.counts_rows(k)]
+        return len(sides) - len(ids) if all(map(known.heads_keys, ids)) else len(sides)
+
+    if len({key.partners for key in keys}) == 1 or not any(counters(key) < 2 for key in keys):
+        return keys
+    least = min(map(counters, keys))
+    has_counter = [
+        key for key in keys if places.counts_rows(key.own) or other.counts_rows(key.other)
+    ]
+    return [key for key in keys if key not in has_counter or counters(key) == least]
 
 
 def _refuse_unmatched_ids(places: Table, other: Table, counters: Key) -> None:
@@ -128,7 +154,10 @@ def _record_guesses(places: Table, other: Table, key: Key, options: Options) -> 
     """One heading in both tables settles the key, if it is a usual one or the user has named it."""
     guesses = other.guesses
     is_named = options.id or guesses.pinned("on")
-    is_usual = places.is_exactly(key.own, known.ID, known.NAME)
+    # A guess of the places' ids, once it is stated with --id, would name the key as well.
+    ids, _ = label_columns(places, [])
+    is_contested = ids and ids[0] != key.own and places.headings[ids[0]].casefold() != "id"
+    is_usual = places.is_exactly(key.own, known.ID, known.NAME) and not is_contested
     if not (_are_headed_alike(places, key.own, other, key.other) and (is_named or is_usual)):
         if not is_named:
             guesses.take("on", places.reference(key.own))

@@ -36,14 +36,18 @@ def as_number(label: str) -> str:
 
 def spelt_as_in(table: Table, ids: Sequence[str]) -> list[str] | None:
     """The ids as the table spells them, if it differs from them only as 1.0 does from 1."""
-    plain = [label.removesuffix(".0") for label in ids]
-    best: dict[str, str] = {}
-    for column in range(len(table.columns)):
+    columns = range(len(table.columns))
+    if not any(label.endswith(".0") for label in ids):
+        columns_of_floats = [k for k in columns if all(c.endswith(".0") for c in table.sample(k))]
+        if not any(map(table.sample, columns_of_floats)):
+            return None  # That is quickly seen.
+    best, most = list(ids), max(len(set(ids).intersection(table.texts(k))) for k in columns)
+    for column in columns:
         own = {label.removesuffix(".0"): label for label in table.texts(column)}
-        shared = {label: own[label] for label in plain if label in own}
-        best = shared if len(shared) > len(best) else best
-    spelt = [best.get(bare, label) for bare, label in zip(plain, ids, strict=True)]
-    return spelt if spelt != list(ids) and len(set(spelt)) == len(set(ids)) else None
+        spelt = [own.get(label.removesuffix(".0"), label) for label in ids]
+        if (count := len(set(spelt).intersection(own.values()))) > most:
+            best, most = spelt, count
+    return best if best != list(ids) and len(set(best)) == len(set(ids)) else None
 
 
 def key_column(table: Table, ids: Sequence[str], what: str, named: str | None = None) -> int:

@@ -84,7 +84,7 @@ def _decimal_mark(table: Table, column: int, text: str, peers: Sequence[int]) ->
     if not (doubtful := re.search(rf"(?m)^{_grouped('.,')}$", text)):
         return elsewhere.pop() if len(elsewhere) == 1 else "."
     question = table.error(
-        row := text.count("\n", 0, doubtful.start()),
+        text.count("\n", 0, doubtful.start()),
         column,
         f"{doubtful[0]!r} could be {re.sub('[.,]', '', doubtful[0])} or {doubtful[0].replace(',', '.')}. "
         "Say which mark is decimal, with --decimal . or --decimal ,",
@@ -95,14 +95,21 @@ def _decimal_mark(table: Table, column: int, text: str, peers: Sequence[int]) ->
         mark = "."
     else:
         raise question
-    is_money = any(sign in table.columns[column][row] for sign in CURRENCIES)
-    if marks == [mark] and (is_money or seems_grouped):
-        if is_money and not re.search(r"(?m)[.,]\d\d[1-9]$", text):
-            mark = _OTHER[mark]  # No sum of money is written with a third decimal that is always 0.
-        reading = "a decimal mark" if marks == [mark] else "a mark of thousands"
-        warn(f"{question} if {marks[0]!r} is not {reading}, as which it is read")
-    table.guesses.take("decimal", mark)
+    if marks != [mark] or not (_is_money(table, column) or seems_grouped):
+        table.guesses.take("decimal", mark)
+    elif _is_money(table, column) and not re.search(r"(?m)[.,]\d\d[1-9]$", text):
+        # No sum of money is written with a third decimal that is always 0.
+        warn(f"{question}. Beside a currency sign, it is read as thousands")
+        table.guesses.take("thousands", mark)
+        return _OTHER[mark]
+    else:
+        warn(f"{question}. It is read as a fraction")
+        table.guesses.take("decimal", mark)
     return mark
+
+
+def _is_money(table: Table, column: int) -> bool:
+    return any(sign in cell for cell in table.sample(column) for sign in CURRENCIES)
 
 
 def read_numbers(
@@ -119,6 +126,8 @@ def read_numbers(
     Where its own cells leave the decimal mark open, those of the columns `peers` may show it.
     """
     cells, decimal = table.columns[column], table.guesses.pinned("decimal") or decimal
+    if (thousands := table.guesses.pinned("thousands")) and _is_money(table, column):
+        decimal = _OTHER[thousands]
     if isinstance(cells, NumberColumn):
         values, faulty = cells.values.astype(float), np.zeros(len(cells), bool)
     else:

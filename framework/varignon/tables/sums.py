@@ -15,7 +15,7 @@ from .counters import is_constant
 from .incomplete import read_complete
 from .options import Options
 from .table import Table
-from .weights import find_weight
+from .weights import find_weight, plausible_weights
 
 _ROW_COUNT = "number of rows"  # the heading of the weights, where the table has none
 
@@ -47,26 +47,28 @@ def summed_customers(table: Table, options: Options, *, has_join: bool) -> tuple
     """
     axes = named_axes(table, options) if table.has_header else require_axes(table, options)
     coordinates = axes.columns if axes else ()
-    is_joined = has_join and not (options.weight and table.lookup(options.weight) is not None)
-    unheaded = axes.weight if axes else None
-    weight = None if is_joined else find_weight(table, options, coordinates, unheaded)
-    demand = demand_column(table, options.demand)
-    key = _customer_key(table, options, coordinates, [weight, demand])
+    if has_join and options.weight is None:  # Its own weights count if no joined table has any.
+        weights = plausible_weights(table, coordinates)
+    elif has_join and table.lookup(options.weight or "") is None:
+        weights = []
+    else:
+        found = find_weight(table, options, coordinates, axes.weight if axes else None)
+        weights = [] if found is None else [found]
+    weight, demand = next(iter(weights), None), demand_column(table, options.demand)
+    added = list(dict.fromkeys(k for k in (*weights, demand) if k is not None))
+    key = _customer_key(table, options, coordinates, added)
     if key is None and not has_join:
         raise InputError(f"--sum needs the ids of {table.label}; name their column with --id")
     if key is None or not table.has_repeats(key):
         return table, options
-    if is_joined:  # Its own weights count if no joined table has any.
-        weight = find_weight(table, options, coordinates) if not options.weight else None
     if not options.id:
         table.guess_column("id", key, known.ID, known.NAME, known.CUSTOMER)
     options = attrs.evolve(options, id=table.reference(key))
-    if weight is None and options.weight is None and not has_join:
-        table = table.with_new_column(_ROW_COUNT, NumberColumn(np.ones(len(table))))
-        weight, options = len(table.columns) - 1, attrs.evolve(options, weight=_ROW_COUNT)
-    elif weight is not None and not has_join:
+    if not has_join and options.weight is None:
+        if weight is None:
+            table = table.with_new_column(_ROW_COUNT, NumberColumn(np.ones(len(table))))
+            added.append(weight := len(table.columns) - 1)
         options = attrs.evolve(options, weight=table.reference(weight))
-    added = list({k for k in (weight, demand) if k is not None})
 
     def read(table: Table) -> Table:
         if axes:
@@ -76,13 +78,12 @@ def summed_customers(table: Table, options: Options, *, has_join: bool) -> tuple
                 _refuse_differences(table, key, column, values, firsts[groups])
         return summed(table, key, added, attrs.evolve(options, skip_incomplete=False))
 
-    return read_complete(
-        table, read, [*coordinates, *set(added) - {weight}], weight, options
-    ), options
+    needed = [*coordinates, *(k for k in added if k != weight)]
+    return read_complete(table, read, needed, weight, options), options
 
 
 def _customer_key(
-    table: Table, options: Options, coordinates: Sequence[int], amounts: Sequence[int | None]
+    table: Table, options: Options, coordinates: Sequence[int], amounts: Sequence[int]
 ) -> int | None:
     """Order lines have other ids too: of the order, which changes within a place, or the product."""
     if options.id:
