@@ -161,7 +161,7 @@ def test_the_centre_promises_nothing_to_a_customer_without_demand():
     ("shortfall", "stop", "verdict", "is_open"),
     [
         (0, "optimal", "optimal Mean", False),
-        (1e-10, "optimal", "optimal, but for rounding", False),
+        (1e-10, "optimal", "optimal", False),
         (5e-7, "optimal", "at most 0.001% above the optimum", False),
         (1e-10, "time", "at most 0.001% above the optimum", True),
     ],
@@ -172,6 +172,30 @@ def test_a_small_gap_is_said_plainly(shortfall, stop, verdict, is_open):
     said = flat(attrs.evolve(result, lower_bound=11 * (1 - shortfall), stop=stop, seconds=seconds))
     assert f"so this is {verdict}" in said
     assert ("a better one may exist" in said) == is_open
+
+
+def test_a_proof_that_leaves_a_visible_difference_owns_up_to_it():
+    result = evaluate(Problem.from_costs([[1e12 + 18]], 1), [0])
+    result = attrs.evolve(
+        result, lower_bound=1e12, stop="optimal", seconds={"search": 1, "best": 1}
+    )
+    assert "1,000,000,000,000, so this is optimal, but for rounding" in flat(result)
+
+
+def test_a_plugins_objective_is_called_neither_a_cost_nor_a_saving():
+    @attrs.frozen
+    class Squares:
+        def value(self, distances, weights):
+            return float(weights @ distances**2)
+
+    problem = Problem.discrete(LINE, 2, weights=WEIGHTS, objective=Squares())
+    today, new = evaluate(problem, [0]), evaluate(problem, [0, 2])
+    result = appraise(problem, new, against=today)
+    assert answer(result, units_of(result)) == "2 facilities bring the objective to 41."
+    assert "the objective falls by 94.2% (660)" in flat(result)
+    said = flat(result) + flat(sweep_summary([today, result]))
+    assert "the objective goes from 701 to 41" in said
+    assert not re.search("cost|sav(es|ing)", said.lower().replace(__name__, ""))
 
 
 def test_a_figure_that_stays_says_so():

@@ -196,7 +196,7 @@ def change_sheet(comparison: Comparison, units: Units) -> Sheet:
     for row, place in enumerate(labels_of(attrs.evolve(comparison.new, site_names=None))):
         has_kept_name = table["name"][row] == table["today_name"][row] != place
         if table["change"][row] == "moves" and has_kept_name and place != f"#{row + 1}":
-            table["name"][row] += f" ({place})"
+            table["name"][row] += f" (site {place})" if place.isdecimal() else f" ({place})"
     layout: Layout = {
         "facility": ("#", "number"),
         "change": ("Change", "text"),
@@ -237,6 +237,8 @@ def alternative_sheet(result: Findings, units: Units) -> Sheet:
         columns = [
             attrs.evolve(c, infinity="none found") if c.key in unsure else c for c in columns
         ]
+        if any(math.inf in column.values for column in columns if column.key in unsure):
+            note += ' "None found" means that no feasible one turned up.'
     return Sheet("What if", columns, note).with_rows(rows)
 
 

@@ -74,7 +74,8 @@ class Wording:
         if self.result.is_optimal:
             return "optimal"
         if self._meets_bound:
-            return "optimal, but for rounding"
+            shown = self.unit.bare(self.result.lower_bound, self.digits)
+            return "optimal" if shown == self.objective.bare else "optimal, but for rounding"
         return self._shortfall(self.result.objective - self.result.lower_bound)
 
     @property
@@ -195,6 +196,7 @@ class _Centre(Wording):
 
 class _WeightedCentre(Wording):
     model = "weighted centre"
+    digits = _DISTANCE_DIGITS
 
     @property
     def label(self) -> str:
