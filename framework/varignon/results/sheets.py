@@ -1,103 +1,21 @@
-"""Tables for people, with headings and units. The terminal, the report and the workbook draw these."""
+"""A result's tables for people, with headings and units. The terminal, the report and the workbook draw these."""
 
 import math
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any, Literal
 
 import attrs
 import numpy as np
 
 from .comparison import Comparison
 from .findings import Findings
-from .plain_text import Rounding, decimals_for, number, percent, rounded
+from .sheet import Column, Layout, Sheet, columns_of
 from .sweeps import open_sites, sweep_table, within_key
 from .tables import customer_table, facility_table, labels_of
-from .units import PLAIN, POINTS, SHARE_REACHED, Unit, Units
+from .units import POINTS, SHARE_REACHED, Unit, Units
 from .wording import wording_of
 
-Kind = Literal["text", "number", "amount", "degrees", "coordinate", "share", "points", "mark"]
-_DIGITS = {"amount": 4, "coordinate": 7}  # significant ones, of a column's greatest value
-_DECIMALS = {"number": 0, "degrees": 4, "share": 1, "points": 1}
 _CHANGES = ("closes", "moves", "opens", "stays")  # in the order in which they are listed
-
-
-@attrs.frozen(eq=False)
-class Column:
-    """A value of None is an empty cell."""
-
-    key: str  # in the table that programs get
-    heading: str
-    values: list[Any]  # in the unit that the heading names
-    kind: Kind
-    infinity: str = "no route"
-    rounding: Rounding = "nearest"
-
-    @property
-    def decimals(self) -> int | None:
-        """One count for the whole column; None if its numbers are too large or small for that."""
-        if self.kind in _DECIMALS:
-            return _DECIMALS[self.kind]
-        finite = [value for value in self.values if value is not None and math.isfinite(value)]
-        return decimals_for(finite, _DIGITS[self.kind])
-
-    def texts(self) -> list[str]:
-        if self.kind == "text":
-            return [value or "" for value in self.values]
-        if self.kind == "mark":
-            return ["yes" if value else "" for value in self.values]
-        decimals, comma = self.decimals, "" if self.kind == "number" else ","
-
-        def text(value: float) -> str:
-            if math.isinf(value):
-                return self.infinity
-            if self.kind == "share":
-                return percent(value, self.rounding)
-            if decimals is None:
-                return number(value, rounding=self.rounding)
-            return f"{rounded(value, decimals, self.rounding):z{comma}.{decimals}f}"
-
-        return ["" if value is None else text(value) for value in self.values]
-
-
-@attrs.frozen(eq=False)
-class Sheet:
-    title: str
-    columns: list[Column]
-    note: str = ""
-
-    def __len__(self) -> int:
-        return len(self.columns[0].values)
-
-    def without(self, *keys: str) -> "Sheet":
-        return attrs.evolve(self, columns=[each for each in self.columns if each.key not in keys])
-
-    def with_rows(self, rows: Sequence[int]) -> "Sheet":
-        picked = [attrs.evolve(c, values=[c.values[row] for row in rows]) for c in self.columns]
-        return attrs.evolve(self, columns=picked)
-
-    def head(self, most_rows: int) -> "Sheet":
-        return self.with_rows(range(min(len(self), most_rows)))
-
-
-# A column's heading, kind and perhaps unit, by its key. Tables that lack the key leave it out.
-Layout = dict[str, tuple[str, Kind] | tuple[str, Kind, Unit]]
-
-
-def _columns(table: dict[str, Any], layout: Layout, infinity: str = "no route") -> list[Column]:
-    columns = []
-    for key, entry in layout.items():
-        if key in table:
-            unit = entry[2] if len(entry) == 3 else PLAIN
-            values = table[key].tolist() if isinstance(table[key], np.ndarray) else table[key]
-            if unit.size != 1:
-                values = [value and value / unit.size for value in values]
-            heading, endless = (
-                unit.heading(entry[0]),
-                "unlimited" if key == "capacity" else infinity,
-            )
-            columns.append(Column(key, heading, values, entry[1], endless, unit.rounding))
-    return columns
 
 
 def _coordinates(prefix: str = "") -> Layout:
@@ -155,7 +73,7 @@ def facility_sheet(result: Findings, units: Units) -> Sheet:
     note = ""
     if "diverted" in table:
         note = f"Demand is diverted where a {'cheaper' if units.is_cost else 'nearer'} facility is open."
-    return Sheet("Facilities", _columns(table, layout), note)
+    return Sheet("Facilities", columns_of(table, layout), note)
 
 
 def customer_sheet(result: Findings, units: Units) -> Sheet:
@@ -185,7 +103,7 @@ def customer_sheet(result: Findings, units: Units) -> Sheet:
         "today_facility": ("Facility today", "text"),
         "today_distance": (f"{quantity} today", "amount", units.distance),
     }
-    return Sheet("Customers", _columns(table, layout))
+    return Sheet("Customers", columns_of(table, layout))
 
 
 def change_sheet(comparison: Comparison, units: Units) -> Sheet:
@@ -207,7 +125,7 @@ def change_sheet(comparison: Comparison, units: Units) -> Sheet:
         "load": ("New load", "amount"),
     }
     rows = np.argsort([_CHANGES.index(change) for change in table["change"]], kind="stable")
-    return Sheet("Changes", _columns(table, layout)).with_rows(rows.tolist())
+    return Sheet("Changes", columns_of(table, layout)).with_rows(rows.tolist())
 
 
 def alternative_sheet(result: Findings, units: Units) -> Sheet:
@@ -230,7 +148,7 @@ def alternative_sheet(result: Findings, units: Units) -> Sheet:
     changes = [*table["closing_adds"], *table.get("replacement_adds", [])]
     if any(float(change or 0) < 0 for change in changes):
         note += " A figure below 0 is an improvement."
-    columns = _columns(table, layout, "not feasible")
+    columns = columns_of(table, layout, "not feasible")
     if result.capacities is not None:
         note += " Under capacities these are the best changes found, and a search may do better."
         unsure = ["replacement_adds", *["closing_adds"] * _may_hide_a_closing(result)]
@@ -280,7 +198,7 @@ def sweep_sheet(results: Sequence[Findings], units: Units, within: Sequence[floa
     for limit in within:
         heading = f"{units.up_to} {limit:.10g}{units.distance.suffix}"
         layout[within_key(limit, units)] = (heading, "share", SHARE_REACHED)
-    return Sheet("Sweep", _columns(table, layout), f"{first.gain_note} {_proofs(results, units)}")
+    return Sheet("Sweep", columns_of(table, layout), f"{first.gain_note} {_proofs(results, units)}")
 
 
 def _proofs(results: Sequence[Findings], units: Units) -> str:

@@ -9,14 +9,8 @@ from .figures import figures_of
 from .findings import Findings
 from .plain_text import aligned, facilities, one_line
 from .sentences import introduction, saving_in_words, search_in_words, sweep_answer
-from .sheets import (
-    Sheet,
-    alternative_sheet,
-    change_sheet,
-    facility_sheet,
-    open_site_sheet,
-    sweep_sheet,
-)
+from .sheet import Sheet
+from .sheets import alternative_sheet, change_sheet, facility_sheet, open_site_sheet, sweep_sheet
 from .sweeps import featured, lowest, measure_of
 from .units import Units, units_of
 

@@ -11,9 +11,8 @@ from .comparison import comparison_of
 from .figures import Figure, figures_of
 from .findings import Findings
 from .sentences import answer, introduction, saving_in_words, search_in_words, sweep_answer
+from .sheet import Column, Sheet
 from .sheets import (
-    Column,
-    Sheet,
     alternative_sheet,
     change_sheet,
     customer_sheet,

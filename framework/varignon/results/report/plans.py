@@ -12,7 +12,8 @@ from ..figures import Figure, figures_of
 from ..findings import Findings
 from ..plain_text import facilities
 from ..sentences import answer, introduction, saving_in_words, search_in_words
-from ..sheets import Column, Sheet, alternative_sheet, change_sheet, customer_sheet, facility_sheet
+from ..sheet import Column, Sheet
+from ..sheets import alternative_sheet, change_sheet, customer_sheet, facility_sheet
 from ..sweeps import featured
 from ..tables import greatest_distance, labels_of, share_within
 from ..units import Units
