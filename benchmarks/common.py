@@ -13,7 +13,7 @@ import numpy as np
 
 import varignon
 from varignon.kernels.runtime import clock
-from varignon.plugins.tools import highs
+from varignon.plugins.exact import highs
 
 OUT = Path(__file__).parent / "out"
 

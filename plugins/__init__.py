@@ -5,24 +5,13 @@ The classes, and the Protocols of the further kinds, are public under these name
 
 from varignon import Preset, hookimpl
 
+from .combinators.coarsen import Coarsen
+from .combinators.decompose import Decompose
+from .combinators.duplicates import MergeDuplicates
+from .combinators.recombine import Recombine
+from .combinators.structure import ByKind, ByModel, BySize, Sequence
+from .combinators.with_bound import WithBound
 from .costs import Euclidean, GreatCircle, Lp, Manhattan, Sqeuclidean
-from .hybrids.branch_and_bound import BranchAndBound
-from .hybrids.branch_and_price import BranchAndPrice
-from .hybrids.by_packing import ByPacking
-from .hybrids.cluster_cover import ClusterCover
-from .hybrids.coarsen import Coarsen
-from .hybrids.cover_annealing import CoverAnnealing
-from .hybrids.cover_first import CoverFirst
-from .hybrids.decompose import Decompose
-from .hybrids.duplicates import MergeDuplicates
-from .hybrids.lagrangian import Lagrangian
-from .hybrids.recombine import Recombine
-from .hybrids.relax_and_round import RelaxAndRound
-from .hybrids.row_weighting import RowWeighting
-from .hybrids.structure import ByKind, ByModel, BySize, Sequence
-from .hybrids.thin_out import ThinOut
-from .hybrids.uncapacitated_first import UncapacitatedFirst
-from .hybrids.with_bound import WithBound
 from .localsearch.alt import Alt
 from .localsearch.chain import Chain
 from .localsearch.descent import Descent
@@ -59,10 +48,26 @@ from .metaheuristics.operators import (
     SampledInsertion,
     WorstRemoval,
 )
-from .metaheuristics.ruin_and_recreate import RuinAndRecreate
 from .metaheuristics.tabu import Tabu, TabuOptima
-from .metaheuristics.transport_annealing import TransportAnnealing
 from .metaheuristics.vns import Vns
+from .models.capacities.branch_and_bound import BranchAndBound
+from .models.capacities.by_demand import ByDemand
+from .models.capacities.by_packing import ByPacking
+from .models.capacities.cluster_cover import ClusterCover
+from .models.capacities.relax_and_round import RelaxAndRound
+from .models.capacities.ruin_and_recreate import RuinAndRecreate
+from .models.capacities.thin_out import ThinOut
+from .models.capacities.transport_annealing import TransportAnnealing
+from .models.capacities.uncapacitated_first import UncapacitatedFirst
+from .models.covering.cover_annealing import CoverAnnealing
+from .models.covering.cover_first import CoverFirst
+from .models.covering.model import Centre, Coverage, Fewest
+from .models.covering.row_weighting import RowWeighting
+from .models.median.branch_and_price import BranchAndPrice
+from .models.median.lagrangian import Lagrangian
+from .models.median.model import Median
+from .models.terms.annealing import PlanAnnealing
+from .models.terms.terms_last import TermsLast
 from .neighbourhoods.drop_add import DropAdd
 from .neighbourhoods.interchange import Interchange, PMedian
 from .neighbourhoods.reallocation import Reallocation
@@ -74,18 +79,14 @@ from .neighbourhoods.rules import (
     MostUseful,
     SecondClosest,
 )
-from .objectives import Centre, Coverage, Fewest, Median
 from .presets.auto import AUTO
 from .presets.papers import PAPERS
 from .roles import ROLES as ROLES
-from .starts.by_demand import ByDemand
 from .starts.exact import Exact
 from .starts.greedy import DropDown, Greedy, SampleGreedy
 from .starts.random import RandomAssignment, RandomPoints, RandomSites, Spread
 from .starts.relaxed import FromMedian
 from .starts.tour import TourPartition
-from .terms.annealing import PlanAnnealing
-from .terms.terms_last import TermsLast
 
 
 @hookimpl

@@ -1,8 +1,9 @@
 """Who does each job for which the framework needs a component, since it names none itself."""
 
 from .costs import Euclidean, GreatCircle
-from .keywords import Capacity, MaxDistance, OpeningCost
-from .objectives import Median
+from .models.capacities.model import Capacity
+from .models.covering.model import MaxDistance
+from .models.median.model import Median, OpeningCost
 
 ROLES = {
     # What a problem has where it says nothing else.

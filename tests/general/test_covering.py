@@ -11,8 +11,8 @@ from scipy.optimize import LinearConstraint, milp
 
 import varignon
 from varignon import Problem, solve
-from varignon.plugins.covering import candidates, cover, table
-from varignon.plugins.covering.reaching import reach_everyone
+from varignon.plugins.models.covering import candidates, cover, table
+from varignon.plugins.models.covering.reaching import reach_everyone
 
 COVERING = ["centre", "weighted centre", "coverage", "fewest"]
 

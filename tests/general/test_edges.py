@@ -12,7 +12,7 @@ from plain import new_run
 import varignon
 from varignon import Problem, Restriction, Solution
 from varignon.plugins.costs import Euclidean
-from varignon.plugins.covering.diamonds import overlap_points
+from varignon.plugins.models.covering.diamonds import overlap_points
 from varignon.plugins.neighbourhoods.reallocation import Reallocation
 
 MODELS = {

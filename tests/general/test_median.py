@@ -8,9 +8,9 @@ from plain import close
 import varignon
 from varignon import Problem, Run, Solution
 from varignon.control.monitor import Monitor
-from varignon.plugins.bounds.branching import Brancher
-from varignon.plugins.bounds.dual import Dual
-from varignon.plugins.bounds.radius_model import solve_core
+from varignon.plugins.models.median.branching import Brancher
+from varignon.plugins.models.median.dual import Dual
+from varignon.plugins.models.median.radius_model import solve_core
 
 MEDIANS = MODELS[:5]
 

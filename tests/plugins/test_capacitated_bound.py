@@ -11,8 +11,8 @@ import varignon
 from varignon import Metaheuristic, Problem
 from varignon.kernels import Meter, kernel
 from varignon.plugins import BranchAndBound
-from varignon.plugins.bounds.capacities.knapsack import Knapsack, new_knapsack, pack
-from varignon.plugins.hybrids import branch_and_bound
+from varignon.plugins.models.capacities import branch_and_bound
+from varignon.plugins.models.capacities.bound.knapsack import Knapsack, new_knapsack, pack
 
 both = pytest.mark.parametrize("split", [False, True])
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from plain import example, new_run
 
-from varignon.plugins.tools import highs, highs_process
+from varignon.plugins.exact import highs, highs_process
 
 # Cover a triangle's three sides by its corners, starting from all of them.
 MODEL = highs.Model(
@@ -41,14 +41,14 @@ def test_a_path_object_among_the_places_of_imports(monkeypatch):
 
 def test_another_process_solves_where_this_one_cannot_load_highs(monkeypatch):
     monkeypatch.setitem(sys.modules, "highspy", None)
-    monkeypatch.delitem(sys.modules, "varignon.plugins.tools.highs_worker", raising=False)
+    monkeypatch.delitem(sys.modules, "varignon.plugins.exact.highs_worker", raising=False)
     assert solved() == ([1, 1, 0], pytest.approx(3), "")
 
 
 @pytest.mark.parametrize("fault", ["no start", "no import", "death", "error"])
 def test_a_failure_leaves_the_start_and_a_note(monkeypatch, tmp_path, fault):
     if fault == "error":
-        monkeypatch.setattr("varignon.plugins.tools.highs_worker.solve", lambda *_: 1 / 0)
+        monkeypatch.setattr("varignon.plugins.exact.highs_worker.solve", lambda *_: 1 / 0)
     else:
         monkeypatch.setattr(highs, "_QUICK", 0)
     if fault == "no start":

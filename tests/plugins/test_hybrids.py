@@ -13,12 +13,12 @@ import varignon
 from varignon import Problem, Solution, solve
 from varignon.control.budget import Budget
 from varignon.control.monitor import Monitor
-from varignon.plugins.bounds import dual as dual_module
-from varignon.plugins.bounds.branching import Brancher
-from varignon.plugins.bounds.dual import Dual
-from varignon.plugins.bounds.radius_model import solve_core
-from varignon.plugins.merging.clusters import best_cover
-from varignon.plugins.merging.regions import take_better_regions
+from varignon.plugins.combinators.clusters import best_cover
+from varignon.plugins.combinators.regions import take_better_regions
+from varignon.plugins.models.median import dual as dual_module
+from varignon.plugins.models.median.branching import Brancher
+from varignon.plugins.models.median.dual import Dual
+from varignon.plugins.models.median.radius_model import solve_core
 
 
 def new_run(problem, **budget):

@@ -7,7 +7,7 @@ import pytest
 from models import modelled, objective_of
 
 from varignon import Problem, solve
-from varignon.plugins.bounds import many_sites
+from varignon.plugins.models.median import many_sites
 
 
 @pytest.fixture(autouse=True)

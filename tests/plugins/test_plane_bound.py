@@ -12,10 +12,10 @@ from scipy.optimize import linprog
 import varignon
 from varignon import Problem, Solution, SpecError, solve
 from varignon.kernels import to_locations
-from varignon.plugins.bounds.plane import proof, tangents
-from varignon.plugins.bounds.plane.node import NO_CUTS, Node
-from varignon.plugins.bounds.plane.setting import Setting
-from varignon.plugins.bounds.plane.subsets import choose
+from varignon.plugins.models.median.plane import proof, tangents
+from varignon.plugins.models.median.plane.node import NO_CUTS, Node
+from varignon.plugins.models.median.plane.setting import Setting
+from varignon.plugins.models.median.plane.subsets import choose
 
 METRICS = ["euclidean", "sqeuclidean", "manhattan", "lp(exponent=1.1)", "lp(exponent=40)"]
 ZOOM = np.array(list(itertools.product(np.linspace(-1, 1, 5), repeat=2)))

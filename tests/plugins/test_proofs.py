@@ -9,7 +9,7 @@ import pytest
 from plain import DISCRETE, brute_force, check_result, example
 
 from varignon import Metaheuristic, Problem, Run, solve
-from varignon.plugins.tools import highs, highs_process
+from varignon.plugins.exact import highs, highs_process
 
 
 @pytest.fixture

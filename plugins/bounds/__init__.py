@@ -1,1 +1,0 @@
-"""Lower bounds, and the exact steps that close their gaps."""

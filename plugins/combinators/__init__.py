@@ -1,0 +1,1 @@
+"""Drivers that combine or choose other drivers, whatever the model."""

@@ -1,0 +1,1 @@
+"""The exact step: the one door to HiGHS."""

@@ -1,1 +1,0 @@
-"""Drivers made of other drivers. `auto` is built from these."""

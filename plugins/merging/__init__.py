@@ -1,1 +1,0 @@
-"""Making one better solution out of several."""

@@ -1,0 +1,1 @@
+"""Each model with its objective or terms, its searches and its bound."""

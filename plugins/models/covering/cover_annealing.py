@@ -1,0 +1,123 @@
+"""The most weight within a radius: annealing among the sites that a relaxation favours."""
+
+from functools import partial
+
+import attrs
+import numpy as np
+
+from varignon import Budget, Instance, Metaheuristic, Run, Solution, parameter
+from varignon.kernels import Floats, Form, Ints
+
+from ...combinators.regions import Pyramid
+from ...tools.cooling import temperature_at
+from ...tools.rounds import Task, rounds
+from .annealing import anneal
+from .candidates import places_in_slots, sampled_table, whole_table
+from .cover import new_cover
+from .dominance import without_lesser_sites
+from .shortfall import CoverageBound, bound_large_coverage
+from .table import Table, Tabulator, radius_limits
+
+# From search to search: the sites per facility beside those in use, and how far the cooling has
+# gone at the start. Hot searches move facilities between districts; cool ones stay near the best.
+_CORES, _BEGINNINGS = (10, 40, 20), (0.0, 0.3, 0.15, 0.45)
+_BOUND_SHARE = 0.1  # of the budget of a large problem
+_LONGEST_COOLING = 2e6  # the work for each customer, in a large problem
+_STAGES = 40  # of that cooling, each on a sample of its own
+_STAGE_WORK_PER_PAIR = 30  # a stage should take longer than making its table does
+
+
+@attrs.frozen(kw_only=True)
+class CoverAnnealing(Metaheuristic):
+    """For `coverage`: short runs of annealing over swaps, recombined region by region.
+
+    The linear relaxation picks the sites for each run. On sites it is a lower bound, which an exact
+    step may close; the run stops at a proof. In the plane the sites are the places where most
+    customers' discs overlap. A large problem gets one long run instead, among a changing sample of
+    places. An iteration is one round of runs, or one sample.
+    """
+
+    hot: float = parameter(
+        0.06,
+        "The first temperature, as a share of the weight per facility.",
+        low=1e-9,
+        tune=(0.005, 0.1),
+    )
+    cold: float = parameter(0.0015, "The last temperature, likewise.", low=1e-9, tune=(1e-4, 0.005))
+    effort: float = parameter(
+        5, "The work of one run, in about µs for each customer.", low=0.01, tune=(3, 100)
+    )
+    searches: int = parameter(4, "Runs in each round.", low=1, tune=(2, 16))
+
+    handles = frozenset({"coverage"})
+
+    def suits(self, problem: Instance) -> str | None:
+        return None if problem.form is Form.UNCOVERED else "it is for coverage"
+
+    def search(self, solution: Solution, run: Run) -> None:
+        if run.problem.is_discrete:  # In the plane it would be 0, which says nothing.
+            run.prove(run.problem.least_cost)
+        tabulator = Tabulator(solution, radius_limits(solution), run)
+        if table := whole_table(solution, tabulator, run):
+            self._search_cores(solution, tabulator, without_lesser_sites(table, run), run)
+        else:
+            self._search_samples(solution, tabulator, run)
+
+    def _search_cores(
+        self, solution: Solution, tabulator: Tabulator, table: Table, run: Run
+    ) -> None:
+        def use(places: Floats | None) -> None:
+            if places is not None:
+                bench.reset(places)
+                pyramid.add(bench.snapshot())
+
+        bench, pyramid = solution.copy(), Pyramid(solution, None, run)
+        bound, turn = CoverageBound(solution, table), 0
+        for round_ in rounds(run, solution, self.effort, self.searches):
+            best = solution.copy()
+            tasks: list[Task[Floats | None]] = []
+            work = round_.budgets[0].work * self.searches
+            if share := bound.plan_turn(round_.fruitless):
+                budget = Budget(work=min(share * work, run.remaining.work))
+                tasks.append((partial(bound.advance, best), budget))
+            for budget in round_.budgets if bound.is_informed else round_.budgets[:1]:
+                core = table.on_sites(bound.core(_CORES[turn % len(_CORES)]), run)
+                start = tabulator.counterparts(best.places[best.movable], core, run)
+                stage = _BEGINNINGS[turn % len(_BEGINNINGS)], 1.0
+                tasks.append((partial(self._annealed, best, core, start, stage), budget))
+                turn += 1
+            run.perform(tasks, use)
+
+    def _search_samples(self, solution: Solution, tabulator: Tabulator, run: Run) -> None:
+        def use(places: Floats) -> None:
+            solution.reset(places)
+            run.offer(solution)
+
+        if run.problem.is_discrete:
+            bound = partial(bound_large_coverage, solution, tabulator)
+            run.perform([(bound, run.remaining.share(_BOUND_SHARE))], lambda _: None)
+        length, began, first = _LONGEST_COOLING * run.problem.n, run.work, min(run.progress, 0.99)
+        for _ in run.iterate():
+            table = sampled_table(solution, tabulator, run)
+            start = tabulator.counterparts(solution.places[solution.movable], table, run)
+            done = max((run.progress - first) / (1 - first), (run.work - began) / length % 1)
+            left = min(run.remaining.expected_work, (1 - done) * length)
+            work = min(
+                left, max(left / (1 + _STAGES * (1 - done)), _STAGE_WORK_PER_PAIR * table.pairs)
+            )
+            stage = done, done + (1 - done) * work / max(left, 1)
+            task = partial(self._annealed, solution, table, start, stage)
+            run.perform([(task, Budget(work=work))], use)
+
+    def _annealed(
+        self, solution: Solution, table: Table, start: Ints, stage: tuple[float, float], run: Run
+    ) -> Floats:
+        """The places after a stage of the cooling, which runs from 0 to 1, in all the run's work."""
+        weights = solution.state.space.weight[table.customers]
+        cover = new_cover(table, weights, start)
+        run.charge(cover.meter)
+        if table.pairs:
+            unit = min(weights.sum() / len(start), float(np.max(table.matrix @ weights)))
+            hot, cold = (temperature_at(each, self.hot, self.cold, unit=unit) for each in stage)
+            anneal(cover, hot, cold, run.remaining.expected_work, run)
+        return places_in_slots(table, cover.chosen, solution)

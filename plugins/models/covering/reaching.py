@@ -1,0 +1,137 @@
+"""Covering everyone with so many facilities, each customer within a limit of its own."""
+
+import math
+from functools import partial
+
+import attrs
+import numpy as np
+
+from varignon import Budget, Instance, Run, Solution
+from varignon.kernels import Floats, floats
+
+from ...tools.rounds import Task
+from .candidates import places_in_slots, sampled_table, whole_table
+from .cover import close_slots, new_cover
+from .dominance import reduced
+from .model import Centre
+from .table import Table, Tabulator, radius_limits
+from .weighting import Weighting, new_weighting, seek_cover
+
+_WORK_PER_CUSTOMER, _WORK_PER_PAIR = 3e3, 100  # of a round
+_MEMORY = 0.5  # the share of what a customer's weight has gained that passes to the next table
+_SAMPLE = 16  # sites. If each of so many has no gap, then reaching everyone is easy.
+
+
+class Pursuit:
+    """The search for covers, round by round. Its places and weights outlast each table."""
+
+    def __init__(self, solution: Solution) -> None:
+        self.present = solution.copy()
+        """Where the search stands, which is seldom a cover."""
+        self.weights = floats(solution.problem.n, 1.0)
+        """How hard each customer has been to cover, by the kernels' numbers."""
+        self.table: Table | None = None
+        self.is_whole = False
+        """Whether the table holds a cover, if there is any."""
+        self._tabulator: Tabulator | None = None
+        self._count = self._failures = 0
+        self._searches: list[Weighting] = []
+
+    def aim(self, limits: Floats | None, count: int, run: Run) -> None:
+        """Seek a cover by so many movable facilities, within these limits or the same as before."""
+        self._pause()
+        if limits is not None:
+            self._tabulator, self.is_whole = Tabulator(self.present, limits, run), False
+        self._count = count
+
+    def tasks(self, run: Run) -> list[Task[Floats | None]]:
+        """The next round. A task gives the movable facilities' places if they are a cover."""
+        if not self.is_whole:
+            self._pause()
+            self._tabulate(run)
+        assert self.table is not None
+        if not self._searches:
+            self._begin(self.table, run)
+        work = max(_WORK_PER_CUSTOMER * run.problem.n, _WORK_PER_PAIR * self.table.pairs)
+        budget = Budget(work=min(work, run.remaining.work))
+        return [(partial(self._seek, self.table, each), budget) for each in self._searches]
+
+    def _tabulate(self, run: Run) -> None:
+        """Samples are quick to make, and serve until the search first fails on one."""
+        assert self._tabulator is not None
+        table = whole_table(self.present, self._tabulator, run) if self._failures else None
+        self.is_whole = table is not None
+        self.table = reduced(table or sampled_table(self.present, self._tabulator, run), run)
+
+    def _begin(self, table: Table, run: Run) -> None:
+        assert self._tabulator is not None
+        places = self.present.places[self.present.movable]
+        sites = self._tabulator.counterparts(places, table, run)
+        # Under a count of work, the result must not depend on the threads.
+        for _ in range(run.threads if run.remaining.is_timed else 1):
+            cover = new_cover(table, self.weights[table.customers], sites)
+            close_slots(cover, len(sites) - self._count)
+            run.charge(cover.meter)
+            self._searches.append(new_weighting(cover))
+
+    def _seek(self, table: Table, search: Weighting, run: Run) -> Floats | None:
+        if run.complete(search.cover.meter, seek_cover, search, run.stream):
+            return places_in_slots(table, search.cover.chosen, self.present)
+        if search is self._searches[0]:
+            self._failures += 1
+        return None
+
+    def _pause(self) -> None:
+        """Keep the places and weights of the search that is nearest to a cover."""
+        if self.table and self._searches:
+            cover = min((each.cover for each in self._searches), key=lambda each: each.missing)
+            self.weights[self.table.customers] = cover.weight
+            self.weights = 1.0 + np.floor(_MEMORY * (self.weights - 1.0))
+            self.present.reset(places_in_slots(self.table, cover.chosen, self.present))
+        self._searches = []
+
+
+def reach_everyone(solution: Solution, run: Run, share: float = 0.5) -> None:
+    """Try with this share of the budget. The solution changes only if that succeeds."""
+
+    def use(places: Floats | None) -> None:
+        if places is not None and not solution.is_feasible:
+            with solution.trial() as trial:
+                solution.reset(places)
+                if solution.is_feasible:
+                    trial.keep()
+
+    work = run.remaining.expected_work
+    until = run.work + share * (work if work < math.inf else Budget.default(run.problem).work)
+    pursuit = Pursuit(solution)
+    pursuit.aim(radius_limits(solution), len(solution.movable), run)
+    centred = None if run.problem.is_discrete else Solution(_as_centre(run.problem))
+    while solution.movable and run.work < until and not (solution.is_feasible or run.stopped):
+        run.perform(pursuit.tasks(run), use)
+        if centred is not None and not solution.is_feasible:
+            # Where the limit is tight, no sampled place will do, but a cluster's centre may.
+            centred.reset(pursuit.present.places[solution.movable])
+            run.solve("varignon.alt", centred, counted=False)
+            use(centred.places[solution.movable])
+
+
+def _as_centre(problem: Instance) -> Instance:
+    """The p-centre in which every customer counts."""
+    plain = problem.relaxed(np.ones(problem.n))
+    return attrs.evolve(
+        plain, objective=Centre(), rate=1.0, opening_costs=None, fixed_opening_costs=None
+    )
+
+
+def may_need_cover(problem: Instance) -> bool:
+    """Where p is free, one more facility reaches whoever is stranded."""
+    return can_strand(problem) and not problem.has_parking
+
+
+def can_strand(problem: Instance) -> bool:
+    """Whether a limit on distance, or gaps in a matrix, can leave a customer unreached."""
+    if "max_distance" in problem.features:
+        return True
+    sites = problem.site_count - problem.has_parking
+    sample = range(0, sites, 1 + sites // _SAMPLE)
+    return problem.has_matrix and any(np.isinf(problem.costs_from(site)).any() for site in sample)
