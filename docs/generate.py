@@ -55,8 +55,12 @@ def components():
                 )
             )
             continue
+        group = ""
         for entry in entries:
-            parts += [f"### `{entry.name}`", doc_of(entry.value)]
+            if (words := catalogue.group_of(entry)[1]) != group:
+                group = words
+                parts.append(f"### Drivers {group}")
+            parts += [f"{'####' if group else '###'} `{entry.name}`", doc_of(entry.value)]
             rows = [
                 [
                     f"`{each.name}`",

@@ -128,7 +128,7 @@ def varignon_local_searches() -> list[type]:
 
 @hookimpl
 def varignon_drivers() -> list[type]:
-    classic = [
+    return [
         Multistart,
         Vns,
         Exhaustive,
@@ -139,9 +139,6 @@ def varignon_drivers() -> list[type]:
         AntColony,
         Grasp,
         Alns,
-    ]
-    return [
-        *classic,
         LocalAnnealing,
         Recombine,
         Lagrangian,

@@ -1,9 +1,13 @@
 """Who does each job for which the framework needs a component, since it names none itself."""
 
 from .costs import Euclidean, GreatCircle
+from .groups import group_of
 from .models.capacities.model import Capacity
 from .models.covering.model import MaxDistance
 from .models.median.model import Median, OpeningCost
+
+# For given facilities with capacities.
+_ASSIGNER = "varignon.by_packing(lumpy=varignon.cluster_cover, fluid=varignon.relax_and_round)"
 
 ROLES = {
     # What a problem has where it says nothing else.
@@ -11,6 +15,14 @@ ROLES = {
     "median": Median,
     "plane": Euclidean,
     "globe": GreatCircle,
+    # Searches that the framework runs by itself.
+    "polisher": "varignon.chain([varignon.alt, varignon.fast_interchange], repeat=True)",
+    "assigner": _ASSIGNER,
+    "proving_assigner": f"varignon.branch_and_bound(solver={_ASSIGNER})",
+    "trial_of_a_cost": "varignon.multistart(local_search=varignon.alt)",
+    "trial_of_a_model": "varignon.multistart(local_search=varignon.chain([varignon.alt, varignon.fast_interchange]))",
+    # A driver's class -> the rank and the words of its group, for `varignon list`.
+    "group": group_of,
     # The terms that the model's keywords stand for.
     "opening_costs": OpeningCost,
     "capacities": Capacity,

@@ -13,7 +13,7 @@ if _TYPE_CHECKING:
     from .composer.hooks import Preset, hookimpl
     from .composer.writing import to_spec
     from .control.budget import Budget
-    from .control.kinds import Driver, LocalSearch, Neighbourhood, Start
+    from .control.kinds import Driver, LocalSearch, Neighbourhood, Start, is_finite
     from .control.monitor import Progress
     from .control.run import Run
     from .errors import InputError, SpecError, UnreachableError, VarignonWarning
@@ -45,7 +45,7 @@ _HOMES = {
     "composer.hooks": ["Preset", "hookimpl"],
     "composer.writing": ["to_spec"],
     "control.budget": ["Budget"],
-    "control.kinds": ["Driver", "LocalSearch", "Neighbourhood", "Start"],
+    "control.kinds": ["Driver", "LocalSearch", "Neighbourhood", "Start", "is_finite"],
     "control.monitor": ["Progress"],
     "control.run": ["Run"],
     "errors": ["InputError", "SpecError", "UnreachableError", "VarignonWarning"],
@@ -106,6 +106,7 @@ __all__ = [
     "compose",
     "evaluate",
     "hookimpl",
+    "is_finite",
     "load",
     "parameter",
     "read",

@@ -2,10 +2,8 @@
 
 import attrs
 
-from varignon import Choice, Driver, Instance, Metaheuristic, Run, Solution, parameter
+from varignon import Choice, Driver, Instance, Metaheuristic, Run, Solution, is_finite, parameter
 from varignon.kernels import Form
-
-from ..tools.suitability import is_finite
 
 
 @attrs.frozen
@@ -15,7 +13,9 @@ class Sequence(Metaheuristic):
     Their own starts are not used, and their iterations are this driver's.
     """
 
-    stages: tuple[Driver, ...] = parameter("[local_annealing, vns]", "The drivers, in order.")
+    stages: tuple[Driver, ...] = parameter(
+        "[local_annealing, vns]", "The drivers, in the order in which they run."
+    )
     share: float = parameter(
         0.5,
         "The most that a stage, other than the last, may use of the budget that is left.",
@@ -38,13 +38,13 @@ class Sequence(Metaheuristic):
 class ByKind(Choice):
     """Choose a driver by the kind of problem."""
 
-    continuous: Driver = parameter("vns", "Where facilities go anywhere.")
+    continuous: Driver = parameter("vns", "The driver where facilities go anywhere.")
     discrete: Driver | None = parameter(
         "vns(local_search=fast_interchange)",
-        "Where they go on sites; None leaves that to `continuous`.",
+        "The driver where they stand on sites; None leaves that to `continuous`.",
     )
     matrix: Driver | None = parameter(
-        None, "Where costs are a matrix; None leaves that to `discrete`."
+        None, "The driver where costs are a matrix; None leaves that to `discrete`."
     )
 
     def choose(self, problem: Instance) -> Driver:
@@ -59,12 +59,16 @@ class ByKind(Choice):
 class ByModel(Choice):
     """Choose a driver by what is minimised. Capacities decide before the objective does."""
 
-    median: Driver = parameter("vns", "For `median`, with any opening costs and `max_distance`.")
-    centre: Driver = parameter("vns", "For `centre`.")
-    coverage: Driver = parameter("vns", "For `coverage`.")
-    fewest: Driver = parameter("vns", "For `fewest`.")
-    capacities: Driver = parameter("vns", "Where there are capacities.")
-    other: Driver = parameter("vns", "For any other objective.")
+    median: Driver = parameter(
+        "vns", "The driver for the sum of distances, with any opening costs and `max_distance`."
+    )
+    centre: Driver = parameter("vns", "The driver for the greatest distance, the p-centre.")
+    coverage: Driver = parameter("vns", "The driver for maximal covering (MCLP).")
+    fewest: Driver = parameter("vns", "The driver for the fewest facilities, set covering (LSCP).")
+    capacities: Driver = parameter(
+        "vns", "The driver where there are capacities, whatever the objective."
+    )
+    other: Driver = parameter("vns", "The driver for any other objective.")
 
     def choose(self, problem: Instance) -> Driver:
         if problem.capacities is not None:
@@ -82,10 +86,10 @@ class ByModel(Choice):
 class BySize(Choice):
     """Choose a driver by any measure of the problem's size, such as `n / p`."""
 
-    size: float = parameter("n", "The measure.")
+    size: float = parameter("n", "The measure of size, as a formula in n and p.")
     limit: float = parameter(10_000, "The greatest size that counts as small.")
-    small: Driver = parameter("vns", "Up to the limit.")
-    large: Driver = parameter("decompose", "Above it.")
+    small: Driver = parameter("vns", "The driver where the size is at most the limit.")
+    large: Driver = parameter("decompose", "The driver where the size is above the limit.")
 
     def choose(self, problem: Instance) -> Driver:
         return self.small if self.size <= self.limit else self.large

@@ -1,85 +1,163 @@
-"""`auto`, the default solver. docs/architecture.md gives the reasons for its shape."""
+"""`auto`, the default solver: a tree of choices that are made once, before the search.
+
+It reads from the top down, with a function for each branch that returns its spec.
+`varignon explain auto` prints the whole tree, and docs/architecture.md gives the ideas behind it.
+"""
 
 from varignon import Preset
 
-_UNGUIDED = "local_annealing(hot=0.24, cold=0.17)"
-_ON_SITES = f"lagrangian(start=local_annealing(cold=0.003, iterations=12), unguided={_UNGUIDED})"
-_WITHOUT_PROOF = "lagrangian(exact=False)"
 
-_IN_THE_PLANE = """by_size(
-    size=n, limit=15000, small=branch_and_price,
-    large=with_bound(proving=0.3, solver=by_size(
-        size=n / p, limit=60,
-        small=decompose(
-            solver=recombine(effort=20, pool=0), size=200, effort=100,
-            local_search=chain([fast_interchange, alt])),
-        large=sequence([coarsen(share=0.5), decompose(size=16)], share=1))))"""
+def _auto() -> str:
+    """Three steps make the problem easier where they can, and then the model picks the search.
 
-# The dual's work grows with n * n / p, and the memory of each search with n.
-_ON_MANY_SITES = f"""by_size(
-    size=max(n / 200000, n * n / p / 2e7), limit=1, small={_ON_SITES},
-    large=by_size(
-        size=n / p, limit=60,
-        small=sequence(share=0.6, stages=[
-            decompose(solver={_WITHOUT_PROOF}, size=1000, effort=200, local_search=fast_interchange),
-            lagrangian]),
-        large=sequence(share=1, stages=[
-            coarsen(solver={_WITHOUT_PROOF}, share=0.4),
-            lagrangian(local_search=alt)])))"""
+    Customers that share a place are merged. Then the problem is tried without its terms, and
+    without its capacities, since the easier problem's answer often stands.
+    """
+    return f"merge_duplicates(solver=terms_last(solver=uncapacitated_first(solver={_by_model()})))"
 
-# A sweep over the sites reads the whole matrix, so the first search makes few. With few facilities
-# it is cool, since each move is dear and descents rarely go astray.
-_ON_A_MATRIX = f"""by_size(
-    size=n, limit=1000, small={_ON_SITES},
-    large=lagrangian(
-        start=local_annealing(hot=min(0.03, p / 1000), cold=min(0.008, p / 4000), iterations=4),
-        unguided={_UNGUIDED}))"""
 
-_MEDIAN = f"by_kind(continuous={_IN_THE_PLANE}, discrete={_ON_MANY_SITES}, matrix={_ON_A_MATRIX})"
+def _by_model() -> str:
+    """`cover_first` gets everyone within `max_distance` before a search that would only fine that."""
+    return f"""by_model(
+        median=cover_first(solver={_median()}),
+        centre=row_weighting(local_search=alt, proving={_share_for_proving_a_cover()}),
+        coverage=cover_annealing,
+        fewest=row_weighting(proving={_share_for_proving_a_cover()}),
+        capacities=with_bound(solver={_capacities()}, proving=0.1),
+        other=cover_first(solver={_other_objective()}))"""
 
-_PROVING = "proving=max(0.1, min(0.4, 4000 / n))"  # A large problem is not likely to be proven.
 
-_CENTRE = f"row_weighting(local_search=alt, {_PROVING})"
+def _share_for_proving_a_cover() -> str:
+    """It falls with n, since a large problem is not likely to be proven."""
+    return "max(0.1, min(0.4, 4000 / n))"
 
-_COVERAGE = "cover_annealing"
 
-_FEWEST = f"row_weighting({_PROVING})"
+def _other_objective() -> str:
+    """Annealing from the median's answer. In the plane, `with_bound` says why there is no bound."""
+    return "with_bound(solver=local_annealing(start=from_median, hot=0.01))"
 
-_COARSE_PACKING = """by_kind(
-    continuous=coarsen(solver=ruin_and_recreate, groups=max(12 * p, 400), share=0.9, local_search=None),
-    discrete=None, matrix=ruin_and_recreate)"""
 
-_BY_TRANSPORT = """decompose(
-    solver=transport_annealing, size=16, effort=max(60, 2e6 / n), local_search=alt(rounds=3))"""
+# The sum of distances
 
-_ROUNDED = f"relax_and_round(solver={_BY_TRANSPORT})"
 
-_FLUID = f"sequence(start=by_demand, share=0.3, stages=[{_COARSE_PACKING}, {_ROUNDED}])"
+def _median() -> str:
+    return f"""by_kind(
+        continuous={_median_in_the_plane()},
+        discrete={_median_on_sites()},
+        matrix={_median_on_a_matrix()})"""
 
-# Where demand crowds together, room is so dear that mild fines let facilities drift away from it.
-_FIRM = "fallback=ruin_and_recreate(fine=5)"
 
-_CAPACITIES = f"""by_packing(
-    fewest=thin_out,
-    lumpy=by_size(
-        size=n, limit=10000, small=cluster_cover({_FIRM}),
+def _median_in_the_plane() -> str:
+    """A problem that is too large to prove is made small.
+
+    With few customers for each facility it is solved a region at a time. With many, near customers
+    are merged into groups first.
+    """
+    return """by_size(
+        size=n, limit=15000,
+        small=branch_and_price,
+        large=with_bound(proving=0.3, solver=by_size(
+            size=n / p, limit=60,
+            small=decompose(
+                solver=recombine(effort=20, pool=0), size=200, effort=100,
+                local_search=chain([fast_interchange, alt])),
+            large=sequence([coarsen(share=0.5), decompose(size=16)], share=1))))"""
+
+
+def _median_on_sites() -> str:
+    """A large problem is made small as in the plane, and the bound comes afterwards.
+
+    It is large by either of two measures: the memory of each search grows with n, and the work of
+    the bound with n * n / p.
+    """
+    return f"""by_size(
+        size=max(n / 200000, n * n / p / 2e7), limit=1,
+        small={_guided_by_the_bound()},
+        large=by_size(
+            size=n / p, limit=60,
+            small=sequence(share=0.6, stages=[
+                decompose(
+                    solver=lagrangian(exact=False), size=1000, effort=200,
+                    local_search=fast_interchange),
+                lagrangian]),
+            large=sequence(share=1, stages=[
+                coarsen(solver=lagrangian(exact=False), share=0.4),
+                lagrangian(local_search=alt)])))"""
+
+
+def _median_on_a_matrix() -> str:
+    """A sweep over the sites reads the whole matrix, so on a large one the first search makes few.
+
+    With few facilities it is cool, since each move is dear and descents rarely go astray.
+    """
+    brief = "local_annealing(hot=min(0.03, p / 1000), cold=min(0.008, p / 4000), iterations=4)"
+    return f"""by_size(
+        size=n, limit=1000,
+        small={_guided_by_the_bound()},
+        large={_guided_by_the_bound(start=brief)})"""
+
+
+def _guided_by_the_bound(start: str = "local_annealing(cold=0.003, iterations=12)") -> str:
+    """Short searches among the sites that the Lagrangian bound favours, which also proves the gap."""
+    return f"lagrangian(start={start}, unguided=local_annealing(hot=0.24, cold=0.17))"
+
+
+# Capacities
+
+
+def _capacities() -> str:
+    return f"""by_packing(
+        fewest=thin_out,
+        lumpy={_few_customers_for_each_facility()},
+        fluid={_many_customers_for_each_facility()},
+        split={_from_a_rough_packing(then=_split_demand())})"""
+
+
+def _few_customers_for_each_facility() -> str:
+    """Packing is the hard part, so the best clusters of many short searches are put together.
+
+    Where demand crowds together, room is so dear that mild fines let facilities drift away from it,
+    and a search with firmer ones takes over.
+    """
+    firmer = "ruin_and_recreate(fine=5)"
+    return f"""by_size(
+        size=n, limit=10000,
+        small=cluster_cover(fallback={firmer}),
         large=sequence(start=by_demand, stages=[
             ruin_and_recreate,
-            decompose(solver=cluster_cover({_FIRM}, share=0.1), size=100, effort=600, local_search=None)])),
-    fluid=by_size(
-        size=n * p, limit=200000, large={_FLUID},
-        small=cluster_cover(
-            solver={_FLUID}, refiner={_ROUNDED}, effort=1000, share=0.1, searches=4)),
-    split=sequence(start=by_demand, share=0.3, stages=[{_COARSE_PACKING}, {_BY_TRANSPORT}]))"""
+            decompose(
+                solver=cluster_cover(fallback={firmer}, share=0.1), size=100, effort=600,
+                local_search=None)]))"""
 
-# In the plane, `with_bound` says why there is none.
-_OTHER = "with_bound(solver=local_annealing(start=from_median, hot=0.01))"
+
+def _many_customers_for_each_facility() -> str:
+    """Little is lost by searching as if demand could be split, and rounding the shares."""
+    rounded = f"relax_and_round(solver={_split_demand()})"
+    afresh = _from_a_rough_packing(then=rounded)
+    return f"""by_size(
+        size=n * p, limit=200000,
+        small=cluster_cover(solver={afresh}, refiner={rounded}, effort=1000, share=0.1, searches=4),
+        large={afresh})"""
+
+
+def _split_demand() -> str:
+    """Each move solves a transportation problem, which is cheap only in a small region."""
+    return """decompose(
+        solver=transport_annealing, size=16, effort=max(60, 2e6 / n), local_search=alt(rounds=3))"""
+
+
+def _from_a_rough_packing(then: str) -> str:
+    """Facilities find their districts quickest by packing whole groups of near customers."""
+    return f"""sequence(start=by_demand, share=0.3, stages=[
+        by_kind(
+            continuous=coarsen(
+                solver=ruin_and_recreate, groups=max(12 * p, 400), share=0.9, local_search=None),
+            discrete=None, matrix=ruin_and_recreate),
+        {then}])"""
+
 
 AUTO = Preset(
-    f"""merge_duplicates(solver=terms_last(solver=uncapacitated_first(solver=by_model(
-        median=cover_first(solver={_MEDIAN}),
-        centre={_CENTRE}, coverage={_COVERAGE}, fewest={_FEWEST},
-        capacities=with_bound(solver={_CAPACITIES}, proving=0.1), other=cover_first(solver={_OTHER})))))""",
+    _auto(),
     "The default: short runs of local annealing, recombined region by region. A lower bound "
     "guides them and proves the gap. Large problems are coarsened or decomposed.",
 )

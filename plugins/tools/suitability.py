@@ -1,6 +1,7 @@
 """Reasons that several components give for not suiting a problem."""
 
 from varignon import Instance
+from varignon import is_finite as is_finite
 
 _MAX_PAIRS = 50_000_000
 
@@ -35,8 +36,3 @@ def needs_capacities(problem: Instance) -> str | None:
 
 def needs_single_source(problem: Instance) -> str | None:
     return "it needs one facility for each customer" if problem.split else needs_capacities(problem)
-
-
-def is_finite(driver: object) -> bool:
-    """Whether a driver ends without the run's budget."""
-    return getattr(driver, "iterations", None) is not None or getattr(driver, "finite", False)

@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import inspect
+import itertools
 import json
 import signal
 import subprocess
@@ -136,6 +137,20 @@ def test_list_and_explain(cli):
     written = cli("explain", "auto").out
     assert "local_annealing" in written
     assert cli("explain", written).out == written
+    full = cli("explain", "auto", "--full").out
+    assert cli("explain", written, "--full").out == full  # The outline leaves nothing out.
+    assert "# The driver where facilities go anywhere." in written
+    assert "k_max" not in cli("explain", "by_size").out
+    assert "k_max=4" in cli("explain", "by_size", "--full").out
+
+
+def test_drivers_are_listed_in_groups_with_the_steps_of_auto_last(cli):
+    groups = {each["name"]: each["group"] for each in cli.json("list", "drivers")}
+    runs = [words for words, _ in itertools.groupby(groups.values())]
+    assert len(runs) == len(set(runs))
+    assert (runs[0], runs[-1]) == (groups["vns"], groups["merge_duplicates"])
+    assert groups["thin_out"] == "for capacities"
+    assert "Drivers for capacities\n" in cli("list").out
 
 
 def test_standard_input(process):

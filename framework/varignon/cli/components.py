@@ -3,6 +3,7 @@
 import itertools
 import json
 import sys
+from operator import itemgetter
 from typing import Annotated
 
 import typer
@@ -34,8 +35,10 @@ def list_entries(
     if as_json:
         print(json.dumps(records, indent=1))
         return
-    for name, group in itertools.groupby(records, lambda record: str(record["kind"])):
+    for (name, words), group in itertools.groupby(records, itemgetter("kind", "group")):
         rows = list(group)
+        if words:
+            print(f"Drivers {words}")
         fields = {name: "name", "from": "provider", "what it is": "summary"}
         columns = {
             heading: [one_line(str(row[field]), _WIDTH) for row in rows]
@@ -49,11 +52,19 @@ def list_entries(
 def explain(
     *,
     spec: Annotated[str, typer.Argument(metavar="SPEC", show_default=False, help="Such as auto.")],
+    full: Annotated[
+        bool, typer.Option("--full", help="Write out the defaults in a tree of choices too.")
+    ] = False,
 ) -> None:
-    """Write a spec out, with every preset and default. The output is itself a spec."""
+    """Write a spec out, with every preset and default. The output is itself a spec.
+
+    A tree of choices, such as auto, is outlined instead: without defaults, and with comments.
+    """
+    from ..composer.authoring import Choice
     from ..composer.build import build
     from ..composer.catalogue import commentary, default_of, unfinished
     from ..composer.declaration import parameters_of
+    from ..composer.outline import outline
     from ..composer.writing import to_spec
 
     if cls := unfinished(spec):
@@ -61,6 +72,8 @@ def explain(
             f"{name}={default_of(each) or '...'}" for name, each in parameters_of(cls).items()
         )
         print(f"{spec.strip()}({', '.join(blanks)})", flush=True)
+    elif isinstance(component := build(spec), Choice) and not full:
+        print(outline(component, _WIDTH), flush=True)
     else:
-        print(to_spec(build(spec), width=_WIDTH), flush=True)
+        print(to_spec(component, width=_WIDTH), flush=True)
     print(commentary(spec), file=sys.stderr)

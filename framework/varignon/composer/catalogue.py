@@ -6,6 +6,7 @@ from contextlib import suppress
 import attrs
 
 from ..errors import InputError, SpecError
+from ..model.roles import role
 from .build import build, coerce, default_value
 from .declaration import Parameter, doc_of, name_of, parameters_of, summary_of
 from .hooks import Preset
@@ -19,10 +20,7 @@ _ORDER = ["cost", "objective", "term", "start", "neighbourhood", "local_search",
 
 def entries(kind: str | None = None) -> list[Entry]:
     """All entries or those of a kind, which may be written in the plural; presets come last."""
-    everything = sorted(
-        map(_as_written, registry().entries),
-        key=lambda each: (each.kind == "preset", [*_ORDER, each.kind].index(each.kind), each.kind),
-    )
+    everything = sorted(map(_as_written, registry().entries), key=_position)
     if kind is None:
         return everything
     kinds = list(dict.fromkeys(each.kind for each in everything))
@@ -33,6 +31,17 @@ def entries(kind: str | None = None) -> list[Entry]:
             f"there is no kind {kind}.{suggestion(kind, kinds)} The kinds: {', '.join(kinds)}"
         )
     return found
+
+
+def _position(entry: Entry) -> tuple[bool, int, str, int]:
+    rank_of_kind = [*_ORDER, entry.kind].index(entry.kind)
+    return entry.kind == "preset", rank_of_kind, entry.kind, group_of(entry)[0]
+
+
+def group_of(entry: Entry) -> tuple[int, str]:
+    """The rank and the words of a driver's group, such as "for covering". Other kinds have no groups."""
+    group: tuple[int, str] = role("group")(entry.value) if entry.kind == "driver" else (0, "")
+    return group
 
 
 def _as_written(entry: Entry) -> Entry:
@@ -49,6 +58,7 @@ def describe(entry: Entry) -> dict[str, object]:
     record: dict[str, object] = {
         "name": entry.name,
         "kind": entry.kind,
+        "group": group_of(entry)[1],
         "provider": entry.provider,
         "summary": summary_of(entry.value),
     }

@@ -64,5 +64,5 @@ KINDS: dict[str, type] = {
 
 
 def is_finite(driver: object) -> bool:
-    """Whether a driver ends without the run's budget."""
+    """Whether a driver ends without the run's budget: it has `iterations`, or a true `finite`."""
     return getattr(driver, "iterations", None) is not None or getattr(driver, "finite", False)

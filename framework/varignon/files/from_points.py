@@ -7,6 +7,7 @@ import attrs
 from ..errors import InputError, warn
 from ..model.cost import Cost
 from ..model.instance import is_spherical
+from ..model.roles import role
 from ..problems import signs
 from ..problems.constructors import Problem, cost_of
 from ..tables.candidates import warn_of_sizes
@@ -29,7 +30,7 @@ def problem_of_points(
     rounding: str,
 ) -> Draft:
     """Without a metric, the kind of coordinates chooses it."""
-    cost = cost_of(metric or ("great_circle" if points.geographic else "euclidean"))
+    cost = cost_of(metric or role("globe" if points.geographic else "plane")())
     sites, notes = None, points.notes
     if candidates is not None:
         own_options = for_side_table(candidates, options)

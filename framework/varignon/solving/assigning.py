@@ -11,14 +11,13 @@ from ..control.monitor import Monitor
 from ..control.run import Run
 from ..kernels import Floats, Ints, is_better
 from ..model.instance import Instance, Place
+from ..model.roles import role
 from ..model.solution import Solution
 from ..model.terms.siting import by_place
 from ..results.result import Result
 from ..results.tables import UNLIMITED
 from .sharing import numbers_of
 
-_ASSIGNER = "varignon.by_packing(lumpy=varignon.cluster_cover, fluid=varignon.relax_and_round)"
-_PROVER = f"varignon.branch_and_bound(solver={_ASSIGNER})"
 _SHARE = 0.3  # of the default budget, since the places are given
 _PROOF_WORK = 2 * WORK_PER_SECOND  # at least, since a proof ends the search sooner
 _MOST_PAIRS = 1_000_000  # of a customer and a facility; beyond that, split demand gives the bound
@@ -70,9 +69,11 @@ def _search_and_bound(solution: Solution, work: float) -> float:
     bound = _transport_cost(relaxed)
     if relaxed.is_feasible and is_better(relaxed.cost, solution.cost):
         if solution.problem.n * len(solution) > _MOST_PAIRS:
-            _search(solution, _with_all_fixed(solution), _ASSIGNER, Budget(work=work))
+            _search(solution, _with_all_fixed(solution), role("assigner"), Budget(work=work))
         else:
-            run = _search(solution, _as_matrix(solution), _PROVER, Budget(work=work))
+            run = _search(
+                solution, _as_matrix(solution), role("proving_assigner"), Budget(work=work)
+            )
             proven = _transport_cost(solution) if run.is_proven else run.lower_bound
             bound = max(bound, proven or 0.0)
     transport = _transport_cost(solution)
@@ -84,7 +85,7 @@ def search_assignment(solution: Solution, share: float) -> None:
     relaxed = _begin_from_split(solution)
     if share and relaxed.is_feasible and is_better(relaxed.cost, solution.cost):
         budget = Budget.default(solution.problem).share(share)
-        _search(solution, _with_all_fixed(solution), _ASSIGNER, budget)
+        _search(solution, _with_all_fixed(solution), role("assigner"), budget)
 
 
 def _begin_from_split(solution: Solution) -> Solution:

@@ -13,6 +13,7 @@ from ..control.records import EXACT_UP_TO
 from ..control.run import Run
 from ..kernels import Floats, Form, is_better
 from ..model.instance import Instance
+from ..model.roles import role
 from ..model.solution import Solution
 from ..results.result import Result
 from .completing import completed
@@ -20,7 +21,6 @@ from .completing import completed
 POLISH_SHARE = 0.03  # of a run's time or work, for shortening distances where the objective is flat
 _LEAST_POLISH = 5e7  # work, which small problems never use up
 _SHORTEST_POLISH = 0.05  # seconds, likewise
-_POLISHER = "varignon.chain([varignon.alt, varignon.fast_interchange], repeat=True)"
 
 
 def is_flat(problem: Instance) -> bool:
@@ -150,7 +150,7 @@ def _polish(solution: Solution, run: Run, deadline: float) -> None:
     with closing(Monitor(compose)) as monitor:
         monitor.clock = clock
         Run(solution.problem, budget, monitor, np.random.default_rng(0)).improve(
-            _POLISHER, solution
+            role("polisher"), solution
         )
 
 

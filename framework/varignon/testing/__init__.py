@@ -14,6 +14,7 @@ from ..errors import SpecError
 from ..model.cost import Cost
 from ..model.instance import Instance
 from ..model.objective import Objective
+from ..model.roles import role
 from ..model.slots import searchable
 from ..model.statement import FEATURES
 from . import examples
@@ -37,12 +38,12 @@ def check(component: str | object, problems: Iterable[Instance] | None = None) -
     if fits(type(subject), Cost):
         found.attempt("as a cost", check_cost, subject)
         problems = [examples.problem_with_cost(subject), *(problems or ())]
-        subject = compose("multistart(local_search=alt)")
+        subject = compose(role("trial_of_a_cost"))
     elif _is_objective(given):
         found.attempt("as an objective", check_objective, given)
         # A search under a broken objective would only add breaches that are not its own.
         problems = [] if found.lines() else problems or examples.problems_with_objective(given)
-        subject = compose("multistart(local_search=chain([alt, fast_interchange]))")
+        subject = compose(role("trial_of_a_model"))
     suited = _suited(subject, examples.plain_problems() if problems is None else problems)
     if problems is None and (handled_by(given) or not suited):
         suited += _suited(subject, examples.problems_of_models())

@@ -20,10 +20,16 @@ class ByPacking(Choice):
     or with equal demands.
     """
 
-    lumpy: Driver = parameter("vns", "Where it matters much, and where there are no capacities.")
-    fluid: Driver = parameter("vns", "Where it matters little.")
-    split: Driver = parameter("vns", "Where demand may be split.")
-    fewest: Driver | None = parameter(None, "For `fewest`; None leaves that to the others.")
+    lumpy: Driver = parameter(
+        "vns", "The driver where each facility has few customers, or there are no capacities."
+    )
+    fluid: Driver = parameter(
+        "vns", "The driver where each has so many that a few split ones would hardly matter."
+    )
+    split: Driver = parameter("vns", "The driver where demand may be split.")
+    fewest: Driver | None = parameter(
+        None, "The driver for the fewest facilities; None leaves that to the others."
+    )
 
     def choose(self, problem: Instance) -> Driver:
         if problem.capacities is None or problem.demands is None:

@@ -4,8 +4,6 @@ from typing import Any
 
 from varignon import parameter
 
-CAPACITY_TOLERANCE = 1e-9  # the share by which the framework lets a load exceed a capacity
-
 
 def start_by_demand() -> Any:
     """The parameter `start`, with a default that overloads few facilities."""

@@ -7,11 +7,10 @@ import attrs
 import numpy as np
 
 from varignon import Run, Snapshot, Solution
-from varignon.kernels import Ints
+from varignon.kernels import CAPACITY_TOLERANCE, Ints
 
 from ...combinators.clusters import Clusters
 from ...exact.highs import Model, can_afford
-from .common import CAPACITY_TOLERANCE
 
 _ROUNDING = 1e-9  # of a cost that is added up in another order
 

@@ -6,12 +6,12 @@ import attrs
 import numpy as np
 
 from varignon import Budget, Driver, Instance, Metaheuristic, Run, Solution, Start, parameter
-from varignon.kernels import Form, Ints, capacity_of
+from varignon.kernels import CAPACITY_TOLERANCE, Form, Ints, capacity_of
 
 from ...tools.rounds import end_round, work_per_customer
 from ...tools.slots import is_in_use
 from ...tools.suitability import needs_capacities
-from .common import CAPACITY_TOLERANCE, start_by_demand
+from .common import start_by_demand
 
 _ROUNDING = 2 * CAPACITY_TOLERANCE  # of the demand, which a bound leaves out to be safe
 _LEAST_DRAW = 0.5  # loads are ranked at a random share from this to 1, so that attempts differ

@@ -2,10 +2,19 @@
 
 import attrs
 
-from varignon import Choice, Driver, Instance, Metaheuristic, Run, Solution, compose, parameter
+from varignon import (
+    Choice,
+    Driver,
+    Instance,
+    Metaheuristic,
+    Run,
+    Solution,
+    compose,
+    is_finite,
+    parameter,
+)
 from varignon.kernels import Form, is_better
 
-from ...tools.suitability import is_finite
 from ..covering.cover_first import cover
 from ..covering.reaching import can_strand, may_need_cover
 from .by_packing import fullness

@@ -2,9 +2,18 @@
 
 import attrs
 
-from varignon import Choice, Driver, Instance, Metaheuristic, Run, Solution, compose, parameter
+from varignon import (
+    Choice,
+    Driver,
+    Instance,
+    Metaheuristic,
+    Run,
+    Solution,
+    compose,
+    is_finite,
+    parameter,
+)
 
-from ...tools.suitability import is_finite
 from .reaching import may_need_cover, reach_everyone
 
 _DESCENT_SHARE = 0.03  # of the budget, for a descent that may reach everyone by itself

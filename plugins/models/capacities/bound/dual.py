@@ -3,12 +3,11 @@
 import numpy as np
 
 from varignon import Run, Solution
-from varignon.kernels import Floats, Form, Ints, floats, ints
+from varignon.kernels import CAPACITY_TOLERANCE, Floats, Form, Ints, floats, ints
 
 from ...median.dual import MAX_ENTRIES, PATIENCE, STEPS, Dual
 from ...median.lists import Lists
 from ...median.volume import OPEN, Ascent
-from ..common import CAPACITY_TOLERANCE
 from .knapsack import new_knapsack
 from .volume import Packing, choose_afresh, climb, pack_all, restart
 

@@ -1,9 +1,8 @@
 """A patch: a few facilities, and some of their customers taken out. The plan is not yet changed."""
 
-from varignon.kernels import Floats, Ints, Place, Struct, floats, ints, routine
+from varignon.kernels import CAPACITY_TOLERANCE, Floats, Ints, Place, Struct, floats, ints, routine
 
 from ....tools.places import place_at, put_place
-from ..common import CAPACITY_TOLERANCE
 from .plan import Plan
 
 MOST_FACILITIES, MOST_CUSTOMERS = 32, 1024
