@@ -66,6 +66,11 @@ from .models.covering.row_weighting import RowWeighting
 from .models.median.branch_and_price import BranchAndPrice
 from .models.median.lagrangian import Lagrangian
 from .models.median.model import Median
+from .models.networks.costs import Closing, Handling, Lanes, Unserved
+from .models.networks.inbound import Inbound
+from .models.networks.loads import Balance, MinLoad
+from .models.networks.pairs import Same, Service
+from .models.networks.sites import Apart, Budget, Choose
 from .models.terms.annealing import PlanAnnealing
 from .models.terms.terms_last import TermsLast
 from .neighbourhoods.drop_add import DropAdd
@@ -97,6 +102,12 @@ def varignon_costs() -> list[type]:
 @hookimpl
 def varignon_objectives() -> list[type]:
     return [Median, Centre, Coverage, Fewest]
+
+
+@hookimpl
+def varignon_terms() -> list[type]:
+    costs = [Inbound, Handling, Lanes, Closing, Unserved]
+    return [*costs, MinLoad, Balance, Service, Budget, Choose, Apart, Same]
 
 
 @hookimpl

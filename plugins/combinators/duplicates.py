@@ -18,7 +18,7 @@ class MergeDuplicates(Choice):
     solver: Driver = parameter("vns", "Solves the problem, merged or not.")
 
     def choose(self, problem: Instance) -> Driver:
-        if not (problem.has_matrix or problem.terms):
+        if not (problem.has_matrix or problem.is_planned):
             # One number for each row is far quicker to sort, and as good for a count.
             keys = np.sort(sum(axis * np.pi**k for k, axis in enumerate(np.hstack(problem.ends).T)))
             if 1 + np.count_nonzero(np.diff(keys)) <= _WORTHWHILE * problem.n:

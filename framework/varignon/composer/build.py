@@ -5,7 +5,7 @@ from __future__ import annotations
 import ast
 import functools
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 import numpy as np
@@ -48,19 +48,21 @@ def parameter(
     high: float | None = None,
     tune: tuple[float, float] | None = None,
     on: Callable[[Instance], Instance] | None = None,
+    unit: Literal["distance", "per_distance"] | None = None,
 ) -> Any:
     """Declare a field of a component, with its meaning and its range.
 
     A default or an argument may be written as in a spec: `"alt"` for a component, `"n/3"` for a
     number. `tune` is the range worth tuning. `on` is for a solver that the component runs on
     subproblems: it is checked against `on(problem)`, and its formulas in n and p are left for the
-    component to settle, with `compose(solver, subproblem)`.
+    component to settle, with `compose(solver, subproblem)`. `unit` is for a term's or an objective's
+    distance, or rate per distance, which `--miles` then converts.
     """
     if tune is not None:
         bounds = [bound for bound in (low, *tune, high) if bound is not None]
         if bounds != sorted(bounds):
             raise SpecError(f"tune={tune} must be a rising range, within low={low} and high={high}")
-    details = Details(doc=doc, low=low, high=high, tune=tune, on=on)
+    details = Details(doc=doc, low=low, high=high, tune=tune, on=on, unit=unit)
     default = _Default(default) if isinstance(default, str) else default
 
     def convert(value: Any, component: object, field: Any) -> Any:

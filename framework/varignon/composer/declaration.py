@@ -42,6 +42,7 @@ class Details:
     high: float | None = None
     tune: tuple[float, float] | None = None
     on: Callable[[Instance], Instance] | None = None
+    unit: Literal["distance", "per_distance"] | None = None
 
 
 @attrs.frozen(kw_only=True)

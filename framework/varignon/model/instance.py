@@ -141,7 +141,7 @@ class Instance(Statement):
 
     @cached_property
     def least_distances(self) -> Floats:
-        """Each customer's distance from its nearest site; a part keeps those of its whole. Private."""
+        """Each customer's distance from its nearest site; a part keeps those of its whole."""
         if self.stored_matrix:
             return self.stored_matrix.least
         if not self.is_discrete or self.real_sites is self.points:

@@ -37,6 +37,7 @@ def searchable(problem: Own, at_least: int = 0) -> Own:
         slots = count if count <= _ALL_UP_TO else min(count, _TIMES * expected + _SPARE)
         if problem.is_planned:
             slots = min(count, max(_ALL_UP_TO, _TIMES * slots + _asked_for(problem)))
+            expected = max(1, len(problem.fixed), min(expected, _allowed(problem)))
         elif problem.form is Form.COUNT and problem.capacities is None:
             slots = expected  # The guess has reached everyone with so many.
         vars(problem)["_slotted"] = roomy.on_same_map(p=slots, expected_p=expected)
@@ -60,6 +61,18 @@ def _asked_for(problem: Instance) -> int:
     by_pairs = problem.site_count if programme.pair_rows or not programme.is_by_distance else 0
     paid_for = np.count_nonzero(programme.opening_costs < 0)
     return math.ceil(by_rows + by_loads + paid_for + min(by_pairs, _FOR_PAIRS))
+
+
+def _allowed(problem: Instance) -> int:
+    """About how many facilities a budget or least loads leave room for."""
+    programme, limits = problem.account.programme, [float(problem.site_count)]
+    for rows in programme.site_rows:
+        is_on_all = len(rows.most) == 1 and len(rows.places) == len(programme)
+        if is_on_all and rows.coefficients.min() > 0:
+            limits.append(rows.most[0] / rows.coefficients.mean())
+    if least_load := float(programme.least_loads.mean()):
+        limits.append(_FULL * float(programme.demands.sum()) / least_load)
+    return int(min(limits))
 
 
 def _most_of_use(problem: Instance) -> int:
@@ -90,6 +103,8 @@ def _with_parking(problem: Own, slots: int) -> Own:
 def _guess_p(problem: Instance) -> int:
     """Reach everyone, open random sites that pay, and close the facilities that do not."""
     uncapped = problem.with_only().uncapacitated()
+    if uncapped.is_planned:
+        return problem.p
     standing, random = Standing(uncapped), np.random.default_rng(0)
     state = standing.state
     for x, y, z, site in as_rows(problem, problem.fixed).tolist():

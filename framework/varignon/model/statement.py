@@ -148,9 +148,15 @@ class Statement:
         names = (name_of(type(term)) for term in self.terms)
         return frozenset(f"{name}_term" if name in FEATURES else name for name in names)
 
-    @property
+    @cached_property
     def is_planned(self) -> bool:
-        """Whether solutions are priced as plans, in Python, and not by the kernels. Private."""
+        """Whether the kernels cannot price the model, so that each solution is priced as a `Plan`.
+
+        That is so with terms, and for `coverage` with opening costs, capacities or `max_distance`.
+        """
+        further = self.opening_costs, self.capacities, self.max_distance
+        if self.form is Form.UNCOVERED and any(each is not None for each in further):
+            return True
         return bool(self.terms) or hasattr(self.objective, "plan_value")
 
     @cached_property
@@ -195,14 +201,14 @@ class Statement:
     @cached_property
     def has_whole_costs(self) -> bool:
         """Whether every solution's objective is a whole number, so that a bound may be rounded up."""
-        if self.floor < 0:
+        if self.floor < 0 or (self.split and self.form is not Form.COUNT):
             return False
         if self.form is Form.COUNT:
             return True
         factors = [self.rate * self.weights, self.opening_costs]
         if self.form is Form.GREATEST and not self.is_weighted_centre:
             factors = []
-        if self.form is None or self.split or any(f is not None and (f % 1).any() for f in factors):
+        if self.form is None or any(f is not None and (f % 1).any() for f in factors):
             return False
         if self.form is Form.UNCOVERED:
             return True

@@ -16,7 +16,7 @@ from ..tables.frames import is_frame
 from . import given_graphs, signs
 from .arrays import Labels
 from .counts import checked_count
-from .feasibility import refuse_too_little_capacity, refuse_unsuited_terms
+from .feasibility import refuse_stranded, refuse_too_little_capacity, refuse_unsuited_terms
 from .given_costs import resolve_costs
 from .given_edges import graph_of_frame
 from .given_facilities import resolve_places
@@ -200,8 +200,10 @@ class Problem(Instance):
     def with_p(self, p: int | None) -> Self:
         """The same problem with another number of facilities, or with None a free one."""
         problem = attrs.evolve(self, p=checked_count(self, p))  # type: ignore[arg-type]
+        if problem.is_planned:  # Its terms may ask for p, and they say who may be left out.
+            refuse_unsuited_terms(problem)
+            refuse_stranded(problem)
         refuse_too_little_capacity(problem)
-        refuse_unsuited_terms(problem)
         return problem
 
     @classmethod

@@ -16,31 +16,34 @@ class TooFewError(InputError):
 
 def refuse_stranded(problem: Instance) -> None:
     """Every customer needs some place within reach, and some facility that can hold it."""
-    if _may_leave_out(problem):
-        return
-    if problem.form is not Form.UNCOVERED and (problem.has_matrix or problem.radius < math.inf):
+    must_be_served, limit = _must_be_served(problem), problem.max_distance
+    is_coverage = problem.form is Form.UNCOVERED
+    if limit is not None or (problem.has_matrix and not is_coverage):
         least = _least_distances(problem)
+        least = least if is_coverage else np.where(must_be_served, least, 0.0)
         if (rows := np.flatnonzero(least == math.inf)).size:
             raise InputError(f"no site reaches these customers: {problem.customers_in_words(rows)}")
-        if (rows := np.flatnonzero(least > problem.radius)).size:
+        if limit is not None and (rows := np.flatnonzero(least > limit)).size:
             raise InputError(
-                f"no site is within max_distance, {problem.distance_in_words(problem.radius)}, of these "
+                f"no site is within max_distance, {problem.distance_in_words(limit)}, of these "
                 f"customers: {problem.customers_in_words(rows)}. "
                 f"The farthest is {problem.distance_in_words(least.max())} from any"
             )
     if problem.capacities is None or problem.demands is None or problem.split:
         return
     largest = max(problem.capacities.max(), _fixed_capacities(problem).max(initial=0))
-    if (rows := np.flatnonzero(problem.demands > largest * (1 + CAPACITY_TOLERANCE))).size:
+    demands = problem.demands * must_be_served
+    if (rows := np.flatnonzero(demands > largest * (1 + CAPACITY_TOLERANCE))).size:
         raise InputError(
             f"the demand of these customers is above every capacity: {problem.customers_in_words(rows)}. "
-            f"The greatest is {problem.demands.max():,.10g}, and the largest capacity {largest:,.10g}; "
+            f"The greatest is {demands.max():,.10g}, and the largest capacity {largest:,.10g}; "
             "split lets facilities share a customer"
         )
 
 
-def _may_leave_out(problem: Instance) -> bool:
-    return problem.is_planned and problem.account.programme.unserved_costs is not None
+def _must_be_served(problem: Instance) -> np.ndarray:
+    costs = problem.account.programme.unserved_costs if problem.is_planned else None
+    return np.ones(problem.n, bool) if costs is None else costs == math.inf
 
 
 def _least_distances(problem: Instance) -> np.ndarray:
@@ -61,7 +64,7 @@ def _fixed_capacities(problem: Instance) -> np.ndarray:
 
 def refuse_too_little_capacity(problem: Instance) -> None:
     """The p largest capacities, the fixed facilities' among them, must hold all the demand."""
-    if problem.capacities is None or problem.demands is None or _may_leave_out(problem):
+    if problem.capacities is None or problem.demands is None:
         return
     others, is_free = problem.capacities, problem.p is None
     if problem.is_discrete:
@@ -70,7 +73,8 @@ def refuse_too_little_capacity(problem: Instance) -> None:
         return
     count = len(others) if is_free else problem.p - len(problem.fixed)
     largest = np.sort(others)[::-1][:count].sum() if problem.is_discrete else count * others[0]
-    room, demand = float(largest + _fixed_capacities(problem).sum()), float(problem.demands.sum())
+    room = float(largest + _fixed_capacities(problem).sum())
+    demand = float(problem.demands[_must_be_served(problem)].sum())
     if demand > room * (1 + CAPACITY_TOLERANCE):
         holders = "all the sites together" if is_free else f"with p={problem.p}, the facilities"
         raise TooFewError(
@@ -81,6 +85,6 @@ def refuse_too_little_capacity(problem: Instance) -> None:
 
 def refuse_unsuited_terms(problem: Instance) -> None:
     """Ask each term whether it goes with the problem, and can be met at all."""
-    for clause in problem.account.clauses if problem.terms else ():
+    for clause in problem.account.clauses:
         if clause.has("suits") and (reason := clause.call("suits", problem)):
             raise TooFewError(f"{clause.name} does not suit this problem: {reason}")

@@ -79,7 +79,8 @@ def with_model(problem: Own, model: Model, sites: int | None = None) -> Own:
     modelled = attrs.evolve(problem, matrix=complete_up_to(problem.stored_matrix, limit), **fields)
     if modelled.quantity == "money" and modelled.radius < math.inf:
         warn_of_money("max_distance" if limit < math.inf else "the radius")
-    refuse_stranded(modelled)
+    if not modelled.is_planned:
+        refuse_stranded(modelled)
     return modelled
 
 
@@ -185,7 +186,7 @@ def _demands(problem: Instance, demands: Any, fields: dict[str, Any]) -> Floats 
 
 def _refuse_combinations(form: Form | None, objective: object, fields: dict[str, Any]) -> None:
     name = "median" if objective is None else name_of(type(objective))
-    has = {key: fields[key] is not None for key in ("opening_costs", "capacities", "max_distance")}
+    has = {key: fields[key] is not None for key in ("opening_costs", "capacities")}
     reasons = [
         (
             fields["split"] and not (has["capacities"] or fields["terms"]),
@@ -196,20 +197,17 @@ def _refuse_combinations(form: Form | None, objective: object, fields: dict[str,
             f"{name} serves each customer from the nearest facility, so it splits none",
         ),
         (
-            has["opening_costs"] and form is not Form.SUM,
-            f"opening costs are money, and {name} is not; they go with median",
+            has["opening_costs"] and form not in (Form.SUM, Form.UNCOVERED),
+            f"opening costs are money, and {name} is not; they go with median and coverage",
         ),
         (
-            fields["rate"] != 1 and form is not Form.SUM,
+            fields["rate"] != 1 and form is not Form.SUM and not has["opening_costs"],
             f"a rate turns distance into money, and {name} is none; it goes with median",
         ),
         (
-            has["capacities"] and form not in (Form.SUM, Form.COUNT),
-            f"capacities go with median and fewest; {name} serves each customer from the nearest",
-        ),
-        (
-            has["max_distance"] and form is Form.UNCOVERED,
-            "coverage leaves customers beyond its radius uncovered, so it takes no max_distance",
+            has["capacities"] and form not in (Form.SUM, Form.COUNT, Form.UNCOVERED),
+            f"capacities go with median, coverage and fewest; {name} serves each customer from "
+            "the nearest",
         ),
     ]
     for applies, reason in reasons:

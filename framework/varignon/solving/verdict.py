@@ -27,7 +27,7 @@ def refuse_broken(plan: Plan, *, is_given: bool) -> None:
     if problem.terms and plan.sites is not None and len(set(plan.sites.tolist())) < len(plan):
         raise UnreachableError("no solution found has each facility on a site of its own")
     violations = problem.account.violations(plan)
-    if broken := [each for each in problem.account.clauses if each.name in violations]:
+    if broken := [each for each in problem.account.rules if each.name in violations]:
         shortfalls = ". It also breaks ".join(
             _shortfall(each, violations[each.name], plan) for each in broken
         )
@@ -68,7 +68,9 @@ def _stranded(plan: Plan) -> Any:
 
 def _shortfall(clause: Clause, violation: float, plan: Plan) -> str:
     if clause.is_keyword:
-        return f"{clause.name}: {clause.call('describe', plan)}"
+        return clause.name + (
+            f": {clause.call('describe', plan)}" if clause.has("describe") else ""
+        )
     words = f": {clause.call('describe', plan)}" if clause.has("describe") else ""
     return f"{_spec(clause, plan)} by {violation:,.6g}{words}"
 

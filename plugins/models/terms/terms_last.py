@@ -21,7 +21,7 @@ class TermsLast(Choice):
     with_terms: Driver = parameter("plan_annealing", "Goes on with them.")
 
     def choose(self, problem: Instance) -> Driver:
-        if not problem.terms:
+        if not problem.is_planned:
             return self.solver
         if not _stands_without_terms(problem):
             return self.with_terms
@@ -30,7 +30,7 @@ class TermsLast(Choice):
 
 def _stands_without_terms(problem: Instance) -> bool:
     """Whether there is something to choose, and the rest of the model still settles a free p."""
-    if problem.p == len(problem.fixed):
+    if problem.p == len(problem.fixed) or problem.with_only().is_planned:
         return False
     if problem.form is Form.COUNT:
         return bool(problem.features & {"max_distance", "capacities"})

@@ -13,7 +13,7 @@ from ..roles import role
 from .columns import filled
 from .plan import Plan
 from .programme import Programme
-from .term import Clause, name_of
+from .term import Clause, has_own, name_of
 
 if TYPE_CHECKING:
     from ..instance import Instance
@@ -30,7 +30,11 @@ class Account:
         self.objective: Any = filled(problem.objective or role("median")(), problem)
         self.clauses = [*_of_keywords(problem), *_of_terms(problem)]
         self._priced = [each for each in self.clauses if each.has("price")]
-        self._rules = [each for each in self.clauses if each.has("violation")]
+        self.rules = [each for each in self.clauses if each.has("violation")]
+        if problem.is_planned and has_own(type(self.objective), "violation"):
+            self.rules.append(
+                Clause(name_of(type(self.objective)), self.objective, is_keyword=True)
+            )
         self._has_own_part = not any(
             getattr(term, "replaces_transport", False) for term in problem.terms
         )
@@ -52,7 +56,7 @@ class Account:
 
     def violations(self, plan: Plan) -> dict[str, float]:
         """Of the rules that the plan breaks, by how much."""
-        return {each.name: excess for each in self._rules if (excess := each.violation(plan))}
+        return {each.name: excess for each in self.rules if (excess := each.violation(plan))}
 
     def _own_part(self, plan: Plan) -> float:
         problem = self.problem

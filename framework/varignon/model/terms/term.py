@@ -24,6 +24,7 @@ class Term(Protocol):
     - `suits(problem) -> str | None`: why it cannot go with a problem, or plainly cannot be met.
     - `figures(plan) -> dict`: what a result records of it, such as the budget that is left.
     - `describe(plan) -> str`: a phrase for summaries, and for the error if the rule is broken.
+    - `shipments(plan) -> list[dict]`: what it sends to the facilities, for tables and the map.
     - `replaces_transport: bool`: its price stands in place of rate × distance.
     - `limits_count: bool`: it makes sense of a free p, as a budget does.
     """
