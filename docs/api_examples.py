@@ -149,3 +149,29 @@ def count_customers(state: kernels.State, tally: Tally) -> None:
 tally = Tally(counts=kernels.ints(len(solution)))
 count_customers(solution.state, tally)
 assert (tally.counts.tolist(), tally.greatest) == ([2, 3], 3)
+
+
+# %% varignon.column
+@attrs.frozen(kw_only=True)
+class Rent:
+    per_site: kernels.Floats = varignon.column("sites", "What each site costs.", low=0)
+
+    def price(self, plan):
+        return plan.values_of(self.per_site).sum()
+
+
+rented = problem.with_model(terms=[Rent(per_site=[1, 2, 3, 4, 5])])
+assert varignon.evaluate(rented, [0, 3]).breakdown["rent"] == 5
+
+
+# %% varignon.table
+@attrs.frozen(kw_only=True)
+class NearPorts:
+    ports: varignon.Table = varignon.table("The ports.")
+
+    def violation(self, plan):
+        return (plan.distances_from(self.ports).min(axis=0) > 5).sum()
+
+
+by_the_sea = problem.with_model(terms=[NearPorts(ports=[[0, 3], [30, 3]])])
+assert sorted(varignon.solve(by_the_sea, iterations=30).sites) == [1, 4]

@@ -181,7 +181,7 @@ def test_a_limit_that_p_cannot_meet_says_by_how_much():
         (None, {"objective": "fewest"}, "needs max_distance, capacities or both"),
         (2, {"objective": "centre", "opening_costs": 1}, "they go with median"),
         (2, {"objective": "centre", "rate": 2}, "it goes with median"),
-        (2, {"objective": "coverage(radius=1)", "max_distance": 3}, "takes no max_distance"),
+        (2, {"objective": "centre", "capacities": 9}, "serves each customer from the nearest"),
         (2, {"objective": "coverage(radius=n)"}, "cannot depend on n or p"),
         (2, {"objective": "vns"}, "not an objective"),
         (2, {"opening_costs": [1, 2]}, "one number, or 5"),
