@@ -175,3 +175,7 @@ class NearPorts:
 
 by_the_sea = problem.with_model(terms=[NearPorts(ports=[[0, 3], [30, 3]])])
 assert sorted(varignon.solve(by_the_sea, iterations=30).sites) == [1, 4]
+
+# %% varignon.is_finite
+assert varignon.is_finite(varignon.compose("vns(iterations=5)"))
+assert not varignon.is_finite(varignon.compose("vns"))
