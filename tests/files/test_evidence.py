@@ -196,7 +196,7 @@ def test_a_row_of_units_under_the_header():
     assert (problem.points.tolist(), problem.weights.tolist()) == ([[45, -7], [46, -8]], [3, 5])
     assert read(costs="customer,site,cost|,,(km)|a,P,1|b,P,2").unit == "km"
     assert read(costs="customer,P,Q|,km,km|a,1,2|b,3,4").unit == "km"
-    for row in ("Ayr,n/a,n/a,n/a", "Ayr,-,-,-", "Ayr,unknown,unknown,t"):
+    for row in ("Ayr,n/a,n/a,n/a", "Ayr,-,-,-", "Ayr,(none),(none),t", ",#DIV/0!,#N/A,#DIV/0!"):
         with pytest.raises(InputError, match="line 2"):
             read(f"name,lat,lon,demand|{row}|a,45,7,3|b,46,8,5|c,44,9,1")
 

@@ -1,6 +1,7 @@
 """Each table is read in the system that it declares, and results keep it. pyproj is the oracle."""
 
 import json
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -111,3 +112,11 @@ def test_parquet_with_one_name_twice():
     parquet.write_table(pyarrow.table([[1.0], [2.0], [3.0]], names=["x", "y", "x"]), "twice")
     with pytest.raises(InputError, match="several columns named x"):
         varignon.read("twice", 1)
+
+
+def test_geojson_without_pyproj(monkeypatch):
+    common, projected = geojson("common", 4269), geojson("projected", 3857)
+    monkeypatch.setitem(sys.modules, "pyproj", None)
+    np.testing.assert_allclose(varignon.read(common, 1).points, DEGREES, atol=1e-4)
+    with pytest.warns(varignon.VarignonWarning, match="`geo` extra.*Mercator"):
+        assert not varignon.read(projected, 1).geographic

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ..errors import InputError
 from ..tables.axes import named_axes
+from ..tables.flows import flow_axes
 from ..tables.guesses import join_name
 from ..tables.joined import joined
 from ..tables.options import Options
@@ -23,7 +24,8 @@ def combined(
             "--join and --sum work on the customers of INPUT, which must be a table; "
             "--join also adds columns to --candidates"
         )
-    if customers is not None and options.sum:
+    # Flows that repeat cost as much as their sum, so they are left as they are.
+    if customers is not None and options.sum and not flow_axes(customers, options):
         customers, options = summed_customers(customers, options, has_join=bool(joins))
     others = [
         open_table(each, options.for_table(join_name(position)), placed=False)

@@ -1,6 +1,5 @@
 """GeoJSON features as a table, whose columns are the coordinates and the properties."""
 
-import importlib.util
 import re
 from typing import Any
 
@@ -19,8 +18,25 @@ from ..tables.systems import WGS84, System, agrees_with_wgs84, system_of
 from ..tables.table import Table
 
 _USUAL_SYSTEM = re.compile(r"CRS:?(84|83|27)|\b4326\b")
-# Without pyproj: EPSG keeps 4000 to 4999 mostly for systems in degrees, and these are later ones.
-_IN_DEGREES = {*range(4000, 5000), 6318, 6319, 6668, 6706, 7843, 7844, 8252, 9057, 9755}
+# Without pyproj: these agree with WGS 84, and EPSG keeps 4000 to 4999 mostly for others in degrees.
+_LIKE_WGS84 = {
+    4258,
+    4269,
+    4283,
+    4617,
+    4674,
+    4979,
+    6318,
+    6319,
+    6668,
+    6706,
+    7843,
+    7844,
+    8252,
+    9057,
+    9755,
+}
+_IN_DEGREES = {*range(4000, 5000), *_LIKE_WGS84}
 _WEB_MERCATOR = {3785, 3857, 102100, 102113, 900913}  # Only 3857 is in use today.
 
 
@@ -137,7 +153,7 @@ def _with_points(table: Table, places: list[Any], declared: str | None) -> Table
 def _system(declared: str, label: str) -> System | None:
     """None if pyproj is not installed, or does not know it."""
     try:
-        return system_of(declared, label) if importlib.util.find_spec("pyproj") else None
+        return system_of(declared, label)
     except InputError:
         return None
 
@@ -150,10 +166,12 @@ def _numbers(places: list[Any]) -> Floats:
 def _seem_degrees(declared: str, points: Floats, label: str) -> bool:
     code = _code_in(declared)
     are_degrees = code in _IN_DEGREES and fit_the_globe(points)
+    if are_degrees and code in _LIKE_WGS84:
+        return True
     taken = "degrees" if are_degrees else "a plane's"
     stretch = "; in Mercator's projection, distances are stretched" * (code in (3395, 3857))
     warn(
-        f"{label} is in {declared[:60]}, which only pyproj in the `geo` extra could look up, so its "
+        f"{label} is in {declared[:60]}, which is unknown or needs the `geo` extra, so its "
         f"x and y are taken for {taken}{stretch}"
     )
     return are_degrees

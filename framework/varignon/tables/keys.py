@@ -109,20 +109,21 @@ def _without_counters(places: Table, other: Table, keys: list[Key]) -> list[Key]
 
 
 def _with_fewest_counters(places: Table, other: Table, keys: list[Key]) -> list[Key]:
-    """Where ids run from 1, they match the row numbers as well as each other."""
+    """Ids that run from 1 match the row numbers as well as each other, and are headed as ids."""
 
     def counters(key: Key) -> int:
-        sides = (places, key.own), (other, key.other)
-        ids = [table.headings[k] for table, k in sides if not table.counts_rows(k)]
-        return len(sides) - len(ids) if all(map(known.heads_keys, ids)) else len(sides)
+        return places.counts_rows(key.own) + other.counts_rows(key.other)
 
-    if len({key.partners for key in keys}) == 1 or not any(counters(key) < 2 for key in keys):
-        return keys
+    def has_ids(key: Key) -> bool:
+        sides = (places, key.own), (other, key.other)
+        return all(
+            table.counts_rows(k) or known.heads_keys(table.headings[k]) for table, k in sides
+        )
+
     least = min(map(counters, keys))
-    has_counter = [
-        key for key in keys if places.counts_rows(key.own) or other.counts_rows(key.other)
-    ]
-    return [key for key in keys if key not in has_counter or counters(key) == least]
+    fewest = [key for key in keys if counters(key) == least]
+    are_alike = len({key.partners for key in keys}) == 1
+    return fewest if not are_alike and all(map(has_ids, fewest)) else keys
 
 
 def _refuse_unmatched_ids(places: Table, other: Table, counters: Key) -> None:

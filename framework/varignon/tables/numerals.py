@@ -201,7 +201,8 @@ def read_amounts(table: Table, column: int, what: str, **options: Any) -> Floats
     values = read_numbers(table, column, **options)
     if (values < 0).any():
         row = int((values < 0).argmax())
+        article = "an" if what[0] in "aeiou" else "a"
         raise table.error(
-            row, column, f"the {what} cannot be negative, and this is {values[row]:g}"
+            row, column, f"{article} {what} cannot be negative, and this is {values[row]:g}"
         )
     return values
