@@ -217,23 +217,28 @@ class Instance(Statement):
         """In the plane, what they lower to at these locations, of which the fixed ones come first."""
         return self.posed.account.lowered(None, np.array(locations, float))
 
-    @cached_property
+    @property
     def account(self) -> Account:
         """The objective and the terms, ready to be called. Private."""
-        return Account(self)
+        # Keeping it makes a cycle, which would delay the freeing of a plain problem's matrix.
+        return self._kept_account if self.is_planned else Account(self)
 
     @cached_property
+    def _kept_account(self) -> Account:
+        return Account(self)
+
+    @property
     def posed(self) -> Self:
         """The problem without parking or added sites, as terms see it. Private."""
-        if self.base is not self:
-            return self.base.posed
-        if not self.has_parking:
-            return self
+        return self.base._unparked if self.has_parking else self.base
+
+    @cached_property
+    def _unparked(self) -> Self:
         names = ("opening_costs", "capacities", "site_ids", "site_names")
         changes = {name: own[:-1] for name in names if (own := getattr(self, name)) is not None}
         if self.stored_matrix:
             changes["matrix"] = self.stored_matrix.of_sites(np.arange(self.parking_site))
-        posed = attrs.evolve(self, p=None, has_parking=False, **changes)
+        posed = attrs.evolve(self, p=None, has_parking=False, **changes)  # type: ignore[arg-type]
         vars(posed)["inherited"] = self.inherited
         return posed
 
@@ -241,7 +246,7 @@ class Instance(Statement):
     def outermost(self) -> Instance:
         """Of a part under terms, the posed problem that it was cut from; else its own. Private."""
         surroundings = self.inherited.surroundings
-        return surroundings.whole.outermost if surroundings else self.posed  # type: ignore[no-any-return]
+        return surroundings.whole.outermost if surroundings else self.posed
 
     def divisible(self) -> Self:
         """The same problem with split demand. Its `Solution` solves the transportation problem.

@@ -42,7 +42,7 @@ def searchable(problem: Own, at_least: int = 0) -> Own:
             slots = expected  # The guess has reached everyone with so many.
         vars(problem)["_slotted"] = roomy.on_same_map(p=slots, expected_p=expected)
         if problem.is_planned:
-            vars(vars(problem)["_slotted"])["posed"] = problem
+            vars(vars(problem)["_slotted"])["_unparked"] = problem
     slotted: Own = vars(problem)["_slotted"]
     wanted = at_least
     if (

@@ -116,7 +116,7 @@ class MaxDistance:
         np.maximum.at(farthest, plan.shares[0], plan.share_distances)
         if _counts_the_unserved(plan.problem):
             nearest = np.concatenate([each.min(axis=1) for each in _tables_of_distances(plan)])
-            return np.maximum(farthest, nearest)
+            np.maximum(farthest, nearest, out=farthest)
         return farthest
 
 
