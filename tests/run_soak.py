@@ -13,7 +13,7 @@ from soak.reach import everything
 from soak.study import Study
 from soak.watchdog import PATIENCE, Watchdog, report
 
-_TINY = 10  # cases for each ordinary one, which takes far longer
+_TURNS = {"tiny": 10, "small": 4, "ordinary": 1, "timed": 1}  # cases for each seed
 
 
 def cases(first, family):
@@ -22,8 +22,8 @@ def cases(first, family):
         if family:
             yield f"{family}:{seed}"
             continue
-        yield from (f"tiny:{_TINY * seed + k}" for k in range(_TINY))
-        yield from (f"ordinary:{seed}", f"timed:{seed}")
+        for name, count in _TURNS.items():
+            yield from (f"{name}:{count * seed + k}" for k in range(count))
         yield f"{list(AIMED)[seed % len(AIMED)]}:{seed // len(AIMED)}"
 
 

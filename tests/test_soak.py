@@ -37,7 +37,7 @@ def test_every_leaf_of_auto_and_every_rare_path(run_cases):
     missing = everything()
     for seed in range(4):
         if missing:
-            missing -= run_cases(f"{family}:{seed}" for family in [*AIMED, "ordinary"])
+            missing -= run_cases(f"{family}:{seed}" for family in [*AIMED, "small"])
     assert not missing, "add a family to AIMED that comes there"
 
 

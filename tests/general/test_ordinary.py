@@ -119,3 +119,21 @@ def test_hard_knapsacks_leave_the_run_able_to_stop(monkeypatch):
     )
     assert result.lower_bound >= 30
     assert max(charges) < 5e7  # about 50 ms between two looks at the clock
+
+
+def test_capacities_in_the_plane_with_every_facility_fixed():
+    points = np.random.default_rng(0).random((30, 2))
+    result = solve(Problem.continuous(points, 2, fixed=[(0, 0), (1, 1)], capacities=15))
+    from_first, from_second = (np.linalg.norm(points - corner, axis=1) for corner in (0, 1))
+    least = from_second.sum() + np.sort(from_first - from_second)[:15].sum()
+    assert result.objective == pytest.approx(least)
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "lp"])
+def test_a_limit_that_the_p_centre_keeps_is_feasible_in_the_plane(metric):
+    points = np.random.default_rng(0).random((120, 2)) ** 2
+    limit = (
+        1.001 * solve(Problem.continuous(points, 12, metric=metric, objective="centre")).objective
+    )
+    result = solve(Problem.continuous(points, 12, metric=metric, max_distance=limit))
+    assert result.distances.max() <= limit

@@ -1,10 +1,11 @@
-"""The families of cases: three that take any model, and those that aim at a rare branch."""
+"""The families of cases: those that take any model, and those that aim at a rare branch."""
 
 from .options import Family
 
 GENERAL = {
     "tiny": Family((6, 40), (1, 8), (4, 25), effort=0.03),
-    "ordinary": Family((40, 3000), (2, 120), (20, 600)),
+    "small": Family((10, 200), (1, 40), (6, 100)),
+    "ordinary": Family((200, 3000), (2, 120), (20, 600)),
     "timed": Family((200, 5000), (2, 150), (50, 600), has_relatives=False, is_timed=True),
 }
 

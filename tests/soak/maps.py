@@ -32,6 +32,14 @@ class Map:
     def is_discrete(self):
         return self.space not in ("plane", "flows")
 
+    @property
+    def most_p(self):
+        """More facilities than distinct places would be refused."""
+        if self.costs is not None:
+            return len(self.sites)
+        places = self.sites if self.is_discrete else self.points
+        return max(len(np.unique(places, axis=0)), len(self.fixed))
+
     def on_sites(self):
         return attrs.evolve(self, space="flows on sites" if self.space == "flows" else "candidates")
 

@@ -55,7 +55,7 @@ class Study:
         self.random = np.random.default_rng([zlib.crc32(family.encode()), self.seed])
         self.case = self.family.draw(self.seed, self.random)
         self.map = draw_map(self.case, self.random)
-        self.case["p"] = min(max(self.case["p"], self.map.least_p), len(self.map.sites))
+        self.case["p"] = min(max(self.case["p"], self.map.least_p), self.map.most_p)
         self.faults, self.solved, self.witnesses = [], [], {}
 
     def run(self):

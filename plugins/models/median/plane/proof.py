@@ -37,6 +37,8 @@ _MOST_ENTRIES = 10_000_000  # of waiting branches, from which on the newest goes
 def why_unprovable(problem: Instance) -> str | None:
     if problem.form is not Form.SUM:
         return "off the sites, one is known only for the objective `median`"
+    if problem.p == len(problem.fixed):
+        return "it weighs where facilities could go, and here all are fixed"
     if form_of(problem) is None:
         return "it needs the slopes of the cost, which are known only for the built-in metrics"
     return None if problem.rounding == "none" else "rounded distances are not convex"
