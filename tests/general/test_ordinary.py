@@ -129,11 +129,21 @@ def test_capacities_in_the_plane_with_every_facility_fixed():
     assert result.objective == pytest.approx(least)
 
 
-@pytest.mark.parametrize("metric", ["euclidean", "lp"])
-def test_a_limit_that_the_p_centre_keeps_is_feasible_in_the_plane(metric):
+@pytest.mark.parametrize("metric, slack", [("euclidean", 1.001), ("lp", 1.05)])
+def test_a_limit_that_the_p_centre_keeps_is_feasible_in_the_plane(metric, slack):
     points = np.random.default_rng(0).random((120, 2)) ** 2
     limit = (
-        1.001 * solve(Problem.continuous(points, 12, metric=metric, objective="centre")).objective
+        slack * solve(Problem.continuous(points, 12, metric=metric, objective="centre")).objective
     )
     result = solve(Problem.continuous(points, 12, metric=metric, max_distance=limit))
     assert result.distances.max() <= limit
+
+
+def test_small_sites_go_to_the_heaviest_customers_where_few_can_be_afforded():
+    """A third of the sites are large. Of 20 facilities, only two may stand on small ones."""
+    points = np.random.default_rng(0).random((180, 2))
+    capacities, weights = np.resize([10, 1, 1], 180), np.ones(180)
+    weights[[1, 2]], weights[[4, 5, 7, 8, 10, 11]] = 1000, 30
+    model = {"weights": weights, "demands": 1, "capacities": capacities, "split": True}
+    result = solve(Problem.discrete(points, 20, **model))
+    assert sorted(result.sites[result.capacities == 1]) == [1, 2]

@@ -40,6 +40,7 @@ AIMED = {
     "split": _aimed(1000, 40, 150, 0.2, _SPLIT | {"space": "candidates", "count": "free"}),
     "split-matrix": _aimed(500, 40, 400, 0.1, _SPLIT | {"space": "matrix"}),
     "tree": _aimed(60, 5, 15, 1, _WHOLE | {"space": "candidates", "fullness": 0.97}),
+    "sizes": _aimed(200, 20, 90, 0.3, _WHOLE | {"space": "candidates", "sites_differ": True}),
     "lumpy": _aimed(150, 12, None, 0.3, _WHOLE | {"space": "plane", "weights": "heavy"}),
     "roomy": _aimed(300, 10, 100, 0.3, _PLAIN | _KEPT | {"capacity_slack": 3}),
     "thinning": _aimed(200, 20, 100, 0.3, _WHOLE | _FEWEST | {"space": "candidates"}),

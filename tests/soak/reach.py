@@ -25,6 +25,7 @@ RARE_PATHS = [
     "bound_large_coverage",  # coverage on a sample of the sites
     "CapacitatedDual.improve",
     "Tree._anneal",  # the tree has decided the sites, and assigns whole customers
+    "sites_with_room",  # p is given, and only large sites will do
     "ThinOut._repair",
     "RelaxAndRound.search",
     "TransportAnnealing.search",

@@ -15,6 +15,7 @@ from .advice import advice_of
 from .bound.dual import CapacitatedDual
 from .bound.tree import Tree
 from .common import start_by_demand
+from .large_sites import needs_large_sites, sites_with_room
 
 _SCOUT_SHARE = 0.1  # of the budget, at most, for a search before the bound and one after it
 _BOUND_SHARE = 0.15
@@ -67,6 +68,9 @@ class BranchAndBound(Metaheuristic):
 
     def search(self, solution: Solution, run: Run) -> None:
         run.prove(run.problem.least_cost)
+        if needs_large_sites(run.problem) and (sites := sites_with_room(solution, run)) is not None:
+            run.solve(self.scout, Solution(run.problem, sites), run.remaining.share(_SCOUT_SHARE))
+            _take_best(solution, run)
         tree = self._bound(solution, run) if _can_bound(run) else None
         if not (run.stopped or (tree and tree.proves_infeasible)):
             run.solve(self.solver, solution)

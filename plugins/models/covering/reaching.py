@@ -37,6 +37,11 @@ class Pursuit:
         self._count = self._failures = 0
         self._searches: list[Weighting] = []
 
+    @property
+    def is_stuck_on_samples(self) -> bool:
+        """Whether it keeps failing, and has no whole table to turn to."""
+        return self._failures > 1 and not self.is_whole
+
     def aim(self, limits: Floats | None, count: int, run: Run) -> None:
         """Seek a cover by so many movable facilities, within these limits or the same as before."""
         self._pause()
@@ -105,14 +110,26 @@ def reach_everyone(solution: Solution, run: Run, share: float = 0.5) -> None:
     until = run.work + share * (work if work < math.inf else Budget.default(run.problem).work)
     pursuit = Pursuit(solution)
     pursuit.aim(radius_limits(solution), len(solution.movable), run)
-    centred = None if run.problem.is_discrete else Solution(_as_centre(run.problem))
     while solution.movable and run.work < until and not (solution.is_feasible or run.stopped):
         run.perform(pursuit.tasks(run), use)
-        if centred is not None and not solution.is_feasible:
-            # Where the limit is tight, no sampled place will do, but a cluster's centre may.
-            centred.reset(pursuit.present.places[solution.movable])
-            run.solve("varignon.alt", centred, counted=False)
+        if pursuit.is_stuck_on_samples and not (run.problem.is_discrete or solution.is_feasible):
+            # Where the limit is tight, no sampled place will do, but the p-centre's may.
+            centred = Solution(_as_centre(run.problem), solution.places[solution.movable])
+            budget = Budget(work=max(0, until - run.work))
+            run.solve(_CentreWithin(solution.state.tariff.radius), centred, budget, counted=False)
             use(centred.places[solution.movable])
+
+
+@attrs.frozen
+class _CentreWithin:
+    """The search for the p-centre, until its radius is small enough."""
+
+    name = "centre_within"
+    radius: float
+
+    def search(self, solution: Solution, run: Run) -> None:
+        run.target = self.radius
+        run.solve("varignon.row_weighting(local_search=varignon.alt)", solution)
 
 
 def _as_centre(problem: Instance) -> Instance:
