@@ -53,7 +53,9 @@ class Answer:
 def _median(answer, model):
     weights = answer.map.weights[answer.customers]
     transport = model.get("rate", 1) * np.sum(weights * answer.shares * answer.distances)
-    return transport + answer.for_facilities(model.get("opening_costs", 0.0)).sum()
+    demand = model.get("demands", answer.map.weights).sum()
+    handling = sum(float(term.cost) * demand for term in model.get("terms", ()))
+    return transport + handling + answer.for_facilities(model.get("opening_costs", 0.0)).sum()
 
 
 def _centre(answer, model):

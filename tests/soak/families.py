@@ -54,6 +54,7 @@ AIMED = {
     "addresses": _aimed(1000, 10, 100, 0.1, _PLAIN | {"space": "plane", "layout": "addresses"}),
     "covers": _aimed(300, 15, None, 0.5, _LIMITED | _FEWEST | {"space": "customers"}),
     "discs": _aimed(200, 10, None, 0.5, {"objective": "centre", "space": "plane"}),
+    "terms": _aimed(100, 5, 30, 0.3, _WHOLE | {"space": "candidates", "handling": True}),
     "stranger": _aimed(100, 5, 50, 0.1, {"objective": "stranger"}),
     "large-coverage": _aimed(9000, 4, None, 0.1, {"objective": "coverage", "space": "customers"}),
 }

@@ -35,6 +35,7 @@ CIRCUMSTANCES = {
     "sites_at_one_place": [1, 1, 3],
     "sites_differ": [False, True],
     "is_sparse": [False, True],
+    "handling": [False],  # Only the family that aims at terms has it.
     "demands": ["weights", "weights", "weights", "own"],
     # Drawn for this fullness, or those that an answer keeps, times `capacity_slack`.
     "fullness": [None, None, None, 0.7, 0.9, 0.97],

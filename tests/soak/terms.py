@@ -32,8 +32,17 @@ def _rate(case, map_, random):
     return {"rate": float(random.choice([0.4, 2.0]))}
 
 
+def _handling(case, map_, random):
+    return {"terms": [varignon.compose(f"handling(cost={random.integers(1, 20)})")]}
+
+
 # Each is called if its option is set.
-TERMS = {"objective": _objective, "opening_costs": _opening_costs, "rate": _rate}
+TERMS = {
+    "objective": _objective,
+    "opening_costs": _opening_costs,
+    "rate": _rate,
+    "handling": _handling,
+}
 
 
 def _usual_distance(case, map_, random):
