@@ -50,6 +50,7 @@ from .metaheuristics.operators import (
 )
 from .metaheuristics.tabu import Tabu, TabuOptima
 from .metaheuristics.vns import Vns
+from .models.capacities.bound.proof import KnapsackRelaxation
 from .models.capacities.branch_and_bound import BranchAndBound
 from .models.capacities.by_demand import ByDemand
 from .models.capacities.by_packing import ByPacking
@@ -62,10 +63,14 @@ from .models.capacities.uncapacitated_first import UncapacitatedFirst
 from .models.covering.cover_annealing import CoverAnnealing
 from .models.covering.cover_first import CoverFirst
 from .models.covering.model import Centre, Coverage, Fewest
+from .models.covering.proofs import SetCoverRelaxation
 from .models.covering.row_weighting import RowWeighting
+from .models.covering.shortfall import CoverageRelaxation
+from .models.median.bound import LagrangianRelaxation
 from .models.median.branch_and_price import BranchAndPrice
 from .models.median.lagrangian import Lagrangian
 from .models.median.model import Median
+from .models.median.plane.bound import ColumnGeneration
 from .models.networks.costs import Closing, Handling, Lanes, Unserved
 from .models.networks.inbound import Inbound
 from .models.networks.loads import Balance, MinLoad
@@ -175,6 +180,17 @@ def varignon_drivers() -> list[type]:
         TermsLast,
         PlanAnnealing,
         BySize,
+    ]
+
+
+@hookimpl
+def varignon_bounds() -> list[type]:
+    return [
+        LagrangianRelaxation,
+        ColumnGeneration,
+        KnapsackRelaxation,
+        SetCoverRelaxation,
+        CoverageRelaxation,
     ]
 
 

@@ -13,7 +13,7 @@ if _TYPE_CHECKING:
     from .composer.hooks import Preset, hookimpl
     from .composer.writing import to_spec
     from .control.budget import Budget
-    from .control.kinds import Driver, LocalSearch, Neighbourhood, Start, is_finite
+    from .control.kinds import Bound, Driver, LocalSearch, Neighbourhood, Start, is_finite
     from .control.monitor import Progress
     from .control.run import Run
     from .errors import InputError, SpecError, UnreachableError, VarignonWarning
@@ -45,7 +45,7 @@ _HOMES = {
     "composer.hooks": ["Preset", "hookimpl"],
     "composer.writing": ["to_spec"],
     "control.budget": ["Budget"],
-    "control.kinds": ["Driver", "LocalSearch", "Neighbourhood", "Start", "is_finite"],
+    "control.kinds": ["Bound", "Driver", "LocalSearch", "Neighbourhood", "Start", "is_finite"],
     "control.monitor": ["Progress"],
     "control.run": ["Run"],
     "errors": ["InputError", "SpecError", "UnreachableError", "VarignonWarning"],
@@ -70,6 +70,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "Bound",
     "Budget",
     "Choice",
     "Cost",

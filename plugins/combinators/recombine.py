@@ -1,7 +1,6 @@
 """Many short searches, and the best parts of each."""
 
 from collections import deque
-from collections.abc import Callable
 from functools import partial
 
 import attrs
@@ -12,9 +11,7 @@ from varignon.kernels import Tariff
 from ..tools.rounds import Round, Task, rounds, search_afresh
 from .clusters import best_cover
 from .regions import Pyramid
-
-# The budgets of a round's searches, and any other tasks that find solutions.
-Plan = Callable[[Round], tuple[list[Budget], list[Task[Snapshot | None]]]]
+from .scheduler import Scheduler
 
 _COVER_SHARE = 4  # the work of a cover, in searches
 _POOL_CUSTOMERS = 2_000_000  # the most that the pool's solutions may have in all
@@ -40,9 +37,9 @@ class Recombine(Metaheuristic):
     )
 
     def search(self, solution: Solution, run: Run) -> None:
-        self._recombine(solution, run, lambda round_: (round_.budgets, []))
+        self._recombine(solution, run, Scheduler(None, solution, run))
 
-    def _recombine(self, solution: Solution, run: Run, plan: Plan) -> None:
+    def _recombine(self, solution: Solution, run: Run, scheduler: Scheduler) -> None:
         pool: deque[Snapshot] = deque(maxlen=min(self.pool, _POOL_CUSTOMERS // run.problem.n))
         pyramid, turn = Pyramid(solution, self.local_search, run), 0
 
@@ -56,8 +53,8 @@ class Recombine(Metaheuristic):
                 solution.restore(found)
                 run.refine(self.local_search, solution)
 
-        for round_ in rounds(run, solution, self.effort, self.searches):
-            budgets, others = plan(round_)
+        def searches(round_: Round, budgets: list[Budget]) -> list[Task[Snapshot | None]]:
+            nonlocal turn
             tasks: list[Task[Snapshot | None]] = []
             for budget in budgets:
                 solver, turn = self.solvers[turn % len(self.solvers)], turn + 1
@@ -72,7 +69,10 @@ class Recombine(Metaheuristic):
                     partial(_cover, [solution.snapshot(), *pool], solution.state.tariff),
                     budget,
                 )
-            run.perform(others + tasks, use)
+            return tasks
+
+        for round_ in rounds(run, solution, self.effort, self.searches):
+            scheduler.side_by_side(round_, partial(searches, round_), use)
 
 
 def _cover(pool: list[Snapshot], tariff: Tariff, run: Run) -> Snapshot | None:

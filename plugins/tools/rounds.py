@@ -13,16 +13,17 @@ Task = tuple[Callable[[Run], Outcome], Budget]
 
 _LEAST_WORK = 2e6  # below this, setting a search up costs more than the search
 _MOST_SEARCHES = 1000  # once a run has done the work of so many, they grow with it
-_ROUND = 100_000  # the work of the Python around a round
+ROUND_WORK = 100_000  # the work of the Python around a round
 _HUBS = 10  # times the work, since a hub competes for flows far and wide
 _LEAST_COUNT = 25  # iterations, or local searches, that are worth a search of their own
 
 
 @attrs.frozen
 class Round:
-    budgets: list[Budget]  # one for each search; there is at least one
+    budgets: list[Budget]  # one for each search
     number: int  # from 0
     fruitless: int  # rounds in a row, before this one, without a new best solution
+    size: int = 1  # the searches in a full round, which the end of a run may not afford
 
     def budget_of(self, searches: float, run: Run) -> Budget:
         """For a task beside the searches: the work of so many of them, within what the run has left."""
@@ -49,7 +50,7 @@ def rounds(run: Run, solution: Solution, effort: float, searches: int) -> Iterat
     while not run.stopped:
         best, spent = run.best, (run.iterations, run.local_searches)
         work = max(full, run.work / _MOST_SEARCHES, _LEAST_WORK)
-        yield Round(share_out(run, work, searches), number, fruitless)
+        yield Round(share_out(run, work, searches), number, fruitless, searches)
         number += 1
         fruitless = fruitless + 1 if run.best is best else 0
         end_round(run, *spent)
@@ -61,7 +62,7 @@ def end_round(run: Run, iterations: int, local_searches: int) -> None:
         iterations=int(run.iterations == iterations and run.remaining.patience > 0),
         local_searches=int(run.local_searches == local_searches),
     )
-    run.charge(_ROUND)
+    run.charge(ROUND_WORK)
 
 
 def share_out(run: Run, work: float, searches: int) -> list[Budget]:

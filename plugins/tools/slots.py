@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from varignon import Solution
+from varignon import Instance, Solution
 from varignon.kernels import Ints
 
 
@@ -14,6 +14,17 @@ def is_in_use(solution: Solution) -> NDArray[np.bool_]:
 
 def movable_in_use(solution: Solution) -> int:
     return int(is_in_use(solution)[solution.movable].sum())
+
+
+def real_sites(problem: Instance) -> Ints:
+    """All the sites but the parking site."""
+    sites = np.arange(problem.site_count)
+    return np.asarray(sites[sites != problem.parking_site])
+
+
+def with_parking(sites: Ints, problem: Instance) -> Ints:
+    """These sites in rising order, and the parking site if there is one."""
+    return np.union1d(sites, [problem.parking_site]) if problem.has_parking else np.unique(sites)
 
 
 def in_slots(sites: Ints, solution: Solution) -> Ints:

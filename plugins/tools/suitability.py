@@ -12,6 +12,10 @@ def needs_plane(problem: Instance) -> str | None:
     return "it moves facilities freely, and here they stand on sites"
 
 
+def needs_sites(problem: Instance) -> str | None:
+    return None if problem.is_discrete else "its bound holds only where facilities stand on sites"
+
+
 def needs_coordinates(problem: Instance) -> str | None:
     return "it needs coordinates, and here costs are a matrix" if problem.has_matrix else None
 

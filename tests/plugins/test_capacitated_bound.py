@@ -11,7 +11,7 @@ import varignon
 from varignon import Metaheuristic, Problem
 from varignon.kernels import Meter, kernel
 from varignon.plugins import BranchAndBound
-from varignon.plugins.models.capacities import branch_and_bound
+from varignon.plugins.models.capacities.bound import proof
 from varignon.plugins.models.capacities.bound.knapsack import Knapsack, new_knapsack, pack
 
 both = pytest.mark.parametrize("split", [False, True])
@@ -93,7 +93,7 @@ def test_auto_proves_small_problems_in_its_default_budget(variant, split):
 @both
 @pytest.mark.parametrize("variant", ["plain", "free p"])
 def test_a_tree_on_a_core_proves_nothing_of_the_other_sites(variant, split, monkeypatch):
-    monkeypatch.setattr(branch_and_bound, "_MOST_SITES", 2)
+    monkeypatch.setattr(proof, "_MOST_SITES", 2)
     for seed in range(4):
         problem = capacitated(variant, "sites", split, n=14, seed=seed, fill=0.7)
         result = tree_alone(problem, start=np.arange(14)[[1, 3, 4, 5, 6][: problem.p or 5]])

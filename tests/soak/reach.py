@@ -19,7 +19,7 @@ RARE_PATHS = [
     "SampledDual.improve",  # a bound on very many sites
     "best_cover",  # HiGHS picks among clusters,
     "best_packed_cover",  # also with capacities
-    "Proof.advance",  # the bound in the plane
+    "ClusterTree.advance",  # the bound in the plane
     "Prover.advance",  # bounds of centre and fewest
     "best_faces",  # covers in the plane
     "bound_large_coverage",  # coverage on a sample of the sites

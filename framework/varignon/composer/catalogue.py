@@ -15,7 +15,7 @@ from .registry import Entry, registry
 from .syntax import suggestion
 from .writing import classes_in, to_spec, written_names
 
-_ORDER = ["cost", "objective", "term", "start", "neighbourhood", "local_search", "driver"]
+_ORDER = ["cost", "objective", "term", "start", "neighbourhood", "local_search", "driver", "bound"]
 
 
 def entries(kind: str | None = None) -> list[Entry]:

@@ -13,7 +13,7 @@ from typing import Any, Literal
 import attrs
 import numpy as np
 
-from ..control.kinds import KINDS
+from ..control.kinds import KINDS, Bound
 from ..errors import SpecError
 from ..kernels import Floats
 from ..model.instance import Instance
@@ -193,7 +193,9 @@ def missing_methods(cls: type, kind: type) -> list[str]:
     """The methods of a kind's Protocol that a class lacks."""
     wanted = [name for name, value in vars(kind).items() if callable(value) and name[0] != "_"]
     lacking = [name for name in wanted if not has_own(cls, name)]
-    return [] if kind is Term and lacking != wanted else lacking  # A term needs only one.
+    if kind is Bound:  # The empty methods that a class inherits from the Protocol do not count.
+        lacking = [name for name in wanted if getattr(cls, name, None) in (None, vars(kind)[name])]
+    return [] if kind in (Term, Bound) and lacking != wanted else lacking  # These need only one.
 
 
 def first_parameter(declared: dict[str, Parameter]) -> Parameter | None:

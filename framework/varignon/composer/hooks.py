@@ -47,6 +47,10 @@ class Hooks:
         """Classes that implement `Driver`."""
 
     @hookspec
+    def varignon_bounds(self) -> Iterable[type]:  # type: ignore[empty-body]
+        """Classes that implement `Bound`."""
+
+    @hookspec
     def varignon_parts(self) -> Mapping[type, Iterable[type]]:  # type: ignore[empty-body]
         """Further kinds, such as crossovers: for each Protocol, classes that implement it."""
 
@@ -63,5 +67,6 @@ KIND_OF_HOOK = {
     "varignon_neighbourhoods": "neighbourhood",
     "varignon_local_searches": "local_search",
     "varignon_drivers": "driver",
+    "varignon_bounds": "bound",
 }
 HOOKS = [*KIND_OF_HOOK, "varignon_parts", "varignon_presets"]

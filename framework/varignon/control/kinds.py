@@ -1,6 +1,6 @@
 """The kinds of component. Drivers see the others only through these Protocols."""
 
-from typing import Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 from ..model.cost import Cost
 from ..model.objective import Objective
@@ -52,6 +52,29 @@ class Driver(Protocol):
         """Search from the solution until `run.iterate()` ends. The run remembers the best."""
 
 
+@runtime_checkable
+class Bound(Protocol):
+    """Proves that no solution is cheaper than some value. It needs only one of the two methods.
+
+    `with_bound` runs it beside any driver. Beyond the plain problem it must say what it `handles`.
+    """
+
+    def lower_bound(self, solution: Solution, run: Run) -> float | None:
+        """A bound on the objective of `run.problem`, or None. The solution is the best so far."""
+
+    def begin_proof(self, solution: Solution, run: Run) -> Any:
+        """For a bound that works in steps: a new object, which holds its state for this run.
+
+        That has `advance(best, run)`, which takes a step, tells `run.prove` its bound, and may
+        return a solution or its sites. It may also have:
+
+        - `state`: "finished" once it has no more to give, or "leading" to go before the search.
+        - `core(best, size, run)`: the sites that it favours, with about `size` spare ones for each
+          facility; or None.
+        - `worth(best, round, run)`: how many searches' work its next step deserves; 0 for no step.
+        """
+
+
 KINDS: dict[str, type] = {
     "cost": Cost,
     "objective": Objective,
@@ -60,6 +83,7 @@ KINDS: dict[str, type] = {
     "neighbourhood": Neighbourhood,
     "local_search": LocalSearch,
     "driver": Driver,
+    "bound": Bound,
 }
 
 

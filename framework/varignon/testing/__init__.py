@@ -10,6 +10,7 @@ from ..composer.declaration import name_of
 from ..composer.registry import kinds_of
 from ..composer.syntax import suggestion
 from ..control.calls import handled_by
+from ..control.kinds import Bound
 from ..errors import SpecError
 from ..model.cost import Cost
 from ..model.instance import Instance
@@ -18,6 +19,7 @@ from ..model.roles import role
 from ..model.slots import searchable
 from ..model.statement import FEATURES
 from . import examples
+from .bounds import check_bound
 from .breaches import Breaches, ContractError
 from .formulas import check_cost, check_objective
 from .hosts import hosted
@@ -49,6 +51,8 @@ def check(component: str | object, problems: Iterable[Instance] | None = None) -
         suited += _suited(subject, examples.problems_of_models())
     for composed, problem in suited:
         found.attempt(f"on {examples.describe(problem)}", check_twice, composed, problem)
+        if subject is not given and Bound in kinds_of(type(given)):
+            found.attempt(f"on {examples.describe(problem)}", check_bound, composed, problem)
     breaches = [*found.lines(), *_faults_of_handles(given)]
     if not suited and not breaches:
         breaches.append("it suits none of the problems")

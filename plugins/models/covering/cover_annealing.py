@@ -1,21 +1,23 @@
 """The most weight within a radius: annealing among the sites that a relaxation favours."""
 
+import itertools
 from functools import partial
 
 import attrs
 import numpy as np
 
-from varignon import Budget, Instance, Metaheuristic, Run, Solution, parameter
-from varignon.kernels import Floats, Form, Ints
+from varignon import Budget, Metaheuristic, Run, Solution, parameter
+from varignon.kernels import Floats, Ints
 
 from ...combinators.regions import Pyramid
+from ...combinators.scheduler import Scheduler
 from ...tools.cooling import temperature_at
-from ...tools.rounds import Task, rounds
+from ...tools.proofs import Found, take_over
+from ...tools.rounds import Round, Task, rounds
 from .annealing import anneal
-from .candidates import places_in_slots, sampled_table, whole_table
+from .candidates import places_in_slots, sampled_table
 from .cover import new_cover
-from .dominance import without_lesser_sites
-from .shortfall import CoverageBound, bound_large_coverage
+from .shortfall import FEATURES, CoverageProof, coverage_proof, needs_coverage
 from .table import Table, Tabulator, radius_limits
 
 # From search to search: the sites per facility beside those in use, and how far the cooling has
@@ -31,7 +33,7 @@ _STAGE_WORK_PER_PAIR = 30  # a stage should take longer than making its table do
 class CoverAnnealing(Metaheuristic):
     """For `coverage`: short runs of annealing over swaps, recombined region by region.
 
-    The linear relaxation picks the sites for each run. On sites it is a lower bound, which an exact
+    `coverage_relaxation` picks the sites for each run. On sites it is a lower bound, which an exact
     step may close; the run stops at a proof. In the plane the sites are the places where most
     customers' discs overlap. A large problem gets one long run instead, among a changing sample of
     places. An iteration is one round of runs, or one sample.
@@ -49,53 +51,48 @@ class CoverAnnealing(Metaheuristic):
     )
     searches: int = parameter(4, "Runs in each round.", low=1, tune=(2, 16))
 
-    handles = frozenset({"coverage"})
-
-    def suits(self, problem: Instance) -> str | None:
-        return None if problem.form is Form.UNCOVERED else "it is for coverage"
+    handles = FEATURES
+    suits = staticmethod(needs_coverage)
 
     def search(self, solution: Solution, run: Run) -> None:
-        if run.problem.is_discrete:  # In the plane it would be 0, which says nothing.
-            run.prove(run.problem.least_cost)
         tabulator = Tabulator(solution, radius_limits(solution), run)
-        if table := whole_table(solution, tabulator, run):
-            self._search_cores(solution, tabulator, without_lesser_sites(table, run), run)
-        else:
-            self._search_samples(solution, tabulator, run)
+        proof = coverage_proof(solution, tabulator, run)
+        if isinstance(proof, CoverageProof):
+            self._search_cores(solution, tabulator, proof, run)
+            return
+        if run.problem.is_discrete:
+            Scheduler(proof, solution, run).give_turn(run.remaining.share(_BOUND_SHARE))
+        self._search_samples(solution, tabulator, run)
 
     def _search_cores(
-        self, solution: Solution, tabulator: Tabulator, table: Table, run: Run
+        self, solution: Solution, tabulator: Tabulator, proof: CoverageProof, run: Run
     ) -> None:
-        def use(places: Floats | None) -> None:
-            if places is not None:
-                bench.reset(places)
-                pyramid.add(bench.snapshot())
-
-        bench, pyramid = solution.copy(), Pyramid(solution, None, run)
-        bound, turn = CoverageBound(solution, table), 0
-        for round_ in rounds(run, solution, self.effort, self.searches):
-            best = solution.copy()
-            tasks: list[Task[Floats | None]] = []
-            work = round_.budgets[0].work * self.searches
-            if share := bound.plan_turn(round_.fruitless):
-                budget = Budget(work=min(share * work, run.remaining.work))
-                tasks.append((partial(bound.advance, best), budget))
-            for budget in round_.budgets if bound.is_informed else round_.budgets[:1]:
-                core = table.on_sites(bound.core(_CORES[turn % len(_CORES)]), run)
+        def searches(round_: Round, budgets: list[Budget]) -> list[Task[Found]]:
+            best, tasks = solution.copy(), list[Task[Found]]()
+            for budget in budgets[
+                : len(round_.budgets)
+            ]:  # Each holds a table, so no more are made.
+                turn = next(turns)
+                core = proof.table.on_sites(proof.core_of_table(_CORES[turn % len(_CORES)]), run)
                 start = tabulator.counterparts(best.places[best.movable], core, run)
                 stage = _BEGINNINGS[turn % len(_BEGINNINGS)], 1.0
                 tasks.append((partial(self._annealed, best, core, start, stage), budget))
-                turn += 1
-            run.perform(tasks, use)
+            return tasks
+
+        def use(found: Found) -> None:
+            if take_over(found, candidate):
+                pyramid.add(candidate.snapshot())
+
+        candidate, pyramid = solution.copy(), Pyramid(solution, None, run)
+        scheduler, turns = Scheduler(proof, solution, run), itertools.count()
+        for round_ in rounds(run, solution, self.effort, self.searches):
+            scheduler.side_by_side(round_, partial(searches, round_), use)
 
     def _search_samples(self, solution: Solution, tabulator: Tabulator, run: Run) -> None:
         def use(places: Floats) -> None:
             solution.reset(places)
             run.offer(solution)
 
-        if run.problem.is_discrete:
-            bound = partial(bound_large_coverage, solution, tabulator)
-            run.perform([(bound, run.remaining.share(_BOUND_SHARE))], lambda _: None)
         length, began, first = _LONGEST_COOLING * run.problem.n, run.work, min(run.progress, 0.99)
         for _ in run.iterate():
             table = sampled_table(solution, tabulator, run)

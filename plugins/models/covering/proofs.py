@@ -6,14 +6,19 @@ from functools import partial
 import attrs
 import numpy as np
 
-from varignon import Budget, Run, Solution
+from varignon import Budget, Instance, Run, Solution
 from varignon.kernels import Floats, Form, Ints
 
+from ...tools.proofs import Proof, State
+from ...tools.rounds import Round
+from ...tools.suitability import needs_sites
 from .candidates import places_in_slots, site_places
 from .dominance import reduced
 from .relaxation import Relaxation
 from .table import IGNORED, MOST_PAIRS, Table, Tabulator, radius_limits
 
+FEATURES = frozenset({"centre", "fewest", "max_distance", "free_p"})
+_LATE = 0.7  # the progress from which the bound takes its turns even while every round gains
 _COUNT_MARGIN = 0.999  # a bound this far below a count still proves it
 _FIRST_DROP = 0.7  # the share of the best radius that is tried first: low, for an early bound
 _CLOSE = 1e-3  # the share of the radius at which halving the interval ends
@@ -32,13 +37,46 @@ def limits_at(solution: Solution, level: float) -> Floats:
     return limits
 
 
-class Prover:
+def needs_cover(problem: Instance) -> str | None:
+    return None if problem.form in (Form.GREATEST, Form.COUNT) else "it is for centre and fewest"
+
+
+def prove_plain_bound(run: Run) -> None:
+    if run.problem.form is Form.COUNT:
+        run.prove(max(1, len(run.problem.fixed)))
+    elif run.problem.is_discrete:  # In the plane it would be 0, which says nothing.
+        run.prove(run.problem.least_cost)
+
+
+@attrs.frozen
+class SetCoverRelaxation:
+    """For `centre` and `fewest` on sites: a bound on the sites that it takes to cover everyone.
+
+    The volume algorithm gives it, and branching or HiGHS closes the gap. A radius is ruled out once
+    its cover needs more than p sites.
+    """
+
+    handles = FEATURES
+
+    def suits(self, problem: Instance) -> str | None:
+        return needs_sites(problem) or needs_cover(problem)
+
+    def begin_proof(self, solution: Solution, run: Run) -> "Prover":
+        prove_plain_bound(run)
+        return Prover(solution)
+
+
+class Prover(Proof):
     """Works towards a proof in turns.
 
     Where a table cannot hold all the customers, it holds those that were hardest to cover.
     """
 
+    state = State.FOLLOWING
+
     def __init__(self, solution: Solution) -> None:
+        self.difficulty: Floats | None = None
+        """How hard each customer has been to cover, by the kernels' numbers, if the search knows."""
         self._solution, self._sites = solution.copy(), site_places(solution)
         self._decisive: Relaxation | None = None  # of the covers that would beat `_best`
         self._best = math.inf
@@ -47,13 +85,21 @@ class Prover:
         self._unproven = math.inf  # the least radius that a probe has failed to refute
         self._room = 0.0  # pairs, in a table for such a radius
 
-    def advance(self, best: float, weights: Floats, run: Run) -> Floats | None:
-        """Prove what the run allows about this objective; return a better solution's places, if any."""
-        easiest_first = np.argsort(weights + run.random.random(len(weights)))
-        if run.problem.form is Form.GREATEST:
-            sites = self._bound_radius(best, easiest_first, run)
+    def worth(self, best: Solution, round_: Round, run: Run) -> float:
+        """A proof is about one objective, so it waits while the search keeps lowering that."""
+        return float(best.is_feasible and (round_.fruitless > 0 or run.progress > _LATE))
+
+    def advance(self, best: Solution, run: Run) -> Floats | None:
+        """Prove what the run allows; return a better solution's places, if any."""
+        n = run.problem.n
+        if self.difficulty is None:
+            easiest_first = np.argsort(best.state.distance[:n], kind="stable")
         else:
-            sites = self._bound_count(best, easiest_first, run)
+            easiest_first = np.argsort(self.difficulty + run.random.random(n))
+        if run.problem.form is Form.GREATEST:
+            sites = self._bound_radius(best.objective, easiest_first, run)
+        else:
+            sites = self._bound_count(best.objective, easiest_first, run)
         if sites is None or self._decisive is None:
             return None
         return self._places(self._decisive.table, sites)

@@ -24,6 +24,7 @@ from varignon.kernels import (
 from .dual import MAX_ENTRIES, Dual
 from .volume import CLOSED, OPEN, Ascent, arrange, climb, evaluate, restart
 
+FEW_UNDECIDED = 15  # facilities, up to which branching beats HiGHS
 # A node's ascent is short, so it begins with long steps, soon shortens them, and forgets quickly.
 _FIRST_STEP, _PATIENCE, _FRESHNESS = 0.35, 5, 0.07
 _FEWEST_STEPS, _MOST_STEPS, _NODE_WORK = 3, 40, 50_000_000

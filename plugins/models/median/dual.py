@@ -4,6 +4,7 @@
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -78,6 +79,13 @@ class Dual:
         assert self.reduced_costs is not None
         slack = cost - run.margin(cost) - self.bound
         return np.union1d(np.flatnonzero(self.reduced_costs <= slack), self._fixed)
+
+    def ascend(self, cost: float, run: Run, *, until: Callable[[], bool]) -> None:
+        """Make pass after pass, until the ascent converges, a pass fails or the condition holds."""
+        passes = -1
+        while self.passes > passes and not (self.has_converged or until()):
+            passes = self.passes
+            self.improve(cost, run)
 
     def improve(self, cost: float, run: Run) -> None:
         """Make one pass towards the cost of the best solution, and prove the bound that results."""

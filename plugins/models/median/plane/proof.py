@@ -54,14 +54,14 @@ class _Branch:
     columns: Columns
 
 
-class Proof:
+class ClusterTree:
     """Branch, cut and price on a problem, or on its relaxation if it has limits or capacities."""
 
     def __init__(self, problem: Instance, local_search: LocalSearch | None) -> None:
         problem = problem.relaxed() if problem.features & RELAXED else problem
         self.bound = -math.inf
         self.is_complete = False
-        self._best, self._bench = Solution(problem), Solution(problem)
+        self._best, self._candidate = Solution(problem), Solution(problem)
         self._local_search, self._fixed = local_search, len(problem.fixed)
         self._waiting: list[_Branch] = []
         self._closed = math.inf  # the least bound of the nodes that are done
@@ -70,7 +70,7 @@ class Proof:
     def advance(self, places: Floats, run: Run) -> Floats:
         """Go on for as long as the run allows, given good facilities; return the best known."""
         self._run = run
-        self._bench.reset(places[self._fixed :])
+        self._candidate.reset(places[self._fixed :])
         self._merge()
         for _ in self._steps:
             run.charge(self._setting.meter)
@@ -135,7 +135,7 @@ class Proof:
         best = self._best
         hints = best.places[best.sites != best.state.tariff.parking, :3]
         yield from node.improve(rounds, stiffness, hints)
-        round_into(self._bench, node.columns, self._setting)
+        round_into(self._candidate, node.columns, self._setting)
         self._polish()
         # The programme's gap is soon the smaller one, but the bound takes passes to follow.
         proven_gap = best.cost - node.bound
@@ -158,15 +158,15 @@ class Proof:
 
     def _polish(self) -> None:
         if self._local_search is not None:
-            self._run.solve(self._local_search, self._bench, counted=False)
+            self._run.solve(self._local_search, self._candidate, counted=False)
         self._merge()
 
     def _merge(self) -> None:
-        """Give the best solution whatever is better on the bench."""
-        best, other = self._best, self._bench.snapshot()
-        if len(best) == len(self._bench):
+        """Give the best solution whatever is better in the candidate."""
+        best, other = self._best, self._candidate.snapshot()
+        if len(best) == len(self._candidate):
             take_better_regions(best, other, self._run)
-        if len(best) < len(self._bench) or is_better(other.cost, best.cost):
+        if len(best) < len(self._candidate) or is_better(other.cost, best.cost):
             best.restore(other)
 
 
