@@ -20,6 +20,7 @@ from varignon import (
     Solution,
     SpecError,
     compose,
+    is_finite,
     parameter,
     to_spec,
 )
@@ -29,7 +30,6 @@ from ..models.median.plane.bound import FEATURES, NO_TIME, ColumnGeneration, exp
 from ..tools.proofs import Proof, proof_of, works_in_steps
 from ..tools.rounds import work_per_customer
 from ..tools.slots import with_parking
-from ..tools.suitability import is_finite
 from .scheduler import Scheduler
 
 _LEAST_EFFORT = 20  # µs for each customer, below which the bound in the plane would say little

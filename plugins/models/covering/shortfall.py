@@ -91,7 +91,7 @@ class CoverageProof(Proof):
         return None if sites is None else places_in_slots(relaxation.table, sites, best)
 
     def core(self, best: Solution, size: int, run: Run) -> Ints:
-        return self.table.places[self.core_of_table(size), 3].astype(np.int64)
+        return np.asarray(self.table.places[self.core_of_table(size), 3], np.int64)
 
     def core_of_table(self, size: int) -> Ints:
         """Of the table's sites, those that the relaxation uses, and so many more for each facility."""
