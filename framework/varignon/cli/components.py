@@ -23,7 +23,7 @@ def list_entries(
         typer.Argument(
             metavar="KIND",
             show_default=False,
-            help="Such as driver, neighbourhood, local_search, start, cost, objective or preset.",
+            help="Such as driver, neighbourhood, local_search, start, cost, objective, term or preset.",
         ),
     ] = None,
     as_json: Json = False,

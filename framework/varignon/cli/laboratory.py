@@ -102,7 +102,9 @@ class Settings:
         if self.seeds:
             seeds = parse_counts(self.seeds, "--seeds")
             flags["seeds"] = seeds[0] if self.seeds.strip().isdecimal() else seeds
-        given = {name: v for name, v in flags.items() if v is not None and v is not False}
+        given = {
+            name: v for name, v in flags.items() if v is not None and v is not False and v != []
+        }
         if given.keys() & _BUDGETS:  # It replaces the file's, even if that is of another kind.
             arguments = {name: v for name, v in arguments.items() if name not in _BUDGETS}
         return arguments | given

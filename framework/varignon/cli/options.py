@@ -75,6 +75,14 @@ class Modelling:
             metavar="SPEC",
         ),
     ] = None
+    terms: Annotated[
+        list[str] | None,
+        option(
+            "--with",
+            help="Add a cost or a rule, as in 'apart(distance=50)'; see `varignon list term`. Can be repeated.",
+            metavar="SPEC",
+        ),
+    ] = None
     opening_cost: Annotated[
         str | None,
         option(
@@ -102,12 +110,12 @@ class Modelling:
     demand: Annotated[
         str | None,
         option(
-            help="What a customer takes of a capacity. By default, its weight.",
+            help="What a customer takes of a capacity or a load. By default, its weight.",
             metavar="COLUMN|NUMBER",
         ),
     ] = None
     split: Annotated[
-        bool, option("--split", help="Under capacities, facilities may share a customer.")
+        bool, option("--split", help="Under capacities or terms, facilities may share a customer.")
     ] = False
 
 
@@ -241,7 +249,7 @@ class Showing:
         bool,
         option(
             "--miles",
-            help="Show miles for km or metres, and count them in --max-distance, --rate and a radius.",
+            help="Show miles for km or metres, and count them in --max-distance, --rate, a radius and terms.",
         ),
     ] = False
     json: Json = False

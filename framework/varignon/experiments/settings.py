@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..files.text import decode, read_bytes
 from ..tables.options import SWITCHES, TEXTS
 
-_LISTS = {"instances": str, "holdout": str, "plugins": str, "solvers": str, "p": int}
+_LISTS = {"instances": str, "holdout": str, "plugins": str, "solvers": str, "terms": str, "p": int}
 _FILES_OF_READ = ("candidates", "fixed", "costs", "flows", "join")
 _PATHS = ("instances", "holdout", "plugins", "out", "references", *_FILES_OF_READ)
 _TYPES: dict[str, Any] = (

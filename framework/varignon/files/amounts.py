@@ -14,7 +14,7 @@ from ..problems.given_facilities import resolve_places
 from ..tables import vocabulary as known
 from ..tables.amounts import amount_in, demand_column
 from ..tables.details import Details
-from ..tables.options import Options, names_column, says_none
+from ..tables.options import Heading, Options, names_column, says_none
 from ..tables.table import Table
 from .drafts import Draft, Listed
 
@@ -82,6 +82,19 @@ class Lookup:
             raise InputError(f"{flag} {name} names a column, but this input has no table for it")
         holder = _holder(tables, name) or tables[0]
         return self._read(holder, holder.table.named(name, flag), what)
+
+    def declared(self, tables: Sequence[Details], heading: Heading, *, gaps: bool = False) -> Any:
+        """Likewise the numbers or labels that a term names."""
+        if not tables:
+            raise InputError(
+                f"{heading.asker} names the column {heading.text}, but this input has no table of "
+                f"the {heading.of}"
+            )
+        holder = _holder(tables, heading.text) or tables[0]
+        values, table = holder.values(heading, self.options, gaps=gaps), holder.table
+        title = table.title(table.named(heading.text, heading.asker))
+        self.notes.append(f"From {table.label}: {heading.asker} = {title}.")
+        return values
 
     def demands(self, name: str) -> Floats | float:
         """The column that `--demand` names, or else the amount that it gives every customer."""
@@ -184,7 +197,9 @@ def _completed(own: Floats, usual: Floats, listed: Listed, amount: Amount, given
 def with_given_sites(draft: Draft, locations: Floats, table: Table, options: Options) -> Draft:
     """Facilities to be evaluated become sites, if their table has amounts that are asked for."""
     problem = draft.problem
-    if all(each.own_column(table, getattr(options, each.option)) is None for each in AMOUNTS):
+    own = [each.own_column(table, getattr(options, each.option)) for each in AMOUNTS]
+    own += [table.lookup(each.text) for each in options.declared if each.of == "sites"]
+    if all(column is None for column in own):
         return draft
     if problem.is_discrete and all(_holder(draft.sites, name) for name in options.site_columns):
         problem, places = resolve_places(problem, locations, "given")

@@ -44,7 +44,9 @@ def problem_of_points(
     refuse_mixture({"INPUT": points.system, "the candidates": sites and sites.system})
     if not (points.geographic or metric):
         signs.check_plane(points.locations)
-    if options.capacity and not says_none(options.capacity) and (sites or discrete):
+    are_grouped = any(each.labels and each.of == "sites" for each in options.declared)
+    has_capacities = options.capacity and not says_none(options.capacity)
+    if has_capacities and (sites or discrete) and not are_grouped:
         warn_of_sizes(sites or points)
     system = points.system or (sites.system if sites else None)
     is_flattened = points.geographic and not is_spherical(cost)

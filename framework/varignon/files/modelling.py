@@ -10,10 +10,11 @@ from ..kernels import Form
 from ..model.objective import Objective, form_of
 from ..problems import signs
 from ..problems.constructors import Problem
-from ..problems.models import Model, part_of_kind, with_model
+from ..problems.models import Model, part_of_kind, terms_of, with_model
 from ..results.units import PER_MILE
 from ..tables.options import Options
 from .amounts import AMOUNTS, Lookup
+from .declared import declared_columns
 from .drafts import Draft
 
 
@@ -26,10 +27,16 @@ class ModelOptions:
     """Those that name no column. With `miles`, the rate and the distances count miles."""
 
     objective: Objective | None = attrs.field(default=None, converter=_objective_of)
+    terms: list[Any] = attrs.field(default=None, converter=terms_of)
     rate: float | None = None
     max_distance: float | None = None
     split: bool = False
     miles: bool = False
+
+    @property
+    def components(self) -> list[Any]:
+        """Those that may declare columns and tables."""
+        return [*filter(None, [self.objective]), *self.terms]
 
     @property
     def coverage(self) -> Objective | None:
@@ -38,15 +45,27 @@ class ModelOptions:
 
     def keywords(self, unit: str) -> dict[str, Any]:
         """For `with_model`, which counts the problem's own unit."""
-        objective: Any = self.objective
-        rate, limit = self.rate, self.max_distance
+        objective, terms, rate, limit = self.objective, self.terms, self.rate, self.max_distance
         if self.miles:
             mile = PER_MILE[unit]
             rate, limit = rate and rate / mile, limit and limit * mile
-            if objective and "radius" in parameters_of(type(objective)) and objective.radius:
-                objective = attrs.evolve(objective, radius=objective.radius * mile)
+            objective = objective and _from_miles(objective, mile)
+            terms = [_from_miles(term, mile) for term in terms]
         given = {"objective": objective, "rate": rate, "max_distance": limit, "split": self.split}
-        return {name: value for name, value in given.items() if value is not None}
+        return {name: value for name, value in given.items() if value is not None} | {
+            "terms": terms
+        }
+
+
+def _from_miles(component: Any, mile: float) -> Any:
+    """With its distances, and its rates for a distance, in a unit of which a mile has so many."""
+    factors = {"distance": mile, "per_distance": 1 / mile}
+    converted = {
+        name: value * factors[declared.details.unit]
+        for name, declared in parameters_of(type(component)).items()
+        if declared.details.unit and isinstance(value := getattr(component, name), int | float)
+    }
+    return attrs.evolve(component, **converted)
 
 
 def modelled(draft: Draft, model: ModelOptions, options: Options) -> Problem:
@@ -66,7 +85,8 @@ def modelled(draft: Draft, model: ModelOptions, options: Options) -> Problem:
         warn(
             f"without --rate, a unit of weight costs 1 for each {length}; --rate 1 makes it 1 a mile"
         )
-    problem = attrs.evolve(problem, notes=(*problem.notes, *lookup.notes))
+    columns = declared_columns(model.components, lookup)
+    problem = attrs.evolve(problem, columns=columns, notes=(*problem.notes, *lookup.notes))
     problem = with_model(problem, Model(**keywords))  # type: ignore[typeddict-item]
     signs.check_limit(problem, unit, miles=model.miles)
     return problem

@@ -1,6 +1,6 @@
 """`read`: from files to a problem. Formats are recognised by content, not by name."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ..model.cost import Cost
 from ..model.objective import Objective
@@ -50,12 +50,14 @@ def read(
     sum: bool = False,
     strict: bool = False,
     pin: str | Sequence[str] | None = None,
+    terms: Iterable[object] | None = None,
 ) -> Problem:
     """The problem in a table, a GIS layer, a TSPLIB or OR-Library file; `-` is standard input.
 
     A data frame of pandas, GeoPandas or polars may stand in for any file. The options are those of
     `varignon solve`; see docs/files.md. `problem.notes` says how the input was understood, and
     `problem.guesses` has the keywords that would state what was guessed. `strict` takes no guess.
+    `terms` are specs or `Term`s, whose headings and files are read too.
     With an opening cost or the objective `fewest`, p may be left out, and is then found too.
     """
     arguments = dict(locals())

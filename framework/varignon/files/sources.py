@@ -15,6 +15,7 @@ from ..model.instance import is_spherical
 from ..problems.constructors import Problem, cost_of
 from ..problems.given_facilities import resolve_places
 from ..problems.models import may_choose_count
+from ..problems.terms import headings_in
 from ..tables.candidates import warn_of_required_sites, without_competitors
 from ..tables.flows import flow_axes, read_flows
 from ..tables.frames import is_frame
@@ -24,6 +25,7 @@ from ..tables.points import Points, read_points
 from ..tables.table import Table
 from .amounts import with_given_sites
 from .combining import combined, on_one_map
+from .declared import tables_in
 from .drafts import Draft, Listed
 from .facilities import Facilities, read_facilities
 from .from_costs import problem_of_costs
@@ -87,15 +89,18 @@ class Source:
         }
         options["guesses"] = Guesses(parse_pins(arguments.pop("pin", None)))
         given = {name: v for name, v in arguments.items() if not (isinstance(v, str) and not v)}
-        model = {name: given.pop(name) for name in attrs.fields_dict(ModelOptions) if name in given}
+        names = [name for name in attrs.fields_dict(ModelOptions) if name in given]
+        model = ModelOptions(**{name: given.pop(name) for name in names})
+        options["declared"] = tuple(headings_in(model.components))
         options["is_planar"] = bool(given.get("metric")) and not is_spherical(
             cost_of(given["metric"])
         )
-        return cls(**given, options=Options(**options), model=ModelOptions(**model))
+        return cls(**given, options=Options(**options), model=model)
 
     def files(self, *others: FilePath | None) -> list[FilePath]:
         """The files that are read, these others among them."""
         given = [*(getattr(self, name) for name in _FILES), *self.join, *others]
+        given += [each for *_, each in tables_in(self.model.components) if isinstance(each, str)]
         return [split_sheet(each)[0] for each in given if each is not None and not is_frame(each)]
 
     @staticmethod

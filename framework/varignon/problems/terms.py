@@ -13,6 +13,7 @@ from ..composer.syntax import suggestion
 from ..errors import InputError
 from ..model.instance import Instance
 from ..model.terms.columns import CUSTOMERS, PAIRS, SITES, TABLES, Declaration, Table
+from ..tables.options import Heading
 from . import arrays
 
 _EACH = {CUSTOMERS: "customer", SITES: "site"}
@@ -24,6 +25,18 @@ def declared_in(component: object) -> Iterator[tuple[Parameter, Declaration, Any
     for each in sorted(declared, key=lambda each: bool(each.column and each.column.of != TABLES)):
         if each.column and (value := getattr(component, each.name)) is not None:
             yield each, each.column, value
+
+
+def headings_in(components: Iterable[object], *, of_tables: bool = False) -> Iterator[Heading]:
+    """The columns that the components name: of the input, or else of their own tables."""
+    for component in components:
+        for declared, declaration, value in declared_in(component):
+            is_column = isinstance(value, str) and declaration.of != TABLES
+            if is_column and declaration.is_of_a_table == of_tables:
+                asker = f"{name_of(type(component))}'s {declared.name}"
+                labels, low = declaration.labels, declared.details.low
+                for owner in declaration.owners:
+                    yield Heading(text=value, of=owner, asker=asker, labels=labels, low=low)
 
 
 class Posing:

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import attrs
 import numpy as np
 
 from ..errors import InputError
 from ..kernels.runtime import Floats
-from .amounts import read_column
-from .options import Options
+from .amounts import read_column, read_declared
+from .options import Heading, Options
 from .table import Table
 
 
@@ -24,6 +25,11 @@ class Details:
         """One number for each. With `gaps`, an empty cell is NaN."""
         return read_column(self.table, column, what, options, gaps=gaps)
 
+    def values(self, heading: Heading, options: Options, *, gaps: bool = False) -> Any:
+        """What a term wants of each: a label, or a number."""
+        column = self.table.named(heading.text, heading.asker)
+        return read_declared(self.table, column, heading, options, gaps=gaps)
+
     def picked(self, positions: Sequence[int]) -> Details:
         """Those of these customers or sites, in this order."""
         return Details(self.table.with_rows(positions))
@@ -36,8 +42,15 @@ class RepeatedDetails(Details):
     ids: Sequence[str]
 
     def amounts(self, column: int, what: str, options: Options, *, gaps: bool = False) -> Floats:
-        values = super().amounts(column, what, options, gaps=True)
-        filled = np.flatnonzero(~np.isnan(values)).tolist()
+        return self._of_each(super().amounts(column, what, options, gaps=True), column, what)
+
+    def values(self, heading: Heading, options: Options, *, gaps: bool = False) -> Any:
+        values = super().values(heading, options, gaps=True)
+        return self._of_each(values, self.table.named(heading.text, heading.asker), "value")
+
+    def _of_each(self, values: Any, column: int, what: str) -> Floats:
+        is_gap = np.zeros(len(values), bool) if values.dtype.kind == "U" else np.isnan(values)
+        filled = np.flatnonzero(~is_gap).tolist()
         for key in self.table.others([column]):
             labels = self.table.texts(key)
             stated = {(labels[row], values[row]) for row in filled}

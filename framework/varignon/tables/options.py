@@ -15,6 +15,17 @@ def _with_unlimited_as_inf(text: str | None) -> str | None:
 
 
 @attrs.frozen(kw_only=True)
+class Heading:
+    """A column that a term or an objective names."""
+
+    text: str
+    of: str  # customers, sites or pairs; or the parameter that has its table
+    asker: str  # as a message calls the parameter: budget's cost
+    labels: bool = False
+    low: float | None = None  # the least number that it may hold
+
+
+@attrs.frozen(kw_only=True)
 class Options:
     """The keywords of `read` that bear on tables. A column is given by its heading or number."""
 
@@ -43,6 +54,7 @@ class Options:
     sum: bool = False
     strict: bool = False
     guesses: Guesses = attrs.Factory(Guesses)
+    declared: tuple[Heading, ...] = ()
     is_planar: bool = False  # whether the metric wants a projection's x and y left as they are
 
     def __attrs_post_init__(self) -> None:
@@ -67,21 +79,28 @@ class Options:
 
     @property
     def site_amounts(self) -> dict[str, str]:
-        """For each option that names a column of the sites, the heading.
-
-        Joins, sums and tables of costs all learn here which columns the model wants.
-        """
+        """For each option that names a column of the sites, the heading."""
         given = {"capacity": self.capacity, "opening_cost": self.opening_cost}
         return {option: text for option, text in given.items() if text and names_column(text)}
 
     @property
     def site_columns(self) -> list[str]:
-        return list(self.site_amounts.values())
+        """Those, and the headings that terms name for the sites.
+
+        Joins, sums and tables of costs all learn here which columns the model wants.
+        """
+        of_terms = [each.text for each in self.declared if each.of == "sites"]
+        return [*self.site_amounts.values(), *of_terms]
+
+    @property
+    def claimed_columns(self) -> list[str]:
+        """The columns of the model that are not guessed to be anything else, such as the weight."""
+        return [*self.site_amounts.values(), *(each.text for each in self.declared)]
 
     @property
     def model_columns(self) -> list[str]:
         """Those, and that of the demands."""
-        return [*self.site_columns, *filter(None, [self.demand])]
+        return [*self.claimed_columns, *filter(None, [self.demand])]
 
     def for_table(self, table: str) -> "Options":
         """For opening one of the command's tables, by the name that pins give it."""
@@ -93,7 +112,8 @@ class Options:
 
     def without_sites(self) -> "Options":
         """For customers that are no sites, whose columns may be headed as the sites' are."""
-        return attrs.evolve(self, capacity=None, opening_cost=None)
+        declared = tuple(each for each in self.declared if each.of != "sites")
+        return attrs.evolve(self, capacity=None, opening_cost=None, declared=declared)
 
     @property
     def says_long(self) -> bool:
@@ -119,6 +139,5 @@ def names_column(text: str) -> bool:
 
 
 SWITCHES = ("header", "repair", "skip_incomplete", "sum", "strict")
-TEXTS = tuple(
-    name for name in attrs.fields_dict(Options) if name not in (*SWITCHES, "is_planar", "guesses")
-)
+_DERIVED = ("is_planar", "guesses", "declared")  # from other keywords of `read`
+TEXTS = tuple(name for name in attrs.fields_dict(Options) if name not in (*SWITCHES, *_DERIVED))

@@ -19,11 +19,12 @@ def find_weight(
         is_none = says_none(options.weight) and table.lookup("none") is None
         return None if is_none else table.named(options.weight, "--weight")
     plausible = plausible_weights(table, taken)
-    if guess is not None and is_counter(table, guess):
+    of_terms = [each.text for each in options.declared]
+    claimed = [table.lookup(name) for name in options.claimed_columns]
+    if guess is not None and (is_counter(table, guess) or guess in map(table.lookup, of_terms)):
         guess = None
-    of_sites = [table.lookup(name) for name in options.site_columns]
     # Beside `--capacity max_volume`, that is no weight; beside `--opening-cost population`, it may be.
-    plausible = [k for k in plausible if k not in of_sites] or [
+    plausible = [k for k in plausible if k not in claimed] or [
         k for k in plausible if known.WEIGHT.is_all_of(table.headings[k])
     ]
     found = table.only(plausible, "the weight", "--weight NAME, or --weight none")

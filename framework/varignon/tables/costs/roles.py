@@ -32,7 +32,7 @@ class Roles:
         }
         self.named = set(self.found)
         self.of_model = [
-            *map(table.lookup, options.site_columns),
+            *map(table.lookup, options.claimed_columns),
             demand_column(table, options.demand),
         ]
         weight = table.lookup(options.weight) if options.weight else None
