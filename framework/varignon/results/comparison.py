@@ -47,7 +47,9 @@ class Comparison:
             return_indices=True,
         )
         n, shared = len(self.new.assignment), np.minimum(now.share[here], then.share[there])
-        kept = np.bincount(now.customer[here], shared, n)
+        kept = np.bincount(now.customer[here], shared, n) + np.minimum(
+            self.new.left_out, self.today.left_out
+        )
         kept[np.isinf(self.new.distances) & np.isinf(self.today.distances)] = 1
         return float(self.new.customers.weights @ (1 - kept).round(12))
 
@@ -74,7 +76,8 @@ class Comparison:
             if (count := counts[change])
         ]
         share = percent(self.switched_demand / float(self.new.customers.weights.sum()))
-        return f"Of the facilities, {listed(parts)}; {share} of demand changes facility."
+        or_none = ", or gains or loses one" * bool((self.new.left_out != self.today.left_out).any())
+        return f"Of the facilities, {listed(parts)}; {share} of demand changes facility{or_none}."
 
     def table(self) -> dict[str, Any]:
         """A row for each new facility, and then one for each that closes."""
@@ -160,8 +163,9 @@ def _on_same_place(new: Findings, today: Findings) -> list[tuple[int, int]]:
 def _sharing_demand(new: Findings, today: Findings) -> list[tuple[int, int]]:
     """The pairs that share enough, those with most first."""
     count, is_served = today.problem["p"], np.isfinite(new.distances + today.distances)
-    pairs, pair_of = np.unique(new.assignment * count + today.assignment, return_inverse=True)
-    shared = np.bincount(pair_of, new.customers.weights * is_served)
+    of_customers = (new.assignment * count + today.assignment)[is_served]
+    pairs, pair_of = np.unique(of_customers, return_inverse=True)
+    shared = np.bincount(pair_of, new.customers.weights[is_served])
     now, then = np.divmod(pairs, count)
     enough = (shared > 0) & (shared >= _SAME_TRADE * np.minimum(new.loads[now], today.loads[then]))
     order = np.argsort(-shared, kind="stable")
@@ -177,7 +181,8 @@ def _short_moves(
         limit = mean_distance(today)
         return [pair for pair in pairs if _least_apart(new, today, *pair) <= limit]
     ways = _apart(today, points, today.locations[today.assignment])
-    limit = float(np.average(ways, weights=today.customers.weights))
+    served = today.customers.weights * (1 - today.left_out)
+    limit = float(ways @ served / (served.sum() or 1))
     if today.problem["geographic"]:
         limit = min(limit, _FAR_ON_THE_GLOBE)
     return [

@@ -14,7 +14,6 @@ from .atomic import FilePath, check_extension, write_atomically
 from .findings import Findings
 from .storage import to_json, to_record
 from .sweeps import sweep_table
-from .tables import TABLES
 from .units import PLAIN, units_of
 from .wording import wording_of
 
@@ -86,7 +85,7 @@ def save_customers(result: Findings, path: FilePath, *, miles: bool = False) -> 
 def _save_tables(result: Findings, names: Sequence[str], path: FilePath, *, miles: bool) -> None:
     """Only a GeoPackage holds more than one."""
     extension = check_extension(path, FOR_CUSTOMERS)
-    tables = {name: _with_miles(TABLES[name](result), result, miles) for name in names}
+    tables = {name: _with_miles(spatial.TABLES[name](result), result, miles) for name in names}
     if extension == ".gpkg":
         write_atomically(path, spatial.to_geopackage(result, tables))
     elif extension == ".geojson":

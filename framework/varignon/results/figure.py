@@ -18,6 +18,7 @@ class Figure:
     digits: int = 4
     is_bound: bool = False
     is_count: bool = False
+    is_part: bool = False  # of the objective
 
     @property
     def shown(self) -> float:

@@ -6,7 +6,15 @@ import numpy as np
 
 from .figure import Figure
 from .findings import Findings
-from .tables import UNLIMITED, diverted, greatest_distance, mean_distance, share_within
+from .plain_text import counted
+from .tables import (
+    UNLIMITED,
+    diverted,
+    greatest_distance,
+    mean_distance,
+    share_within,
+    unserved_share,
+)
 from .units import PERCENT, SHARE_REACHED, Units
 from .wording import wording_of
 
@@ -19,17 +27,34 @@ def figures_of(result: Findings, units: Units, within: Sequence[float] = ()) -> 
     found = wording.figures()
     if bound := wording.bound():
         found.append(bound)
+    found += _of_the_unserved(result)
     found += [each for each in _of_distances(result, units, within) if each.label != wording.label]
-    return found + _of_capacities(result, units)
+    return found + _of_loads(result, units)
+
+
+def _of_the_unserved(result: Findings) -> list[Figure]:
+    """Under `coverage` they are the uncovered, who have their figure."""
+    if not result.may_leave_out or result.aim == "coverage":
+        return []
+    wholly, all_told = (int(each.sum()) for each in (result.left_out == 1, result.left_out > 0))
+    who = counted(all_told, "flow" if result.problem["flows"] else "customer")
+    remark = f", at {who}" if all_told else ""
+    if all_told > wholly:
+        remark += f" ({all_told - wholly:,} served in part)"
+    return [Figure("Unserved", unserved_share(result), PERCENT, f" of demand{remark}")]
 
 
 def _of_distances(result: Findings, units: Units, within: Sequence[float]) -> list[Figure]:
     distance, per_unit = units.distance, " per unit of demand" if units.is_cost else ""
+    weighted, served = (
+        per_unit or ", weighted by demand",
+        " that is served" * bool(result.left_out.any()),
+    )
     found = [
-        Figure(units.mean, mean_distance(result), distance, per_unit or ", weighted by demand"),
+        Figure(units.mean, mean_distance(result), distance, weighted + served),
         Figure(units.greatest, greatest_distance(result), distance.rounded("up"), per_unit),
     ]
-    if unreached := int(np.isinf(result.distances).sum()):
+    if unreached := int(np.sum(np.isinf(result.distances) & (result.assignment >= 0))):
         remark = " with no route to any facility, which the mean and the greatest leave out"
         found.append(Figure("Unreached customers", unreached, remark=remark, is_count=True))
     for limit in within:
@@ -39,19 +64,20 @@ def _of_distances(result: Findings, units: Units, within: Sequence[float]) -> li
     return found
 
 
-def _of_capacities(result: Findings, units: Units) -> list[Figure]:
-    if result.capacities is None or result.used is None:
+def _of_loads(result: Findings, units: Units) -> list[Figure]:
+    if result.used is None:
         return []
-    found, is_limited = [], result.capacities < UNLIMITED
-    if is_limited.any():
+    found = []
+    if result.capacities is not None and (is_limited := result.capacities < UNLIMITED).any():
         share = float(result.used[is_limited].sum() / (result.capacities[is_limited].sum() or 1))
         remark = "" if is_limited.all() else " at the facilities that have a limit"
         found.append(Figure("Capacity used", share, PERCENT, remark))
     if (elsewhere := diverted(result)) is not None:
         share = float(elsewhere.sum() / (result.used.sum() or 1))
-        remark = f" of demand is not at its {'cheapest' if units.is_cost else 'nearest'} facility"
+        demand = "served demand" if result.left_out.any() else "demand"
+        remark = f" of {demand} is not at its {'cheapest' if units.is_cost else 'nearest'} facility"
         found.append(Figure("Diverted", share, PERCENT, remark))
     if result.problem.get("split"):
-        split = {customer for customer, _, _ in result.shares}
-        found.append(Figure("Split customers", len(split), is_count=True))
+        split = int(np.sum(np.bincount(result.links.customer) > 1))
+        found.append(Figure("Split customers", split, is_count=True))
     return found

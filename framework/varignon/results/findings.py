@@ -10,6 +10,8 @@ import numpy as np
 
 from ..kernels.runtime import Floats, Ints
 
+_DUST = 1e-12  # the share of a customer that rounding may leave over
+
 
 @attrs.frozen(kw_only=True, eq=False)
 class Customers:
@@ -57,7 +59,9 @@ class Findings:
     breakdown: dict[str, float] = attrs.Factory(dict)
     """The named parts that add up to the objective: its own, the opening costs, and each term's price."""
     terms: tuple[dict[str, Any], ...] = ()
-    """For each term: its `name` in the breakdown, `spec`, `is_rule`, `figures`, and a `text`."""
+    """For each term: its `name` in the breakdown, `spec`, `is_rule`, `figures`, `violation` and a `text`."""
+    sources: tuple[dict[str, Any], ...] = ()
+    """The places that terms ship from, used or not: each with `term`, `source`, `supply` and more."""
     shipments: tuple[dict[str, Any], ...] = ()
     """What terms send from sources to facilities: each with `source`, `facility`, `amount` and more."""
     lower_bound: float | None = None
@@ -75,12 +79,12 @@ class Findings:
     distances: Floats
     """Each customer's cost per unit of weight; for one that is split, the mean by shares."""
     shares: tuple[tuple[int, int, float], ...] = ()
-    """A (customer, facility, share) for each facility of each customer that is split."""
+    """A (customer, facility, share) for each facility of each customer that is split, or served in part."""
     share_distances: tuple[float, ...] = ()  # one for each of `shares`
     capacities: Floats | None = None
     """Each facility's capacity, if there are any."""
     used: Floats | None = None
-    """How much of it the customers' demands take."""
+    """Under capacities or terms, the demand that each facility serves."""
     nearest_distances: Floats | None = None  # under capacities, to each customer's nearest facility
     opening_costs: Floats | None = None  # of each facility
     rejected: Floats | None = None  # the locations of the candidates that stay vacant
@@ -137,7 +141,32 @@ class Findings:
     @property
     def has_bound_on_assignment(self) -> bool:
         """Whether the facilities were given, so that a bound says nothing of others. Private."""
-        return self.stop == "evaluated" and self.capacities is not None
+        return self.stop == "evaluated" and self.used is not None
+
+    @property
+    def is_planned(self) -> bool:
+        """As its problem's: whether it had terms, or was priced as if it had. Private."""
+        return bool(self.problem.get("planned"))
+
+    @property
+    def has_priced_terms(self) -> bool:
+        """Whether the objective holds the price of a term. Private."""
+        return any(term["name"] in self.breakdown for term in self.terms)
+
+    @property
+    def may_leave_out(self) -> bool:
+        """Whether the model lets customers go unserved. Private."""
+        return bool(self.problem.get("may_leave_out"))
+
+    @cached_property
+    def left_out(self) -> Floats:
+        """The share of each customer that is unserved. To have no route is another matter. Private."""
+        count, links = len(self.assignment), self.links
+        if not self.may_leave_out:
+            return np.zeros(count)
+        lacking = 1.0 - np.bincount(links.customer, links.share, count)
+        is_left_out = (lacking > _DUST) & ((self.assignment < 0) | (lacking < 1))
+        return np.where(is_left_out, lacking, 0.0)
 
     @property
     def loads(self) -> Floats:

@@ -34,7 +34,7 @@ class Result(Findings):
         return tables.customer_table(self)
 
     def to_geopandas(self, layer: str = "facilities") -> Any:
-        """The table of `facilities` or of `customers` as a GeoDataFrame; on the globe, in EPSG:4326."""
+        """The `facilities`, `customers`, `sources` or `shipments` as a GeoDataFrame; on the globe, in EPSG:4326."""
         return spatial.to_geodataframe(self, layer)
 
     def comparison(self) -> dict[str, Any] | None:

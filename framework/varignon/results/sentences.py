@@ -6,9 +6,10 @@ What depends on the objective is in `wording.py`.
 from collections.abc import Sequence
 
 from .findings import Findings
+from .parts import pays_for_distance
 from .plain_text import counted, facilities, harmless, listed, number, one_line
 from .sweeps import featured, lowest
-from .units import Units
+from .units import Units, has_own_prices
 from .wording import wording_of
 
 _LONGEST_NOTE = 1000  # characters
@@ -46,7 +47,8 @@ def sweep_answer(results: Sequence[Findings], units: Units) -> str:
     others = (each.lower_bound for each in results if each is not best)
     is_proven = all(bound is not None and bound >= best.objective for bound in others)
     scope = f"Of the numbers tried from {_span(results)}" if has_gaps else f"From {_span(results)}"
-    finding = "the total cost is lowest" if is_proven else "the lowest total cost found is"
+    noun = wording_of(best, units).noun
+    finding = f"the {noun} is lowest" if is_proven else f"the lowest {noun} found is"
     return f"{scope}, {finding} with {count:,}{_beyond_the_ends(best, results)}."
 
 
@@ -54,14 +56,17 @@ def _beyond_the_ends(best: Findings, results: Sequence[Findings]) -> str:
     """Where a sweep's lowest point is at one of its ends, what may lie past it."""
     problem = best.problem
     if best is results[0] and problem["p"] > max(1, problem["fixed"]):
-        if problem["p"] - 1 in best.infeasible_counts:
-            return ", and fewer are infeasible"
-        if problem["p"] - 1 in best.unsolved_counts:
-            return ", and no feasible solution was found with fewer"
-        return ", and fewer may cost less still"
-    if best is results[-1] and problem["p"] < (problem["sites"] or problem["n"]):
-        return ", and more may cost less still"
-    return ""
+        side, count = "fewer", problem["p"] - 1
+    elif best is results[-1] and problem["p"] < (problem["sites"] or problem["n"]):
+        side, count = "more", problem["p"] + 1
+    else:
+        return ""
+    if count in best.infeasible_counts:
+        # Under terms, that one number is infeasible says nothing of the next.
+        return f", and one {side} is infeasible" if best.terms else f", and {side} are infeasible"
+    if count in best.unsolved_counts:
+        return f", and no feasible solution was found with {side}"
+    return f", and {side} may cost less still"
 
 
 def saving_in_words(result: Findings, today: Findings, units: Units) -> str:
@@ -70,20 +75,29 @@ def saving_in_words(result: Findings, today: Findings, units: Units) -> str:
     is_same = new.objective.equals(old.objective)
     sentences = ["That is no better and no worse than today." if is_same else new.against(old)]
     limits = {"max_distance": f"the limit on {units.quantity}", "capacities": "the capacities"}
-    if waived := [
-        limits[key] for key in limits if result.problem.get(key) != today.problem.get(key)
-    ]:
+    waived = [limits[key] for key in limits if result.problem.get(key) != today.problem.get(key)]
+    waived += [f"the rule {term['name']}" for term in today.terms if term.get("violation")]
+    if waived:
         sentences.append(f"Today's figures leave {listed(waived)} aside.")
     if today.lower_bound is not None and not today.is_optimal:
         excess = old.unit.rounded("up").amount(today.objective - today.lower_bound, digits=2)
         sentences.append(
             f"Today's total is for the best assignment found, and a better one could lower it by up to {excess}."
         )
+    if has_unproven_assignment(today):
+        sentences.append(
+            "Today's total is for the best assignment found, and a better one may exist."
+        )
     if _free_facilities(today) > _free_facilities(result):
         sentences.append(
             f"Today's total has no opening cost for {facilities(_free_facilities(today))}."
         )
     return " ".join(sentences)
+
+
+def has_unproven_assignment(result: Findings) -> bool:
+    """Whether the facilities were given, and the search for their customers proved nothing."""
+    return result.stop == "evaluated" and result.is_planned and result.lower_bound is None
 
 
 def _free_facilities(result: Findings) -> int:
@@ -95,12 +109,19 @@ def introduction(results: Sequence[Findings], units: Units) -> list[str]:
     result = featured(results)
     lines = [
         _subject(results),
-        *(one_line(note, _LONGEST_NOTE) for note in result.notes),
+        *(
+            one_line(units.in_text(note) if result.is_planned else note, _LONGEST_NOTE)
+            for note in result.notes
+        ),
         _metric_in_words(result, units),
         _model_in_words(result, units),
+        _terms_in_words(result, units),
     ]
+    if has_unproven_assignment(result):
+        lines.append("This is the best assignment found, and a better one may exist.")
     if counts := result.infeasible_counts:
-        lines.append(f"With p = {_runs(counts)} the problem is infeasible, for lack of capacity.")
+        reason = "under its rules" if result.terms else "for lack of capacity"
+        lines.append(f"With p = {_runs(counts)} the problem is infeasible, {reason}.")
     if counts := result.unsolved_counts:
         lines.append(f"With p = {_runs(counts)} no feasible solution was found.")
     return [harmless(line) for line in lines if line]
@@ -143,18 +164,35 @@ def _model_in_words(result: Findings, units: Units) -> str | None:
     problem, terms = result.problem, []
     if problem.get("opening_costs"):
         terms.append("opening costs")
-    if problem.get("rate", 1) != 1 or (problem.get("opening_costs") and not units.is_cost):
+    is_converted = problem.get("rate", 1) != 1 or (has_own_prices(result) and not units.is_cost)
+    if result.aim == "coverage" and has_own_prices(result):
+        terms.append(f"a cost of {problem['rate']:.10g} per unit of uncovered demand")
+    elif is_converted and pays_for_distance(result):
         terms.append(_rate_in_words(problem["rate"], units))
     if (limit := problem.get("max_distance")) is not None:
-        terms.append(f"everyone {units.within(units.distance.as_given(limit))}")
+        who = "everyone who is served" if result.may_leave_out else "everyone"
+        who = "a facility for everyone" if result.aim == "coverage" else who
+        terms.append(f"{who} {units.within(units.distance.as_given(limit))}")
     if problem.get("capacities"):
         terms.append("capacities (a customer may be split)" if problem["split"] else "capacities")
+    elif problem.get("split"):
+        terms.append("customers that may be split")
     if problem.get("free_p") and result.aim != "fewest":
         terms.append("a free number of facilities")
     name = wording_of(result, units).model
     if terms:
         return f"Model: {name}, with {listed(terms)}."
     return None if result.aim == "median" else f"Model: {name}."
+
+
+def _terms_in_words(result: Findings, units: Units) -> str | None:
+    """Their specs are in the result's own unit, whichever is shown."""
+    if not result.terms:
+        return None
+    unit = f", with any lengths in {result.problem['unit']}" * (units.distance.size != 1)
+    return (
+        f"Terms{unit}: {'; '.join(one_line(term['spec'], _LONGEST_NOTE) for term in result.terms)}."
+    )
 
 
 def _rate_in_words(rate: float, units: Units) -> str:

@@ -9,7 +9,8 @@ import numpy as np
 
 from .comparison import Comparison
 from .findings import Findings
-from .sheet import Column, Layout, Sheet, columns_of
+from .parts import parts_of, pays_for_distance
+from .sheet import Column, Kind, Layout, Sheet, columns_of
 from .sweeps import open_sites, sweep_table, within_key
 from .tables import customer_table, facility_table, labels_of
 from .units import POINTS, SHARE_REACHED, Unit, Units
@@ -18,7 +19,7 @@ from .wording import wording_of
 _CHANGES = ("closes", "moves", "opens", "stays")  # in the order in which they are listed
 
 
-def _coordinates(prefix: str = "") -> Layout:
+def coordinate_layout(prefix: str = "") -> Layout:
     def heading(axis: str) -> str:
         return f"{prefix}{axis}".replace("_", " ").capitalize()
 
@@ -30,9 +31,10 @@ def _coordinates(prefix: str = "") -> Layout:
     }
 
 
-def _haul(units: Units) -> Unit:
-    """Always named, since a bare heading would pass for money."""
-    return units.haul if units.haul.name else Unit(f"demand × {units.quantity}")
+def _haul(result: Findings, units: Units) -> tuple[str, Kind, Unit]:
+    """The column of weight × distance. Its unit is named, since a bare heading would pass for money."""
+    unit = units.haul if units.haul.name else Unit(f"demand × {units.quantity}")
+    return "Transport" if pays_for_distance(result) else "Haul", "amount", unit
 
 
 def _has_named_rows_as_sites(result: Findings) -> bool:
@@ -47,6 +49,10 @@ def facility_sheet(result: Findings, units: Units) -> Sheet:
     table["share"] = table["load"] / result.customers.weights.sum()
     if not result.problem["fixed"]:
         del table["fixed"]
+    for key in ("mean_distance", "max_distance"):  # A facility without customers has neither.
+        table[key] = np.where(table["customers"] > 0, table[key], np.array(None))
+    if result.capacities is None and "diverted" in table and not table["diverted"].any():
+        del table["diverted"]
     if _has_named_rows_as_sites(result):
         table["name"] = labels_of(result)
         table = {key: values for key, values in table.items() if key not in ("site", "nearest")}
@@ -54,7 +60,7 @@ def facility_sheet(result: Findings, units: Units) -> Sheet:
         "facility": ("#", "number"),
         "site": ("Site", "text"),
         "name": ("Name", "text"),
-        **_coordinates(),
+        **coordinate_layout(),
         "nearest": ("Nearest customer", "text"),
         "fixed": ("Fixed", "mark"),
         "customers": ("Customers", "amount"),
@@ -63,10 +69,10 @@ def facility_sheet(result: Findings, units: Units) -> Sheet:
         "covered": ("Covered", "amount"),
         "mean_distance": (units.mean, "amount", units.distance),
         "max_distance": (units.greatest, "amount", units.distance.rounded("up")),
-        "cost": ("Transport", "amount", _haul(units)),
+        "cost": _haul(result, units),
         "opening_cost": ("Opening cost", "amount"),
         "capacity": ("Capacity", "amount"),
-        "used": ("Used", "amount"),
+        "used": ("Demand served" if result.capacities is None else "Used", "amount"),
         "fullness": ("Full", "share"),
         "diverted": ("Diverted here", "amount"),
     }
@@ -87,23 +93,30 @@ def customer_sheet(result: Findings, units: Units) -> Sheet:
     layout: Layout = {
         "id": ("Id", "text"),
         "name": ("Name", "text"),
-        **_coordinates(),
-        **_coordinates("origin_"),
-        **_coordinates("destination_"),
+        **coordinate_layout(),
+        **coordinate_layout("origin_"),
+        **coordinate_layout("destination_"),
         "weight": ("Weight", "amount"),
-        "demand": ("Demand on capacity", "amount"),
+        "demand": ("Demand" if result.capacities is None else "Demand on capacity", "amount"),
+        "served": ("Served", "share"),
         "facility": ("Facility", "number"),
         "site": ("Site", "text"),
         "facility_name": ("Facility name", "text"),
         "shares": ("Shared between", "text"),
         "distance": (quantity, "amount", units.distance),
-        "cost": ("Transport", "amount", _haul(units)),
+        "cost": _haul(result, units),
         "covered": ("Covered", "mark"),
         "nearest_distance": (nearest, "amount", units.distance),
         "today_facility": ("Facility today", "text"),
         "today_distance": (f"{quantity} today", "amount", units.distance),
     }
-    return Sheet("Customers", columns_of(table, layout))
+    plans = {"distance": result, "today_distance": result.today}
+    unserved = [key for key, plan in plans.items() if plan and plan.may_leave_out]
+    columns = [
+        attrs.evolve(column, infinity="unserved") if column.key in unserved else column
+        for column in columns_of(table, layout)
+    ]
+    return Sheet("Customers", columns)
 
 
 def change_sheet(comparison: Comparison, units: Units) -> Sheet:
@@ -149,8 +162,15 @@ def alternative_sheet(result: Findings, units: Units) -> Sheet:
     if any(float(change or 0) < 0 for change in changes):
         note += " A figure below 0 is an improvement."
     columns = columns_of(table, layout, "not feasible")
-    if result.capacities is not None:
-        note += " Under capacities these are the best changes found, and a search may do better."
+    if result.capacities is not None or result.is_planned:
+        limits = (
+            "terms"
+            if result.terms
+            else "capacities"
+            if result.capacities is not None
+            else "this model"
+        )
+        note += f" Under {limits} these are the best changes found, and a search may do better."
         unsure = ["replacement_adds", *["closing_adds"] * _may_hide_a_closing(result)]
         columns = [
             attrs.evolve(c, infinity="none found") if c.key in unsure else c for c in columns
@@ -162,6 +182,8 @@ def alternative_sheet(result: Findings, units: Units) -> Sheet:
 
 def _may_hide_a_closing(result: Findings) -> bool:
     """Whether a closing was found infeasible, though the others have room and a search might fit it."""
+    if result.is_planned:
+        return True
     assert result.capacities is not None
     assert result.used is not None
     room = np.minimum(result.capacities, result.used.sum())  # A capacity may be infinite.
@@ -183,8 +205,8 @@ def sweep_sheet(results: Sequence[Findings], units: Units, within: Sequence[floa
         "p": ("Facilities", "number"),
         "covered_share": ("Covered", "share", SHARE_REACHED),
         "objective": (first.label, "amount", first.unit),
-        "opening_cost": ("Opening cost", "amount"),
-        "transport_cost": ("Transport cost", "amount"),
+        **{part.key: (part.label, "amount") for part in parts_of(first.result)},
+        "unserved_share": ("Unserved", "share"),
         "step": (first.gain_heading, "share"),
         "saving_on_today": (first.today_heading, "amount", first.unit.rounded("nearest")),
         "mean_distance": (units.mean, "amount", units.distance),

@@ -11,9 +11,16 @@ import numpy as np
 from ..errors import InputError, imported
 from ..kernels import Floats
 from .findings import Findings
-from .tables import TABLES, axes_of
+from .supply import has_located_sources, shipment_table, source_table
+from .tables import axes_of, customer_table, facility_table
 
 Columns = dict[str, Any]
+TABLES = {
+    "facilities": facility_table,
+    "customers": customer_table,
+    "sources": source_table,
+    "shipments": shipment_table,
+}
 
 
 def require_writer() -> Any:
@@ -25,7 +32,10 @@ def require_writer() -> Any:
 def layers_of(result: Findings) -> list[str]:
     """Those of the tables that have coordinates."""
     places = {"facilities": result.locations, "customers": result.customers.points}
-    return [name for name, points in places.items() if points is not None]
+    layers = [name for name, points in places.items() if points is not None]
+    if has_located_sources(result):
+        layers += ["sources", *["shipments"] * ("facilities" in layers and bool(result.shipments))]
+    return layers
 
 
 def to_geojson(result: Findings, table: Columns) -> dict[str, Any]:
@@ -45,9 +55,16 @@ def to_geojson(result: Findings, table: Columns) -> dict[str, Any]:
 
 def to_geodataframe(result: Findings, layer: str) -> Any:
     if layer not in TABLES:
-        raise InputError(f"the layer is facilities or customers, and not {layer!r}")
+        raise InputError(
+            f"the layer is facilities, customers, sources or shipments, and not {layer!r}"
+        )
     if layer not in layers_of(result):
-        raise InputError(f"the {layer} of this result have no coordinates")
+        lacks_them = layer in ("sources", "shipments") and not TABLES[layer](result)["source"]
+        raise InputError(
+            f"this result has no {layer}"
+            if lacks_them
+            else f"the {layer} of this result have no coordinates"
+        )
     geopandas = imported("geopandas", "a GeoDataFrame", extra="geo")
     columns, shapes = _layer(result, TABLES[layer](result))
     return geopandas.GeoDataFrame(columns, geometry=shapes, crs=_system(result))

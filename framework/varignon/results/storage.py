@@ -27,7 +27,7 @@ _AS_THEY_ARE = (
     "seconds",
     "components",
 )
-_OF_TERMS = ("breakdown", "terms", "shipments")
+_OF_TERMS = ("breakdown", "terms", "sources", "shipments")
 # The fields that only some models have, by their key in each of the `facilities`.
 _OF_FACILITIES = {"opening_cost": "opening_costs", "capacity": "capacities", "used": "used"}
 
@@ -41,6 +41,7 @@ def to_record(result: Findings) -> dict[str, Any]:
         "transport_cost": result.transport_cost,
         "breakdown": result.breakdown,
         "terms": list(result.terms),
+        "sources": list(result.sources),
         "shipments": list(result.shipments),
         "lower_bound": result.lower_bound,
         "gap": result.gap,
@@ -170,19 +171,17 @@ def _from_format_1(record: dict[str, Any]) -> Findings:
     assignment = np.array(record["assignment"], np.int64).reshape(n)
     if len(record["facilities"]) != p or not -1 <= assignment.min() <= assignment.max() < p:
         raise ValueError("the assignment does not fit the facilities")
-    distances = _array(customers["distances"], n)
-    distances[np.isnan(distances)] = math.inf
     return Findings(
         objective=float(record["objective"]),
         opening_cost=float(record.get("opening_cost", 0.0)),
         transport_cost=float(record.get("transport_cost", record["objective"])),
         breakdown=record.get("breakdown") or _breakdown_in(record),
         terms=tuple(record.get("terms", ())),
-        shipments=tuple(record.get("shipments", ())),
+        **_supply_in(record, p),
         lower_bound=record["lower_bound"],
         assignment=assignment,
-        distances=distances,
-        nearest_distances=_array(customers.get("nearest_distances"), n),
+        distances=_distances(customers["distances"], n),
+        nearest_distances=_distances(customers.get("nearest_distances"), n),
         rejected=_array(record.get("rejected"), -1, 2),
         rejected_names=tuple(record.get("rejected_names") or ()) or None,
         today=_today_in(record),
@@ -214,6 +213,19 @@ def _breakdown_in(record: dict[str, Any]) -> dict[str, float]:
 
 def _array(values: Any, *shape: int) -> Any:
     return None if values is None else np.array(values, float).reshape(shape)
+
+
+def _distances(values: Any, count: int) -> Any:
+    """Null stands for infinity."""
+    distances = _array(values, count)
+    return None if values is None else np.where(np.isnan(distances), math.inf, distances)
+
+
+def _supply_in(record: dict[str, Any], p: int) -> dict[str, Any]:
+    sources, shipments = (tuple(record.get(key, ())) for key in ("sources", "shipments"))
+    if not all(0 <= shipment["facility"] < p for shipment in shipments):
+        raise ValueError("the shipments do not fit the facilities")
+    return {"sources": sources, "shipments": shipments}
 
 
 def _facilities_in(record: dict[str, Any]) -> dict[str, Any]:
@@ -255,7 +267,7 @@ def _today_in(record: dict[str, Any]) -> Findings | None:
     if (today := record.get("today")) is None:
         return None
     customers = record["customers"] | {"nearest_distances": None} | today["customers"]
-    if not today["problem"]["capacities"]:  # Today's facilities may have been exempt from them.
+    if "used" not in today["facilities"][0]:  # They may have been exempt from all that needs them.
         customers["demands"] = None
     return _from_format_1(today | {"customers": customers})
 

@@ -12,9 +12,12 @@ from .sentences import introduction, saving_in_words, search_in_words, sweep_ans
 from .sheet import Sheet
 from .sheets import alternative_sheet, change_sheet, facility_sheet, open_site_sheet, sweep_sheet
 from .sweeps import featured, lowest, measure_of
+from .term_sheets import sheets_of_terms, term_sheet
 from .units import Units, units_of
 
 _MOST_ROWS = 50  # of a table
+_MOST_UNSERVED = 10
+_LONGEST_NAME, _LONGEST_SENTENCE = 40, 300  # characters in a cell
 _BAR = 30  # characters, for the highest of a sweep
 _SHORTER = {"Latitude": "lat", "Longitude": "lon"}
 _OF_DISTANCES = {"mean_distance": "mean", "max_distance": "greatest"}
@@ -28,6 +31,7 @@ def summary(result: Findings, *, miles: bool = False, within: Sequence[float] = 
         "\n".join(introduction([result], units)),
         "\n".join(f"{each.label:{width}}  {each.amount}{each.remark}" for each in figures),
         _facilities(result, units),
+        *map(_titled, sheets_of_terms(result, units)),
     ]
     if comparison := comparison_of(result):
         parts += _compared(comparison, units, within)
@@ -41,7 +45,8 @@ def summary(result: Findings, *, miles: bool = False, within: Sequence[float] = 
 def _facilities(result: Findings, units: Units) -> str:
     p, fixed = result.problem["p"], result.problem["fixed"]
     rows = np.sort(np.argsort(-result.loads, kind="stable")[:_MOST_ROWS]).tolist()
-    sheet = facility_sheet(result, units).without("fixed", "cost", "used").with_rows(rows)
+    hidden = ["fixed", "cost", *["used"] * (result.capacities is not None)]
+    sheet = facility_sheet(result, units).without(*hidden).with_rows(rows)
     columns, left = _texts(sheet)
     columns["#"] = [f"{row + 1}{'*' * (row < fixed)}" for row in rows]
     lines = [aligned(columns, [*left, "#"])]
@@ -79,7 +84,8 @@ def _texts(sheet: Sheet) -> tuple[dict[str, list[str]], list[str]]:
         words, bracket, unit = column.heading.partition(" (")
         shorter = _OF_DISTANCES.get(column.key) or _SHORTER.get(words)
         heading = (shorter or words[:1].lower() + words[1:]) + bracket + unit
-        columns[heading] = [one_line(text) for text in column.texts()]
+        width = _LONGEST_SENTENCE if column.key == "sentence" else _LONGEST_NAME
+        columns[heading] = [one_line(text, width) for text in column.texts()]
         if column.kind == "mark":
             columns[heading] = ["x" if value else "." for value in column.values]
         elif column.kind == "text":
@@ -87,15 +93,22 @@ def _texts(sheet: Sheet) -> tuple[dict[str, list[str]], list[str]]:
     return columns, left
 
 
-def _first_rows(sheet: Sheet) -> str:
-    table = aligned(*_texts(sheet.head(_MOST_ROWS)))
-    rest = f"\nThese are the first {_MOST_ROWS} of {len(sheet):,}; -o FILE.xlsx lists all."
-    return table + rest if len(sheet) > _MOST_ROWS else table
+def _first_rows(sheet: Sheet, most: int = _MOST_ROWS) -> str:
+    table = aligned(*_texts(sheet.head(most)))
+    rest = f"\nThese are the first {most} of {len(sheet):,}; -o FILE.xlsx lists all."
+    return table + rest if len(sheet) > most else table
+
+
+def _titled(sheet: Sheet) -> str:
+    most = _MOST_UNSERVED if sheet.title == "Unserved" else _MOST_ROWS
+    return f"{sheet.title}:\n{_first_rows(sheet, most)}"
 
 
 def _details(result: Findings, units: Units) -> list[str]:
     """What a sweep says of its featured result alone."""
     details = [] if result.today is None else [saving_in_words(result, result.today, units)]
+    if terms := term_sheet(result, units):
+        details.append(_first_rows(terms))
     return [*details, _alternatives(result, units)] if any(result.alternatives) else details
 
 
@@ -106,8 +119,10 @@ def sweep_summary(
     sheet = sweep_sheet(results, units, within)
     columns, _ = _texts(sheet)
     heights = [measure_of(result, units).value for result in results]
+    floor = min(0.0, *heights)  # A bar cannot be shorter than none.
     bars = [
-        "#" * round(_BAR * height / (max(heights) or 1)) + " lowest" * (result is best)
+        "#" * round(_BAR * (height - floor) / (max(heights) - floor or 1))
+        + " lowest" * (result is best)
         for height, result in zip(heights, results, strict=True)
     ]
     parts = [

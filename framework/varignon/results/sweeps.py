@@ -1,12 +1,21 @@
 """The results of a sweep as one table, and what stands out in it."""
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
 from .figure import Figure
 from .findings import Findings
-from .tables import covered_share, greatest_distance, labels_of, mean_distance, share_within
+from .parts import parts_of
+from .tables import (
+    covered_share,
+    greatest_distance,
+    labels_of,
+    mean_distance,
+    share_within,
+    unserved_share,
+)
 from .units import Units
 from .wording import wording_of
 
@@ -27,11 +36,12 @@ def sweep_table(
         table[within_key(limit, units)] = [
             share_within(result, limit * units.distance.size) for result in results
         ]
-    if first.problem.get("opening_costs"):
-        table["opening_cost"] = [result.opening_cost for result in results]
-        table["transport_cost"] = [result.transport_cost for result in results]
+    for parts in zip(*map(parts_of, results), strict=True):
+        table[parts[0].key] = [part.value for part in parts]
     if first.aim == "coverage":
         table["covered_share"] = [covered_share(result) for result in results]
+    elif first.may_leave_out:
+        table["unserved_share"] = [unserved_share(result) for result in results]
     if first.today is not None:
         table["saving_on_today"] = [first.today.objective - cost for cost in costs]
     if first.site_ids is not None:
@@ -44,10 +54,23 @@ def within_key(limit: float, units: Units) -> str:
 
 
 def lowest(results: Sequence[Findings]) -> Findings | None:
-    """With opening costs, the result that costs least. Without them, more is simply better."""
-    if not results[0].problem.get("opening_costs"):
-        return None
-    return min(results, key=lambda result: result.objective)
+    """The result that costs least; or None, where more facilities are simply better.
+
+    They are not with opening costs, and under terms they may turn out not to be.
+    """
+    best = min(results, key=lambda result: result.objective)
+    is_passed = bool(best.terms) and not math.isclose(best.objective, results[-1].objective)
+    return best if best.problem.get("opening_costs") or is_passed else None
+
+
+def part_curves(results: Sequence[Findings]) -> dict[str, list[tuple[int, float]]]:
+    """For each part of the objective, by a short name, its value with each number of facilities."""
+    curves: dict[str, list[tuple[int, float]]] = {}
+    for result in results:
+        for part in parts_of(result):
+            name = part.label.replace(" cost", "")
+            curves.setdefault(name, []).append((result.problem["p"], part.value))
+    return curves
 
 
 def featured(results: Sequence[Findings]) -> Findings:

@@ -52,6 +52,8 @@ def _model_of_facilities(result: Findings) -> dict[str, Any]:
     if result.capacities is not None and result.used is not None:
         columns["capacity"], columns["used"] = result.capacities.copy(), result.used.copy()
         columns["fullness"] = result.used / np.where(result.capacities > 0, result.capacities, 1)
+    elif result.used is not None and result.customers.demands is not None:
+        columns["used"] = result.used.copy()
     if (elsewhere := diverted(result)) is not None:
         columns["diverted"] = elsewhere
     return columns
@@ -67,7 +69,7 @@ def _alternatives(result: Findings) -> dict[str, Any]:
 
 
 def customer_table(result: Findings) -> dict[str, Any]:
-    """A customer that no facility reaches has none, and is infinitely far."""
+    """A customer that is unserved, or that no facility reaches, has none and is infinitely far."""
     customers = result.customers
     table: dict[str, Any] = {"id": customer_ids(result)}
     if customers.names is not None:
@@ -79,7 +81,8 @@ def customer_table(result: Findings) -> dict[str, Any]:
     if result.site_ids is not None:
         table["site"] = _by_customer(result, result.site_ids)
     table["distance"] = result.distances.copy()
-    table["cost"] = customers.weights * np.where(customers.weights > 0, result.distances, 0)
+    served = customers.weights * (1 - result.left_out)
+    table["cost"] = served * np.where(served > 0, result.distances, 0)
     if result.site_names is not None:
         table["facility_name"] = _by_customer(result, result.site_names)
     table |= _model_of_customers(result)
@@ -90,7 +93,7 @@ def customer_table(result: Findings) -> dict[str, Any]:
 
 
 def _by_customer(result: Findings, of_facilities: Sequence[Any]) -> list[Any]:
-    """For each customer the value of its facility; None if it has no route to any."""
+    """For each customer the value of its facility; None if it has none, or no route to it."""
     padded, own = [*of_facilities, None], np.where(result.distances < np.inf, result.assignment, -1)
     return [padded[facility] for facility in own.tolist()]
 
@@ -113,6 +116,8 @@ def _model_of_customers(result: Findings) -> dict[str, Any]:
     columns: dict[str, Any] = {}
     if result.aim == "coverage":
         columns["covered"] = is_covered(result, result.distances)
+    if result.may_leave_out:
+        columns["served"] = 1 - result.left_out
     if result.customers.demands is not None:
         columns["demand"] = result.customers.demands.copy()
     if result.nearest_distances is not None:
@@ -120,9 +125,6 @@ def _model_of_customers(result: Findings) -> dict[str, Any]:
     if result.problem.get("split"):
         columns["shares"] = _shares_in_words(result)
     return columns
-
-
-TABLES = {"facilities": facility_table, "customers": customer_table}
 
 
 def _shares_in_words(result: Findings) -> list[str]:
@@ -191,7 +193,7 @@ def nearest_names(result: Findings) -> list[str] | None:
 
 
 def mean_distance(result: Findings) -> float:
-    """For each unit of the demand that has a route."""
+    """For each unit of the demand that is served, and has a route."""
     return float(result.costs.sum()) / (float(result.loads.sum()) or 1.0)
 
 
@@ -203,7 +205,15 @@ def greatest_distance(result: Findings) -> float:
 
 def covered_share(result: Findings) -> float:
     """Under `coverage`."""
-    return 1 - result.objective / float(result.customers.weights.sum())
+    links, weights = result.links, result.customers.weights
+    covered = np.bincount(
+        links.customer, links.share * is_covered(result, links.distance), len(weights)
+    )
+    return 1 - float(weights @ (1 - covered).round(12)) / float(weights.sum())
+
+
+def unserved_share(result: Findings) -> float:
+    return float(result.customers.weights @ result.left_out / result.customers.weights.sum())
 
 
 def is_covered(result: Findings, distances: Floats) -> np.ndarray:
@@ -225,9 +235,10 @@ def share_within(result: Findings, distance: float) -> float:
 
 
 def diverted(result: Findings) -> Floats | None:
-    """Under capacities, the demand at each facility that has a nearer one."""
-    if result.nearest_distances is None or result.customers.demands is None:
+    """Under capacities or terms, the demand at each facility that has a nearer one."""
+    if result.nearest_distances is None:
         return None
-    links = result.links
+    links, customers = result.links, result.customers
+    demands = customers.weights if customers.demands is None else customers.demands
     is_further = links.distance > result.nearest_distances[links.customer] * (1 + _AS_NEAR)
-    return result.per_facility(result.customers.demands[links.customer] * links.share * is_further)
+    return result.per_facility(demands[links.customer] * links.share * is_further)

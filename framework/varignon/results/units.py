@@ -1,5 +1,6 @@
 """The units in which a result is shown. The result itself is in km, or in the unit of its input."""
 
+import re
 from collections.abc import Sequence
 
 import attrs
@@ -11,6 +12,11 @@ from .plain_text import Rounding, number, percent
 
 PER_MILE = {"km": KM_PER_MILE, "metres": 1000 * KM_PER_MILE, "miles": 1.0}
 _TIMES = ("seconds", "minutes", "hours")
+# A length as `Problem.distance_in_words` writes it.
+_LENGTH = re.compile(
+    r"(?<![\w.,])(?P<own>(?P<number>\d[\d,]*(\.\d+)?(e[-+]\d+)?) (?P<unit>km|metres))\b"
+    r"( \((?P<miles>[\d,.e+-]+ miles)\))?"
+)
 
 
 @attrs.frozen
@@ -84,6 +90,17 @@ class Units:
             return f"within a squared distance of {amount}"
         return f"within {amount}"
 
+    def in_text(self, text: str) -> str:
+        """A term's words, with each length in the one unit that is shown."""
+
+        def shown(length: re.Match[str]) -> str:
+            if self.distance.size == 1:
+                return length["own"]
+            miles = float(length["number"].replace(",", "")) / PER_MILE[length["unit"]]
+            return length["miles"] or f"{miles:,.6g} miles"
+
+        return _LENGTH.sub(shown, text)
+
 
 def units_of(result: Findings, miles: bool = False) -> Units:
     problem = result.problem
@@ -111,9 +128,16 @@ def _is_money(result: Findings) -> bool:
 
 
 def counts_money(result: Findings) -> bool:
-    """A rate or opening costs turn weight × distance into money, which no unit of length changes."""
+    """Whether the objective is money, which no unit of length changes."""
+    return has_own_prices(result) or _is_money(result)
+
+
+def has_own_prices(result: Findings) -> bool:
+    """A rate, opening costs or a term's price turn weight × distance into money of no known currency."""
     problem = result.problem
-    return bool(problem.get("opening_costs") or problem.get("rate", 1) != 1 or _is_money(result))
+    return bool(
+        problem.get("opening_costs") or problem.get("rate", 1) != 1 or result.has_priced_terms
+    )
 
 
 def warn_of_money(what: str) -> None:

@@ -10,14 +10,16 @@ import attrs
 
 from .figure import Figure
 from .findings import Findings
+from .parts import parts_of
 from .plain_text import counted, facilities, number, percent, points
-from .tables import covered_share, mean_distance
-from .units import PERCENT, PLAIN, SHARE_REACHED, Unit, Units, counts_money
+from .tables import covered_share, mean_distance, unserved_share
+from .units import PERCENT, PLAIN, SHARE_REACHED, Unit, Units, counts_money, has_own_prices
 
 _COST_DIGITS = 9  # enough to tell two good solutions apart
 _DISTANCE_DIGITS = 6  # where the objective is one distance
 _ROUNDING = 2e-9  # the share of an objective by which a proof on sites may fall short of it
 _GAP_STEP = 1e-5  # the last of three decimals of a per cent
+_BEST_ASSIGNMENT = "the best assignment to these facilities"
 
 
 @attrs.frozen(eq=False)
@@ -59,7 +61,11 @@ class Wording:
 
     def figures(self) -> list[Figure]:
         """The objective and its parts."""
-        return [self.objective]
+        parts = [
+            Figure(part.label, part.value, digits=self.digits, is_part=True)
+            for part in parts_of(self.result)
+        ]
+        return [self.objective, *parts]
 
     def bound(self) -> Figure | None:
         if (bound := self.result.lower_bound) is None:
@@ -71,11 +77,12 @@ class Wording:
     def verdict(self) -> str:
         """What the bound proves. There must be one."""
         assert self.result.lower_bound is not None
+        best = _BEST_ASSIGNMENT if self.result.has_bound_on_assignment else "optimal"
         if self.result.is_optimal:
-            return "optimal"
+            return best
         if self._meets_bound:
             shown = self.unit.bare(self.result.lower_bound, self.digits)
-            return "optimal" if shown == self.objective.bare else "optimal, but for rounding"
+            return best if shown == self.objective.bare else f"{best}, but for rounding"
         return self._shortfall(self.result.objective - self.result.lower_bound)
 
     @property
@@ -84,7 +91,12 @@ class Wording:
         return result.is_optimal or (result.is_proven and (result.gap or 0) <= _ROUNDING)
 
     def _shortfall(self, excess: float) -> str:
-        return _at_most(excess, self.result.objective - excess, "above the optimum")
+        return _at_most(excess, self.result.objective - excess, f"above {self._optimum}")
+
+    @property
+    def _optimum(self) -> str:
+        """What the bound is a bound on."""
+        return _BEST_ASSIGNMENT if self.result.has_bound_on_assignment else "the optimum"
 
     def answer(self) -> str:
         """The result in a sentence."""
@@ -125,6 +137,12 @@ class Wording:
     def _customer(self) -> str:
         return "flow" if self.result.problem["flows"] else "customer"
 
+    def _served(self, if_all: str) -> str:
+        """Whom the facilities serve."""
+        if not self.result.left_out.any():
+            return if_all
+        return f"{SHARE_REACHED.bare(1 - unserved_share(self.result))} of the demand"
+
 
 class _Median(Wording):
     model = "median"
@@ -135,34 +153,14 @@ class _Median(Wording):
 
     @property
     def unit(self) -> Unit:
-        """With a rate or opening costs, the currency is not known."""
-        problem = self.result.problem
-        is_converted = problem.get("rate", 1) != 1 or problem.get("opening_costs")
-        return PLAIN if is_converted else self.units.haul
-
-    def figures(self) -> list[Figure]:
-        if not self.result.problem.get("opening_costs"):
-            return [self.objective]
-        return [
-            self.objective,
-            Figure("Opening cost", self.result.opening_cost, digits=self.digits),
-            Figure("Transport cost", self.result.transport_cost, digits=self.digits),
-        ]
-
-    def verdict(self) -> str:
-        result = self.result
-        if not result.has_bound_on_assignment:
-            return super().verdict()
-        best = "the best assignment to these facilities"
-        assert result.lower_bound is not None
-        excess = result.objective - result.lower_bound
-        return best if result.is_optimal else _at_most(excess, result.lower_bound, f"above {best}")
+        return PLAIN if has_own_prices(self.result) else self.units.haul
 
     def answer(self) -> str:
+        they_serve = f"{self._they('serve')} {self._served('the demand')}"
         if counts_money(self.result):
-            return f"{self._they('serve')} the demand at a total cost of {self.measure.amount}."
+            return f"{they_serve} at a total cost of {self.measure.amount}."
         mean = self.units.distance.amount(mean_distance(self.result), digits=3)
-        return f"{self._they('serve')} the demand at a mean {self.units.quantity} of {mean}."
+        return f"{they_serve} at a mean {self.units.quantity} of {mean}."
 
     def against(self, today: Wording) -> str:
         verb = "saves" if self.result.objective < today.result.objective else "adds"
@@ -191,7 +189,7 @@ class _Centre(Wording):
         everyone = f"every {self._customer}"
         if not self.result.customers.weights.all():
             everyone += " that has demand"
-        return f"{self._they('serve')} {everyone} {self.units.within(self.measure.amount)}."
+        return f"{self._they('serve')} {self._served(everyone)} {self.units.within(self.measure.amount)}."
 
 
 class _WeightedCentre(Wording):
@@ -232,7 +230,8 @@ class _Coverage(Wording):
         return float(self.result.customers.weights.sum())
 
     def figures(self) -> list[Figure]:
-        remark = f" of demand is {'served ' if self.units.is_cost else ''}{self._within}"
+        served = "served " * (self.units.is_cost or self.result.is_planned)
+        remark = f" of demand is {served}{self._within}"
         return [attrs.evolve(self.measure, label="Covered", remark=remark), self.objective]
 
     def bound(self) -> Figure | None:
@@ -243,7 +242,7 @@ class _Coverage(Wording):
         return Figure("Upper bound", 1 - bound / self._demand, unit, remark, is_bound=True)
 
     def _shortfall(self, excess: float) -> str:
-        return f"at most {points(excess / self._demand, 'up')} below the optimum"
+        return f"at most {points(excess / self._demand, 'up')} below {self._optimum}"
 
     def answer(self) -> str:
         return f"{self._they('cover')} {self.measure.amount} of demand {self._within}."
@@ -255,6 +254,24 @@ class _Coverage(Wording):
 
     def gain_over(self, other: Findings) -> float:
         return (other.objective - self.result.objective) / self._demand
+
+
+class _PricedCoverage(_Median):
+    """The uncovered demand is one cost among others, so the share covered is not what is bounded."""
+
+    model = "coverage"
+
+    @property
+    def unit(self) -> Unit:
+        return PLAIN
+
+    def figures(self) -> list[Figure]:
+        covered, _ = _Coverage(self.result, self.units).figures()
+        return [covered, *super().figures()]
+
+    def answer(self) -> str:
+        covers = _Coverage(self.result, self.units).answer().removesuffix(".")
+        return f"{covers}, at a total cost of {self.measure.amount}."
 
 
 class _Fewest(Wording):
@@ -270,7 +287,7 @@ class _Fewest(Wording):
         """In the plane, all that may be proven is that one facility is needed, which is no news."""
         result = self.result
         is_trivial = result.sites is None and (result.lower_bound or 0) <= 1 < result.objective
-        return None if is_trivial else super().bound()
+        return None if is_trivial or result.has_bound_on_assignment else super().bound()
 
     def _shortfall(self, excess: float) -> str:
         return f"at most {number(excess)} more than needed"
@@ -281,8 +298,10 @@ class _Fewest(Wording):
             limits.append(f" {self.units.within(self.units.distance.as_given(result.radius))}")
         if result.capacities is not None:
             limits.append(" within capacity")
-        subject = facilities(result.problem["p"])
-        return f"{subject} can serve every {self._customer}{' and'.join(limits)}."
+        if result.terms:
+            limits.append(" within the rules")
+        subject, served = facilities(result.problem["p"]), self._served(f"every {self._customer}")
+        return f"{subject} can serve {served}{' and'.join(limits)}."
 
     def against(self, today: Wording) -> str:
         fewer = round(today.result.objective - self.result.objective)
@@ -302,6 +321,8 @@ _BY_AIM: dict[str, type[Wording]] = {
 
 
 def wording_of(result: Findings, units: Units) -> Wording:
+    if result.aim == "coverage" and has_own_prices(result):
+        return _PricedCoverage(result, units)
     return _BY_AIM.get(result.aim, Wording)(result, units)
 
 

@@ -21,11 +21,12 @@ from .sheets import (
     sweep_sheet,
 )
 from .sweeps import featured
+from .term_sheets import sheets_of_terms
 from .units import Units, units_of
 
 _MOST_ROWS = 1_048_575  # that Excel allows below a heading
 _SAMPLE = 200  # rows that set a column's width
-_NARROWEST, _WIDEST = 10, 40  # characters across a column
+_NARROWEST, _WIDEST, _WIDEST_SENTENCE = 10, 40, 100  # characters across a column
 _HEADING = {
     "bold": True,
     "font_color": "white",
@@ -39,6 +40,7 @@ def workbook(results: Sequence[Findings], *, miles: bool, within: Sequence[float
     """Of a sweep, the facilities and customers are those of its featured result."""
     result, units, output = featured(results), units_of(results[0], miles), io.BytesIO()
     sheets: list[Sheet | None] = [facility_sheet(result, units), customer_sheet(result, units)]
+    sheets += sheets_of_terms(result, units)
     if comparison := comparison_of(result):
         sheets.append(change_sheet(comparison, units))
     if any(result.alternatives):
@@ -102,7 +104,8 @@ def _write_table(book: Workbook, title: str, sheet: Sheet) -> None:
     for k, (column, first) in enumerate(zip(sheet.columns, sample.columns, strict=True)):
         style = _style(book, column)
         longest = max(map(len, [*first.texts(), *column.heading.split()]))
-        page.set_column(k, k, min(max(longest + 4, _NARROWEST), _WIDEST))
+        widest = _WIDEST_SENTENCE if column.key == "sentence" else _WIDEST
+        page.set_column(k, k, min(max(longest + 4, _NARROWEST), widest))
         page.write_string(0, k, column.heading, book.add_format(_HEADING))
         for row, value in enumerate(column.values, 1):
             if value is None or value == "":

@@ -167,7 +167,13 @@ def _describe(problem: Instance) -> dict[str, Any]:
         "opening_costs": problem.opening_costs is not None,
         "capacities": problem.capacities is not None,
         "split": problem.split,
-    }
+    } | _of_planned(problem)
+
+
+def _of_planned(problem: Instance) -> dict[str, bool]:
+    if not problem.is_planned:
+        return {}
+    return {"planned": True, "may_leave_out": problem.account.programme.unserved_costs is not None}
 
 
 def _aim(problem: Instance) -> str:

@@ -81,8 +81,8 @@ def _spec(clause: Clause, plan: Plan) -> str:
 
 
 def of_terms(plan: Plan) -> dict[str, Any]:
-    """The fields `terms` and `shipments` of a result, which can be shown without the plugins."""
-    terms, shipments = [], []
+    """The fields `terms`, `sources` and `shipments` of a result, which need no plugin to be shown."""
+    terms, sources, shipments = [], [], []
     for clause in plan.problem.account.clauses:
         if clause.is_keyword:
             continue
@@ -90,13 +90,44 @@ def of_terms(plan: Plan) -> dict[str, Any]:
             "name": clause.name,
             "spec": _spec(clause, plan),
             "is_rule": clause.has("violation"),
+            "violation": clause.violation(plan),
         }
         figures = clause.call("figures", plan) if clause.has("figures") else {}
         text = str(clause.call("describe", plan)) if clause.has("describe") else ""
         terms.append(record | {"figures": _plain(figures, clause), "text": text})
-        if clause.has("shipments"):
-            shipments += [_plain(each, clause) for each in clause.call("shipments", plan)]
-    return {"terms": tuple(terms), "shipments": tuple(shipments)}
+        sources += _records(clause, "origins", plan, ["source"])
+        shipments += _records(clause, "shipments", plan, ["source", "facility", "amount"])
+    return {"terms": tuple(terms), "sources": tuple(sources), "shipments": tuple(shipments)}
+
+
+def _records(clause: Clause, member: str, plan: Plan, needed: list[str]) -> list[dict[str, Any]]:
+    """What a term lists, checked now so that tables and maps can rely on it."""
+    given = clause.call(member, plan) if clause.has(member) else []
+    records = [{"term": clause.name} | _plain(each, clause) for each in given]
+    for record in records:
+        faults = [key for key in needed if record.get(key) is None]
+        faults += [key for key, value in record.items() if not _is_fit(key, value, len(plan))]
+        if faults:
+            raise InputError(
+                f"the term {clause.name} gave {member} with no valid {faults[0]}: {record}"
+            )
+    return records
+
+
+def _is_fit(key: str, value: Any, facilities: int) -> bool:
+    if value is None:
+        return True
+    if key == "facility":
+        return isinstance(value, int) and 0 <= value < facilities
+    if key == "source_location":
+        return isinstance(value, list) and [_is_number(each) for each in value] == [True, True]
+    if key == "source_name":
+        return isinstance(value, str)
+    return _is_number(value) or key not in ("amount", "distance", "cost", "supply")
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float)
 
 
 def _plain(record: Any, clause: Clause) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from varignon import Instance, Plan, Programme, Table, column, parameter, table
 from varignon.kernels import CAPACITY_TOLERANCE, Floats
 
 from .suitability import may_leave_out, needs_money
+from .words import amount_in_words
 
 _NO_SHIPMENT = 1e-12  # the share of all demand below which an amount is the solver's rounding
 
@@ -61,23 +62,28 @@ class Inbound:
 
     def figures(self, plan: Plan) -> dict[str, Any]:
         sent = self._shipped(plan)[1].sum(axis=1)
-        left = {} if self.supply is None else {"left": np.maximum(self.supply - sent, 0)}
-        return {"sources": self.sources.ids, "sent": sent} | left
+        figures = {"sources": self.sources.ids, "sent": sent}
+        if self.supply is None:
+            return figures
+        slack = float(self.supply.sum() - sent.sum())
+        return figures | {"left": np.maximum(self.supply - sent, 0), "slack": slack}
 
     def describe(self, plan: Plan) -> str:
         sent = self._shipped(plan)[1].sum(axis=1)
-        words = f"{np.count_nonzero(sent)} of the {len(sent)} sources send {sent.sum():,.6g}"
+        words = f"{amount_in_words(sent.sum())} comes from {np.count_nonzero(sent)} of the {len(sent)} sources"
         if short := self.violation(plan):
-            return f"{words}, which is {short:,.6g} short"
-        return words if self.supply is None else f"{words}, of a supply of {self.supply.sum():,.6g}"
+            return f"{words}, which is {amount_in_words(short)} short"
+        return (
+            words
+            if self.supply is None
+            else f"{words}, of a supply of {amount_in_words(self.supply.sum())}"
+        )
 
     def shipments(self, plan: Plan) -> list[dict[str, Any]]:
-        sources, (distances, amounts) = self.sources, self._shipped(plan)
+        distances, amounts = self._shipped(plan)
         return [
             {
-                "source": sources.ids[source],
-                "source_name": None if sources.names is None else sources.names[source],
-                "source_location": None if sources.locations is None else sources.locations[source],
+                **self._identity(source),
                 "facility": facility,
                 "amount": amounts[source, facility],
                 "distance": distances[source, facility],
@@ -85,6 +91,21 @@ class Inbound:
             }
             for source, facility in np.argwhere(amounts > 0).tolist()
         ]
+
+    def origins(self, plan: Plan) -> list[dict[str, Any]]:
+        return [
+            self._identity(source)
+            | {"supply": None if self.supply is None else self.supply[source]}
+            for source in range(len(self.sources))
+        ]
+
+    def _identity(self, source: int) -> dict[str, Any]:
+        sources = self.sources
+        return {
+            "source": sources.ids[source],
+            "source_name": None if sources.names is None else sources.names[source],
+            "source_location": None if sources.locations is None else sources.locations[source],
+        }
 
     def _shipped(self, plan: Plan) -> tuple[Floats, Floats]:
         """The distances and the amounts, with a row for each source and a column for each facility."""

@@ -7,6 +7,7 @@ from varignon import Instance, Plan, Programme, column, parameter
 from varignon.kernels import CAPACITY_TOLERANCE, Floats
 
 from .suitability import may_leave_out, needs_choice_of_facility
+from .words import amount_in_words
 
 
 def excess_over(values: Floats | float, limits: Floats | float) -> float:
@@ -58,7 +59,8 @@ class MinLoad:
     def describe(self, plan: Plan) -> str:
         amounts = plan.values_of(self.amount)
         tightest = (plan.used - amounts).argmin()
-        return f"the tightest facility serves {plan.used[tightest]:,.6g}, and needs {amounts[tightest]:,.6g}"
+        used, needed = map(amount_in_words, (plan.used[tightest], amounts[tightest]))
+        return f"the tightest facility serves {used}, and needs {needed}"
 
 
 @attrs.frozen(kw_only=True)
@@ -94,17 +96,16 @@ class Balance:
         least, most = self._limits(programme.demands, programme.problem.p or 1)
         programme.limit_loads(least=least, most=most)
 
-    def figures(self, plan: Plan) -> dict[str, float]:
+    def figures(self, plan: Plan) -> dict[str, float | str]:
         mean = float(plan.demands.sum()) / len(plan)
         deviation = float(np.abs(plan.used - mean).max() / (mean or 1))
-        return {"mean_load": mean, "deviation": deviation, "slack": self.tolerance - deviation}
+        slack: dict[str, float | str] = {"slack": self.tolerance - deviation, "slack_unit": "share"}
+        return {"mean_load": mean, "deviation": deviation, **slack}
 
     def describe(self, plan: Plan) -> str:
         least, most = self._limits(plan.demands, len(plan))
-        return (
-            f"loads run from {plan.used.min():,.6g} to {plan.used.max():,.6g}, and may from "
-            f"{least:,.6g} to {most:,.6g}"
-        )
+        figures = map(amount_in_words, (plan.used.min(), plan.used.max(), least, most))
+        return "loads run from {} to {}, and must lie between {} and {}".format(*figures)
 
     def _limits(self, demands: Floats, count: int) -> tuple[float, float]:
         mean = float(demands.sum()) / count

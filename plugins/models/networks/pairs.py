@@ -49,12 +49,15 @@ class Service:
             least=self.share * float(weights.sum()),
         )
 
-    def figures(self, plan: Plan) -> dict[str, float]:
-        return {"share": self._reached(plan), "slack": self._reached(plan) - self.share}
+    def figures(self, plan: Plan) -> dict[str, float | str]:
+        reached = self._reached(plan)
+        return {"share": reached, "slack": reached - self.share, "slack_unit": "share"}
 
     def describe(self, plan: Plan) -> str:
         reached, limit = self._reached(plan), plan.problem.distance_in_words(self.within)
-        return f"{_percent_below(reached)} is within {limit}, and {100 * self.share:g}% must be"
+        return (
+            f"{_percent_below(reached)} is served within {limit}, and {100 * self.share:g}% must be"
+        )
 
     def _reached(self, plan: Plan) -> float:
         total = float(plan.problem.weights.sum())
@@ -101,4 +104,4 @@ class Same:
     def describe(self, plan: Plan) -> str:
         if crossing := self.violation(plan):
             return f"{crossing:,.0f} served by a site with another value"
-        return "everyone is served by a site with the same value"
+        return "nobody is served by a site with another value"

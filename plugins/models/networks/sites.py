@@ -12,6 +12,7 @@ from varignon.kernels import Floats, Ints
 
 from .loads import excess_over, least_total
 from .suitability import needs_sites
+from .words import amount_in_words
 
 _PAIRS_AT_ONCE = 1_000_000
 
@@ -45,10 +46,11 @@ class Budget:
         programme.limit_sites(programme.values_of(self.cost), most=self.limit)
 
     def figures(self, plan: Plan) -> dict[str, float]:
-        return {"spent": self._spent(plan), "left": self.limit - self._spent(plan)}
+        left = self.limit - self._spent(plan)
+        return {"spent": self._spent(plan), "left": left, "slack": left}
 
     def describe(self, plan: Plan) -> str:
-        return f"{self._spent(plan):,.10g} is spent, of {self.limit:,.10g}"
+        return f"{amount_in_words(self._spent(plan))} is spent, of {amount_in_words(self.limit)}"
 
     def _spent(self, plan: Plan) -> float:
         return float(plan.values_of(self.cost).sum())
@@ -101,9 +103,11 @@ class Choose:
         rows = coo_array((np.ones(len(grouped)), (groups, grouped)), (len(values), len(programme)))
         programme.limit_sites(rows, least=self.least or -math.inf, most=self._most)
 
-    def figures(self, plan: Plan) -> dict[str, int]:
+    def figures(self, plan: Plan) -> dict[str, float]:
         counts = self._open(plan)
+        spare = np.minimum(self._most - counts, counts - self.least if self.least else math.inf)
         return {
+            "slack": float(spare.min(initial=math.inf)),
             "groups": len(counts),
             "groups_in_use": int(np.count_nonzero(counts)),
             "least": int(counts.min(initial=len(plan))),
@@ -171,15 +175,16 @@ class Apart:
         entries = np.ones(pairs.size), (np.arange(pairs.size) // 2, pairs.ravel())
         programme.limit_sites(coo_array(entries, (len(pairs), len(places))), most=1)
 
-    def figures(self, plan: Plan) -> dict[str, float]:
+    def figures(self, plan: Plan) -> dict[str, float | str]:
         least = float(self._separations(plan).min(initial=math.inf))
-        return {"least_distance": least, "slack": least - self.distance}
+        return {"least_distance": least, "slack": least - self.distance, "slack_unit": "distance"}
 
     def describe(self, plan: Plan) -> str:
         if len(plan) == 1:
             return "there is only one facility"
         least = plan.problem.distance_in_words(self._separations(plan).min())
-        return f"the nearest two facilities are {least} apart"
+        limit = plan.problem.distance_in_words(self.distance)
+        return f"the nearest two facilities are {least} apart, and must be {limit}"
 
     def _separations(self, plan: Plan) -> Floats:
         return plan.separations(*np.triu_indices(len(plan), 1))

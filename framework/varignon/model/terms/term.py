@@ -22,9 +22,13 @@ class Term(Protocol):
 
     - `lower(programme)`: state the same in a `Programme`, which makes it fast and gives it a bound.
     - `suits(problem) -> str | None`: why it cannot go with a problem, or plainly cannot be met.
-    - `figures(plan) -> dict`: what a result records of it, such as the budget that is left.
+    - `figures(plan) -> dict`: what a result records of it, such as the budget that is spent. A rule's
+      `slack` is shown, as a number or in its `slack_unit`, which is `"distance"` or `"share"`.
     - `describe(plan) -> str`: a phrase for summaries, and for the error if the rule is broken.
-    - `shipments(plan) -> list[dict]`: what it sends to the facilities, for tables and the map.
+    - `shipments(plan) -> list[dict]`: what it sends to the facilities, for tables and the map. Each has
+      a `source`, a `facility` and an `amount`, and may have `distance`, `cost`, `source_name` and
+      `source_location`.
+    - `origins(plan) -> list[dict]`: its sources, used or not, with those three keys and any `supply`.
     - `replaces_transport: bool`: its price stands in place of rate × distance.
     - `limits_count: bool`: it makes sense of a free p, as a budget does.
     """

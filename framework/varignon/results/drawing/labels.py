@@ -33,15 +33,23 @@ class Labels(Artist):
     zorder = 4.5  # The annotations are drawn after it.
 
     def __init__(
-        self, ax: Axes, places: Floats, names: Sequence[str], avoided: Floats, radius: float
+        self,
+        ax: Axes,
+        places: Floats,
+        names: Sequence[str],
+        numbered: int,
+        avoided: Floats,
+        radius: float,
     ) -> None:
+        """The first so many of the places are `numbered`. The rest have only their names."""
         super().__init__()
         self.ax, self.places, self.radius = ax, places, radius
         self.avoided = np.vstack([places, avoided])
         self.obstacles: list[Artist] = []
+        self.numbers = [str(k + 1) if k < numbered else "" for k in range(len(names))]
         self.texts = [
             f"{number} {name if _can_draw(name) else ''}".strip()
-            for number, name in enumerate(names, 1)
+            for number, name in zip(self.numbers, names, strict=True)
         ]
         size = 9 if len(names) <= 20 else 7.5
         self.annotations = [
@@ -60,7 +68,7 @@ class Labels(Artist):
         for k, annotation in enumerate(self.annotations):
             annotation.set_visible(True)
             others = np.delete(markers, k, axis=0)
-            for text in (self.texts[k], str(k + 1)):
+            for text in filter(None, (self.texts[k], self.numbers[k])):
                 annotation.set_text(text)
                 box = self._place(annotation, markers[k], others, boxes, renderer)
                 if box is not None:

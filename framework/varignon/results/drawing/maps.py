@@ -19,6 +19,7 @@ from ..sentences import answer
 from ..units import Unit, units_of
 from . import scene as looks
 from .labels import Labels
+from .names import shortened
 from .pictures import write_in_full
 from .scene import Frame, Scene, has_map, radius_shown, round_down, scene_of
 
@@ -50,6 +51,7 @@ def draw_map(result: Findings, ax: Axes, *, miles: bool = False) -> None:
     for end in scene.ends:
         _draw_customers(end, scene, result, ax)
     _draw_others(scene, size, ax)
+    _draw_sources(scene, ax)
     if scene.rings:
         radius = units.distance.rounded("up").amount(radius_shown(result) or 0)
         colours = _COLOURS[scene.colours].tolist()
@@ -59,8 +61,10 @@ def draw_map(result: Findings, ax: Axes, *, miles: bool = False) -> None:
         ax.plot([], [], "--", c="grey", linewidth=0.8, label=f"within {radius}")
     _set_view(frame, ax)
     bars = [_scale_bar(frame, units.ground, ax)] if frame.geographic else []
-    if p <= _MOST_LABELS:
-        labels = Labels(ax, scene.facilities, scene.captions, scene.former, size**0.5 / 2 + 0.5)
+    if p + len(scene.sources) <= _MOST_LABELS:
+        places = np.vstack([scene.facilities, scene.source_places])
+        captions = scene.captions + shortened([source.label for source in scene.sources])
+        labels = Labels(ax, places, captions, p, scene.former, size**0.5 / 2 + 0.5)
         labels.obstacles += bars
     ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=4, ncols=3, frameon=False)
     ax.set_title(textwrap.fill(answer(result, units).removesuffix("."), 70))
@@ -133,7 +137,7 @@ def _draw_facilities(scene: Scene, result: Findings, size: float, ax: Axes) -> N
         sized = ", sized by weight" if np.ptp(result.customers.weights) else ""
         ax.scatter([], [], 30, looks.COLOURS[0], linewidths=0, label=f"customer{sized}")
         if not scene.is_served.all():
-            ax.scatter([], [], 30, looks.UNCOVERED, linewidths=0, label="not covered")
+            ax.scatter([], [], 30, looks.UNCOVERED, linewidths=0, label=scene.unserved_caption)
 
 
 def _draw_customers(points: Floats, scene: Scene, result: Findings, ax: Axes) -> None:
@@ -162,6 +166,30 @@ def _draw_customers(points: Floats, scene: Scene, result: Findings, ax: Axes) ->
             zorder=2,
             rasterized=n > _MOST_VECTORS,
         )
+    if (in_part := scene.is_served_in_part).any():
+        x, y = points[in_part].T
+        ring: dict[str, Any] = {"edgecolors": looks.UNCOVERED, "linewidths": 1.5}
+        ax.scatter(x, y, areas[in_part] + 25, "none", zorder=2, **ring)
+        if points is scene.ends[0]:
+            ax.scatter([], [], 40, "white", label="served in part", **ring)
+
+
+def _draw_sources(scene: Scene, ax: Axes) -> None:
+    if scene.shipments:
+        lines = [[scene.source_places[k], scene.facilities[to]] for k, to, _ in scene.shipments]
+        widths = [0.7 + 3.8 * share for *_, share in scene.shipments]
+        ax.add_collection(
+            LineCollection(lines, colors=looks.INK, linewidths=widths, alpha=0.4, zorder=2.5)
+        )
+        ax.plot([], [], c=looks.INK, linewidth=2.5, alpha=0.4, label="shipment, by amount")
+    is_used = np.array([bool(source.shipments) for source in scene.sources], bool)
+    for chosen, colour, label in (
+        (is_used, looks.INK, "source"),
+        (~is_used, "white", "unused source"),
+    ):
+        if chosen.any():
+            x, y = scene.source_places[chosen].T
+            ax.scatter(x, y, 150, colour, marker="p", edgecolors=looks.INK, zorder=3.8, label=label)
 
 
 def _draw_others(scene: Scene, size: float, ax: Axes) -> None:

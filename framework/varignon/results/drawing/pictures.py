@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Callable, Sequence
+from itertools import cycle
 
 import numpy as np
 from matplotlib import ticker
@@ -11,9 +12,9 @@ from matplotlib.figure import Figure
 
 from ..findings import Findings
 from ..plain_text import in_full
-from ..sweeps import lowest, measure_of
+from ..sweeps import lowest, measure_of, part_curves
 from ..units import counts_money, units_of
-from .scene import COLOURS, INK
+from .scene import COLOURS, INK, PART_COLOURS
 
 
 def picture(
@@ -36,13 +37,11 @@ def draw_curve(results: Sequence[Findings], ax: Axes, *, miles: bool = False) ->
     counts, measure = [each.problem["p"] for each in results], measure_of(first, units)
     heights = [measure_of(each, units).shown for each in results]
     ax.plot(counts, heights, "o-", c=COLOURS[0], label=measure.label.lower())
+    for colour, (name, curve) in zip(cycle(PART_COLOURS), part_curves(results).items()):
+        ax.plot(*zip(*curve, strict=True), "--", c=colour, label=name.lower())
     if (best := lowest(results)) is not None:
-        ax.plot(
-            counts, [each.transport_cost for each in results], "--", c=COLOURS[4], label="transport"
-        )
-        ax.plot(counts, [each.opening_cost for each in results], ":", c=COLOURS[3], label="opening")
-        label = f"lowest, with {best.problem['p']:,}"
-        ax.plot(best.problem["p"], best.objective, "*", c=COLOURS[1], markersize=17, label=label)
+        label, height = f"lowest, with {best.problem['p']:,}", measure_of(best, units).shown
+        ax.plot(best.problem["p"], height, "*", c=COLOURS[1], markersize=17, label=label)
     if first.today is not None:
         today = measure_of(first.today, units).shown
         ax.plot(first.today.problem["p"], today, "D", c=INK, fillstyle="none", label="today")
@@ -50,7 +49,8 @@ def draw_curve(results: Sequence[Findings], ax: Axes, *, miles: bool = False) ->
         ax.legend(frameon=False)
     ax.set(xlabel="facilities", ylabel=measure.unit.heading(measure.label.lower()))
     ax.set_title(f"{measure.label} against the number of facilities")
-    ax.set_ylim(bottom=0)
+    if ax.dataLim.ymin >= 0:
+        ax.set_ylim(bottom=0)
     ax.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
     write_in_full(ax.yaxis)
     if measure.unit.is_share:

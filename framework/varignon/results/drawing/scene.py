@@ -10,6 +10,7 @@ from ...kernels import Floats, Ints
 from ...kernels.geometry.space import EARTH_RADIUS
 from ..comparison import comparison_of
 from ..findings import Findings
+from ..supply import Source, located_sources
 from ..tables import is_covered, labels_of
 from .names import shortened
 from .world import lines_within
@@ -26,6 +27,7 @@ COLOURS = (
     "#2f9584",
     "#996644",
 )
+PART_COLOURS = tuple(COLOURS[k] for k in (3, 8, 7, 6, 4, 9, 5))  # of the curves of a sweep
 UNCOVERED, SEA, LAND, COAST, INK = "#9aa0a6", "#e6eff5", "#fbfaf6", "#b4bec7", "#1c2530"
 KM_PER_DEGREE = math.radians(EARTH_RADIUS)
 FINEST_COAST = 0.4  # degrees across a map, below which the coast is too rough to be of use
@@ -51,6 +53,7 @@ class Frame:
             results[0].customers.points,
             results[0].customers.destinations,
             results[0].rejected,
+            located_sources(results[0])[1],
         ]
         groups += [each.locations for result in results for each in (result, result.today) if each]
         everything = np.vstack([group for group in groups if group is not None])
@@ -105,6 +108,13 @@ class Scene:
     captions: list[str]  # empty where there is nothing to say but a number
     ends: list[Floats]  # the customers, or the two ends of flows
     is_served: np.ndarray  # for each customer; under `coverage`, within the radius
+    is_served_in_part: np.ndarray
+    unserved_caption: str  # for those that are not served
+    sources: list[Source]
+    source_places: Floats
+    shipments: list[
+        tuple[int, int, float]
+    ]  # a source, a facility, and a share of the greatest amount
     rejected: Floats
     rejected_labels: Sequence[str]  # empty ones, in a result that was stored without them
     rings: list[Floats]
@@ -128,12 +138,26 @@ def scene_of(result: Findings, frame: Frame) -> Scene:
         is_served = is_covered(result, result.distances)
     ends = result.customers.points, result.customers.destinations
     rejected = nowhere if result.rejected is None else frame.project(result.rejected)
+    sources, source_locations = located_sources(result)
+    source_places = frame.project(source_locations)
     return Scene(
         facilities=facilities,
         colours=_colouring(facilities),
         captions=shortened(_captions(result)),
         ends=[frame.project(end) for end in ends if end is not None],
         is_served=is_served,
+        is_served_in_part=is_served & (result.left_out > 0),
+        unserved_caption="not covered" if result.aim == "coverage" else "unserved",
+        sources=sources,
+        source_places=source_places,
+        shipments=[
+            (source, facility, share)
+            for source, facility, share in _shipments(sources)
+            # A line that crosses the map's seam would go the wrong way round.
+            if not (
+                frame.geographic and abs(source_places[source, 0] - facilities[facility, 0]) > 180
+            )
+        ],
         rejected=rejected,
         rejected_labels=result.rejected_names or [""] * len(rejected),
         rings=_rings(result, facilities),
@@ -141,6 +165,16 @@ def scene_of(result: Findings, frame: Frame) -> Scene:
         former_labels=labels,
         successors=successors,
     )
+
+
+def _shipments(sources: list[Source]) -> list[tuple[int, int, float]]:
+    found = [
+        (number, shipment["facility"], shipment["amount"])
+        for number, source in enumerate(sources)
+        for shipment in source.shipments
+    ]
+    greatest = max((amount for *_, amount in found), default=0) or 1
+    return [(source, facility, amount / greatest) for source, facility, amount in found]
 
 
 def has_map(result: Findings) -> bool:

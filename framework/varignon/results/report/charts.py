@@ -6,10 +6,10 @@ import attrs
 import numpy as np
 
 from ...kernels import Floats
-from ..drawing.scene import round_down
+from ..drawing.scene import PART_COLOURS, round_down
 from ..findings import Findings
 from ..plain_text import in_full
-from ..sweeps import lowest, measure_of
+from ..sweeps import lowest, measure_of, part_curves
 from ..tables import greatest_distance, with_leeway
 from ..units import Units
 
@@ -27,9 +27,14 @@ class Axis:
     write: Callable[[float], str] = in_full
 
     @classmethod
-    def up_to(cls, title: str, greatest: float) -> "Axis":
-        step = round_down((greatest or 1) / _STEPS)
-        return cls(title, 0, step * np.ceil((greatest or 1) / step - 1e-9), step)
+    def over(cls, title: str, values: Sequence[float]) -> "Axis":
+        """It takes in 0 too."""
+        low, high = min(0.0, *values), max(0.0, *values)
+        high = high if high > low else 1.0
+        step = round_down((high - low) / _STEPS)
+        return cls(
+            title, step * np.floor(low / step + 1e-9), step * np.ceil(high / step - 1e-9), step
+        )
 
     @classmethod
     def of_shares(cls, title: str) -> "Axis":
@@ -40,7 +45,9 @@ class Axis:
 
     @property
     def ticks(self) -> list[tuple[float, str]]:
-        counts = range(int(np.ceil(self.low / self.step)), int(self.high / self.step + 1e-9) + 1)
+        counts = range(
+            int(np.ceil(self.low / self.step - 1e-9)), int(self.high / self.step + 1e-9) + 1
+        )
         return [(self.percent(k * self.step), self.write(k * self.step)) for k in counts]
 
 
@@ -48,7 +55,7 @@ class Axis:
 class Series:
     name: str
     style: str  # a class of the style sheet
-    points: list[tuple[float, float]]
+    points: Sequence[tuple[float, float]]
     has_dots: bool = False
 
 
@@ -64,7 +71,7 @@ def demand_by_distance(result: Findings, units: Units) -> Chart:
     both = [(result, "New" if result.today else "Demand", "main")]
     both += [(result.today, "Today", "today")] if result.today else []
     greatest = max(greatest_distance(each) for each, *_ in both) / units.distance.size
-    x = Axis.up_to(units.distance.heading(units.quantity.capitalize()), greatest)
+    x = Axis.over(units.distance.heading(units.quantity.capitalize()), [greatest])
     limits = np.linspace(0, x.high, _SAMPLES)
     series = [
         Series(
@@ -89,12 +96,11 @@ def sweep_curve(results: Sequence[Findings], offered: Sequence[Findings], units:
 
     measure, today = measure_of(results[0], units), results[0].today
     series = [Series(measure.label, "main", list(map(point, results)), len(results) <= _MOST_DOTS)]
+    for k, (name, curve) in enumerate(part_curves(results).items()):
+        series.append(Series(name, f"part-{k % len(PART_COLOURS)}", curve))
     if (best := lowest(results)) is not None:
-        series += [
-            Series("Transport", "part", [(r.problem["p"], r.transport_cost) for r in results]),
-            Series("Opening", "other-part", [(r.problem["p"], r.opening_cost) for r in results]),
-            Series(f"Lowest, with {best.problem['p']:,}", "lowest", [point(best)], has_dots=True),
-        ]
+        name = f"Lowest, with {best.problem['p']:,}"
+        series.append(Series(name, "lowest", [point(best)], has_dots=True))
     if today is not None:
         series.append(Series("Today", "today", [point(today)], has_dots=True))
     counts, heights = zip(*(each for line in series for each in line.points), strict=True)
@@ -102,5 +108,5 @@ def sweep_curve(results: Sequence[Findings], offered: Sequence[Findings], units:
     x = Axis(
         "Facilities", min(counts) - 0.5, max(counts) + 0.5, max(1, round_down(span / _STEPS / 2))
     )
-    y = Axis.of_shares(title) if measure.unit.is_share else Axis.up_to(title, max(heights))
+    y = Axis.of_shares(title) if measure.unit.is_share else Axis.over(title, heights)
     return Chart(x, y, series, list(map(point, offered)))

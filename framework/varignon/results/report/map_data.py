@@ -12,7 +12,9 @@ from ..drawing import scene as looks
 from ..drawing.names import shortened, whole_name
 from ..drawing.scene import Frame, Scene
 from ..findings import Findings
+from ..plain_text import number, one_line
 from ..sheets import facility_sheet
+from ..supply import Source
 from ..tables import customer_ids, labels_of
 from ..units import Units
 from .packing import compressed, packed
@@ -97,7 +99,15 @@ def _view(result: Findings, scene: Scene, grid: _Grid, units: Units) -> dict[str
         "fixed": result.problem["fixed"],
         "assignment": result.assignment.tolist(),
         "unserved": np.flatnonzero(~scene.is_served).tolist(),
+        "inPart": np.flatnonzero(scene.is_served_in_part).tolist(),
+        "isAtNearest": result.nearest_distances is None,
         "shares": result.shares,
+        "sources": grid.cells(scene.source_places),
+        "sourceNames": [whole_name(source.label) for source in scene.sources],
+        "sourceCaptions": shortened([source.label for source in scene.sources]),
+        "sourceDetails": list(map(_source_details, scene.sources)),
+        "isSourceUsed": [bool(source.shipments) for source in scene.sources],
+        "shipments": scene.shipments,
         "distances": _rounded(result.distances / units.distance.size, _DISTANCE_DIGITS),
         "rings": grid.steps(scene.rings),
         "former": grid.cells(scene.former),
@@ -117,6 +127,17 @@ def _details(result: Findings, units: Units) -> dict[str, list[str]]:
     details = {column.heading: list(map(whole_name, column.texts())) for column in sheet.columns}
     if comparison := comparison_of(result):
         details["Against today"] = comparison.changes
+    return details
+
+
+def _source_details(source: Source) -> list[tuple[str, str]]:
+    """Likewise, as pairs of a heading and a value."""
+    details = [("Source", f"sends {number(source.sent)}" if source.shipments else "unused")]
+    if source.supply < np.inf:
+        details.append(("Supply", number(source.supply)))
+    if source.shipments:
+        served = sorted(shipment["facility"] + 1 for shipment in source.shipments)
+        details.append(("To facilities", one_line(", ".join(map(str, served)))))
     return details
 
 

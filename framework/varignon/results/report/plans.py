@@ -16,6 +16,7 @@ from ..sheet import Column, Sheet
 from ..sheets import alternative_sheet, change_sheet, customer_sheet, facility_sheet
 from ..sweeps import featured
 from ..tables import greatest_distance, labels_of, share_within
+from ..term_sheets import part_sheet, sheets_of_terms
 from ..units import Units
 from .charts import demand_by_distance
 
@@ -60,6 +61,8 @@ def plan_of(
         "bands": _bands(result, units, within),
         "furthest": _furthest(result, units),
         "today": {},
+        "parts": part_sheet(result),
+        "of_terms": sheets_of_terms(result, units),
     }
     if comparison := comparison_of(result):
         plan["saving"] = saving_in_words(result, comparison.today, units)
@@ -69,6 +72,8 @@ def plan_of(
         plan["today"] = {old.label: _rounded(old) for old, _ in pairs}
         labels = [figure.label for figure in plan["figures"]]
         plan["figures"] = [new for _, new in pairs if new.label not in labels] + plan["figures"]
+    if plan["parts"]:  # They have a table of their own.
+        plan["figures"] = [figure for figure in plan["figures"] if not figure.is_part]
     if any(result.alternatives):
         plan["alternatives"] = alternative_sheet(result, units)
     return plan
@@ -81,7 +86,8 @@ def _rounded(figure: Figure) -> Figure:
 def _facilities(result: Findings, units: Units) -> Sheet:
     """With one column for what a facility is called, so that the figures fit across a page."""
     sheet = facility_sheet(result, units)
-    number, *rest = sheet.without("site", "name", "nearest", "cost", "used").columns
+    hidden = ["site", "name", "nearest", "cost", *["used"] * (result.capacities is not None)]
+    number, *rest = sheet.without(*hidden).columns
     name = Column("name", "Facility", labels_of(result), "text")
     sites = [c for c in sheet.columns if c.key == "site" and c.values != name.values]
     if result.sites is not None:  # The site says where it is.
@@ -106,7 +112,7 @@ def _bands(result: Findings, units: Units, within: Sequence[float]) -> Sheet:
 
 
 def _furthest(result: Findings, units: Units) -> Sheet:
-    counted = np.flatnonzero(result.customers.weights > 0)
+    counted = np.flatnonzero((result.customers.weights > 0) & (result.assignment >= 0))
     rows = counted[np.argsort(-result.distances[counted], kind="stable")[:_FURTHEST]]
     sheet = customer_sheet(result, units).with_rows(rows.tolist())
     called = "facility_name" if any(c.key == "facility_name" for c in sheet.columns) else "site"

@@ -58,6 +58,7 @@ class Painter {
     this.drawRings();
     for (const end of this.data.ends) this.drawCustomers(end);
     this.drawRejected();
+    this.drawSources();
     this.drawFormer();
     this.drawScale();
     this.drawFacilities();
@@ -140,6 +141,30 @@ class Painter {
       }
     }
     pen.globalAlpha = 1;
+    for (const customer of view.inPart) {
+      pen.beginPath();
+      pen.arc(...this.at(places, customer), this.radiusOf(customer) + 1.5, 0, 2 * Math.PI);
+      this.stroke(shade("uncovered"), 2);
+    }
+  }
+
+  drawSources() {
+    const { pen, view } = this;
+    for (const [source, facility, share] of view.shipments) {
+      pen.beginPath();
+      pen.moveTo(...this.at(view.sources, source));
+      pen.lineTo(...this.at(view.facilities, facility));
+      this.stroke(`${shade("ink").trim()}66`, 1 + 4 * share);
+    }
+    this.sources = view.isSourceUsed.map((isUsed, source) => {
+      const [x, y] = this.at(view.sources, source);
+      pen.beginPath();
+      for (const [dx, dy] of [[0, -10], [9, 6], [-9, 6]]) pen.lineTo(x + dx, y + dy);
+      pen.closePath();
+      this.stroke("white", 3);
+      this.fill(shade(isUsed ? "ink" : "uncovered"));
+      return { at: [x, y], radius: 9 };
+    });
   }
 
   drawRejected() {
@@ -197,9 +222,9 @@ class Painter {
 
   // Those with no badge for their number come first, and then those in a crowd, which have least choice.
   drawLabels(badge, hasNames) {
-    const { pen, view, labels, markers, former } = this;
+    const { pen, view, labels, markers, former, sources } = this;
     const isVisible = ({ at }) => this.inSight(at, 12) && markers.every((marker) => apart(at, marker.at) > marker.radius / 2);
-    labels.avoid([...markers, ...former.filter(isVisible)]);
+    labels.avoid([...markers, ...[...former, ...sources].filter(isVisible)]);
     pen.font = `600 ${badge > 10 ? 12.5 : 11}px ${FONT}`;
     const neighbours = ({ at }) => markers.filter((other) => apart(at, other.at) < NEIGHBOURHOOD).length;
     const inTurn = markers.map((marker) => [marker, neighbours(marker)]);
@@ -211,6 +236,7 @@ class Painter {
       else if (!labels.place(marker, both)) labels.place(marker, number);
     }
     pen.font = `italic 11px ${FONT}`;
+    sources.forEach((source, k) => labels.place(source, view.sourceCaptions[k]));
     view.successors.forEach((successor, k) => {
       if (successor < 0) labels.place(former[k], view.formerCaptions[k]);
     });

@@ -49,6 +49,7 @@ class Tip {
     };
     const leeway = LEEWAY[device];
     for (const { facility, at, radius } of painter.markers) consider("facility", facility, at, radius + leeway);
+    painter.sources.forEach(({ at, radius }, k) => consider("source", k, at, radius + leeway));
     painter.former.forEach(({ at, radius }, k) => consider("former", k, at, radius + leeway));
     for (const k of painter.vacant) consider("candidate", k, painter.at(data.candidates, k), 3 + leeway);
     for (const end of data.ends) {
@@ -58,7 +59,7 @@ class Tip {
         if (across <= radius + REACH.finger) consider("customer", k, painter.at(end, k), radius);
       }
     }
-    const rank = ({ kind }) => ["facility", "former", "candidate", "customer"].indexOf(kind);
+    const rank = ({ kind }) => ["facility", "source", "former", "candidate", "customer"].indexOf(kind);
     const isMissed = ({ distance, radius }) => distance > radius;
     return found.sort((a, b) => rank(a) - rank(b) || isMissed(a) - isMissed(b) || a.distance - b.distance);
   }
@@ -69,7 +70,7 @@ class Tip {
     let hit = near.filter(({ distance, radius }) => distance <= radius);
     if (!hit.length && near.length) hit = [near.reduce((a, b) => (b.distance < a.distance ? b : a))];
     const places = new Set(hit.map(({ at }) => at.join()));
-    const markers = hit.filter(({ kind }) => kind === "facility" || kind === "former");
+    const markers = hit.filter(({ kind }) => ["facility", "source", "former"].includes(kind));
     const isHidden = ({ at }) => markers.some((marker) => apart(at, marker.at) <= marker.radius - LEEWAY[device]);
     const things = near.filter((thing) => places.has(thing.at.join()) || isHidden(thing));
     return [...new Map(things.map((thing) => [thing.kind + thing.k, thing])).values()]; // A flow has two ends.
@@ -90,18 +91,22 @@ class Tip {
       const successor = view.successors[k];
       return [view.formerNames[k], [["Today's facility", successor < 0 ? "closes" : `moves to ${this.called(successor)}`]]];
     }
+    if (kind === "source") return [view.sourceNames[k], view.sourceDetails[k]];
     if (kind === "candidate") return [data.candidateNames[k] || "Candidate", [["Candidate", "not chosen"]]];
     return [data.labels[k] || `Customer ${written(k + 1)}`, [["Demand", written(data.weights[k])], ...this.serviceOf(k)]];
   }
 
   serviceOf(customer) {
     const { data, view, unserved } = this.painter;
+    if (view.assignment[customer] < 0) return [["Unserved", "no facility serves it"]];
     if (view.distances[customer] === null) return [["Not covered", "no route to a facility"]];
     const distance = [data.quantity, written(view.distances[customer]) + data.distanceUnit];
     const facility = this.called(view.assignment[customer]);
-    if (unserved.has(customer)) return [["Not covered", "too far"], ["Nearest facility", facility], distance];
+    if (unserved.has(customer)) return [["Not covered", "too far"], [view.isAtNearest ? "Nearest facility" : "Facility", facility], distance];
     const shares = view.shares.filter(([own]) => own === customer);
     const parts = shares.map(([, k, share]) => [`${(100 * share).toFixed(1)}% at`, this.called(k)]);
+    const lacking = 1 - shares.reduce((sum, [, , share]) => sum + share, 0);
+    if (view.inPart.includes(customer)) parts.push(["Unserved", `${(100 * lacking).toFixed(1)}%`]);
     return [...(parts.length ? parts : [["Facility", facility]]), distance];
   }
 
@@ -116,7 +121,7 @@ class Tip {
     const rest = this.things.slice(this.first + this.count);
     const verb = device === "mouse" ? "Click" : "Tap";
     if (!rest.length) return element("p", `${verb} to go back to the first.`);
-    const remarks = { former: " (today's)", candidate: " (candidate)" };
+    const remarks = { source: " (source)", former: " (today's)", candidate: " (candidate)" };
     const named = (thing) => this.describe(thing)[0] + (remarks[thing.kind] ?? "");
     const names = rest.slice(0, MOST_NAMED).map(named).join(", ");
     const more = rest.length > MOST_NAMED ? ` and ${written(rest.length - MOST_NAMED)} more` : "";
