@@ -76,6 +76,7 @@ from .models.networks.inbound import Inbound
 from .models.networks.loads import Balance, MinLoad
 from .models.networks.pairs import Same, Service
 from .models.networks.sites import Apart, Budget, Choose
+from .models.programmes.search import ProgrammeSearch
 from .models.terms.annealing import PlanAnnealing
 from .models.terms.terms_last import TermsLast
 from .neighbourhoods.drop_add import DropAdd
@@ -179,6 +180,7 @@ def varignon_drivers() -> list[type]:
         CoverFirst,
         TermsLast,
         PlanAnnealing,
+        ProgrammeSearch,
         BySize,
     ]
 

@@ -5,6 +5,7 @@ from .groups import group_of
 from .models.capacities.model import Capacity
 from .models.covering.model import MaxDistance
 from .models.median.model import Median, OpeningCost
+from .models.programmes.allocation import allocate
 
 # For given facilities with capacities.
 _ASSIGNER = "varignon.by_packing(lumpy=varignon.cluster_cover, fluid=varignon.relax_and_round)"
@@ -28,5 +29,5 @@ ROLES = {
     "capacities": Capacity,
     "max_distance": MaxDistance,
     # (programme, the open places, the present shares) -> (customers, facilities, sizes, work).
-    "allocator": None,
+    "allocator": allocate,
 }

@@ -32,11 +32,13 @@ _OPTIONS = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_detect_symmetry": False,
 }
+# Such a model has rows of real numbers, whose rules allow far less than HiGHS does by default.
+_WITHOUT_START = {"mip_feasibility_tolerance": 1e-8, "mip_heuristic_effort": 0.05}
 
 
 @attrs.frozen(kw_only=True)
 class Model:
-    """Minimise offset + costs·x, with each x from 0 to 1 and low ≤ A x ≤ high."""
+    """Minimise offset + costs·x, with each x from 0 to its upper limit and low ≤ A x ≤ high."""
 
     costs: Floats
     offset: float = 0.0
@@ -44,9 +46,16 @@ class Model:
     entries: tuple[Ints, Ints, Floats]  # the rows, columns and values of A
     low: Floats
     high: Floats
-    start: Floats  # a feasible x
+    upper: Floats | None = None  # 1, unless it is given
+    start: Floats | None = None  # a feasible x
+    cutoff: float = math.inf  # without a start: only an x that costs less is wanted
     margin: float = 0.0  # a solution is optimal once none can be better by more than this
     presolve: bool = True
+
+    @property
+    def ceiling(self) -> float:
+        """What an x must cost less than, without the offset."""
+        return self.cutoff - self.offset if self.start is None else float(self.costs @ self.start)
 
     @property
     def root_work(self) -> float:
@@ -59,15 +68,21 @@ def can_afford(model: Model, run: Run) -> bool:
     return 2 * model.root_work <= run.remaining.expected_work
 
 
-def solve_model(model: Model, run: Run) -> tuple[Floats, float]:
+def solve_model(model: Model, run: Run, work: float = math.inf) -> tuple[Floats, float]:
     """The best x found, which is never worse than the start, and a lower bound.
+
+    Without a start, x is empty if none is found, and the bound is the cutoff if there is none.
+    It stops after about so much `work` beyond the first relaxation.
 
     HiGHS looks up at points that do not depend on the clock. Each books work, so under a budget
     without time the result can be repeated.
     """
-    scale = _OBJECTIVE / (float(model.costs @ model.start) or 1.0)
+    size = (
+        model.ceiling if model.ceiling < math.inf else np.abs(model.costs).mean() * len(model.low)
+    )
+    scale = _OBJECTIVE / (abs(float(size)) or 1.0)
     run.charge(model.root_work)
-    request = _request(model, scale, run.remaining)
+    request = _request(model, scale, run.remaining & Budget(work=work))
     worker = _worker_within(run) if model.root_work <= _QUICK else None
     if worker:
         cancelled = threading.Event()
@@ -76,6 +91,10 @@ def solve_model(model: Model, run: Run) -> tuple[Floats, float]:
         answer = _answer_of_process(request, run)
     found, bound, look_ups = answer or (None, -math.inf, 0)
     run.charge(look_ups * int(_LOOK_UP * model.root_work))
+    if model.start is None:
+        return np.empty(0) if found is None else found, min(
+            model.offset + bound / scale, model.cutoff
+        )
     return model.start if found is None else found, model.offset + bound / scale
 
 
@@ -143,11 +162,13 @@ def _request(model: Model, scale: float, budget: Budget) -> dict[str, Any]:
         "mip_abs_gap": max(model.margin * scale, _LEAST_GAP),
         "presolve": "on" if model.presolve else "off",
     }
+    if model.start is None:
+        options |= _WITHOUT_START | {"objective_bound": model.ceiling * scale}
     return {
         "options": _OPTIONS | options,
         "look_ups": budget.work / (_LOOK_UP * model.root_work),
         "start": model.start,
-        "start_cost": float(model.costs @ model.start) * scale,
+        "start_cost": model.ceiling * scale,
         "model": (  # as `Highs.passModel` takes it, with A by columns
             count,
             len(model.low),
@@ -155,7 +176,7 @@ def _request(model: Model, scale: float, budget: Budget) -> dict[str, Any]:
             0.0,  # the offset
             model.costs * scale,
             np.zeros(count),  # the bounds on x
-            np.ones(count),
+            np.ones(count) if model.upper is None else model.upper,
             model.low,
             model.high,
             np.searchsorted(columns[order], np.arange(count + 1)).astype(np.int32),

@@ -23,9 +23,10 @@ def solve(request: dict[str, Any], is_cancelled: Callable[[], bool]) -> Answer:
     columns, rows, entries, *arrays = request["model"]
     by_column, minimise = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
     highs.passModel(columns, rows, entries, by_column, minimise, *arrays)
-    start = highspy.HighsSolution()
-    start.col_value = request["start"]
-    highs.setSolution(start)
+    if request["start"] is not None:
+        start = highspy.HighsSolution()
+        start.col_value = request["start"]
+        highs.setSolution(start)
 
     def look_up(event: Any) -> None:
         nonlocal look_ups
@@ -36,6 +37,8 @@ def solve(request: dict[str, Any], is_cancelled: Callable[[], bool]) -> Answer:
     highs.cbMipInterrupt.subscribe(look_up)
     highs.run()
     info, status = highs.getInfo(), highspy.HighsModelStatus
+    if request["start"] is None and highs.getModelStatus() == status.kInfeasible:
+        return None, np.inf, look_ups
     sound = (status.kOptimal, status.kTimeLimit, status.kInterrupt, status.kSolutionLimit)
     if highs.getModelStatus() not in sound:
         return None, -np.inf, look_ups

@@ -29,6 +29,8 @@ def without_idle_capacities(problem: Instance, solver: Any) -> Instance:
         return problem
     if problem.form is Form.COUNT and problem.max_distance is None:
         return problem  # They are all that it has to go by.
+    if problem.form is Form.UNCOVERED:
+        return problem  # They also say that only the covered are served.
     if _each_holds_everyone(problem) or _each_holds_its_reach(problem):
         with suppress(SpecError):
             compose(solver, searchable(uncapacitated := problem.uncapacitated()))

@@ -33,6 +33,7 @@ from .idle_capacities import without_idle_capacities
 from .limits import available_cores, budget_for, check_limits, wrapping_up
 from .outcome import result_of
 from .sharing import shares_in, try_shares
+from .verdict import knowing
 
 Serve = Callable[[Solution], None]
 
@@ -81,10 +82,12 @@ def solve(
         deadline = math.inf if time is None else time - wrapping_up(problem)
         try:
             try:
-                _search(run, component, solution, places, partial(_serve_as_in, start, given))
+                serve = partial(_serve_as_in, start, given)
+                conflict = _search(run, component, solution, places, serve)
                 stop = (run.reason if run.stopped else None) or "finished"
                 solution = conclude(run, solution, deadline)
-                result = _result(run, solution, posed, record | {"stop": stop})
+                with knowing(conflict):
+                    result = _result(run, solution, posed, record | {"stop": stop})
             except KeyboardInterrupt:
                 if (salvaged := _salvaged(run, posed, record | {"stop": "interrupted"})) is None:
                     raise
@@ -169,12 +172,19 @@ def as_solver(solver: str | object) -> Any:
 
 def _search(
     run: Run, solver: Any, solution: Solution, start: list[Place] | None, serve: Serve
-) -> None:
+) -> UnreachableError | None:
+    """A driver that proves that there is no solution raises this error, which is returned."""
     if start is not None:
         _begin_from(start, serve, solution, run)
     elif hasattr(solver, "search") or hasattr(solver, "improve"):
         run.construct(getattr(solver, "start", None), solution)
-    run.lead(solver, solution)
+    try:
+        run.lead(solver, solution)
+    except UnreachableError as conflict:
+        if solution.is_feasible:
+            raise
+        return conflict
+    return None
 
 
 def _serve_as_in(start: object, places: list[Place], solution: Solution) -> None:

@@ -1,6 +1,6 @@
 """The shares for given facilities, under terms."""
 
-from contextlib import closing
+from contextlib import closing, suppress
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from ..composer.binding import compose
 from ..control.budget import Budget
 from ..control.monitor import Monitor
 from ..control.run import Run
+from ..errors import UnreachableError
 from ..model.instance import Instance, Place
 from ..model.planned.pricer import Pricer
 from ..model.roles import role
@@ -54,7 +55,8 @@ def search_shares(solution: Solution, budget: Budget) -> float | None:
     try_shares(frozen, Shares(*solution.shares))
     with closing(Monitor(compose)) as monitor:
         run = Run(frozen.problem, budget, monitor, np.random.default_rng(0))
-        run.solve(role("solver"), frozen)
+        with suppress(UnreachableError):  # The result's own check says what is broken.
+            run.solve(role("solver"), frozen)
     try_shares(solution, Shares(*frozen.shares))
     solution.state.meter.work += run.work
     return solution.objective if run.is_proven else run.lower_bound

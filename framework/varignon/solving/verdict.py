@@ -1,6 +1,8 @@
 """The check that every result passes, and what its terms say of it."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ from ..model.terms.plan import Plan
 from ..model.terms.term import Clause
 
 _NAMED = 5  # customers in a message
+_MAY_CONFLICT = "The rules may conflict, or a longer search may be needed"
 
 
 def refuse_broken(plan: Plan, *, is_given: bool) -> None:
@@ -44,10 +47,22 @@ def refuse_broken(plan: Plan, *, is_given: bool) -> None:
         )
 
 
+@contextmanager
+def knowing(conflict: UnreachableError | None) -> Iterator[None]:
+    """If a search has proven that there is no solution, a refusal in the block says so."""
+    try:
+        yield
+    except UnreachableError as shortfall:
+        if conflict is None:
+            raise
+        words = str(shortfall).removesuffix(f". {_MAY_CONFLICT}")
+        raise UnreachableError(f"{words}. {conflict}") from None
+
+
 def _remedy(plan: Plan) -> str:
     problem = plan.problem
     if problem.terms:
-        return "The rules may conflict, or a longer search may be needed"
+        return _MAY_CONFLICT
     wanted = "sites" if "free_p" in problem.features else "facilities"
     capacity = "" if problem.capacities is None else " or capacity"
     split = ", or split demand" if problem.is_single_source else ""

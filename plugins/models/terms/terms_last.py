@@ -1,31 +1,79 @@
-"""A problem with terms, begun without them."""
+"""A problem with terms, begun without those that are hardest to heed."""
 
 import attrs
 
-from varignon import Choice, Driver, Instance, Metaheuristic, Run, Solution, compose, parameter
+from varignon import (
+    Choice,
+    Driver,
+    Instance,
+    Metaheuristic,
+    Run,
+    Solution,
+    Term,
+    UnreachableError,
+    compose,
+    parameter,
+)
 from varignon.kernels import Form, is_better
+
+from ..programmes.folding import Folded, can_fold
+from ..programmes.search import HANDLED
 
 _FIRST_SHARE = 0.1  # of the budget, for the search that shows whether the terms bind
 _SECOND_SHARE = 0.9  # of the rest, if they do not
+_PRICED_SHARE = 0.3  # for a start that heeds the lowered terms, where others have prices
 
 
 @attrs.frozen(kw_only=True)
 class TermsLast(Choice):
-    """Where there are terms, solve the problem without them first, and go on from that answer.
+    """Where there are terms, solve an easier problem first, and go on from that answer.
 
-    If the terms are rules alone, a bound without them holds with them, so an optimum that keeps to
-    them ends the run. Without terms, this is the solver itself.
+    The easier problem keeps the lowered terms if others are not lowered, and else none. Where only
+    rules are left out, its bound holds with them, so an optimum that keeps to them ends the run.
+    Terms that only change the costs are folded into a matrix for the solver. Without terms, this is
+    the solver itself.
     """
 
-    solver: Driver = parameter("vns", "Solves the problem without its terms.")
-    with_terms: Driver = parameter("plan_annealing", "Goes on with them.")
+    solver: Driver = parameter("vns", "Solves problems without terms.")
+    lowered: Driver = parameter("programme_search", "Goes on, on sites, if all terms are lowered.")
+    with_terms: Driver = parameter("plan_annealing", "Goes on with any others.")
 
     def choose(self, problem: Instance) -> Driver:
         if not problem.is_planned:
             return self.solver
-        if not _stands_without_terms(problem):
-            return self.with_terms
-        return _WithoutAndWith(solver=self.solver, with_terms=compose(self.with_terms, problem))
+        if not _is_lowered(problem):
+            last = self.with_terms
+        elif can_fold(problem):
+            last = Folded(solver=self.solver)
+        else:
+            last = self.lowered
+        easier = _easier(problem)
+        if easier.terms:
+            return _EasierFirst(solver=self, then=compose(last, problem))
+        is_of_use = not _is_lowered(problem) or _leaves_out_only_rules(problem, easier)
+        if is_of_use and _stands_without_terms(problem):
+            return _EasierFirst(solver=self.solver, then=compose(last, problem))
+        return last
+
+
+def _is_lowered(problem: Instance) -> bool:
+    return problem.is_discrete and not problem.programme.left_out
+
+
+def _easier(problem: Instance) -> Instance:
+    """With the lowered terms if that makes all of it lowered, though it is not now; else with none."""
+    if problem.is_discrete and problem.programme.left_out:
+        left_out = {type(each) for each in problem.programme.left_out}
+        if left_out <= {type(term) for term in problem.terms}:
+            return problem.with_only(term for term in problem.terms if type(term) not in left_out)
+    return problem.with_only()
+
+
+def _leaves_out_only_rules(problem: Instance, easier: Instance) -> bool:
+    kept = {type(term) for term in easier.terms}
+    others = [type(term) for term in problem.terms if type(term) not in kept]
+    are_rules = all(getattr(each, "price", Term.price) is Term.price for each in others)
+    return are_rules and not hasattr(problem.objective, "plan_value")
 
 
 def _stands_without_terms(problem: Instance) -> bool:
@@ -38,34 +86,38 @@ def _stands_without_terms(problem: Instance) -> bool:
 
 
 @attrs.frozen(kw_only=True)
-class _WithoutAndWith(Metaheuristic):
+class _EasierFirst(Metaheuristic):
     name = "terms_last"
-    solver: Driver = parameter(on=Instance.with_only)
-    with_terms: Driver = parameter()
+    solver: Driver = parameter(on=_easier)
+    then: Driver = parameter()
 
-    handles = frozenset(
-        {"terms", "centre", "coverage", "fewest", "other_objective"}
-        | {"rate", "opening_costs", "free_p", "max_distance", "capacities", "split"}
-    )
+    handles = HANDLED
 
     def search(self, solution: Solution, run: Run) -> None:
-        free = Solution(run.problem.with_only())
-        if self._search_without(free, solution, run, _FIRST_SHARE, afresh=True):
-            self._search_without(free, solution, run, _SECOND_SHARE, afresh=False)
+        free = Solution(_easier(run.problem))
+        are_rules = _leaves_out_only_rules(run.problem, free.problem)
+        share = _PRICED_SHARE if free.problem.terms and not are_rules else _FIRST_SHARE
+        if self._search_easier(free, solution, run, share, afresh=True):
+            self._search_easier(free, solution, run, _SECOND_SHARE, afresh=False)
         solution.restore(run.best or solution.snapshot())
         if not run.stopped:
-            run.solve(self.with_terms, solution)
+            run.solve(self.then, solution)
 
-    def _search_without(
+    def _search_easier(
         self, free: Solution, solution: Solution, run: Run, share: float, *, afresh: bool
     ) -> bool:
-        """Say whether the terms leave the answer as it is."""
-        inner = run.solve(self.solver, free, run.remaining.share(share), afresh=afresh)
+        """Say whether the other terms leave the answer as it is."""
+        try:
+            inner = run.solve(self.solver, free, run.remaining.share(share), afresh=afresh)
+        except UnreachableError:  # Then the whole has no solution either.
+            solution.reset(free.places[free.movable])
+            run.offer(solution)
+            raise
         if not free.is_feasible:
             return False
         solution.reset(free.places[free.movable], shares=free.shares)
         run.offer(solution)
-        are_rules = run.problem.least_cost >= 0
+        are_rules = _leaves_out_only_rules(run.problem, free.problem)
         if are_rules and inner.lower_bound is not None:
             run.prove(inner.lower_bound)
         is_kept = solution.is_feasible and not is_better(free.objective, solution.objective)

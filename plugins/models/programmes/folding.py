@@ -1,0 +1,111 @@
+"""A programme that amounts to a problem without terms, posed as that problem."""
+
+import math
+
+import attrs
+import numpy as np
+
+from varignon import Driver, Instance, Metaheuristic, Programme, Run, Solution, parameter
+from varignon.kernels import Floats, Form
+
+from ...tools.slots import in_slots, is_in_use
+from .network import PAIR_WORK
+from .plans import hand_over
+from .search import HANDLED, SMALL
+from .site_rules import binding_rows
+
+_MOST_PAIRS = 20_000_000
+_PAIRS_AT_ONCE = 250_000
+
+
+def can_fold(problem: Instance) -> bool:
+    """Whether costs of pairs and sites, forbidden pairs and capacities are all that it has."""
+    programme = problem.programme
+    if programme.left_out or problem.form is not Form.SUM or problem.p == len(problem.fixed):
+        return False
+    has_rows = programme.pair_rows or programme.supplies or binding_rows(programme)
+    if (
+        has_rows
+        or programme.least_loads.any()
+        or not SMALL < problem.n * len(programme) <= _MOST_PAIRS
+    ):
+        return False
+    if problem.has_parking and programme.opening_costs.min() <= 0:
+        return False
+    has_room = np.sort(programme.most_loads)[-problem.p :].sum() >= programme.demands.sum()
+    return not programme.is_coupled or (programme.unserved_costs is None and has_room)
+
+
+@attrs.frozen(kw_only=True)
+class Folded(Metaheuristic):
+    """The solver works on the folded problem, and its solution and bound are carried back."""
+
+    name = "terms_last"
+    solver: Driver = parameter(on=Instance.with_only)
+
+    handles = HANDLED
+
+    def search(self, solution: Solution, run: Run) -> None:
+        problem = run.problem
+        run.charge(PAIR_WORK * problem.n * problem.site_count)
+        if (folded := _folded(problem)) is None:
+            return
+        plain, constant = Solution(folded[0]), folded[1]
+        inner = run.solve(self.solver, plain, afresh=True)
+        is_open = is_in_use(plain)
+        sites = plain.sites[is_open]
+        customers, facilities, sizes = plain.shares
+        if problem.programme.is_coupled and is_open[facilities].all():
+            hand_over(
+                sites, (customers, (np.cumsum(is_open) - 1)[facilities], sizes), solution, run
+            )
+        else:
+            solution.reset(in_slots(sites, solution))
+            run.offer(solution)
+        if inner.is_proven and math.isclose(solution.objective, plain.objective + constant):
+            run.prove(solution.objective)
+        elif inner.lower_bound is not None:
+            run.prove(inner.lower_bound + constant)
+
+
+def _folded(problem: Instance) -> tuple[Instance, float] | None:
+    """A median on a matrix with the same sites, and what each solution costs beyond its cost there.
+
+    None if some customer has no site at all.
+    """
+    programme = problem.programme
+    costs, opening = _costs(programme), programme.opening_costs
+    least = costs.min(axis=1)
+    if least.max() == math.inf:
+        return None
+    # Costs must not be below 0. Weights keep the matrix in units that are alike for all customers.
+    floors, rebate = np.minimum(least, 0.0), min(0.0, float(opening.min()))
+    weights = np.where(problem.weights > 0, problem.weights, problem.weights.mean() or 1.0)
+    costs -= floors[:, None]
+    costs /= weights[:, None]
+    is_limited = programme.is_coupled
+    plain = Instance(
+        p=None if problem.has_parking else problem.p,  # type: ignore[arg-type]
+        weights=weights,
+        is_discrete=True,
+        matrix=costs,
+        fixed=problem.fixed,
+        opening_costs=opening - rebate if opening.any() else None,
+        capacities=np.minimum(programme.most_loads, programme.demands.sum())
+        if is_limited
+        else None,
+        demands=programme.demands if is_limited else None,
+        split=problem.split and is_limited,
+    )
+    return plain, programme.constant + float(floors.sum()) + rebate * problem.p
+
+
+def _costs(programme: Programme) -> Floats:
+    """A customer that may be left out pays no more than that costs."""
+    n, places = programme.problem.n, np.arange(len(programme))
+    costs = np.empty((n, len(places)))
+    for block in np.array_split(np.arange(n), 1 + costs.size // _PAIRS_AT_ONCE):
+        costs[block] = programme.pair_costs(block[:, None], places)
+    if programme.unserved_costs is not None:
+        np.minimum(costs, programme.unserved_costs[:, None], out=costs)
+    return costs

@@ -1,0 +1,263 @@
+"""From shares to whole customers, by annealing among the options of the least reduced costs.
+
+A load or a row may be off at a penalty of its own, which rises while it is and falls otherwise
+(Yagiura, Ibaraki and Glover, INFORMS Journal on Computing 16, 2004). A move sends a customer
+elsewhere, and may send one of those who are there on to a third facility, or back to the first.
+Supplies count only by their prices.
+"""
+
+import math
+
+import numpy as np
+
+from varignon.kernels import (
+    Floats,
+    Ints,
+    Meter,
+    Stream,
+    Struct,
+    floats,
+    kernel,
+    random_below,
+    routine,
+)
+
+from ...tools.cooling import draw_allowance
+from .posing import Posing, delivered_prices
+
+_OPTIONS_PER_ROW = 12  # at an effort of 1, beside each customer's cheapest
+_MOVES = 25  # for each of those, likewise
+_COOLING = 0.05  # the last temperature, as a share of the first
+_STAGE = 32  # moves between changes of the temperature and the penalties
+_RISE = 0.02  # of the penalty of a row that is off, at each of those
+_OVERTIME = 0.5  # further stages, as a share, in which penalties only rise until every row holds
+_ROUNDING = 1e-10
+
+
+class Rounding(Struct):
+    """Only the customers that have a choice are in it. The last facility stands for the unserved."""
+
+    options: int
+    chooser: Ints  # each option's customer
+    facility: Ints
+    cost: Floats
+    amounts: Floats  # for each option, those of the rows over pairs
+    first: Ints  # each customer's first option
+    arrivals: Ints  # the options by facility,
+    first_arrival: Ints  # and where each facility's begin
+    demand: Floats
+    customers: int
+    facilities: int
+    rows: int  # over pairs; in the next four they follow the facilities
+    sums: Floats
+    low: Floats
+    high: Floats
+    penalty: Floats
+    chosen: Ints  # each customer's option
+    total: float
+    best: Ints  # the cheapest choice that keeps every row,
+    best_total: float  # and its cost, or inf
+    temperature: float
+    cooling: float  # for each stage
+    stages: int  # that are left; below 0 in overtime
+    overtime: int
+    meter: Meter
+
+
+class Rounder:
+    """One annealing, from a solved programme. Call `anneal` on its `rounding`, then `assignment`."""
+
+    def __init__(self, posing: Posing, effort: float, heat: float) -> None:
+        network, simplex, count = posing.network, posing.simplex, posing.count
+        n, rows = network.customers, network.rows
+        sites, keys = posing.sites[:count], simplex.key[:n]
+        customer = simplex.group[: simplex.first[n]]
+        regrets = simplex.reduced[: len(customer)] - simplex.reduced[keys][customer]
+        regrets[keys] = math.inf
+        wanted = min(int(effort * _OPTIONS_PER_ROW * (count + rows)), len(customer) - n)
+        others = np.argpartition(regrets, wanted)[:wanted]
+        self._choosers = np.unique(customer[others])
+        options = np.sort(np.append(others, keys[self._choosers]))
+        self._assignment = posing.facility[keys]
+
+        def tables(options: Ints) -> tuple[Ints, Floats, Floats]:
+            facility, own = posing.facility[options], customer[options]
+            amounts = network.amount_tables[:, sites[facility], own] * (facility >= 0)
+            costs = simplex.cost[options] + network.demand[own] * delivered[facility]
+            return facility % (count + 1), costs, amounts
+
+        delivered = np.append(delivered_prices(posing), 0.0)
+        facility, costs, amounts = tables(options)
+        at_first, first_costs, first_amounts = tables(keys)
+        loads = np.bincount(at_first, network.demand, count + 1)
+        prices = np.abs(np.insert(simplex.price[: count + rows], count, 0.0))
+        demand = network.demand[self._choosers]
+        temperature = heat * _unit_of_heat(regrets[others], prices, demand)
+        arrivals, stages = (
+            np.argsort(facility, kind="stable"),
+            20 + int(effort**0.5 * _MOVES * wanted) // _STAGE,
+        )
+        self.rounding = Rounding(
+            options=len(options),
+            chooser=np.searchsorted(self._choosers, customer[options]),
+            facility=facility,
+            cost=costs,
+            amounts=amounts.T.ravel(),
+            first=np.searchsorted(customer[options], np.append(self._choosers, n)),
+            arrivals=arrivals,
+            first_arrival=np.searchsorted(facility[arrivals], np.arange(count + 2)),
+            demand=demand,
+            customers=len(demand),
+            facilities=count + 1,
+            rows=rows,
+            sums=np.append(loads, first_amounts.sum(axis=1)),
+            low=np.append(network.least[sites], floats(1 + rows, -math.inf)) - _ROUNDING,
+            high=np.concatenate([network.most[sites], [math.inf], network.limits]) + _ROUNDING,
+            penalty=1.2 * prices + temperature + 0.2 * prices.mean(),
+            chosen=np.searchsorted(options, keys[self._choosers]),
+            total=float(first_costs.sum()),
+            best=np.searchsorted(options, keys[self._choosers]),
+            best_total=math.inf,
+            temperature=temperature,
+            cooling=_COOLING ** (1 / stages),
+            stages=stages,
+            overtime=30 + int(_OVERTIME * stages),
+            meter=simplex.meter,
+        )
+        simplex.meter.work += 250_000 + 15 * len(customer) + 40 * n + 100 * wanted
+
+    @property
+    def is_feasible(self) -> bool:
+        return self.rounding.best_total < math.inf
+
+    def assignment(self) -> Ints:
+        """Each customer's facility, or -1: the best that keeps the rows, or else the last."""
+        rounding = self.rounding
+        facilities = rounding.facility[rounding.best if self.is_feasible else rounding.chosen]
+        self._assignment[self._choosers] = np.where(
+            facilities < rounding.facilities - 1, facilities, -1
+        )
+        return self._assignment
+
+
+def _unit_of_heat(regrets: Floats, prices: Floats, demands: Floats) -> float:
+    """What the less decided customers lose by moving, and what a small one's room is worth."""
+    if not len(regrets):
+        return 1.0
+    few = min(len(regrets) - 1, 4 * len(prices))
+    small = np.partition(demands, len(demands) // 10)[len(demands) // 10]
+    return float(np.partition(regrets, few)[few] + 0.3 * prices.mean() * small) or 1e-9
+
+
+@routine(inline=True)
+def _burden(rounding: Rounding, row: int, added: float) -> float:
+    """The change in a row's penalty if so much is added to it."""
+    low, high, total = rounding.low[row], rounding.high[row], rounding.sums[row]
+    before = max(total - high, low - total, 0.0)
+    return float(
+        rounding.penalty[row] * (max(total + added - high, low - total - added, 0.0) - before)
+    )
+
+
+@routine(inline=True)
+def _burden_of_rows(
+    rounding: Rounding, old: int, new: int, other_old: int, other_new: int
+) -> float:
+    """The same for the rows over pairs, if two customers change their options."""
+    rows, amounts, burden = rounding.rows, rounding.amounts, 0.0
+    for row in range(rows):
+        added = amounts[new * rows + row] - amounts[old * rows + row]
+        added += amounts[other_new * rows + row] - amounts[other_old * rows + row]
+        burden += _burden(rounding, rounding.facilities + row, added)
+    return burden
+
+
+@routine
+def _take(rounding: Rounding, option: int) -> None:
+    customer, rows = rounding.chooser[option], rounding.rows
+    former, rounding.chosen[customer] = rounding.chosen[customer], option
+    rounding.sums[rounding.facility[former]] -= rounding.demand[customer]
+    rounding.sums[rounding.facility[option]] += rounding.demand[customer]
+    for row in range(rows):
+        added = rounding.amounts[option * rows + row] - rounding.amounts[former * rows + row]
+        rounding.sums[rounding.facilities + row] += added
+    rounding.total += rounding.cost[option] - rounding.cost[former]
+
+
+@routine(inline=True)
+def _is_off(rounding: Rounding, row: int) -> bool:
+    return not rounding.low[row] <= rounding.sums[row] <= rounding.high[row]
+
+
+@routine
+def _remember(rounding: Rounding) -> None:
+    if rounding.total >= rounding.best_total:
+        return
+    for row in range(rounding.facilities + rounding.rows):
+        if _is_off(rounding, row):
+            return
+    rounding.best_total = rounding.total
+    for customer in range(rounding.customers):
+        rounding.best[customer] = rounding.chosen[customer]
+    rounding.meter.work += rounding.customers
+
+
+@routine
+def _try(rounding: Rounding, option: int, allowance: float) -> None:
+    """Take an option, with the best ejection from its facility or none, if it costs little enough."""
+    customer, target = rounding.chooser[option], rounding.facility[option]
+    former, demand = rounding.chosen[customer], rounding.demand[customer]
+    source = rounding.facility[former]
+    moving = rounding.cost[option] - rounding.cost[former]
+    leaving = _burden(rounding, source, -demand)
+    least = leaving + _burden(rounding, target, demand)
+    least, ejection = least + _burden_of_rows(rounding, former, option, 0, 0), -1
+    is_low = rounding.sums[target] - rounding.low[target] < 1.0
+    if leaving > 0.0 or is_low or rounding.sums[target] + demand > rounding.high[target]:
+        for k in range(rounding.first_arrival[target], rounding.first_arrival[target + 1]):
+            present = rounding.arrivals[k]
+            other = rounding.chooser[present]
+            if rounding.chosen[other] != present:
+                continue
+            ejected = rounding.demand[other]
+            exchange = _burden(rounding, target, demand - ejected) - rounding.cost[present]
+            for onward in range(rounding.first[other], rounding.first[other + 1]):
+                third, change = rounding.facility[onward], exchange + rounding.cost[onward]
+                if third == source:
+                    change += _burden(rounding, source, ejected - demand)
+                else:
+                    change += leaving + _burden(rounding, third, ejected)
+                change += _burden_of_rows(rounding, former, option, present, onward)
+                if change < least and onward != present:
+                    least, ejection = change, onward
+        listed = rounding.first_arrival[target + 1] - rounding.first_arrival[target]
+        rounding.meter.work += (10 + 4 * rounding.rows) * listed
+    if moving + least <= allowance:
+        _take(rounding, option)
+        if ejection >= 0:
+            _take(rounding, ejection)
+        _remember(rounding)
+
+
+@kernel
+def anneal(rounding: Rounding, stream: Stream, until: int) -> bool:
+    """False if the work reaches `until` first."""
+    _remember(rounding)
+    rows = rounding.facilities + rounding.rows
+    while rounding.options and rounding.stages > -rounding.overtime:
+        if rounding.stages <= 0 and rounding.best_total < math.inf:
+            break
+        if rounding.meter.work >= until:
+            return False
+        for _ in range(_STAGE):
+            option = random_below(stream, rounding.options)
+            if rounding.chosen[rounding.chooser[option]] != option:
+                _try(rounding, option, draw_allowance(stream, rounding.temperature))
+        rise, fall = (_RISE, _RISE / rows) if rounding.stages > 0 else (10 * _RISE, 0.0)
+        for row in range(rows):
+            factor = 1.0 + rise if _is_off(rounding, row) else 1.0 - fall
+            rounding.penalty[row] = min(rounding.penalty[row] * factor, 1e100)
+        rounding.temperature *= rounding.cooling
+        rounding.stages -= 1
+        rounding.meter.work += 30 * _STAGE + 3 * rows
+    return True
