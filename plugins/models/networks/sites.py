@@ -107,7 +107,7 @@ class Choose:
         counts = self._open(plan)
         spare = np.minimum(self._most - counts, counts - self.least if self.least else math.inf)
         return {
-            "slack": float(spare.min(initial=math.inf)),
+            "slack": float(spare.astype(float).min(initial=math.inf)),
             "groups": len(counts),
             "groups_in_use": int(np.count_nonzero(counts)),
             "least": int(counts.min(initial=len(plan))),

@@ -28,7 +28,11 @@ def refusal(problem: Instance, run: Run) -> UnreachableError:
     setting = [f"p={problem.p}"] * (not problem.has_parking)
     setting += ["the fixed facilities"] * bool(problem.fixed)
     setting += [words for keyword, words in _KEYWORDS.items() if keyword in problem.features]
-    what = f"keeps to {_listed(names)}{' together' * (len(names) > 1)}" if names else "reaches everyone"
+    what = (
+        f"keeps to {_listed(names)}{' together' * (len(names) > 1)}"
+        if names
+        else "reaches everyone"
+    )
     return UnreachableError(
         f"It is proven that no plan{' with ' * bool(setting)}{_listed(setting)} keeps to {what}"
     )
