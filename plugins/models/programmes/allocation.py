@@ -35,7 +35,7 @@ class Allocator:
 
     def __init__(self, network: Network, run: Run | None = None) -> None:
         self.network, self.meter, self._run = network, Meter(), run
-        self._room = 0  # for facilities
+        self._room = self._widest = 0  # for facilities, and for each shortlist
         self.posing = self._new_posing(0, 1)
 
     def settle(self, sites: Ints) -> float:
@@ -160,7 +160,7 @@ class Allocator:
 
     def _open(self, sites: Ints, width: int) -> None:
         old = self.posing
-        if len(sites) > self._room or width * self.network.customers > len(old.shortlists):
+        if len(sites) > self._room or width > self._widest:
             self.posing = new = self._new_posing(len(sites) + 2 * MOST_ADDED, width)
             new.tolls, new.row_prices, new.source_prices = (
                 old.tolls,
@@ -175,7 +175,7 @@ class Allocator:
         self.posing.count, self.posing.width = len(sites), width
 
     def _new_posing(self, room: int, width: int) -> Posing:
-        network, self._room = self.network, room
+        network, self._room, self._widest = self.network, room, width
         n, sources, goods = network.customers, len(network.supply), network.goods
         rows = (1 + goods) * room + network.rows + sources
         pairs, shipments = n * (width + MOST_ADDED + 1), room * (sources + goods)
