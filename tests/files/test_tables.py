@@ -12,7 +12,7 @@ import pytest
 
 import varignon
 from varignon import InputError, VarignonWarning
-from varignon.files import text
+from varignon.formats import text
 
 NAMES = [
     "Köln",

@@ -55,6 +55,7 @@ LAYERS = [
     "composer",
     "results",
     "tables",
+    "formats",
     "problems",
     "solving",
     "testing sklearn",

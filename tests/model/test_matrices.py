@@ -15,7 +15,7 @@ from scipy.sparse import csgraph
 
 from varignon import InputError, Problem, Solution, evaluate, read, solve
 from varignon.experiments.cases import Case
-from varignon.files import delimited
+from varignon.formats import delimited
 from varignon.model.matrices import SparseMatrix
 from varignon.tables import packing
 

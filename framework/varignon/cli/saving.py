@@ -11,7 +11,7 @@ from ..errors import best_so_far, carrying
 from .options import Showing, option
 
 if TYPE_CHECKING:
-    from ..files.text import FilePath
+    from ..formats.text import FilePath
     from ..problems.constructors import Problem
     from ..results.result import Result
 

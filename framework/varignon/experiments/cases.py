@@ -16,7 +16,7 @@ from ..composer.writing import lasting_spec, to_spec
 from ..errors import InputError, warn
 from ..files.reading import read
 from ..files.sources import Source
-from ..files.text import FilePath
+from ..formats.text import FilePath
 from ..kernels import Floats, Form
 from ..model.cost import arrays_of
 from ..model.matrices import Matrix, blocks_of

@@ -7,9 +7,9 @@ import attrs
 
 from ..composer.writing import to_spec
 from ..errors import InputError, SpecError
-from ..files.delimited import delimited_grid
-from ..files.opening import open_input
-from ..files.text import FilePath, label_of, require_path
+from ..formats.delimited import delimited_grid
+from ..formats.opening import open_input
+from ..formats.text import FilePath, label_of, require_path
 from ..kernels import Form
 from ..model.objective import Objective
 from ..problems.constructors import Problem, cost_of

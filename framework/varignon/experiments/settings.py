@@ -8,7 +8,7 @@ from typing import Any
 from ..composer.authoring import register
 from ..composer.syntax import suggestion
 from ..errors import InputError
-from ..files.text import decode, read_bytes
+from ..formats.text import decode, read_bytes
 from ..tables.options import SWITCHES, TEXTS
 
 _LISTS = {"instances": str, "holdout": str, "plugins": str, "solvers": str, "terms": str, "p": int}

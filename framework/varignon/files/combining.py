@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from ..errors import InputError
+from ..formats.opening import Input, open_table
 from ..tables.axes import named_axes
 from ..tables.flows import flow_axes
 from ..tables.guesses import join_name
@@ -12,7 +13,6 @@ from ..tables.points import for_side_table
 from ..tables.sums import summed_customers
 from ..tables.systems import are_one
 from ..tables.table import Table
-from .opening import Input, open_table
 
 
 def combined(

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from ..errors import InputError, warn
+from ..formats.opening import Input, is_json, name_of, open_input, open_table, parse_json
 from ..kernels.runtime import Floats, Ints
 from ..problems.constructors import Problem
 from ..problems.given_facilities import has_customers_as_sites, site_labels, site_names
@@ -18,7 +19,6 @@ from ..tables.options import Options
 from ..tables.points import Points, for_side_table, label_columns, read_points
 from ..tables.systems import System, are_one, into_plane, refuse_mixture
 from ..tables.table import Table
-from .opening import Input, is_json, name_of, open_input, open_table, parse_json
 
 Facilities = Result | Floats | Ints
 

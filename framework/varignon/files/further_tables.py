@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ..formats.opening import Input, open_table
 from ..model.instance import Instance
 from ..model.terms.columns import Table
 from ..tables.details import Details
@@ -9,7 +10,6 @@ from ..tables.options import Heading, Options
 from ..tables.points import for_side_table
 from ..tables.systems import System, refuse_mixture
 from .facilities import read_places
-from .opening import Input, open_table
 
 
 def read_table(

@@ -6,6 +6,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from ..formats.opening import Input
 from ..problems.constructors import Problem
 from ..results.result import Result
 from ..solving import studies
@@ -17,7 +18,6 @@ from ..tables.shapes import is_spatial
 from ..tables.systems import WGS84, system_of
 from .amounts import with_own_amounts
 from .facilities import read_facilities
-from .opening import Input
 
 
 def evaluate(

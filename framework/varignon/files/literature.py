@@ -12,6 +12,7 @@ import numpy as np
 
 from ..composer.syntax import suggestion
 from ..errors import InputError
+from ..formats.text import FilePath, decode, label_of, read_bytes
 from ..kernels import Floats
 from ..model.cost import Cost
 from ..problems.constructors import Problem
@@ -20,7 +21,6 @@ from ..tables.details import Details
 from ..tables.frames import column_table
 from ..tables.options import Options, says_none
 from .drafts import Draft
-from .text import FilePath, decode, label_of, read_bytes
 
 
 @attrs.frozen(kw_only=True, eq=False)

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 
+from ..formats.opening import Input
 from ..model.cost import Cost
 from ..model.objective import Objective
 from ..problems.constructors import Problem
-from .opening import Input
 from .sources import Source
 
 

@@ -10,6 +10,11 @@ import attrs
 import numpy as np
 
 from ..errors import InputError
+from ..formats.networks import Network
+from ..formats.opening import Input, name_of, open_costs, open_input, open_table, split_sheet
+from ..formats.orlib import is_orlib, read_orlib
+from ..formats.text import FilePath, require_path
+from ..formats.tsplib import is_tsplib, read_tsplib
 from ..model.cost import Cost
 from ..model.instance import is_spherical
 from ..problems.constructors import Problem, cost_of
@@ -32,11 +37,6 @@ from .from_costs import problem_of_costs
 from .from_points import problem_of_points
 from .literature import read_literature
 from .modelling import ModelOptions, modelled
-from .networks import Network
-from .opening import Input, name_of, open_costs, open_input, open_table, split_sheet
-from .orlib import is_orlib, read_orlib
-from .text import FilePath, require_path
-from .tsplib import is_tsplib, read_tsplib
 
 _FILES = ("path", "candidates", "fixed", "costs", "flows")
 
