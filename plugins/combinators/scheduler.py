@@ -77,10 +77,13 @@ class Scheduler:
             if run.stopped:
                 return
             best, counts = run.best, (run.iterations, run.local_searches)
-            if self._share is not None:
+            if self._share is None:
+                if self._worth(Round([Budget(work=work)], number, fruitless)):
+                    self._offer(self._step(self._solution, run), run)
+            elif (
+                number > 0
+            ):  # Before the first search it has earned no share, and has nothing to aim at.
                 self.give_turn(self._credit)
-            elif self._worth(Round([Budget(work=work)], number, fruitless)):
-                self._offer(self._step(self._solution, run), run)
             take_best(self._solution, run)
             if run.stopped or self.state is State.FINISHED:
                 return
@@ -122,12 +125,14 @@ class Scheduler:
     def _take_steps(self, run: Run) -> None:
         assert self._proof is not None
         best, fruitless, idle = self._solution.copy(), 0, 0
-        budgets = [Budget(work=run.remaining.expected_work / _ROUNDS_IN_A_TURN)]
+        budgets = [Budget(work=max(ROUND_WORK, run.remaining.expected_work / _ROUNDS_IN_A_TURN))]
         for number in itertools.count(1):
             fruitless, idle = fruitless + 1, idle + 1
             if self._proof.worth(best, Round(budgets, number, fruitless), run):
                 self._offer(self._step(best, run), run)
-                fruitless, idle = 0 if take_best(best, run) else fruitless, 0
+                idle = 0
+                if take_best(best, run):
+                    fruitless = 0
             if run.stopped or self.state is State.FINISHED or idle >= _ROUNDS_IN_A_TURN:
                 return
             run.charge(ROUND_WORK)  # So the turn ends even if the bound counts no work.

@@ -26,8 +26,8 @@ from varignon import (
 )
 
 from ..models.capacities.branch_and_bound import BranchAndBound
-from ..models.median.plane.bound import FEATURES, NO_TIME, ColumnGeneration, explain_no_bound
-from ..tools.proofs import Proof, proof_of, works_in_steps
+from ..models.median.plane.bound import FEATURES, NO_TIME, ColumnGeneration
+from ..tools.proofs import Proof, explain_no_bound, proof_of, works_in_steps
 from ..tools.rounds import work_per_customer
 from ..tools.slots import with_parking
 from .scheduler import Scheduler

@@ -13,14 +13,12 @@ from ..localsearch.alt import Alt
 from ..localsearch.fast_interchange import FastInterchange
 from ..tools.cooling import temperature_at
 from ..tools.order import sweep_order
-from ..tools.pacing import CALL_WORK, work_per_level
+from ..tools.pacing import CALL_WORK, Pace
 from ..tools.rounds import work_in_time
 from ..tools.slots import is_in_use
 from .walks import Walk, walk_by_relocations, walk_by_swaps
 
-_LEVELS = 40  # temperatures, at least
 _MOST_ITERATIONS = 1000  # in one call of a walk
-_ENDLESS = 2.0**60  # steps, where no count limits them
 _LEAST_AVOIDABLE = 1e-9  # share of the cost, so that no temperature is 0
 
 
@@ -69,26 +67,27 @@ class LocalAnnealing(Metaheuristic):
         order = _sweep(solution, in_use) if swapping else ints(0)
         length = len(order) if swapping else len(solution)
         go, per_search = (walk_by_swaps, length) if swapping else (walk_by_relocations, 1)
-        budget, done = run.remaining, 0
-        walk, last_work = self._new_walk(order, length, budget), run.work + budget.work
-        total = min(budget.iterations * length, budget.local_searches * per_search, _ENDLESS)
+        pace = Pace(run, per_iteration=length, per_local_search=per_search)
+        walk, last_work = self._new_walk(order, length, pace), run.work + pace.budget.work
         while not run.stopped:
             unit = _avoidable_share(run) * len(solution) / in_use
-            progress = max(run.progress, done / total)
-            walk.temperature = temperature_at(progress, self.hot, self.cold, unit=unit)
-            steps = math.ceil(min(total / _LEVELS, total - done, _most_steps(walk, budget)))
+            walk.temperature = temperature_at(pace.progress, self.hot, self.cold, unit=unit)
+            steps = pace.next_steps(_MOST_ITERATIONS * length)
             walk.steps, walk.iterations = steps, 0
             if not swapping:
                 walk.deadline = max(walk.level_work, work_in_time(run))
-            go(solution.state, walk, run.stream, _call_work(walk, budget, last_work - run.work))
-            before, done = done, done + steps - walk.steps
-            searches = done // per_search - before // per_search
-            run.count(iterations=walk.iterations, local_searches=searches, costs=walk.costs)
+            go(
+                solution.state,
+                walk,
+                run.stream,
+                _call_work(walk, pace.budget, last_work - run.work),
+            )
+            pace.count(steps - walk.steps, walk.costs)
             run.charge(solution)
             run.offer(solution)
 
-    def _new_walk(self, order: Ints, length: int, budget: Budget) -> Walk:
-        work = work_per_level(budget, _LEVELS)
+    def _new_walk(self, order: Ints, length: int, pace: Pace) -> Walk:
+        work, budget = pace.level_work, pace.budget
         return Walk(
             cooling=(self.cold / self.hot) ** min(1.0, work / max(budget.expected_work, 1)),
             level_work=work,
@@ -113,13 +112,6 @@ def _avoidable_share(run: Run) -> float:
     """Of the best cost, what is left beside the part that every solution pays."""
     least = run.problem.least_cost
     return max(_LEAST_AVOIDABLE, 1.0 - least / run.best.cost) if run.best and least > 0 else 1.0
-
-
-def _most_steps(walk: Walk, budget: Budget) -> int:
-    """In one call. Patience needs to know in which iteration each best solution was found."""
-    if budget.patience < math.inf:
-        return walk.length - walk.position
-    return _MOST_ITERATIONS * walk.length
 
 
 def _call_work(walk: Walk, budget: Budget, left: float) -> int:

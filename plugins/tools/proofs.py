@@ -114,3 +114,8 @@ def take_over(found: Found, solution: Solution) -> bool:
         places = np.asarray(found)
         solution.reset(in_slots(places.astype(np.int64), solution) if places.ndim == 1 else places)
     return len(solution) == solution.problem.p
+
+
+def explain_no_bound(reason: str, run: Run) -> None:
+    if run.lower_bound is None and not run.is_proven:
+        run.note(f"There is no lower bound: {reason}.")

@@ -66,9 +66,10 @@ class Bound(Protocol):
         """For a bound that works in steps: a new object, which holds its state for this run.
 
         That has `advance(best, run)`, which takes a step, tells `run.prove` its bound, and may
-        return a solution or its sites. It may also have:
+        return a solution or its sites. It is called again while its turn lasts. It may also have:
 
-        - `state`: "finished" once it has no more to give, or "leading" to go before the search.
+        - `state`: "finished" once it has no more to give; "leading" while the search should wait
+          for it; otherwise "sharing".
         - `core(best, size, run)`: the sites that it favours, with about `size` spare ones for each
           facility; or None.
         - `worth(best, round, run)`: how many searches' work its next step deserves; 0 for no step.

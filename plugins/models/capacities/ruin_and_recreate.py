@@ -5,11 +5,11 @@ import math
 import attrs
 import numpy as np
 
-from varignon import Budget, Metaheuristic, Run, Solution, Start, parameter
+from varignon import Metaheuristic, Run, Solution, Start, parameter
 from varignon.kernels import floats, ints
 
 from ...tools.cooling import temperature_at
-from ...tools.pacing import CALL_WORK, work_per_level
+from ...tools.pacing import CALL_WORK, Pace
 from ...tools.suitability import needs_capacities
 from .common import start_by_demand
 from .packing.patch import new_patch
@@ -80,18 +80,18 @@ class RuinAndRecreate(Metaheuristic):
             _take_over(ruin.patch.plan, solution, run)
 
     def _cool(self, ruin: Ruin, solution: Solution, run: Run) -> None:
-        problem, plan, budget = run.problem, ruin.patch.plan, run.remaining
+        problem, plan, pace = run.problem, ruin.patch.plan, Pace(run, levels=_LEVELS)
         highest_fine = self.fine if problem.split else _HIGHEST_FINE
         walk = Walk(lowest_fine=self.fine, highest_fine=highest_fine)
-        work, progress, offered = work_per_level(budget, _LEVELS), 0.0, run.work
+        progress, offered = 0.0, run.work
         while not run.stopped:
-            before, progress = progress, run.progress
+            before, progress = progress, pace.progress
             if before < _FORGETTING <= progress:
                 plan.best_cost = math.inf
             self._set_level(walk, plan, progress, solution)
-            walk.sweeps = sweeps = _sweeps(budget, run.remaining)
-            walk_on(ruin, walk, run.stream, work)
-            run.count(iterations=sweeps - walk.sweeps, local_searches=sweeps - walk.sweeps)
+            walk.sweeps = sweeps = pace.next_steps(_MOST_SWEEPS)
+            walk_on(ruin, walk, run.stream, pace.level_work)
+            pace.count(sweeps - walk.sweeps)
             run.charge(solution)
             is_due = run.work - offered > max(CALL_WORK, _OFFER * problem.n * problem.p)
             if is_due and run.best and plan.best_cost < run.best.cost:
@@ -140,14 +140,6 @@ def _homes_suffice(solution: Solution) -> bool:
     are_alike = not (np.ptp(state.tariff.capacity[real]) or np.ptp(state.tariff.opening[real]))
     homes = len(np.unique(state.space.home))
     return are_alike and homes > _HOMES * min(problem.n, problem.site_count)
-
-
-def _sweeps(budget: Budget, left: Budget) -> int:
-    """How many the next call of the walk may complete. Patience needs to hear of each."""
-    if budget.patience < math.inf:
-        return 1
-    per_level = min(budget.iterations, budget.local_searches) / _LEVELS
-    return max(1, int(min(per_level, _MOST_SWEEPS, left.iterations, left.local_searches)))
 
 
 def _open_count(plan: Plan) -> int:

@@ -19,11 +19,10 @@ from varignon.kernels import (
 
 from ...localsearch.alt import Alt
 from ...tools.cooling import draw_allowance, is_hopeless, temperature_at
-from ...tools.pacing import work_per_level
+from ...tools.pacing import Pace
 from ...tools.suitability import needs_capacities
 from .common import start_by_demand
 
-_LEVELS = 40  # temperatures, at least
 _MOST_STEPS = 100  # in one call of the walk
 _ROUND = 2_000  # the work of a round of alternation, beside what grows with the problem
 _NUDGE = 0.5  # on sites, the share of moves that take a facility to one of its nearest customers,
@@ -65,19 +64,13 @@ class TransportAnnealing(Metaheuristic):
 
     def search(self, solution: Solution, run: Run) -> None:
         run.refine(Alt(rounds=_FIRST_ROUNDS), solution)
-        walk, p, done = _Walk(cost=solution.cost), len(solution), 0
-        work = work_per_level(run.remaining, _LEVELS)
+        walk, pace = _Walk(cost=solution.cost), Pace(run, per_iteration=len(solution))
         while solution.movable and not run.stopped:
-            walk.temperature = temperature_at(run.progress, self.hot, self.cold)
-            left = run.remaining
-            most = min(left.iterations * p - done % p, left.local_searches, _MOST_STEPS)
-            if left.patience < math.inf:  # It needs to hear of each iteration.
-                most = min(most, p - done % p)
-            walk.steps = steps = int(most)
-            walk.deadline = work + int(min(left.expected_work, _MOST_OVERRUN))
-            _walk(solution.state, walk, run.stream, work)
-            before, done = done, done + steps - walk.steps
-            run.count(iterations=done // p - before // p, local_searches=done - before)
+            walk.temperature = temperature_at(pace.progress, self.hot, self.cold)
+            walk.steps = steps = pace.next_steps(_MOST_STEPS)
+            walk.deadline = pace.level_work + int(min(run.remaining.expected_work, _MOST_OVERRUN))
+            _walk(solution.state, walk, run.stream, pace.level_work)
+            pace.count(steps - walk.steps)
             run.charge(solution)
             run.offer(solution)
 

@@ -10,7 +10,7 @@ from varignon import Run, Solution
 from varignon.kernels import Floats, Ints
 
 from ...tools.slots import is_in_use, movable_in_use
-from .reaching import Pursuit
+from .reaching import CoverSearch
 from .table import IGNORED
 
 
@@ -21,17 +21,17 @@ class OneFewer:
         self.count = movable_in_use(solution)
         """The number of facilities to beat."""
         self.is_done = self.count < 2
-        self._pursuit = Pursuit(solution)
+        self._search = CoverSearch(solution)
         self._limits: Floats | None = _affordable_distances(solution)  # until it has aimed
 
     def advance(self, run: Run) -> Ints | None:
         """Go on searching until the run stops, or such sites are found."""
         covers: list[Floats | None] = []
         if self._limits is not None:
-            self._pursuit.aim(self._limits, self.count - 1, run)
+            self._search.aim(self._limits, self.count - 1, run)
             self._limits = None
         while not run.stopped:
-            run.perform(self._pursuit.tasks(run), covers.append)
+            run.perform(self._search.tasks(run), covers.append)
             for places in covers:
                 if places is not None:
                     self.is_done = True

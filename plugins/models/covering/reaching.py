@@ -10,6 +10,7 @@ from varignon import Budget, Instance, Run, Solution
 from varignon.kernels import Floats, floats
 
 from ...tools.rounds import Task
+from ...tools.slots import real_sites
 from .candidates import places_in_slots, sampled_table, whole_table
 from .cover import close_slots, new_cover
 from .dominance import reduced
@@ -22,7 +23,7 @@ _MEMORY = 0.5  # the share of what a customer's weight has gained that passes to
 _SAMPLE = 16  # sites. If each of so many has no gap, then reaching everyone is easy.
 
 
-class Pursuit:
+class CoverSearch:
     """The search for covers, round by round. Its places and weights outlast each table."""
 
     def __init__(self, solution: Solution) -> None:
@@ -108,11 +109,11 @@ def reach_everyone(solution: Solution, run: Run, share: float = 0.5) -> None:
 
     work = run.remaining.expected_work
     until = run.work + share * (work if work < math.inf else Budget.default(run.problem).work)
-    pursuit = Pursuit(solution)
-    pursuit.aim(radius_limits(solution), len(solution.movable), run)
+    covers = CoverSearch(solution)
+    covers.aim(radius_limits(solution), len(solution.movable), run)
     while solution.movable and run.work < until and not (solution.is_feasible or run.stopped):
-        run.perform(pursuit.tasks(run), use)
-        if pursuit.is_stuck_on_samples and not (run.problem.is_discrete or solution.is_feasible):
+        run.perform(covers.tasks(run), use)
+        if covers.is_stuck_on_samples and not (run.problem.is_discrete or solution.is_feasible):
             # Where the limit is tight, no sampled place will do, but the p-centre's may.
             centred = Solution(_as_centre(run.problem), solution.places[solution.movable])
             budget = Budget(work=max(0, until - run.work))
@@ -149,6 +150,6 @@ def can_strand(problem: Instance) -> bool:
     """Whether a limit on distance, or gaps in a matrix, can leave a customer unreached."""
     if "max_distance" in problem.features:
         return True
-    sites = problem.site_count - problem.has_parking
+    sites = len(real_sites(problem))
     sample = range(0, sites, 1 + sites // _SAMPLE)
     return problem.has_matrix and any(np.isinf(problem.costs_from(site)).any() for site in sample)

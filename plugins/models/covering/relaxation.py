@@ -6,33 +6,34 @@ cover all, p is free, and a site costs 1, as does a customer that would need a s
 """
 
 import math
+from functools import partial
 
 import numpy as np
 
 from varignon import Run, Solution
-from varignon.kernels import Floats, Ints, Meter, floats, ints
+from varignon.kernels import Floats, Ints, floats
 
 from ...exact.highs import Model, can_afford, solve_model
-from ...tools.pacing import CALL_WORK
-from ..median.branching import Search, branch, new_search
+from ..median.branching import FEW_UNDECIDED, Search, branch, new_search
 from ..median.dual import ROUNDING
 from ..median.lists import Lists
-from ..median.volume import Ascent, climb, restart
+from ..median.passes import STEPS, Passes, climb_briefly, new_ascent, take_steps, undecided
+from ..median.volume import Ascent, restart
 from .table import Table
 
-_STEPS = 100  # in a pass
-_FRESHNESS = [0.1, 0.05, 0.05, 0.02, 0.02, 0.02, 0.01]  # of the running means, pass by pass
+_NEWEST_WEIGHTS = [0.1, 0.05, 0.05, 0.02, 0.02, 0.02, 0.01]  # in the running means, pass by pass
 _MOST_PASSES = 30
 _RISING = 0.02  # the share of the gap that a pass must close, for another to follow the listed ones
 _PROMISING = 0.05  # and for the bound to be likely to get there at all
-_FIRST_STEP = 0.1
 _PATIENCE = 10  # failures, before the step shrinks
 # A fine ascent may follow. With a long memory it creeps on to within a fiftieth of the gap from the
 # linear relaxation's value, where the first one stops a tenth short.
-_FINE_PASSES, _FINE_FRESHNESS, _FINE_STEP, _FINE_PATIENCE = 25, 0.001, 0.01, 30
+_FINE_PASSES = 25
+_FINE_WEIGHT = 0.001
+_FINE_STEP = 0.01
+_FINE_PATIENCE = 30
 _SOLVER_ERROR = 1e-10  # of the cost
-_FEW_UNDECIDED = 15  # facilities, up to which branching beats HiGHS
-_MOST_UNDECIDED = 30  # beyond which branching does not end
+_MOST_UNDECIDED = 30  # facilities, beyond which branching does not end
 _HIGHS_TURNS = 4  # HiGHS has at least one turn in so many
 
 
@@ -48,9 +49,11 @@ class Relaxation:
         self._state, self._is_free = solution.state, weights is None
         self._p = min(p, len(table.places))
         self._caps = floats(len(table.customers), 1.0) if weights is None else weights
-        self._passes = self._steps = self._turns = 0
-        self._fine_until: int | None = None  # the pass with which a fine ascent ends
-        self._before = -math.inf
+        self._passes = Passes(_NEWEST_WEIGHTS, most=_MOST_PASSES, rising=_RISING)
+        self._is_fine = False
+        self._steps = STEPS  # that are left in this pass
+        self._before = -math.inf  # the bound at its beginning
+        self._turns = 0  # of the exact search
         self._tree: Search | None = None
         self._branched = np.arange(0)
         self._ascent = self._new_ascent(table, self._first_multipliers())
@@ -73,42 +76,47 @@ class Relaxation:
         threshold = 1.0 if self._is_free else np.partition(values, -self._p)[-self._p]
         return np.asarray(threshold - values)
 
-    @property
-    def _undecided(self) -> float:
-        """About how many facilities the relaxation leaves undecided."""
-        return float(np.minimum(self.usage, 1 - self.usage).sum())
-
     def go_on_finely(self) -> None:
-        """If branching has no hope, let a converged ascent go on, once, with small and steady steps."""
-        if self.has_converged and self._fine_until is None and self._undecided > _MOST_UNDECIDED:
-            self.has_converged, self._fine_until = False, self._passes + _FINE_PASSES
-            self._ascent.freshness, self._ascent.step = _FINE_FRESHNESS, _FINE_STEP
+        """If branching would not end, let a converged ascent go on, once, with small and steady steps."""
+        if self.has_converged and not self._is_fine and undecided(self.usage) > _MOST_UNDECIDED:
+            self.has_converged, self._is_fine = False, True
+            self._passes = Passes([_FINE_WEIGHT] * _FINE_PASSES, most=_FINE_PASSES)
+            self._ascent.freshness, self._ascent.step = _FINE_WEIGHT, _FINE_STEP
 
     def ascend(self, cost: float, margin: float, run: Run, *, gives_up: bool = False) -> None:
         """Raise the bound towards a cost, until it is within the margin or stops rising.
 
         If it `gives_up`, it stops as soon as that cost seems out of reach.
         """
-        ascent, patience = self._ascent, _PATIENCE if self._fine_until is None else _FINE_PATIENCE
+        ascent = self._ascent
+        climbing = partial(
+            climb_briefly,
+            ascent,
+            step_work=self.table.pairs,
+            goal=cost,
+            enough=cost - margin / 2,
+            patience=_FINE_PATIENCE if self._is_fine else _PATIENCE,
+        )
+
+        def is_enough() -> bool:
+            return self._bound_so_far() >= cost - margin or run.stopped
+
         while not (self.has_converged or self.bound >= cost - margin or run.stopped):
-            steps = min(1 + CALL_WORK // self.table.pairs, _STEPS - self._steps)
-            climb(ascent, steps, cost, cost - margin / 2, patience)
-            run.charge(ascent.meter)
-            self.bound = max(self.bound, ascent.bound - ROUNDING * float(ascent.centre.sum()))
-            self._steps = (self._steps + steps) % _STEPS
+            self._steps = take_steps(climbing, self._steps, ascent, run, is_enough)
+            self.bound = self._bound_so_far()
             if not self._steps:
                 self._end_pass(cost, gives_up=gives_up)
+
+    def _bound_so_far(self) -> float:
+        return max(self.bound, self._ascent.bound - ROUNDING * float(self._ascent.centre.sum()))
 
     def _end_pass(self, cost: float, *, gives_up: bool) -> None:
         ascent = self._ascent
         rise, gap = ascent.bound - self._before, cost - ascent.bound
-        self._passes, self._before = self._passes + 1, ascent.bound
-        if self._fine_until is not None:
-            self.has_converged = self._passes >= self._fine_until
-            return
-        ascent.freshness = _FRESHNESS[min(self._passes, len(_FRESHNESS) - 1)]
-        passes = _MOST_PASSES if rise > _RISING * gap else len(_FRESHNESS)
-        self.has_converged = self._passes >= passes or (gives_up and rise < _PROMISING * gap)
+        self._passes.record(rise, gap)
+        self._steps, self._before = STEPS, ascent.bound
+        ascent.freshness = self._passes.newest_weight
+        self.has_converged = self._passes.has_converged or (gives_up and rise < _PROMISING * gap)
 
     def close_gap(self, cost: float, margin: float, run: Run) -> Ints | None:
         """Take a turn at an exact search below a cost; return better sites, if it finds any."""
@@ -117,8 +125,8 @@ class Relaxation:
             return None
         self._turns += 1
         possible = np.flatnonzero(self.reduced_costs <= cost - margin / 2 - self._ascent.bound)
-        undecided = self._undecided
-        if undecided > _FEW_UNDECIDED or not self._turns % _HIGHS_TURNS:
+        fractionality = undecided(self.usage)
+        if fractionality > FEW_UNDECIDED or not self._turns % _HIGHS_TURNS:
             model = self._model(self.table.on_sites(possible, run), cost, margin)
             if can_afford(model, run):
                 found, bound = solve_model(model, run)
@@ -126,7 +134,9 @@ class Relaxation:
                 return (
                     None if found[len(possible)] > 0.5 else possible[found[: len(possible)] > 0.5]
                 )
-        return self._branch(possible, cost, margin, run) if undecided <= _MOST_UNDECIDED else None
+        if fractionality > _MOST_UNDECIDED:
+            return None
+        return self._branch(possible, cost, margin, run)
 
     def _branch(self, possible: Ints, cost: float, margin: float, run: Run) -> Ints | None:
         if self._tree is None or cost < self._tree.cost:
@@ -150,7 +160,7 @@ class Relaxation:
         return np.asarray(self._caps * np.minimum(1.0, worth / greatest))
 
     def _new_ascent(self, table: Table, multipliers: Floats) -> Ascent:
-        links, n = table.customers_of, len(table.customers)
+        links = table.customers_of
         lists = Lists(
             count=links.count,
             sites=np.arange(links.count),
@@ -160,26 +170,10 @@ class Relaxation:
             cap=self._caps,
             value=floats(0),
         )
-        return Ascent(
-            lists=lists,
-            customers=n,
-            p=self._p,
-            is_free=self._is_free,
-            opening=floats(links.count, self._is_free),
-            status=ints(links.count),
-            centre=multipliers.copy(),
-            trial=floats(n),
-            scale=self._caps,
-            subgradient=floats(n),
-            direction=floats(n),
-            value=floats(links.count),
-            usage=floats(links.count),
-            freshness=_FRESHNESS[0],
-            order=ints(links.count + 1),
-            keys=floats(links.count),
-            step=_FIRST_STEP,
-            meter=Meter(),
-        )
+        opening = floats(links.count, 1.0 if self._is_free else 0.0)
+        ascent = new_ascent(lists, multipliers, self._caps, opening, self._p)
+        ascent.is_free, ascent.freshness = self._is_free, _NEWEST_WEIGHTS[0]
+        return ascent
 
     def _model(self, table: Table, cost: float, margin: float) -> Model:
         """The textbook model. One more variable stands for a solution of this cost, and is the start."""

@@ -11,7 +11,7 @@ from ...combinators.scheduler import Scheduler
 from ...tools.proofs import Found, take_over
 from ...tools.rounds import Round
 from .proofs import FEATURES, Prover, limits_at, needs_cover, prove_plain_bound
-from .reaching import Pursuit
+from .reaching import CoverSearch
 from .table import radius_limits
 
 # The goal lies below the best objective by a share, the stride, which follows the search's success.
@@ -48,17 +48,17 @@ class RowWeighting(Metaheuristic):
 
         prove_plain_bound(run)
         run.refine(self.local_search, solution)
-        candidate, pursuit = solution.copy(), Pursuit(solution)
+        candidate, covers = solution.copy(), CoverSearch(solution)
         proof = Prover(solution) if run.problem.is_discrete else None
         scheduler = Scheduler(proof, solution, run, share=self.proving)
         stride, last_goal, fruitless = _LONGEST_STRIDE, math.nan, 0
         for number in run.iterate():
             if (goal := _goal(solution, stride, run)) != last_goal:
-                _aim(pursuit, goal, solution, run, is_first=math.isnan(last_goal))
+                _aim(covers, goal, solution, run, is_first=math.isnan(last_goal))
             last_goal, before = goal, solution.objective
-            tasks = pursuit.tasks(run)
+            tasks = covers.tasks(run)
             if proof:
-                proof.difficulty = pursuit.weights
+                proof.difficulty = covers.weights
             round_ = Round([budget for _, budget in tasks], number, fruitless)
             scheduler.side_by_side(round_, tasks, use)
             has_gained = is_better(solution.objective, before)
@@ -81,11 +81,11 @@ def _goal(solution: Solution, stride: float, run: Run) -> float:
     return math.floor(goal) if run.problem.has_whole_costs else goal
 
 
-def _aim(pursuit: Pursuit, goal: float, solution: Solution, run: Run, *, is_first: bool) -> None:
+def _aim(covers: CoverSearch, goal: float, solution: Solution, run: Run, *, is_first: bool) -> None:
     slots = len(solution.movable)
     if run.problem.form is Form.COUNT:
         count = int(min(slots, goal - len(run.problem.fixed)))
-        pursuit.aim(radius_limits(solution) if is_first else None, count, run)
+        covers.aim(radius_limits(solution) if is_first else None, count, run)
     else:
         limits = limits_at(solution, goal) if goal < math.inf else radius_limits(solution)
-        pursuit.aim(limits, slots, run)
+        covers.aim(limits, slots, run)

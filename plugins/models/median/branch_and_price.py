@@ -6,8 +6,9 @@ from varignon import Run, Solution, parameter
 
 from ...combinators.recombine import Recombine
 from ...combinators.scheduler import Scheduler
+from ...tools.proofs import explain_no_bound
 from ...tools.suitability import needs_plane
-from .plane.bound import FEATURES, NO_TIME, PlaneProof, explain_no_bound
+from .plane.bound import FEATURES, NO_TIME, PlaneProof
 from .plane.proof import why_unprovable
 
 

@@ -26,7 +26,7 @@ from .volume import CLOSED, OPEN, Ascent, arrange, climb, evaluate, restart
 
 FEW_UNDECIDED = 15  # facilities, up to which branching beats HiGHS
 # A node's ascent is short, so it begins with long steps, soon shortens them, and forgets quickly.
-_FIRST_STEP, _PATIENCE, _FRESHNESS = 0.35, 5, 0.07
+_FIRST_STEP, _PATIENCE, _NEWEST_WEIGHT = 0.35, 5, 0.07
 _FEWEST_STEPS, _MOST_STEPS, _NODE_WORK = 3, 40, 50_000_000
 _HEADROOM = 0.2  # by how much of its size a multiplier may rise, anywhere in the tree
 
@@ -55,7 +55,7 @@ class Brancher:
         most_open = len(sites) if best.problem.has_parking else best.problem.p
         if len(sites) < most_open or not _fits(most_open, best.problem.n, len(sites)):
             return None
-        ascent = dual.ascent(sites, _HEADROOM, _FRESHNESS, run)
+        ascent = dual.ascent(sites, _HEADROOM, _NEWEST_WEIGHT, run)
         return new_search(ascent, best.cost, run.margin(best.cost)) if ascent else None
 
 
@@ -72,7 +72,7 @@ def new_search(
     p = sites if ascent.is_free else ascent.p  # the most that can be open
     if not _fits(p, n, sites):
         return None
-    ascent.freshness, entries = _FRESHNESS, int(ascent.lists.start[-1])
+    ascent.freshness, entries = _NEWEST_WEIGHT, int(ascent.lists.start[-1])
     return Search(
         ascent=ascent,
         is_capped=is_capped,

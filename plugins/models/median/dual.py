@@ -5,22 +5,23 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from varignon import Run, Solution
-from varignon.kernels import Floats, Ints, Meter, floats, ints
+from varignon.kernels import Floats, Ints, floats, ints
 
 from ...tools.order import shuffled
-from ...tools.pacing import CALL_WORK
+from ...tools.slots import is_in_use
 from .lists import Lister, Lists
-from .volume import OPEN, Ascent, climb, restart
+from .passes import FIRST_STEP, STEPS, Passes, climb_briefly, new_ascent, take_steps, undecided
+from .volume import OPEN, Ascent, restart
 
 # Pass by pass, the running means settle ever more slowly, and multipliers may rise by less of their
 # size. Little headroom keeps the lists short.
-_FRESHNESS = [0.1, 0.05, 0.05, 0.02, 0.02, 0.02, 0.02, 0.01, 0.01, 0.01]
+_NEWEST_WEIGHTS = [0.1, 0.05, 0.05, 0.02, 0.02, 0.02, 0.02, 0.01, 0.01, 0.01]
 _HEADROOM = [0.15, 0.15, 0.1, 0.05]
-STEPS = 100  # in a pass, between two valuations of all the sites
 PATIENCE = 20  # failures, before the step shrinks
 _SITE_WORK = 35  # in a step, beside one unit for each entry of its list
 _MOST_PASSES = 40
@@ -49,30 +50,34 @@ class Dual:
         self.multipliers = self._guesses[-1]
         self.usage = floats(problem.site_count)
         """How often each site is chosen: an estimate of the linear relaxation's solution."""
-        self.usage[solution.sites] = solution.sites != self.tariff.parking
+        self.usage[solution.sites] = is_in_use(solution)
         self.reduced_costs: Floats | None = None
         """For each site, the least by which a solution that uses it exceeds `bound`."""
         self.bound = -math.inf
-        self.passes = 0
-        self._is_rising = True
+        self._passes = Passes(_NEWEST_WEIGHTS, most=_MOST_PASSES, rising=_RISING)
         self._fixed = np.array(problem.fixed, np.int64)
         self._size = floats(problem.n)  # the greatest that each multiplier has been
         self._lister = Lister(solution.state)
-        self._direction, self._step = floats(problem.n), 0.1
-        self._lengths, self._lots = ints(problem.site_count), shuffled(problem.site_count)
+        self._direction, self._step = floats(problem.n), FIRST_STEP
+        self._lengths = ints(problem.site_count)  # of each site's list
+        self._lots = shuffled(problem.site_count)  # a random rank for each site
+
+    @property
+    def passes(self) -> int:
+        return self._passes.count
 
     @property
     def has_settled(self) -> bool:
-        return self.passes >= len(_FRESHNESS)
+        return self._passes.has_settled
 
     @property
     def has_converged(self) -> bool:
-        return self.passes >= (_MOST_PASSES if self._is_rising else len(_FRESHNESS))
+        return self._passes.has_converged
 
     @property
     def fractionality(self) -> float:
         """About how many facilities the relaxation leaves undecided."""
-        return float(np.minimum(self.usage, 1 - self.usage).sum())
+        return undecided(self.usage)
 
     def possible_sites(self, cost: float, run: Run) -> Ints:
         """The sites that a solution cheaper than this cost could use, and the fixed ones."""
@@ -96,18 +101,15 @@ class Dual:
         floor = 1e-3 * self.multipliers.mean() * self.pays  # So that a multiplier of 0 can rise.
         self._size = np.maximum(self._size, self.multipliers + floor)
         sites = self._working_sites()
-        headroom, freshness = (
-            each[min(self.passes, len(each) - 1)] for each in (_HEADROOM, _FRESHNESS)
-        )
-        if (ascent := self.ascent(sites, headroom, freshness, run)) is None:
+        headroom = _HEADROOM[min(self.passes, len(_HEADROOM) - 1)]
+        if (ascent := self.ascent(sites, headroom, self._passes.newest_weight, run)) is None:
             return
         self._climb(ascent, cost, run)
         before, self.usage = self.bound, floats(len(self.usage))
         self.usage[sites] = ascent.usage
         if self._value_all(ascent.centre, run):
-            self._is_rising = abs(self.bound - before) > _RISING * (cost - self.bound)
+            self._passes.record(abs(self.bound - before), cost - self.bound)
             self._direction, self._step = ascent.direction, ascent.step
-            self.passes += 1
 
     def ascent(self, sites: Ints, headroom: float, freshness: float, run: Run) -> Ascent | None:
         """The state of the volume algorithm on these sites, if there is time and room for it."""
@@ -116,27 +118,13 @@ class Dual:
 
     def ascent_on(self, lists: Lists, multipliers: Floats, freshness: float = 0.0) -> Ascent:
         """The state of the volume algorithm on these lists, beginning from these multipliers."""
-        n, count, sites = self.problem.n, lists.count, lists.sites
-        return Ascent(
-            lists=lists,
-            customers=n,
-            p=self.problem.p,
-            is_free=self.problem.has_parking,
-            opening=self.tariff.opening[sites],
-            status=np.isin(sites, self._fixed).astype(np.int64) * OPEN,
-            centre=multipliers.copy(),
-            trial=floats(n),
-            scale=self._size,
-            subgradient=floats(n),
-            direction=self._direction.copy(),
-            value=floats(count),
-            usage=self.usage[sites],
-            freshness=freshness,
-            order=ints(count + 1),
-            keys=floats(count),
-            step=self._step,
-            meter=Meter(),
-        )
+        sites, problem = lists.sites, self.problem
+        ascent = new_ascent(lists, multipliers, self._size, self.tariff.opening[sites], problem.p)
+        ascent.is_free, ascent.freshness = problem.has_parking, freshness
+        ascent.status[np.isin(sites, self._fixed)] = OPEN
+        ascent.usage, ascent.direction = self.usage[sites], self._direction.copy()
+        ascent.step = self._step
+        return ascent
 
     def lists(
         self, sites: Ints, caps: Floats, run: Run, *, most: int = MAX_ENTRIES
@@ -151,12 +139,15 @@ class Dual:
     def _climb(self, ascent: Ascent, cost: float, run: Run) -> None:
         """Take the steps of a pass, in calls that are short enough for the run to stop."""
         restart(ascent, 0.0)
-        step_work = int(ascent.lists.start[-1]) + _SITE_WORK * ascent.lists.count
-        steps, done = max(1, CALL_WORK // step_work), 0
-        while done < STEPS and not run.is_over:
-            climb(ascent, min(steps, STEPS - done), cost, cost - run.margin(cost), PATIENCE)
-            run.charge(ascent.meter)
-            done += steps
+        climbing = partial(
+            climb_briefly,
+            ascent,
+            step_work=int(ascent.lists.start[-1]) + _SITE_WORK * ascent.lists.count,
+            goal=cost,
+            enough=cost - run.margin(cost),
+            patience=PATIENCE,
+        )
+        take_steps(climbing, STEPS, ascent, run, lambda: run.is_over)
 
     def _value_all(self, multipliers: Floats, run: Run, *, to_beat: float = -math.inf) -> bool:
         """Adopt these multipliers if their bound is good enough. False if the run had no time."""

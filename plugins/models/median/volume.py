@@ -97,8 +97,9 @@ def _evaluate(ascent: Ascent) -> float:
 @kernel
 def evaluate(ascent: Ascent, at_centre: bool) -> float:
     """L at the trial multipliers, or the best. It writes the values, the choice and the subgradient."""
-    for customer in range(ascent.customers if at_centre else 0):
-        ascent.trial[customer] = ascent.centre[customer]
+    if at_centre:
+        for customer in range(ascent.customers):
+            ascent.trial[customer] = ascent.centre[customer]
     return _evaluate(ascent)
 
 

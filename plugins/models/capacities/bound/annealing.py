@@ -35,7 +35,7 @@ _RISE = 0.01  # of an overloaded facility's penalty, at each of those
 _OVERLOADED = 1.0  # facilities, on average, at which the penalties are steady
 
 
-class _Walk(Struct):
+class _Assignment(Struct):
     """An *option* is a pair of a customer and a facility. Each customer's are together."""
 
     options: int  # how many `arrivals` there are
@@ -86,7 +86,7 @@ def anneal(
     regrets = reduced_costs[kept][chosen[has_choice] + 1]
     temperature = _unit_of_heat(regrets, count) * math.exp(run.random.uniform(*np.log(_HOT)))
     stages = 1 + _MOVES * len(arrivals) // _STAGE
-    walk = _Walk(
+    walk = _Assignment(
         options=len(arrivals),
         customer=customer,
         facility=facility,
@@ -120,14 +120,14 @@ def _unit_of_heat(regrets: Floats, facilities: int) -> float:
 
 
 @routine(inline=True)
-def _burden(walk: _Walk, facility: int, added: float) -> float:
+def _burden(walk: _Assignment, facility: int, added: float) -> float:
     """The change in a facility's penalty if so much is added to its load."""
     excess = walk.excess[facility]
     return float(walk.penalty[facility] * (max(excess + added, 0.0) - max(excess, 0.0)))
 
 
 @routine
-def _take(walk: _Walk, option: int) -> None:
+def _take(walk: _Assignment, option: int) -> None:
     customer = walk.customer[option]
     former, walk.chosen[customer] = walk.chosen[customer], option
     walk.excess[walk.facility[former]] -= walk.demand[customer]
@@ -136,7 +136,7 @@ def _take(walk: _Walk, option: int) -> None:
 
 
 @routine
-def _remember(walk: _Walk) -> None:
+def _remember(walk: _Assignment) -> None:
     if walk.total >= walk.best_total:
         return
     for facility in range(walk.facilities):
@@ -148,7 +148,7 @@ def _remember(walk: _Walk) -> None:
 
 
 @routine
-def _try(walk: _Walk, option: int, allowance: float) -> None:
+def _try(walk: _Assignment, option: int, allowance: float) -> None:
     """Take an option, with the best ejection from its facility or none, if it costs little enough."""
     customer, target = walk.customer[option], walk.facility[option]
     former, demand = walk.chosen[customer], walk.demand[customer]
@@ -181,7 +181,7 @@ def _try(walk: _Walk, option: int, allowance: float) -> None:
 
 
 @kernel
-def _walk(walk: _Walk, stream: Stream, until: int) -> bool:
+def _walk(walk: _Assignment, stream: Stream, until: int) -> bool:
     _remember(walk)
     fall = _RISE * min(1.0, _OVERLOADED / max(1.0, walk.facilities - _OVERLOADED))
     while walk.stages and walk.options and walk.meter.work < until:

@@ -5,8 +5,9 @@ import numpy as np
 from varignon import Run, Solution
 from varignon.kernels import CAPACITY_TOLERANCE, Floats, Form, Ints, floats, ints
 
-from ...median.dual import MAX_ENTRIES, PATIENCE, STEPS, Dual
+from ...median.dual import MAX_ENTRIES, PATIENCE, Dual
 from ...median.lists import Lists
+from ...median.passes import STEPS, take_steps
 from ...median.volume import OPEN, Ascent
 from .knapsack import new_knapsack
 from .volume import Packing, choose_afresh, climb, pack_all, restart
@@ -105,11 +106,12 @@ class CapacitatedDual(Dual):
             packing.total_demand, packing.capacity.sum() / (1 + CAPACITY_TOLERANCE)
         )
         restart(packing, 0.0)
-        steps = STEPS
-        until = run.work + _PASS_SHARE * (run.work + run.remaining.expected_work)
-        while steps and run.work < until and not run.is_over:
-            steps = climb(packing, steps, cost, cost - run.margin(cost), PATIENCE)
-            run.charge(ascent.meter)
+        end = run.work + _PASS_SHARE * (run.work + run.remaining.expected_work)
+
+        def climbing(steps: int) -> int:
+            return climb(packing, steps, cost, cost - run.margin(cost), PATIENCE)
+
+        take_steps(climbing, STEPS, ascent, run, lambda: run.work >= end or run.is_over)
 
     def _valuation(self, multipliers: Floats, run: Run) -> tuple[float, Floats, Ints] | None:
         """Sites are valued in batches, so that the lists stay small, and chosen from all at once."""
@@ -156,7 +158,9 @@ def _empty_lists(sites: Ints) -> Lists:
 def _usable(capacities: Floats, demands: Floats, *, is_whole: bool) -> Floats:
     """The most that each site can really hold: whole customers load it in multiples of a divisor."""
     usable: Floats = np.minimum(capacities, demands.sum()) * (1 + CAPACITY_TOLERANCE)
-    for decimals in range(_DECIMALS + 1 if is_whole else 0):
+    if not is_whole:
+        return usable
+    for decimals in range(_DECIMALS + 1):
         scaled = demands * 10**decimals
         if 0 < scaled.max() < 2**53 and np.allclose(scaled, scaled.round(), rtol=1e-14, atol=0):
             divisor = np.gcd.reduce(scaled.round().astype(np.int64)) / 10**decimals

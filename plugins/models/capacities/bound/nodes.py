@@ -11,17 +11,18 @@ from varignon.kernels import Floats, Ints, ints
 
 from ...median.dual import ROUNDING
 from ...median.lists import Lists
+from ...median.passes import take_steps
 from ...median.volume import CLOSED, FREE, OPEN
 from .dual import CapacitatedDual
 from .volume import choose_afresh, climb, pack_all, restart, settle_sites
 
 # A node's ascent is short, so it begins with long steps, soon shortens them, and forgets quickly.
-_FIRST_STEP, _PATIENCE, _FRESHNESS = 0.35, 5, 0.1
+_FIRST_STEP, _PATIENCE, _NEWEST_WEIGHT = 0.35, 5, 0.1
 _STEPS, _MOST_BURSTS = 15, 12  # in a burst, and bursts in a node
 _RISING = 0.05  # the share of the gap that a burst must close, for another to follow
 _HEADROOM = 0.15  # by how much of its size a multiplier may rise in one node
 _OVERSHOOT = 2e-4  # steps aim this share above the cutoff, or they would never get there
-_AMBITION = 0.05  # and at most this share above the bound, however poor the best solution is
+_FURTHEST_GOAL = 0.05  # and at most this share above the bound, however poor the best solution is
 _NODE_WORK = 100_000  # that of the Python around a node
 
 
@@ -44,7 +45,7 @@ class Relaxation:
         """The cost of each site for each customer; infinite where it cannot serve that one."""
         rows = np.repeat(np.arange(lists.count), np.diff(lists.start))
         self.table[rows, lists.customers[:size]] = lists.costs[:size]
-        self.ascent = dual.ascent_on(lists, dual.multipliers, _FRESHNESS)
+        self.ascent = dual.ascent_on(lists, dual.multipliers, _NEWEST_WEIGHT)
         self.packing = dual.packing(self.ascent)
         if self.packing.is_whole:
             self.table[self.packing.capacity[:, None] < dual.demand] = np.inf
@@ -68,12 +69,9 @@ class Relaxation:
         cutoff += ROUNDING * float(ascent.centre.sum())
         for _ in range(_MOST_BURSTS):
             before = ascent.bound
-            near = max(before, node.bound) + _AMBITION * float(self._size.sum())
+            near = max(before, node.bound) + _FURTHEST_GOAL * float(self._size.sum())
             goal = min(cutoff * (1 + _OVERSHOOT), near)
-            steps = _STEPS
-            while steps and not run.is_over:
-                steps = climb(packing, steps, goal, cutoff, _PATIENCE)
-                run.charge(ascent.meter)
+            self._climb(goal, cutoff, run)
             if ascent.bound >= cutoff:
                 return None
             if ascent.bound - before < _RISING * (goal - before) or run.is_over:
@@ -83,6 +81,12 @@ class Relaxation:
         node = node._replace(bound=bound, multipliers=ascent.centre.copy())
         settle = self._settle_sites if node.pairs is None else self._settle_pairs
         return settle(node, cutoff - ascent.bound)
+
+    def _climb(self, goal: float, cutoff: float, run: Run) -> None:
+        def climbing(steps: int) -> int:
+            return climb(self.packing, steps, goal, cutoff, _PATIENCE)
+
+        take_steps(climbing, _STEPS, self.ascent, run, lambda: run.is_over)
 
     def _load(self, node: Node, run: Run) -> bool:
         """Make the ascent that of a node. False if it plainly has no solution."""

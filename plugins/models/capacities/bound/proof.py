@@ -27,7 +27,7 @@ _TREE_WORK = 1e6  # for each customer: about 50 nodes, with less than which no t
 _PROGRESS = 0.25  # the share of the gap that the tree must close in a turn, to lead
 
 # The tree's work for each unit of the search's.
-_LEADING_WORTH = 8.0  # The best solution is the tree's own, or the gap is closing fast.
+_LEADING_WORTH = 8.0  # The tree is new, has found the best solution, or closes the gap fast.
 _PROVING_WORTH = 2.0  # The search finds nothing, and the tree may yet give a proof.
 _IDLE_WORTH = 0.15  # The search is gaining, or the tree lacks sites that a proof would need.
 
@@ -54,7 +54,7 @@ class KnapsackRelaxation:
 class CapacitatedProof(Proof):
     """A step raises the dual for as long as the latest search took, and then works on the tree."""
 
-    state = State.LEADING
+    state = State.WAITING
 
     def __init__(self, *, exact: bool) -> None:
         self._exact = exact
@@ -94,7 +94,7 @@ class CapacitatedProof(Proof):
             return float(best.is_feasible and not self._dual_from(best).has_converged)
         is_fruitless = not is_better(_objective(best), self._objective)
         self._has_found_best &= is_fruitless
-        if self.state is State.LEADING:
+        if self.state in (State.WAITING, State.LEADING):
             worth = _LEADING_WORTH
         elif is_fruitless and self._tree and self._tree.is_complete:
             worth = _PROVING_WORTH

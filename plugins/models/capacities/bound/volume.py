@@ -213,5 +213,7 @@ def settle_sites(packing: Packing, is_chosen: Ints, least_worth: float) -> None:
     for site in range(ascent.lists.count):
         if status[site] == FREE and ascent.meter.work < until:
             status[site] = CLOSED if is_chosen[site] else OPEN
-            is_hopeless = choose_afresh(packing) <= least_worth
-            status[site] = FREE if not is_hopeless else OPEN if is_chosen[site] else CLOSED
+            if choose_afresh(packing) <= least_worth:
+                status[site] = OPEN if is_chosen[site] else CLOSED
+            else:
+                status[site] = FREE

@@ -64,8 +64,3 @@ class PlaneProof(Proof):
         if self._tree.is_complete:
             self.state = State.FINISHED
         return found.snapshot()
-
-
-def explain_no_bound(reason: str, run: Run) -> None:
-    if run.lower_bound is None and not run.is_proven:
-        run.note(f"There is no lower bound: {reason}.")

@@ -36,7 +36,7 @@ class Findings(Struct):
     customers: Ints
     first_column: Ints  # for each customer, where its stretch of `columns` begins
     columns: Ints  # those in use
-    stake: Floats  # what each customer gains in the programme's solution
+    gain: Floats  # what each customer gains in the programme's solution
     triples: Ints
     triple_merit: Floats
     partners: Ints
@@ -47,7 +47,7 @@ class Findings(Struct):
 
 
 def examine(
-    rows: Rows, columns: Columns, stake: Floats, customers: Ints, stream: Stream, meter: Meter
+    rows: Rows, columns: Columns, gain: Floats, customers: Ints, stream: Stream, meter: Meter
 ) -> Findings:
     owners = np.repeat(np.arange(columns.count), np.diff(columns.start[: columns.count + 1]))
     members = columns.rows[: len(owners)]
@@ -57,7 +57,7 @@ def examine(
         customers=customers,
         first_column=np.searchsorted(members[counts][order], np.arange(rows.customers + 1)),
         columns=owners[counts][order],
-        stake=stake,
+        gain=gain,
         triples=ints(WIDTH * len(customers)),
         triple_merit=floats(len(customers)),
         partners=ints(len(customers)),
@@ -97,8 +97,8 @@ def _try_pair(columns: Columns, findings: Findings, position: int, one: int, oth
         for at in range(findings.first_column[customer], findings.first_column[customer + 1]):
             held[findings.columns[at]] += 1
             together += columns.usage[findings.columns[at]] * (held[findings.columns[at]] == 2)
-    stake = min(findings.stake[one], findings.stake[other])
-    merit = stake * (min(together, 1.0 - together) - _VIOLATION)
+    gain = min(findings.gain[one], findings.gain[other])
+    merit = gain * (min(together, 1.0 - together) - _VIOLATION)
     if merit > findings.pair_merit[position]:
         findings.pair_merit[position], findings.partners[position] = merit, other
     for customer in (one, other):
@@ -112,7 +112,7 @@ def _try_pair(columns: Columns, findings: Findings, position: int, one: int, oth
             column = findings.columns[at]
             begin, end = _thirds(columns, findings, column, merit > 0.0)
             for k in range(begin, end):
-                _try_triple(findings, position, (one, other, columns.rows[k]), together, stake)
+                _try_triple(findings, position, (one, other, columns.rows[k]), together, gain)
             held[column] = 0
 
 
@@ -126,12 +126,12 @@ def _thirds(columns: Columns, findings: Findings, column: int, is_wanted: bool) 
 
 @routine(inline=True)
 def _try_triple(
-    findings: Findings, position: int, triple: tuple[int, int, int], together: float, stake: float
+    findings: Findings, position: int, triple: tuple[int, int, int], together: float, gain: float
 ) -> None:
-    """Rate it by how far its cut is violated, given the usage and the least stake of its first two."""
+    """Rate it by how far its cut is violated, given the usage and the least gain of its first two."""
     one, other, third = triple
     excess, findings.overlap[third] = together + findings.overlap[third] - 1.0 - _VIOLATION, 0.0
-    rating = excess * min(stake, findings.stake[third])
+    rating = excess * min(gain, findings.gain[third])
     if rating > findings.triple_merit[position] and third not in (one, other):
         findings.triple_merit[position] = rating
         for k in range(WIDTH):
@@ -143,7 +143,9 @@ def _examine(columns: Columns, findings: Findings, customers: Ints, stream: Stre
     for position in range(len(customers)):
         one = customers[position]
         first, last = findings.first_column[one], findings.first_column[one + 1]
-        for _ in range(_PARTNERS if last > first else 0):
+        if last == first:
+            continue
+        for _ in range(_PARTNERS):
             column = findings.columns[first + random_below(stream, last - first)]
             other = columns.rows[columns.start[column] + random_below(stream, columns.size[column])]
             if other != one:

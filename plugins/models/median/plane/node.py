@@ -144,8 +144,8 @@ class Node:
     def examine(self) -> Findings:
         setting, rows = self.setting, self.rows
         customers = setting.random.permutation(setting.paying)[: _EXAMINED * setting.facilities]
-        stakes = setting.stakes(rows.multiplier[: rows.customers], self.columns)
-        return examine(rows, self.columns, stakes, customers, setting.stream, setting.meter)
+        gains = setting.gains(rows.multiplier[: rows.customers], self.columns)
+        return examine(rows, self.columns, gains, customers, setting.stream, setting.meter)
 
     def kept_columns(self, idle: int, room: int) -> Columns:
         """A copy of those that were in use within so many rounds, with room for more."""

@@ -9,6 +9,7 @@ from varignon.kernels import Floats, Form, Ints, is_better
 
 from ....combinators.regions import take_better_regions
 from ....costs import form_of
+from ....tools.slots import is_in_use
 from .cuts import best_pair, best_triples
 from .master import Columns
 from .node import NO_CUTS, Cuts, Node, Steps
@@ -133,7 +134,7 @@ class ClusterTree:
         if node.bound >= self._goal:
             return
         best = self._best
-        hints = best.places[best.sites != best.state.tariff.parking, :3]
+        hints = best.places[is_in_use(best), :3]
         yield from node.improve(rounds, stiffness, hints)
         round_into(self._candidate, node.columns, self._setting)
         self._polish()

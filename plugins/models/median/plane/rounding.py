@@ -14,8 +14,8 @@ _CHANCE = 0.3  # by how much of itself a usage is changed at random, so that rou
 def round_into(solution: Solution, columns: Columns, setting: Setting) -> None:
     """Open facilities at the clusters most in use, skipping those whose customers have one."""
     problem, usage = solution.problem, columns.usage[: columns.count]
-    liking = usage * setting.random.uniform(1 - _CHANCE, 1 + _CHANCE, len(usage))
-    order = np.argsort(-liking, kind="stable")[: np.count_nonzero(usage)]
+    noisy_usage = usage * setting.random.uniform(1 - _CHANCE, 1 + _CHANCE, len(usage))
+    order = np.argsort(-noisy_usage, kind="stable")[: np.count_nonzero(usage)]
     wanted = problem.p - len(problem.fixed)
     if problem.has_parking:
         wanted = min(wanted, max(round(usage.sum()), not problem.fixed))
@@ -23,7 +23,7 @@ def round_into(solution: Solution, columns: Columns, setting: Setting) -> None:
     places = columns.places.reshape(-1, 3)[picked]
     solution.reset(np.column_stack([places, np.full(len(places), -1.0)]))
     while problem.has_parking and len(solution) < problem.p:
-        solution.open(solution.state.tariff.parking)
+        solution.open(problem.parking_site)
     open_random_sites(solution.state, setting.stream, problem.p, True)
     solution.reassign()
     setting.meter.work += 300 * problem.n + 2 * int(columns.start[columns.count])

@@ -46,7 +46,7 @@ class Setting:
         assert problem.sites is not None
         self.homes = to_points(problem.sites[space.row], globe=bool(space.globe))
         self.least = self.rate * self.terrain.shortest
-        self._speck = 1e-3 * float(solution.customer_costs.sum() or solution.cost)
+        self._least_total_size = 1e-3 * float(solution.customer_costs.sum() or solution.cost)
         self.blur = _BLUR * float(self.rate.sum()) * space.globe
         """What a bound allows for the rounding of places."""
 
@@ -58,7 +58,7 @@ class Setting:
         """What every solution pays beside its clusters."""
         if problem.fixed_opening_costs is not None:
             self.constant += float(problem.fixed_opening_costs.sum())
-        is_open = solution.sites[fixed:] != self.state.tariff.parking
+        is_open = solution.sites[fixed:] != problem.parking_site
         self.facilities = max(1, int(is_open.sum()))
         """About how many new ones there are."""
         self.most_facilities = problem.p - fixed
@@ -79,10 +79,10 @@ class Setting:
     def sizes(self, multipliers: Floats) -> Floats:
         """How far it is natural for each customer's multiplier to move."""
         sizes = np.abs(multipliers - self.least)
-        usual = (sizes.sum() + self._speck) / self.rate.sum()
+        usual = (sizes.sum() + self._least_total_size) / self.rate.sum()
         return np.asarray(sizes + _LEAST_SIZE * usual * self.rate)
 
-    def stakes(self, multipliers: Floats, columns: Columns) -> Floats:
+    def gains(self, multipliers: Floats, columns: Columns) -> Floats:
         """What each customer gains in the programme's solution, and a little so that none is 0."""
         gains = floats(len(multipliers))
         _add_gains(self.state.space, self.rate, multipliers, columns, gains)

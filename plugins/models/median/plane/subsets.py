@@ -23,7 +23,7 @@ class Subset(Struct):
     present: Ints  # for each cut: how many of its customers might be taken; 0 between uses
     involved: Ints  # those customers
     doubtful: Ints
-    hope: Floats  # the most that the doubtful can add, from each one on
+    most_added: Floats  # the most that the doubtful can add, from each one on
     is_taken: Ints  # for each of the doubtful
     meter: Meter
 
@@ -37,7 +37,7 @@ def new_subset(n: int, meter: Meter) -> Subset:
         present=ints(0),
         involved=ints(n),
         doubtful=ints(n),
-        hope=floats(n + 1),
+        most_added=floats(n + 1),
         is_taken=ints(n),
         meter=meter,
     )
@@ -72,15 +72,15 @@ def _prospects(rows: Rows, subset: Subset, customer: int) -> tuple[float, float]
 @routine
 def _search(rows: Rows, subset: Subset, count: int, floor: float) -> float:
     """Decide about the doubtful, and return a bound on the value."""
-    doubtful, hope, is_taken = subset.doubtful, subset.hope, subset.is_taken
-    hope[count] = 0.0
+    doubtful, most_added, is_taken = subset.doubtful, subset.most_added, subset.is_taken
+    most_added[count] = 0.0
     for k in range(count - 1, -1, -1):
-        hope[k] = hope[k + 1] + max(0.0, _prospects(rows, subset, doubtful[k])[1])
+        most_added[k] = most_added[k + 1] + max(0.0, _prospects(rows, subset, doubtful[k])[1])
     value, sure, depth, best = subset.value, subset.size, 0, max(floor, subset.value)
-    ceiling = value + hope[0]
+    ceiling = value + most_added[0]
     for _ in range(_MOST_STEPS):
         subset.meter.work += 25
-        if depth < count and value + hope[depth] > best:
+        if depth < count and value + most_added[depth] > best:
             value += _take(rows, subset, doubtful[depth], 1)
             is_taken[depth], depth = True, depth + 1
             if value > best:
