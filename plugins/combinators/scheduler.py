@@ -93,20 +93,26 @@ class Scheduler:
             end_round(run, *counts)
 
     def one_turn_each(
-        self, search: Callable[[Budget], Run], *, is_finite: bool, least_work: float = 0
+        self,
+        search: Callable[[Budget], Run],
+        *,
+        is_finite: bool,
+        least_work: float,
+        is_optional: bool,
     ) -> None:
         """The bound has its whole share at once, and the search gets whatever it leaves.
 
-        A search that `is_finite` runs only once. Where only the search's own work can say what a
-        share is, the bound is not begun with less than `least_work`.
+        A search that `is_finite` runs only once. Without a limit on time or work, the share is
+        measured against the search's own work. If that comes to less than `least_work`, the bound
+        gets so much, or none at all if it `is_optional`.
         """
         assert self._share is not None
         run, left, rest = self._run, self._run.remaining, 1 - self._share
         share = Budget(time=self._share * left.time, work=self._share * left.work)
         if left.expected_work == math.inf:
             work = search(Budget()).work * self._share / rest
-            if work >= least_work:
-                self.give_turn(Budget(work=work))
+            if work >= least_work or not is_optional:
+                self.give_turn(Budget(work=max(work, least_work)))
         elif self.state is State.LEADING:
             self.give_turn(share)
             search(Budget())

@@ -119,7 +119,10 @@ class _BesideGiven(_Beside):
 
         if self.finite or work == math.inf or not works_in_steps(self.bound):
             scheduler.one_turn_each(
-                partial(run.solve, self.solver, solution), is_finite=self.finite
+                partial(run.solve, self.solver, solution),
+                is_finite=self.finite,
+                least_work=self.proving * Budget.default(run.problem).work,
+                is_optional=False,
             )
         else:
             scheduler.take_turns(search, _FIRST_TURN * work)
@@ -175,6 +178,9 @@ class _BesideDefault(_Beside):
         else:
             proof = bound.begin_proof(solution, run)
             Scheduler(proof, solution, run, share=self.proving).one_turn_each(
-                partial(run.solve, self.solver, solution), is_finite=self.finite, least_work=needed
+                partial(run.solve, self.solver, solution),
+                is_finite=self.finite,
+                least_work=needed,
+                is_optional=True,
             )
         explain_no_bound(reason or NO_TIME, run)

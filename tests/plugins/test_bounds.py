@@ -90,7 +90,7 @@ def test_a_bound_in_steps_hands_over_its_solutions_and_ends_the_run():
     assert (result.stop, result.objective) == ("optimal", optimum(COSTS, 3))
 
 
-@pytest.mark.parametrize("budget", [{}, {"iterations": 1000}], ids=["work", "iterations"])
+@pytest.mark.parametrize("budget", [{}, {"iterations": 30}], ids=["work", "iterations"])
 @pytest.mark.parametrize(
     ("bound", "model", "value"),
     [

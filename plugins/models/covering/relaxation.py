@@ -81,7 +81,7 @@ class Relaxation:
         if self.has_converged and not self._is_fine and undecided(self.usage) > _MOST_UNDECIDED:
             self.has_converged, self._is_fine = False, True
             self._passes = Passes([_FINE_WEIGHT] * _FINE_PASSES, most=_FINE_PASSES)
-            self._ascent.freshness, self._ascent.step = _FINE_WEIGHT, _FINE_STEP
+            self._ascent.newest_weight, self._ascent.step = _FINE_WEIGHT, _FINE_STEP
 
     def ascend(self, cost: float, margin: float, run: Run, *, gives_up: bool = False) -> None:
         """Raise the bound towards a cost, until it is within the margin or stops rising.
@@ -115,7 +115,7 @@ class Relaxation:
         rise, gap = ascent.bound - self._before, cost - ascent.bound
         self._passes.record(rise, gap)
         self._steps, self._before = STEPS, ascent.bound
-        ascent.freshness = self._passes.newest_weight
+        ascent.newest_weight = self._passes.newest_weight
         self.has_converged = self._passes.has_converged or (gives_up and rise < _PROMISING * gap)
 
     def close_gap(self, cost: float, margin: float, run: Run) -> Ints | None:
@@ -172,7 +172,7 @@ class Relaxation:
         )
         opening = floats(links.count, 1.0 if self._is_free else 0.0)
         ascent = new_ascent(lists, multipliers, self._caps, opening, self._p)
-        ascent.is_free, ascent.freshness = self._is_free, _NEWEST_WEIGHTS[0]
+        ascent.is_free, ascent.newest_weight = self._is_free, _NEWEST_WEIGHTS[0]
         return ascent
 
     def _model(self, table: Table, cost: float, margin: float) -> Model:

@@ -72,7 +72,7 @@ def new_search(
     p = sites if ascent.is_free else ascent.p  # the most that can be open
     if not _fits(p, n, sites):
         return None
-    ascent.freshness, entries = _NEWEST_WEIGHT, int(ascent.lists.start[-1])
+    ascent.newest_weight, entries = _NEWEST_WEIGHT, int(ascent.lists.start[-1])
     return Search(
         ascent=ascent,
         is_capped=is_capped,

@@ -111,16 +111,16 @@ class Dual:
             self._passes.record(abs(self.bound - before), cost - self.bound)
             self._direction, self._step = ascent.direction, ascent.step
 
-    def ascent(self, sites: Ints, headroom: float, freshness: float, run: Run) -> Ascent | None:
+    def ascent(self, sites: Ints, headroom: float, newest_weight: float, run: Run) -> Ascent | None:
         """The state of the volume algorithm on these sites, if there is time and room for it."""
         lists = self.lists(sites, self.multipliers + headroom * self._size, run)
-        return None if lists is None else self.ascent_on(lists, self.multipliers, freshness)
+        return None if lists is None else self.ascent_on(lists, self.multipliers, newest_weight)
 
-    def ascent_on(self, lists: Lists, multipliers: Floats, freshness: float = 0.0) -> Ascent:
+    def ascent_on(self, lists: Lists, multipliers: Floats, newest_weight: float = 0.0) -> Ascent:
         """The state of the volume algorithm on these lists, beginning from these multipliers."""
         sites, problem = lists.sites, self.problem
         ascent = new_ascent(lists, multipliers, self._size, self.tariff.opening[sites], problem.p)
-        ascent.is_free, ascent.freshness = problem.has_parking, freshness
+        ascent.is_free, ascent.newest_weight = problem.has_parking, newest_weight
         ascent.status[np.isin(sites, self._fixed)] = OPEN
         ascent.usage, ascent.direction = self.usage[sites], self._direction.copy()
         ascent.step = self._step

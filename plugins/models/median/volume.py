@@ -37,7 +37,7 @@ class Ascent(Struct):
     direction: Floats  # the running mean of that
     value: Floats
     usage: Floats  # the running mean of whether each site is chosen
-    freshness: float  # the weight of the newest term in the running means
+    newest_weight: float  # that of the newest term in the running means
     order: Ints  # the sites that are not closed: open ones, then chosen ones, then the rest
     keys: Floats  # scratch, for ordering them
     opened: int
@@ -133,7 +133,7 @@ def take_step(ascent: Ascent, goal: float) -> None:
 @routine
 def judge(ascent: Ascent, bound: float, patience: int) -> None:
     """Adopt the trial multipliers if their bound is the best, and adapt the step."""
-    agreement = blend(ascent, ascent.freshness)
+    agreement = blend(ascent, ascent.newest_weight)
     if bound > ascent.bound:
         ascent.bound, ascent.failures = bound, 0
         for customer in range(ascent.customers):

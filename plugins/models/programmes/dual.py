@@ -94,7 +94,7 @@ class Dual:
         gap = min((1 + _OVERSHOOT) * (cutoff - ascent.bound), _REACH * self._span)
         goal, caps = ascent.bound + gap, self._ceilings.copy()
         caps[:n] = np.minimum(caps[:n], ascent.centre[:n] + headroom * relaxation.size[:n])
-        ascent.lists.cap, ascent.freshness = caps, freshness
+        ascent.lists.cap, ascent.newest_weight = caps, freshness
         list_core(relaxation, self._pairs, self._core, headroom)
         while steps and not self._run.is_over:
             steps = climb(

@@ -42,11 +42,11 @@ class CapacitatedDual(Dual):
         is_pressing = self.multipliers > self._pressing
         self._stretch = np.clip(self._stretch * np.where(is_pressing, 2.0, 0.5), 1.0, _MOST_STRETCH)
 
-    def ascent(self, sites: Ints, headroom: float, freshness: float, run: Run) -> Ascent | None:
+    def ascent(self, sites: Ints, headroom: float, newest_weight: float, run: Run) -> Ascent | None:
         rise = headroom * self._stretch * self._size
         self._pressing = self.multipliers + _PRESSING * rise
         lists = self.lists(sites, self.multipliers + rise, run)
-        return None if lists is None else self.ascent_on(lists, self.multipliers, freshness)
+        return None if lists is None else self.ascent_on(lists, self.multipliers, newest_weight)
 
     def lists(
         self, sites: Ints, caps: Floats, run: Run, *, most: int = MAX_ENTRIES

@@ -201,7 +201,7 @@ def climb(packing: Packing, steps: int, goal: float, enough: float, patience: in
             return steps - taken
         take_step(ascent, goal)
         judge(ascent, _evaluate(packing), patience)
-        _blend_flows(packing, ascent.freshness)
+        _blend_flows(packing, ascent.newest_weight)
     return 0
 
 
