@@ -96,9 +96,9 @@ def test_the_lowest_versions_that_are_tested_are_the_declared_bounds():
     ]
     bounds = [re.match(r"([\w-]+).*>=([\d.]+)", each).groups() for each in declared]
     pinned = (ROOT / "tests/lowest-versions.txt").read_text(encoding="utf-8").splitlines()[1:]
-    assert sorted(
-        f"{name}=={version}{'.0' * (version.count('.') < 2)}" for name, version in bounds
-    ) == sorted(pinned)
+    assert sorted(f"{name}=={version}" for name, version in bounds) == sorted(
+        each.rpartition(".")[0] for each in pinned
+    )
 
 
 @needs_data

@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-_idle: dict[int, list["Process"]] = {}  # by the process that started them, which a fork is not
+_idle: dict[int, list[Process]] = {}  # by the process that started them, which a fork is not
 
 
 class Process:
@@ -26,7 +26,7 @@ class Process:
         )
 
     @classmethod
-    def take(cls) -> "Process":
+    def take(cls) -> Process:
         with suppress(IndexError):
             while (process := _idle.get(os.getpid(), []).pop())._child.poll() is not None:
                 process.end()

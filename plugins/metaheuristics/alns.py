@@ -1,7 +1,6 @@
 """Adaptive large neighbourhood search."""
 
 from collections.abc import Sequence
-from typing import Generic, TypeVar
 
 import attrs
 import numpy as np
@@ -13,13 +12,11 @@ from ..tools.cooling import temperature_at
 from .acceptance import Acceptance, is_accepted
 from .operators import DestroyOperator, RepairOperator
 
-Operator = TypeVar("Operator")
-
 _NEW_BEST, _BETTER, _WORSE_BUT_ACCEPTED = 33.0, 9.0, 13.0  # Ropke and Pisinger's scores
 _LEAST_WEIGHT = 0.5  # so that an operator which has long been useless is still tried
 
 
-class Wheel(Generic[Operator]):
+class Wheel[Operator]:
     """Draws operators in proportion to weights, which follow their scores."""
 
     def __init__(self, operators: Sequence[Operator], reaction: float) -> None:

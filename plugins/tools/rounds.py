@@ -2,14 +2,12 @@
 
 import math
 from collections.abc import Callable, Iterator
-from typing import TypeVar
 
 import attrs
 
 from varignon import Budget, Driver, Run, Snapshot, Solution
 
-Outcome = TypeVar("Outcome")
-Task = tuple[Callable[[Run], Outcome], Budget]
+type Task[Outcome] = tuple[Callable[[Run], Outcome], Budget]
 
 _LEAST_WORK = 2e6  # below this, setting a search up costs more than the search
 _MOST_SEARCHES = 1000  # once a run has done the work of so many, they grow with it

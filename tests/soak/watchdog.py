@@ -32,7 +32,7 @@ class Watchdog:
             if self._pipe.poll(self._patience):
                 return self._pipe.recv()
             fault = f"did not end within {self._patience} s"
-        except (EOFError, ConnectionError):
+        except EOFError, ConnectionError:
             self._process.join()
             fault = f"the process died with status {self._process.exitcode}"
         self.close()

@@ -160,8 +160,8 @@ def sweep(
 
 
 def _load(
-    source: "Source", appraising: Appraising, start: Path | None, p: int | None
-) -> tuple["Problem", int | None, "Baseline | None", "Facilities | None"]:
+    source: Source, appraising: Appraising, start: Path | None, p: int | None
+) -> tuple[Problem, int | None, Baseline | None, Facilities | None]:
     """The problem, the p that its file states, today's result, and the start for this p."""
     from ..files.facilities import read_facilities
 
@@ -175,10 +175,10 @@ def _load(
     return source.with_guesses(problem), own_p, today, facilities
 
 
-def _callback(update: Update | None, counts: list[int] | None = None) -> "Callback | None":
+def _callback(update: Update | None, counts: list[int] | None = None) -> Callback | None:
     """What moves the bar. In a sweep, each of the `counts` has an equal stretch of it."""
 
-    def report(progress: "Progress") -> None:
+    def report(progress: Progress) -> None:
         if update and progress.objective < math.inf:
             share, remark = progress.fraction, f"cost {number(progress.objective, 8)}"
             if counts and progress.best is not None:

@@ -36,7 +36,7 @@ class Appraising:
         ),
     ] = False
 
-    def today(self, source: "Source", draft: "Draft", problem: "Problem") -> "Baseline | None":
+    def today(self, source: Source, draft: Draft, problem: Problem) -> Baseline | None:
         """Priced before the search, so that a mistake in the file costs no time."""
         if self.against is None:
             return None
@@ -54,11 +54,11 @@ class Appraising:
 
     def appraised(
         self,
-        problem: "Problem",
-        result: "Result",
-        today: "Baseline | None",
+        problem: Problem,
+        result: Result,
+        today: Baseline | None,
         outputs: Sequence[Path] | None,
-    ) -> "Result":
+    ) -> Result:
         """The result beside today's, and with its what-ifs if an option or an output wants them."""
         from ..results.exports import DOCUMENTS
         from ..solving.appraisal import with_alternatives
@@ -74,7 +74,7 @@ class Appraising:
         return result
 
 
-def start_as_today(problem: "Problem", start: "Facilities | None") -> "Baseline | None":
+def start_as_today(problem: Problem, start: Facilities | None) -> Baseline | None:
     """A start need not serve everyone, so one that cannot be priced is simply not compared with."""
     from ..solving.baseline import baseline_of
 

@@ -32,7 +32,7 @@ def quiet_after_ctrl_c() -> Iterator[None]:
         sys.exit(INTERRUPTED)
 
 
-def _interrupt_again(unraisable: "sys.UnraisableHookArgs") -> None:
+def _interrupt_again(unraisable: sys.UnraisableHookArgs) -> None:
     """In a callback, such as importing has many of, Python would print Ctrl-C and go on."""
     if issubclass(unraisable.exc_type, KeyboardInterrupt):
         retry = threading.Timer(_RETRY_SECONDS, _thread.interrupt_main)

@@ -168,7 +168,7 @@ def _per_cent(text: str | None) -> float | None:
     return gap
 
 
-def _show(experiment: "Experiment", target_gap: float | None, *, as_json: bool) -> None:
+def _show(experiment: Experiment, target_gap: float | None, *, as_json: bool) -> None:
     if failed := sum(run["status"] == "failed" for run in experiment.runs):
         print(
             f"warning: {failed} of {len(experiment.runs)} runs failed; runs.csv has their keys, "

@@ -204,7 +204,7 @@ class Reading:
         ),
     ] = None
 
-    def source(self, path: Path | None, model: Modelling, showing: "Showing") -> "Source":
+    def source(self, path: Path | None, model: Modelling, showing: Showing) -> Source:
         from ..files.sources import Source
 
         return Source.of(path=path, **vars(self), **vars(model), miles=showing.miles)
@@ -276,7 +276,7 @@ def parse_counts(text: str, flag: str) -> list[int]:
             if not 0 < len(span) <= _LONGEST_RANGE or span.step < 0:
                 raise ValueError
             counts += span
-    except (ValueError, TypeError, OverflowError):
+    except ValueError, TypeError, OverflowError:
         raise InputError(
             f"{flag} takes whole numbers such as 10,50 or 2..20 or 10..100..10, not {text!r}"
         ) from None

@@ -22,7 +22,7 @@ def _outputs(further: str) -> Any:
 
 
 @contextmanager
-def losing_nothing(saving: "Saving | SweepSaving", showing: Showing) -> Iterator[None]:
+def losing_nothing(saving: Saving | SweepSaving, showing: Showing) -> Iterator[None]:
     """Hand over whatever an error in the block carries."""
     try:
         yield
@@ -57,7 +57,7 @@ class Saving:
         option(metavar="FILE", help="Write each customer's facility: .csv, .geojson or .gpkg."),
     ] = None
 
-    def check_paths(self, inputs: list["FilePath"]) -> None:
+    def check_paths(self, inputs: list[FilePath]) -> None:
         from ..results import exports
         from ..results.atomic import check_extension, check_outputs
 
@@ -67,7 +67,7 @@ class Saving:
             check_extension(self.assignments, exports.FOR_CUSTOMERS)
         check_outputs(filter(None, [*(self.outputs or ()), self.assignments]), inputs)
 
-    def check_problem(self, problem: "Problem") -> None:
+    def check_problem(self, problem: Problem) -> None:
         from ..results.exports import check_drawable
 
         sites, points = problem.sites is not None, problem.points is not None
@@ -78,7 +78,7 @@ class Saving:
                 self.assignments, facilities=points, customers=points, geographic=problem.geographic
             )
 
-    def hand_over(self, result: "Result", showing: Showing) -> None:
+    def hand_over(self, result: Result, showing: Showing) -> None:
         """Write the files and print the result; none is lost if another fails."""
         from ..results.units import check_within
 
@@ -91,7 +91,7 @@ class Saving:
         if result.stop == "interrupted":
             raise KeyboardInterrupt
 
-    def _write(self, result: "Result", showing: Showing) -> None:
+    def _write(self, result: Result, showing: Showing) -> None:
         from ..results.exports import save, save_customers
 
         # The customers and the JSON first: pictures are slow, and the data must not be lost.
@@ -105,7 +105,7 @@ class Saving:
         _attempt_all(writes)
 
 
-def _text_of(result: "Result", showing: Showing) -> str:
+def _text_of(result: Result, showing: Showing) -> str:
     from ..results.storage import to_json, to_record
     from ..results.summary import summary
     from ..results.tables import share_within
@@ -127,7 +127,7 @@ class SweepSaving:
 
     outputs: Annotated[list[Path] | None, _outputs(".csv, or the curve: .png, .svg, .pdf")] = None
 
-    def check_paths(self, inputs: list["FilePath"]) -> None:
+    def check_paths(self, inputs: list[FilePath]) -> None:
         from ..results import exports
         from ..results.atomic import check_extension, check_outputs
 
@@ -135,7 +135,7 @@ class SweepSaving:
             check_extension(path, exports.FOR_SWEEPS)
         check_outputs(self.outputs or (), inputs)
 
-    def hand_over(self, results: list["Result"], showing: Showing) -> None:
+    def hand_over(self, results: list[Result], showing: Showing) -> None:
         """As that of `Saving`."""
         from ..results.exports import save_sweep, sweep_json
         from ..results.summary import sweep_summary

@@ -2,7 +2,6 @@
 
 import os
 from pathlib import Path
-from typing import TypeVar
 
 import attrs
 
@@ -12,8 +11,6 @@ from ..model.instance import Instance
 from ..model.solution import Solution
 from .build import parameter
 from .registry import registry
-
-Thing = TypeVar("Thing")
 
 
 @attrs.frozen(kw_only=True)
@@ -44,7 +41,7 @@ class Choice:
         run.solve(self, solution)  # Composing it for the problem makes the choice.
 
 
-def register(plugin: Thing) -> Thing:
+def register[Thing](plugin: Thing) -> Thing:
     """Make a plugin usable in specs, without packaging it. This works as a decorator too.
 
     It may be a component's class, presets as `{name: spec}`, a module or object with hooks, or

@@ -1,7 +1,5 @@
 """From a spec's tree to components, checking everything that does not depend on the problem."""
 
-from __future__ import annotations
-
 import ast
 import functools
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """What a component's class says about it: its name, parameters, their types and their ranges."""
 
-from __future__ import annotations
-
 import inspect
 import math
 import sys

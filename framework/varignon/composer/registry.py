@@ -1,14 +1,12 @@
 """Every component and preset by name, with who supplied it."""
 
-from __future__ import annotations
-
 import hashlib
 import importlib.metadata
 import sys
 import threading
 from collections.abc import Callable, Hashable, Mapping
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 import attrs
 
@@ -18,8 +16,6 @@ from .declaration import missing_methods, name_of, parameters_of
 from .hooks import Preset
 from .offers import Loose, offers_of
 from .precedence import BUILT_IN, is_later_kind, is_later_name, qualified
-
-Value = TypeVar("Value")
 
 _MOST_REMEMBERED = 256
 
@@ -53,7 +49,7 @@ class Registry:
         self._remembered: dict[Hashable, Any] = {}
         self._remembered_for: list[Entry] = []
 
-    def remember(self, key: Hashable, make: Callable[[], Value]) -> Value:
+    def remember[Value](self, key: Hashable, make: Callable[[], Value]) -> Value:
         """Something that follows from the entries. It is made again once they have changed."""
         if self._remembered_for != self.entries or len(self._remembered) > _MOST_REMEMBERED:
             self._remembered, self._remembered_for = {}, list(self.entries)

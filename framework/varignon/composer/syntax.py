@@ -1,7 +1,5 @@
 """The text of a spec as a tree. Python's parser reads it; nothing ever evaluates it."""
 
-from __future__ import annotations
-
 import ast
 import difflib
 import math
@@ -59,7 +57,7 @@ class Source:
                 raise SpecError(f"the spec is nested more than {MAX_DEPTH} deep") from None
             column = max(0, (error.offset or len(self.text) + 1) - 1)
             raise self._pointed(error.msg, error.lineno or 1, column, 1) from None
-        except (RecursionError, MemoryError, ValueError):
+        except RecursionError, MemoryError, ValueError:
             raise SpecError("the spec is too deeply nested, or is not text") from None
         level: list[ast.AST] = [tree]
         for _ in range(2 * MAX_DEPTH):  # A call and its keyword are a level each.
@@ -128,7 +126,7 @@ class Formula:
             return _evaluate(self._node, {"n": n, "p": p})
         except ZeroDivisionError:
             raise SpecError(f"{self.text} divides by zero.") from None
-        except (OverflowError, ValueError):
+        except OverflowError, ValueError:
             raise SpecError(f"this is not a number within ±{_MAX_NUMBER:.0e}.") from None
 
 

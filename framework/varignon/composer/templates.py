@@ -4,8 +4,6 @@ A grid tries every answer, and tuning asks a sampler. A blank is known by its pa
 such as `solver.vns.k_max`.
 """
 
-from __future__ import annotations
-
 import ast
 from collections.abc import Sequence
 from typing import Protocol

@@ -1,7 +1,5 @@
 """Limits on a search, and how they are shared out."""
 
-from __future__ import annotations
-
 import math
 
 import attrs

@@ -1,14 +1,12 @@
 """Calls from one component to another, each checked and entered in the books."""
 
-from __future__ import annotations
-
 import importlib
 import inspect
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Set
 from functools import cached_property
-from typing import Any, ParamSpec, TypeVar, cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -25,8 +23,6 @@ from .records import Records
 from .sampling import sampled_moves
 
 Component = Any  # or its spec; the Protocols of the kinds lie above, since they mention `Run`
-Value = TypeVar("Value")
-Arguments = ParamSpec("Arguments")
 
 _MOVE_WORK = 4 * CALL  # Making, trying and undoing a listed move take about so many calls.
 
@@ -155,7 +151,7 @@ class Calls(Records):
                     best, least = move, solution.cost
         return best
 
-    def call(
+    def call[**Arguments, Value](
         self,
         method: Callable[Arguments, Value],
         *arguments: Arguments.args,
@@ -177,7 +173,7 @@ class Calls(Records):
             yield step
             began = self.monitor.clock.now()
 
-    def remember(self, component: object, make: Callable[[], Value]) -> Value:
+    def remember[Value](self, component: object, make: Callable[[], Value]) -> Value:
         """What a component keeps for the length of this run, made on first use.
 
         If it has a method `end_cycle(improved)`, that is called whenever a driver's cycle ends.

@@ -1,7 +1,5 @@
 """What a run has spent, and whether it must stop."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager

@@ -1,7 +1,5 @@
 """The outside of a run: the trace of its best cost, and the caller who watches it."""
 
-from __future__ import annotations
-
 import math
 import threading
 from collections.abc import Callable

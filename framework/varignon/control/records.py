@@ -1,7 +1,5 @@
 """The best that a run has found, and the most that it has proven."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 

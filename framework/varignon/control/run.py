@@ -1,7 +1,5 @@
 """The Run, and the runs within it: solvers on parts of the problem, and tasks side by side."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -18,7 +16,7 @@ from ..model.instance import Instance
 from ..model.places import AnyPlaces, as_rows
 from ..model.solution import Solution
 from .budget import Budget
-from .calls import Calls, Component, Value
+from .calls import Calls, Component
 from .threads import in_order
 
 
@@ -58,7 +56,7 @@ class Run(Calls):
             inner._leave_best(solution)
         return inner
 
-    def perform(
+    def perform[Value](
         self, tasks: Sequence[tuple[Callable[[Run], Value], Budget]], use: Callable[[Value], object]
     ) -> None:
         """Do tasks side by side, and `use` their outcomes in order, in this thread.

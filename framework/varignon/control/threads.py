@@ -2,14 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import TypeVar
-
-Outcome = TypeVar("Outcome")
 
 _WAIT = 0.05  # seconds between two looks, so that callbacks and Ctrl-C are served
 
 
-def in_order(
+def in_order[Outcome](
     calls: Sequence[Callable[[], Outcome]],
     threads: int,
     finish: Callable[[int, Outcome], bool],

@@ -16,7 +16,7 @@ def describes(node: ast.expr, value: object) -> bool:
         return (
             isinstance(node, ast.List)
             and len(node.elts) == len(value)
-            and all(map(describes, node.elts, value))
+            and all(map(describes, node.elts, value, strict=False))
         )
     if not is_component(value):
         return ast.unparse(node) == lasting_spec(value)

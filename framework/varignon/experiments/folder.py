@@ -39,7 +39,7 @@ class Folder:
             raise InputError(
                 f"{self.path} is no experiment: {MANIFEST}: {error.strerror}"
             ) from None
-        except (ValueError, KeyError, TypeError):
+        except ValueError, KeyError, TypeError:
             raise InputError(
                 f"{self.path / MANIFEST} is damaged; delete it, and the same command will write it again"
             ) from None
@@ -85,7 +85,7 @@ class Folder:
         """A finished run. One that a failing disk has damaged counts as not yet run."""
         try:
             record: Any = json.loads(self._file_of(key).read_bytes())
-        except (OSError, ValueError):
+        except OSError, ValueError:
             return None
         is_whole = isinstance(record, dict) and record.get("key") == key and "status" in record
         return record if is_whole else None

@@ -47,7 +47,7 @@ class Solver:
     payload: bytes  # what is sent to a worker
 
     @classmethod
-    def of(cls, solver: object, cases: Sequence[Case], label: str | None = None) -> "Solver":
+    def of(cls, solver: object, cases: Sequence[Case], label: str | None = None) -> Solver:
         """Checked against every case."""
         component = as_solver(solver)
         label = label or (

@@ -68,7 +68,7 @@ class LocalPool:
             )
             process.stdin.flush()
             record: Record = pickle.load(process.stdout)
-        except (OSError, EOFError, pickle.UnpicklingError):
+        except OSError, EOFError, pickle.UnpicklingError:
             return failure(f"the worker process died, with exit status {process.wait()}")
         self._idle.put(process)
         return record

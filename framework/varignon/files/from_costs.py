@@ -44,7 +44,7 @@ class Side:
         return own + ([] if of_costs is None else [of_costs.picked(self.positions)])
 
     @classmethod
-    def in_costs(cls, count: int, ids: list[str] | None, points: Floats | None) -> "Side":
+    def in_costs(cls, count: int, ids: list[str] | None, points: Floats | None) -> Side:
         """All that the costs list, in their order."""
         return cls(positions=range(count), ids=ids, points=points, geographic=points is not None)
 

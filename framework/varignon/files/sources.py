@@ -75,7 +75,7 @@ class Source:
     model: ModelOptions = attrs.Factory(ModelOptions)
 
     @classmethod
-    def of(cls, **arguments: Any) -> "Source":
+    def of(cls, **arguments: Any) -> Source:
         """From the arguments of `read`."""
         for name in ("opening_cost", "capacity", "demand"):
             if not isinstance(arguments.get(name), str | Real | None):

@@ -106,7 +106,7 @@ def _shapes(features: list[dict[str, Any]], label: str) -> Any:
     for row, feature in enumerate(features):
         try:
             shapes[row] = feature["geometry"] and shapely.geometry.shape(feature["geometry"])
-        except (shapely.errors.ShapelyError, AttributeError, LookupError, TypeError, ValueError):
+        except shapely.errors.ShapelyError, AttributeError, LookupError, TypeError, ValueError:
             raise InputError(
                 f"{label}, feature {row + 1}: it is not a Point with coordinates, nor a polygon"
             ) from None

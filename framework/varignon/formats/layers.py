@@ -144,7 +144,7 @@ def _zipped_shapefiles(content: bytes) -> list[str]:
     try:
         is_zip = content.startswith(b"PK\x03\x04")
         names = zipfile.ZipFile(io.BytesIO(content)).namelist() if is_zip else []
-    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+    except zipfile.BadZipFile, ValueError, NotImplementedError:
         return []
     return [name[:-4] for name in names if name.lower().endswith(".shp") and "__MACOSX" not in name]
 

@@ -28,7 +28,7 @@ def routing_costs(document: Any, label: str, options: Options) -> Costs | None:
         )
     try:
         matrix = np.array(matrices[name], float)
-    except (TypeError, ValueError, OverflowError):
+    except TypeError, ValueError, OverflowError:
         matrix = np.empty(0)
     if matrix.ndim != 2 or not matrix.size:
         raise InputError(f"{label}: its {name} are not rows of numbers, all of one length")

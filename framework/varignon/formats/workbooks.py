@@ -77,7 +77,7 @@ def _sheets(content: bytes, label: str, wanted: str | None) -> dict[str, Rows]:
             sheets[name] = [list(map(cell_of, row)) for row in cells]
             if archive:
                 _mark_broken_cells(sheets[name], archive, name)
-    except (InputError, KeyboardInterrupt):
+    except InputError, KeyboardInterrupt:
         raise
     except BaseException as error:  # A panic in the reader's Rust is no Exception.
         advice = ". Something, if only a space, stands far outside the table; clear it"

@@ -1,7 +1,5 @@
 """What a problem is. `varignon.Problem` adds the constructors that check a user's data."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, ClassVar, Self

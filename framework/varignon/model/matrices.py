@@ -4,8 +4,6 @@ Each site has a *row* of the store. One more row, the spare one, reaches nobody.
 fewer sites, or with a parking site, shares the store and only names other rows.
 """
 
-from __future__ import annotations
-
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator

@@ -1,7 +1,5 @@
 """Moves as data, and the tabu restrictions that forbid some of them."""
 
-from __future__ import annotations
-
 from collections.abc import Set
 
 import attrs

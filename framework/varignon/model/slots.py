@@ -4,7 +4,7 @@ Opening and closing are then relocations, so tabu lists, crossovers and trails k
 """
 
 import math
-from typing import Any, TypeVar
+from typing import Any
 
 import attrs
 import numpy as np
@@ -16,8 +16,6 @@ from .instance import Instance
 from .places import as_rows
 from .standing import Standing
 
-Own = TypeVar("Own", bound=Instance)
-
 _ALL_UP_TO = 100  # sites, up to which each has a slot
 _TIMES = 2  # beyond that, so many times the facilities that a quick guess opens,
 _SPARE = 8  # and so many more
@@ -26,7 +24,7 @@ _FOR_PAIRS = 100  # further slots, where terms may keep customers from their nea
 _FULL = 0.8  # how full it expects facilities to be
 
 
-def searchable(problem: Own, at_least: int = 0) -> Own:
+def searchable[Own: Instance](problem: Own, at_least: int = 0) -> Own:
     """The problem itself if p is given; else with enough slots, also for a start of so many."""
     if problem.p is not None:
         return problem
@@ -85,7 +83,7 @@ def _most_of_use(problem: Instance) -> int:
     return int(np.maximum(filled, np.ones(problem.n)).sum()) + len(problem.fixed)
 
 
-def _with_parking(problem: Own, slots: int) -> Own:
+def _with_parking[Own: Instance](problem: Own, slots: int) -> Own:
     def with_zero(values: Floats | None) -> Floats | None:
         return None if values is None else np.append(values, 0.0)
 

@@ -1,7 +1,5 @@
 """The one state that all components share."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 

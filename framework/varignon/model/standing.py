@@ -1,7 +1,5 @@
 """A solution's state in the kernels, and the questions that can be asked of it."""
 
-from __future__ import annotations
-
 import math
 import weakref
 from collections.abc import Callable
@@ -266,8 +264,8 @@ class Standing:
     def _all_checked(self, facilities: ArrayLike) -> Ints:
         numbers = as_numbers(facilities, "facilities").ravel()
         if numbers.size:
-            self._checked(numbers.min())
-            self._checked(numbers.max())
+            self._checked(int(numbers.min()))
+            self._checked(int(numbers.max()))
         return numbers
 
 

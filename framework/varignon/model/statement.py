@@ -1,7 +1,5 @@
 """The data of a problem, and what follows from it without any kernel."""
 
-from __future__ import annotations
-
 import math
 from functools import cached_property
 from typing import Any

@@ -45,7 +45,7 @@ class Pricing:
     guard: Guard | None  # over the Python that kernels call: a stranger's objective, or terms
 
 
-def pricing_of(problem: "Instance", layout: Layout, tie_rate: float) -> Pricing:
+def pricing_of(problem: Instance, layout: Layout, tie_rate: float) -> Pricing:
     """An unreached customer pays more than any solution that reaches everyone.
 
     `tie_rate` is the one that a part inherits, or 0.
@@ -95,7 +95,7 @@ def pricing_of(problem: "Instance", layout: Layout, tie_rate: float) -> Pricing:
     return Pricing(tariff, penalty, tie_rate, bridge)
 
 
-def _penalty_of_plans(problem: "Instance", farthest: float) -> float:
+def _penalty_of_plans(problem: Instance, farthest: float) -> float:
     """Nothing says how dear a term can be, so this is far above what some very bad plans cost."""
     if surroundings := problem.inherited.surroundings:
         return float(surroundings.whole.pricing.penalty)

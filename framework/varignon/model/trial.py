@@ -1,7 +1,5 @@
 """Changes to a solution that are undone unless they are kept."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from types import TracebackType
 

@@ -64,7 +64,7 @@ def _fault(values: Any) -> str | None:
             if np.iscomplexobj(row):
                 return None
             found = np.array(row, np.float64).shape
-        except (TypeError, ValueError):
+        except TypeError, ValueError:
             found = None
         shape = shape or found
         if found is None or found != shape:

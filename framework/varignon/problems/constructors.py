@@ -1,7 +1,5 @@
 """The constructors of problems, which check a caller's data and look metrics up by name."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any, Self, Unpack
 

@@ -3,7 +3,6 @@
 import os
 from collections import Counter
 from collections.abc import Sequence
-from typing import TypeVar
 
 import attrs
 import numpy as np
@@ -18,10 +17,8 @@ from ..results.result import Result
 from ..tables.shapes import is_spatial
 from . import arrays, signs
 
-Own = TypeVar("Own", bound=Instance)
 
-
-def resolve_places(
+def resolve_places[Own: Instance](
     problem: Own, facilities: Result | ArrayLike, new_sites: str | None = None
 ) -> tuple[Own, list[Place]]:
     """A result's facilities, or sites' numbers or labels, or locations, as the problem's own kind of place.
@@ -128,7 +125,9 @@ def _labelled(problem: Instance, wanted: list[str]) -> Ints | Floats:
     return numbers if problem.is_discrete or problem.sites is None else problem.sites[numbers]
 
 
-def _as_sites(problem: Own, locations: np.ndarray, label: str | None) -> tuple[Own, list[Place]]:
+def _as_sites[Own: Instance](
+    problem: Own, locations: np.ndarray, label: str | None
+) -> tuple[Own, list[Place]]:
     """Each location takes a site there, a fixed one first. As complex numbers, pairs are keys."""
     assert problem.sites is not None
     keys = problem.sites[:, 0] + 1j * problem.sites[:, 1]

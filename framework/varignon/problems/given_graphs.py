@@ -138,7 +138,7 @@ class GivenGraph:
         data = [self.native.nodes[self.nodes[number]] for number in (*customers, *sites)]
         try:
             points = np.array([(node["x"], node["y"]) for node in data], float)
-        except (KeyError, TypeError, ValueError):
+        except KeyError, TypeError, ValueError:
             return {}
         if points.ndim != 2 or not np.isfinite(points).all():
             return {}
@@ -185,7 +185,7 @@ def of_networkx(graph: Any, length: str, ids: Labels) -> GivenGraph:
                 f"the edge {tail!r} to {head!r} has no {length!r}. Name the attribute that holds its "
                 f"cost with length=; it has {', '.join(map(str, data)) or 'none'}"
             ) from None
-        except (TypeError, ValueError):
+        except TypeError, ValueError:
             value = np.nan
         if not 0 <= value < np.inf:
             raise InputError(

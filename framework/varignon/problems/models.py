@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any, TypedDict, TypeVar
+from typing import Any, TypedDict
 
 import attrs
 import numpy as np
@@ -23,8 +23,6 @@ from . import arrays
 from .feasibility import refuse_stranded
 from .graphs import complete_up_to
 from .terms import Posing
-
-Own = TypeVar("Own", bound=Instance)
 
 
 class Model(TypedDict, total=False):
@@ -55,7 +53,7 @@ def part_of_kind(given: object, kind: type, what: str) -> Any:
     return part
 
 
-def with_model(problem: Own, model: Model, sites: int | None = None) -> Own:
+def with_model[Own: Instance](problem: Own, model: Model, sites: int | None = None) -> Own:
     """The problem under this model. Values for each site are for the first so many, or all."""
     if unknown := model.keys() - Model.__annotations__.keys():
         hint = suggestion(min(unknown), list(Model.__annotations__))

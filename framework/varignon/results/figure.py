@@ -33,10 +33,10 @@ class Figure:
     def amount(self) -> str:
         return self.unit.amount(self.value, self.digits)
 
-    def equals(self, other: "Figure") -> bool:
+    def equals(self, other: Figure) -> bool:
         return math.isclose(self.value, other.value, rel_tol=_SAME)
 
-    def change_from(self, old: "Figure") -> str:
+    def change_from(self, old: Figure) -> str:
         change = self.value - old.value
         if self.equals(old):
             return "no change"

@@ -1,7 +1,5 @@
 """The data of a result. Tables, summaries, maps and files are made from this alone."""
 
-from __future__ import annotations
-
 from functools import cached_property
 from typing import Any
 

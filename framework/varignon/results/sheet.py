@@ -62,14 +62,14 @@ class Sheet:
     def __len__(self) -> int:
         return len(self.columns[0].values)
 
-    def without(self, *keys: str) -> "Sheet":
+    def without(self, *keys: str) -> Sheet:
         return attrs.evolve(self, columns=[each for each in self.columns if each.key not in keys])
 
-    def with_rows(self, rows: Sequence[int]) -> "Sheet":
+    def with_rows(self, rows: Sequence[int]) -> Sheet:
         picked = [attrs.evolve(c, values=[c.values[row] for row in rows]) for c in self.columns]
         return attrs.evolve(self, columns=picked)
 
-    def head(self, most_rows: int) -> "Sheet":
+    def head(self, most_rows: int) -> Sheet:
         return self.with_rows(range(min(len(self), most_rows)))
 
 

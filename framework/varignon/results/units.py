@@ -33,7 +33,7 @@ class Unit:
     def heading(self, words: str) -> str:
         return f"{words} ({self.name})" if self.name else words
 
-    def rounded(self, rounding: Rounding) -> "Unit":
+    def rounded(self, rounding: Rounding) -> Unit:
         """For a promise or a bound, which must still hold as it is printed."""
         return attrs.evolve(self, rounding=rounding)
 

@@ -102,12 +102,12 @@ class Wording:
         """The result in a sentence."""
         return f"{self._they('bring')} the {self.noun} to {self.measure.amount}."
 
-    def against(self, today: "Wording") -> str:
+    def against(self, today: Wording) -> str:
         """The comparison in a sentence, where the two objectives differ."""
         verb = "falls" if self.result.objective < today.result.objective else "rises"
         return f"Against today, the {self.noun} {verb} by {self._difference(today)}."
 
-    def trend(self, last: "Wording") -> str:
+    def trend(self, last: Wording) -> str:
         """A clause on how a sweep goes from this result to its last."""
         before, after = self.measure, last.measure
         if before.equals(after):
@@ -126,7 +126,7 @@ class Wording:
         count = self.result.problem["p"]
         return f"{facilities(count)} {verb}{'s' if count == 1 else ''}"
 
-    def _difference(self, today: "Wording") -> str:
+    def _difference(self, today: Wording) -> str:
         change = abs(today.result.objective - self.result.objective)
         amount = self.unit.rounded("nearest").bare(change) + self.unit.suffix
         if not today.result.objective:

@@ -60,7 +60,7 @@ class Axes:
             return said
         return f"{said} (in {self.system.name}{', taken onto the globe' * self.geographic})"
 
-    def in_system(self, declared: System | None, options: Options, *, flat: bool = False) -> "Axes":
+    def in_system(self, declared: System | None, options: Options, *, flat: bool = False) -> Axes:
         """With x and y in the system that their source declares, or else in that of --crs."""
         if self.geographic or (system := declared or _named_system(options)) is None:
             return self

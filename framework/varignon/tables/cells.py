@@ -1,7 +1,5 @@
 """What one cell, or a column of them, can hold. Every cell is text; some know more."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal

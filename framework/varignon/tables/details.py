@@ -1,7 +1,5 @@
 """The further columns that a table holds for each customer or site, such as capacities."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 

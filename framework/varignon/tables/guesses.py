@@ -4,8 +4,6 @@ A guess is a choice that neither an option nor an exact usual heading settles. M
 `--lat`, speak of INPUT. For the command's other tables there is `--pin TABLE.OPTION=VALUE`.
 """
 
-from __future__ import annotations
-
 import re
 import shlex
 from collections.abc import Iterable, Mapping

@@ -138,7 +138,7 @@ def _packed_table(grid: Grid, given: Sequence[str], start: tuple[int, bool] | No
     widths = {len(head.columns), *map(len, grid.rows[first - head.has_header :])}
     if widths != {width} or len(head) != len(grid.rows) - first:
         return None
-    columns: list[Sequence[str]] = list(map(PackedColumn, head.columns, grid.packed))
+    columns: list[Sequence[str]] = list(map(PackedColumn, head.columns, grid.packed, strict=False))
     return attrs.evolve(head, columns=columns, rows=range(first, first + len(columns[0])))
 
 

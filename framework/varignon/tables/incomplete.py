@@ -1,7 +1,6 @@
 """Rows that lack a coordinate or a weight: counted, and left out only on request."""
 
 from collections.abc import Callable, Sequence
-from typing import TypeVar
 
 import numpy as np
 
@@ -11,10 +10,8 @@ from .numerals import MissingCellError, read_numbers
 from .options import Options
 from .table import Table
 
-Read = TypeVar("Read")
 
-
-def read_complete(
+def read_complete[Read](
     table: Table,
     read: Callable[[Table], Read],
     coordinates: Sequence[int],

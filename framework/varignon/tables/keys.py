@@ -26,7 +26,7 @@ class Key:
     def matches(self) -> int:
         return len(set(self.partners) - {-1})
 
-    def contradicts(self, key: "Key") -> bool:
+    def contradicts(self, key: Key) -> bool:
         return any(
             0 <= own != theirs for own, theirs in zip(self.partners, key.partners, strict=True)
         )

@@ -102,7 +102,7 @@ class Options:
         """Those, and that of the demands."""
         return [*self.claimed_columns, *filter(None, [self.demand])]
 
-    def for_table(self, table: str) -> "Options":
+    def for_table(self, table: str) -> Options:
         """For opening one of the command's tables, by the name that pins give it."""
         return attrs.evolve(self, guesses=self.guesses.of(table))
 
@@ -110,7 +110,7 @@ class Options:
         if self.repair is None:
             self.guesses.take("repair", True)
 
-    def without_sites(self) -> "Options":
+    def without_sites(self) -> Options:
         """For customers that are no sites, whose columns may be headed as the sites' are."""
         declared = tuple(each for each in self.declared if each.of != "sites")
         return attrs.evolve(self, capacity=None, opening_cost=None, declared=declared)

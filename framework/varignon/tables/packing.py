@@ -1,7 +1,5 @@
 """Millions of cells in little memory. As a text of its own, each would take 60 bytes."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from typing import overload

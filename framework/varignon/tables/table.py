@@ -1,7 +1,5 @@
 """A table of text cells, wherever it came from, that knows how to point at one of them."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 

@@ -61,7 +61,7 @@ class Role:
     further: Words = Words()
 
     @property
-    def strictly(self) -> "Role":
+    def strictly(self) -> Role:
         """The role by its usual words alone."""
         return Role(self.usual)
 

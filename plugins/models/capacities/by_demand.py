@@ -23,7 +23,7 @@ class ByDemand:
         sites = solution.sites[fixed:]
         is_open = is_in_use(solution)[fixed:]
         demands = (problem.weights if problem.demands is None else problem.demands)[state.space.row]
-        marks = (np.arange(is_open.sum()) + run.random.random()) / max(1, is_open.sum())
+        marks = (np.arange(is_open.sum()) + run.random.random()) / max(1, int(is_open.sum()))
         customers = np.searchsorted(np.cumsum(demands), marks * demands.sum())
         homes = state.space.home[customers.clip(max=problem.n - 1)]
         if problem.is_discrete:  # The random sites stand in for the homes that are taken.

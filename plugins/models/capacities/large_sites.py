@@ -18,7 +18,7 @@ def needs_large_sites(problem: Instance) -> bool:
     assert problem.capacities is not None
     assert problem.demands is not None
     room = problem.p * problem.capacities.mean() * (1 + CAPACITY_TOLERANCE)
-    return not problem.has_parking and room < problem.demands.sum()
+    return not problem.has_parking and bool(room < problem.demands.sum())
 
 
 def sites_with_room(solution: Solution, run: Run) -> Ints | None:
@@ -35,7 +35,7 @@ def sites_with_room(solution: Solution, run: Run) -> Ints | None:
     own_costs = 0.0 if problem.opening_costs is None else problem.opening_costs
     shortfalls = np.maximum(min(capacities.max(), demands.sum()) - capacities, 0.0)
     sites, found = solution.sites[solution.movable], None
-    guess = Solution(problem.relaxed(), sites).cost / demands.sum()
+    guess = Solution(problem.relaxed(), sites).cost / float(demands.sum())
     low, high = guess / _RANGE, guess * _RANGE
     for _ in range(_BISECTIONS):
         if run.stopped:

@@ -22,6 +22,7 @@ def best_packed_cover(pool: Sequence[Snapshot], run: Run) -> Snapshot:
     kept = _useful(clusters, pool[0].cost, solution)
     model = _model(clusters, kept, run)
     run.charge(200 * clusters.payments.size)
+    assert model.start is not None
     if model.start.all() or not can_afford(model, run):
         return pool[0]
     chosen = clusters.choose(kept, model, run)

@@ -61,7 +61,7 @@ class SetCoverRelaxation:
     def suits(self, problem: Instance) -> str | None:
         return needs_sites(problem) or needs_cover(problem)
 
-    def begin_proof(self, solution: Solution, run: Run) -> "Prover":
+    def begin_proof(self, solution: Solution, run: Run) -> Prover:
         prove_plain_bound(run)
         return Prover(solution)
 

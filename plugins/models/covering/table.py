@@ -51,12 +51,12 @@ class Table:
     def sites_of(self) -> Links:
         return _links(self.matrix.tocsc())
 
-    def on_sites(self, sites: Ints, run: Run) -> "Table":
+    def on_sites(self, sites: Ints, run: Run) -> Table:
         """With only these sites."""
         run.charge(_SCIPY_WORK + _PAIR_WORK * self.pairs * len(sites) / max(1, len(self.places)))
         return attrs.evolve(self, places=self.places[sites], matrix=self.matrix[sites])
 
-    def for_customers(self, customers: Ints, run: Run) -> "Table":
+    def for_customers(self, customers: Ints, run: Run) -> Table:
         """With only these of its customers."""
         run.charge(_SCIPY_WORK + _PAIR_WORK * self.pairs)
         matrix = self.matrix[:, customers]

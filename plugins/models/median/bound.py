@@ -45,7 +45,7 @@ class LagrangianRelaxation:
     handles = FEATURES
     suits = staticmethod(needs_sites)
 
-    def begin_proof(self, solution: Solution, run: Run) -> "MedianProof":
+    def begin_proof(self, solution: Solution, run: Run) -> MedianProof:
         run.prove(run.problem.least_cost)
         return MedianProof(self)
 

@@ -49,7 +49,7 @@ class Brancher:
             run.prove(search.cost - search.margin)
         return search.sites[: search.count].copy() if is_better(search.cost, best.cost) else None
 
-    def _begin(self, best: Snapshot, run: Run) -> "Search | None":
+    def _begin(self, best: Snapshot, run: Run) -> Search | None:
         dual = self._dual
         sites = np.union1d(dual.possible_sites(best.cost, run), best.sites)
         most_open = len(sites) if best.problem.has_parking else best.problem.p
@@ -66,7 +66,7 @@ def _fits(p: int, customers: int, sites: int) -> bool:
 
 def new_search(
     ascent: Ascent, cost: float, margin: float, *, is_capped: bool = False
-) -> "Search | None":
+) -> Search | None:
     """A search for a solution below a cost, if there is room for its stack."""
     n, sites = ascent.customers, ascent.lists.count
     p = sites if ascent.is_free else ascent.p  # the most that can be open

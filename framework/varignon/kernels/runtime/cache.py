@@ -68,5 +68,5 @@ def open_cache(unit: Unit, variant: str) -> object:
     """The cache for a kernel, or a null one where no folder is writable."""
     try:
         return _ForgivingCache(unit, variant)
-    except (RuntimeError, OSError):
+    except RuntimeError, OSError:
         return caching.NullCache()

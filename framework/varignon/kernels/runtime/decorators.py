@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from types import ModuleType
-from typing import Any, TypeVar, cast, overload
+from typing import Any, cast, overload
 
 import numba
 import numpy as np
@@ -15,9 +15,7 @@ from . import clock, documented
 from .struct import Floats, Ints
 from .units import Unit
 
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-_TESTED_NUMBA = ((0, 62), (0, 68))  # the first and last releases whose private parts we know
+_TESTED_NUMBA = ((0, 68), (0, 68))  # the first and last releases whose private parts we know
 _lock = threading.RLock()
 
 
@@ -45,7 +43,7 @@ def compiling() -> Iterator[None]:
             numba.config.DISABLE_JIT = disabled
 
 
-def kernel(function: Function) -> Function:
+def kernel[Function: Callable[..., Any]](function: Function) -> Function:
     """Compile a function on its first call, from Python or from another kernel.
 
     Its annotations give its types: `int`, `float`, `bool`, `Floats`, `Ints`, `Place` or a `Struct`.
@@ -84,9 +82,11 @@ def kernel(function: Function) -> Function:
 
 
 @overload
-def routine(function: Function, /) -> Function: ...
+def routine[Function: Callable[..., Any]](function: Function, /) -> Function: ...
 @overload
-def routine(*, inline: bool = False, reorder: bool = False) -> Callable[[Function], Function]: ...
+def routine[Function: Callable[..., Any]](
+    *, inline: bool = False, reorder: bool = False
+) -> Callable[[Function], Function]: ...
 def routine(function: Any = None, /, *, inline: bool = False, reorder: bool = False) -> Any:
     """Mark a helper that is compiled into each kernel that calls it. From Python it is interpreted.
 

@@ -1,7 +1,5 @@
 """A function that is to be compiled: its types, what it calls, and a digest of all that."""
 
-from __future__ import annotations
-
 import dis
 import enum
 import functools

@@ -1,7 +1,5 @@
 """Who is served where, for given facilities."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

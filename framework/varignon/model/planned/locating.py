@@ -1,7 +1,5 @@
 """The best place for one facility's customers, under terms of which only the value is known."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 

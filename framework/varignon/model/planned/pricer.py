@@ -1,7 +1,5 @@
 """The cost that searches lower, for given facilities and any shares."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The rules of a solution under terms, which kernels call back into."""
 
-from __future__ import annotations
-
 import ctypes
 import math
 

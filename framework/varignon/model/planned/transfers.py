@@ -5,8 +5,6 @@ to a term mostly goes by the demand that moves. So customers are tried in the or
 transfer adds to their own cost for a unit of demand, and a few failures end the list.
 """
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections import deque

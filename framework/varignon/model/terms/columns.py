@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -19,7 +19,6 @@ from ...kernels import Floats, Ints
 if TYPE_CHECKING:
     from ..instance import Instance
 
-Component = TypeVar("Component")
 
 DECLARATION = "varignon.column"  # the key of a field's metadata
 CUSTOMERS, SITES, BOTH, PAIRS, TABLES = "customers", "sites", "both", "pairs", "tables"
@@ -80,7 +79,7 @@ def declarations_of(component: object) -> dict[str, Declaration]:
     }
 
 
-def filled(component: Component, problem: Instance) -> Component:
+def filled[Component](component: Component, problem: Instance) -> Component:
     """A copy whose columns are arrays, and whose tables are `Table`s; itself, if it has neither.
 
     In the plane, a column of the sites stays the one number that it is.

@@ -1,7 +1,5 @@
 """The contract of a term, and calls of its members that say which term went wrong."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Iterator
@@ -93,7 +91,7 @@ class Clause:
         given = self.call(member, plan)
         try:
             number = float(given)
-        except (TypeError, ValueError):
+        except TypeError, ValueError:
             number = math.nan
         if not (math.isfinite(number) and number >= least):
             wanted = "a finite number" + (" of at least 0" if least == 0 else "")

@@ -42,4 +42,4 @@ def _from_difference(name: str, others: list[str]) -> str:
 
 
 def _shared_length(name: str, other: str) -> int:
-    return sum(takewhile(bool, map(str.__eq__, name, other)))
+    return sum(takewhile(bool, map(str.__eq__, name, other, strict=False)))

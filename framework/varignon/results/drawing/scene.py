@@ -48,7 +48,7 @@ class Frame:
     high: Floats
 
     @classmethod
-    def around(cls, results: Sequence[Findings]) -> "Frame":
+    def around(cls, results: Sequence[Findings]) -> Frame:
         groups = [
             results[0].customers.points,
             results[0].customers.destinations,

@@ -27,7 +27,7 @@ class Axis:
     write: Callable[[float], str] = in_full
 
     @classmethod
-    def over(cls, title: str, values: Sequence[float]) -> "Axis":
+    def over(cls, title: str, values: Sequence[float]) -> Axis:
         """It takes in 0 too."""
         low, high = min(0.0, *values), max(0.0, *values)
         high = high if high > low else 1.0
@@ -37,7 +37,7 @@ class Axis:
         )
 
     @classmethod
-    def of_shares(cls, title: str) -> "Axis":
+    def of_shares(cls, title: str) -> Axis:
         return cls(title, 0, 1, 0.25, "{:.0%}".format)
 
     def percent(self, value: float) -> float:

@@ -117,7 +117,7 @@ class CapacitatedDual(Dual):
         """Sites are valued in batches, so that the lists stay small, and chosen from all at once."""
         sites = np.arange(len(self.usage))
         values, lengths = floats(len(sites)), ints(len(sites))
-        for batch in np.array_split(sites, min(len(sites), 1 + self._lengths.sum() // _BATCH)):
+        for batch in np.array_split(sites, min(len(sites), 1 + int(self._lengths.sum()) // _BATCH)):
             if (lists := self.lists(batch, multipliers, run)) is None:
                 return None
             ascent = self.ascent_on(lists, multipliers)

@@ -46,7 +46,7 @@ class KnapsackRelaxation:
     def suits(self, problem: Instance) -> str | None:
         return needs_sites(problem) or needs_capacities(problem)
 
-    def begin_proof(self, solution: Solution, run: Run) -> "CapacitatedProof":
+    def begin_proof(self, solution: Solution, run: Run) -> CapacitatedProof:
         run.prove(run.problem.least_cost)
         return CapacitatedProof(exact=self.exact)
 

@@ -33,7 +33,7 @@ class ColumnGeneration:
     def suits(self, problem: Instance) -> str | None:
         return needs_plane(problem) or why_unprovable(problem)
 
-    def begin_proof(self, solution: Solution, run: Run) -> "PlaneProof":
+    def begin_proof(self, solution: Solution, run: Run) -> PlaneProof:
         return PlaneProof(run.problem, self.local_search)
 
 

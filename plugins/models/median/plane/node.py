@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Generator
-from typing import TypeVar
 
 import attrs
 import numpy as np
@@ -17,8 +16,7 @@ from .master import WIDTH, Columns, Rows, copy_columns, new_columns, settle
 from .peaks import Pricing, climb_from
 from .setting import Setting
 
-Outcome = TypeVar("Outcome")
-Steps = Generator[None, None, Outcome]  # work that pauses about every 10 ms
+type Steps[Outcome] = Generator[None, None, Outcome]  # work that pauses about every 10 ms
 
 _ROUND_WORK = 150_000  # of the Python around a round
 _FEWEST_STEPS, _MOST_STEPS = 8, 30  # of the method of multipliers, in a round: as many as take
@@ -40,7 +38,7 @@ class Cuts:
     demand: Floats
     sign: Floats  # that of the multiplier: 1 for "at least", -1 for "at most"
 
-    def plus(self, members: Ints, demand: float, sign: float) -> "Cuts":
+    def plus(self, members: Ints, demand: float, sign: float) -> Cuts:
         count = len(members)
         return Cuts(
             np.vstack([self.members, members]),
@@ -48,7 +46,7 @@ class Cuts:
             np.append(self.sign, floats(count, sign)),
         )
 
-    def only(self, kept: np.ndarray) -> "Cuts":
+    def only(self, kept: np.ndarray) -> Cuts:
         return Cuts(self.members[kept], self.demand[kept], self.sign[kept])
 
 
