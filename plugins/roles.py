@@ -3,7 +3,7 @@
 from .costs import Euclidean, GreatCircle
 from .groups import group_of
 from .models.capacities.model import Capacity
-from .models.covering.model import MaxDistance
+from .models.covering.model import Coverage, MaxDistance
 from .models.median.model import Median, OpeningCost
 from .models.programmes.allocation import allocate
 
@@ -14,6 +14,7 @@ ROLES = {
     # What a problem has where it says nothing else.
     "solver": "varignon.auto",
     "median": Median,
+    "lenient_objective": Coverage(radius=0),  # any that needs no route to a customer
     "plane": Euclidean,
     "globe": GreatCircle,
     # Searches that the framework runs by itself.

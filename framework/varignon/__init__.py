@@ -22,6 +22,7 @@ lazy from .experiments.tuning import Tuning, tune
 lazy from .files.given import appraise, evaluate
 lazy from .files.reading import read
 lazy from .model.cost import Cost
+lazy from .model.formulas.evaluator import Evaluator
 lazy from .model.instance import Instance
 lazy from .model.move import Move, Restriction
 lazy from .model.objective import Objective
@@ -42,6 +43,7 @@ __all__ = [
     "Choice",
     "Cost",
     "Driver",
+    "Evaluator",
     "Experiment",
     "InputError",
     "Instance",

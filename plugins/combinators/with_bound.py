@@ -30,6 +30,7 @@ from ..models.median.plane.bound import FEATURES, NO_TIME, ColumnGeneration
 from ..tools.proofs import Proof, explain_no_bound, proof_of, works_in_steps
 from ..tools.rounds import work_per_customer
 from ..tools.slots import with_parking
+from ..tools.suitability import FORMS
 from .scheduler import Scheduler
 
 _LEAST_EFFORT = 20  # µs for each customer, below which the bound in the plane would say little
@@ -149,7 +150,7 @@ class _BesideDefault(_Beside):
     name = "with_bound"
     local_search: LocalSearch | None = parameter(on=Instance.relaxed)
 
-    handles = FEATURES | {"centre", "coverage", "fewest", "other_objective"}
+    handles = FEATURES | FORMS | {"fewest"}
 
     def search(self, solution: Solution, run: Run) -> None:
         if run.problem.is_discrete:

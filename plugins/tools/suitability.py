@@ -5,6 +5,9 @@ from varignon import is_finite as is_finite
 
 _MAX_PAIRS = 50_000_000
 
+# The features that an objective without a `form` may bring.
+FORMS = frozenset({"other_objective", "payments", "coverage", "times", "centre", "neighbour"})
+
 
 def needs_plane(problem: Instance) -> str | None:
     if not problem.is_discrete:

@@ -15,6 +15,7 @@ from ..control.kinds import KINDS, Bound
 from ..errors import SpecError
 from ..kernels import Floats
 from ..model.instance import Instance
+from ..model.objective import Objective, formula_in
 from ..model.terms.columns import DECLARATION, TABLES, Declaration
 from ..model.terms.term import Term, has_own
 from ..model.terms.term import name_of as name_of
@@ -189,6 +190,8 @@ def _parameter(cls: type, field: attrs.Attribute[Any], hint: Any) -> Parameter:
 
 def missing_methods(cls: type, kind: type) -> list[str]:
     """The methods of a kind's Protocol that a class lacks."""
+    if kind is Objective:  # It needs the members of any one form.
+        return [] if formula_in(cls) else ["value"]
     wanted = [name for name, value in vars(kind).items() if callable(value) and name[0] != "_"]
     lacking = [name for name in wanted if not has_own(cls, name)]
     if kind is Bound:  # The empty methods that a class inherits from the Protocol do not count.

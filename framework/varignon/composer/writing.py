@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 
 import attrs
 
+from ..model.objective import later_parameters
 from ..model.terms.columns import Table
 from .columns import as_written
 from .declaration import name_of, parameters_of
@@ -62,9 +63,11 @@ def _write(
         opening, closing, items = "[", "]", [("", each) for each in value]
     elif attrs.has(type(value)):
         opening, closing = names[type(value)] + "(", ")"
+        unwritten = {*getattr(value, "_later_parameters", ())} - {*later_parameters(value)}
         items = [
             (f"{name}=", as_written(declared, getattr(value, name)))
             for name, declared in parameters_of(type(value)).items()
+            if name not in unwritten
         ]
         if not items:
             return opening[:-1]

@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import InputError
 from ..kernels.runtime import Floats
 from ..model.matrices import DenseMatrix, Matrix, SparseMatrix, blocks_of
-from ..model.objective import Objective
+from ..model.roles import role
 from ..problems.constructors import Problem
 from ..tables.axes import named_axes
 from ..tables.costs.reading import read_costs
@@ -54,14 +54,14 @@ def problem_of_costs(
     customers: Table | None,
     candidates: Table | None,
     options: Options,
-    coverage: Objective | None,
+    allows_no_route: bool,
 ) -> Draft:
     """Customers and sites keep the order of their own tables, if any.
 
-    Under `coverage`, there may be customers that no site reaches.
+    Under an objective such as `coverage`, there may be customers that no site reaches.
     """
     costs = _with_ids_respelt(_read(source, customers, options), customers, candidates)
-    if coverage is not None and customers is not None:
+    if allows_no_route and customers is not None:
         costs = _with_unlisted(costs, customers, options)
     rows = Side.in_costs(costs.matrix.shape[0], costs.customers, costs.points)
     if customers is not None:
@@ -77,7 +77,9 @@ def problem_of_costs(
     notes.append(
         f"{pairs - np.isfinite(matrix.stored).sum():,} of {pairs:,} pairs are unreachable."
     )
-    given: dict[str, Any] = {"ids": rows.ids, "site_ids": columns.ids, "objective": coverage}
+    given: dict[str, Any] = {"ids": rows.ids, "site_ids": columns.ids}
+    if allows_no_route:  # The real model follows, once its columns have been read.
+        given["objective"] = role("lenient_objective")
     problem = attrs.evolve(
         Problem.from_costs(matrix, 1, weights=weights, **given),
         points=rows.points,

@@ -7,7 +7,7 @@ import attrs
 from ..composer.declaration import parameters_of
 from ..errors import InputError, warn
 from ..kernels import Form
-from ..model.objective import Objective, form_of
+from ..model.objective import Objective, form_of, has_payments
 from ..problems import signs
 from ..problems.constructors import Problem
 from ..problems.models import Model, part_of_kind, terms_of, with_model
@@ -39,9 +39,9 @@ class ModelOptions:
         return [*filter(None, [self.objective]), *self.terms]
 
     @property
-    def coverage(self) -> Objective | None:
-        """The objective, if it allows for customers that no site reaches."""
-        return self.objective if form_of(self.objective) is Form.UNCOVERED else None
+    def allows_no_route(self) -> bool:
+        """Whether the objective has a price for customers that no site reaches."""
+        return form_of(self.objective) is Form.UNCOVERED or has_payments(self.objective)
 
     def keywords(self, unit: str) -> dict[str, Any]:
         """For `with_model`, which counts the problem's own unit."""

@@ -227,7 +227,7 @@ class Source:
         self._refuse_for_matrix()
         options = self.options
         costs = open_costs(self.costs, options.for_table("costs"), is_main=content is None)
-        return problem_of_costs(costs, content, sites, options, self.model.coverage)
+        return problem_of_costs(costs, content, sites, options, self.model.allows_no_route)
 
     def _of_literature(self, format: str) -> Draft:
         if self.path is None or is_frame(self.path):

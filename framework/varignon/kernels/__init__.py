@@ -14,6 +14,7 @@ from .geometry.space import Metric, Place, Space, at_site, distance
 from .geometry.tariff import CAPACITY_TOLERANCE, Form, Tariff, overload_cost, payment
 from .locating.alternate import alternate, locate
 from .locating.cluster import best_place
+from .rules.ranks import Payments, count_from, reweigh
 from .runtime import Floats, Ints, Struct, floats, ints, kernel, routine
 from .solution.drawing import open_random_sites, random_vacant_site
 from .solution.journal import begin, keep, undo
@@ -34,6 +35,7 @@ __all__ = [
     "Ints",
     "Meter",
     "Metric",
+    "Payments",
     "Place",
     "Space",
     "State",
@@ -47,6 +49,7 @@ __all__ = [
     "best_place",
     "best_swap",
     "capacity_of",
+    "count_from",
     "distance",
     "floats",
     "freeze",
@@ -74,6 +77,7 @@ __all__ = [
     "reassign",
     "remember_best",
     "review_floors",
+    "reweigh",
     "routine",
     "select",
     "set_limit",

@@ -22,14 +22,19 @@ class Guard:
             failure, self._failure = self._failure, None
             raise failure
 
-    def callback(self, function: Callable[..., float], *parameters: Any, least: float = 0.0) -> Any:
-        """A C function of these ctypes, whose value must be a cost. Keep it for as long as it is used."""
+    def callback(
+        self, function: Callable[..., float], *parameters: Any, least: float | None = 0.0
+    ) -> Any:
+        """A C function of these ctypes. Keep it for as long as it is used.
+
+        Its value must be finite and at least `least`, unless that is None.
+        """
 
         def guarded(*arguments: Any) -> float:
             if self._failure is None:
                 try:
                     value = float(function(*arguments))
-                    if not (math.isfinite(value) and value >= least):
+                    if least is not None and not (math.isfinite(value) and value >= least):
                         raise InputError(f"{self._name} gave the cost {value}")
                 except BaseException as error:
                     self._failure = error

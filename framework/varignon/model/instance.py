@@ -13,6 +13,7 @@ from ..kernels.geometry.coordinates import middles
 from ..kernels.geometry.space import GREAT_CIRCLE
 from ..kernels.geometry.tariff import NO_PARKING
 from .cost import Cost, metric_of
+from .formulas.evaluator import Evaluator
 from .layout import Inheritance, Layout, distances_between, lay_out_matrix, lay_out_points
 from .roles import role
 from .statement import Place, Statement
@@ -131,7 +132,7 @@ class Instance(Statement):
     def least_cost(self) -> float:
         """A plain lower bound: the objective with each customer as near as its nearest site.
 
-        It is -inf if a term has a price, which may be below 0.
+        It is -inf under a plugin's objective, or if a term has a price, since either may be below 0.
         """
         if self.floor < 0:
             return self.floor
@@ -215,6 +216,24 @@ class Instance(Statement):
         """In the plane, what they lower to at these locations, of which the fixed ones come first."""
         return self.posed.account.lowered(None, np.array(locations, float))
 
+    @cached_property
+    def evaluator(self) -> Evaluator:
+        """The objective, ready to be computed. It is for those whose `form` is None."""
+        if self.form is not None:
+            raise ValueError("the kernels compute this objective themselves; see `form`")
+        if self.cut_from and self.cut_from[0].objective is self.objective:
+            whole, customers, sites = self.cut_from
+            return whole.evaluator.for_part(customers, sites)  # type: ignore[no-any-return]
+        return Evaluator(self) if self.posed is self else self.posed.evaluator
+
+    @property
+    def is_median_on_payments(self) -> bool:
+        """Whether the objective is a sum of payments that rise with the distance to one facility."""
+        if not self.has_payments:
+            return False
+        own = self.evaluator
+        return own.shape == "nearest" and own.nearest == 1 and own.rises and not own.is_greatest
+
     @property
     def account(self) -> Account:
         """The objective and the terms, ready to be called. Private."""
@@ -257,6 +276,8 @@ class Instance(Statement):
         """With changes to p or the model, which leave the layout as it is. Private."""
         changed = attrs.evolve(self, **changes)
         vars(changed)["layout"] = self.layout
+        if "evaluator" in vars(self) and changes.keys().isdisjoint({"objective", "columns"}):
+            vars(changed)["evaluator"] = self.evaluator
         if self.inherited.surroundings and changed.is_planned:
             vars(changed)["inherited"] = self.inherited
         return changed

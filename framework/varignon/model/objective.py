@@ -1,64 +1,93 @@
-"""The contract of an objective, and the bridge over which kernels call one that they do not know."""
+"""The contract of an objective, and how its form is told from its members."""
 
-import ctypes
 from typing import Any, Protocol, runtime_checkable
 
-import numpy as np
+import attrs
 
-from ..errors import InputError
 from ..kernels import Floats, Form
-from .guard import Guard, address, shortcut_of
+
+# Each form's first member. Within one class the earlier wins, since a later may be a mere helper.
+_FORMULAS = ("plan_value", "value", "formula_for", "payment", "payment_at")
 
 
 @runtime_checkable
 class Objective(Protocol):
-    """What is minimised. It must not be negative, and must not fall when a distance grows.
+    """What is minimised. It has `value`, or the members of another form in its place.
 
-    Optional members, for speed, which a subclass with its own `value` does not inherit:
+    - *Nearest:* `payment(distances, sites, customer)`, on the `nearest` facilities, by default 1. The
+      objective is Σ weight × payment or, with `total = "greatest"`, the greatest payment.
+    - *Attraction:* `attraction(distance, site, customer)`, and `payment_at(attraction, customer)` on
+      the sum of those. The objective is Σ weight × payment.
+    - *Plan:* `plan_value(plan)`, on what a term sees.
+    - `formula_for(problem)`: returns an object of one of the first two forms, with data that it has
+      worked out from the problem.
 
-    - `slopes(distances, weights) -> array`: how fast the value rises with each distance.
+    Optional members for speed and bounds, which a subclass with its own formula does not inherit:
+
+    - `rises: bool`: no greater distance lowers it, and `payment` ignores the sites.
+    - `reach: float`: beyond this distance, the attraction is 0.
+    - `is_convex: bool`: `payment_at` is convex, and no attraction is below 0.
+    - `separates: bool`: `plan_value` goes by the least distance between two facilities alone, and
+      falls as that grows.
+    - `slopes(distances, weights) -> array`: how fast `value` rises with each distance.
     - `form: kernels.Form`: the objective equals this one of the kernels' own, which they then use.
+
+    Optional members for people:
+
+    - `suits(problem) -> str | None`: why it cannot go with a problem.
+    - `label: str`: what it measures, as a heading; and `unit`, if that is a `"distance"`.
+    - `is_maximised: bool`: it is the negative of what `label` names, which summaries then show.
+    - `figures(plan) -> dict`: by heading, a number or one for each facility. Each may be paired with
+      its unit, `"distance"` or `"share"`. Summaries lead with the first.
+    - `rivals_in(plan) -> Table`: places of others, for the map.
     """
+
+    @classmethod
+    def __subclasshook__(cls, other: type) -> Any:
+        return (cls is Objective and formula_in(other) is not None) or NotImplemented
 
     def value(self, distances: Floats, weights: Floats) -> float:
         """The objective when each customer is served from this far."""
 
 
+def formula_in(cls: type) -> str | None:
+    """The name of the member that defines an objective. A subclass's own comes before any other."""
+    for base in cls.__mro__:
+        for name in _FORMULAS:
+            if callable(vars(base).get(name)) and base is not Objective:
+                return name
+    return None
+
+
 def form_of(objective: Objective | None) -> Form | None:
     """None for a stranger's. A subclass may redefine the objective, so it inherits no form."""
-    form = Form.SUM if objective is None else vars(type(objective)).get("form")
+    if objective is None:
+        return Form.SUM
+    form = objective.form if "form" in vars(type(objective)) else None  # type: ignore[attr-defined]
     return form if isinstance(form, Form) else None
 
 
-class ObjectiveBridge(Guard):
-    """Machine addresses for a stranger's objective, valid for as long as this object lives."""
+def formula_of(objective: Objective | None) -> str | None:
+    """As `formula_in`. A `value` that stands for a `form` gives way while that form is None."""
+    if objective is None:
+        return "value"
+    name = formula_in(type(objective))
+    owner = next(base for base in type(objective).__mro__ if name in vars(base))
+    if {"form", "formula_for"} <= vars(owner).keys() and objective.form is None:  # type: ignore[attr-defined]
+        return "formula_for"
+    return name
 
-    def __init__(self, objective: Objective, weights: Floats) -> None:
-        super().__init__(objective)
-        self._objective: Any = objective
-        self._weights, self._buffer = weights, ctypes.c_double * len(weights)
-        self._value = self.callback(self._call_value, ctypes.c_void_p)
-        self._slopes = None
-        if shortcut_of(objective, "slopes", "value"):
-            self._slopes = self.callback(self._call_slopes, ctypes.c_void_p, ctypes.c_void_p)
 
-    @property
-    def addresses(self) -> tuple[int, int]:
-        """Those of `value` and of `slopes`, which is 0 if the objective has none."""
-        return address(self._value), address(self._slopes)
+def has_payments(objective: Objective | None) -> bool:
+    """Whether it takes one of the two forms in which each customer pays for several facilities."""
+    return formula_of(objective) not in ("value", "plan_value")
 
-    def _array(self, pointer: int) -> Floats:
-        return np.frombuffer(memoryview(self._buffer.from_address(pointer)))
 
-    def _call_value(self, distances: int) -> Any:
-        return self._objective.value(self._array(distances).copy(), self._weights)
+def later_parameters(component: object) -> list[str]:
+    """Of the parameters that a built-in gained after its release, those that are not at their default.
 
-    def _call_slopes(self, distances: int, slopes: int) -> float:
-        found = np.asarray(self._objective.slopes(self._array(distances).copy(), self._weights))
-        if found.shape != self._weights.shape or not (
-            np.isfinite(found).all() and found.min() >= 0
-        ):
-            name = type(self._objective).__name__
-            raise InputError(f"{name}.slopes must give a number of at least 0 for each customer")
-        self._array(slopes)[:] = found
-        return 0.0
+    Only these are written in its spec, so that stored experiments keep their keys.
+    """
+    names = getattr(component, "_later_parameters", ())
+    fields = attrs.fields_dict(type(component)) if names else {}  # type: ignore[arg-type]
+    return [name for name in names if getattr(component, name) != fields[name].default]

@@ -97,6 +97,8 @@ def cut_out(
 
     real = kept[: len(kept) - whole.has_parking] if whole.is_discrete else None
     fields["columns"] = cut(whole.columns, customers, real)
+    if whole.has_payments:
+        fields["cut_from"] = whole, customers, kept
     part = attrs.evolve(whole, p=len(facilities), **_UNLABELLED, **fields)
     if whole.is_discrete and is_exact:
         vars(part)["least_distances"] = whole.least_distances[customers]
@@ -207,7 +209,13 @@ def _customers(
         if all(np.array_equal(each, each[first][labels]) for each in (*ends, *own)):
             ends = [end[first] for end in ends]
         else:
-            ends, is_exact = [_centres(whole, end, weights, labels) for end in ends], False
+            centres = [_centres(whole, end, weights, labels) for end in ends]
+            if (
+                whole.has_payments
+            ):  # A group has the data of one member, so that one should be typical.
+                order = np.argsort(-np.abs(ends[0] - centres[0][labels]).sum(axis=1), kind="stable")
+                first[labels[order]] = order
+            ends, is_exact = centres, False
         customers, weights = customers[first], _joint_weights(whole, weights, labels)
         demands = {name: np.bincount(labels, each) for name, each in demands.items()}
     if not ends and whole.points is not None:  # A matrix may have points, for the map.

@@ -39,13 +39,12 @@ def searchable[Own: Instance](problem: Own, at_least: int = 0) -> Own:
         elif problem.form is Form.COUNT and problem.capacities is None:
             slots = expected  # The guess has reached everyone with so many.
         vars(problem)["_slotted"] = roomy.on_same_map(p=slots, expected_p=expected)
-        if problem.is_planned:
+        if problem.is_planned or problem.has_payments:
             vars(vars(problem)["_slotted"])["_unparked"] = problem
     slotted: Own = vars(problem)["_slotted"]
     wanted = at_least
-    if (
-        problem.form is Form.SUM
-    ):  # Unlike under `fewest`, it may pay to open more than the start has.
+    # Unlike under `fewest`, it may pay to open more than the start has.
+    if problem.form is Form.SUM or problem.has_payments:
         wanted = max(at_least, min(slotted.site_count - 1, _TIMES * at_least))
     return slotted if wanted <= slotted.p else slotted.on_same_map(p=wanted)
 

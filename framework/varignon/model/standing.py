@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..kernels import Floats, Form, Ints, State, best_swap, floats, ints, is_vacant
 from ..kernels.geometry.space import Sites
+from ..kernels.rules.ranks import Payments
 from ..kernels.rules.split import Split, list_shares
 from ..kernels.solution.queries import list_members, sum_distances, sum_surcharges
 from ..kernels.solution.state import new_state
@@ -85,7 +86,7 @@ class Standing:
     @cached_property
     def _read_cost(self) -> Callable[[], float]:
         state = self.state
-        if self.problem.is_planned:
+        if self.problem.is_planned or self.problem.has_payments:
             return partial(_checked_cost, state, self.problem)
         if state.rules.value:
             return lambda: ruled_cost(state)
@@ -173,6 +174,14 @@ class Standing:
         """The solution as a term sees it. Under terms, that of a part is the plan of its whole."""
         pricer = Pricer(self.problem, self.places)
         return pricer.plan(pricer.from_slots(Shares(*self.shares)))
+
+    @property
+    def payments(self) -> Payments:
+        """Under an objective of the nearest form, and no terms: what each customer pays, for kernels."""
+        self._read_cost()  # That makes the memory, and brings it up to date.
+        if not isinstance(memory := self._rule_memory, Payments):
+            raise ValueError("only an objective of the nearest form, without terms, keeps payments")
+        return memory
 
     @property
     def _planned(self) -> PlanRules:

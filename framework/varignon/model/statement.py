@@ -11,13 +11,13 @@ from ..kernels import Floats, Form, Ints
 from ..miles import KM_PER_MILE
 from .cost import Cost, arrays_of
 from .matrices import Matrix, as_matrix
-from .objective import Objective, form_of
+from .objective import Objective, form_of, formula_of, has_payments, later_parameters
 from .terms.columns import Columns
 from .terms.term import Term, has_own, name_of
 
 Place = int | tuple[float, float]
 
-_OBJECTIVES = {"centre", "coverage", "fewest", "other_objective"}
+_OBJECTIVES = {"centre", "coverage", "fewest", "other_objective", "payments"}
 _KEYWORDS = {"rate", "opening_costs", "free_p", "max_distance", "capacities", "split"}
 ANY_TERM = "terms"  # in a component's `handles`
 FEATURES = frozenset(_OBJECTIVES | _KEYWORDS | {ANY_TERM})
@@ -93,6 +93,8 @@ class Statement:
     terms: tuple[Term, ...] = ()
     """The costs and rules that are added, with their columns as headings."""
     columns: Columns = attrs.Factory(dict)  # the values that terms and the objective name
+    # Of a part whose objective has payments: the whole, and its number of each customer and site.
+    cut_from: tuple[Any, Ints, Ints] | None = None
 
     @property
     def n(self) -> int:
@@ -123,14 +125,27 @@ class Statement:
         return form_of(self.objective)
 
     @cached_property
+    def has_payments(self) -> bool:
+        """Whether the objective is of the nearest or the attraction form."""
+        return has_payments(self.objective)
+
+    @property
+    def allows_no_route(self) -> bool:
+        """Whether the objective has a price for a customer that no facility reaches. Private."""
+        return self.form is Form.UNCOVERED or self.has_payments
+
+    @cached_property
     def features(self) -> frozenset[str]:
         """How the model departs from the plain one, for which this is empty.
 
         The words are `centre`, `coverage`, `fewest`, `other_objective`, `rate`, `opening_costs`,
-        `free_p`, `max_distance`, `capacities` and `split`, and the name of each term.
+        `free_p`, `max_distance`, `capacities` and `split`, and the name of each term. An objective
+        with `payments` adds that word; `coverage` adds `times`, and `centre` `neighbour`, if they are
+        above 1.
         """
         present = {
             self.form.value if self.form else "other_objective": self.form is not Form.SUM,
+            "payments": self.has_payments,
             "rate": self.rate != 1,
             "opening_costs": self.opening_costs is not None,
             "free_p": self.has_parking or self.p is None,
@@ -138,6 +153,8 @@ class Statement:
             "capacities": self.capacities is not None,
             "split": self.split,
         }
+        if later := later_parameters(self.objective):
+            present |= dict.fromkeys([name_of(type(self.objective)), *later], True)
         return self.features_of_terms | {name for name, is_so in present.items() if is_so}
 
     @cached_property
@@ -155,13 +172,13 @@ class Statement:
         further = self.opening_costs, self.capacities, self.max_distance
         if self.form is Form.UNCOVERED and any(each is not None for each in further):
             return True
-        return bool(self.terms) or hasattr(self.objective, "plan_value")
+        return bool(self.terms) or formula_of(self.objective) == "plan_value"
 
     @cached_property
     def floor(self) -> float:
         """What is known of the objective without any work: it is not below 0, or nothing. Private."""
         may_pay_back = any(has_own(type(term), "price") for term in self.terms)
-        return -math.inf if may_pay_back or hasattr(self.objective, "plan_value") else 0.0
+        return -math.inf if may_pay_back or self.form is None else 0.0
 
     @property
     def radius(self) -> float:
@@ -184,7 +201,7 @@ class Statement:
     def sites_differ(self) -> bool:
         """Whether two sites at one place may differ, in what they cost or hold. Private."""
         has_values = self.opening_costs is not None or self.capacities is not None
-        return self.is_discrete and (has_values or self.is_planned)
+        return self.is_discrete and (has_values or self.is_planned or self.has_payments)
 
     @property
     def is_weighted_centre(self) -> bool:

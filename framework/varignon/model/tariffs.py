@@ -9,14 +9,13 @@ import numpy as np
 
 from ..kernels import Floats, Form, State, Tariff, floats, ints
 from ..kernels.geometry.tariff import NO_PARKING
-from ..kernels.rules.general import general_rules
 from ..kernels.rules.greatest import greatest_rules
 from ..kernels.rules.limits import limit_rules
 from ..kernels.rules.single_source import single_source_rules
 from ..kernels.rules.split import split_rules
+from .formulas.rules import FormulaRules, greatest_payments
 from .guard import Guard
 from .layout import Layout, power_above
-from .objective import ObjectiveBridge
 from .statement import Statement
 from .terms.plan import Plan, Shares
 
@@ -43,6 +42,7 @@ class Pricing:
     penalty: float  # an infeasible solution costs at least this, and a feasible one less
     tie_rate: float  # if not 0, the rates are the weights times this, and only break ties
     guard: Guard | None  # over the Python that kernels call: a stranger's objective, or terms
+    formula_rules: FormulaRules | None = None
 
 
 def pricing_of(problem: Instance, layout: Layout, tie_rate: float) -> Pricing:
@@ -68,8 +68,6 @@ def pricing_of(problem: Instance, layout: Layout, tie_rate: float) -> Pricing:
         surcharges = space.weight
     elif has_radius or problem.capacities is not None:
         transport = float(rates.sum()) * farthest
-        if form is None and not problem.is_planned:
-            transport = problem.value_at(floats(problem.n, farthest))
         penalty = power_above(2.0 * (transport + dearest * problem.p + max(constant, 0.0)))
         surcharges[:] = penalty * has_radius
     tariff = Tariff(
@@ -89,10 +87,10 @@ def pricing_of(problem: Instance, layout: Layout, tie_rate: float) -> Pricing:
     )
     if problem.is_planned:
         return Pricing(tariff, _penalty_of_plans(problem, farthest), tie_rate, Guard(problem))
-    bridge = None
-    if form is None and problem.objective is not None:
-        bridge = ObjectiveBridge(problem.objective, problem.weights)
-    return Pricing(tariff, penalty, tie_rate, bridge)
+    if form is None:
+        rules = FormulaRules(problem, farthest)
+        return Pricing(tariff, rules.penalty, tie_rate, problem.evaluator.guard, rules)
+    return Pricing(tariff, penalty, tie_rate, None)
 
 
 def _penalty_of_plans(problem: Instance, farthest: float) -> float:
@@ -118,6 +116,8 @@ def _penalty_of_plans(problem: Instance, farthest: float) -> float:
         plan = Plan(posed, sites, locations, shares, floats(len(shares.sizes), farthest))
         parts = np.abs(list(posed.account.breakdown(plan).values()))
         dearest = max(dearest, float(parts.sum(where=parts < _PROHIBITIVE)))
+    if problem.has_payments:  # A plan's own distances do not enter those.
+        dearest += greatest_payments(posed, farthest)
     return power_above(_BEYOND_PLANS * max(dearest, 1.0))
 
 
@@ -172,8 +172,8 @@ def install_rules(state: State, problem: Statement, layout: Layout, pricing: Pri
 
 def _make_rules(state: State, problem: Statement, pricing: Pricing) -> list[Any]:
     memory: object = None
-    if isinstance(pricing.guard, ObjectiveBridge):
-        state.rules, memory = general_rules(state, *pricing.guard.addresses)
+    if pricing.formula_rules:
+        memory = pricing.formula_rules.install(state)
     elif problem.form is Form.GREATEST:
         state.rules, memory = greatest_rules(state)
     elif not problem.has_matrix and (

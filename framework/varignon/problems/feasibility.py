@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from ..errors import InputError
-from ..kernels import Form
 from ..kernels.geometry.tariff import CAPACITY_TOLERANCE
 from ..model.instance import Instance
+from ..model.terms.term import Clause, name_of
 
 
 class TooFewError(InputError):
@@ -17,10 +17,9 @@ class TooFewError(InputError):
 def refuse_stranded(problem: Instance) -> None:
     """Every customer needs some place within reach, and some facility that can hold it."""
     must_be_served, limit = _must_be_served(problem), problem.max_distance
-    is_coverage = problem.form is Form.UNCOVERED
-    if limit is not None or (problem.has_matrix and not is_coverage):
+    if limit is not None or (problem.has_matrix and not problem.allows_no_route):
         least = _least_distances(problem)
-        least = least if is_coverage else np.where(must_be_served, least, 0.0)
+        least = least if problem.allows_no_route else np.where(must_be_served, least, 0.0)
         if (rows := np.flatnonzero(least == math.inf)).size:
             raise InputError(f"no site reaches these customers: {problem.customers_in_words(rows)}")
         if limit is not None and (rows := np.flatnonzero(least > limit)).size:
@@ -84,7 +83,9 @@ def refuse_too_little_capacity(problem: Instance) -> None:
 
 
 def refuse_unsuited_terms(problem: Instance) -> None:
-    """Ask each term whether it goes with the problem, and can be met at all."""
-    for clause in problem.account.clauses:
+    """Ask the objective and each term whether it goes with the problem, and can be met at all."""
+    account = problem.account
+    objective = Clause(name_of(type(account.objective)), account.objective, kind="objective")
+    for clause in (objective, *account.clauses):
         if clause.has("suits") and (reason := clause.call("suits", problem)):
             raise TooFewError(f"{clause.name} does not suit this problem: {reason}")

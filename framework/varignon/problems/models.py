@@ -14,7 +14,7 @@ from ..composer.syntax import Formula, suggestion
 from ..errors import InputError
 from ..kernels import Floats, Form
 from ..model.instance import Instance
-from ..model.objective import Objective, form_of
+from ..model.objective import Objective, has_payments
 from ..model.terms.term import Term
 from ..results.units import warn_of_money
 from ..tables.cells import LARGEST
@@ -73,8 +73,10 @@ def with_model[Own: Instance](problem: Own, model: Model, sites: int | None = No
         given = model.get(name), model.get(f"fixed_{name}")
         fields[name], fields[f"fixed_{name}"] = _for_facilities(problem, name, *given, sites)
     fields["demands"] = _demands(problem, model.get("demands"), fields)
-    _refuse_combinations(form_of(objective), objective, fields)
-    modelled = attrs.evolve(problem, matrix=complete_up_to(problem.stored_matrix, limit), **fields)
+    # Payments may look beyond the nearest facility, and so beyond the limit.
+    matrix = complete_up_to(problem.stored_matrix, math.inf if has_payments(objective) else limit)
+    modelled = attrs.evolve(problem, matrix=matrix, **fields)
+    _refuse_combinations(modelled, fields)
     if modelled.quantity == "money" and modelled.radius < math.inf:
         warn_of_money("max_distance" if limit < math.inf else "the radius")
     if not modelled.is_planned:
@@ -182,7 +184,9 @@ def _demands(problem: Instance, demands: Any, fields: dict[str, Any]) -> Floats 
     return arrays.numbers(_amounts(demands, "demands", problem.n, "customer"), "demands")
 
 
-def _refuse_combinations(form: Form | None, objective: object, fields: dict[str, Any]) -> None:
+def _refuse_combinations(problem: Instance, fields: dict[str, Any]) -> None:
+    form, objective = problem.form, problem.objective
+    is_sum = problem.has_payments and not problem.evaluator.is_greatest
     name = "median" if objective is None else name_of(type(objective))
     has = {key: fields[key] is not None for key in ("opening_costs", "capacities")}
     reasons = [
@@ -195,11 +199,11 @@ def _refuse_combinations(form: Form | None, objective: object, fields: dict[str,
             f"{name} serves each customer from the nearest facility, so it splits none",
         ),
         (
-            has["opening_costs"] and form not in (Form.SUM, Form.UNCOVERED),
-            f"opening costs are money, and {name} is not; they go with median and coverage",
+            has["opening_costs"] and not (is_sum or form in (Form.SUM, Form.UNCOVERED)),
+            f"opening costs are money, and {name} is not; they go with sums, such as median and coverage",
         ),
         (
-            fields["rate"] != 1 and form is not Form.SUM and not has["opening_costs"],
+            fields["rate"] != 1 and not (is_sum or form is Form.SUM or has["opening_costs"]),
             f"a rate turns distance into money, and {name} is none; it goes with median",
         ),
         (

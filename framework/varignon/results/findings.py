@@ -62,6 +62,10 @@ class Findings:
     """The places that terms ship from, used or not: each with `term`, `source`, `supply` and more."""
     shipments: tuple[dict[str, Any], ...] = ()
     """What terms send from sources to facilities: each with `source`, `facility`, `amount` and more."""
+    figures: tuple[dict[str, Any], ...] = ()
+    """What the objective says of the plan: each with a `label`, a `unit`, and a `value` or one for each facility."""
+    rivals: tuple[dict[str, Any], ...] = ()
+    """The places of others that the objective speaks of: each with an `id`, a `name` and a `location`."""
     lower_bound: float | None = None
     """A proven bound on the optimum, if there is one; from `evaluate`, on the best assignment."""
     locations: Floats | None

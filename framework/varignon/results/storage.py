@@ -28,6 +28,7 @@ _AS_THEY_ARE = (
     "components",
 )
 _OF_TERMS = ("breakdown", "terms", "sources", "shipments")
+_OF_OBJECTIVE = ("figures", "rivals")
 # The fields that only some models have, by their key in each of the `facilities`.
 _OF_FACILITIES = {"opening_cost": "opening_costs", "capacity": "capacities", "used": "used"}
 
@@ -43,6 +44,7 @@ def to_record(result: Findings) -> dict[str, Any]:
         "terms": list(result.terms),
         "sources": list(result.sources),
         "shipments": list(result.shipments),
+        **{name: list(own) for name in _OF_OBJECTIVE if (own := getattr(result, name))},
         "lower_bound": result.lower_bound,
         "gap": result.gap,
         "facilities": _facility_records(result),
@@ -178,6 +180,7 @@ def _from_format_1(record: dict[str, Any]) -> Findings:
         breakdown=record.get("breakdown") or _breakdown_in(record),
         terms=tuple(record.get("terms", ())),
         **_supply_in(record, p),
+        **{name: tuple(record.get(name, ())) for name in _OF_OBJECTIVE},
         lower_bound=record["lower_bound"],
         assignment=assignment,
         distances=_distances(customers["distances"], n),

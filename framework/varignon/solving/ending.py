@@ -57,7 +57,10 @@ def settle(run: Run, solution: Solution) -> Solution:
                 "The search found no feasible solution, so facilities were added until everyone "
                 "was served. A longer search may need fewer."
             )
-        _park_idle(solution)
+        if (
+            not solution.problem.has_payments
+        ):  # Those may count on a facility that is no one's nearest.
+            _park_idle(solution)
         _note_lack_of_slots(run, solution)
     return solution
 
@@ -106,7 +109,7 @@ def _park_idle(solution: Solution) -> None:
 def _note_lack_of_slots(run: Run, solution: Solution) -> None:
     problem, parking = solution.problem, solution.state.tariff.parking
     is_full = parking not in solution.sites and problem.p < problem.site_count - 1
-    if is_full and problem.form is Form.SUM and not run.is_proven:
+    if is_full and problem.form in (Form.SUM, None) and not run.is_proven:
         run.note(
             f"The search had room for {problem.p} facilities and opened them all, so more may pay. "
             "Start again from this result, which gives it more room."

@@ -16,6 +16,7 @@ from ..problems import arrays
 from .ending import POLISH_SHARE, is_flat
 
 _PRICING = 3e-7  # seconds for each customer that are kept back to price the result
+_PAIR = 2e-7  # seconds for each pair of a customer and a facility, where all are priced
 _REASSIGNING = 20  # times as many, with capacities
 _LAST_DISTANCES = 12  # for each customer, that are still to be computed then
 _WORK_FOR_TARGET = 10  # times the default work, if a target is the only budget
@@ -49,10 +50,12 @@ def check_limits(
             continue
         if name in ("iterations", "local_searches", "patience"):
             limits[name] = arrays.whole_number(value, name.replace("_", " "), 0)
-        elif isinstance(value, int | float | np.number) and 0 <= value < math.inf:
-            limits[name] = float(value)
-        else:
+        elif not (isinstance(value, int | float | np.number) and math.isfinite(value)):
+            raise InputError(f"the {name} must be a finite number, not {value!r}")
+        elif value < 0 and name != "target":  # An objective may be below 0.
             raise InputError(f"the {name} must be a finite number of at least 0, not {value!r}")
+        else:
+            limits[name] = float(value)
     return limits
 
 
@@ -75,4 +78,6 @@ def wrapping_up(problem: Instance) -> float:
     """The seconds that it takes to make the result, which a limit on time includes."""
     distances = _LAST_DISTANCES * problem.layout.space.effort / WORK_PER_SECOND
     pricing = _PRICING * (1 if problem.capacities is None else _REASSIGNING)
+    if problem.has_payments:  # Its result looks at every pair, and again for its figures.
+        pricing += _PAIR * problem.p
     return problem.n * (pricing + distances)

@@ -13,7 +13,7 @@ from ..model.terms.plan import Plan, Shares
 from ..results.result import Customers, Result
 from ..results.tables import UNLIMITED
 from ..version import VERSION
-from .verdict import of_terms, refuse_broken
+from .verdict import of_objective, of_terms, refuse_broken, refuse_unpaid
 
 
 def result_of(solution: Solution, posed: Instance | None = None, **record: Any) -> Result:
@@ -28,6 +28,8 @@ def result_of(solution: Solution, posed: Instance | None = None, **record: Any) 
     plan = _plan_of(solution, is_open, posed)
     refuse_broken(plan, is_given=record.get("stop") == "evaluated")
     breakdown, p = posed.account.breakdown(plan), len(plan)
+    if math.inf in breakdown.values():
+        refuse_unpaid(plan, is_given=record.get("stop") == "evaluated")
     sites = None if plan.sites is None else plan.sites.copy()
     locations = None if plan.locations is None else plan.locations.copy()
     opening_costs = _by_facility(plan, posed.opening_costs, posed.fixed_opening_costs)
@@ -62,6 +64,7 @@ def result_of(solution: Solution, posed: Instance | None = None, **record: Any) 
         **_rejected(problem, sites),
         **(_usage(plan) if may_pass_nearest else {}),
         **of_terms(plan),
+        **of_objective(plan),
         **record,
     )
 
@@ -145,29 +148,45 @@ def _rejected(problem: Instance, sites: Ints | None) -> dict[str, Any]:
 
 def _describe(problem: Instance) -> dict[str, Any]:
     """The `problem` field of a result."""
+    return (
+        {
+            "kind": "discrete" if problem.is_discrete else "continuous",
+            "n": problem.n,
+            "p": problem.p,
+            "sites": problem.site_count - problem.has_parking if problem.is_discrete else None,
+            "fixed": len(problem.fixed),
+            "flows": problem.destinations is not None,
+            "geographic": problem.geographic,
+            "crs": problem.crs,
+            "metric": "matrix" if problem.metric is None else to_spec(problem.metric),
+            "rounding": problem.rounding,
+            "objective": "median" if problem.objective is None else to_spec(problem.objective),
+            "aim": _aim(problem),
+            "radius": problem.radius if problem.radius < np.inf else None,
+            "unit": "km" if problem.metric is not None and problem.geographic else problem.unit,
+            "quantity": problem.quantity,
+            "rate": problem.rate,
+            "max_distance": problem.max_distance,
+            "free_p": "free_p" in problem.features,
+            "opening_costs": problem.opening_costs is not None,
+            "capacities": problem.capacities is not None,
+            "split": problem.split,
+        }
+        | _of_planned(problem)
+        | _words_of(problem)
+    )
+
+
+def _words_of(problem: Instance) -> dict[str, Any]:
+    """What an objective without a `form` says of itself."""
+    own = problem.objective
+    if problem.form is not None or not isinstance(label := getattr(own, "label", None), str):
+        return {}
     return {
-        "kind": "discrete" if problem.is_discrete else "continuous",
-        "n": problem.n,
-        "p": problem.p,
-        "sites": problem.site_count - problem.has_parking if problem.is_discrete else None,
-        "fixed": len(problem.fixed),
-        "flows": problem.destinations is not None,
-        "geographic": problem.geographic,
-        "crs": problem.crs,
-        "metric": "matrix" if problem.metric is None else to_spec(problem.metric),
-        "rounding": problem.rounding,
-        "objective": "median" if problem.objective is None else to_spec(problem.objective),
-        "aim": _aim(problem),
-        "radius": problem.radius if problem.radius < np.inf else None,
-        "unit": "km" if problem.metric is not None and problem.geographic else problem.unit,
-        "quantity": problem.quantity,
-        "rate": problem.rate,
-        "max_distance": problem.max_distance,
-        "free_p": "free_p" in problem.features,
-        "opening_costs": problem.opening_costs is not None,
-        "capacities": problem.capacities is not None,
-        "split": problem.split,
-    } | _of_planned(problem)
+        "label": label,
+        "is_distance": getattr(own, "unit", None) == "distance",
+        "is_maximised": getattr(own, "is_maximised", None) is True,
+    }
 
 
 def _of_planned(problem: Instance) -> dict[str, bool]:

@@ -3,13 +3,12 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
 from ..composer.writing import to_spec
 from ..errors import InputError, UnreachableError
-from ..kernels import Form
 from ..model.terms.plan import Plan
 from ..model.terms.term import Clause
 
@@ -27,7 +26,11 @@ def refuse_broken(plan: Plan, *, is_given: bool) -> None:
         raise UnreachableError(
             f"no solution found serves every customer: {best} leaves {unreached}. {_remedy(plan)}"
         )
-    if problem.terms and plan.sites is not None and len(set(plan.sites.tolist())) < len(plan):
+    if (
+        (problem.terms or problem.form is None)
+        and plan.sites is not None
+        and len(set(plan.sites.tolist())) < len(plan)
+    ):
         raise UnreachableError("no solution found has each facility on a site of its own")
     violations = problem.account.violations(plan)
     if broken := [each for each in problem.account.rules if each.name in violations]:
@@ -45,6 +48,18 @@ def refuse_broken(plan: Plan, *, is_given: bool) -> None:
         raise UnreachableError(
             f"no solution found keeps to every rule: {best} breaks {shortfalls}. {_remedy(plan)}"
         )
+
+
+def refuse_unpaid(plan: Plan, *, is_given: bool) -> NoReturn:
+    """For a plan whose objective is infinite."""
+    problem = plan.problem
+    unpaid = np.flatnonzero(problem.evaluator.payments_in(plan) == math.inf)
+    who = "the given facilities" if is_given else f"the best {len(plan)} facilities found"
+    raise UnreachableError(
+        f"{who} leave {unpaid.size} customers with an infinite payment under "
+        f"{problem.evaluator.name} ({problem.customers_in_words(unpaid, _NAMED)}). "
+        "They may have too few facilities within reach"
+    )
 
 
 @contextmanager
@@ -76,7 +91,7 @@ def _stranded(plan: Plan) -> Any:
     if is_stranded.any() and problem.is_planned:
         costs = problem.account.programme.unserved_costs
         is_stranded &= True if costs is None else costs == math.inf
-    if problem.form is not Form.UNCOVERED:
+    if not problem.allows_no_route:
         is_stranded[plan.shares[0][plan.share_distances == math.inf]] = True
     return np.flatnonzero(is_stranded)
 
@@ -113,6 +128,29 @@ def of_terms(plan: Plan) -> dict[str, Any]:
         sources += _records(clause, "origins", plan, ["source"])
         shipments += _records(clause, "shipments", plan, ["source", "facility", "amount"])
     return {"terms": tuple(terms), "sources": tuple(sources), "shipments": tuple(shipments)}
+
+
+def of_objective(plan: Plan) -> dict[str, Any]:
+    """The fields `figures` and `rivals` of a result."""
+    problem = plan.problem
+    if problem.form is not None:
+        return {}
+    clause = Clause(problem.evaluator.name, problem.account.objective, kind="objective")
+    figures, rivals = [], []
+    for label, given in (clause.call("figures", plan) if clause.has("figures") else {}).items():
+        value, unit = given if isinstance(given, tuple) else (given, None)
+        if np.shape(value) not in ((), (len(plan),)) or unit not in (None, "distance", "share"):
+            raise InputError(
+                f"the objective {clause.name} must give {label!r} as a number or one for each "
+                "facility, perhaps paired with 'distance' or 'share'"
+            )
+        figures.append(_plain({"label": label, "value": value, "unit": unit}, clause))
+    if clause.has("rivals_in") and (table := clause.call("rivals_in", plan)).locations is not None:
+        for label, name, location in zip(
+            table.ids, table.names or [None] * len(table), table.locations.tolist(), strict=True
+        ):
+            rivals.append({"id": label, "name": name, "location": location})
+    return {"figures": tuple(figures), "rivals": tuple(rivals)}
 
 
 def _records(clause: Clause, member: str, plan: Plan, needed: list[str]) -> list[dict[str, Any]]:
@@ -156,7 +194,9 @@ def _plain(record: Any, clause: Clause) -> dict[str, Any]:
             return value if math.isfinite(value) else None
         if isinstance(value, int | str | None):
             return value
-        raise InputError(f"the term {clause.name} gave {value!r}, which is no number, text or list")
+        raise InputError(
+            f"the {clause.kind} {clause.name} gave {value!r}, which is no number, text or list"
+        )
 
     if not isinstance(record, dict):
         raise InputError(f"the term {clause.name} must give its figures as a dict, not {record!r}")

@@ -21,7 +21,8 @@ _PAIRS_AT_ONCE = 250_000
 def can_fold(problem: Instance) -> bool:
     """Whether costs of pairs and sites, forbidden pairs and capacities are all that it has."""
     programme = problem.programme
-    if programme.left_out or problem.form is not Form.SUM or problem.p == len(problem.fixed):
+    is_median = problem.form is Form.SUM or problem.is_median_on_payments
+    if programme.left_out or not is_median or problem.p == len(problem.fixed):
         return False
     has_rows = programme.pair_rows or programme.supplies or binding_rows(programme)
     if (

@@ -122,7 +122,7 @@ def _tables(
     """The costs, the distances if they break ties, and the amounts of each pair row."""
     shape = len(places), len(customers)
     costs, amounts = np.empty(shape), [np.empty(shape) for _ in programme.pair_rows]
-    distances = None if programme.problem.form is Form.SUM else np.empty(shape)
+    distances = np.empty(shape) if programme.problem.form in (Form.UNCOVERED, Form.COUNT) else None
     step = max(1, _PAIRS_AT_ONCE // len(customers))
     for begin in range(0, len(places), step):
         block = slice(begin, begin + step)

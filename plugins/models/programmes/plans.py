@@ -132,7 +132,9 @@ def hand_over(sites: Ints, shares: Shares, solution: Solution, run: Run) -> bool
     slot = np.empty(problem.site_count, np.int64)
     slot[np.append(problem.fixed, places).astype(np.int64)] = np.arange(problem.p)
     customers, facilities, sizes = shares
-    solution.reset(places, shares=(customers, slot[sites][facilities], sizes))
+    # Under a plugin's objective, customers go to their nearest facility, whatever they would pay.
+    own = None if problem.form is None else (customers, slot[sites][facilities], sizes)
+    solution.reset(places, shares=own)
     run.offer(solution)
     run.charge(solution)
     run.charge(1_000_000)

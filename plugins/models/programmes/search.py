@@ -24,7 +24,7 @@ SMALL = 600  # pairs, up to which the exact model comes first
 _BARREN = 0.3  # the progress at which it is tried if nothing is feasible yet
 
 HANDLED = frozenset(
-    {"terms", "centre", "coverage", "fewest", "other_objective"}
+    {"terms", "centre", "coverage", "fewest", "other_objective", "payments", "times", "neighbour"}
     | {"rate", "opening_costs", "free_p", "max_distance", "capacities", "split"}
 )
 

@@ -39,7 +39,7 @@ class TermsLast(Choice):
     with_terms: Driver = parameter("plan_annealing", "Goes on with any others.")
 
     def choose(self, problem: Instance) -> Driver:
-        if not problem.is_planned:
+        if not problem.is_planned or (problem.form is None and not problem.terms):
             return self.solver
         if not _is_lowered(problem):
             last = self.with_terms
@@ -73,7 +73,7 @@ def _leaves_out_only_rules(problem: Instance, easier: Instance) -> bool:
     kept = {type(term) for term in easier.terms}
     others = [type(term) for term in problem.terms if type(term) not in kept]
     are_rules = all(getattr(each, "price", Term.price) is Term.price for each in others)
-    return are_rules and not hasattr(problem.objective, "plan_value")
+    return are_rules and not problem.with_only().is_planned
 
 
 def _stands_without_terms(problem: Instance) -> bool:

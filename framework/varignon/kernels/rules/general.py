@@ -1,7 +1,8 @@
-"""Any objective of the distances that does not fall when one of them grows, called by its address.
+"""Any objective of the customers' distances, called by its address.
 
-Calls are dear, so each move is first judged by slopes: how fast the objective rises with each
-customer's distance. Only the promising ones are then priced in full.
+Each call reads all the customers, so a move is first judged by slopes: how fast the objective rises
+with each customer's distance. Only the promising ones are then priced in full. Slopes mislead where
+the objective may fall with distance, so there nothing but prices counts.
 """
 
 import math
@@ -19,6 +20,9 @@ from ..runtime.foreign import call_foreign
 from ..solution.moves import move
 from ..solution.state import Rules, State, new_rules, room_of
 from ..swaps.index import catch_up
+from .calls import Call, call_value
+from .census import NOWHERE, Census, begin_census, change_in_fees, end_census
+from .wandering import wander
 
 _ALL_UP_TO = 12  # facilities, up to which every swap is priced in full
 _SHORTLIST = 4  # beyond that, so many for each place; with the objective's own slopes, one
@@ -33,31 +37,39 @@ _ELLIPSES = 50  # of the search by values, where no step pays: enough for three 
 
 
 class General(Struct):
+    census: Census
     state: State
-    value: int  # the objective's own code, which takes distances by the rows of the input
+    value: Call  # the objective's own code, which takes distances and weights by the input's rows
     slopes: int  # and writes slopes likewise; or 0
+    may_fall: bool
+    weights: Floats
     landscape: int  # the address of `_landscape`
     distances: Floats  # by rows, for that code
     row_slopes: Floats
     slope: Floats  # by the kernels' numbers
-    version: int  # of the state, for which these hold:
-    present: float  # the cost with everyone at their nearest facility
-    swap_slope: Floats  # and the slopes there, or else the weights
+    present: float  # as of the census, the cost with everyone at their nearest facility
+    swap_slope: Floats  # and the slopes there, or else the weights,
+    has_swap_slopes: bool  # once they have been asked for
     offered: Floats  # scratch: each customer's distance from the place being priced, or infinity
     estimate: Floats  # scratch: by slopes, what closing each facility would then add
 
 
-def general_rules(state: State, value: int, slopes: int) -> tuple[Rules, General]:
+def general_rules(
+    census: Census, value: Call, slopes: int, *, may_fall: bool
+) -> tuple[Rules, General]:
+    state = census.state
     n, tariff = state.space.customers, state.tariff
     memory = General(
+        census=census,
         state=state,
+        may_fall=may_fall,
+        weights=state.space.weight[state.space.number],
         value=value,
         slopes=slopes,
         landscape=address_of(_landscape),
         distances=floats(n),
         row_slopes=floats(n),
         slope=tariff.rate.copy(),
-        version=-1,
         swap_slope=tariff.rate.copy(),
         offered=floats(n, math.inf),
         estimate=floats(room_of(state) + 1),
@@ -65,8 +77,8 @@ def general_rules(state: State, value: int, slopes: int) -> tuple[Rules, General
     state.cluster.tariff = with_rates(tariff, memory.slope, parking=NO_PARKING)
     rules = new_rules(
         memory,
+        **({"locate": wander, "repair": wander} if may_fall else {"locate": _locate}),
         value=_value,
-        locate=_locate,
         price_swap=_price_swap,
         price_closing=_price_closing,
         best_leaving=_best_leaving,
@@ -78,16 +90,22 @@ def general_rules(state: State, value: int, slopes: int) -> tuple[Rules, General
 def _call(memory: General) -> float:
     """The objective at `memory.distances`, with the penalties of those who are unreached."""
     state, tariff, penalties = memory.state, memory.state.tariff, 0.0
-    for customer in range(state.space.customers if tariff.radius < math.inf else 0):
-        if memory.distances[state.space.row[customer]] > tariff.radius:
-            penalties += tariff.surcharge[customer]
-    state.meter.work += 5_000 + 10 * state.space.customers
-    return float(call_foreign(memory.value, (memory.distances,))) + penalties
+    if tariff.radius < math.inf:
+        for row in range(state.space.customers):
+            penalties += memory.census.fine * (memory.distances[row] > tariff.radius)
+    state.meter.work += 100 + memory.value.effort + 8 * state.space.customers
+    value = call_value(memory.value, memory.distances, memory.weights, state.space.customers)
+    return value + penalties
 
 
 @kernel
 def _value(memory: General) -> float:
     state = memory.state
+    if (
+        memory.may_fall
+    ):  # A customer that is kept from its nearest facility must not count as a gain.
+        _refresh(memory)
+        return memory.present + memory.census.fees
     for customer in range(state.space.customers):
         memory.distances[state.space.row[customer]] = state.distance[customer]
     return _call(memory)
@@ -150,13 +168,14 @@ def _step(memory: General, facility: int) -> bool:
     _weigh_cluster(memory, present)
     paid = cluster_cost(state, start[0], start[1], start[2])
     place, saving = solve_cluster(state, start, paid, math.inf)
-    enough = present * _WORTH_A_STEP * state.space.customers * (not state.space.discrete)
+    enough = abs(present) * _WORTH_A_STEP * state.space.customers * (not state.space.discrete)
     for _ in range((1 if state.space.discrete else _HALVINGS) if saving > enough else 0):
         if is_better(_landscape(memory, place[0], place[1], place[2]), present - enough):
             move(state, facility, place)
             return True
         place = _halfway(state, start, place)
-    if saving > present * _WORTH_A_SEARCH * state.space.customers**2 and not state.space.discrete:
+    worthwhile = abs(present) * _WORTH_A_SEARCH * state.space.customers**2
+    if saving > worthwhile and not state.space.discrete:
         search_from(state, start)
         descend_landscape(state, memory.landscape, _ELLIPSES)
         place = best_of_cluster(state)
@@ -189,11 +208,11 @@ def _cost_without(memory: General, facility: int) -> float:
 @routine
 def _refresh(memory: General) -> None:
     state = memory.state
-    if memory.version != state.version:
+    if memory.census.version != state.version:
         catch_up(state)
-        memory.version, memory.present = state.version, _cost_without(memory, -1)
-        if memory.slopes:
-            _ask_slopes(memory, memory.swap_slope)
+        begin_census(memory.census)
+        end_census(memory.census)
+        memory.present, memory.has_swap_slopes = _cost_without(memory, -1), False
 
 
 @routine
@@ -214,14 +233,15 @@ def _withdraw(memory: General, found: int) -> None:
 
 
 @routine
-def _change(memory: General, facility: int) -> float:
-    return real_change(memory.present, _cost_without(memory, facility))
+def _change(memory: General, facility: int, site: int) -> float:
+    change = real_change(memory.present, _cost_without(memory, facility))
+    return change + change_in_fees(memory.census, facility, site) if memory.may_fall else change
 
 
 @kernel
 def _price_swap(memory: General, facility: int, x: float, y: float, z: float, site: int) -> float:
     found = _offer(memory, (x, y, z, site))
-    change = _change(memory, facility)
+    change = _change(memory, facility, site)
     _withdraw(memory, found)
     return change
 
@@ -229,7 +249,7 @@ def _price_swap(memory: General, facility: int, x: float, y: float, z: float, si
 @kernel
 def _price_closing(memory: General, facility: int) -> float:
     _refresh(memory)
-    return _change(memory, facility)
+    return _change(memory, facility, NOWHERE[3])
 
 
 @routine
@@ -248,15 +268,21 @@ def _estimate_closings(memory: General) -> None:
 
 @kernel
 def _best_leaving(memory: General, x: float, y: float, z: float, site: int) -> float:
-    state, estimate, found = memory.state, memory.estimate, _offer(memory, (x, y, z, site))
+    state, estimate = memory.state, memory.estimate
     count, leaving, least = state.places.count, -1, math.inf
+    _refresh(memory)
+    if memory.slopes and not memory.has_swap_slopes:
+        _cost_without(memory, -1)
+        _ask_slopes(memory, memory.swap_slope)
+        memory.has_swap_slopes = True
+    found, tries = _offer(memory, (x, y, z, site)), 1 if memory.slopes else _SHORTLIST
     _estimate_closings(memory)
-    for _ in range(count if count <= _ALL_UP_TO else 1 if memory.slopes else _SHORTLIST):
+    for _ in range(count if count <= _ALL_UP_TO or memory.may_fall else tries):
         likeliest = 0
         for facility in range(count):
             likeliest = facility if estimate[facility] < estimate[likeliest] else likeliest
         if estimate[likeliest] < math.inf:
-            change, estimate[likeliest] = _change(memory, likeliest), math.inf
+            change, estimate[likeliest] = _change(memory, likeliest, site), math.inf
             if change < least:
                 leaving, least = likeliest, change
     _withdraw(memory, found)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...kernels import Floats, Form, Ints
+from ...kernels import Floats, Ints
 from ..instance import Instance
 from ..snapshot import Snapshot
 from ..terms.plan import Plan, Shares
@@ -62,7 +62,10 @@ class Pricer:
         if faults := self._doubles + _stranded(plan):
             return pricing.penalty * (_NO_PLAN + faults)
         account = plan.problem.account
-        cost = _below(pricing.penalty, math.fsum(account.breakdown(plan).values()))
+        objective = math.fsum(account.breakdown(plan).values())
+        if objective == math.inf:  # Some payment forbids the plan.
+            return pricing.penalty * _NO_PLAN
+        cost = _below(pricing.penalty, objective)
         if pricing.tie_rate and not (account.has_prices or plan.problem.split):
             reached = np.minimum(plan.share_distances, self.problem.layout.space.far)
             cost += pricing.tie_rate * float(plan.share_weights @ reached)
@@ -90,7 +93,7 @@ def _stranded(plan: Plan) -> int:
     if not len(plan):
         return problem.n + 1
     count = 0
-    if problem.has_matrix and problem.form is not Form.UNCOVERED:
+    if problem.has_matrix and not problem.allows_no_route:
         count += int(np.count_nonzero(plan.share_distances == math.inf))
     if not plan.is_whole:
         costs = problem.account.programme.unserved_costs

@@ -31,7 +31,7 @@ class Account:
         self.clauses = [*_of_keywords(problem), *_of_terms(problem)]
         self._priced = [each for each in self.clauses if each.has("price")]
         self.rules = [each for each in self.clauses if each.has("violation")]
-        if problem.is_planned and has_own(type(self.objective), "violation"):
+        if problem.is_planned and problem.form and has_own(type(self.objective), "violation"):
             self.rules.append(
                 Clause(name_of(type(self.objective)), self.objective, is_keyword=True)
             )
@@ -60,11 +60,11 @@ class Account:
 
     def _own_part(self, plan: Plan) -> float:
         problem = self.problem
-        if hasattr(self.objective, "plan_value"):
-            return float(self.objective.plan_value(plan))
+        if problem.form is None:
+            return problem.rate * problem.evaluator.value_of(plan)
         if problem.form is Form.COUNT:
             return float(len(plan))
-        if problem.form not in (Form.SUM, Form.UNCOVERED):
+        if problem.form is Form.GREATEST:
             return problem.rate * float(self.objective.value(plan.distances, problem.weights))
         # These two are sums, so each share counts by itself.
         value = float(self.objective.value(plan.share_distances, plan.share_weights))
@@ -83,13 +83,15 @@ class Account:
 
     def lowered(self, sites: Ints | None, locations: Floats | None) -> Programme:
         programme = Programme(self.problem, sites, locations)
-        if not can_lower(self.objective):
+        if self.problem.is_median_on_payments:
+            _lower_payments(programme)
+        elif self.problem.has_payments or not can_lower(self.objective):
             programme.left_out.append(self.objective)
         elif self._has_own_part:
             self.objective.lower(programme)
         if surroundings := self.problem.inherited.surroundings:
             programme.left_out.append(surroundings)  # A part is priced together with them.
-        if self.problem.form is not Form.UNCOVERED and self.problem.has_matrix:
+        if self.problem.has_matrix and not self.problem.allows_no_route:
             programme.forbid_pairs(lambda _, __, distances: distances == np.inf, by_distance=True)
         for clause in self.clauses:
             programme.owner = clause.name
@@ -98,6 +100,21 @@ class Account:
             else:
                 programme.left_out.append(clause.term)
         return programme
+
+
+def _lower_payments(programme: Programme) -> None:
+    problem = programme.problem
+    rates, sites = (
+        problem.rate * problem.weights,
+        programme.values_of(np.arange(problem.site_count)),
+    )
+
+    def costs(customers: Ints, places: Ints, distances: Floats) -> Floats:
+        own = np.where(distances < np.inf, sites[places], -1)
+        paid = problem.evaluator.payments(distances[..., None], own[..., None], customers)
+        return np.where(rates[customers] > 0, rates[customers] * paid, 0.0)
+
+    programme.add_pair_costs(costs)
 
 
 def can_lower(component: object) -> bool:

@@ -79,10 +79,12 @@ def declarations_of(component: object) -> dict[str, Declaration]:
     }
 
 
-def filled[Component](component: Component, problem: Instance) -> Component:
+def filled[Component](
+    component: Component, problem: Instance, *, as_arrays: bool = False
+) -> Component:
     """A copy whose columns are arrays, and whose tables are `Table`s; itself, if it has neither.
 
-    In the plane, a column of the sites stays the one number that it is.
+    In the plane, a column of the sites stays the one number that it is, unless all are `as_arrays`.
     """
     declarations = declarations_of(component)
     if not declarations:
@@ -90,7 +92,11 @@ def filled[Component](component: Component, problem: Instance) -> Component:
     twin = copy.copy(component)
     for name, declaration in declarations.items():
         if (given := getattr(component, name)) is not None:
-            object.__setattr__(twin, name, _values(given, declaration, component, problem))
+            values = _values(given, declaration, component, problem)
+            is_one_number = isinstance(values, float | str)
+            object.__setattr__(
+                twin, name, np.array([values]) if as_arrays and is_one_number else values
+            )
     return twin
 
 

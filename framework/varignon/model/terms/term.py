@@ -44,15 +44,15 @@ class Term(Protocol):
 
 
 @contextmanager
-def blamed(name: str, place: str) -> Iterator[None]:
-    """What a term's own code raises in the block becomes an error that names the term."""
+def blamed(name: str, place: str, kind: str = "term") -> Iterator[None]:
+    """What a plugin's own code raises in the block becomes an error that names it."""
     try:
         yield
     except InputError:
         raise
     except Exception as error:
         cause = f"{type(error).__name__}: {error}"
-        raise InputError(f"the term {name} failed in {place}: {cause}") from error
+        raise InputError(f"the {kind} {name} failed in {place}: {cause}") from error
 
 
 def name_of(cls: type) -> str:
@@ -68,6 +68,7 @@ class Clause:
     name: str
     term: Any
     is_keyword: bool = False  # It stands for one of the model's keywords, such as `capacities`.
+    kind: str = "term"  # or "objective", for messages
 
     def has(self, member: str) -> bool:
         return has_own(type(self.term), member)
@@ -76,16 +77,16 @@ class Clause:
         try:
             return getattr(self.term, member)(argument)
         except Exception:
-            with blamed(self.name, f"`{member}`"):
+            with blamed(self.name, f"`{member}`", self.kind):
                 raise
 
     def price(self, plan: Plan) -> float:
-        return self._number("price", plan, -math.inf)
+        return self.number("price", plan, -math.inf)
 
     def violation(self, plan: Plan) -> float:
-        return self._number("violation", plan, 0.0)
+        return self.number("violation", plan, 0.0)
 
-    def _number(self, member: str, plan: Plan, least: float) -> float:
+    def number(self, member: str, plan: Plan, least: float) -> float:
         if not self.has(member):
             return 0.0
         given = self.call(member, plan)
@@ -96,7 +97,9 @@ class Clause:
         if not (math.isfinite(number) and number >= least):
             wanted = "a finite number" + (" of at least 0" if least == 0 else "")
             shown = " ".join(repr(given if math.isnan(number) else number).split())[:60]
-            raise InputError(f"the term {self.name} gave the {member} {shown}; it must be {wanted}")
+            raise InputError(
+                f"the {self.kind} {self.name} gave the {member} {shown}; it must be {wanted}"
+            )
         return number
 
 
