@@ -8,6 +8,7 @@ from varignon import Preset, hookimpl
 from .combinators.coarsen import Coarsen
 from .combinators.decompose import Decompose
 from .combinators.duplicates import MergeDuplicates
+from .combinators.portfolio import Portfolio
 from .combinators.recombine import Recombine
 from .combinators.structure import ByKind, ByModel, BySize, Sequence
 from .combinators.with_bound import WithBound
@@ -76,6 +77,17 @@ from .models.networks.inbound import Inbound
 from .models.networks.loads import Balance, MinLoad
 from .models.networks.pairs import Same, Service
 from .models.networks.sites import Apart, Budget, Choose
+from .models.objectives.annealing import PriceAnnealing, Reheating
+from .models.objectives.attraction_bound import TangentRelaxation
+from .models.objectives.by_form import ByForm
+from .models.objectives.capture import Capture
+from .models.objectives.covering import ExpectedCoverage, Gradual
+from .models.objectives.dispersal import Dispersal
+from .models.objectives.distances import Centdian, Dispersion, Obnoxious, Reliable
+from .models.objectives.folding import FoldPayments
+from .models.objectives.greatest_bound import MulticoverRelaxation
+from .models.objectives.rebuilding import IteratedGreedy
+from .models.objectives.weighting import PaymentWeighting
 from .models.programmes.search import ProgrammeSearch
 from .models.terms.annealing import PlanAnnealing
 from .models.terms.terms_last import TermsLast
@@ -107,7 +119,8 @@ def varignon_costs() -> list[type]:
 
 @hookimpl
 def varignon_objectives() -> list[type]:
-    return [Median, Centre, Coverage, Fewest]
+    further = [Gradual, ExpectedCoverage, Reliable, Capture, Centdian, Obnoxious, Dispersion]
+    return [Median, Centre, Coverage, Fewest, *further]
 
 
 @hookimpl
@@ -173,6 +186,7 @@ def varignon_drivers() -> list[type]:
         Coarsen,
         MergeDuplicates,
         Sequence,
+        Portfolio,
         ByKind,
         ByModel,
         ByPacking,
@@ -181,6 +195,13 @@ def varignon_drivers() -> list[type]:
         TermsLast,
         PlanAnnealing,
         ProgrammeSearch,
+        PriceAnnealing,
+        PaymentWeighting,
+        Reheating,
+        IteratedGreedy,
+        Dispersal,
+        FoldPayments,
+        ByForm,
         BySize,
     ]
 
@@ -193,6 +214,8 @@ def varignon_bounds() -> list[type]:
         KnapsackRelaxation,
         SetCoverRelaxation,
         CoverageRelaxation,
+        TangentRelaxation,
+        MulticoverRelaxation,
     ]
 
 

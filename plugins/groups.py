@@ -10,6 +10,7 @@ _BY_FOLDER = {
     "models.median": "for the sum of distances",
     "models.covering": "for covering",
     "models.capacities": "for capacities",
+    "models.objectives": "for objectives of any form",
     "models.terms": "for terms",
     "models.networks": "for terms",
     "models.programmes": "for terms",

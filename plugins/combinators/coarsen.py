@@ -7,7 +7,7 @@ from varignon import Driver, Instance, LocalSearch, Metaheuristic, Run, Solution
 from varignon.kernels import Ints
 
 from ..tools.order import shuffled
-from ..tools.suitability import needs_coordinates, needs_known_objective
+from ..tools.suitability import needs_coordinates, needs_customers_apart
 from .grouping import compact_groups
 
 
@@ -26,7 +26,7 @@ class Coarsen(Metaheuristic):
     local_search: LocalSearch | None = parameter("alt", "Refines the result on the real customers.")
 
     def suits(self, problem: Instance) -> str | None:
-        return needs_coordinates(problem) or needs_known_objective(problem)
+        return needs_coordinates(problem) or needs_customers_apart(problem)
 
     def search(self, solution: Solution, run: Run) -> None:
         groups, central = compact_groups(run.problem, self.groups, run)

@@ -10,6 +10,7 @@ from varignon.kernels import Floats, Ints, floats, ints, is_better, kernel
 from ..tools.order import shuffled
 
 _TIE = 1e-13  # of the cost: a bonus by which regions that change nothing are taken
+_TRIAL_WORK = 20_000  # of the Python around each facility that a trial moves
 _WIDTH = 129  # of the knapsack's table: up to 64 facilities may be owed at a time
 _CELLS = 1e5  # across the map. Weber points of the same customers differ in their last digits.
 _PRIME = 1_000_003  # above that, to make one number of a cell's three
@@ -63,6 +64,9 @@ def take_better_regions(solution: Solution, other: Snapshot, run: Run) -> None:
     signs, sites = np.repeat([-1, 1], p), np.append(own.sites, other.sites)
     opening = tariff.opening[np.maximum(sites, 0)]  # In the plane all sites cost alike.
     change += np.bincount(regions, signs * opening * ~is_shared, 2 * p)
+    if solution.problem.form is None:
+        is_own = ~is_shared & (sites != tariff.parking)
+        change = _changes_by_trial(solution, other, np.where(is_own, regions, -1), run)
     taken = change <= 0
     if tariff.parking < 0:
         surplus = np.bincount(regions, signs, 2 * p).astype(np.int64)
@@ -73,6 +77,29 @@ def take_better_regions(solution: Solution, other: Snapshot, run: Run) -> None:
     if is_swapped.any():
         _exchange(solution, np.flatnonzero(is_swapped[:p]), other.places[is_swapped[p:]])
     run.charge(solution)
+
+
+def _changes_by_trial(solution: Solution, other: Snapshot, regions: Ints, run: Run) -> Floats:
+    """What taking each region alone would add, where customers' costs do not say. -1 is no region."""
+    p, changes = len(solution), floats(len(regions))
+    for region in np.unique(regions[regions >= 0]).tolist():
+        if run.is_over:
+            break
+        leaving, arriving = (
+            np.flatnonzero(regions[:p] == region),
+            other.places[regions[p:] == region],
+        )
+        with solution.trial() as trial:
+            for facility, place in zip(leaving.tolist(), arriving, strict=False):
+                solution.move(facility, place)
+            for place in arriving[len(leaving) :]:
+                solution.open(place)
+            for facility in leaving[len(arriving) :][::-1].tolist():
+                solution.close(facility)
+            solution.reassign()
+            changes[region] = trial.change
+        run.charge(_TRIAL_WORK * (1 + len(arriving)))
+    return changes
 
 
 def _exchange(solution: Solution, leaving: Ints, arriving: Floats) -> None:

@@ -8,12 +8,14 @@ from varignon import Preset
 
 
 def _auto() -> str:
-    """Three steps make the problem easier where they can, and then the model picks the search.
+    """Four steps make the problem easier where they can, and then the model picks the search.
 
-    Customers that share a place are merged. Then the problem is tried without its terms, and
-    without its capacities, since the easier problem's answer often stands.
+    Customers that share a place are merged. The problem is tried without its terms, and later
+    without its capacities, since the easier problem's answer often stands. In between, payments that
+    are only another cost of each pair become that.
     """
-    return f"merge_duplicates(solver=terms_last(solver=uncapacitated_first(solver={_by_model()})))"
+    search = f"fold_payments(solver=uncapacitated_first(solver={_by_model()}))"
+    return f"merge_duplicates(solver=terms_last(solver={search}))"
 
 
 def _by_model() -> str:
@@ -32,9 +34,50 @@ def _share_for_proving_a_cover() -> str:
     return "max(0.1, min(0.4, 4000 / n))"
 
 
+# Objectives that the kernels call by their address
+
+
 def _other_objective() -> str:
-    """Annealing from the median's answer. In the plane, `with_bound` says why there is no bound."""
-    return "with_bound(solver=local_annealing(start=from_median, hot=0.01))"
+    """The search goes by the objective's form.
+
+    Nothing says what suits a stranger's formula, so after a first annealing some searches compete.
+    """
+    return f"""by_form(
+        greatest=payment_weighting,
+        separating=dispersal,
+        plan=plan_annealing,
+        attraction=by_kind(
+            continuous=by_size(limit=15000, small={_attraction()}, large={_by_groups_first()}),
+            discrete=None, matrix={_attraction()}),
+        other={_annealing_and_then("iterated_greedy", "reheating", _restarts(hot=0.2))})"""
+
+
+def _attraction() -> str:
+    """Each move concerns every customer. With few facilities, a district would be the whole map."""
+    return f"""by_size(
+        size=p, limit=15,
+        small={_restarts(hot=0.1, local_search="fast_interchange")},
+        large={_annealing_and_then("reheating", _restarts(hot=0.1))})"""
+
+
+def _by_groups_first() -> str:
+    """Near customers are merged, and the real ones then only settle the last few facilities."""
+    return f"""sequence(start=spread, share=1, stages=[
+        coarsen(solver={_annealing_and_then("reheating")}, groups=max(5000, 30 * p), share=0.6, local_search=None),
+        price_annealing(hot=0.005, cold=0.001)])"""
+
+
+def _annealing_and_then(*rivals: str) -> str:
+    return f"""sequence(start=from_median, share=0.3, stages=[
+        price_annealing(hot=0.25, iterations=200),
+        portfolio([{", ".join(rivals)}], turns=15)])"""
+
+
+def _restarts(hot: float, local_search: str = "None") -> str:
+    """Short annealings from fresh starts. Their own iterations end them, and not the effort."""
+    return f"""recombine(
+        solvers=[price_annealing(hot={hot}, cold=0.02, iterations=30)], effort=2000, pool=0,
+        local_search={local_search})"""
 
 
 # The sum of distances

@@ -30,9 +30,17 @@ def needs_all_pairs(problem: Instance) -> str | None:
 
 
 def needs_known_objective(problem: Instance) -> str | None:
-    if problem.form is not None:
+    """A part must be a fair picture of its whole if it has only some of the facilities."""
+    if problem.form is not None or problem.is_median_on_payments:
         return None
+    if problem.has_payments:
+        return "it solves parts, and under this objective their customers count on other facilities too"
     return "it solves parts, and nothing says what this objective means for some of the customers"
+
+
+def needs_customers_apart(problem: Instance) -> str | None:
+    """The objective must say what each customer counts by itself."""
+    return None if problem.has_payments else needs_known_objective(problem)
 
 
 def needs_capacities(problem: Instance) -> str | None:

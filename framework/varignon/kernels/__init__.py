@@ -14,12 +14,12 @@ from .geometry.space import Metric, Place, Space, at_site, distance
 from .geometry.tariff import CAPACITY_TOLERANCE, Form, Tariff, overload_cost, payment
 from .locating.alternate import alternate, locate
 from .locating.cluster import best_place
-from .rules.ranks import Payments, count_from, reweigh
+from .rules.ranks import Payments, count_from, payment_with, reweigh
 from .runtime import Floats, Ints, Struct, floats, ints, kernel, routine
 from .solution.drawing import open_random_sites, random_vacant_site
 from .solution.journal import begin, keep, undo
 from .solution.loads import capacity_of, load_of
-from .solution.moves import assign, move, reassign
+from .solution.moves import assign, close, move, reassign
 from .solution.queries import nearest_facilities
 from .solution.state import State
 from .solution.writes import is_vacant, remember_best, total_cost
@@ -49,6 +49,7 @@ __all__ = [
     "best_place",
     "best_swap",
     "capacity_of",
+    "close",
     "count_from",
     "distance",
     "floats",
@@ -67,6 +68,7 @@ __all__ = [
     "open_random_sites",
     "overload_cost",
     "payment",
+    "payment_with",
     "place_of",
     "price_closing",
     "price_floors",

@@ -118,7 +118,7 @@ def _guess_p(problem: Instance) -> int:
             _open(state, place)
             misses = 0
     for facility in reversed(range(len(problem.fixed), state.places.count)):
-        if kernels.price_closing(state, facility) < 0:
+        if kernels.price_swap(state, facility, at_site(state.sites, problem.parking_site)) < 0:
             close(state, facility)
             kernels.reassign(state)
     return max(1, state.places.count, _enough_capacity(problem))

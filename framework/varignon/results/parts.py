@@ -36,5 +36,12 @@ def _label(name: str, result: Findings) -> str:
     is_of_a_term = name == OPENING or any(term["name"] == name for term in result.terms)
     if result.aim == "coverage" and not is_of_a_term:
         return "Cost of the uncovered"
+    if "label" in result.problem and not is_of_a_term:
+        words = result.problem["label"].lower()
+        return (
+            f"Less the {words}"
+            if result.problem["is_maximised"]
+            else f"Cost of the {words.removesuffix(' cost')}"
+        )
     words, space, number = name.partition(" ")
     return f"{words.removesuffix('_cost').replace('_', ' ').capitalize()} cost{space}{number}"

@@ -12,8 +12,8 @@ from .findings import Findings
 from .parts import parts_of, pays_for_distance
 from .sheet import Column, Kind, Layout, Sheet, columns_of
 from .sweeps import open_sites, sweep_table, within_key
-from .tables import customer_table, facility_table, labels_of
-from .units import POINTS, SHARE_REACHED, Unit, Units
+from .tables import customer_table, facility_table, figures_by_facility, key_of, labels_of
+from .units import PLAIN, POINTS, SHARE_REACHED, Unit, Units
 from .wording import wording_of
 
 _CHANGES = ("closes", "moves", "opens", "stays")  # in the order in which they are listed
@@ -67,6 +67,7 @@ def facility_sheet(result: Findings, units: Units) -> Sheet:
         "load": ("Load", "amount"),
         "share": ("Share", "share"),
         "covered": ("Covered", "amount"),
+        **_figure_layout(result, units),
         "mean_distance": (units.mean, "amount", units.distance),
         "max_distance": (units.greatest, "amount", units.distance.rounded("up")),
         "cost": _haul(result, units),
@@ -80,6 +81,17 @@ def facility_sheet(result: Findings, units: Units) -> Sheet:
     if "diverted" in table:
         note = f"Demand is diverted where a {'cheaper' if units.is_cost else 'nearer'} facility is open."
     return Sheet("Facilities", columns_of(table, layout), note)
+
+
+def _figure_layout(result: Findings, units: Units) -> Layout:
+    kinds: dict[str | None, tuple[Kind, Unit]] = {
+        "distance": ("amount", units.distance),
+        "share": ("share", PLAIN),
+        None: ("amount", PLAIN),
+    }
+    return {
+        key_of(each): (each["label"], *kinds[each["unit"]]) for each in figures_by_facility(result)
+    }
 
 
 def customer_sheet(result: Findings, units: Units) -> Sheet:

@@ -19,10 +19,18 @@ class Source:
     location: tuple[float, float] | None
     supply: float
     shipments: list[dict[str, Any]] = attrs.Factory(list)
+    is_rival: bool = False  # Maps show the objective's rivals in the same way.
 
     @property
     def label(self) -> str:
-        return self.name or (f"Source {self.id}" if self.id.isdecimal() else self.id)
+        return self.name or (
+            f"{self.kind.capitalize()} {self.id}" if self.id.isdecimal() else self.id
+        )
+
+    @property
+    def kind(self) -> str:
+        """As a map's legend has it."""
+        return "rival" if self.is_rival else "source"
 
     @property
     def sent(self) -> float:
@@ -49,8 +57,12 @@ def sources_of(result: Findings) -> list[Source]:
 
 
 def located_sources(result: Findings) -> tuple[list[Source], Floats]:
-    """Those that a map can show, and their locations."""
+    """Those that a map can show, then any rivals; and their locations."""
     sources = [source for source in sources_of(result) if source.location is not None]
+    sources += [
+        Source("", each["id"], each["name"], tuple(each["location"]), math.inf, is_rival=True)
+        for each in result.rivals
+    ]
     return sources, np.array([source.location for source in sources], float).reshape(-1, 2)
 
 

@@ -47,6 +47,8 @@ def _model_of_facilities(result: Findings) -> dict[str, Any]:
     columns, links = {}, result.links
     if result.aim == "coverage":
         columns["covered"] = result.per_facility(links.weight * is_covered(result, links.distance))
+    for figure in figures_by_facility(result):
+        columns[key_of(figure)] = np.array(figure["value"], float)
     if result.opening_costs is not None:
         columns["opening_cost"] = result.opening_costs.copy()
     if result.capacities is not None and result.used is not None:
@@ -57,6 +59,15 @@ def _model_of_facilities(result: Findings) -> dict[str, Any]:
     if (elsewhere := diverted(result)) is not None:
         columns["diverted"] = elsewhere
     return columns
+
+
+def figures_by_facility(result: Findings) -> list[dict[str, Any]]:
+    """Those of the objective's figures that have a value for each facility."""
+    return [figure for figure in result.figures if isinstance(figure["value"], list)]
+
+
+def key_of(figure: dict[str, Any]) -> str:
+    return str(figure["label"]).lower().replace(" ", "_")
 
 
 def _alternatives(result: Findings) -> dict[str, Any]:

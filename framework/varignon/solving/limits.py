@@ -16,7 +16,8 @@ from ..problems import arrays
 from .ending import POLISH_SHARE, is_flat
 
 _PRICING = 3e-7  # seconds for each customer that are kept back to price the result
-_PAIR = 2e-7  # seconds for each pair of a customer and a facility, where all are priced
+# Seconds for each pair of a customer and a facility, where all are priced.
+_PAIR = {"nearest": 1.5e-8, "attraction": 1.5e-7}
 _REASSIGNING = 20  # times as many, with capacities
 _LAST_DISTANCES = 12  # for each customer, that are still to be computed then
 _WORK_FOR_TARGET = 10  # times the default work, if a target is the only budget
@@ -79,5 +80,5 @@ def wrapping_up(problem: Instance) -> float:
     distances = _LAST_DISTANCES * problem.layout.space.effort / WORK_PER_SECOND
     pricing = _PRICING * (1 if problem.capacities is None else _REASSIGNING)
     if problem.has_payments:  # Its result looks at every pair, and again for its figures.
-        pricing += _PAIR * problem.p
+        pricing += _PAIR[problem.evaluator.shape] * (problem.expected_p or problem.p)
     return problem.n * (pricing + distances)

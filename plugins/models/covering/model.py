@@ -4,24 +4,76 @@ An objective's `value` defines it, and its `form` names its twin in the kernels.
 """
 
 from collections.abc import Iterator
-from typing import Self
+from typing import Any, Self
 
 import attrs
 import numpy as np
 
 from varignon import Instance, Plan, Programme, parameter
-from varignon.kernels import Floats, Form, floats
+from varignon.kernels import Floats, Form, Ints, floats
+
+from ..objectives.shares import share_not_paid
 
 _PAIRS_AT_ONCE = 1_000_000
 
 
+@attrs.frozen(kw_only=True, eq=False)
+class _NeighbourCentre:
+    nearest: int
+    factors: Floats
+
+    total = "greatest"
+    rises = True
+
+    def payment(self, distances: Floats, sites: Ints, customer: int) -> float:
+        return float(self.factors[customer] * distances[-1])
+
+
+@attrs.frozen(kw_only=True)
+class _MultipleCoverage:
+    reach: float
+    times: int
+
+    def attraction(self, distance: float, site: int, customer: int) -> float:
+        return 1.0 if distance <= self.reach else 0.0
+
+    def payment_at(self, attraction: float, customer: int) -> float:
+        return 1.0 if attraction < self.times else 0.0
+
+
 @attrs.frozen(kw_only=True)
 class Centre:
-    """The greatest distance of a customer whose weight is above 0: the p-centre."""
+    """The greatest distance of a customer whose weight is above 0: the p-centre.
 
-    form = Form.GREATEST
+    With `neighbour`, it is the distance to the second nearest facility, or a later one: the
+    α-neighbour p-centre (Krumke, Information Processing Letters 56, 1995).
+    """
 
     weighted: bool = parameter(False, "Take the greatest weight × distance instead.")
+    neighbour: int = parameter(1, "Which of each customer's nearest facilities counts.", low=1)
+
+    _later_parameters = ("neighbour",)
+
+    @property
+    def form(self) -> Form | None:
+        return Form.GREATEST if self.neighbour == 1 else None
+
+    @property
+    def label(self) -> str:
+        return f"Greatest {'demand × ' * self.weighted}distance to {self.neighbour} facilities"
+
+    @property
+    def unit(self) -> str | None:
+        return None if self.weighted else "distance"
+
+    def suits(self, problem: Instance) -> str | None:
+        if self.neighbour == 1 or (problem.p or problem.site_count) >= self.neighbour:
+            return None
+        return f"with neighbour={self.neighbour}, p must be at least that"
+
+    def formula_for(self, problem: Instance) -> _NeighbourCentre:
+        factors = problem.weights if self.weighted else np.ones(problem.n)
+        return _NeighbourCentre(nearest=self.neighbour, factors=factors)
 
     def value(self, distances: Floats, weights: Floats) -> float:
         counted = weights > 0
@@ -34,13 +86,36 @@ class Coverage:
     """The weight that is further than a radius from every facility: maximal covering (MCLP).
 
     With capacities, only customers within the radius are served, and it is the weight that is not.
+    With `times`, it is the weight that has fewer facilities so near: backup coverage (Hogan and
+    ReVelle, Management Science 32, 1986).
     """
-
-    form = Form.UNCOVERED
 
     radius: float = parameter(
         doc="A customer at this distance or less is covered.", low=0, unit="distance"
     )
+    times: int = parameter(1, "How many facilities a customer needs within the radius.", low=1)
+
+    _later_parameters = ("times",)
+
+    @property
+    def form(self) -> Form | None:
+        return Form.UNCOVERED if self.times == 1 else None
+
+    @property
+    def label(self) -> str:
+        return f"Demand not covered {self._so_often}"
+
+    @property
+    def _so_often(self) -> str:
+        return "twice" if self.times == 2 else f"{self.times} times"
+
+    def formula_for(self, problem: Instance) -> _MultipleCoverage:
+        return _MultipleCoverage(reach=self.radius, times=self.times)
+
+    def figures(self, plan: Plan) -> dict[str, Any]:
+        once = np.average(plan.distances <= self.radius, weights=plan.problem.weights)
+        often = {f"Share covered {self._so_often}": share_not_paid(plan)} if self.times > 1 else {}
+        return often | {"Share covered at least once": (once, "share")}
 
     def value(self, distances: Floats, weights: Floats) -> float:
         return float(weights[distances > self.radius].sum())

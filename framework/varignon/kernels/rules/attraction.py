@@ -9,14 +9,13 @@ from ..basics.containers import (
     Sums,
     Worklist,
     accumulate,
-    clear,
     new_sums,
     new_worklist,
     push,
     sum_of,
 )
 from ..geometry.catchment import Catchment, gather, new_catchment, set_limit
-from ..geometry.facilities import place_of
+from ..geometry.facilities import place_of, set_place
 from ..geometry.space import Place, distance
 from ..runtime import Floats, Ints, Struct, floats, ints, kernel, routine
 from ..solution.state import Rules, new_rules
@@ -36,9 +35,8 @@ from .census import (
 )
 from .wandering import wander
 
-_TOTAL, _SIZE = 0, 1  # in `sums`
 _MOST_TABLED = 25_000_000  # pairs
-_CANCELLED = 1e-14  # the share of a total below which what is left of it may be all rounding
+_CANCELLED = 1e-16  # the share of a total's peak below which what is left of it may be all rounding
 
 
 class Field(Struct, frozen=True):
@@ -58,11 +56,15 @@ class Totals(Struct):
     within_reach: Catchment
     total: Sums  # each customer's attractions,
     count: Ints  # and how many of them are not 0
+    peak: Floats  # the greatest size of each total, since it was last added up afresh
     paid: Floats
-    sums: Sums  # of `paid`, and of its size
+    sum_paid: Sums
+    size: float  # about the sum of their sizes
     touched: Worklist  # scratch: the customers that a move concerns,
     lost: Floats  # and the attractions that they would lose
     gained: Floats  # and gain
+    changing: Ints  # scratch: those of them whose totals would change,
+    new_total: Floats  # and to what
 
 
 def new_field(
@@ -88,12 +90,16 @@ def attraction_rules(census: Census, field: Field) -> tuple[Rules, Totals]:
         within_reach=new_catchment(state.space, state.meter),
         total=new_sums(n),
         count=ints(n),
+        peak=floats(n),
         paid=floats(n),
-        sums=new_sums(2),
+        sum_paid=new_sums(1),
+        changing=ints(n + 1),
+        new_total=floats(n + 1),
         touched=new_worklist(n),
         lost=floats(n),
         gained=floats(n),
     )
+    totals.touched.items[:n] = range(n)  # With a table, a move touches everyone.
     rules = new_rules(
         totals,
         value=_value,
@@ -112,30 +118,37 @@ def _attraction(totals: Totals, customer: int, away: float, site: int) -> float:
     return call_attraction(call, away, site_number(census, site), census.rows[customer])
 
 
+@routine
+def _work_out(totals: Totals, place: Place, amounts: Floats, first: int) -> int:
+    """Write a place's attractions, from `first` on, and count the customers within its reach."""
+    reached = totals.within_reach
+    found = gather(reached, place)
+    for k in range(found):
+        customer, away = reached.hits[k], reached.hit_distance[k]
+        amounts[first + customer] = _attraction(totals, customer, away, place[3])
+    totals.census.state.meter.work += found * (5 + totals.field.attraction.effort)
+    return found
+
+
 @kernel
 def _touch(totals: Totals, place: Place, is_gained: bool) -> None:
     """List the customers that a place attracts, and note how much they would gain or lose."""
-    state, field, reached = totals.census.state, totals.field, totals.within_reach
+    state, field = totals.census.state, totals.field
     site, n, amounts = place[3], state.space.customers, totals.gained if is_gained else totals.lost
     if not is_open(state, site):
         return
-    if not (field.is_tabled and field.is_filled[site]):
-        work, found = state.meter.work, gather(reached, place)
-        for k in range(found):
-            customer = reached.hits[k]
-            amounts[customer] = _attraction(totals, customer, reached.hit_distance[k], site)
-            push(totals.touched, customer)
-        state.meter.work += found * (5 + field.attraction.effort)
-        if not field.is_tabled:
-            return
-        for customer in range(n):
-            field.table[site * n + customer] = amounts[customer]
-        # Who fills the table first depends on the threads, so that counts as no work.
-        field.is_filled[site], state.meter.work = True, work
+    if not field.is_tabled:
+        for k in range(_work_out(totals, place, amounts, 0)):
+            push(totals.touched, totals.within_reach.hits[k])
+        return
+    work = state.meter.work
+    if not field.is_filled[site]:
+        _work_out(totals, place, field.table, site * n)
+        field.is_filled[site] = True
     for customer in range(n):
         amounts[customer] = field.table[site * n + customer]
-        push(totals.touched, customer)
-    state.meter.work += 2 * n
+    # Who fills the table first depends on the threads, so that counts as no work.
+    totals.touched.size, state.meter.work = n, work + n // 2
 
 
 @kernel
@@ -153,13 +166,37 @@ def _sum_of_others(totals: Totals, customer: int, facility: int) -> float:
 
 
 @routine(inline=True)
-def _left(totals: Totals, customer: int, facility: int) -> float:
-    """A customer's total less what it loses by a facility. One attraction may dwarf all the rest."""
-    lost, rounded = totals.lost[customer], totals.total.rounded[customer]
-    left = float((rounded - lost) + totals.total.error[customer])
-    if not lost or abs(left) > _CANCELLED * abs(rounded):
-        return left
-    return _sum_of_others(totals, customer, facility) if totals.count[customer] > 1 else 0.0
+def _is_exact(totals: Totals, customer: int, left: float) -> bool:
+    """Whether what is left of a total is more than its rounding. One attraction may dwarf the rest."""
+    return (abs(left) > _CANCELLED * totals.peak[customer]) | (not totals.lost[customer])
+
+
+@routine
+def _list_changes(totals: Totals, facility: int) -> int:
+    """List the touched customers whose totals would change, with the new totals, and count them.
+
+    This loop makes no calls and hardly branches, which makes it several times quicker.
+    """
+    rounded, error, count = totals.total.rounded, totals.total.error, 0
+    for position in range(totals.touched.size):
+        customer = totals.touched.items[position]
+        left = float((rounded[customer] - totals.lost[customer]) + error[customer])
+        if not _is_exact(totals, customer, left):
+            left = _sum_of_others(totals, customer, facility) if totals.count[customer] > 1 else 0.0
+        totals.changing[count], totals.new_total[count] = customer, left + totals.gained[customer]
+        count += totals.new_total[count] != rounded[customer] + error[customer]
+    totals.census.state.meter.work += 50 + 3 * totals.touched.size
+    totals.census.state.meter.work += count * totals.field.payment_at.effort
+    return count
+
+
+@routine
+def _end_move(totals: Totals) -> None:
+    for position in range(totals.touched.size):
+        customer = totals.touched.items[position]
+        totals.lost[customer] = totals.gained[customer] = 0.0
+        totals.touched.listed[customer] = 0
+    totals.touched.size = 0
 
 
 @routine(inline=True)
@@ -171,13 +208,12 @@ def _payment(totals: Totals, customer: int, total: float) -> float:
     return float(rate * paid) if paid < math.inf else census.fine
 
 
-@routine
-def _repay(totals: Totals, customer: int) -> None:
-    old, new = totals.paid[customer], _payment(totals, customer, sum_of(totals.total, customer))
-    totals.paid[customer] = new
-    for sign, paid in ((-1.0, old), (1.0, new)):
-        accumulate(totals.sums, _TOTAL, sign * paid)
-        accumulate(totals.sums, _SIZE, sign * abs(paid))
+@routine(inline=True)
+def _repay(totals: Totals, customer: int, total: float) -> None:
+    old, new = totals.paid[customer], _payment(totals, customer, total)
+    totals.paid[customer], totals.size = new, totals.size + abs(new) - abs(old)
+    accumulate(totals.sum_paid, 0, -old)
+    accumulate(totals.sum_paid, 0, new)
 
 
 @routine
@@ -190,18 +226,28 @@ def _make_move(totals: Totals, facility: int) -> None:
     for position in range(totals.touched.size):
         customer = totals.touched.items[position]
         lost, gained = totals.lost[customer], totals.gained[customer]
-        left = _left(totals, customer, facility)
-        if abs(left) > _CANCELLED * abs(total.rounded[customer]) and gained < math.inf:
+        before, left = (
+            sum_of(total, customer),
+            (total.rounded[customer] - lost) + total.error[customer],
+        )
+        if _is_exact(totals, customer, left) and left + gained < math.inf:
             accumulate(total, customer, -lost)
             accumulate(total, customer, gained)
+            totals.peak[customer] = max(totals.peak[customer], abs(left + gained))
         else:
-            total.rounded[customer], total.error[customer] = left + gained, 0.0
+            others = (
+                _sum_of_others(totals, customer, facility)
+                if totals.count[customer] > (lost != 0.0)
+                else 0.0
+            )
+            total.rounded[customer], total.error[customer] = others + gained, 0.0
+            totals.peak[customer] = abs(others + gained)
         totals.count[customer] += int(gained != 0.0) - int(lost != 0.0)
-        totals.lost[customer] = totals.gained[customer] = 0.0
-        _repay(totals, customer)
-    state.meter.work += totals.touched.size * (20 + totals.field.payment_at.effort)
-    clear(totals.touched)
-    seen.x[facility], seen.y[facility], seen.z[facility], seen.site[facility] = place
+        if sum_of(total, customer) != before:
+            _repay(totals, customer, sum_of(total, customer))
+    state.meter.work += totals.touched.size * (12 + totals.field.payment_at.effort)
+    _end_move(totals)
+    set_place(seen, facility, place)
     seen.count = max(seen.count, facility + 1)
 
 
@@ -212,7 +258,7 @@ def _follow(totals: Totals) -> None:
         for customer in range(space.customers):
             limit = min(totals.field.reach, 0.99 * space.unreachable)
             set_limit(totals.within_reach, customer, limit)
-            _repay(totals, customer)
+            _repay(totals, customer, 0.0)
     begin_census(census)
     for position in range(census.changed.size):
         _make_move(totals, census.changed.items[position])
@@ -244,7 +290,7 @@ def _fines_after(census: Census, facility: int, place: Place) -> float:
 def _value(totals: Totals) -> float:
     _catch_up(totals)
     census = totals.census
-    return sum_of(totals.sums, _TOTAL) + census.fees + _fines_after(census, -1, NOWHERE)
+    return sum_of(totals.sum_paid, 0) + census.fees + _fines_after(census, -1, NOWHERE)
 
 
 @kernel
@@ -253,17 +299,12 @@ def _price_swap(totals: Totals, facility: int, x: float, y: float, z: float, sit
     census, place, change = totals.census, (x, y, z, site), 0.0
     _touch(totals, place_in(census.seen, facility), False)
     _touch(totals, place, True)
-    for position in range(totals.touched.size):
-        customer = totals.touched.items[position]
-        if totals.gained[customer] != totals.lost[customer]:
-            total = _left(totals, customer, facility) + totals.gained[customer]
-            change += _payment(totals, customer, total) - totals.paid[customer]
-        totals.lost[customer] = totals.gained[customer] = 0.0
-        totals.touched.listed[customer] = 0
-    census.state.meter.work += 50 + totals.touched.size * totals.field.payment_at.effort
-    totals.touched.size = 0
+    for k in range(_list_changes(totals, facility)):
+        customer = totals.changing[k]
+        change += _payment(totals, customer, totals.new_total[k]) - totals.paid[customer]
+    _end_move(totals)
     change += _fines_after(census, facility, place) - _fines_after(census, -1, NOWHERE)
-    size = sum_of(totals.sums, _SIZE) + abs(census.fees)
+    size = abs(totals.size) + abs(census.fees)
     return unless_rounding(change + change_in_fees(census, facility, site), size)
 
 

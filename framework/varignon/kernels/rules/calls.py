@@ -2,6 +2,7 @@
 
 import math
 
+from ..geometry.space import Space, distance
 from ..runtime import Floats, Ints, Struct, kernel, routine
 from ..runtime.foreign import call_foreign
 
@@ -52,6 +53,19 @@ def call_value(call: Call, distances: Floats, weights: Floats, count: int) -> fl
     arguments = call.words, distances, weights, count
     value = float(call_foreign(call.function, arguments))
     return value if abs(value) < math.inf else float(call_foreign(call.explain, arguments))
+
+
+@kernel
+def list_distances(space: Space, rows: Ints, places: Floats, distances: Floats) -> None:
+    """For each of these rows of the input, a stretch of its distances to some points, or inf."""
+    count = len(places) // 3
+    for k in range(len(rows)):
+        customer = space.number[rows[k]]
+        for j in range(count):
+            away = distance(
+                space, customer, (places[3 * j], places[3 * j + 1], places[3 * j + 2], -1)
+            )
+            distances[k * count + j] = away if away < space.unreachable else math.inf
 
 
 @kernel

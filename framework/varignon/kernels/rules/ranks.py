@@ -82,30 +82,38 @@ def new_payments(census: Census, payment: Call, count: int, *, is_greatest: bool
 
 
 @routine(inline=True)
+def _own_payment(
+    payments: Payments, customer: int, closed: int, rank: int, away: float, site: int
+) -> float:
+    """As the objective gives it, or inf beyond the limit. It is 0 for a customer without weight."""
+    census, distances, sites = payments.census, payments.shown_distance, payments.shown_site
+    first, size = customer * payments.length, 0
+    for entry in range(payments.length):
+        distances[size], sites[size] = away, site
+        size += entry == rank
+        distances[size] = payments.distance[first + entry]
+        sites[size] = payments.site[first + entry]
+        size += entry != closed
+    if distances[0] > census.limit:
+        return math.inf
+    if not census.state.space.weight[customer]:
+        return 0.0
+    count, row = payments.length - 1, census.rows[customer]
+    return call_payment(payments.payment, distances, sites, count, row)
+
+
+@routine(inline=True)
 def payment_if(
     payments: Payments, customer: int, closed: int, rank: int, away: float, site: int
 ) -> float:
     """`paid` without the entry `closed`, and with a new one before `rank`. Either may be -1."""
-    census, distances, sites = payments.census, payments.shown_distance, payments.shown_site
-    first, size, weight = customer * payments.length, 0, payments.weight[customer]
-    for entry in range(payments.length):
-        distances[size], sites[size] = away, site
-        size += entry == rank
-        distances[size], sites[size] = (
-            payments.distance[first + entry],
-            payments.site[first + entry],
-        )
-        size += entry != closed
-    if distances[0] > census.limit:
-        paid = math.inf
-    elif weight:
-        count, row = payments.length - 1, census.rows[customer]
-        paid = call_payment(payments.payment, distances, sites, count, row)
-    else:
-        return -census.fine if payments.is_greatest else 0.0
+    paid = _own_payment(payments, customer, closed, rank, away, site)
+    weight, fine = payments.weight[customer], payments.census.fine
+    if paid == math.inf:
+        return fine if payments.threshold == math.inf else float(weight or 1.0)
     if payments.threshold < math.inf:
-        return float(weight or 1.0) if paid >= payments.threshold else 0.0
-    return float(weight * paid) if paid < math.inf else census.fine
+        return float(weight * (paid >= payments.threshold))
+    return -fine if payments.is_greatest and not weight else float(weight * paid)
 
 
 @routine(inline=True)
@@ -116,6 +124,18 @@ def rank_of(payments: Payments, customer: int, away: float, site: int) -> int:
         listed = payments.distance[entry]
         rank += (listed < away) | ((listed == away) & (payments.site[entry] <= site))
     return rank
+
+
+@routine(inline=True)
+def payment_with(payments: Payments, customer: int, place: Place) -> float:
+    """A customer's own payment if one more facility opened at a place; inf if that is forbidden.
+
+    It holds as of the latest time that the solution's cost, or any price, was asked for.
+    """
+    space, site = payments.census.state.space, site_number(payments.census, place[3])
+    away = distance(space, customer, place)
+    rank = rank_of(payments, customer, away, site) if away < space.unreachable else -1
+    return _own_payment(payments, customer, -1, rank, away, site)
 
 
 @routine

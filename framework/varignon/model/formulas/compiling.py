@@ -106,8 +106,10 @@ def _compile(method: Any, member: str, layout: Layout) -> Any:
     with compiling():
         if key not in _compiled:
             bridge, parameters = _BRIDGES[member]
-            jitted = numba.njit(method, error_model="numpy", boundscheck=True)
-            function = _quietly(numba.njit(bridge(jitted, unpacker(layout))), len(parameters))
+            jitted = numba.njit(method, error_model="numpy", boundscheck=True, forceinline=True)
+            function = _quietly(
+                numba.njit(bridge(jitted, unpacker(layout)), forceinline=True), len(parameters)
+            )
             signature = f"f8({', '.join(_NUMBA_TYPES[each] for each in parameters)})"
             _compiled[key] = numba.cfunc(signature)(function)
         return _compiled[key]
@@ -116,7 +118,7 @@ def _compile(method: Any, member: str, layout: Layout) -> Any:
 def _quietly(function: Any, count: int) -> Callable[..., float]:
     """With NaN in place of an exception. A C function has a fixed count of parameters."""
 
-    @numba.njit
+    @numba.njit(forceinline=True)
     def call(*arguments: Any) -> Any:
         try:
             return function(*arguments)

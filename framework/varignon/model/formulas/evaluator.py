@@ -11,8 +11,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...errors import InputError
-from ...kernels import Floats, Ints, floats
-from ...kernels.rules.calls import Call, list_attractions, list_payments, list_payments_at
+from ...kernels import Floats, Ints, floats, to_points
+from ...kernels.rules.calls import (
+    Call,
+    list_attractions,
+    list_distances,
+    list_payments,
+    list_payments_at,
+)
 from ..guard import Guard, shortcut_of
 from ..objective import formula_of
 from ..terms.columns import filled
@@ -58,11 +64,8 @@ class Evaluator:
         """Whether the greatest payment counts, and not their sum."""
         self.rises = shortcut_of(formula, "rises", member) is True
         """As the objective declares it. So are the next three."""
-        self.reach = float(
-            shortcut_of(formula, "reach", "attraction", math.inf)
-            if member == "payment_at"
-            else math.inf
-        )
+        reach = shortcut_of(formula, "reach", "attraction", math.inf)
+        self.reach = float(reach) if member == "payment_at" else math.inf
         """The distance beyond which the attraction is 0."""
         self.is_convex = shortcut_of(formula, "is_convex", member) is True
         """Whether `payment_at` is convex."""
@@ -142,12 +145,10 @@ class Evaluator:
             if self.shape == "attraction":
                 totals = self.attractions(distances, sites, customers[:, None]).sum(axis=1)
                 paid[customers] = self.payments_at(totals, customers)
-                continue
-            padded = np.pad(distances, ((0, 0), (0, self.nearest)), constant_values=math.inf)
-            order = np.argsort(padded, axis=1, kind="stable")[:, : self.nearest]
-            nearest = np.take_along_axis(padded, order, axis=1)
-            theirs = np.where(nearest < math.inf, sites.take(order, mode="clip"), -1)
-            paid[customers] = self.payments(nearest, theirs, customers)
+            else:
+                paid[customers] = self.payments(
+                    *_nearest(distances, sites, self.nearest), customers
+                )
         return paid
 
     def value_of(self, plan: Plan) -> float:
@@ -167,9 +168,36 @@ def _flat(array: Any, kind: type) -> Any:
 
 
 def _tables(plan: Plan) -> Iterator[tuple[Ints, Floats, Ints]]:
-    """Customers with weight, some at a time; their distances to the facilities, by rising site; and those sites."""
-    customers = np.flatnonzero(plan.problem.weights > 0)
-    sites = np.zeros(len(plan), np.int64) if plan.sites is None else plan.sites
-    order = np.argsort(sites, kind="stable")
+    """Some customers with weight at a time, their distances to the facilities, and those ones' sites.
+
+    The facilities come by rising site.
+    """
+    problem, space = plan.problem, plan.problem.layout.space
+    if plan.sites is None:
+        assert plan.locations is not None
+        sites, points = (
+            np.zeros(len(plan), np.int64),
+            to_points(plan.locations, globe=problem.geographic),
+        )
+    else:
+        sites = np.sort(plan.sites)
+        points = np.column_stack(
+            [axis[sites] for axis in (space.sites.x, space.sites.y, space.sites.z)]
+        )
+    customers = np.flatnonzero(problem.weights > 0)
     for block in np.array_split(customers, 1 + len(customers) * len(plan) // _PAIRS_AT_ONCE):
-        yield block, plan.distances_to(block[:, None], order), sites[order]
+        distances = np.empty((len(block), len(plan)))
+        list_distances(space, block, points.flatten(), distances.ravel())
+        problem.layout.check()
+        yield block, distances, sites
+
+
+def _nearest(distances: Floats, sites: Ints, count: int) -> tuple[Floats, Ints]:
+    """So many of the least in each row, which are used up, and their sites; then inf and -1."""
+    rows, nearest, theirs = np.arange(len(distances)), [], []
+    for _ in range(count):
+        columns = distances.argmin(axis=1)
+        nearest.append(distances[rows, columns])
+        theirs.append(np.where(nearest[-1] < math.inf, sites[columns], -1))
+        distances[rows, columns] = math.inf
+    return np.column_stack(nearest), np.column_stack(theirs)

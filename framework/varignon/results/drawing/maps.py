@@ -183,9 +183,11 @@ def _draw_sources(scene: Scene, ax: Axes) -> None:
         )
         ax.plot([], [], c=looks.INK, linewidth=2.5, alpha=0.4, label="shipment, by amount")
     is_used = np.array([bool(source.shipments) for source in scene.sources], bool)
+    is_rival = np.array([source.is_rival for source in scene.sources], bool)
     for chosen, colour, label in (
         (is_used, looks.INK, "source"),
-        (~is_used, "white", "unused source"),
+        (~is_used & ~is_rival, "white", "unused source"),
+        (is_rival, looks.INK, "rival"),
     ):
         if chosen.any():
             x, y = scene.source_places[chosen].T

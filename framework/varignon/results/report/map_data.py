@@ -106,7 +106,7 @@ def _view(result: Findings, scene: Scene, grid: _Grid, units: Units) -> dict[str
         "sourceNames": [whole_name(source.label) for source in scene.sources],
         "sourceCaptions": shortened([source.label for source in scene.sources]),
         "sourceDetails": list(map(_source_details, scene.sources)),
-        "isSourceUsed": [bool(source.shipments) for source in scene.sources],
+        "isSourceUsed": [bool(source.shipments) or source.is_rival for source in scene.sources],
         "shipments": scene.shipments,
         "distances": _rounded(result.distances / units.distance.size, _DISTANCE_DIGITS),
         "rings": grid.steps(scene.rings),
@@ -132,6 +132,8 @@ def _details(result: Findings, units: Units) -> dict[str, list[str]]:
 
 def _source_details(source: Source) -> list[tuple[str, str]]:
     """Likewise, as pairs of a heading and a value."""
+    if source.is_rival:
+        return [("Rival", "a store that is not ours")]
     details = [("Source", f"sends {number(source.sent)}" if source.shipments else "unused")]
     if source.supply < np.inf:
         details.append(("Supply", number(source.supply)))

@@ -121,8 +121,12 @@ class Tip {
     const rest = this.things.slice(this.first + this.count);
     const verb = device === "mouse" ? "Click" : "Tap";
     if (!rest.length) return element("p", `${verb} to go back to the first.`);
-    const remarks = { source: " (source)", former: " (today's)", candidate: " (candidate)" };
-    const named = (thing) => this.describe(thing)[0] + (remarks[thing.kind] ?? "");
+    const remarks = { former: " (today's)", candidate: " (candidate)" };
+    const named = (thing) => {
+      const [title, details] = this.describe(thing);
+      // A source's first heading says whether it is a rival.
+      return title + (thing.kind === "source" ? ` (${details[0][0].toLowerCase()})` : (remarks[thing.kind] ?? ""));
+    };
     const names = rest.slice(0, MOST_NAMED).map(named).join(", ");
     const more = rest.length > MOST_NAMED ? ` and ${written(rest.length - MOST_NAMED)} more` : "";
     return element("p", `Also here: ${names}${more}. ${verb} to see.`);

@@ -1,0 +1,74 @@
+"""Choosing a search and a bound for an objective that has no twin in the kernels."""
+
+import attrs
+
+from varignon import (
+    Bound,
+    Choice,
+    Driver,
+    Instance,
+    Metaheuristic,
+    Run,
+    Solution,
+    compose,
+    is_finite,
+    parameter,
+)
+
+from ...combinators.with_bound import WithBound
+from ...tools.proofs import explain_no_bound
+from ..covering.reaching import can_strand
+from .attraction_bound import TangentRelaxation
+from .greatest_bound import MulticoverRelaxation
+
+_NO_BOUND = "none is known for this objective"
+
+
+@attrs.frozen(kw_only=True)
+class ByForm(Choice):
+    """Choose a driver by the form of a plugin's objective, and run it beside any bound for that form."""
+
+    greatest: Driver = parameter("vns", "The driver for a greatest payment.")
+    separating: Driver = parameter("vns", "The driver for an objective on sites that `separates`.")
+    plan: Driver = parameter("vns", "The driver for any other `plan_value`.")
+    attraction: Driver = parameter("vns", "The driver for the attraction form.")
+    other: Driver = parameter("vns", "The driver for other sums of payments, and for a `value`.")
+    proving: float = parameter(0.15, "The bound's share of the budget.", low=0.01, high=0.99)
+
+    def choose(self, problem: Instance) -> Driver:
+        if problem.form is not None:
+            return self.other
+        solver, bound = self._solver_and_bound(problem)
+        reason = bound.suits(problem) if bound else _NO_BOUND  # type: ignore[attr-defined]
+        if bound and not reason:
+            return WithBound(solver=solver, bound=bound, proving=self.proving)
+        solver = compose(solver, problem)
+        unbounded = _Unbounded(solver=solver, reason=reason)
+        return attrs.evolve(unbounded, start=getattr(solver, "start", unbounded.start))
+
+    def _solver_and_bound(self, problem: Instance) -> tuple[Driver, Bound | None]:
+        own = problem.evaluator
+        if own.separates and problem.is_discrete and not (problem.terms or can_strand(problem)):
+            return self.separating, None
+        if problem.is_planned:
+            return self.plan, None
+        if own.is_greatest:
+            return self.greatest, MulticoverRelaxation()  # type: ignore[return-value]
+        if own.shape == "attraction":
+            return self.attraction, TangentRelaxation()  # type: ignore[return-value]
+        return self.other, None
+
+
+@attrs.frozen(kw_only=True)
+class _Unbounded(Metaheuristic):
+    name = "by_form"
+    solver: Driver = parameter()
+    reason: str = parameter()
+
+    @property
+    def finite(self) -> bool:
+        return is_finite(self.solver)
+
+    def search(self, solution: Solution, run: Run) -> None:
+        run.solve(self.solver, solution)
+        explain_no_bound(self.reason, run)
