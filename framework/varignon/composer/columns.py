@@ -41,8 +41,9 @@ def column(
 def table(doc: str = "", *, default: Any = attrs.NOTHING) -> Any:
     """Declare a field of a term or an objective as a table of further places, such as plants.
 
-    It is given as a file, a sheet, a data frame or an array of locations. Within the component's
-    methods it is a `Table`.
+    It is given as a file, a sheet or a data frame, which has coordinates, the ids of sites or costs
+    to the sites; as an array of locations; or as a list of sites, as `fixed` is. Within the
+    component's methods it is a `Table`.
     """
     return _field(default, Details(doc=doc), Declaration(of=TABLES))
 

@@ -1,9 +1,10 @@
 """A problem as its files have it, before the model is applied."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import attrs
 
+from ..kernels import Floats
 from ..model.instance import Place
 from ..problems.constructors import Problem
 from ..tables.details import Details
@@ -27,10 +28,13 @@ class Draft:
     problem: Problem
     customers: Sequence[Details] = ()
     sites: Sequence[Details] = ()
+    pairs: Mapping[str, Floats] = attrs.Factory(dict)  # the columns of a long table that terms name
     listed: Sequence[Listed] = ()
     given: Table | None = None  # of the facilities to be evaluated
     # The number of sites, without those that the listed facilities have added.
     own_sites: int = attrs.Factory(lambda self: self.problem.site_count, takes_self=True)
+    # Where only some sites of a table of costs are candidates, this makes the problem on all.
+    on_all_sites: Callable[[], Problem] | None = None
     demand: str | None = None  # the heading of the demands, where a join has given them a new one
     own_p: int | None = None  # that which the file states
     system: System | None = (

@@ -94,7 +94,26 @@ def problem_of_costs(
     of_sites = columns.details(costs.of_sites)
     if candidates is None and rows.table and (own := _rows_of_sites(columns, rows)):
         of_sites.append(Details(rows.table).picked(own))
-    return Draft(problem=problem, customers=rows.details(costs.of_customers), sites=of_sites)
+
+    def on_all_sites() -> Problem:
+        sites = _sites(None, costs, rows, options)
+        matrix = _chosen(costs.matrix, rows, sites)
+        labels = None if sites.ids is None else tuple(sites.ids)
+        return attrs.evolve(
+            problem, matrix=matrix, site_ids=labels, site_names=None, candidates=sites.points
+        )
+
+    leaves_sites_out = len(columns.positions) < costs.matrix.shape[1]
+    return Draft(
+        problem=problem,
+        customers=rows.details(costs.of_customers),
+        sites=of_sites,
+        pairs={
+            heading: values[np.ix_(rows.positions, columns.positions)]
+            for heading, values in costs.of_pairs.items()
+        },
+        on_all_sites=on_all_sites if leaves_sites_out else None,
+    )
 
 
 def _read(source: Grid | Table | Costs, customers: Table | None, options: Options) -> Costs:
@@ -169,6 +188,10 @@ def _with_unlisted(costs: Costs, customers: Table, options: Options) -> Costs:
         matrix=matrix,
         customers=[*costs.customers, *unlisted],
         of_customers=None,
+        of_pairs={
+            heading: np.pad(values, [(0, len(unlisted)), (0, 0)], constant_values=np.inf)
+            for heading, values in costs.of_pairs.items()
+        },
         notes=(*costs.notes, note),
     )
 

@@ -13,11 +13,10 @@ from ..problems.constructors import Problem, cost_of
 from ..tables.candidates import warn_of_sizes
 from ..tables.details import Details
 from ..tables.options import Options, says_none
-from ..tables.points import Points, for_side_table
+from ..tables.points import Points, for_side_table, read_places
 from ..tables.systems import WGS84, refuse_mixture, text_of
 from ..tables.table import Table
 from .drafts import Draft
-from .facilities import read_places
 
 
 def problem_of_points(

@@ -14,7 +14,7 @@ from ..problems.models import Model, part_of_kind, terms_of, with_model
 from ..results.units import PER_MILE
 from ..tables.options import Options
 from .amounts import AMOUNTS, Lookup
-from .declared import declared_columns
+from .declared import declared_columns, with_frames_read
 from .drafts import Draft
 
 
@@ -85,6 +85,9 @@ def modelled(draft: Draft, model: ModelOptions, options: Options) -> Problem:
         warn(
             f"without --rate, a unit of weight costs 1 for each {length}; --rate 1 makes it 1 a mile"
         )
+    keywords["terms"] = [with_frames_read(term, lookup) for term in keywords["terms"]]
+    if "objective" in keywords:
+        keywords["objective"] = with_frames_read(keywords["objective"], lookup)
     columns = declared_columns(model.components, lookup)
     problem = attrs.evolve(problem, columns=columns, notes=(*problem.notes, *lookup.notes))
     problem = with_model(problem, Model(**keywords))  # type: ignore[typeddict-item]

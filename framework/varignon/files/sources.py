@@ -87,10 +87,12 @@ class Source:
             for name in (*TEXTS, *SWITCHES)
             if (value := arguments.pop(name, None)) is not None
         }
-        options["guesses"] = Guesses(parse_pins(arguments.pop("pin", None)))
+        pins = arguments.pop("pin", None)
         given = {name: v for name, v in arguments.items() if not (isinstance(v, str) and not v)}
         names = [name for name in attrs.fields_dict(ModelOptions) if name in given]
         model = ModelOptions(**{name: given.pop(name) for name in names})
+        further = [parameter for _, parameter, _ in tables_in(model.components)]
+        options["guesses"] = Guesses(parse_pins(pins, further))
         options["declared"] = tuple(headings_in(model.components))
         options["is_planar"] = bool(given.get("metric")) and not is_spherical(
             cost_of(given["metric"])

@@ -73,7 +73,8 @@ def _sheets(content: bytes, label: str, wanted: str | None) -> dict[str, Rows]:
         ):
             raise InputError(f"{label} has no sheet {wanted}; its sheets: {', '.join(shown)}")
         for name in names:
-            cells = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            sheet = book.get_sheet_by_name(name, load_merged_cells=False)
+            cells = sheet.to_python(skip_empty_area=False)
             sheets[name] = [list(map(cell_of, row)) for row in cells]
             if archive:
                 _mark_broken_cells(sheets[name], archive, name)

@@ -19,7 +19,8 @@ from .given_costs import resolve_costs
 from .given_edges import graph_of_frame
 from .given_facilities import resolve_places
 from .given_points import Sites, resolve_points
-from .models import Model, distance_limit, may_choose_count, part_of_kind, with_model
+from .models import Model, distance_limit, may_choose_count, part_of_kind, terms_of, with_model
+from .terms import at_nodes
 
 
 class Problem(Instance):
@@ -161,6 +162,7 @@ class Problem(Instance):
         from 0. `customers`, `candidates` and `fixed` list
         nodes; by default all are customers and candidates. Weights, demands, capacities and opening
         costs are in their order, or map nodes to numbers, or name an attribute of the nodes.
+        A table of a term or an objective may list any nodes.
         Paths beyond `max_distance` may be infinite in `matrix`.
         """
         if is_frame(edges):
@@ -182,6 +184,10 @@ class Problem(Instance):
             is_of_customers = name in ("weights", "demands")
             owners, listed = (rows, customers) if is_of_customers else (columns, candidates)
             given[name] = graph.amounts(given[name], owners, name.replace("_", " "), listed)
+        given["terms"] = [
+            at_nodes(term, graph, rows, columns) for term in terms_of(given.get("terms"))
+        ]
+        given["objective"] = at_nodes(given.get("objective"), graph, rows, columns)
         labels: dict[str, Any] = {"ids": graph.labels(rows), "site_ids": graph.labels(columns)}
         costs: Any = graph.distances(rows, columns, distance_limit(model))
         problem = cls.from_costs(costs, p, fixed=fixed, **labels, **given)

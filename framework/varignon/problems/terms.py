@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import Any
 
 import attrs
@@ -11,10 +12,16 @@ import numpy as np
 from ..composer.declaration import Parameter, name_of, parameters_of
 from ..composer.syntax import suggestion
 from ..errors import InputError
+from ..formats.opening import Input, split_sheet
+from ..kernels import Ints
 from ..model.instance import Instance
 from ..model.terms.columns import CUSTOMERS, PAIRS, SITES, TABLES, Declaration, Table
-from ..tables.options import Heading
+from ..tables.frames import counts_from_zero, is_frame
+from ..tables.options import Heading, Options
+from ..tables.systems import WGS84, system_of
 from . import arrays
+from .further_tables import TableReader, is_listing, table_of
+from .given_graphs import GivenGraph
 
 _EACH = {CUSTOMERS: "customer", SITES: "site"}
 
@@ -37,6 +44,35 @@ def headings_in(components: Iterable[object], *, of_tables: bool = False) -> Ite
                 labels, low = declaration.labels, declared.details.low
                 for owner in declaration.owners:
                     yield Heading(text=value, of=owner, asker=asker, labels=labels, low=low)
+
+
+def headings_of_table(component: object, parameter: str) -> list[Heading]:
+    """The columns that a component names in one of its tables."""
+    return [each for each in headings_in([component], of_tables=True) if each.of == parameter]
+
+
+def is_readable_frame(value: Any) -> bool:
+    """Whether a table is given as a data frame that is more than a bare array of locations."""
+    if not is_frame(value) or isinstance(value, Table):
+        return False
+    return not (hasattr(value, "iloc") and value.shape[1] == 2 and counts_from_zero(value.columns))
+
+
+def at_nodes(component: Any, graph: GivenGraph, customers: Ints, sites: Ints) -> Any:
+    """The component with a `Table` for each list of nodes, which need be no sites."""
+    for declared, declaration, value in declared_in(
+        None if isinstance(component, str) else component
+    ):
+        if declaration.of == TABLES and is_listing(value):
+            nodes = graph.numbers(value, f"{name_of(type(component))}'s {declared.name}")
+            table = Table(
+                ids=tuple(graph.labels(nodes) or (str(node + 1) for node in nodes)),
+                locations=graph.map_of(customers, nodes).get("candidates"),
+                from_customers=graph.distances(customers, nodes, math.inf).block(slice(None)),
+                to_sites=graph.distances(nodes, sites, math.inf).block(slice(None)),
+            )
+            component = attrs.evolve(component, **{declared.name: table})
+    return component
 
 
 class Posing:
@@ -69,17 +105,31 @@ class Posing:
         return next(heading for heading in headings if heading not in taken)
 
     def _table(self, value: Any, what: str, component: object, declared: Parameter) -> str:
+        wanted, kept = headings_of_table(component, declared.name), None
         if isinstance(value, str):
-            self._require(TABLES, value, what)
-            return value
-        if not isinstance(value, Table):
-            locations = arrays.coordinates(value, what, globe=self._problem.geographic)
-            value = Table(
-                ids=tuple(str(row + 1) for row in range(len(locations))), locations=locations
-            )
-        heading = self._new_heading(component, declared)
-        self.columns[TABLES, heading] = value
+            kept = self.columns.get((TABLES, value))
+            is_complete = kept is not None and all(each.text in kept.columns for each in wanted)
+            if is_complete or (kept is not None and not Path(split_sheet(value)[0]).exists()):
+                return value
+        if isinstance(value, str) or is_readable_frame(value):
+            table = self._read(value, what, declared.name, wanted)
+        else:
+            table = table_of(value, what, self._problem)
+        if kept is not None and kept.ids == table.ids:  # Another term reads the same file.
+            table = attrs.evolve(kept, columns={**table.columns, **kept.columns})
+        heading = value if isinstance(value, str) else self._new_heading(component, declared)
+        self.columns[TABLES, heading] = table
         return heading
+
+    def _read(self, source: Input, what: str, name: str, wanted: list[Heading]) -> Table:
+        problem = self._problem
+        options = Options(is_planar=not problem.geographic)
+        system = system_of(problem.crs) if problem.crs and problem.crs != WGS84 else None
+        try:
+            return TableReader(problem, options, system).read(source, name, wanted)
+        except InputError as error:
+            hint = ". Such options are keywords of varignon.read" * (" --" in str(error))
+            raise InputError(f"{what}: {error}{hint}") from None
 
     def _of_table(
         self, value: Any, what: str, component: object, declared: Parameter, of: Declaration

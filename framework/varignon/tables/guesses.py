@@ -17,6 +17,7 @@ from ..errors import InputError
 _OF_TEXT = ("encoding", "decimal")  # As flags, these speak of every table at once.
 _OF_PLACES = ("x", "y", "lat", "lon", "id", "name")
 _OF_FACILITIES = (*_OF_PLACES, "crs", "capacity", "opening_cost")
+_OF_FURTHER_PLACES: tuple[str, ...] = (*_OF_PLACES, "crs", "site", "cost")
 _OF_FLOWS = tuple(
     end + axis for end in ("origin", "destination") for axis in ("", "_x", "_y", "_lat", "_lon")
 )
@@ -43,17 +44,20 @@ def join_name(position: int) -> str:
     return f"join{position + 1}" if position else "join"
 
 
-def parse_pins(given: str | Iterable[str] | None) -> dict[Subject, str]:
-    pins = {}
+def parse_pins(
+    given: str | Iterable[str] | None, further: Iterable[str] = ()
+) -> dict[Subject, str]:
+    """`further` are the parameters for which terms and objectives are given a table."""
+    pins, tables = {}, dict.fromkeys(further, _OF_FURTHER_PLACES) | _PINS
     for text in [given] if isinstance(given, str) else given or ():
         if not (pin := re.fullmatch(r"(?s)([^.=]+)\.([^=]+)=(.+)", str(text))):
             raise InputError(
                 f"--pin takes TABLE.OPTION=VALUE, as in candidates.lat=Northing, and not {text!r}"
             )
         table, option = pin[1], pin[2].replace("-", "_")
-        if (own := _PINS.get(re.sub(r"(?<=^join)([2-9]|[1-9]\d+)$", "", table))) is None:
-            hint = suggestion(table, list(_PINS))
-            raise InputError(f"--pin {text}: the tables are {', '.join(_PINS)}.{hint}")
+        if (own := tables.get(re.sub(r"(?<=^join)([2-9]|[1-9]\d+)$", "", table))) is None:
+            hint = suggestion(table, list(tables))
+            raise InputError(f"--pin {text}: the tables are {', '.join(tables)}.{hint}")
         if option not in (known := [*own, "sheet", "thousands", *_OF_TEXT]):
             hint = suggestion(option, known)
             raise InputError(f"--pin {text}: {table} takes {', '.join(known)}.{hint}")

@@ -5,6 +5,7 @@ from typing import Any
 
 import attrs
 
+from ..errors import InputError
 from ..kernels.runtime import Floats
 from . import vocabulary as known
 from .axes import require_axes
@@ -12,7 +13,7 @@ from .cells import is_fraction, repeats
 from .counters import is_constant
 from .incomplete import read_complete
 from .options import Options
-from .systems import System
+from .systems import System, are_one, into_plane
 from .table import Table
 from .totals import warn_of_totals
 from .weights import find_weight, read_weights
@@ -135,3 +136,27 @@ def for_side_table(table: Table, options: Options) -> Options:
             own |= dict.fromkeys(other)
     own |= pinned
     return attrs.evolve(options, **own)
+
+
+def read_places(
+    table: Table, options: Options, *, geographic: bool, plane: System | None = None
+) -> Points:
+    """The points of a table that goes with the input, and so must have its kind of coordinates.
+
+    `plane` is the customers' system, if they have stayed in one. A table may declare another.
+    """
+    declared, may_move = table.grid.system, plane is not None and not options.is_planar
+    if geographic or may_move:
+        is_at_home = may_move and declared is not None and are_one(declared, plane)
+        table = table.preferring_plane(is_at_home)
+    points = read_points(table, options, weighted=False, geographic=geographic)
+    if may_move and points.geographic:
+        locations = into_plane(points.locations, plane)
+        return attrs.evolve(points, locations=locations, geographic=False, system=plane)
+    if points.geographic != geographic:
+        kinds = {True: "latitudes and longitudes", False: "x and y"}
+        raise InputError(
+            f"{table.label} has {kinds[points.geographic]}, but the customers have {kinds[geographic]}. "
+            "--crs names the system of plain x and y, which then go onto the globe"
+        )
+    return points

@@ -3,13 +3,14 @@
 import attrs
 import numpy as np
 
-from ...errors import warn
+from ...errors import InputError, warn
 from ...kernels.runtime import Floats, Ints
 from ...model.matrices import Matrix, SparseMatrix, is_better_sparse
 from ...model.memory import require_memory
 from .. import vocabulary as known
+from ..amounts import read_declared
 from ..numerals import read_amounts
-from ..options import Options
+from ..options import Heading, Options
 from ..table import Table
 from ..totals import without_totals
 from ..weights import find_weight
@@ -50,9 +51,37 @@ def read_long_table(
         customers=rows.labels,
         sites=columns.labels,
         weights=weights,
+        of_pairs={
+            each.text: _of_pairs(table, each, options, rows, columns)
+            for each in options.declared
+            if each.of == "pairs"
+        },
         **({} if costs.unit else measure_in(table.heading_with_unit(used["cost"]))),
         notes=(*table.notes, f"Columns of {table.label}: {said}.", *remarks, *costs.notes),
     )
+
+
+def _of_pairs(table: Table, heading: Heading, options: Options, rows: Ids, columns: Ids) -> Floats:
+    """A further column, as a term declares it. A pair without a number has inf."""
+    column, shape = (
+        table.named(heading.text, heading.asker),
+        (len(rows.labels), len(columns.labels)),
+    )
+    if heading.labels:
+        raise InputError(f"{heading.asker} wants labels, and pairs can only have numbers")
+    require_memory(f"the column {heading.text} of {table.label}", pairs=shape[0] * shape[1])
+    given, values = (
+        read_declared(table, column, heading, options, gaps=True),
+        np.full(shape, np.inf),
+    )
+    if empty := np.count_nonzero(np.isnan(given)):
+        warn(f"{table.label}: {empty:,} of the rows have no {heading.text}, which is taken as inf")
+    given, positions = (
+        np.where(np.isnan(given), np.inf, given),
+        rows.numbers * shape[1] + columns.numbers,
+    )
+    _scatter(table, column, given, values.ravel(), positions, "this pair")
+    return values
 
 
 def _warn_of_too_few_customers(table: Table, used: dict[str, int], rows: Ids, columns: Ids) -> None:

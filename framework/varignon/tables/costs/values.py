@@ -1,7 +1,7 @@
 """The cells that hold costs: numbers, durations, or the words for "no route"."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import attrs
 import numpy as np
@@ -42,6 +42,7 @@ class Costs:
     quantity: str | None = None  # as in a problem
     of_customers: Details | None = None
     of_sites: Details | None = None
+    of_pairs: Mapping[str, Floats] = attrs.Factory(dict)  # further columns of a long table
 
 
 def could_be_cost(cell: str) -> bool:
