@@ -11,6 +11,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from ..composer.columns import GIVEN
 from ..composer.syntax import suggestion
 from ..composer.writing import lasting_spec, to_spec
 from ..errors import InputError, warn
@@ -20,8 +21,10 @@ from ..formats.text import FilePath
 from ..kernels import Floats, Form
 from ..model.cost import arrays_of
 from ..model.matrices import Matrix, blocks_of
+from ..model.terms.columns import Table, filled
 from ..problems.constructors import Problem
 from ..problems.models import may_choose_count
+from ..problems.terms import declared_in
 from ..tables.frames import is_frame
 from ..tables.matching import some
 from .fingerprints import code_digest
@@ -64,10 +67,15 @@ class Case:
         arrays += [problem.stored_matrix, *arrays_of(problem.metric).values()]
         if problem.features:  # A plain problem has the key that it had before there were others.
             objective = None if problem.form is Form.SUM else problem.objective
-            named = objective and (lasting_spec(objective), code_digest(objective))
+            named = objective and _identity(objective)
             digest.update(repr((named, problem.rate, problem.max_distance, problem.split)).encode())
             arrays += [getattr(problem, name) for name in _ARRAYS_OF_MODELS]
-            arrays += arrays_of(objective).values()  # type: ignore[arg-type]
+            arrays += _data_of(objective, problem)
+        for term in problem.terms:
+            digest.update(repr(_identity(term)).encode())
+            arrays += _data_of(term, problem)
+        if _sees_labels(problem):
+            arrays.append(problem.customers_on_sites)
         for array in arrays:
             digest.update(repr(getattr(array, "shape", None)).encode())
             for block in _in_blocks(array):
@@ -77,12 +85,48 @@ class Case:
     @property
     def weight_to_cover(self) -> float | None:
         """Under coverage, the whole weight. Gaps are then shares of what is covered."""
-        return float(self.problem.weights.sum()) if self.problem.form is Form.UNCOVERED else None
+        problem = self.problem
+        has_costs = problem.opening_costs is not None or problem.floor < 0
+        is_weight = problem.form is Form.UNCOVERED and not has_costs
+        return float(problem.weights.sum()) if is_weight else None
 
     @cached_property
     def payload(self) -> bytes:
-        """The problem as it is sent to a worker, which has no use for labels."""
-        return pack(attrs.evolve(self.problem, customer_ids=None, names=None))
+        """The problem as it is sent to a worker, which seldom has any use for labels."""
+        labels = self.problem.customer_ids if _sees_labels(self.problem) else None
+        return pack(attrs.evolve(self.problem, customer_ids=labels, names=None))
+
+
+def _sees_labels(problem: Problem) -> bool:
+    """In a matrix, ids say which customer stands on which site, and so how far apart sites are."""
+    return problem.has_matrix and problem.is_planned
+
+
+def _identity(component: Any) -> tuple[str, str]:
+    """The spec and the code of a term or an objective, without the names of columns and files."""
+    named = [each.name for each, _, value in declared_in(component) if isinstance(value, str)]
+    if named:
+        component = attrs.evolve(component, **dict.fromkeys(named, GIVEN))
+    return lasting_spec(component), code_digest(component)
+
+
+def _data_of(component: Any, problem: Problem) -> Iterator[Floats | None]:
+    """Its own arrays, and the values of the columns and tables that it names."""
+    yield from arrays_of(component).values()
+    complete = filled(component, problem)
+    for declared, _, given in declared_in(component):
+        values = getattr(complete, declared.name)
+        if isinstance(values, Table):
+            yield from (values.locations, values.to_sites, values.from_customers)
+        elif isinstance(given, str):
+            yield from map(_as_numbers, values if isinstance(values, tuple) else [values])
+
+
+def _as_numbers(values: Any) -> Any:
+    """Labels count by their text, since a term may look for one."""
+    if values.dtype.kind != "U":
+        return values
+    return np.frombuffer("\0".join(values.tolist()).encode(), np.uint8)
 
 
 def _in_blocks(array: Floats | Matrix | None) -> Iterable[Floats]:
@@ -131,7 +175,9 @@ def case_in_words(instance: str, p: int | None) -> str:
 def _warn_of_lack(cases: Sequence[Case]) -> None:
     names = some(case_in_words(case.instance, case.problem.p) for case in cases)
     message = f"the best cost found stands in where no reference fits: {names}"
-    if any(case.problem.features for case in cases):
+    if any(case.problem.terms for case in cases):
+        message += ". A reference is for a problem without terms"
+    elif any(case.problem.features for case in cases):
         message += (
             ". A reference must name the model, and is for sites unless its problem is continuous"
         )

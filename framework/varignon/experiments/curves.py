@@ -56,8 +56,11 @@ def excesses(scores: Scores, solver: str) -> Curve:
     gaps = scores.mean_gaps[:, scores.compared.index(solver)]
     least = scores.mean_gaps.min(axis=1)
     above = 100 * (np.array([gaps - errors, gaps, gaps + errors]) - least)
-    covers = [case in scores.weight_to_cover for case in scores.finished_by_all]
-    best = np.where(covers, 100 - least, 100 + least)  # in per cent of the reference's base
+    are_gains = [
+        case in scores.weight_to_cover or scores.reference[case] < 0
+        for case in scores.finished_by_all
+    ]
+    best = np.where(are_gains, 100 - least, 100 + least)  # in per cent of the reference's base
     return Curve(*above / np.where(best > 0, best, 100))
 
 

@@ -15,7 +15,7 @@ from ..model.objective import Objective
 from ..problems.constructors import Problem, cost_of
 from ..problems.models import part_of_kind
 from ..tables.header import to_table
-from ..tables.numerals import read_amounts
+from ..tables.numerals import read_amounts, read_numbers
 from ..tables.options import Options
 from ..tables.table import Grid, Table
 
@@ -51,7 +51,7 @@ class Reference:
 
     @property
     def target(self) -> float:
-        return self.cost + max(self.leeway, HIT * self.cost)
+        return self.cost + max(self.leeway, HIT * abs(self.cost))
 
     def is_for(self, name: str, problem: Problem) -> bool:
         """An instance's name has a folder only where it needs one, and then that must fit too."""
@@ -82,7 +82,8 @@ class Reference:
             raise InputError(
                 f"a reference's model is one of {names}, or an objective: {error}"
             ) from None
-        is_alike = len(features) == 1 and spec == to_spec(problem.objective)
+        has_more = problem.terms or features & {"opening_costs", "capacities"}
+        is_alike = bool(features) and not has_more and spec == to_spec(problem.objective)
         return is_alike and (has_radius or problem.form is Form.UNCOVERED)  # Its spec has that.
 
 
@@ -96,7 +97,7 @@ def read_references(path: FilePath) -> list[Reference]:
     grid = opened if isinstance(opened, Grid) else delimited_grid(str(opened), label_of(path))
     table = to_table(grid, ["file", "p", "best"])
     file, _, best = (table.named(name, "references") for name in ("file", "p", "best"))
-    costs = read_amounts(table, best, "number", decimal=".")
+    costs = read_numbers(table, best, decimal=".")
     counts, radii, rates = (_numbers(table, name) for name in ("p", "radius", "rate"))
     if fractions := [count for count in counts.values() if not count.is_integer()]:
         raise InputError(f"a reference's p must be a whole number, not {fractions[0]:g}")

@@ -59,15 +59,15 @@ class Scores:
         costs = (run["objective"] for solver in self.solvers for run in self.runs[name, solver])
         found = self._best_found[name] = min(costs, default=math.inf)
         self.reference[name] = found if case["reference"] is None else case["reference"]
-        self.target[name] = found * (1 + HIT) if case["target"] is None else case["target"]
+        self.target[name] = found + HIT * abs(found) if case["target"] is None else case["target"]
         if case.get("weight_to_cover"):
             self.weight_to_cover[name] = case["weight_to_cover"]
 
     def base(self, case: CaseName) -> float:
-        """What a gap is a share of: the reference or, under coverage, the weight that it covers."""
+        """What a gap is a share of: the reference's size or, under coverage, the weight that it covers."""
         if case in self.weight_to_cover:
             return self.weight_to_cover[case] - self.reference[case]
-        return self.reference[case]
+        return abs(self.reference[case])
 
     def gap(self, case: CaseName, cost: Any) -> Any:
         """Per cent above the reference; if its base is 0, the difference itself stands in."""

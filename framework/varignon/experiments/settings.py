@@ -5,13 +5,22 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
+import attrs
+
 from ..composer.authoring import register
+from ..composer.declaration import name_of
 from ..composer.syntax import suggestion
+from ..composer.writing import to_spec
 from ..errors import InputError
+from ..files.declared import tables_in
 from ..formats.text import decode, read_bytes
+from ..model.objective import Objective
+from ..model.terms.term import Term
+from ..problems.models import part_of_kind
 from ..tables.options import SWITCHES, TEXTS
 
-_LISTS = {"instances": str, "holdout": str, "plugins": str, "solvers": str, "terms": str, "p": int}
+_LISTS_OF_TEXT = ("instances", "holdout", "plugins", "solvers", "terms", "join", "pin")
+_LISTS = dict.fromkeys(_LISTS_OF_TEXT, str) | {"p": int}
 _FILES_OF_READ = ("candidates", "fixed", "costs", "flows", "join")
 _PATHS = ("instances", "holdout", "plugins", "out", "references", *_FILES_OF_READ)
 _TYPES: dict[str, Any] = (
@@ -43,7 +52,18 @@ def read_settings(path: Path, own_keys: Collection[str]) -> dict[str, Any]:
         settings[key] = _setting(key, value, path)
     for plugin in settings.pop("plugins", []):
         register(plugin)
+    if "terms" in settings:
+        settings["terms"] = [_in_folder(each, Term, path.parent) for each in settings["terms"]]
+    if "objective" in settings:
+        settings["objective"] = _in_folder(settings["objective"], Objective, path.parent)
     return settings
+
+
+def _in_folder(spec: str, kind: type, folder: Path) -> str:
+    """The spec of a term or an objective, with its files taken from this folder."""
+    component = part_of_kind(spec, kind, name_of(kind))
+    files = {parameter: folder / path for _, parameter, path in tables_in([component])}
+    return to_spec(attrs.evolve(component, **files)) if files else spec
 
 
 def _setting(key: str, value: Any, path: Path) -> Any:

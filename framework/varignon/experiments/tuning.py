@@ -29,6 +29,7 @@ _HELD_OUT_SEEDS = 3  # at least
 _HELD_OUT_EVERY = 3  # instances or values of p, counted from the last
 _WIDE_RANGE = 8  # the ratio of a range's ends from which it is sampled on a log scale
 _LEAST_COST = 1e-300  # stands in for 0, which has no logarithm
+_LARGEST_EXPONENT = 700.0  # that a float can take; costs on both sides of 0 differ by more
 
 
 @attrs.frozen(kw_only=True)
@@ -80,6 +81,8 @@ def tune(
     **reading: Any,
 ) -> Tuning:
     """Fill a spec's blanks so that the geometric mean of the costs is least.
+
+    A cost below 0 counts by its size, and is the better the larger that is.
 
     Without `holdout`, every third instance is held out or, of a single one, every third p. The other
     options are those of `compare`. The sampler is seeded and every run is stored in `out`, so a
@@ -139,13 +142,17 @@ def _score(jobs: Sequence[Job], folder: Folder) -> float:
 
 
 def _logarithm(amount: float) -> float:
-    return math.log(max(amount, 0) + _LEAST_COST)
+    """Of its size, with its sign, and counted from 0, so that it rises across the whole line."""
+    return math.copysign(math.log(abs(amount) + _LEAST_COST) - math.log(_LEAST_COST), amount)
 
 
 def _excesses(tried: Sequence[tuple[str, float]]) -> tuple[tuple[str, float | None], ...]:
     least = min(score for _, score in tried)
     return tuple(
-        (spec, None if score == math.inf else 100 * math.expm1(score - least))
+        (
+            spec,
+            None if score == math.inf else 100 * math.expm1(min(score - least, _LARGEST_EXPONENT)),
+        )
         for spec, score in tried
     )
 
