@@ -39,6 +39,7 @@ class Records(Ledger):
         # Solutions, as the parent knows them, and bounds go to it at once if they hold for it.
         self._lift: Callable[[Snapshot], Snapshot] | None = None
         self._shares_bounds = False
+        self._found: Callable[[Snapshot], object] | None = None  # as `Run.solve` takes it
         self._is_trusted = True  # whether the component that is under way may prove bounds
 
     def offer(self, solution: Solution) -> bool:
@@ -89,6 +90,8 @@ class Records(Ledger):
         )
         if self.parent and self._lift and is_comparable:
             self.parent._take(self._lift(snapshot), found, self._improved_at * self.is_stage)
+        elif self._found:
+            self._found(snapshot)
         elif self.is_root:
             self.monitor.record(snapshot, found)
         return True

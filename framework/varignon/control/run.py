@@ -14,6 +14,7 @@ from ..kernels import is_better
 from ..kernels.runtime.clock import working_for
 from ..model.instance import Instance
 from ..model.places import AnyPlaces, as_rows
+from ..model.snapshot import Snapshot
 from ..model.solution import Solution
 from .budget import Budget
 from .calls import Calls, Component
@@ -34,19 +35,22 @@ class Run(Calls):
         *,
         afresh: bool = False,
         counted: bool = True,
+        found: Callable[[Snapshot], object] | None = None,
     ) -> Run:
         """Let any solver improve a solution of any problem, such as a part; return its own run.
 
         It keeps to the budget and to what this run has left, and the solution ends as the best
         that it found. With `afresh` it begins from its own start. Its work is this run's, and so
         are its iterations and local searches if they are `counted`. Solutions and bounds that
-        hold for this run's problem are recorded at once.
+        hold for this run's problem are recorded at once. For any other problem, `found` is told of
+        each new best solution, so that it can offer this run the counterpart.
         """
         solver, left = self.monitor.compose(solver, solution.problem), self.remaining
         if not any(hasattr(solver, method) for method in ("search", "improve", "construct")):
             raise SpecError(f"{type(solver).__name__} is no driver, local search or start")
         left = left if counted else Budget(time=left.time, work=left.work)
         inner = self._within(solver, solution, left & (budget or left), is_stage=counted)
+        inner._found = found
         try:
             if afresh and not hasattr(solver, "construct"):
                 inner.construct(getattr(solver, "start", None), solution)

@@ -25,12 +25,13 @@ class Guard:
     def callback(
         self, function: Callable[..., float], *parameters: Any, least: float | None = 0.0
     ) -> Any:
-        """A C function of these ctypes. Keep it for as long as it is used.
+        """A C function of these ctypes, which is `guarded`. Keep it for as long as it is used."""
+        return ctypes.CFUNCTYPE(ctypes.c_double, *parameters)(self.guarded(function, least))
 
-        Its value must be finite and at least `least`, unless that is None.
-        """
+    def guarded(self, function: Callable[..., float], least: float | None) -> Callable[..., float]:
+        """It gives 0 once anything has failed. Its value must be finite and at least `least`, if given."""
 
-        def guarded(*arguments: Any) -> float:
+        def call(*arguments: Any) -> float:
             if self._failure is None:
                 try:
                     value = float(function(*arguments))
@@ -42,7 +43,7 @@ class Guard:
                     return value
             return 0.0
 
-        return ctypes.CFUNCTYPE(ctypes.c_double, *parameters)(guarded)
+        return call
 
 
 def shortcut_of(owner: object, name: str, formula: str, default: Any = None) -> Any:

@@ -1,6 +1,6 @@
 """A result in sentences, which the summary, the report, the workbook and the map all use.
 
-What depends on the objective is in `wording.py`.
+What depends on the objective is in `wording/`.
 """
 
 from collections.abc import Sequence

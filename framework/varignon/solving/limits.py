@@ -17,7 +17,7 @@ from .ending import POLISH_SHARE, is_flat
 
 _PRICING = 3e-7  # seconds for each customer that are kept back to price the result
 # Seconds for each pair of a customer and a facility, where all are priced.
-_PAIR = {"nearest": 1.5e-8, "attraction": 1.5e-7}
+_PAIR = {"nearest": 1.5e-8, "attraction": 3e-7}
 _REASSIGNING = 20  # times as many, with capacities
 _LAST_DISTANCES = 12  # for each customer, that are still to be computed then
 _WORK_FOR_TARGET = 10  # times the default work, if a target is the only budget

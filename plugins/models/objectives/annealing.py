@@ -7,6 +7,7 @@ import numpy as np
 
 from varignon import Metaheuristic, Run, Solution, parameter
 
+from ...localsearch.alt import Alt
 from ...tools.cooling import temperature_at
 from ...tools.pacing import CALL_WORK, Pace
 from ...tools.slots import is_in_use, real_sites
@@ -48,6 +49,7 @@ class PriceAnnealing(Metaheuristic):
             if pace.progress >= _LAST_DESCENT and not is_descending:
                 solution.restore(run.best or solution.snapshot())
                 walk.rest[:], is_descending = 0, True
+                _locate_all(solution, run)
             temperature = temperature_at(pace.progress, self.hot, self.cold, unit=unit)
             walk.temperature = 0.0 if is_descending else temperature
             steps = pace.next_steps(1000 * walk.length)
@@ -103,6 +105,16 @@ class Reheating(Metaheuristic):
             walk.customer_count = math.ceil(share * problem.n)
         run.charge(100_000 + 100 * (len(sites) if walk.is_sweeping else problem.n * (share < 1)))
         return count
+
+
+def _locate_all(solution: Solution, run: Run) -> None:
+    """Off the sites, random steps only come near a best place, and never leave the customers' hull."""
+    if not run.problem.is_discrete:
+        for facility, place in zip(
+            solution.movable, solution.places[solution.movable], strict=True
+        ):
+            solution.move(facility, place)  # So that it counts as unsettled.
+        run.refine(Alt(), solution)
 
 
 def _take_all(solution: Solution, walk: Walk, steps: int, run: Run) -> None:

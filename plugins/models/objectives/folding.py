@@ -5,10 +5,20 @@ import math
 import attrs
 import numpy as np
 
-from varignon import Choice, Driver, Instance, Metaheuristic, Run, Solution, kernels, parameter
+from varignon import (
+    Choice,
+    Driver,
+    Instance,
+    Metaheuristic,
+    Run,
+    Snapshot,
+    Solution,
+    kernels,
+    parameter,
+)
 from varignon.kernels import Floats, Payments, State, at_site, kernel
 
-from ...tools.slots import in_slots, is_in_use
+from ...tools.slots import in_slots
 from ...tools.suitability import FORMS
 from ..covering.model import Centre, Coverage
 
@@ -53,10 +63,13 @@ class _OnMatrix(Metaheuristic):
             else _as_sum(problem, payments)
         )
         del payments  # The problem has its own copy.
-        plain = Solution(folded)
-        inner = run.solve(self.solver, plain, afresh=True)
-        solution.reset(in_slots(plain.sites[is_in_use(plain)], solution))
-        run.offer(solution)
+
+        def carry_back(found: Snapshot) -> None:
+            solution.reset(in_slots(found.sites, solution))
+            run.offer(solution)
+            run.charge(solution)
+
+        inner = run.solve(self.solver, Solution(folded), afresh=True, found=carry_back)
         if inner.is_proven and solution.is_feasible:
             run.prove(solution.objective)
         elif inner.lower_bound is not None:

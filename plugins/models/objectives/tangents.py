@@ -21,7 +21,7 @@ from varignon.kernels import Floats, Ints, floats
 _PAIRS_AT_ONCE = 100_000
 _PAIR_WORK, _ENTRY_WORK = 60, 25  # of listing a pair, and of an entry in a step
 _NUDGE = 1e-5  # the share of a total across which the slope is taken
-_ROUNDING = 1e-9  # as a share of the payments' sizes
+_ROUNDING = 1e-10  # as a share of the payments' sizes
 _HUGE = 1e300  # stands for an infinite attraction
 
 

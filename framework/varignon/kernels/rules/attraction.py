@@ -88,7 +88,7 @@ def attraction_rules(census: Census, field: Field) -> tuple[Rules, Totals]:
         census=census,
         field=field,
         within_reach=new_catchment(state.space, state.meter),
-        total=new_sums(n),
+        total=new_sums(n + 1),
         count=ints(n),
         peak=floats(n),
         paid=floats(n),
@@ -151,18 +151,29 @@ def _touch(totals: Totals, place: Place, is_gained: bool) -> None:
     totals.touched.size, state.meter.work = n, work + n // 2
 
 
+@routine(inline=True)
+def _add(total: Sums, index: int, attraction: float) -> None:
+    accumulate(total, index, attraction)
+    if total.rounded[index] == math.inf:
+        total.error[index] = 0.0
+
+
 @kernel
 def _sum_of_others(totals: Totals, customer: int, facility: int) -> float:
-    """Afresh, from the facilities as the totals have them."""
-    state, seen, total = totals.census.state, totals.census.seen, 0.0
+    """Afresh, from the facilities as the totals have them. It stays in the last entry of `total`."""
+    state, seen, total = totals.census.state, totals.census.seen, totals.total
+    spare = state.space.customers
+    total.rounded[spare] = total.error[spare] = 0.0
+    if totals.count[customer] == (totals.lost[customer] != 0.0):  # There are no others.
+        return 0.0
     for other in range(seen.count):
         place = place_of(seen, other)
         if other != facility and is_open(state, place[3]):
             away = distance(state.space, customer, place)
             if away <= totals.within_reach.limit[customer]:
-                total += _attraction(totals, customer, away, place[3])
+                _add(total, spare, _attraction(totals, customer, away, place[3]))
     state.meter.work += seen.count * (state.space.effort + totals.field.attraction.effort)
-    return total
+    return sum_of(total, spare)
 
 
 @routine(inline=True)
@@ -182,7 +193,7 @@ def _list_changes(totals: Totals, facility: int) -> int:
         customer = totals.touched.items[position]
         left = float((rounded[customer] - totals.lost[customer]) + error[customer])
         if not _is_exact(totals, customer, left):
-            left = _sum_of_others(totals, customer, facility) if totals.count[customer] > 1 else 0.0
+            left = _sum_of_others(totals, customer, facility)
         totals.changing[count], totals.new_total[count] = customer, left + totals.gained[customer]
         count += totals.new_total[count] != rounded[customer] + error[customer]
     totals.census.state.meter.work += 50 + 3 * totals.touched.size
@@ -220,28 +231,23 @@ def _repay(totals: Totals, customer: int, total: float) -> None:
 def _make_move(totals: Totals, facility: int) -> None:
     """Bring one facility of the census to where it now stands."""
     state, seen, total = totals.census.state, totals.census.seen, totals.total
-    place = place_in(state.places, facility)
+    place, spare = place_in(state.places, facility), state.space.customers
     _touch(totals, place_in(seen, facility), False)
     _touch(totals, place, True)
     for position in range(totals.touched.size):
         customer = totals.touched.items[position]
         lost, gained = totals.lost[customer], totals.gained[customer]
-        before, left = (
-            sum_of(total, customer),
-            (total.rounded[customer] - lost) + total.error[customer],
-        )
-        if _is_exact(totals, customer, left) and left + gained < math.inf:
-            accumulate(total, customer, -lost)
-            accumulate(total, customer, gained)
-            totals.peak[customer] = max(totals.peak[customer], abs(left + gained))
+        before = sum_of(total, customer)
+        if _is_exact(totals, customer, (total.rounded[customer] - lost) + total.error[customer]):
+            _add(total, customer, -lost)
         else:
-            others = (
-                _sum_of_others(totals, customer, facility)
-                if totals.count[customer] > (lost != 0.0)
-                else 0.0
+            totals.peak[customer] = abs(_sum_of_others(totals, customer, facility))
+            total.rounded[customer], total.error[customer] = (
+                total.rounded[spare],
+                total.error[spare],
             )
-            total.rounded[customer], total.error[customer] = others + gained, 0.0
-            totals.peak[customer] = abs(others + gained)
+        _add(total, customer, gained)
+        totals.peak[customer] = max(totals.peak[customer], abs(total.rounded[customer]))
         totals.count[customer] += int(gained != 0.0) - int(lost != 0.0)
         if sum_of(total, customer) != before:
             _repay(totals, customer, sum_of(total, customer))

@@ -36,16 +36,24 @@ def box_around(locations: Floats, *, globe: bool) -> Floats:
 
 
 @routine
-def _beside(census: Census, place: Place, dx: float, dy: float) -> Place:
-    """So far from a place, or as near to that as the box allows."""
-    box, (x, y, z, _) = census.box, place
+def _within(census: Census, u: float, v: float) -> Place:
+    """The place at these coordinates of the box, or the nearest to them that is inside it."""
+    box = census.box
+    u, v = min(max(u, box[0]), box[1]), min(max(v, box[2]), box[3])
     if not census.state.space.globe:
-        return min(max(x + dx, box[0]), box[1]), min(max(y + dy, box[2]), box[3]), 0.0, -1
-    middle, parallel = 0.5 * (box[0] + box[1]), math.hypot(x, y)
+        return u, v, 0.0, -1
+    return math.cos(v) * math.cos(u), math.cos(v) * math.sin(u), math.sin(v), -1
+
+
+@routine
+def _beside(census: Census, place: Place, dx: float, dy: float) -> Place:
+    x, y, z, _ = place
+    if not census.state.space.globe:
+        return _within(census, x + dx, y + dy)
+    middle, parallel = 0.5 * (census.box[0] + census.box[1]), math.hypot(x, y)
     east = math.atan2(y, x) + dx / max(parallel, 1e-3)
-    east = min(max(middle + (east - middle + math.pi) % math.tau - math.pi, box[0]), box[1])
-    north = min(max(math.atan2(z, parallel) + dy, box[2]), box[3])
-    return math.cos(north) * math.cos(east), math.cos(north) * math.sin(east), math.sin(north), -1
+    east = middle + (east - middle + math.pi) % math.tau - math.pi
+    return _within(census, east, math.atan2(z, parallel) + dy)
 
 
 @routine
@@ -87,6 +95,11 @@ def wander(memory: WithCensus, facility: int) -> float:
             if change < least:
                 best, least = home, change
     else:
+        for corner in range(4):  # No step among the customers leads there.
+            place = _within(census, census.box[corner % 2], census.box[2 + corner // 2])
+            change = price_swap(state, facility, place)
+            if change < least:
+                best, least = place, change
         best, least = _search_pattern(census, facility, best, least)
     if least < 0.0:
         move(state, facility, best)

@@ -32,28 +32,40 @@ _compiled: dict[tuple[Any, ...], Any] = {}
 
 def _payment(method: Any, owner_at: Any) -> Callable[..., float]:
     def call(words: Any, distances: Any, sites: Any, count: int, customer: int) -> Any:
-        return method(owner_at(words), carray(distances, count), carray(sites, count), customer)
+        try:
+            return method(owner_at(words), carray(distances, count), carray(sites, count), customer)
+        except Exception:
+            return math.nan
 
     return call
 
 
 def _attraction(method: Any, owner_at: Any) -> Callable[..., float]:
     def call(words: Any, distance: float, site: int, customer: int) -> Any:
-        return method(owner_at(words), np.float64(distance), site, customer)
+        try:
+            return method(owner_at(words), np.float64(distance), site, customer)
+        except Exception:
+            return math.nan
 
     return call
 
 
 def _payment_at(method: Any, owner_at: Any) -> Callable[..., float]:
     def call(words: Any, attraction: float, customer: int) -> Any:
-        return method(owner_at(words), np.float64(attraction), customer)
+        try:
+            return method(owner_at(words), np.float64(attraction), customer)
+        except Exception:
+            return math.nan
 
     return call
 
 
 def _value(method: Any, owner_at: Any) -> Callable[..., float]:
     def call(words: Any, distances: Any, weights: Any, count: int) -> Any:
-        return method(owner_at(words), carray(distances, count).copy(), carray(weights, count))
+        try:
+            return method(owner_at(words), carray(distances, count).copy(), carray(weights, count))
+        except Exception:
+            return math.nan
 
     return call
 
@@ -71,17 +83,23 @@ def call_of(formula: object, member: str, name: str, guard: Guard) -> Call:
     """A method of the objective of this name. It is valid for as long as the `Call` lives."""
     bridge, parameters = _BRIDGES[member]
     bound = getattr(formula, member)
-    plain = bridge(lambda _, *arguments: bound(*arguments), lambda _: None)
 
-    def in_python(*arguments: Any) -> float:
-        # What a `value` raises has always come through as it is.
+    def in_python(_: None, *arguments: Any) -> float:
+        # What a `value` raises comes through as it is.
         blame = nullcontext() if member == "value" else blamed(name, f"`{member}`", "objective")
         with blame, np.errstate(all="ignore"):
-            return float(plain(*arguments))
+            return float(bound(*arguments))
 
-    def explain(*arguments: Any) -> float:
+    def explain(_: None, *arguments: Any) -> float:
         whose = "" if member == "value" else f" for the customer in row {arguments[-1]}"
-        raise InputError(f"the objective {name} gave the {member} {in_python(*arguments)}{whose}")
+        raise InputError(
+            f"the objective {name} gave the {member} {in_python(_, *arguments)}{whose}"
+        )
+
+    def callback(method: Callable[..., float]) -> Any:
+        return guard.callback(
+            bridge(guard.guarded(method, None), lambda _: None), *parameters, least=None
+        )
 
     try:
         fields = fields_for(bound.__func__, formula)
@@ -92,9 +110,9 @@ def call_of(formula: object, member: str, name: str, guard: Guard) -> Call:
             f"numba cannot compile {type(formula).__name__}.{member}, so it will be slow; it is "
             "compiled if it uses only arithmetic, `math`, plain numpy and its own fields"
         )
-        fields, function = None, guard.callback(in_python, *parameters, least=None)
+        fields, function = None, callback(in_python)
         call = Call(words=ints(1), effort=_PYTHON_WORK)
-    explainer = guard.callback(explain, *parameters)
+    explainer = callback(explain)
     call.function, call.explain = address(function), address(explainer)
     vars(call)["_kept_alive"] = fields, function, explainer
     return call
@@ -106,28 +124,9 @@ def _compile(method: Any, member: str, layout: Layout) -> Any:
     with compiling():
         if key not in _compiled:
             bridge, parameters = _BRIDGES[member]
-            jitted = numba.njit(method, error_model="numpy", boundscheck=True, forceinline=True)
-            function = _quietly(
-                numba.njit(bridge(jitted, unpacker(layout)), forceinline=True), len(parameters)
-            )
+            # Optimising a whole `value` again within its caller would take seconds, for no gain.
+            is_small = member != "value"
+            jitted = numba.njit(method, error_model="numpy", boundscheck=True, forceinline=is_small)
             signature = f"f8({', '.join(_NUMBA_TYPES[each] for each in parameters)})"
-            _compiled[key] = numba.cfunc(signature)(function)
+            _compiled[key] = numba.cfunc(signature)(bridge(jitted, unpacker(layout)))
         return _compiled[key]
-
-
-def _quietly(function: Any, count: int) -> Callable[..., float]:
-    """With NaN in place of an exception. A C function has a fixed count of parameters."""
-
-    @numba.njit(forceinline=True)
-    def call(*arguments: Any) -> Any:
-        try:
-            return function(*arguments)
-        except Exception:
-            return math.nan
-
-    by_count: dict[int, Callable[..., float]] = {
-        3: lambda a, b, c: call(a, b, c),
-        4: lambda a, b, c, d: call(a, b, c, d),
-        5: lambda a, b, c, d, e: call(a, b, c, d, e),
-    }
-    return by_count[count]
