@@ -87,6 +87,7 @@ from .models.objectives.distances import Centdian, Dispersion, Obnoxious, Reliab
 from .models.objectives.folding import FoldPayments
 from .models.objectives.greatest_bound import MulticoverRelaxation
 from .models.objectives.rebuilding import IteratedGreedy
+from .models.objectives.via_centre import ViaCentre
 from .models.objectives.weighting import PaymentWeighting
 from .models.programmes.search import ProgrammeSearch
 from .models.terms.annealing import PlanAnnealing
@@ -199,6 +200,7 @@ def varignon_drivers() -> list[type]:
         PaymentWeighting,
         Reheating,
         IteratedGreedy,
+        ViaCentre,
         Dispersal,
         FoldPayments,
         ByForm,

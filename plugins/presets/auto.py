@@ -49,7 +49,7 @@ def _other_objective() -> str:
         attraction=by_kind(
             continuous=by_size(limit=15000, small={_attraction()}, large={_by_groups_first()}),
             discrete=None, matrix={_attraction()}),
-        other={_annealing_and_then("iterated_greedy", "reheating", _restarts(hot=0.2))})"""
+        other={_annealing_and_then("via_centre", "iterated_greedy", "reheating", _restarts(hot=0.2))})"""
 
 
 def _attraction() -> str:

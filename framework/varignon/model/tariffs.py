@@ -13,7 +13,8 @@ from ..kernels.rules.greatest import greatest_rules
 from ..kernels.rules.limits import limit_rules
 from ..kernels.rules.single_source import single_source_rules
 from ..kernels.rules.split import split_rules
-from .formulas.rules import FormulaRules, greatest_payments
+from .formulas.probing import greatest_payments
+from .formulas.rules import FormulaRules
 from .guard import Guard
 from .layout import Layout, power_above
 from .statement import Statement

@@ -25,6 +25,7 @@ from ..terms.columns import filled
 from ..terms.plan import Plan
 from ..terms.term import Clause, name_of
 from .compiling import call_of
+from .probing import probe_value
 
 if TYPE_CHECKING:
     from ..instance import Instance
@@ -63,7 +64,11 @@ class Evaluator:
         self.is_greatest = member == "payment" and self._total() == "greatest"
         """Whether the greatest payment counts, and not their sum."""
         self.rises = shortcut_of(formula, "rises", member) is True
-        """As the objective declares it. So are the next three."""
+        """Whether no greater distance lowers it: as it declares or, for a `value`, as trials suggest."""
+        self.usual_size = math.nan  # of a `value`, at most
+        if member == "value":
+            self.usual_size, has_fallen = probe_value(formula, problem)
+            self.rises |= not has_fallen
         reach = shortcut_of(formula, "reach", "attraction", math.inf)
         self.reach = float(reach) if member == "payment_at" else math.inf
         """The distance beyond which the attraction is 0."""

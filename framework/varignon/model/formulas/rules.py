@@ -18,13 +18,12 @@ from ...kernels.rules.ranks import new_payments
 from ...kernels.rules.wandering import box_around
 from ..guard import address, shortcut_of
 from ..layout import power_above
+from .probing import greatest_payments
 
 if TYPE_CHECKING:
     from ..instance import Instance
 
 _BEYOND = 1024.0  # times the greatest objective that was seen, for the penalty
-_PROBES = 12  # sets of distances on which a `value` is tried
-_SAMPLE = 2000  # customers, whose payments are tried at as many sites each
 
 
 class FormulaRules:
@@ -33,10 +32,10 @@ class FormulaRules:
     def __init__(self, problem: Instance, farthest: float) -> None:
         self._evaluator = evaluator = problem.evaluator
         self._weights, space = problem.weights, problem.layout.space
-        self._slopes, self.may_fall = None, not evaluator.rises
+        self._slopes = None
         if evaluator.shape == "distances":
-            size, self.may_fall = _probe_value(problem, farthest)
-            if shortcut_of(evaluator.formula, "slopes", "value") and not self.may_fall:
+            size = evaluator.usual_size
+            if shortcut_of(evaluator.formula, "slopes", "value") and evaluator.rises:
                 self._slopes = evaluator.guard.callback(
                     self._call_slopes, ctypes.c_void_p, ctypes.c_void_p
                 )
@@ -73,7 +72,7 @@ class FormulaRules:
             state.rules, memory = attraction_rules(census, self._field)
         else:
             value, slopes = evaluator.call("value"), address(self._slopes)
-            state.rules, memory = general_rules(census, value, slopes, may_fall=self.may_fall)
+            state.rules, memory = general_rules(census, value, slopes, may_fall=not evaluator.rises)
         return memory
 
     def _call_slopes(self, distances: int, slopes: int) -> float:
@@ -87,40 +86,3 @@ class FormulaRules:
 
     def _array(self, pointer: int) -> Floats:
         return np.frombuffer((ctypes.c_double * len(self._weights)).from_address(pointer))
-
-
-def _probe_value(problem: Instance, farthest: float) -> tuple[float, bool]:
-    """The greatest size of a `value` on some made-up distances, and whether longer ones lowered it."""
-    evaluator, random = problem.evaluator, np.random.default_rng(0)
-
-    def value(distances: Floats) -> float:
-        with np.errstate(all="ignore"):
-            return float(evaluator.formula.value(distances.copy(), problem.weights))
-
-    sizes, may_fall = [abs(value(floats(problem.n, farthest)))], False
-    for scale in np.geomspace(1e-4, 0.5, _PROBES) * farthest:
-        distances = scale * random.random(problem.n)
-        before, is_raised = value(distances), random.random(problem.n) < 0.5
-        for longer in (distances + scale * is_raised, np.maximum(distances, np.median(distances))):
-            after = value(longer)
-            may_fall |= after < before - 1e-9 * abs(before)
-            sizes.append(abs(after))
-    return max(filter(math.isfinite, sizes), default=1.0), may_fall and not evaluator.rises
-
-
-def greatest_payments(problem: Instance, farthest: float) -> float:
-    """About the greatest size of the objective: each customer pays its most, of some that are tried."""
-    evaluator, weights = problem.evaluator, problem.weights
-    counted = np.flatnonzero(weights > 0)
-    customers = counted[:: 1 + len(counted) // _SAMPLE, None]
-    count = problem.site_count - problem.has_parking
-    sites = np.random.default_rng(0).integers(count, size=(len(customers), _PROBES))
-    distances = np.minimum(problem.site_costs(customers, sites), farthest)
-    if evaluator.shape == "nearest":
-        each = np.repeat(distances[..., None], evaluator.nearest, axis=2)
-        paid = evaluator.payments(each, sites[..., None], customers)
-    else:
-        totals = evaluator.attractions(distances, sites, customers).cumsum(axis=1)
-        paid = evaluator.payments_at(np.pad(totals, ((0, 0), (1, 0))), customers)
-    greatest = float(np.abs(paid).max(initial=0.0, where=paid < math.inf))
-    return max(greatest, 1.0) * (1.0 if evaluator.is_greatest else problem.rate * weights.sum())

@@ -1,0 +1,40 @@
+"""A detour through the p-centre, for objectives in which the greatest distances count most."""
+
+import attrs
+
+from varignon import Driver, Instance, Metaheuristic, Run, Solution, parameter
+
+from ..covering.model import Centre
+
+
+def _as_centre(problem: Instance) -> Instance:
+    return attrs.evolve(problem.relaxed(), objective=Centre(), rate=1.0, opening_costs=None)
+
+
+@attrs.frozen(kw_only=True)
+class ViaCentre(Metaheuristic):
+    """Solve the p-centre, and go on from its answer. Each call takes up the p-centre where it was left.
+
+    No single swap lowers a greatest distance that several customers share, so a search by prices
+    seldom finds what the p-centre's own search does.
+    """
+
+    centre: Driver = parameter("row_weighting(proving=0)", "Solves the p-centre.", on=_as_centre)
+    then: Driver = parameter("price_annealing(hot=0.003, cold=0.0003)", "Goes on from its answer.")
+    share: float = parameter(0.7, "The p-centre's share of the budget.", low=0.01, high=0.99)
+
+    def suits(self, problem: Instance) -> str | None:
+        if (
+            problem.form is None
+            and problem.evaluator.shape == "distances"
+            and problem.evaluator.rises
+        ):
+            return "it needs a given number of facilities" if problem.has_parking else None
+        return "it is for a `value` that rises with distance"
+
+    def search(self, solution: Solution, run: Run) -> None:
+        places = solution.places[solution.movable]
+        centre = run.remember(self, lambda: Solution(_as_centre(run.problem), places))
+        run.solve(self.centre, centre, run.remaining.share(self.share), counted=False)
+        solution.reset(centre.places[centre.movable])
+        run.solve(self.then, solution)
