@@ -127,7 +127,7 @@ def _model(
         costs=np.concatenate(costs),
         binaries=m + len(x) * (network.is_coupled and not network.is_split),
         upper=np.concatenate(upper),
-        entries=(entry_rows, columns, values),
+        entries=(entry_rows, columns, values.astype(float)),
         low=rows.low,
         high=rows.high,
         cutoff=cutoff,

@@ -1,5 +1,6 @@
 """Goods that come into the facilities from plants or ports."""
 
+import functools
 from typing import Any
 
 import attrs
@@ -115,7 +116,20 @@ class Inbound:
         amounts[distances == np.inf] = 0.0
         if self.supply is None or (amounts.sum(axis=1) <= self.supply).all():
             return distances, amounts
-        return distances, _cheapest_shipments(distances, self.supply, plan.used)
+        problem = (
+            np.asarray(each, float).tobytes() for each in (distances, self.supply, plan.used)
+        )
+        return distances, _remembered_shipments(*problem)
+
+
+@functools.lru_cache(maxsize=4)
+def _remembered_shipments(distances: bytes, supplies: bytes, needs: bytes) -> Floats:
+    """A plan's price, figures and tables all ask for the same shipments."""
+    of_sources, of_facilities = np.frombuffer(supplies), np.frombuffer(needs)
+    table = np.frombuffer(distances).reshape(len(of_sources), len(of_facilities))
+    amounts = _cheapest_shipments(table, of_sources, of_facilities)
+    amounts.flags.writeable = False
+    return amounts
 
 
 def _cheapest_shipments(distances: Floats, supplies: Floats, needs: Floats) -> Floats:

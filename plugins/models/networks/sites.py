@@ -8,13 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from varignon import Instance, Plan, Programme, column, parameter
-from varignon.kernels import Floats, Ints
+from varignon.kernels import Floats, Ints, Metric
 
+from ...costs import form_of
 from .loads import excess_over, least_total
 from .suitability import needs_sites
 from .words import amount_in_words
 
 _PAIRS_AT_ONCE = 1_000_000
+_TRIANGULAR = (Metric.EUCLIDEAN, Metric.MANHATTAN, Metric.LP, Metric.GREAT_CIRCLE)
+_ROUNDING = 1e-6
 
 
 @attrs.frozen(kw_only=True)
@@ -166,14 +169,9 @@ class Apart:
     def lower(self, programme: Programme) -> None:
         from scipy.sparse import coo_array
 
-        places, found = np.arange(len(programme)), []
-        for block in np.array_split(places, 1 + len(places) ** 2 // _PAIRS_AT_ONCE):
-            is_near = programme.separations(block[:, None], places) < self.distance
-            first, second = np.nonzero(is_near & (block[:, None] < places))
-            found.append(np.column_stack([block[first], second]))
-        pairs = np.vstack(found)
+        pairs, count = _near_pairs(programme, self.distance), len(programme)
         entries = np.ones(pairs.size), (np.arange(pairs.size) // 2, pairs.ravel())
-        programme.limit_sites(coo_array(entries, (len(pairs), len(places))), most=1)
+        programme.limit_sites(coo_array(entries, (len(pairs), count)), most=1)
 
     def figures(self, plan: Plan) -> dict[str, float | str]:
         least = float(self._separations(plan).min(initial=math.inf))
@@ -188,3 +186,24 @@ class Apart:
 
     def _separations(self, plan: Plan) -> Floats:
         return plan.separations(*np.triu_indices(len(plan), 1))
+
+
+def _near_pairs(programme: Programme, distance: float) -> Ints:
+    """A row for each two places that are nearer each other than the distance.
+
+    By the triangle inequality, their distances from the first place differ by less than that too.
+    So in the order of those, each place need only be compared with the next few.
+    """
+    problem, order = programme.problem, np.arange(len(programme))
+    ends = np.full(len(order), len(order))
+    if form_of(problem) in _TRIANGULAR and problem.rounding == "none" and not problem.has_matrix:
+        away = programme.separations(0, order)
+        order = np.argsort(away, kind="stable")
+        ends = np.searchsorted(away[order], (away[order] + distance) * (1 + _ROUNDING), "right")
+    counts, found = ends - np.arange(len(order)) - 1, []
+    for block in np.array_split(np.arange(len(order)), 1 + counts.sum() // _PAIRS_AT_ONCE):
+        first = np.repeat(block, counts[block])
+        second = first + 1 + np.arange(len(first)) - np.searchsorted(first, first)
+        pairs = np.sort(order[np.column_stack([first, second])])
+        found.append(pairs[programme.separations(*pairs.T) < distance])
+    return np.vstack(found)

@@ -10,9 +10,11 @@ from varignon import Programme, Run
 from varignon.kernels import Floats, Ints, Meter, Stream, floats, ints
 
 from ...tools.pacing import complete_unless_over
+from .groups import sampled_customers
 from .network import PAIR_WORK, Network, network_of
 from .posing import Posing, delivered_prices, make_shortlists, pose
-from .rounding import Rounder, anneal
+from .rounder import Rounder
+from .rounding import anneal
 from .simplex import HELD, new_simplex, solve
 
 Shares = tuple[Ints, Ints, Floats]  # customers, facilities and sizes
@@ -23,8 +25,10 @@ _MOST_OPTIONS = 3_000_000
 _ROUNDS = 8  # of making shortlists and solving
 _SETTLED = 1e-11  # the share of the cost which the other pairs may still promise
 _SPECK = 1e-11  # a share below this is rounding
-_EFFORTS = (1, 4, 16)  # of rounding, until it keeps every row
-_NO_LIMIT = 1 << 62
+_MOST_WORK = 400_000_000  # of a `settle` or a rounding without a run, which nothing can interrupt
+_SAMPLE, _SAMPLE_PER_FACILITY = 1000, 10  # customers, whose prices are the start for all,
+_SAMPLE_GAIN = 4  # if all are so many times as many
+_CALL_WORK = 400_000  # of the Python around `allocate`
 
 
 class Allocator:
@@ -36,11 +40,13 @@ class Allocator:
     def __init__(self, network: Network, run: Run | None = None) -> None:
         self.network, self.meter, self._run = network, Meter(), run
         self._room = self._widest = 0  # for facilities, and for each shortlist
+        self._until = 0  # without a run, the work at which the present job ends
         self.posing = self._new_posing(0, 1)
 
     def settle(self, sites: Ints) -> float:
         """The least cost with split demand, at which the prices then stay. Inf if the run is over."""
         cost, width = math.inf, min(_WIDTH, len(sites))
+        self._until = self.meter.work + _MOST_WORK
         for attempt in range(_ROUNDS):
             self._open(sites, width)
             make_shortlists(self.posing)
@@ -70,6 +76,15 @@ class Allocator:
         self._keep_prices()
         self._open(self.posing.sites[: self.posing.count], min(_WIDTH, self.posing.count))
         make_shortlists(self.posing)
+
+    def take_prices(self, other: Allocator, sites: Ints) -> None:
+        """Begin from those of another network, of which these sites are all of this one's."""
+        posing, theirs, network = self.posing, other.posing, self.network
+        scale = network.demand_unit / other.network.demand_unit
+        posing.tolls[:] = scale * theirs.tolls[sites]
+        posing.source_prices[:] = scale * theirs.source_prices
+        if network.rows == other.network.rows:
+            posing.row_prices[:] = theirs.row_prices * network.row_units / other.network.row_units
 
     def bound(self) -> float:
         """What the prices prove of the true cost at the last sites. It forgets their shares."""
@@ -103,29 +118,21 @@ class Allocator:
         is_served = (facilities >= 0) & (sizes > 0)
         return customers[is_served], facilities[is_served], sizes[is_served]
 
-    def whole_shares(
-        self, stream: Stream, effort: float, heat: float = 1.0
-    ) -> tuple[Shares, float]:
-        """A rounding of the last `settle`, and about what it adds to the cost; inf if it breaks a row."""
-        shares = self.split_shares()
-        if not self.network.is_coupled:
-            return shares, 0.0
-        rounder = Rounder(self.posing, effort, heat)
-        self._complete(anneal, rounder.rounding, stream)
-        assignment = rounder.assignment()
-        served = np.flatnonzero(assignment >= 0)
-        added = rounder.rounding.best_total - self._cost_without_supplies()
-        return (served, assignment[served], np.ones(len(served))), max(0.0, added)
+    def rounder(self, stream: Stream) -> Rounder:
+        """For the last `settle`, until the next."""
+        self._until = self.meter.work + _MOST_WORK
+        return Rounder(self.posing, lambda rounding: self._complete(anneal, rounding, stream))
 
     def shares(self, stream: Stream) -> Shares:
         """Split or whole as the network has them, with little more effort than it takes to fit."""
-        if self.network.is_split:
+        if self.network.is_split or not self.network.is_coupled:
             return self.split_shares()
-        for effort in _EFFORTS if self.keeps_rows else _EFFORTS[:1]:
-            shares, added = self.whole_shares(stream, effort)
-            if added < math.inf:
-                break
-        return shares
+        rounder = self.rounder(stream)
+        if self.keeps_rows:
+            rounder.round_until_feasible()
+        else:
+            rounder.round_all(1)
+        return whole_shares(rounder.assignment)
 
     @property
     def keeps_rows(self) -> bool:
@@ -141,10 +148,6 @@ class Allocator:
         is_shipment = simplex.column[options + 1] - simplex.column[options] > 1
         return not (simplex.cost[options[~is_shipment]] >= fine).any()
 
-    def _cost_without_supplies(self) -> float:
-        """The split cost as rounding counts it, where a source's price is paid in full."""
-        return float(self.posing.simplex.value + self.posing.source_prices @ self.network.supply)
-
     def _keep_prices(self) -> None:
         posing, network = self.posing, self.network
         prices, count = posing.simplex.price, posing.count
@@ -155,19 +158,16 @@ class Allocator:
 
     def _complete(self, kernel: Callable[..., bool], *arguments: Any) -> bool:
         if self._run is None:
-            return kernel(*arguments, _NO_LIMIT)
-        return complete_unless_over(self._run, self.meter, kernel, *arguments)
+            return kernel(*arguments, self._until)
+        run = self._run
+        return complete_unless_over(run, self.meter, kernel, *arguments) and not run.is_over
 
     def _open(self, sites: Ints, width: int) -> None:
         old = self.posing
         if len(sites) > self._room or width > self._widest:
             self.posing = new = self._new_posing(len(sites) + 2 * MOST_ADDED, width)
-            new.tolls, new.row_prices, new.source_prices = (
-                old.tolls,
-                old.row_prices,
-                old.source_prices,
-            )
-            new.margin = old.margin
+            new.tolls, new.row_prices = old.tolls, old.row_prices
+            new.source_prices, new.margin = old.source_prices, old.margin
             if width == old.width:
                 new.shortlists, new.listed_costs = old.shortlists, old.listed_costs
                 new.is_listed = old.is_listed
@@ -199,14 +199,26 @@ class Allocator:
         )
 
 
+def whole_shares(assignment: Ints) -> Shares:
+    """Each customer at its facility, unless that is -1."""
+    served = np.flatnonzero(assignment >= 0)
+    return served, assignment[served], np.ones(len(served))
+
+
 def allocate(programme: Programme, places: Ints, present: Shares) -> tuple[Ints, Ints, Floats, int]:
     """The framework's allocator: shares for these open places, and the work that they took.
 
     They follow from the places alone. Whoever has no place that may serve it gets its nearest.
     """
     network = network_of(programme, places)
-    allocator = Allocator(network)
-    allocator.settle(np.arange(len(places)))
+    allocator, facilities = Allocator(network), np.arange(len(places))
+    if (count := _SAMPLE + _SAMPLE_PER_FACILITY * len(places)) < network.customers / _SAMPLE_GAIN:
+        groups = sampled_customers(programme, count)
+        estimate = Allocator(network_of(programme, places, groups=groups))
+        estimate.settle(facilities)
+        allocator.take_prices(estimate, facilities)
+        allocator.meter.work += estimate.meter.work
+    allocator.settle(facilities)
     customers, facilities, sizes = allocator.shares(Stream(state=0))
     is_stranded = network.unserved == math.inf
     is_stranded[customers] = False
@@ -214,5 +226,5 @@ def allocate(programme: Programme, places: Ints, present: Shares) -> tuple[Ints,
         nearest = programme.distances_to(stranded[:, None], places).argmin(axis=1)
         customers, facilities = np.append(customers, stranded), np.append(facilities, nearest)
         sizes = np.append(sizes, np.ones(len(stranded)))
-    work = 400_000 + allocator.meter.work + PAIR_WORK * len(network.costs)
+    work = _CALL_WORK + allocator.meter.work + PAIR_WORK * len(network.costs)
     return customers, facilities, sizes, work

@@ -34,7 +34,7 @@ def refusal(problem: Instance, run: Run) -> UnreachableError:
         else "reaches everyone"
     )
     return UnreachableError(
-        f"It is proven that no plan{' with ' * bool(setting)}{_listed(setting)} keeps to {what}"
+        f"It is proven that no plan{' with ' * bool(setting)}{_listed(setting)} {what}"
     )
 
 
@@ -43,12 +43,11 @@ def _listed(words: list[str]) -> str:
 
 
 def _is_infeasible(problem: Instance, run: Run) -> bool:
-    if run.is_over:
+    if run.is_over or not problem.is_discrete:
         return False
     places = np.arange(len(problem.programme))
     network = network_of(problem.programme, places)
     for costs in (network.costs, network.unserved, network.opening, network.shipping):
         costs[costs < math.inf] = 0.0  # Any solution will do.
-    return (
-        solve_exactly(network, rules_of(problem, network, places), run, work=_WORK)[1] == math.inf
-    )
+    rules = rules_of(problem, problem.programme, network, places)
+    return solve_exactly(network, rules, run, work=_WORK)[1] == math.inf

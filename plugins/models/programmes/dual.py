@@ -17,6 +17,7 @@ from .site_rules import SiteRules
 _DEPTH = 100.0  # how many of its steps' sizes a customer's multiplier may lie below its least cost
 _OVERSHOOT = 0.3  # of the gap, by which the steps aim beyond the cutoff, so that they can reach it
 _REACH = 0.1  # with no cutoff near, they aim so far above the bound, in the sum of the steps' sizes
+_SCALING, _MOST_SCALINGS = 0.7, 12
 
 
 class Dual:
@@ -78,6 +79,33 @@ class Dual:
         )
         run.charge(60 * len(network.costs))
 
+    @property
+    def multipliers(self) -> Floats:
+        """The best so far, in the network's own costs."""
+        return self._relaxation.base + self.ascent.centre
+
+    def take_multipliers(self, multipliers: Floats) -> None:
+        """Begin from those of a dual with the same customers, and perhaps the same rows."""
+        centre, base = self.ascent.centre, self._relaxation.base
+        own = slice(None if len(multipliers) == len(centre) else self._relaxation.network.customers)
+        centre[own] = np.clip(multipliers[own] - base[own], 0.0, self._ceilings[own])
+
+    def scale_multipliers(self) -> None:
+        """Draw the first multipliers towards the customers' least costs, while that raises the bound.
+
+        They come from arbitrary sites, and steps would take long to undo an excess in all of them.
+        """
+        centre, least = self.ascent.centre, _DEPTH * self._relaxation.size
+        least[self._relaxation.network.customers :] = 0.0
+        bound = self.value()
+        for _ in range(_MOST_SCALINGS):
+            kept = centre.copy()
+            centre[:] = np.minimum(least + _SCALING * (kept - least), self._ceilings)
+            before, bound = bound, self.value()
+            if bound <= before or self._run.is_over:
+                centre[:] = kept
+                return
+
     def value(self, weight: float = 0.0) -> float:
         """The bound on all pairs, for the ascent's statuses and centre; inf if p cannot open."""
         ascent = self.ascent
@@ -88,13 +116,17 @@ class Dual:
         self._run.charge(self._meter)
         return bound
 
-    def improve(self, cutoff: float, steps: int, headroom: float, freshness: float) -> float:
-        """After `value`: take steps on a new core, and return the bound where they end."""
+    def improve(self, cutoff: float, steps: int, headroom: float, weight: float) -> float:
+        """After `value`: take steps on a new core, and return the bound where they end.
+
+        The core has the pairs that would pay if each customer's multiplier rose by `headroom` times
+        the size of its steps. `weight` is that of the newest step in the running means.
+        """
         ascent, relaxation, n = self.ascent, self._relaxation, self._relaxation.network.customers
         gap = min((1 + _OVERSHOOT) * (cutoff - ascent.bound), _REACH * self._span)
         goal, caps = ascent.bound + gap, self._ceilings.copy()
         caps[:n] = np.minimum(caps[:n], ascent.centre[:n] + headroom * relaxation.size[:n])
-        ascent.lists.cap, ascent.newest_weight = caps, freshness
+        ascent.lists.cap, ascent.newest_weight = caps, weight
         list_core(relaxation, self._pairs, self._core, headroom)
         while steps and not self._run.is_over:
             steps = climb(

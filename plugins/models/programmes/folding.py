@@ -5,7 +5,7 @@ import math
 import attrs
 import numpy as np
 
-from varignon import Driver, Instance, Metaheuristic, Programme, Run, Solution, parameter
+from varignon import Driver, Instance, Metaheuristic, Programme, Run, Solution, Start, parameter
 from varignon.kernels import Floats, Form
 
 from ...tools.slots import in_slots, is_in_use
@@ -13,6 +13,7 @@ from .network import PAIR_WORK
 from .plans import hand_over
 from .search import HANDLED, SMALL
 from .site_rules import binding_rows
+from .start import RoughStart
 
 _MOST_PAIRS = 20_000_000
 _PAIRS_AT_ONCE = 250_000
@@ -33,7 +34,7 @@ def can_fold(problem: Instance) -> bool:
         return False
     if problem.has_parking and programme.opening_costs.min() <= 0:
         return False
-    has_room = np.sort(programme.most_loads)[-problem.p :].sum() >= programme.demands.sum()
+    has_room = bool(np.sort(programme.most_loads)[-problem.p :].sum() >= programme.demands.sum())
     return not programme.is_coupled or (programme.unserved_costs is None and has_room)
 
 
@@ -43,6 +44,7 @@ class Folded(Metaheuristic):
 
     name = "terms_last"
     solver: Driver = parameter(on=Instance.with_only)
+    start: Start = attrs.Factory(RoughStart)
 
     handles = HANDLED
 
@@ -57,9 +59,8 @@ class Folded(Metaheuristic):
         sites = plain.sites[is_open]
         customers, facilities, sizes = plain.shares
         if problem.programme.is_coupled and is_open[facilities].all():
-            hand_over(
-                sites, (customers, (np.cumsum(is_open) - 1)[facilities], sizes), solution, run
-            )
+            shares = customers, (np.cumsum(is_open) - 1)[facilities], sizes
+            hand_over(problem.programme, sites, shares, solution, run)
         else:
             solution.reset(in_slots(sites, solution))
             run.offer(solution)

@@ -21,7 +21,10 @@ from .site_rules import SiteRules
 
 _NEAR, _FAR, _OPEN = 0.6, 0.7, 0.85  # the chances of the kinds of step, added up; the rest close
 _SECOND_STEP = 0.35  # its chance, since loads and budgets may forbid each step by itself
+_NEARBY_SECOND, _NEARBY_MENDING = 0.8, 0.5  # the chances that these steps stay near the first
 _MENDING, _ATTEMPTS, _DRAWS = 12, 30, 20  # tries: to mend a move, at a move, and to draw a site
+_REPAIR, _MOST_REPAIR = 200, 10_000  # steps of a repair: for each facility, and in all
+_DRIFT = 0.05  # the chance that a repair lets a blameless facility move
 ROUNDING = 1e-9  # a smaller violation is none
 
 
@@ -144,7 +147,8 @@ def _draw(state: OpenSites, stream: Stream, near: int, is_open: bool) -> int:
         is_new = (state.position[site] >= 0) == is_open and not state.rules.is_fixed[site]
         for k in range(state.changed):
             is_new &= state.changes[k] != site
-        if is_new and (is_open or uniform(stream) < state.appeal[site]):
+        is_wanted = is_open or state.violation > ROUNDING or uniform(stream) < state.appeal[site]
+        if is_new and is_wanted:
             return int(site)
     return -1
 
@@ -170,6 +174,35 @@ def _step(state: OpenSites, stream: Stream, near: int) -> None:
             _toggle(state, site)
 
 
+def open_and_repair(state: OpenSites, order: Ints, count: int, stream: Stream) -> None:
+    """Open the first so many of these sites that go together, and mend any row that is broken."""
+    open_in_order(state, order, state.rules.p or min(max(1, count), state.most), True)
+    if state.violation > ROUNDING:
+        _repair(state, stream, min(_MOST_REPAIR, _REPAIR * state.count))
+
+
+@kernel
+def _repair(state: OpenSites, stream: Stream, steps: int) -> None:
+    """Walk towards a set that keeps the rows, whatever it costs, for at most so many steps.
+
+    A step that leaves the violation as it is mostly counts only if it moves a facility that is to
+    blame, so that the others stay where they are.
+    """
+    for _ in range(steps):
+        before, state.changed = state.violation, 0
+        if before <= ROUNDING:
+            return
+        _step(state, stream, -1)
+        if state.changed and state.violation > before - ROUNDING:
+            is_level, last = state.violation <= before + ROUNDING, state.changes[state.changed - 1]
+            _toggle(state, last)
+            was_to_blame = state.position[last] >= 0 and _breaks_a_row(state, last)
+            _toggle(state, last)
+            if not (is_level and (was_to_blame or uniform(stream) < _DRIFT)):
+                take_back(state, 0)
+    state.changed = 0
+
+
 @kernel
 def propose(state: OpenSites, stream: Stream) -> bool:
     """Make a move that does not add to the violation; false if none was found."""
@@ -180,13 +213,13 @@ def propose(state: OpenSites, stream: Stream) -> bool:
             continue
         first, steps = state.changes[0], 1
         if uniform(stream) < _SECOND_STEP:
-            _step(state, stream, first if uniform(stream) < 0.8 else -1)
+            _step(state, stream, first if uniform(stream) < _NEARBY_SECOND else -1)
             steps += 1
         for _ in range(_MENDING):
             if state.violation <= allowed or steps == MOST_ADDED:
                 break
             before, kept = state.violation, state.changed
-            _step(state, stream, first if uniform(stream) < 0.5 else -1)
+            _step(state, stream, first if uniform(stream) < _NEARBY_MENDING else -1)
             if state.violation < before:
                 steps += 1
             else:

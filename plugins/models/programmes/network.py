@@ -8,11 +8,13 @@ import math
 
 import numpy as np
 
-from varignon import Programme
+from varignon import Programme, Run
 from varignon.kernels import CAPACITY_TOLERANCE, Floats, Form, Ints, Struct, floats, ints
 
+from .groups import Groups, single_customers
+
 PAIR_WORK = 60  # of asking a programme for one pair
-_PAIRS_AT_ONCE = 250_000
+_PAIRS_AT_ONCE = 50_000
 _PROHIBITIVE = 1e9  # times the usual cost. Greater costs are cut to it, which keeps bounds true.
 _FINE = 100.0  # times the greatest cost
 _TIES = 0.1  # the most that all tie-breaks come to, as a share of the objective's least step,
@@ -32,6 +34,7 @@ class Network(Struct):
     ties: float  # the most by which a plan's guides exceed its costs
     demand: Floats
     total_demand: float
+    demand_unit: float  # the mean demand, in the problem's own measure
     unserved: Floats  # the cost of leaving each customer out, or inf
     opening: Floats
     least: Floats  # loads
@@ -39,6 +42,7 @@ class Network(Struct):
     rows: int  # over pairs
     amounts: Floats  # a table of pairs for each row
     limits: Floats
+    row_units: Floats  # the usual amount of each, likewise
     goods: int  # one for each of the programme's supplies
     first_source: Ints  # where each good's sources begin, and at last their number
     shipping: Floats  # a stretch of all the sites for each source
@@ -59,39 +63,42 @@ class Network(Struct):
 
 
 def network_of(
-    programme: Programme, places: Ints, groups: tuple[Ints, Ints] | None = None
+    programme: Programme,
+    places: Ints,
+    run: Run | None = None,
+    *,
+    groups: Groups | None = None,
+    costs: Floats | None = None,
 ) -> Network:
-    """The network on some of the programme's places.
+    """The network on some of the programme's places. If the run is over first, it lacks pairs.
 
-    `groups` has each customer's group, and each group's representative, whose pairs stand for those
-    of all its members. Such a network is only an estimate of the problem.
+    With `groups` it is only an estimate of the problem. Where the programme has no pair rows,
+    `costs` may stand for those of its pairs, with a row for each place.
     """
-    problem = programme.problem
-    member_of, customers = groups or (np.arange(problem.n),) * 2
-    demand = np.bincount(member_of, programme.demands)
+    groups = groups or single_customers(programme)
+    demand = groups.totals(programme.demands)
     unit = float(demand.mean()) or 1.0
-    costs, distances, amounts = _tables(programme, places, customers)
-    weights = np.bincount(member_of, problem.weights)
-    if groups:
-        own = problem.weights[customers]
-        factors = np.divide(weights, own, out=np.bincount(member_of) * 1.0, where=own > 0)
-        costs, amounts = costs * factors, [each * factors for each in amounts]
-    unserved = floats(len(customers), math.inf)
+    distances, amounts = None, list[Floats]()
+    if costs is None:
+        costs, distances, amounts = _tables(programme, places, groups, run)
+    weights = groups.totals(programme.problem.weights)
+    unserved = floats(len(groups), math.inf)
     if programme.unserved_costs is not None:
-        unserved = np.bincount(member_of, programme.unserved_costs)
+        unserved = groups.totals(programme.unserved_costs)
     opening = programme.opening_costs[places]
     supplies = programme.supplies
     shipping = np.vstack([np.empty((0, len(places))), *(s.costs[:, places] for s in supplies)])
-    fine = _FINE * _cut_prohibitive(costs, unserved, opening, shipping := shipping * unit)
+    shipping *= unit
+    fine = _FINE * _cut_prohibitive(costs, unserved, opening, shipping)
 
-    is_split = problem.split or groups is not None
+    is_split = programme.problem.split or not groups.is_exact
     slack = 0.0 if is_split else CAPACITY_TOLERANCE
     total = float(demand.sum()) / unit
     rows = _pair_rows(programme, amounts, demand, costs, slack)
     supply = np.concatenate([floats(0), *(each.amounts for each in supplies)])
     ties = None if distances is None else _ties(programme, weights, distances)
     return Network(
-        customers=len(customers),
+        customers=len(groups),
         sites=len(places),
         is_split=is_split,
         is_coupled=programme.is_coupled,
@@ -101,13 +108,15 @@ def network_of(
         ties=0.0 if ties is None else float(ties.max(axis=0).sum()),
         demand=demand / unit,
         total_demand=total,
+        demand_unit=unit,
         unserved=unserved,
         opening=opening,
         least=programme.least_loads[places] * (1 - slack) / unit,
         most=np.minimum(programme.most_loads[places] * (1 + slack) / unit, total + 1),
         rows=len(rows),
-        amounts=np.concatenate([floats(0), *(table.ravel() for table, _ in rows)]),
-        limits=np.array([limit for _, limit in rows], float),
+        amounts=np.concatenate([floats(0), *(table.ravel() for table, _, _ in rows)]),
+        limits=np.array([limit for _, limit, _ in rows], float),
+        row_units=np.array([row_unit for _, _, row_unit in rows], float),
         goods=len(supplies),
         first_source=np.cumsum([0, *(len(each.amounts) for each in supplies)]) + ints(1),
         shipping=shipping.ravel(),
@@ -117,22 +126,26 @@ def network_of(
 
 
 def _tables(
-    programme: Programme, places: Ints, customers: Ints
+    programme: Programme, places: Ints, groups: Groups, run: Run | None
 ) -> tuple[Floats, Floats | None, list[Floats]]:
     """The costs, the distances if they break ties, and the amounts of each pair row."""
-    shape = len(places), len(customers)
-    costs, amounts = np.empty(shape), [np.empty(shape) for _ in programme.pair_rows]
-    distances = np.empty(shape) if programme.problem.form in (Form.UNCOVERED, Form.COUNT) else None
-    step = max(1, _PAIRS_AT_ONCE // len(customers))
+    shape, positions = (len(places), len(groups)), np.arange(len(groups.representatives))
+    costs, amounts = np.full(shape, math.inf), [np.zeros(shape) for _ in programme.pair_rows]
+    distances = np.zeros(shape) if programme.problem.form in (Form.UNCOVERED, Form.COUNT) else None
+    step = max(1, _PAIRS_AT_ONCE // len(positions))
     for begin in range(0, len(places), step):
         block = slice(begin, begin + step)
-        pairs = customers[None, :], places[block, None]
-        away = programme.distances_to(*pairs)
-        costs[block] = programme.pair_costs(*pairs, away)
-        for table, row in zip(amounts, programme.pair_rows, strict=True):
-            table[block] = np.where(costs[block] < math.inf, row.amounts(*pairs, away), 0.0)
+        away = programme.distances_to(groups.representatives, places[block, None])
+        own_costs, own_amounts = groups.priced(programme, positions, places[block, None], away)
+        costs[block] = groups.joined(own_costs)
+        for table, own in zip(amounts, own_amounts, strict=True):
+            table[block] = groups.joined(own)
         if distances is not None:
-            distances[block] = away
+            distances[block] = away[:, groups.first]
+        if run:
+            run.charge(PAIR_WORK * away.size)
+            if begin and run.is_over:
+                break
     return costs, distances, amounts
 
 
@@ -143,9 +156,11 @@ def _cut_prohibitive(*costs: Floats) -> float:
     ceiling = _PROHIBITIVE * float(np.quantile(sample, 0.25)) if len(sample) else math.inf
     greatest = 0.0
     for each in costs:
-        is_finite = each < math.inf
-        np.minimum(each, ceiling, out=each, where=is_finite)
-        greatest = max(greatest, each.max(initial=0.0, where=is_finite), -each.min(initial=0.0))
+        if (dearest := each.max(initial=0.0)) > ceiling or dearest == math.inf:
+            is_finite = each < math.inf
+            np.minimum(each, ceiling, out=each, where=is_finite)
+            dearest = each.max(initial=0.0, where=is_finite)
+        greatest = max(greatest, dearest, -each.min(initial=0.0))
     return greatest or 1.0
 
 
@@ -162,8 +177,8 @@ def _ties(programme: Programme, weights: Floats, distances: Floats) -> Floats:
 
 def _pair_rows(
     programme: Programme, amounts: list[Floats], demand: Floats, costs: Floats, slack: float
-) -> list[tuple[Floats, float]]:
-    """Each side of a row that can bind, as its amounts and its limit."""
+) -> list[tuple[Floats, float, float]]:
+    """Each side of a row that can bind: its amounts, its limit, and the unit that both are in."""
     sides = [
         (sign * table, sign * limit)
         for table, row in zip(amounts, programme.pair_rows, strict=True)
@@ -178,5 +193,5 @@ def _pair_rows(
     for table, limit in sides:
         if table.max(axis=0, initial=0.0).sum() > limit:
             unit = float(np.abs(table).max(axis=0).mean()) or 1.0
-            rows.append((table / unit, (limit + slack * abs(limit)) / unit))
+            rows.append((table / unit, (limit + slack * abs(limit)) / unit, unit))
     return rows

@@ -1,21 +1,23 @@
 """From sets of sites to whole plans: the promising sets, and the best plan that they have given."""
 
 import math
+from collections.abc import Iterator
 
 import attrs
 import numpy as np
 
-from varignon import Run, Solution
-from varignon.kernels import CAPACITY_TOLERANCE, Ints, is_better
+from varignon import Programme, Run, Snapshot, Solution
+from varignon.kernels import CAPACITY_TOLERANCE, Floats, Ints, is_better, to_points
 
 from ...tools.slots import in_slots
-from .allocation import Allocator, Shares
+from .allocation import Allocator, Shares, whole_shares
 from .network import Network
 
 _MOST_SETS = 200
-_MOST_TRIES = 24  # at rounding one set
-_MOST_EFFORT = 24
-_HEAT = (0.3, 3.0)  # the range of a rounding's first temperature
+_MOST_TRIES = 200  # at rounding one set
+_RESTART = 8  # tries, after which a rounding has mostly stopped gaining
+_MOST_BREADTH = 8
+_RANKING_WORK, _OFFER_WORK = 2_000, 1_000_000
 _FIRST_GUESS = 0.001  # at what rounding adds, as a share of the cost
 
 
@@ -25,16 +27,26 @@ class _Candidate:
     split_cost: float
     added: float = math.inf  # by its best rounding
     tries: int = 0
+    assignment: Ints | None = None  # its latest rounding
 
 
 class Plans:
-    """Sites are the network's, and costs are its guides."""
+    """The network has all the programme's places. Costs are its guides."""
 
-    def __init__(self, network: Network, places: Ints, solution: Solution, run: Run) -> None:
+    def __init__(
+        self, programme: Programme, network: Network, solution: Solution, run: Run
+    ) -> None:
         self.allocator = Allocator(network, run)
-        self._network, self._places, self._solution, self._run = network, places, solution, run
+        self._programme, self._network, self._solution, self._run = (
+            programme,
+            network,
+            solution,
+            run,
+        )
         self._candidates: dict[bytes, _Candidate] = {}
         self._best: _Candidate | None = None
+        self._seen: Snapshot | None = None  # the run's best when it was last looked at,
+        self._is_feasible = False  # and whether that is feasible
 
     @property
     def cost(self) -> float:
@@ -42,12 +54,19 @@ class Plans:
         return self._best.split_cost + self._best.added if self._best else math.inf
 
     @property
+    def added(self) -> float:
+        """What rounding has added to that plan's cost."""
+        return self._best.added if self._best else math.inf
+
+    @property
     def objective(self) -> float:
         """That of the run's best solution, less the network's constant; inf if it is infeasible."""
-        if self._run.best and is_better(self._run.best.cost, self._solution.cost):
-            self._solution.restore(self._run.best)
-        solution = self._solution
-        return solution.objective - self._network.constant if solution.is_feasible else math.inf
+        best = self._run.best
+        if best is not self._seen:
+            assert best is not None
+            self._solution.restore(best)
+            self._seen, self._is_feasible = best, self._solution.is_feasible
+        return best.objective - self._network.constant if best and self._is_feasible else math.inf
 
     def consider(self, sites: Ints, split_cost: float) -> None:
         """Note a set that keeps the rules over sites, with its cost if demand were split."""
@@ -55,12 +74,19 @@ class Plans:
             sites = np.sort(sites)
             self._candidates.setdefault(sites.tobytes(), _Candidate(sites, split_cost))
 
-    def round_next(self) -> bool:
-        """Try the set that promises most; false if none is worth it."""
+    def roundings(self) -> Iterator[None]:
+        """Without end. Each step tries the set that promises most, if any is worth it."""
+        while True:
+            if chosen := self._most_promising():
+                self._round(chosen)
+            yield
+
+    def _most_promising(self) -> _Candidate | None:
         cost, best = self.cost, self._best
         usual = best.added if best else None
 
         def promise(each: _Candidate) -> float:
+            """A hopeful guess at its cost, which nears the truth with each try."""
             guess = _FIRST_GUESS * abs(each.split_cost) if usual is None else usual
             if each.added == math.inf:
                 return each.split_cost + guess * (0.5 + each.tries)
@@ -69,11 +95,10 @@ class Plans:
         kept = (each for each in self._candidates.values() if is_better(each.split_cost, cost))
         ranked = sorted(kept, key=promise)[:_MOST_SETS]
         self._candidates = {each.sites.tobytes(): each for each in ranked}
-        self._run.charge(2_000 * (10 + len(ranked)))
         chosen = next((each for each in ranked if each.tries < _MOST_TRIES), None)
         if chosen:
-            self._round(chosen)
-        return chosen is not None
+            self._run.charge(_RANKING_WORK * len(ranked))
+        return chosen
 
     def round_now(self, sites: Ints) -> None:
         """Whatever it promises. The allocator is left with the sites, in rising order, and their prices."""
@@ -81,19 +106,17 @@ class Plans:
         self._round(self._candidates.get(sites.tobytes()) or _Candidate(sites, math.inf))
 
     def _round(self, candidate: _Candidate) -> None:
-        allocator, run, cost = self.allocator, self._run, self.cost
+        allocator, cost = self.allocator, self.cost
         candidate.split_cost = allocator.settle(candidate.sites)
         candidate.tries += 1
         if candidate.split_cost == math.inf or not allocator.keeps_rows:
             candidate.tries = _MOST_TRIES
             return
-        if self._network.is_split:
+        if self._network.is_split or not self._network.is_coupled:
             shares, added = allocator.split_shares(), 0.0
         else:
-            heat = math.exp(run.random.uniform(*np.log(_HEAT)))
-            effort = min(_MOST_EFFORT, 2**candidate.tries)
-            shares, added = allocator.whole_shares(run.stream, effort, heat)
-        if added == 0:
+            shares, added = self._whole_shares(candidate)
+        if added <= self._network.ties:  # The objective cannot gain from another try.
             candidate.tries = _MOST_TRIES
         if is_better(candidate.split_cost + added, cost):
             if not (
@@ -102,6 +125,19 @@ class Plans:
                 return
             self._best = candidate
         candidate.added = min(candidate.added, added)
+
+    def _whole_shares(self, candidate: _Candidate) -> tuple[Shares, float]:
+        """The first try is brief, and the others go on from the best rounding or begin afresh."""
+        run, rounder = self._run, self.allocator.rounder(self._run.stream)
+        if candidate.assignment is not None and candidate.tries % _RESTART:
+            rounder.resume(candidate.assignment)
+        if rounder.added == math.inf:
+            rounder.round_all(min(_MOST_BREADTH, 2.0**candidate.tries))
+        if candidate.tries > 1 and rounder.added < math.inf:
+            rounder.round_regions(len(candidate.sites), run.random)
+        if rounder.added < math.inf:
+            candidate.assignment = rounder.assignment
+        return whole_shares(rounder.assignment), rounder.added
 
     def _offer_with_margin(self, sites: Ints) -> bool:
         """A stranger's rule may allow nothing for rounding, so split demand then keeps clear of it."""
@@ -120,22 +156,44 @@ class Plans:
 
     def offer(self, sites: Ints, shares: Shares) -> bool:
         """Say whether the terms themselves accept a plan."""
-        return hand_over(self._places[sites], shares, self._solution, self._run)
+        return hand_over(self._programme, sites, shares, self._solution, self._run)
 
 
-def hand_over(sites: Ints, shares: Shares, solution: Solution, run: Run) -> bool:
-    """Offer the run a plan on the problem's own sites, and say whether it is feasible."""
+def hand_over(
+    programme: Programme, places: Ints, shares: Shares, solution: Solution, run: Run
+) -> bool:
+    """Offer the run a plan on some of a programme's places, and say whether it is feasible.
+
+    In the plane they must be in rising order, so that the fixed ones come first.
+    """
     problem = solution.problem
-    if len(sites) > problem.p:
+    if len(places) > problem.p:
         return False
-    places = in_slots(sites, solution)
-    slot = np.empty(problem.site_count, np.int64)
-    slot[np.append(problem.fixed, places).astype(np.int64)] = np.arange(problem.p)
     customers, facilities, sizes = shares
+    if problem.is_discrete:
+        slot = np.empty(problem.site_count, np.int64)
+        sites = np.append(problem.fixed, in_slots(places, solution)).astype(np.int64)
+        slot[sites] = np.arange(problem.p)
+        facilities = slot[places][facilities]
     # Under a plugin's objective, customers go to their nearest facility, whatever they would pay.
-    own = None if problem.form is None else (customers, slot[sites][facilities], sizes)
-    solution.reset(places, shares=own)
+    own = None if problem.form is None else (customers, facilities, sizes)
+    solution.reset(movable_places(programme, places, solution), shares=own)
     run.offer(solution)
     run.charge(solution)
-    run.charge(1_000_000)
+    run.charge(_OFFER_WORK)
     return solution.is_feasible
+
+
+def movable_places(programme: Programme, places: Ints, solution: Solution) -> Ints | Floats:
+    """What `solution.reset` takes for these open places: all but the fixed ones, and then parking."""
+    problem = solution.problem
+    if problem.is_discrete:
+        return in_slots(places, solution)
+    assert programme.locations is not None
+    points = to_points(programme.locations[places[len(problem.fixed) :]], globe=problem.geographic)
+    rows = np.column_stack([points, np.full(len(points), -1)])
+    if not problem.has_parking:
+        return rows
+    sites, parking = solution.state.sites, problem.parking_site
+    parked = sites.x[parking], sites.y[parking], sites.z[parking], parking
+    return np.vstack([rows, np.tile(parked, (problem.p - len(places), 1))])

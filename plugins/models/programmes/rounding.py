@@ -8,30 +8,12 @@ Supplies count only by their prices.
 
 import math
 
-import numpy as np
-
-from varignon.kernels import (
-    Floats,
-    Ints,
-    Meter,
-    Stream,
-    Struct,
-    floats,
-    kernel,
-    random_below,
-    routine,
-)
+from varignon.kernels import Floats, Ints, Meter, Stream, Struct, kernel, random_below, routine
 
 from ...tools.cooling import draw_allowance
-from .posing import Posing, delivered_prices
 
-_OPTIONS_PER_ROW = 12  # at an effort of 1, beside each customer's cheapest
-_MOVES = 25  # for each of those, likewise
-_COOLING = 0.05  # the last temperature, as a share of the first
-_STAGE = 32  # moves between changes of the temperature and the penalties
+STAGE = 32  # moves between changes of the temperature and the penalties
 _RISE = 0.02  # of the penalty of a row that is off, at each of those
-_OVERTIME = 0.5  # further stages, as a share, in which penalties only rise until every row holds
-_ROUNDING = 1e-10
 
 
 class Rounding(Struct):
@@ -62,91 +44,6 @@ class Rounding(Struct):
     stages: int  # that are left; below 0 in overtime
     overtime: int
     meter: Meter
-
-
-class Rounder:
-    """One annealing, from a solved programme. Call `anneal` on its `rounding`, then `assignment`."""
-
-    def __init__(self, posing: Posing, effort: float, heat: float) -> None:
-        network, simplex, count = posing.network, posing.simplex, posing.count
-        n, rows = network.customers, network.rows
-        sites, keys = posing.sites[:count], simplex.key[:n]
-        customer = simplex.group[: simplex.first[n]]
-        regrets = simplex.reduced[: len(customer)] - simplex.reduced[keys][customer]
-        regrets[keys] = math.inf
-        wanted = min(int(effort * _OPTIONS_PER_ROW * (count + rows)), len(customer) - n)
-        others = np.argpartition(regrets, wanted)[:wanted]
-        self._choosers = np.unique(customer[others])
-        options = np.sort(np.append(others, keys[self._choosers]))
-        self._assignment = posing.facility[keys]
-
-        def tables(options: Ints) -> tuple[Ints, Floats, Floats]:
-            facility, own = posing.facility[options], customer[options]
-            amounts = network.amount_tables[:, sites[facility], own] * (facility >= 0)
-            costs = simplex.cost[options] + network.demand[own] * delivered[facility]
-            return facility % (count + 1), costs, amounts
-
-        delivered = np.append(delivered_prices(posing), 0.0)
-        facility, costs, amounts = tables(options)
-        at_first, first_costs, first_amounts = tables(keys)
-        loads = np.bincount(at_first, network.demand, count + 1)
-        prices = np.abs(np.insert(simplex.price[: count + rows], count, 0.0))
-        demand = network.demand[self._choosers]
-        temperature = heat * _unit_of_heat(regrets[others], prices, demand)
-        arrivals, stages = (
-            np.argsort(facility, kind="stable"),
-            20 + int(effort**0.5 * _MOVES * wanted) // _STAGE,
-        )
-        self.rounding = Rounding(
-            options=len(options),
-            chooser=np.searchsorted(self._choosers, customer[options]),
-            facility=facility,
-            cost=costs,
-            amounts=amounts.T.ravel(),
-            first=np.searchsorted(customer[options], np.append(self._choosers, n)),
-            arrivals=arrivals,
-            first_arrival=np.searchsorted(facility[arrivals], np.arange(count + 2)),
-            demand=demand,
-            customers=len(demand),
-            facilities=count + 1,
-            rows=rows,
-            sums=np.append(loads, first_amounts.sum(axis=1)),
-            low=np.append(network.least[sites], floats(1 + rows, -math.inf)) - _ROUNDING,
-            high=np.concatenate([network.most[sites], [math.inf], network.limits]) + _ROUNDING,
-            penalty=1.2 * prices + temperature + 0.2 * prices.mean(),
-            chosen=np.searchsorted(options, keys[self._choosers]),
-            total=float(first_costs.sum()),
-            best=np.searchsorted(options, keys[self._choosers]),
-            best_total=math.inf,
-            temperature=temperature,
-            cooling=_COOLING ** (1 / stages),
-            stages=stages,
-            overtime=30 + int(_OVERTIME * stages),
-            meter=simplex.meter,
-        )
-        simplex.meter.work += 250_000 + 15 * len(customer) + 40 * n + 100 * wanted
-
-    @property
-    def is_feasible(self) -> bool:
-        return self.rounding.best_total < math.inf
-
-    def assignment(self) -> Ints:
-        """Each customer's facility, or -1: the best that keeps the rows, or else the last."""
-        rounding = self.rounding
-        facilities = rounding.facility[rounding.best if self.is_feasible else rounding.chosen]
-        self._assignment[self._choosers] = np.where(
-            facilities < rounding.facilities - 1, facilities, -1
-        )
-        return self._assignment
-
-
-def _unit_of_heat(regrets: Floats, prices: Floats, demands: Floats) -> float:
-    """What the less decided customers lose by moving, and what a small one's room is worth."""
-    if not len(regrets):
-        return 1.0
-    few = min(len(regrets) - 1, 4 * len(prices))
-    small = np.partition(demands, len(demands) // 10)[len(demands) // 10]
-    return float(np.partition(regrets, few)[few] + 0.3 * prices.mean() * small) or 1e-9
 
 
 @routine(inline=True)
@@ -249,7 +146,7 @@ def anneal(rounding: Rounding, stream: Stream, until: int) -> bool:
             break
         if rounding.meter.work >= until:
             return False
-        for _ in range(_STAGE):
+        for _ in range(STAGE):
             option = random_below(stream, rounding.options)
             if rounding.chosen[rounding.chooser[option]] != option:
                 _try(rounding, option, draw_allowance(stream, rounding.temperature))
@@ -259,5 +156,5 @@ def anneal(rounding: Rounding, stream: Stream, until: int) -> bool:
             rounding.penalty[row] = min(rounding.penalty[row] * factor, 1e100)
         rounding.temperature *= rounding.cooling
         rounding.stages -= 1
-        rounding.meter.work += 30 * _STAGE + 3 * rows
+        rounding.meter.work += 30 * STAGE + 3 * rows
     return True

@@ -1,27 +1,29 @@
 """The driver for problems on sites whose terms have all been lowered."""
 
 import math
-from collections.abc import Iterator
 
 import attrs
 import numpy as np
 
-from varignon import Instance, Metaheuristic, Run, Solution, Start, parameter
-from varignon.kernels import Form
+from varignon import Instance, Metaheuristic, Programme, Run, Solution, Start, parameter
 
 from ...exact.strong_model import solve_exactly
-from ...tools.slots import in_slots, is_in_use
+from ...tools.slots import is_in_use
 from .conflicts import refusal
-from .network import PAIR_WORK, network_of
-from .plans import Plans
+from .large import LargeSearch
+from .network import network_of
+from .plans import Plans, movable_places
 from .site_rules import rules_of
 from .site_search import SiteSearch, neighbours_of
 from .tree import Tree
+from .turns import TURN, Activity
 
-_TURN = 2e7  # work
-_ROUNDING_SHARE = 0.4  # of the search's work
 SMALL = 600  # pairs, up to which the exact model comes first
-_BARREN = 0.3  # the progress at which it is tried if nothing is feasible yet
+_MOST_PAIRS, _MOST_SITES = 6_000_000, 3000  # of a network on the whole problem
+_ROUNDING_SHARE = (0.25, 0.85)  # the least and the most, of the work that is not the tree's
+_DURING_ROOT = 0.25  # of its usual work, which the annealing gets until the root is bounded
+_UNADVISED = 0.1  # the progress from which the annealing no longer waits for the bound's advice
+_BARREN = 0.3  # the progress at which the exact model is tried if nothing is feasible yet
 
 HANDLED = frozenset(
     {"terms", "centre", "coverage", "fewest", "other_objective", "payments", "times", "neighbour"}
@@ -35,7 +37,8 @@ class ProgrammeSearch(Metaheuristic):
 
     Annealing chooses the sites, and prices each set by the linear programme of its assignment, which
     is rounded where customers are whole. A Lagrangian relaxation guides it and, within a tree,
-    proves the gap. Small problems go to HiGHS. An iteration is a turn of about 50 ms.
+    proves the gap. Small problems go to HiGHS, and very large ones are searched on groups of
+    customers, without a bound. An iteration is a turn of about 50 ms.
     """
 
     start: Start = parameter(
@@ -52,54 +55,60 @@ class ProgrammeSearch(Metaheuristic):
         return None
 
     def search(self, solution: Solution, run: Run) -> None:
-        _Engine(solution, run).solve()
+        problem = run.problem
+        sites = len(problem.programme)
+        is_large = problem.n * sites > _MOST_PAIRS or sites > _MOST_SITES
+        if is_large and not problem.has_matrix:
+            LargeSearch(solution, run).solve()
+        else:
+            Engine(problem.programme, solution, run).solve()
 
 
-class _Engine:
-    def __init__(self, solution: Solution, run: Run) -> None:
-        self._solution, self._run, programme = solution, run, run.problem.programme
-        places, sites = np.arange(len(programme)), solution.sites[is_in_use(solution)]
-        self._network = network = network_of(programme, places)
-        run.charge(PAIR_WORK * len(network.costs))
-        self._rules = rules = rules_of(run.problem, network, places)
-        self._plans = Plans(network, places, solution, run)
+class Engine:
+    """The search, the rounding and the tree in turns, on all the places at which a facility can be."""
+
+    def __init__(self, programme: Programme, solution: Solution, run: Run) -> None:
+        self._programme, self._solution, self._run = programme, solution, run
+        places = np.arange(len(programme))
+        sites = solution.sites[is_in_use(solution)] if run.problem.is_discrete else places
+        self._network = network = network_of(programme, places, run)
+        self._rules = rules = rules_of(run.problem, programme, network, places)
+        self._plans = Plans(programme, network, solution, run)
         neighbours = neighbours_of(programme, places, max(1, len(sites)), run)
         self._search = SiteSearch(network, rules, neighbours, self._plans.consider, run)
         self._search.visit(np.append(sites, run.random.permutation(places)), len(sites))
         self._tree = Tree(network, rules, self._search, self._plans, run)
-        self._moves = self._search.annealings() if solution.movable else iter(())
-        self._rounding_credit = 0.0
 
     def solve(self) -> None:
-        run, tree, nodes, has_tried = self._run, self._tree, self._tree.steps(), False
-        self._plans.round_next()
+        run, tree, plans = self._run, self._tree, self._plans
+        annealings = Activity(
+            self._search.annealings() if self._solution.movable else iter(()), run
+        )
+        roundings, nodes = Activity(plans.roundings(), run), Activity(tree.steps(), run)
+        has_tried_exactly = False
         for _ in run.iterate():
-            self._search_for(_TURN if tree.has_root else _TURN / 4)
-            is_barren = self._plans.objective == math.inf and run.progress > _BARREN
-            if not has_tried and (is_barren or len(self._network.costs) <= SMALL):
-                has_tried = True
+            share = self._rounding_share()
+            if self._search.is_advised or run.progress > _UNADVISED:
+                annealings.advance((1 - share) * TURN * (2 if tree.has_root else 2 * _DURING_ROOT))
+            roundings.advance(share * TURN)
+            is_barren = plans.objective == math.inf and run.progress > _BARREN
+            if not has_tried_exactly and (is_barren or len(self._network.costs) <= SMALL):
+                has_tried_exactly = True
                 self._prove(self._solve_exactly())
             if not run.is_over:
-                _advance(nodes, _TURN, run)
-                self._round()
+                nodes.advance(TURN)
+                roundings.advance(share * TURN)
                 self._prove(tree.bound)
-        if self._plans.objective == math.inf and not run.is_over:
+        if plans.objective == math.inf and not run.is_over:
             self._offer_least_broken()
-        if run.problem.form is not Form.SUM and run.is_proven:
-            self._shorten_distances()
 
-    def _search_for(self, work: float) -> None:
-        _advance(self._moves, work, self._run)
-        self._rounding_credit = min(self._rounding_credit, 0.0) + _ROUNDING_SHARE * max(work, _TURN)
-        self._round()
-
-    def _round(self) -> None:
-        run = self._run
-        while self._rounding_credit > 0 and not run.is_over:
-            began = run.work
-            if not self._plans.round_next():
-                return
-            self._rounding_credit -= run.work - began
+    def _rounding_share(self) -> float:
+        """The part of the gap that is due to whole customers, and not to the choice of sites."""
+        least, most = _ROUNDING_SHARE
+        gap = self._plans.cost - self._tree.bound
+        if not (self._tree.has_root and 0 < gap < math.inf):
+            return least
+        return min(max(least, self._plans.added / gap), most)
 
     def _solve_exactly(self) -> float:
         run, objective = self._run, self._plans.objective
@@ -122,15 +131,6 @@ class _Engine:
 
     def _offer_least_broken(self) -> None:
         """So that the error can say by how little the rules are missed."""
-        self._solution.reset(in_slots(self._search.best_sites, self._solution))
+        sites = np.sort(self._search.best_sites)
+        self._solution.reset(movable_places(self._programme, sites, self._solution))
         self._run.offer(self._solution)
-
-    def _shorten_distances(self) -> None:
-        pass
-
-
-def _advance(steps: Iterator[None], work: float, run: Run) -> None:
-    end = run.work + work
-    for _ in steps:
-        if run.work >= end or run.stopped:
-            return

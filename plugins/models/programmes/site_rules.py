@@ -19,7 +19,6 @@ class SiteRules(Struct):
     """
 
     rows: int
-    stated: int  # so many of the first rows; the others follow from the loads
     start: Ints  # where each site's entries begin
     site: Ints
     row: Ints
@@ -29,48 +28,52 @@ class SiteRules(Struct):
     p: int  # how many sites open, or 0 if that is free
 
 
-def rules_of(problem: Instance, network: Network, places: Ints) -> SiteRules:
-    """For a network on these places of the problem's programme, which include the fixed ones."""
-    programme, count = problem.programme, len(places)
+def rules_of(
+    problem: Instance, programme: Programme, network: Network | None, places: Ints
+) -> SiteRules:
+    """For a network on these places of a programme of the problem, which include the fixed ones."""
+    count = len(places)
+    fixed = problem.fixed if problem.is_discrete else range(len(problem.fixed))
     number = ints(len(programme), -1)
     number[places] = np.arange(count)
-    blocks = [
-        (rows[kept], number[sites[kept]], values[kept], limits)
-        for rows, sites, values, limits in binding_rows(programme)
-        for kept in [number[sites] >= 0]
-    ]
+    blocks: list[Row] = []
+    for rows, sites, values, limits in binding_rows(programme):
+        kept = number[sites] >= 0
+        blocks.append((rows[kept], number[sites[kept]], values[kept], limits))
 
     def dense(values: Floats, limit: float) -> Row:
         return ints(count), np.arange(count), values, np.array([limit])
 
     if problem.has_parking:
         blocks.append(dense(floats(count, -1.0), -1.0))
-    stated = sum(len(block[3]) for block in blocks)
-    needed = float(network.demand[network.unserved == math.inf].sum())
-    if network.most.min() < needed:
-        blocks.append(dense(-network.most, -needed))
-    if network.least.any():
-        blocks.append(dense(network.least, network.total_demand))
+    if (
+        network is not None
+    ):  # Its loads imply two more rows, which spare the search many hopeless sets.
+        needed = float(network.demand[network.unserved == math.inf].sum())
+        if network.most.min() < needed:
+            blocks.append(dense(-network.most, -needed))
+        if network.least.any():
+            blocks.append(dense(network.least, network.total_demand))
 
     firsts = np.cumsum([0, *(len(block[3]) for block in blocks)])
     rows = np.concatenate(
         [ints(0), *(b[0] + first for b, first in zip(blocks, firsts, strict=False))]
     )
     sites = np.concatenate([ints(0), *(block[1] for block in blocks)])
-    values, limits = (np.concatenate([floats(0), *(b[k] for b in blocks)]) for k in (2, 3))
+    values = np.concatenate([floats(0), *(block[2] for block in blocks)])
+    limits = np.concatenate([floats(0), *(block[3] for block in blocks)])
     units = floats(len(limits))
     np.maximum.at(units, rows, np.abs(values))
     units[units == 0] = 1.0
     order = np.argsort(sites, kind="stable")
     return SiteRules(
         rows=len(limits),
-        stated=stated,
         start=np.searchsorted(sites[order], np.arange(count + 1)),
         site=sites[order],
         row=rows[order],
         coefficient=(values / units[rows])[order],
         limits=(limits + CAPACITY_TOLERANCE * np.abs(limits) * (limits % 1 != 0)) / units,
-        is_fixed=np.isin(places, problem.fixed).astype(np.int64),
+        is_fixed=np.isin(places, np.array(fixed)).astype(np.int64),
         p=0 if problem.has_parking else problem.p,
     )
 

@@ -10,7 +10,7 @@ from varignon.kernels import Floats, Ints, Meter
 
 from ...tools.cooling import temperature_at
 from .allocation import Allocator
-from .moves import ROUNDING, new_open_sites, open_in_order, propose, take_back
+from .moves import ROUNDING, new_open_sites, open_and_repair, open_in_order, propose, take_back
 from .network import Network
 from .site_rules import SiteRules
 
@@ -18,6 +18,7 @@ _FIRST_MOVES, _MOST_MOVES = 10, 400  # in one annealing, for each facility
 _GROWTH = 1.3  # of that, from one annealing to the next
 _HOT, _COLD = (0.003, 0.03), 0.0005  # shares of the cost for each facility; the first is a range
 _NOISE = 0.5  # on the sites' usage, when a start is drawn from it
+_RETURN = 0.3  # the chance that an annealing begins from the best set, and not from the usage
 _LEAST_APPEAL = 0.03
 _APPEAL = 0.03  # the reduced cost at which appeal falls to 1 / e, in costs for each facility
 _LANDMARKS = 200  # customers, by whose distances sites are judged to be near each other
@@ -47,6 +48,10 @@ class SiteSearch:
         self.best_sites: Ints = np.arange(0)
         """The cheapest set of those that come nearest to keeping the rules over sites."""
 
+    @property
+    def is_advised(self) -> bool:
+        return self._usage is not None
+
     def advise(self, usage: Floats, reduced_costs: Floats) -> None:
         """Draw starts from how far a relaxation opens each site, and try its likely sites most."""
         self._usage = usage.copy()
@@ -55,19 +60,20 @@ class SiteSearch:
 
     def visit(self, order: Ints, count: int) -> None:
         """Go to the first so many of these sites that go together."""
-        state = self._state
-        open_in_order(state, order, state.rules.p or min(max(1, count), state.most), True)
+        open_and_repair(self._state, order, count, self._run.stream)
         self._arrive(self._allocator.settle(self._sites))
 
-    def suggest(self, order: Ints, count: int) -> None:
-        """As `visit`, but come back unless that set is cheaper than the present one."""
+    def suggest(self, usage: Floats) -> None:
+        """Try the sites that a relaxation uses most, and stay there if they are cheaper."""
         state, present = self._state, self._sites.copy()
+        order, count = np.argsort(-usage, kind="stable"), round(usage.sum())
         standing = max(state.violation, ROUNDING), self._cost
-        open_in_order(state, order, state.rules.p or min(max(1, count), state.most), True)
+        open_and_repair(state, order, count, self._run.stream)
         if state.code not in self._suggested and state.violation <= ROUNDING:
             self._suggested.add(state.code)
             cost = self._other_allocator.settle(self._sites)
-            self._report(self._sites, cost)
+            if self._other_allocator.keeps_rows:
+                self._report(self._sites, cost)
             if (ROUNDING, cost) < standing:
                 self._allocator, self._other_allocator = self._other_allocator, self._allocator
                 self._arrive(cost)
@@ -79,7 +85,7 @@ class SiteSearch:
         random, moves = self._run.random, float(_FIRST_MOVES)
         yield from self._anneal(int(moves * self._state.count), _COLD)
         while True:
-            if self._usage is None or random.random() < 0.3:
+            if self._usage is None or random.random() < _RETURN:
                 self.visit(self.best_sites, len(self.best_sites))
             else:
                 noise = _NOISE * random.random(len(self._usage)) * np.sqrt(self._usage)
@@ -114,15 +120,15 @@ class SiteSearch:
                 self._known.clear()
             cost = self._known[state.code] = self._allocator.estimate(self._sites, cutoff)
         if cost < cutoff:
-            self._allocator.adopt()
             self._arrive(cost)
+            self._allocator.adopt()
         else:
             take_back(state, 0)
 
     def _arrive(self, cost: float) -> None:
         state, network = self._state, self._allocator.network
         self._cost = cost
-        if state.violation <= ROUNDING:
+        if state.violation <= ROUNDING and self._allocator.keeps_rows:
             self._report(self._sites, cost)
         standing = (state.violation if state.violation > ROUNDING else 0.0, cost)
         if standing < self._best or not len(self.best_sites):

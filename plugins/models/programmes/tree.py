@@ -4,9 +4,11 @@ import heapq
 import itertools
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from varignon import Run
 from varignon.kernels import Floats, Ints
@@ -16,13 +18,14 @@ from ..median.volume import CLOSED, FREE, OPEN
 from .dual import Dual
 from .network import Network
 from .plans import Plans
+from .root import ascend_root
 from .site_rules import SiteRules
 from .site_search import SiteSearch
 
-_ROOT_PASSES, _ROOT_STEPS = 30, 80
-_STALLED = 0.02  # the share of the gap below which a pass at the root gains too little,
-_STALLS = 2  # so many times in a row
 _NODE_PASSES, _NODE_STEPS = 4, 40
+_FIRST_STEP, _HEADROOM, _WEIGHT = 0.1, 0.25, 0.1  # of a node's ascent; see `Dual.improve`
+_LIKELY = 0.3  # the usage from which a dive opens a site
+_NODE_WORK = 100_000  # of the Python around a node
 _PROMISING = 0.25  # the share of its gap that a node's pass must close to earn another
 _MOST_NUMBERS = 2e7  # in the nodes that wait. Beyond that they share the root's multipliers.
 _FIRST_EXACT_WORK = 2e8  # for the assignment to a set of sites; it doubles with each attempt
@@ -32,7 +35,7 @@ _FIRST_EXACT_WORK = 2e8  # for the assignment to a set of sites; it doubles with
 class _Node:
     bound: float
     number: int
-    status: Ints = attrs.field(order=False)
+    status: NDArray[Any] = attrs.field(order=False)
     multipliers: Floats = attrs.field(order=False)
     work: float = attrs.field(order=False, default=_FIRST_EXACT_WORK)
 
@@ -90,45 +93,30 @@ class Tree:
         return heapq.heappop(heap) if heap else None
 
     def _root(self, dual: Dual) -> Iterator[None]:
-        ascent, stalls = dual.ascent, 0
-        ascent.step = 0.1
-        self._at_hand = bound = dual.value(1.0)
-        for number in range(_ROOT_PASSES):
-            if self._at_hand >= self._cutoff or stalls == _STALLS:
-                return
-            before, is_early = bound, number < 3
-            ascent.step = max(ascent.step, 0.01)
-            bound = dual.improve(
-                self._cutoff, _ROOT_STEPS, 0.6 if is_early else 0.25, 0.1 if is_early else 0.04
-            )
+        for bound in ascend_root(dual, self._search, lambda: self._cutoff):
             self._at_hand = max(self._at_hand, bound)
-            self._search.advise(ascent.usage, dual.reduced_costs()[0])
-            self._suggest(ascent.usage)
-            gap = min(self._cutoff - bound, 0.05 * abs(bound))
-            stalls = stalls + 1 if not is_early and bound - before < _STALLED * gap else 0
             yield
+            if self._at_hand >= self._cutoff:
+                return
             self._decide(dual, bound)
-            bound = dual.value()
+        self._at_hand = max(self._at_hand, dual.value())
 
     def _ascend(self, dual: Dual, node: _Node) -> Iterator[None]:
         ascent = dual.ascent
-        ascent.status[:], ascent.centre[:], ascent.step = node.status, node.multipliers, 0.1
+        ascent.status[:], ascent.centre[:], ascent.step = node.status, node.multipliers, _FIRST_STEP
         bound = dual.value(0.5) if self._can_keep_rules(ascent.status) else math.inf
         for _ in range(_NODE_PASSES):
             self._at_hand, before, cutoff = max(self._at_hand, bound), bound, self._cutoff
             if self._at_hand >= cutoff or FREE not in ascent.status:
                 break
-            bound = dual.improve(cutoff, _NODE_STEPS, 0.25, 0.1)
+            bound = dual.improve(cutoff, _NODE_STEPS, _HEADROOM, _WEIGHT)
             if bound - before < _PROMISING * (cutoff - before):
                 break
         self._at_hand = max(self._at_hand, bound)
         if self._at_hand < self._cutoff:
-            self._suggest(ascent.usage)
-        self._run.charge(100_000)
+            self._search.suggest(ascent.usage)
+        self._run.charge(_NODE_WORK)
         yield
-
-    def _suggest(self, usage: Floats) -> None:
-        self._search.suggest(np.argsort(-usage, kind="stable"), round(usage.sum()))
 
     def _decide(self, dual: Dual, bound: float) -> None:
         """Close or open the sites for which the other choice would reach the cutoff."""
@@ -152,15 +140,17 @@ class Tree:
         """Let one child of the node at hand wait, and return the other."""
         ascent, bound = dual.ascent, self._at_hand
         self._decide(dual, ascent.bound)
-        status = ascent.status.astype(np.int8)
+        status = ascent.status.astype(np.int8)  # Many nodes may wait.
         if not len(free := np.flatnonzero(status == FREE)):
             self._reach_leaf(_Node(bound, next(self._numbers), status, root))
             return None
         usage = ascent.usage[free]
+        # Branch on a large site that is half open, and rather on one that is more so than less.
         doubt = np.minimum(usage, 1 - usage) * (0.5 + usage) * np.sqrt(self._network.most[free])
-        site, multipliers = free[(doubt + 1e-9 * usage).argmax()], ascent.centre.copy()
-        other = status.copy()
-        status[site], other[site] = (OPEN, CLOSED) if ascent.usage[site] > 0.3 else (CLOSED, OPEN)
+        site = free[np.lexsort((usage, doubt))[-1]]
+        multipliers, other = ascent.centre.copy(), status.copy()
+        is_likely = ascent.usage[site] > _LIKELY
+        status[site], other[site] = (OPEN, CLOSED) if is_likely else (CLOSED, OPEN)
         has_room = len(self._nodes) * len(root) < _MOST_NUMBERS
         heapq.heappush(
             self._nodes, _Node(bound, next(self._numbers), other, multipliers if has_room else root)

@@ -9,6 +9,7 @@ from varignon import (
     Metaheuristic,
     Run,
     Solution,
+    Start,
     Term,
     UnreachableError,
     compose,
@@ -16,11 +17,16 @@ from varignon import (
 )
 from varignon.kernels import Form, is_better
 
+from ..programmes.any_objective import RuleKeepingAnnealing, has_only_terms_on_sites
 from ..programmes.folding import Folded, can_fold
+from ..programmes.plane.search import PlaneSearch, suits_plane_search
 from ..programmes.search import HANDLED
+from ..programmes.site_rules import binding_rows
+from ..programmes.start import RoughStart
 
 _FIRST_SHARE = 0.1  # of the budget, for the search that shows whether the terms bind
 _SECOND_SHARE = 0.9  # of the rest, if they do not
+_IDLE_SHARE = 0.9  # for one search in place of those two, if the terms do not look as if they could
 _PRICED_SHARE = 0.3  # for a start that heeds the lowered terms, where others have prices
 
 
@@ -30,8 +36,9 @@ class TermsLast(Choice):
 
     The easier problem keeps the lowered terms if others are not lowered, and else none. Where only
     rules are left out, its bound holds with them, so an optimum that keeps to them ends the run.
-    Terms that only change the costs are folded into a matrix for the solver. Without terms, this is
-    the solver itself.
+    Terms that only change the costs are folded into a matrix for the solver. Lowered terms have
+    searches of their own in the plane, and under objectives that are not lowered. Without terms, this
+    is the solver itself.
     """
 
     solver: Driver = parameter("vns", "Solves problems without terms.")
@@ -41,19 +48,29 @@ class TermsLast(Choice):
     def choose(self, problem: Instance) -> Driver:
         if not problem.is_planned or (problem.form is None and not problem.terms):
             return self.solver
-        if not _is_lowered(problem):
+        if suits_plane_search(problem):
+            last: Driver = PlaneSearch()
+        elif has_only_terms_on_sites(problem):
+            last = RuleKeepingAnnealing()
+        elif not _is_lowered(problem):
             last = self.with_terms
         elif can_fold(problem):
             last = Folded(solver=self.solver)
         else:
             last = self.lowered
-        easier = _easier(problem)
-        if easier.terms:
-            return _EasierFirst(solver=self, then=compose(last, problem))
-        is_of_use = not _is_lowered(problem) or _leaves_out_only_rules(problem, easier)
-        if is_of_use and _stands_without_terms(problem):
-            return _EasierFirst(solver=self.solver, then=compose(last, problem))
-        return last
+        easier, is_generic = _easier(problem), last is self.with_terms
+        is_of_use = (
+            is_generic
+            or isinstance(last, RuleKeepingAnnealing)
+            or _leaves_out_only_rules(problem, easier)
+        )
+        if not (easier.terms or (is_of_use and _stands_without_terms(problem))):
+            return last
+        return _EasierFirst(
+            solver=self if easier.terms else self.solver,
+            then=compose(last, problem),
+            needs_assignment=is_generic,
+        )
 
 
 def _is_lowered(problem: Instance) -> bool:
@@ -85,11 +102,25 @@ def _stands_without_terms(problem: Instance) -> bool:
     return not problem.has_parking or problem.opening_costs is not None
 
 
+def _look_idle(solution: Solution) -> bool:
+    """Whether no set of sites can break a rule, and even these arbitrary places keep the others."""
+    problem = solution.problem
+    if problem.is_discrete and binding_rows(problem.programme):
+        return False
+    if problem.capacities is None:
+        return solution.is_feasible
+    trial = Solution(problem.uncapacitated())
+    trial.reset(solution.places[solution.movable], shares=solution.shares)
+    return trial.is_feasible
+
+
 @attrs.frozen(kw_only=True)
 class _EasierFirst(Metaheuristic):
     name = "terms_last"
     solver: Driver = parameter(on=_easier)
     then: Driver = parameter()
+    needs_assignment: bool  # or else `then` takes only the places, and assigns by itself
+    start: Start = attrs.Factory(lambda: RoughStart(most_pairs=0))
 
     handles = HANDLED
 
@@ -97,9 +128,14 @@ class _EasierFirst(Metaheuristic):
         free = Solution(_easier(run.problem))
         are_rules = _leaves_out_only_rules(run.problem, free.problem)
         share = _PRICED_SHARE if free.problem.terms and not are_rules else _FIRST_SHARE
-        if self._search_easier(free, solution, run, share, afresh=True):
+        if are_rules and not self.needs_assignment and _look_idle(solution):
+            self._search_easier(free, solution, run, _IDLE_SHARE, afresh=True)
+        elif self._search_easier(free, solution, run, share, afresh=True):
             self._search_easier(free, solution, run, _SECOND_SHARE, afresh=False)
-        solution.restore(run.best or solution.snapshot())
+        if (self.needs_assignment or run.stopped) and not run.is_over:
+            solution.reset(solution.places[solution.movable])
+            run.offer(solution)
+            solution.restore(run.best or solution.snapshot())
         if not run.stopped:
             run.solve(self.then, solution)
 
@@ -121,7 +157,4 @@ class _EasierFirst(Metaheuristic):
         if are_rules and inner.lower_bound is not None:
             run.prove(inner.lower_bound)
         is_kept = solution.is_feasible and not is_better(free.objective, solution.objective)
-        if not (are_rules and is_kept):
-            solution.reset(free.places[free.movable])
-            run.offer(solution)
         return are_rules and is_kept and not run.stopped

@@ -185,7 +185,9 @@ class Programme(Siting):
         distances = self.distances_to(customers, places) if distances is None else distances
         demands = self.demands[customers]
         with np.errstate(invalid="ignore"):  # No weight times no route is NaN, and forbidden.
-            costs = np.where(demands > 0, demands * self.unit_costs[places], 0.0)
+            costs: Any = 0.0
+            if self.unit_costs.any():
+                costs = np.where(demands > 0, demands * self.unit_costs[places], 0.0)
             for cost_of in self._costs:
                 costs = costs + cost_of(customers, places, distances)
         is_forbidden = np.isnan(costs)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...errors import InputError
-from ...kernels import Floats, Ints
+from ...kernels import Floats, Ints, to_points
 from .columns import Table
 
 if TYPE_CHECKING:
@@ -71,12 +71,19 @@ class Siting:
 
     def distances_to(self, customers: ArrayLike, places: ArrayLike) -> Floats:
         """From customers to places, which are counted from 0. The two arrays are broadcast."""
-        if self.sites is not None:
-            return self.problem.site_costs(customers, self.sites[np.asarray(places)])
+        problem = self.problem
+        if self.sites is not None and problem.has_matrix:
+            return problem.site_costs(customers, self.sites[np.asarray(places)])
+        numbers = problem.layout.space.number[np.asarray(customers, np.int64)]
+        rows, columns = np.broadcast_arrays(numbers, np.asarray(places, np.int64))
+        points = self._points.take(columns.ravel(), axis=0)
+        return problem.layout.distances(rows.flatten(), points).reshape(rows.shape)
+
+    @cached_property
+    def _points(self) -> Floats:
+        """The places as kernels take them. Converting them pair by pair would cost the most."""
         assert self.locations is not None
-        rows, columns = np.broadcast_arrays(customers, places)
-        costs = self.problem.pair_costs(rows.ravel(), self.locations[columns.ravel()])
-        return costs.reshape(rows.shape)
+        return np.ascontiguousarray(to_points(self.locations, globe=self.problem.geographic))
 
     def distances_from(self, table: Table) -> Floats:
         """With a row for each place of a table, such as a plant, and a column for each of these."""

@@ -1,0 +1,1 @@
+"""Problems whose terms have all been lowered, where facilities go anywhere."""
