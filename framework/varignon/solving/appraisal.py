@@ -15,6 +15,7 @@ from ..results.findings import Alternative
 from ..results.result import Result
 from .assigning import assignment_in, search_assignment
 from .outcome import site_id
+from .sharing import shares_in, try_shares
 
 _MOST_WORK = 5e9  # for the closings, and again for the replacements: some seconds
 _PRICES_AT_ONCE = 20_000  # between two looks at the work
@@ -49,7 +50,9 @@ def _solution_of(problem: Problem, result: Result) -> Solution:
             "the result lacks this problem's fixed facilities; evaluate it there first"
         )
     solution = Solution(attrs.evolve(problem, p=len(given)), places)
-    if (assignment := assignment_in(result, given, problem)) is not None:
+    if (shares := shares_in(result, given, problem)) is not None:
+        try_shares(solution, shares)
+    elif (assignment := assignment_in(result, given, problem)) is not None:
         solution.assign(np.arange(problem.n), assignment)
     return solution
 
@@ -91,7 +94,7 @@ def _added(
         else:
             solution.move(facility, place)
             solution.reassign()
-        if solution.problem.is_single_source:
+        if solution.problem.is_single_source and not solution.problem.is_planned:
             search_assignment(solution, min(_MOST_SHARE, 1 / count) if is_thorough else 0)
         return solution.objective - before if solution.is_feasible else math.inf
 

@@ -7,8 +7,10 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..composer.writing import to_spec
 from ..errors import InputError, UnreachableError, warn
 from ..kernels import Floats, Ints
+from ..model.terms.term import Term, has_own
 from ..problems.constructors import Problem
 from ..problems.given_facilities import resolve_places
 from ..problems.graphs import complete_up_to
@@ -29,12 +31,12 @@ class Baseline:
 def baseline_of(problem: Problem, facilities: Result | ArrayLike) -> Baseline:
     """Each way in which today's figures depart from the model draws a warning and a note."""
     try:
-        today = _under_most_limits(problem, facilities)
+        today, aside = _under_most_limits(problem, facilities)
     except UnreachableError:
         stranded = problem.customers_in_words(_stranded(problem, facilities), 5)
         remark = f"today's facilities have no route to these customers, so there is no comparison: {stranded}"
         return Baseline(None, _warned([remark]))
-    notes = (*today.notes, *_warned(_departures(problem, today)))
+    notes = (*today.notes, *_warned(_departures(problem, today, aside)))
     return Baseline(attrs.evolve(today, notes=notes), notes)
 
 
@@ -47,7 +49,37 @@ def beside(result: Result, baseline: Baseline | None) -> Result:
     return attrs.evolve(result, notes=notes, **fields)
 
 
-def _under_most_limits(problem: Problem, facilities: Result | ArrayLike) -> Result:
+def _under_most_limits(
+    problem: Problem, facilities: Result | ArrayLike
+) -> tuple[Result, list[Term]]:
+    """Today's result, and the terms that it leaves aside."""
+    if not problem.terms:
+        return _within_most_keywords(problem, facilities), []
+    with suppress(UnreachableError, InputError):
+        return evaluate(problem, facilities), []
+    # Rules join the costs one at a time, and stay if today's facilities can keep to them.
+    kept = [term for term in problem.terms if not has_own(type(term), "violation")]
+    today, aside = _within_most_keywords(problem.with_only(kept), facilities), []
+    eased = _as_eased(problem, today)
+    # A rule with a price comes first, since leaving it aside would make today's look cheaper.
+    rules = [term for term in problem.terms if has_own(type(term), "violation")]
+    for rule in sorted(rules, key=lambda term: not has_own(type(term), "price")):
+        wanted = [term for term in problem.terms if any(term is each for each in (*kept, rule))]
+        try:
+            today, kept = evaluate(eased.with_only(wanted), facilities), wanted
+        except UnreachableError, InputError:
+            aside.append(rule)
+    return today, aside
+
+
+def _as_eased(problem: Problem, today: Result) -> Problem:
+    """Without the limits that this result has left aside."""
+    if today.problem["max_distance"] is None:
+        problem = _at_any_distance(problem)
+    return problem.uncapacitated() if today.capacities is None else problem
+
+
+def _within_most_keywords(problem: Problem, facilities: Result | ArrayLike) -> Result:
     """Where either limit could be kept but not both, the capacities stay, since they are physical."""
     has_limit, has_capacities = problem.max_distance is not None, problem.capacities is not None
     if has_limit or has_capacities:
@@ -75,8 +107,11 @@ def _stranded(problem: Problem, facilities: Result | ArrayLike) -> Ints:
     return np.flatnonzero(~has_route)
 
 
-def _departures(problem: Problem, today: Result) -> list[str]:
-    remarks = []
+def _departures(problem: Problem, today: Result, aside: list[Term]) -> list[str]:
+    remarks = [
+        f"today's facilities cannot be held to {to_spec(term)}, so today's figures leave it aside"
+        for term in aside
+    ]
     if problem.max_distance is not None and today.problem["max_distance"] is None:
         kept = "" if today.capacities is None else ", and keep the capacities"
         remarks.append(
