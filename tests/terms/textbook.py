@@ -83,6 +83,11 @@ class Study:
             split="split" in self.has,
         )
 
+    def some_sites(self, seed):
+        """As many as may open, with the fixed ones. They may break any other rule."""
+        others = [j for j in np.random.default_rng(seed).permutation(self.m) if j not in self.fixed]
+        return np.array([*self.fixed, *others][: self.p or 3])
+
     def prices(self):
         """Of pairs, of the unserved and of open sites, with inf for the forbidden; and a constant."""
         has, weights, distances = self.has, self.weights[:, None], self.distances
