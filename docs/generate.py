@@ -104,7 +104,7 @@ def members(cls):
                     ):
                         target = node.target if isinstance(node, ast.AnnAssign) else node.targets[0]
                         found[ast.unparse(target).removeprefix("self.")] = "", after.value.value
-            for name, value in vars(base).items():
+            for name, value in dict(vars(base)).items():  # Reading annotations adds to it.
                 if name in inspect.get_annotations(base):  # A Struct's numbers are properties too.
                     continue
                 if isinstance(value, property | functools.cached_property):

@@ -23,6 +23,8 @@ ROLES = {
     "proving_assigner": f"varignon.branch_and_bound(solver={_ASSIGNER})",
     "trial_of_a_cost": "varignon.multistart(local_search=varignon.alt)",
     "trial_of_a_model": "varignon.multistart(local_search=varignon.chain([varignon.alt, varignon.fast_interchange]))",
+    # Those whose best move is the best of their moves, which `testing.check` holds a model to.
+    "exact_neighbourhoods": ("varignon.interchange", "varignon.reallocation"),
     # A driver's class -> the rank and the words of its group, for `varignon list`.
     "group": group_of,
     # The terms that the model's keywords stand for.

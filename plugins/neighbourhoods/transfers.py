@@ -56,7 +56,7 @@ def best_transfer(solution: Solution, restriction: Restriction, run: Run) -> Mov
 def _has_simple_prices(solution: Solution) -> bool:
     """Whether the cost is a sum over clusters, whose best places `kernels.best_place` finds."""
     problem = solution.problem
-    is_sum = problem.form not in (Form.GREATEST, None) and not problem.split
+    is_sum = problem.form not in (Form.GREATEST, None) and not (problem.split or problem.is_planned)
     return is_sum and (problem.is_discrete or solution.state.tariff.radius == math.inf)
 
 
@@ -100,8 +100,11 @@ def _change_of(state: State, search: _Search, facility: int, joining: int, leavi
     if state.tariff.has_capacities and max(joining, leaving) >= 0:
         before -= _change_in_penalty(state, facility, joining, leaving)
     size += joining >= 0
-    if facility >= state.fixed:
-        return kernels.best_place(state, place, search.cluster, size)[1] - before
+    if facility >= state.fixed and place[3] != state.tariff.parking:
+        best, after = kernels.best_place(state, place, search.cluster, size)
+        if state.tariff.has_opening_costs and state.space.discrete:
+            after += state.tariff.opening[best[3]] - state.tariff.opening[place[3]]
+        return after - before
     for k in range(size):
         customer = search.cluster[k]
         after += payment(state.tariff, customer, kernels.distance(state.space, customer, place))

@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 import pytest
 from plain import ROOT, check_result, close, example
+from specs import spec_of
 
 import varignon
 from varignon import (
@@ -214,7 +215,7 @@ def test_editing_a_cost_takes_effect_on_the_next_run(cli):
     sorted({entry.name for entry in registry().entries if entry.kind != "preset"} | {"auto"}),
 )
 def test_the_built_ins_keep_their_contracts(name):
-    check({"coverage": "coverage(radius=9)"}.get(name, name))
+    check(spec_of(name))
 
 
 def test_the_example_keeps_its_contracts():

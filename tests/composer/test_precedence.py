@@ -10,6 +10,7 @@ from typing import Protocol
 import attrs
 import pytest
 from plain import example
+from specs import spec_of
 
 import varignon
 from varignon import SpecError, compose, parameter, plugins, register, solve, to_spec
@@ -71,7 +72,7 @@ def test_the_lists_of_release_1_are_frozen():
 
 def test_the_prefix_works_for_every_built_in():
     for entry in registry().entries:
-        spec = {"coverage": "coverage(radius=1)"}.get(entry.name, entry.name)
+        spec = spec_of(entry.name)
         assert compose(f"varignon.{spec}") == compose(spec)
     register(Alt)
     register({"mine": "vns"})

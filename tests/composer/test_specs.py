@@ -4,6 +4,7 @@ import attrs
 import numpy as np
 import pytest
 from plain import example
+from specs import spec_of
 
 from varignon import SpecError, compose, solve, to_spec
 from varignon.composer import grids
@@ -17,7 +18,7 @@ PROBLEM = example("euclidean", 50, 7)
 
 @pytest.mark.parametrize("name", sorted({entry.name for entry in registry().entries}))
 def test_specs_and_objects_convert_both_ways(name):
-    component = compose({"coverage": "coverage(radius=2)"}.get(name, name))
+    component = compose(spec_of(name))
     assert compose(to_spec(component)) == component == compose(to_spec(component, width=40))
 
 

@@ -63,6 +63,8 @@ def test_a_cost_is_tried_on_the_problems_that_are_given_too():
 def test_an_objective_is_checked_and_what_it_raises_reaches_the_caller():
     @attrs.frozen
     class Nearest:
+        rises = True
+
         def value(self, distances, weights):
             return 1 / (1 + distances.max())
 

@@ -1,7 +1,9 @@
 """Problems of an analyst's size, on which a search must neither fail nor do clearly too badly."""
 
+import attrs
 import numpy as np
 import pytest
+from soak.study import Study
 
 import varignon
 from varignon import Problem, Solution
@@ -147,3 +149,11 @@ def test_small_sites_go_to_the_heaviest_customers_where_few_can_be_afforded():
     model = {"weights": weights, "demands": 1, "capacities": capacities, "split": True}
     result = solve(Problem.discrete(points, 20, **model))
     assert sorted(result.sites[result.capacities == 1]) == [1, 2]
+
+
+@pytest.mark.parametrize("name", ["small:118", "small:145"])
+def test_a_limit_with_no_room_to_spare_is_kept_in_the_plane(name):
+    """Each limit is the radius of a p-centre that was found on the same map."""
+    study = Study(name)
+    study.family = attrs.evolve(study.family, has_relatives=False)
+    assert study.run() == []

@@ -24,6 +24,7 @@ DRIVERS, SEARCHES = built_in("driver"), built_in("local_search")
 NEIGHBOURHOODS, STARTS = built_in("neighbourhood"), built_in("start")
 SMALL = {"genetic": {"founders": 3}, "exhaustive": {"iterations": 1}}
 FOR_COVERING = ["row_weighting", "cover_annealing"]
+FOR_TERMS = ["programme_search"]
 FOR_CAPACITIES = [
     "ruin_and_recreate",
     "transport_annealing",
@@ -36,7 +37,7 @@ FOR_CAPACITIES = [
 
 def misfit(name, problem):
     """The components whose meaning needs another kind of problem."""
-    if name in FOR_COVERING + FOR_CAPACITIES:
+    if name in FOR_COVERING + FOR_CAPACITIES + FOR_TERMS:
         return True
     if name in ("smoothing", "projection", "random_points", "branch_and_price"):
         return problem.is_discrete

@@ -224,7 +224,7 @@ def test_a_huge_cost_for_forbidden_pairs_gives_the_optimum_and_a_true_bound(forb
 @pytest.mark.parametrize("seed", range(3))
 def test_as_few_sites_as_can_reach_everyone_are_found(seed):
     points = np.random.default_rng(seed).random((250, 2))
-    costs = spatial.distance_matrix(points, points)
+    costs = spatial.distance.cdist(points, points)
     costs[costs > 0.11] = np.inf
     reaching = optimize.LinearConstraint(np.isfinite(costs).astype(float), 1)
     fewest = optimize.milp(np.ones(250), constraints=reaching, integrality=1)

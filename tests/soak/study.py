@@ -132,7 +132,11 @@ class Study:
         except UnreachableError:
             result = None
         if map_ is self.map:
-            is_judged = effort == 1 and not self.family.is_timed
+            # On a busy machine the clock may end a run before its work is done.
+            is_whole_run = not self.family.is_timed and (
+                result is None or result.stop != "backstop"
+            )
+            is_judged = effort == 1 and is_whole_run
             self.solved.append(_Solved(label, model, result, is_judged))
         if result is None:
             return None

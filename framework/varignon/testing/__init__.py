@@ -18,11 +18,15 @@ from ..model.objective import Objective
 from ..model.roles import role
 from ..model.slots import searchable
 from ..model.statement import FEATURES
+from ..model.terms.term import Term
 from . import examples
 from .bounds import check_bound
 from .breaches import Breaches, ContractError
+from .conformance import check_model
 from .formulas import check_cost, check_objective
 from .hosts import hosted
+from .lowering import check_lowering
+from .models import problems_with, with_term
 from .searches import check_twice, shakes
 
 __all__ = ["ContractError", "check"]
@@ -34,6 +38,9 @@ def check(component: str | object, problems: Iterable[Instance] | None = None) -
     It is tried on the given problems, or on small ones of each kind that it suits: plain ones, and
     those of the models that it `handles`. A part such as a crossover is tried inside a component
     that takes it.
+
+    Under a term or an objective, every price, trial, part and best move is compared with
+    recomputation, and so is `lower`. Headings and absent files that it names get made-up values.
     """
     given = compose(component() if isinstance(component, type) else component)
     subject, found = hosted(given), Breaches()
@@ -41,10 +48,8 @@ def check(component: str | object, problems: Iterable[Instance] | None = None) -
         found.attempt("as a cost", check_cost, subject)
         problems = [examples.problem_with_cost(subject), *(problems or ())]
         subject = compose(role("trial_of_a_cost"))
-    elif _is_objective(given):
-        found.attempt("as an objective", check_objective, given)
-        # A search under a broken objective would only add breaches that are not its own.
-        problems = [] if found.lines() else problems or examples.problems_with_objective(given)
+    elif keyword := _keyword_of(given):
+        problems = _check_as_a_model(given, keyword, problems, found)
         subject = compose(role("trial_of_a_model"))
     suited = _suited(subject, examples.plain_problems() if problems is None else problems)
     if problems is None and (handled_by(given) or not suited):
@@ -72,9 +77,30 @@ def _suited(subject: object, problems: Iterable[Instance]) -> list[tuple[Any, In
     return suited
 
 
-def _is_objective(component: object) -> bool:
-    """And nothing else: a solver's part may happen to have a method called `value`."""
-    return fits(type(component), Objective) and kinds_of(type(component)) == [Objective]
+def _keyword_of(component: object) -> str | None:
+    """If it is part of a model and nothing else: a solver's part may have a `value` or a `price`."""
+    for kind, keyword in ((Objective, "objective"), (Term, "terms")):
+        if fits(type(component), kind) and set(kinds_of(type(component))) <= {Objective, Term}:
+            return keyword
+    return None
+
+
+def _check_as_a_model(
+    component: Any, keyword: str, given: Iterable[Instance] | None, found: Breaches
+) -> list[Instance]:
+    """Return the problems on which a search is still to be tried."""
+    problems: list[Instance] = list(given or ())
+    if keyword == "terms":
+        problems = [with_term(problem, component) for problem in problems]
+    if not problems:
+        found.attempt("as a model", lambda: problems.extend(problems_with(component, keyword)))
+    # What rests on a broken formula would only add breaches that are not its own.
+    for test in (check_objective, check_lowering, check_model):
+        if not found.lines():
+            for problem in problems:
+                found.attempt(f"on {examples.describe(problem)}", test, searchable(problem))
+    one_of_each_kind = {problem.is_discrete: problem for problem in reversed(problems)}
+    return [] if found.lines() else list(one_of_each_kind.values())
 
 
 def _faults_of_handles(component: object) -> Iterator[str]:

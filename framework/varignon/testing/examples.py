@@ -1,15 +1,17 @@
 """The small problems on which components are tried."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
+import attrs
 import numpy as np
 
 from ..composer.writing import to_spec
-from ..kernels import Floats, Form
+from ..kernels import Floats
 from ..model.cost import Cost, arrays_of
 from ..model.instance import Instance
-from ..model.objective import Objective, form_of
+from ..model.terms.plan import Plan
+from ..model.terms.programme import Programme
 from ..problems.constructors import Problem
 
 CUSTOMERS = 20
@@ -24,6 +26,23 @@ _MODELS: list[dict[str, Any]] = [
     {"p": _P, "capacities": 0.3 * CUSTOMERS},
     {"p": None, "objective": "fewest", "capacities": 0.3 * CUSTOMERS},
 ]
+
+
+@attrs.frozen
+class _FewInTheWest:
+    """A rule that is lowered, for components that say that they handle terms."""
+
+    name = "few_in_the_west"
+
+    def violation(self, plan: Plan) -> float:
+        return max(0, int(self._is_in_the_west(plan).sum()) - 1)
+
+    def lower(self, programme: Programme) -> None:
+        programme.limit_sites(self._is_in_the_west(programme), most=1)
+
+    def _is_in_the_west(self, places: Plan | Programme) -> Any:
+        assert places.locations is not None
+        return places.locations[:, 0] < 25
 
 
 def random_points(seed: int, count: int = CUSTOMERS) -> Floats:
@@ -48,14 +67,8 @@ def plain_problems() -> Iterator[Problem]:
 
 def problems_of_models() -> list[Problem]:
     """One beyond the plain problem of each sort, in the plane and on sites."""
-    return [problem for model in _MODELS for problem in _in_the_plane_and_on_sites(model)]
-
-
-def problems_with_objective(objective: Objective) -> list[Problem]:
-    model = _FEWEST if form_of(objective) is Form.COUNT else {"p": _P}
-    return _in_the_plane_and_on_sites(
-        model | {"objective": objective}, customers_of(objective) or CUSTOMERS
-    )
+    models = [*_MODELS, {"p": _P, "terms": [_FewInTheWest()]}]
+    return [problem for model in models for problem in _in_the_plane_and_on_sites(model)]
 
 
 def problem_with_cost(cost: Cost) -> Problem:
@@ -63,15 +76,13 @@ def problem_with_cost(cost: Cost) -> Problem:
     return Problem.continuous(random_points(0, count), min(_P, count), metric=cost)
 
 
-def customers_of(formula: Any) -> int:
+def customers_of(formula: Any, but: Collection[str] = ()) -> int:
     """How many a cost or an objective with arrays by customer is made for; 0 for any other."""
-    return max(map(len, arrays_of(formula).values()), default=0)
+    return max((len(own) for name, own in arrays_of(formula).items() if name not in but), default=0)
 
 
-def _in_the_plane_and_on_sites(model: dict[str, Any], count: int = CUSTOMERS) -> list[Problem]:
-    return [
-        make(random_points(0, count), **model) for make in (Problem.continuous, Problem.discrete)
-    ]
+def _in_the_plane_and_on_sites(model: dict[str, Any]) -> list[Problem]:
+    return [make(random_points(0), **model) for make in (Problem.continuous, Problem.discrete)]
 
 
 def describe(problem: Instance) -> str:

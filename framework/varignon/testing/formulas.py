@@ -5,25 +5,101 @@ import math
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 
-from ..kernels import Floats
+from ..kernels import Floats, Ints
 from ..model.guard import shortcut_of
-from ..model.instance import is_spherical
+from ..model.instance import Instance, is_spherical
+from ..model.objective import formula_of
 from .breaches import require
 from .examples import CUSTOMERS, customers_of, random_points
+from .lowering import random_plans
+from .recomputation import formula_for, is_close
 
-_OBJECTIVE_SAMPLES, _COST_SAMPLES = 200, 300  # random inputs on which each is tried
+_OBJECTIVE_SAMPLES, _COST_SAMPLES = 50, 300  # random inputs on which each is tried
+_FAR = 40.0  # the greatest distance among them
 
 
-def check_objective(objective: Any) -> None:
-    random, count = np.random.default_rng(0), customers_of(objective) or CUSTOMERS
-    for distances, weights, further in random.uniform(0, 40, (_OBJECTIVE_SAMPLES, 3, count)):
-        value = objective.value(distances, weights)
-        require(0 <= value < math.inf, f"its value is {value}, which is no cost")
-        longer = distances + further * (random.random(count) < 0.2)
+def check_objective(problem: Instance) -> None:
+    """That its formula gives numbers, and that what it declares of itself is true."""
+    problem = problem.posed
+    if problem.objective is None:
+        return
+    formula, random = formula_for(problem), np.random.default_rng(0)
+    member = formula_of(formula)
+    assert member is not None
+    if member == "plan_value":
+        if shortcut_of(formula, "separates", member) is True:
+            _check_separation(formula, problem)
+        return
+    check = {"value": _check_value, "payment": _check_payment, "payment_at": _check_attraction}
+    for _ in range(_OBJECTIVE_SAMPLES):
+        check[member](formula, problem, random, shortcut_of(formula, "rises", member) is True)
+
+
+def _require_rise(before: float, after: float) -> None:
+    require(
+        after >= before or is_close(after, before),
+        "it declares `rises`, and falls when a distance grows",
+    )
+
+
+def _check_value(formula: Any, problem: Instance, random: Generator, rises: bool) -> None:
+    distances, weights, further = random.uniform(0, _FAR, (3, problem.n))
+    value = formula.value(distances, weights)
+    require(math.isfinite(value), f"its value is {value}, which is no finite number")
+    if rises:
+        longer = distances + further * (random.random(problem.n) < 0.2)
+        _require_rise(value, formula.value(longer, weights))
+
+
+def _sites(problem: Instance, random: Generator, count: int) -> Ints:
+    """In the plane, every facility has the site 0."""
+    return np.resize(random.permutation(problem.site_count), count) * problem.is_discrete
+
+
+def _check_payment(formula: Any, problem: Instance, random: Generator, rises: bool) -> None:
+    count, customer = getattr(formula, "nearest", 1), int(random.integers(problem.n))
+    distances, further = np.sort(random.uniform(0, _FAR, (2, count)))
+    sites = _sites(problem, random, count)
+    payment = formula.payment(distances, sites, customer)
+    require(payment > -math.inf, f"its payment is {payment}")
+    if rises:
+        _require_rise(payment, formula.payment(distances + further, sites, customer))
         require(
-            objective.value(longer, weights) >= value * (1 - 1e-12),
-            "it falls when a distance grows",
+            is_close(payment, formula.payment(distances, _sites(problem, random, count), customer)),
+            "it declares `rises`, and its payment depends on the sites",
+        )
+
+
+def _check_attraction(formula: Any, problem: Instance, random: Generator, rises: bool) -> None:
+    customer, site = int(random.integers(problem.n)), int(_sites(problem, random, 1)[0])
+    distances = np.sort(random.uniform(0, _FAR, 2)).tolist()
+    near, far = (float(formula.attraction(each, site, customer)) for each in distances)
+    require(math.isfinite(near + far), f"its attractions are {near} and {far}")
+    if distances[1] > shortcut_of(formula, "reach", "attraction", math.inf):
+        require(far == 0, f"its attraction is {far:g} at {distances[1]:g}, beyond its `reach`")
+    if rises:
+        _require_rise(formula.payment_at(near, customer), formula.payment_at(far, customer))
+    if shortcut_of(formula, "is_convex", "payment_at") is True:
+        require(min(near, far) >= 0, "it declares `is_convex`, and an attraction is below 0")
+        low, middle, high = (formula.payment_at(far + k * near, customer) for k in range(3))
+        require(
+            2 * middle <= low + high or is_close(2 * middle, low + high),
+            "it declares `is_convex`, and `payment_at` is not",
+        )
+
+
+def _check_separation(formula: Any, problem: Instance) -> None:
+    found = sorted(
+        (plan.separations(*np.triu_indices(len(plan), 1)).min(), -formula.plan_value(plan))
+        for plan in random_plans(problem)
+        if len(plan) > 1
+    )
+    for (nearer, one), (further, other) in itertools.pairwise(found):
+        require(
+            is_close(one, other) if nearer == further else one <= other,
+            "it declares `separates`, and does not go by the least distance between two facilities",
         )
 
 

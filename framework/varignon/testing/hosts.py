@@ -12,13 +12,14 @@ from ..control.kinds import LocalSearch, Neighbourhood, Start
 from ..errors import SpecError
 from ..model.cost import Cost
 from ..model.objective import Objective
+from ..model.terms.term import Term
 from .breaches import ContractError
 
 
 def hosted(component: Any, passed: tuple[type, ...] = ()) -> Any:
     """A part inside a component that takes it, and that one in turn, until one can be run."""
     cls = type(component)
-    if any(fits(cls, kind) for kind in (Cost, Objective, Start, Neighbourhood, LocalSearch)):
+    if any(fits(cls, kind) for kind in (Cost, Objective, Term, Start, Neighbourhood, LocalSearch)):
         return component
     try:
         kinds = kinds_of(cls)

@@ -1,7 +1,6 @@
 """The contracts of starts, neighbourhoods, local searches and drivers, which show in a run."""
 
 import itertools
-import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,16 +12,15 @@ from ..control.budget import Budget
 from ..control.kinds import Driver, LocalSearch, Neighbourhood
 from ..control.monitor import Monitor
 from ..control.run import Run
-from ..model.cost import arrays_of
 from ..model.instance import Instance
 from ..model.move import Restriction
 from ..model.solution import Solution
 from .breaches import require
+from .recomputation import check_solution
 
 _WORK = 2e7  # plenty for the small problems, and an end for a driver that counts nothing
 _GRACE = 200  # calls on a run that has stopped, after which a component is taken to ignore that
 _ROUNDING = 1e-9  # the share by which a cost may rise without being worse
-_BY_DISTANCES_ALONE = {"rate", "centre", "other_objective"}  # features that add nothing to the cost
 
 
 class _StrictRun(Run):
@@ -77,7 +75,7 @@ def _check_driver(driver: Driver, solution: Solution, run: Run, budget: Budget) 
     assert run.best is not None
     solution.restore(run.best)
     require(
-        solution.cost <= run.best.cost * (1 + _ROUNDING),
+        solution.cost <= run.best.cost + _ROUNDING * abs(run.best.cost),
         "its best solution costs more than it claims",
     )
 
@@ -86,7 +84,7 @@ def _check_local_search(local_search: LocalSearch, solution: Solution, run: Run)
     before = solution.cost
     run.improve(local_search, solution)
     require(
-        solution.cost <= before * (1 + _ROUNDING),
+        solution.cost <= before + _ROUNDING * abs(before),
         f"it made the solution worse: {before:.9g} became {solution.cost:.9g}",
     )
 
@@ -121,35 +119,8 @@ def _checked(solution: Solution) -> object:
         else list(map(tuple, solution.locations.tolist()))
     )
     require(places[: len(problem.fixed)] == list(problem.fixed), "it moved a fixed facility")
-    if problem.has_matrix:
-        costs = problem.site_costs(np.arange(problem.n), solution.sites[assignment])
-    else:
-        serving = solution.locations[assignment]
-        costs = _plain_distances(problem, problem.points, serving)
-        if problem.destinations is not None:
-            costs += _plain_distances(problem, serving, problem.destinations)
-    is_comparable = np.isfinite(costs).all() and problem.features <= _BY_DISTANCES_ALONE
-    plain = problem.value_at(costs) if is_comparable else solution.cost
-    require(
-        math.isclose(plain, solution.cost, rel_tol=1e-8, abs_tol=1e-9),
-        f"its cost is {solution.cost}, but recomputed it is {plain}",
-    )
+    check_solution(solution, "afterwards")
     return places, assignment.tolist()
-
-
-def _plain_distances(problem: Instance, starts: Any, ends: Any) -> np.ndarray:
-    assert problem.metric is not None
-    pairs = enumerate(zip(starts, ends, strict=True))
-    takes_customer = bool(arrays_of(problem.metric))
-    values = np.array(
-        [problem.metric.distance(*a, *b, *[row] * takes_customer) for row, (a, b) in pairs]
-    )
-    rounded = {
-        "floor": np.floor(values),
-        "ceil": np.ceil(values),
-        "nearest": np.floor(values + 0.5),
-    }
-    return np.asarray(rounded.get(problem.rounding, values))
 
 
 def shakes(neighbourhood: Neighbourhood, problem: Instance) -> bool:

@@ -109,12 +109,15 @@ def reach_everyone(solution: Solution, run: Run, share: float = 0.5) -> None:
 
     work = run.remaining.expected_work
     until = run.work + share * (work if work < math.inf else Budget.default(run.problem).work)
+    halfway = (run.work + until) / 2
     covers = CoverSearch(solution)
     covers.aim(radius_limits(solution), len(solution.movable), run)
     while solution.movable and run.work < until and not (solution.is_feasible or run.stopped):
         run.perform(covers.tasks(run), use)
-        if covers.is_stuck_on_samples and not (run.problem.is_discrete or solution.is_feasible):
-            # Where the limit is tight, no sampled place will do, but the p-centre's may.
+        is_stuck = covers.is_stuck_on_samples or run.work > halfway
+        if is_stuck and not (run.problem.is_discrete or solution.is_feasible):
+            # Where the limit is tight, no sampled place will do, but the p-centre's may. Even a whole
+            # table lacks the places at which the limit leaves no room to spare.
             centred = Solution(_as_centre(run.problem), solution.places[solution.movable])
             budget = Budget(work=max(0, until - run.work))
             run.solve(_CentreWithin(solution.state.tariff.radius), centred, budget, counted=False)

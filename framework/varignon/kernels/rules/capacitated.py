@@ -19,7 +19,7 @@ from ..solution.moves import close, move, reassign
 from ..solution.state import Rules, State, new_rules, room_of
 from ..solution.writes import total_cost
 
-_ALL_UP_TO = 12  # facilities, up to which every swap is tried; beyond it, the likeliest two
+ALL_SWAPS_UP_TO = 12  # facilities, up to which every swap is tried; beyond it, the likeliest two
 
 
 class Capacitated(Struct):
@@ -145,7 +145,7 @@ def _best_leaving(memory: Capacitated, x: float, y: float, z: float, site: int) 
     count = state.places.count
     rival, smallest = _likeliest(memory, (x, y, z, site))
     for facility in range(state.fixed, count):
-        is_likely = count <= _ALL_UP_TO or (facility == rival) | (facility == smallest)
+        is_likely = count <= ALL_SWAPS_UP_TO or (facility == rival) | (facility == smallest)
         if is_likely and not state.swaps.frozen[facility]:
             change = _price_swap(memory, facility, x, y, z, site)
             if change < least:
