@@ -13,7 +13,14 @@ from soak.reach import everything
 from soak.study import Study
 from soak.watchdog import PATIENCE, Watchdog, report
 
-_TURNS = {"tiny": 10, "small": 4, "ordinary": 1, "timed": 1}  # cases for each seed
+_TURNS = {
+    "tiny": 10,
+    "small": 4,
+    "ordinary": 1,
+    "timed": 1,
+    "tiny-terms": 6,
+    "small-terms": 2,
+}  # cases for each seed
 
 
 def cases(first, family):

@@ -6,6 +6,7 @@ import attrs
 import pytest
 from soak.families import AIMED
 from soak.misbehaving import misbehaving_runner
+from soak.networks import NAMES
 from soak.options import COMBINATIONS
 from soak.reach import everything
 from soak.study import Study
@@ -30,6 +31,10 @@ def run_cases():
 
 def test_every_combination_of_options(run_cases):
     run_cases(f"tiny:{seed}" for seed in range(len(COMBINATIONS)))
+
+
+def test_every_term(run_cases):
+    run_cases(f"tiny-terms:{seed}" for seed in range(2 * len(NAMES)))
 
 
 def test_every_leaf_of_auto_and_every_rare_path(run_cases):

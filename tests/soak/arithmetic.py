@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from .maps import Map
+from .term_arithmetic import COSTS, RULES
 
 ROUNDING = 1e-8  # as a share
 _SAMPLE = 300  # customers, for whom it is checked that no facility is nearer
@@ -26,7 +27,7 @@ class Answer:
     def of(cls, result, map_):
         split = np.array(result.shares, float).reshape(-1, 3)
         owners, holders = split[:, :2].T.astype(int)
-        whole = np.setdiff1d(np.arange(len(map_.weights)), owners)
+        whole = np.setdiff1d(np.flatnonzero(result.assignment >= 0), owners)
         return cls(
             map_,
             result.sites if map_.is_discrete else result.locations,
@@ -53,9 +54,8 @@ class Answer:
 def _median(answer, model):
     weights = answer.map.weights[answer.customers]
     transport = model.get("rate", 1) * np.sum(weights * answer.shares * answer.distances)
-    demand = model.get("demands", answer.map.weights).sum()
-    handling = sum(float(term.cost) * demand for term in model.get("terms", ()))
-    return transport + handling + answer.for_facilities(model.get("opening_costs", 0.0)).sum()
+    opening = answer.for_facilities(model.get("opening_costs", 0.0)).sum()
+    return opening + (0.0 if _has(model, "Lanes") else transport)
 
 
 def _centre(answer, model):
@@ -87,7 +87,22 @@ def aim_of(model):
 
 
 def price(answer, model):
-    return float(OBJECTIVES[aim_of(model)](answer, model))
+    prices = (cost(term, answer, demands_of(answer, model)) for term, cost in _of(model, COSTS))
+    return float(OBJECTIVES[aim_of(model)](answer, model) + sum(prices))
+
+
+def demands_of(answer, model):
+    return model.get("demands", answer.map.weights)
+
+
+def _of(model, functions):
+    """Each of its terms that has one of these functions, with that."""
+    named = ((term, type(term).__name__) for term in model.get("terms", ()))
+    return [(term, functions[name]) for term, name in named if name in functions]
+
+
+def _has(model, name):
+    return bool(_of(model, {name: None}))
 
 
 def _has_count(answer, model, _):
@@ -105,12 +120,15 @@ def _has_distinct_sites(answer, _, __):
 
 def _serves_everyone(answer, model, _):
     served = np.bincount(answer.customers, answer.shares, len(answer.map.weights))
-    is_whole = len(answer.customers) == len(served)
-    return np.allclose(served, 1) and answer.shares.min() > 0 and (is_whole or model.get("split"))
+    is_whole = len(set(answer.customers)) == len(answer.customers) and (answer.shares == 1).all()
+    is_served = (
+        (served <= 1 + ROUNDING).all() if _has(model, "Unserved") else np.allclose(served, 1)
+    )
+    return is_served and (answer.shares > 0).all() and (is_whole or model.get("split"))
 
 
 def _reaches_everyone(answer, model, leeway):
-    farthest = answer.distances.max()
+    farthest = answer.distances.max(initial=0)
     is_within = farthest < np.inf and farthest <= model.get("max_distance", np.inf) * (1 + leeway)
     return is_within or aim_of(model) == "Coverage"
 
@@ -134,7 +152,12 @@ CONSTRAINTS = [
 
 def broken(answer, model, leeway=ROUNDING):
     """The names of the constraints that it does not keep."""
-    return [each.__name__[1:] for each in CONSTRAINTS if not each(answer, model, leeway)]
+    names = [each.__name__[1:] for each in CONSTRAINTS if not each(answer, model, leeway)]
+    return names + [
+        holds.__name__[1:]
+        for term, holds in _of(model, RULES)
+        if not holds(term, answer, demands_of(answer, model), leeway)
+    ]
 
 
 def uses_the_nearest(answer):

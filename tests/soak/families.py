@@ -2,10 +2,14 @@
 
 from .options import Family
 
+_WITH_TERMS = {"terms": [1, 2, 3]}
+
 GENERAL = {
     "tiny": Family((6, 40), (1, 8), (4, 25), effort=0.03),
     "small": Family((10, 200), (1, 40), (6, 100)),
     "ordinary": Family((200, 3000), (2, 120), (20, 600)),
+    "tiny-terms": Family((6, 30), (1, 5), (4, 15), effort=0.03, pinned=_WITH_TERMS),
+    "small-terms": Family((10, 150), (1, 12), (6, 50), pinned=_WITH_TERMS),
     "timed": Family((200, 5000), (2, 150), (50, 600), has_relatives=False, is_timed=True),
 }
 
@@ -18,6 +22,7 @@ _LIMITED = _PLAIN | {"max_distance": True, "is_at_edge": True, "limit_slack": 1}
 _FREE = {"count": "free", "space": "customers", "weights": "equal", "layout": "uniform"}
 _KEPT = {"capacities": "whole", "fullness": None, "capacity_slack": 1, "sites_differ": False}
 _FEWEST = {"objective": "fewest", "count": "free"}
+_COST_AND_RULE = ("inbound", "min_load")
 
 
 def _aimed(customers, facilities, sites, effort, pinned):
@@ -54,7 +59,11 @@ AIMED = {
     "addresses": _aimed(1000, 10, 100, 0.1, _PLAIN | {"space": "plane", "layout": "addresses"}),
     "covers": _aimed(300, 15, None, 0.5, _LIMITED | _FEWEST | {"space": "customers"}),
     "discs": _aimed(200, 10, None, 0.5, {"objective": "centre", "space": "plane"}),
-    "terms": _aimed(100, 5, 30, 0.3, _WHOLE | {"space": "candidates", "handling": True}),
+    "terms": _aimed(100, 5, 30, 0.3, _WHOLE | {"space": "candidates", "terms": ("handling",)}),
+    "rules": _aimed(60, 4, 15, 0.1, _PLAIN | {"space": "candidates", "terms": _COST_AND_RULE}),
+    "terms-in-the-plane": _aimed(
+        30, 3, None, 0.03, _PLAIN | {"space": "plane", "terms": _COST_AND_RULE}
+    ),
     "stranger": _aimed(100, 5, 50, 0.1, {"objective": "stranger"}),
     "large-coverage": _aimed(9000, 4, None, 0.1, {"objective": "coverage", "space": "customers"}),
 }

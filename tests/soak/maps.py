@@ -71,6 +71,14 @@ class Map:
             distances = distances + between(rule, locations, self.destinations[customers])
         return distances
 
+    def between(self, origins, locations):
+        """By the metric, without rounding. The two arrays are broadcast."""
+        rule = SimpleNamespace(metric=varignon.compose(self.metric), rounding="none")
+        return between(rule, origins, locations)
+
+    def locations_of(self, places):
+        return self.sites[places] if self.is_discrete else places
+
     def places_of(self, sites):
         return sites if self.is_discrete else self.sites[sites]
 

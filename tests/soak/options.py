@@ -35,7 +35,7 @@ CIRCUMSTANCES = {
     "sites_at_one_place": [1, 1, 3],
     "sites_differ": [False, True],
     "is_sparse": [False, True],
-    "handling": [False],  # Only the family that aims at terms has it.
+    "terms": [None],  # Some families pin their names, or how many are drawn.
     "demands": ["weights", "weights", "weights", "own"],
     # Drawn for this fullness, or those that an answer keeps, times `capacity_slack`.
     "fullness": [None, None, None, 0.7, 0.9, 0.97],
@@ -82,7 +82,7 @@ class Family:
         sites = _log_uniform(*self.sites, random)
         most = min(self.facilities[1], n // 3, sites // 2)
         p = _log_uniform(min(self.facilities[0], most), most, random)
-        return drawn | {"n": n, "p": p, "sites": sites}
+        return drawn | {"seed": seed, "n": n, "p": p, "sites": sites}
 
     def _choices(self, name, options):
         return _listed(self.pinned.get(name, options[name]))

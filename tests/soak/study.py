@@ -20,7 +20,7 @@ from varignon.composer.declaration import name_of
 from varignon.control.kinds import is_finite
 from varignon.plugins import varignon_drivers
 
-from . import terms
+from . import networks, terms
 from .arithmetic import ROUNDING, Answer, aim_of, broken, price, uses_the_nearest
 from .families import FAMILIES
 from .maps import draw_map
@@ -89,6 +89,9 @@ class Study:
             if answer is not None:
                 model = model | step(case, answer, self.random)
                 answer = self._solve(f"with {option}", model)
+        if case["terms"] and answer is not None:
+            model = model | {"terms": networks.kept_terms(case, answer, model, self.random)}
+            self._solve("with terms", model)
         return model
 
     def _plain(self, objective):
@@ -162,7 +165,7 @@ class Study:
             self.faults.append(f"{label}: the answer breaks {', '.join(names)}")
         elif not np.isclose(result.objective, price(answer, model), ROUNDING, self._noise(model)):
             self.faults.append(f"{label}: {result.objective} is really {price(answer, model)}")
-        elif "capacities" not in model and not uses_the_nearest(answer):
+        elif not model.keys() & {"capacities", "terms"} and not uses_the_nearest(answer):
             self.faults.append(f"{label}: a customer has a nearer facility")
 
     def _noise(self, model):
@@ -193,7 +196,7 @@ class Study:
 
     def _is_plainly_solvable(self, model):
         """With a free p, whatever the solver and the budget."""
-        if model["p"] is not None:
+        if model["p"] is not None or model.get("terms"):
             return False
         if "capacities" not in model or not self.map.is_discrete:
             return True

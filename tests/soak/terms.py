@@ -10,6 +10,7 @@ from .maps import draw_amounts
 
 _SAMPLE = 200  # customers, from whom the usual distance is judged
 _JUST_ABOVE = 1 + 1e-12  # A limit in real numbers must not hang on the last digit of a distance.
+_ABOVE_A_CENTRE = 1 + 1e-8  # Nor on the last digits to which a centre in the plane is found.
 
 
 def _objective(case, map_, random):
@@ -32,16 +33,11 @@ def _rate(case, map_, random):
     return {"rate": float(random.choice([0.4, 2.0]))}
 
 
-def _handling(case, map_, random):
-    return {"terms": [varignon.compose(f"handling(cost={random.integers(1, 20)})")]}
-
-
 # Each is called if its option is set.
 TERMS = {
     "objective": _objective,
     "opening_costs": _opening_costs,
     "rate": _rate,
-    "handling": _handling,
 }
 
 
@@ -56,9 +52,8 @@ def _usual_distance(case, map_, random):
 def kept_limit(case, answer, random):
     farthest = answer.distances.max()
     is_exact = answer.map.costs is not None or answer.map.rounding != "none"
-    return {
-        "max_distance": farthest * case["limit_slack"] * (1 if is_exact else _JUST_ABOVE) + 1e-9
-    }
+    above = 1 if is_exact else _JUST_ABOVE if answer.map.is_discrete else _ABOVE_A_CENTRE
+    return {"max_distance": farthest * case["limit_slack"] * above + 1e-9}
 
 
 def kept_capacities(case, answer, random):
