@@ -76,17 +76,17 @@ def fault_of_result(result, customers, sites):
     return None
 
 
-def run_guide(seed, folder):
+def run_guide(flags, folder):
     for arguments in guide_commands():
-        seeded = arguments if arguments[0] == "evaluate" else [*arguments, "--seed", str(seed)]
+        seeded = arguments if arguments[0] == "evaluate" else [*arguments, *flags]
         yield seeded, fault_of_command(seeded, folder), ""
 
 
-def run_networks(seed, folder, networks):
+def run_networks(flags, folder, networks):
     for customers in sorted(networks.glob("*/customers.csv")):
         for sites in (customers.with_name("plots.csv"), customers.with_name("sizes.csv")):
             for split in (False, True):
-                arguments = [*network_command(customers, sites, split), "--seed", str(seed)]
+                arguments = [*network_command(customers, sites, split), *flags]
                 if fault := fault_of_command(arguments, folder):
                     yield arguments, fault, ""
                     continue
@@ -100,6 +100,9 @@ def main():
     parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "data")
     parser.add_argument("--seeds", type=int, default=10, help="how many")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument(
+        "--time", type=float, help="seconds for each search, if not the default budget"
+    )
     given = parser.parse_args()
     networks = given.data.resolve() / "networks"
     if not networks.is_dir():
@@ -109,7 +112,8 @@ def main():
         folder = Path(name)
         shutil.copytree(ROOT / "examples" / "study", folder / "examples" / "study")
         for seed in range(given.first, given.first + given.seeds):
-            for runs in (run_guide(seed, folder), run_networks(seed, folder, networks)):
+            flags = ["--seed", str(seed), *(["--time", str(given.time)] if given.time else [])]
+            for runs in (run_guide(flags, folder), run_networks(flags, folder, networks)):
                 for arguments, fault, figures in runs:
                     verdict = f"FAULT, {fault}" if fault else f"ok {figures}"
                     print(f"varignon {shlex.join(arguments)}\n  {verdict}", flush=True)
