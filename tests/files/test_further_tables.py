@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import attrs
+import geopandas
 import networkx
 import numpy as np
 import pandas
@@ -218,3 +219,10 @@ def test_a_column_of_pairs_needs_a_long_table_that_has_it():
         varignon.read(costs="matrix", p=1, terms=["lanes(cost=eur)"])
     with pytest.raises(InputError, match=r"no column euro for lanes's cost\. Did you mean eur"):
         varignon.read(costs="lanes", cost_column="km", p=1, terms=["lanes(cost=euro)"])
+
+
+def test_a_table_in_degrees_is_brought_into_the_plane_of_a_projected_problem():
+    projected = attrs.evolve(Problem.continuous([[5e5, 0], [5e5, 9e3]], 1), crs="EPSG:32631")
+    layer = geopandas.GeoSeries.from_xy([3.0], [0.0], crs=4326).to_frame("geometry")
+    locations = table_in(projected.with_model(terms=[Near(places=layer)])).locations
+    assert locations[0] == pytest.approx([5e5, 0], abs=1e-3)

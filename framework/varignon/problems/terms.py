@@ -123,8 +123,11 @@ class Posing:
 
     def _read(self, source: Input, what: str, name: str, wanted: list[Heading]) -> Table:
         problem = self._problem
-        options = Options(is_planar=not problem.geographic)
-        system = system_of(problem.crs) if problem.crs and problem.crs != WGS84 else None
+        system = (
+            system_of(problem.crs, "the problem") if problem.crs and problem.crs != WGS84 else None
+        )
+        # Without a system of its own, a problem in the plane takes a projection's x and y as they are.
+        options = Options(is_planar=system is None and not problem.geographic)
         try:
             return TableReader(problem, options, system).read(source, name, wanted)
         except InputError as error:

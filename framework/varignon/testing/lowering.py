@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -73,14 +74,16 @@ def _disturbed(
         return Shares.of(facilities)
     may_leave_out = problem.is_planned and problem.account.programme.unserved_costs is not None
     moved = (random.random(n) < _SOME) * (random.random(n) if problem.split else 1.0)
-    elsewhere = Shares(np.arange(n), random.integers(-int(may_leave_out), count, n), moved)
+    elsewhere = Shares(
+        np.arange(n), random.integers(-int(may_leave_out), count, n), moved.astype(float)
+    )
     return nearest._replace(sizes=1 - moved).joined(elsewhere)
 
 
 def _worth_in(programme: Programme, places: Ints, plan: Plan) -> Worth:
     customers, facilities, sizes = plan.shares
     pairs = customers, places[facilities], plan.share_distances
-    costs = {
+    costs: dict[str, Any] = {
         "the opening costs": programme.constant + programme.opening_costs[places].sum(),
         "its pairs": sizes @ programme.pair_costs(*pairs),
     }

@@ -43,7 +43,7 @@ _FOR_TERMS: list[dict[str, Any]] = [
 def problems_with(component: Any, keyword: str) -> list[Problem]:
     """Each that it suits, as the `objective` or among the `terms`."""
     problems, reasons = [], []
-    own = {keyword: [component] if keyword == "terms" else component}
+    own: dict[str, Any] = {keyword: [component] if keyword == "terms" else component}
     with warnings.catch_warnings():  # The data is made up, so there is nothing to warn of.
         warnings.simplefilter("ignore", VarignonWarning)
         for base, model in _maps_and_models(component, keyword):

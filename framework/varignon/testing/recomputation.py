@@ -21,7 +21,11 @@ from ..model.terms.plan import Plan, Shares
 from ..model.terms.term import has_own, name_of
 from .breaches import require
 
-_ROUNDINGS = {"floor": np.floor, "ceil": np.ceil, "nearest": lambda values: np.floor(values + 0.5)}
+_ROUNDINGS: dict[str, Any] = {
+    "floor": np.floor,
+    "ceil": np.ceil,
+    "nearest": lambda values: np.floor(values + 0.5),
+}
 
 
 class Worth(NamedTuple):
@@ -36,7 +40,9 @@ def is_close(one: float, other: float, scale: float = 0.0) -> bool:
 
 def formula_for(problem: Instance) -> Any:
     """The object that has the objective's formula, with its columns."""
-    formula = filled(problem.objective or role("median")(), problem, as_arrays=problem.has_payments)
+    formula: Any = filled(
+        problem.objective or role("median")(), problem, as_arrays=problem.has_payments
+    )
     return formula.formula_for(problem) if formula_of(formula) == "formula_for" else formula
 
 
