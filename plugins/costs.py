@@ -53,7 +53,12 @@ class Lp:
     """The lp norm, (|dx|^e + |dy|^e)^(1/e), which for e near 1.5 resembles road distances."""
 
     form = Metric.LP
-    exponent: float = parameter(1.5, "The exponent e.", low=1, high=100)
+    exponent: float = parameter(
+        1.5,
+        "The exponent e of the distance: 1 gives `manhattan`, and 2 `euclidean`.",
+        low=1,
+        high=100,
+    )
 
     def distance(self, ax: float, ay: float, bx: float, by: float) -> float:
         power = self.exponent

@@ -4,6 +4,7 @@ import attrs
 import numpy as np
 
 from varignon import Choice, Driver, Instance, Metaheuristic, Run, Solution, compose, parameter
+from varignon.kernels import Floats
 
 _WORTHWHILE = 0.8  # the most places, as a share of the customers, for which merging pays
 
@@ -19,11 +20,18 @@ class MergeDuplicates(Choice):
 
     def choose(self, problem: Instance) -> Driver:
         if not (problem.has_matrix or problem.is_planned):
-            # One number for each row is far quicker to sort, and as good for a count.
-            keys = np.sort(sum(axis * np.pi**k for k, axis in enumerate(np.hstack(problem.ends).T)))
-            if 1 + np.count_nonzero(np.diff(keys)) <= _WORTHWHILE * problem.n:
+            hashes = np.sort(_hashes(np.hstack(problem.ends)))
+            if 1 + np.count_nonzero(np.diff(hashes)) <= _WORTHWHILE * problem.n:
                 return _OnMerged(solver=self.solver)
         return self.solver
+
+
+def _hashes(rows: Floats) -> Floats:
+    """One number for each row, which is far quicker to sort, and as good for a count.
+
+    The columns are weighted by powers of pi, so that different rows hardly ever collide.
+    """
+    return np.asarray(sum(column * np.pi**k for k, column in enumerate(rows.T)))
 
 
 @attrs.frozen(kw_only=True)

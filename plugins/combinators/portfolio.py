@@ -30,7 +30,10 @@ class Portfolio(Choice):
     solution. One that does not suit the problem is left out. Their iterations are this driver's.
     """
 
-    solvers: tuple[Driver, ...] = parameter("[local_annealing, vns]", "The drivers.")
+    solvers: tuple[Driver, ...] = parameter(
+        "[local_annealing, vns]",
+        "These drivers share the budget, and the best of their answers is kept.",
+    )
     turns: int = parameter(30, "About how many turns the budget is cut into.", low=1, tune=(5, 100))
 
     def choose(self, problem: Instance) -> Driver:

@@ -9,7 +9,9 @@ from varignon import LocalSearch, Run, Solution, parameter
 class Chain:
     """Run several local searches in turn, as in `chain([fast_interchange, alt])`."""
 
-    steps: tuple[LocalSearch, ...] = parameter("[fast_interchange, alt]", "The searches, in order.")
+    steps: tuple[LocalSearch, ...] = parameter(
+        "[fast_interchange, alt]", "These local searches run one after the other."
+    )
     repeat: bool = parameter(False, "Begin again for as long as a later step improves anything.")
 
     def improve(self, solution: Solution, run: Run) -> None:

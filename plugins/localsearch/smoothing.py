@@ -25,7 +25,9 @@ class Smoothing:
     exponent: float = parameter(
         100, "N in (sum of cost^-N)^(-1/N).", low=1, high=1e4, tune=(10, 300)
     )
-    steps: int = parameter(200, "The most quasi-Newton steps.", low=1, tune=(20, 300))
+    steps: int = parameter(
+        200, "The descent takes at most so many quasi-Newton steps.", low=1, tune=(20, 300)
+    )
 
     handles = frozenset({"rate", "opening_costs"})  # It follows the gradient of a sum.
 

@@ -45,19 +45,30 @@ class Alns(Metaheuristic):
     """
 
     destroy: tuple[DestroyOperator, ...] = parameter(
-        "[random_removal, related_removal, worst_removal]", "The operators that close."
+        "[random_removal, related_removal, worst_removal]",
+        "One of these operators closes some facilities in each iteration.",
     )
     repair: tuple[RepairOperator, ...] = parameter(
-        "[greedy_insertion, sampled_insertion, needy_insertion]", "The operators that open."
+        "[greedy_insertion, sampled_insertion, needy_insertion]",
+        "One of these operators then opens as many again.",
     )
-    local_search: LocalSearch | None = parameter("nearby_swaps", "Follows each repair.")
+    local_search: LocalSearch | None = parameter(
+        "nearby_swaps", "This search improves the solution once facilities have been opened again."
+    )
     acceptance: Acceptance = parameter("metropolis", "The rule for worse solutions.")
     k_max: int = parameter(3, "From 1 to so many facilities are closed.", low=1, tune=(2, 20))
     reaction: float = parameter(
         0.02, "How fast weights follow scores; 0 keeps them equal.", low=0, high=1, tune=(0, 0.2)
     )
-    hot: float = parameter("0.015 / p", "The first temperature.", low=1e-15, tune=(1e-5, 1e-2))
-    cold: float = parameter("0.002 / p", "The last temperature.", low=1e-15, tune=(1e-7, 1e-4))
+    hot: float = parameter(
+        "0.015 / p",
+        "The temperature falls from this value, at which worse solutions are taken most readily.",
+        low=1e-15,
+        tune=(1e-5, 1e-2),
+    )
+    cold: float = parameter(
+        "0.002 / p", "The temperature falls to this value by the end.", low=1e-15, tune=(1e-7, 1e-4)
+    )
 
     def search(self, solution: Solution, run: Run) -> None:
         removals, repairs = Wheel(self.destroy, self.reaction), Wheel(self.repair, self.reaction)

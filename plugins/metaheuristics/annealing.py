@@ -16,12 +16,23 @@ class Annealing(Metaheuristic):
     the budget, be that time or a count. An iteration is one shake.
     """
 
-    neighbourhood: Neighbourhood = parameter("interchange", "What is shaken.")
-    local_search: LocalSearch | None = parameter("alt", "Follows each shake.")
+    neighbourhood: Neighbourhood = parameter(
+        "interchange", "Random moves are drawn from this neighbourhood."
+    )
+    local_search: LocalSearch | None = parameter(
+        "alt", "This search improves the solution after each random move."
+    )
     acceptance: Acceptance = parameter("metropolis", "The rule for worse solutions.")
     k_max: int = parameter(2, "k is drawn from 1 to this.", low=1, tune=(1, 8))
-    hot: float = parameter("0.015 / p", "The first temperature.", low=1e-15, tune=(1e-5, 1e-2))
-    cold: float = parameter("0.002 / p", "The last temperature.", low=1e-15, tune=(1e-7, 1e-4))
+    hot: float = parameter(
+        "0.015 / p",
+        "The temperature falls from this value, at which worse solutions are taken most readily.",
+        low=1e-15,
+        tune=(1e-5, 1e-2),
+    )
+    cold: float = parameter(
+        "0.002 / p", "The temperature falls to this value by the end.", low=1e-15, tune=(1e-7, 1e-4)
+    )
 
     def search(self, solution: Solution, run: Run) -> None:
         run.improve(self.local_search, solution)

@@ -20,8 +20,12 @@ class AntColony(Metaheuristic):
     customer by trail ^ α / cost ^ β, and the best solution's trails tend to 1 / its cost.
     """
 
-    local_search: LocalSearch | None = parameter("alt", "Improves each ant's solution.")
-    ants: int = parameter("min(p / 2, 10)", "Ants in each iteration.", low=1, tune=(1, 20))
+    local_search: LocalSearch | None = parameter(
+        "alt", "This search improves the solution that each ant has built."
+    )
+    ants: int = parameter(
+        "min(p / 2, 10)", "So many ants build a solution in each iteration.", low=1, tune=(1, 20)
+    )
     greed: float = parameter(
         0.1, "The chance of taking the most attractive facility (q0).", low=0, high=1
     )

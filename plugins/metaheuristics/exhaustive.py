@@ -19,8 +19,12 @@ class Exhaustive(Metaheuristic):
     """
 
     neighbourhood: Neighbourhood = parameter("interchange", "Where the neighbours come from.")
-    local_search: LocalSearch | None = parameter("alt", "Run from each neighbour.")
-    k_max: int = parameter(1, "The largest k.", low=1, tune=(1, 1))
+    local_search: LocalSearch | None = parameter(
+        "alt", "This search improves each neighbour before it is judged."
+    )
+    k_max: int = parameter(
+        1, "The largest neighbourhood that is tried makes so many changes.", low=1, tune=(1, 1)
+    )
     improvement: Literal["best", "first"] = parameter(
         "best", "Move to the best of a whole neighbourhood, or to the first that is better."
     )

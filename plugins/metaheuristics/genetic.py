@@ -24,7 +24,7 @@ class Genetic(Metaheuristic):
 
     local_search: LocalSearch | None = parameter("alt", "Improves each founder and each child.")
     crossover: Crossover = parameter("mix_locations", "Makes children from two parents.")
-    selection: Selection = parameter("squared_rank", "Chooses the parents.")
+    selection: Selection = parameter("squared_rank", "This rule chooses the parents of each child.")
     neighbourhood: Neighbourhood = parameter("interchange", "A mutation is a shake of this.")
     mutation: float = parameter(
         1,
@@ -34,7 +34,7 @@ class Genetic(Metaheuristic):
     )
     founders: int = parameter(15, "The size of the first population.", low=1, tune=(4, 30))
     capacity: int = parameter(30, "The size above which the worst are culled.", low=1, tune=(4, 60))
-    children: int = parameter(1, "Children in each generation.", low=1, tune=(1, 10))
+    children: int = parameter(1, "Each generation breeds so many children.", low=1, tune=(1, 10))
     replace: int | None = parameter(
         None,
         "So many of the best children replace the worst, better or not; None adds them all.",

@@ -21,7 +21,7 @@ class Grasp(Metaheuristic):
     only for the pairs. An iteration is one local search.
     """
 
-    start: Start = parameter("sample_greedy", "Builds each new solution.")
+    start: Start = parameter("sample_greedy", "This start builds a new solution in each iteration.")
     local_search: LocalSearch | None = parameter(
         "nearby_swaps", "Improves each start, and the outcome of each path."
     )

@@ -36,8 +36,15 @@ class LocalAnnealing(Metaheuristic):
     moves: Literal["natural", "relocations", "swaps"] = parameter(
         "natural", "`natural` is swaps on a discrete problem, and relocations in the plane."
     )
-    hot: float = parameter(0.03, "The first temperature.", low=1e-9, tune=(0.003, 0.3))
-    cold: float = parameter(0.002, "The last temperature.", low=1e-9, tune=(0.0003, 0.02))
+    hot: float = parameter(
+        0.03,
+        "The temperature falls from this value, at which worse solutions are taken most readily.",
+        low=1e-9,
+        tune=(0.003, 0.3),
+    )
+    cold: float = parameter(
+        0.002, "The temperature falls to this value by the end.", low=1e-9, tune=(0.0003, 0.02)
+    )
     far: float = parameter(
         0.3,
         "The share of relocations that take a facility little missed to a site far off.",

@@ -14,7 +14,7 @@ class Multistart(Metaheuristic):
     An iteration is one start. The driver's cycle ends with each.
     """
 
-    local_search: LocalSearch | None = parameter("alt", "Improves each start.")
+    local_search: LocalSearch | None = parameter("alt", "This search improves each new start.")
     overrun: float = overrun_parameter()
 
     def search(self, solution: Solution, run: Run) -> None:

@@ -35,7 +35,9 @@ class Tabu(Metaheuristic):
     """
 
     neighbourhood: Neighbourhood = parameter("interchange", "Where the moves come from.")
-    local_search: LocalSearch | None = parameter("alt(rounds=1)", "Follows each move.")
+    local_search: LocalSearch | None = parameter(
+        "alt(rounds=1)", "This search improves the solution after each move."
+    )
     tenure: int = parameter(
         10,
         "For so many moves, nothing returns to the site or facility it left.",
@@ -123,8 +125,12 @@ class TabuOptima(Metaheuristic):
     its facilities does not disguise it. An iteration is one value of k.
     """
 
-    neighbourhood: Neighbourhood = parameter("interchange", "What is shaken.")
-    local_search: LocalSearch | None = parameter("alt", "Follows each shake.")
+    neighbourhood: Neighbourhood = parameter(
+        "interchange", "Random moves are drawn from this neighbourhood."
+    )
+    local_search: LocalSearch | None = parameter(
+        "alt", "This search improves the solution after each random move."
+    )
     k_max: int = parameter(10, "The last k of a cycle.", low=1, tune=(2, 50))
     tenure: int = parameter(3, "How many of the latest local optima are tabu.", low=1, tune=(1, 20))
     patience: int | None = parameter(

@@ -17,9 +17,13 @@ class Vns(Metaheuristic):
     reset. With `k_min` equal to `k_max` this is fixed neighbourhood search.
     """
 
-    neighbourhood: Neighbourhood = parameter("interchange", "What is shaken.")
-    local_search: LocalSearch | None = parameter("alt", "Follows each shake.")
-    k_min: int = parameter(1, "The first k.", low=1, tune=(1, 3))
+    neighbourhood: Neighbourhood = parameter(
+        "interchange", "Random moves are drawn from this neighbourhood."
+    )
+    local_search: LocalSearch | None = parameter(
+        "alt", "This search improves the solution after each random move."
+    )
+    k_min: int = parameter(1, "The smallest shake makes so many changes.", low=1, tune=(1, 3))
     k_step: int = parameter(1, "By how much k grows.", low=1, tune=(1, 3))
     k_max: int = parameter(4, "The last k, unless `k_min` is greater.", low=1, tune=(1, 30))
     samples: int = parameter(

@@ -43,8 +43,10 @@ class Reallocation:
 def _reallocate(state: State, stream: Stream, k: int, is_drawn: Ints) -> None:
     """Hand k different customers to other facilities, all at random."""
     customers, count = state.space.customers, state.places.count
+    if count < 2:
+        return
     # Floyd's sampling, which never draws twice.
-    for last in range(customers - min(k, customers), customers if count > 1 else 0):
+    for last in range(customers - min(k, customers), customers):
         customer = random_below(stream, last + 1)
         customer = last if is_drawn[customer] else customer
         is_drawn[customer] = 1

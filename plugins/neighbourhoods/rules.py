@@ -77,7 +77,9 @@ def _isolation(solution: Solution, run: Run) -> Floats:
 class LeastUseful:
     """Try dropping each facility, search locally, and choose the one that is missed least (DLU)."""
 
-    local_search: LocalSearch = parameter("alt", "Follows each trial.")
+    local_search: LocalSearch = parameter(
+        "alt", "This search improves each solution that is tried, before it is judged."
+    )
     settle: bool = parameter(
         True,
         "The others move to that trial's local optimum. If they stay, as in the paper, the hole "
@@ -97,7 +99,9 @@ class LeastUseful:
 class MostUseful:
     """Try opening each vacant site, search locally, and choose the one that helps most (AMU)."""
 
-    local_search: LocalSearch = parameter("alt", "Follows each trial.")
+    local_search: LocalSearch = parameter(
+        "alt", "This search improves each solution that is tried, before it is judged."
+    )
 
     def site_to_add(self, solution: Solution, barred: Set[int], run: Run) -> int | None:
         sites = range(run.problem.site_count)

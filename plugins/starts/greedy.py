@@ -54,7 +54,9 @@ class DropDown:
     """
 
     size: int = parameter("2 * p", "How many to begin with; it is held between p and 2p.", low=1)
-    local_search: LocalSearch | None = parameter("alt", "Run before each closing.")
+    local_search: LocalSearch | None = parameter(
+        "alt", "This search improves the solution before each facility is closed."
+    )
 
     def construct(self, solution: Solution, run: Run) -> None:
         p, fixed = run.problem.p, len(solution)

@@ -17,7 +17,11 @@ class FromMedian:
     It takes a twentieth of the budget.
     """
 
-    solver: Driver = parameter("local_annealing", "Solves that problem.", on=Instance.relaxed)
+    solver: Driver = parameter(
+        "local_annealing",
+        "This driver solves the easier problem, whose answer is the start.",
+        on=Instance.relaxed,
+    )
 
     def construct(self, solution: Solution, run: Run) -> None:
         median, left = Solution(run.remember(self, run.problem.relaxed)), run.remaining

@@ -155,5 +155,6 @@ def test_small_sites_go_to_the_heaviest_customers_where_few_can_be_afforded():
 def test_a_limit_with_no_room_to_spare_is_kept_in_the_plane(name):
     """Each limit is the radius of a p-centre that was found on the same map."""
     study = Study(name)
-    study.family = attrs.evolve(study.family, has_relatives=False)
+    study.family = attrs.evolve(study.family, has_relatives=False, effort=0.3)
     assert study.run() == []
+    assert all(each.result for each in study.solved)

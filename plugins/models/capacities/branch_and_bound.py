@@ -38,14 +38,18 @@ class BranchAndBound(Metaheuristic):
     """
 
     start: Start = start_by_demand()
-    solver: Driver = parameter("ruin_and_recreate", "The long searches.")
+    solver: Driver = parameter(
+        "ruin_and_recreate", "This driver looks for good solutions while the bound is raised."
+    )
     scout: Driver = parameter(
         "ruin_and_recreate", "The short ones, which the bound and the tree need."
     )
     effort: float = parameter(
         50, "The work of the first search, in about µs for each customer.", low=0.01
     )
-    exact: bool = parameter(True, "Grow the tree.")
+    exact: bool = parameter(
+        True, "Whether a branch-and-bound tree is grown, so that the optimum can be proven."
+    )
 
     handles = FEATURES
 

@@ -51,7 +51,9 @@ class ClusterCover(Metaheuristic):
     share: float = parameter(
         0.025, "The most that one search may take of the budget.", low=1e-4, high=1
     )
-    searches: int = parameter(6, "Searches in each round.", low=1, tune=(2, 16))
+    searches: int = parameter(
+        6, "Each round runs so many searches, whose results are then combined.", low=1, tune=(2, 16)
+    )
     pool: int = parameter(
         48, "The latest solutions, whose clusters may be used.", low=1, tune=(6, 50)
     )

@@ -23,7 +23,9 @@ class RelaxAndRound(Metaheuristic):
 
     start: Start = start_by_demand()
     solver: Driver = parameter(
-        "transport_annealing", "Searches with split demand.", on=Instance.divisible
+        "transport_annealing",
+        "This driver solves the problem as if demand could be split.",
+        on=Instance.divisible,
     )
     refiner: Driver = parameter(
         "ruin_and_recreate(borders=True)", "Removes the overloads that rounding leaves."

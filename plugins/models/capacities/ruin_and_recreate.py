@@ -16,7 +16,7 @@ from .packing.patch import new_patch
 from .packing.plan import Plan, plan_of
 from .packing.ruin import Ruin
 from .packing.surroundings import nearest_among, on_borders
-from .packing.walk import Walk, walk_on
+from .packing.walk import PackingWalk, walk_on
 
 _LEVELS = 50  # temperatures, at least
 _MOST_SWEEPS = 1000  # in one call of the walk
@@ -52,7 +52,9 @@ class RuinAndRecreate(Metaheuristic):
         low=1e-9,
         tune=(0.003, 0.3),
     )
-    cold: float = parameter(0.002, "The last temperature.", low=1e-9, tune=(0.0003, 0.02))
+    cold: float = parameter(
+        0.002, "The temperature falls to this value by the end.", low=1e-9, tune=(0.0003, 0.02)
+    )
     removals: int = parameter(
         14, "The most neighbours that a move takes out.", low=2, high=100, tune=(6, 30)
     )
@@ -82,7 +84,7 @@ class RuinAndRecreate(Metaheuristic):
     def _cool(self, ruin: Ruin, solution: Solution, run: Run) -> None:
         problem, plan, pace = run.problem, ruin.patch.plan, Pace(run, levels=_LEVELS)
         highest_fine = self.fine if problem.split else _HIGHEST_FINE
-        walk = Walk(lowest_fine=self.fine, highest_fine=highest_fine)
+        walk = PackingWalk(lowest_fine=self.fine, highest_fine=highest_fine)
         progress, offered = 0.0, run.work
         while not run.stopped:
             before, progress = progress, pace.progress
@@ -98,7 +100,9 @@ class RuinAndRecreate(Metaheuristic):
                 _take_over(plan, solution, run)
                 offered = run.work
 
-    def _set_level(self, walk: Walk, plan: Plan, progress: float, solution: Solution) -> None:
+    def _set_level(
+        self, walk: PackingWalk, plan: Plan, progress: float, solution: Solution
+    ) -> None:
         """Scale the temperature and the fines by what customers now pay."""
         payment = _mean_payment(plan, solution)
         demand = float(solution.state.tariff.demand.mean()) or 1.0

@@ -27,7 +27,10 @@ class ThinOut(Metaheuristic):
     """
 
     start: Start = start_by_demand()
-    solver: Driver = parameter("ruin_and_recreate(hot=0.003, cold=0.0003, fine=5)", "Repairs.")
+    solver: Driver = parameter(
+        "ruin_and_recreate(hot=0.003, cold=0.0003, fine=5)",
+        "This driver makes the solution feasible again after a facility has been closed.",
+    )
     effort: float = parameter(
         50, "The work of the first repair, in about µs for each customer.", low=0.01, tune=(10, 300)
     )

@@ -34,7 +34,7 @@ _FIRST_ROUNDS = 10  # of alternation, before the walk
 _MOST_OVERRUN = 1e9  # the work by which a trial may outlast its call: about a second
 
 
-class _Walk(Struct):
+class _TransportWalk(Struct):
     temperature: float  # as a share of the mean cost per facility
     cost: float  # the solution's, which would take a solve to ask for after each undone move
     steps: int  # how many more this call may take
@@ -58,13 +58,15 @@ class TransportAnnealing(Metaheuristic):
         low=1e-9,
         tune=(0.003, 0.3),
     )
-    cold: float = parameter(0.001, "The last temperature.", low=1e-9, tune=(0.0003, 0.02))
+    cold: float = parameter(
+        0.001, "The temperature falls to this value by the end.", low=1e-9, tune=(0.0003, 0.02)
+    )
 
     suits = staticmethod(needs_capacities)
 
     def search(self, solution: Solution, run: Run) -> None:
         run.refine(Alt(rounds=_FIRST_ROUNDS), solution)
-        walk, pace = _Walk(cost=solution.cost), Pace(run, per_iteration=len(solution))
+        walk, pace = _TransportWalk(cost=solution.cost), Pace(run, per_iteration=len(solution))
         while solution.movable and not run.stopped:
             walk.temperature = temperature_at(pace.progress, self.hot, self.cold)
             walk.steps = steps = pace.next_steps(_MOST_STEPS)
@@ -112,7 +114,7 @@ def _propose(state: State, stream: Stream) -> tuple[int, int]:
 
 
 @kernel
-def _walk(state: State, walk: _Walk, stream: Stream, until: int) -> None:
+def _walk(state: State, walk: _TransportWalk, stream: Stream, until: int) -> None:
     """Move a facility, alternate, and keep or undo."""
     while walk.steps and state.meter.work < until:
         walk.steps, state.meter.work = walk.steps - 1, state.meter.work + 200

@@ -45,11 +45,16 @@ class CoverAnnealing(Metaheuristic):
         low=1e-9,
         tune=(0.005, 0.1),
     )
-    cold: float = parameter(0.0015, "The last temperature, likewise.", low=1e-9, tune=(1e-4, 0.005))
+    cold: float = parameter(
+        0.0015,
+        "The temperature falls to this value by the end, in the unit of `hot`.",
+        low=1e-9,
+        tune=(1e-4, 0.005),
+    )
     effort: float = parameter(
         5, "The work of one run, in about µs for each customer.", low=0.01, tune=(3, 100)
     )
-    searches: int = parameter(4, "Runs in each round.", low=1, tune=(2, 16))
+    searches: int = parameter(4, "Each round makes so many annealing runs.", low=1, tune=(2, 16))
 
     handles = FEATURES
     suits = staticmethod(needs_coverage)

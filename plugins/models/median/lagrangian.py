@@ -42,11 +42,15 @@ class Lagrangian(Metaheuristic):
         "[local_annealing(hot=0.12, cold=0.025), local_annealing(cold=0.004)]",
         "The searches, which take turns.",
     )
-    local_search: LocalSearch | None = parameter("fast_interchange", "Follows each recombination.")
+    local_search: LocalSearch | None = parameter(
+        "fast_interchange", "This search improves each solution that is combined from others."
+    )
     effort: float = parameter(
         3, "The work of one search, in about µs for each customer.", low=0.01, tune=(1, 30)
     )
-    searches: int = parameter(8, "Searches in each round.", low=1, tune=(2, 16))
+    searches: int = parameter(
+        8, "Each round runs so many searches, whose results are then combined.", low=1, tune=(2, 16)
+    )
     exact: bool = parameter(True, "Once the bound has settled, try to close the gap.")
     unguided: Driver | None = parameter(
         None, "Takes most turns where the bound ends so far below that it says little."

@@ -134,8 +134,9 @@ def _likeliest(memory: Capacitated, place: Place) -> tuple[int, int]:
     for facility in range(state.places.count):
         is_parked = state.places.site[facility] == state.tariff.parking
         score[facility] = -math.inf if is_parked and place[3] == state.tariff.parking else 0.0
-    for customer in range(state.space.customers if state.places.count else 0):
-        score[state.assigned[customer]] -= 1.0
+    if state.places.count:
+        for customer in range(state.space.customers):
+            score[state.assigned[customer]] -= 1.0
     return rival, _highest(memory)
 
 

@@ -98,16 +98,17 @@ def _locate_freely(limits: Limits, facility: int) -> float:
     locate_freely(state)
     is_done = _hold_those_within(limits, best_of_cluster(state)) < 0
     place, cost = _better_of(state, start, present)
-    for attempt in range(0 if is_done else _MOST_GAINED):
-        nearest, before = _hold_those_within(limits, place), cost
-        if nearest >= 0:
-            limits.is_held[nearest] = 1
-            place, cost = _descend(limits, place, cost)
-        if cost == before:
-            if not attempt:  # Nobody can be won, but those who are served may be served better.
-                _hold_those_within(limits, place)
+    if not is_done:
+        for attempt in range(_MOST_GAINED):
+            nearest, before = _hold_those_within(limits, place), cost
+            if nearest >= 0:
+                limits.is_held[nearest] = 1
                 place, cost = _descend(limits, place, cost)
-            break
+            if cost == before:
+                if not attempt:  # Nobody can be won, but those who are served may be served better.
+                    _hold_those_within(limits, place)
+                    place, cost = _descend(limits, place, cost)
+                break
     if cost < present:
         move(state, facility, place)
     return 0.0

@@ -42,10 +42,11 @@ def split_rules(state: State) -> tuple[Rules, Split]:
 @routine
 def _opening_costs(state: State) -> float:
     tariff, total = state.tariff, state.tariff.constant
-    for facility in range(state.places.count if tariff.has_opening_costs else 0):
-        site = state.places.site[facility]
-        is_own = site >= 0 and not is_second_tenant(state, facility)
-        total += tariff.opening[site] if is_own else tariff.opening_elsewhere
+    if tariff.has_opening_costs:
+        for facility in range(state.places.count):
+            site = state.places.site[facility]
+            is_own = site >= 0 and not is_second_tenant(state, facility)
+            total += tariff.opening[site] if is_own else tariff.opening_elsewhere
     return total
 
 
@@ -81,7 +82,9 @@ def _main_facility(flow: Flow, customer: int) -> int:
         largest = piece if flow.share[piece] > flow.share[largest] else largest
         piece = flow.of_customer.following[piece]
     main, least = int(flow.facility[largest]), math.inf
-    for facility in range(flow.places.count if flow.paid[largest] == math.inf else 0):
+    if flow.paid[largest] < math.inf:
+        return main
+    for facility in range(flow.places.count):
         away = distance(flow.state.space, customer, place_of(flow.places, facility))
         if away < least:
             main, least = facility, away
@@ -150,7 +153,9 @@ def list_shares(memory: Split, customers: Ints, facilities: Ints, shares: Floats
     """Write every piece, with its customer's row, and count them."""
     state, flow, size = memory.state, memory.transport.flow, 0
     follow(memory.transport)
-    for row in range(state.space.customers if state.places.count else 0):
+    if not state.places.count:
+        return 0
+    for row in range(state.space.customers):
         customer = state.space.number[row]
         piece = flow.of_customer.first[customer]
         while piece >= 0:

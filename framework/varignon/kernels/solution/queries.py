@@ -11,15 +11,19 @@ from .state import State
 def nearest_facilities(state: State, customer: int, wanted: int) -> int:
     """List up to so many movable facilities in `state.near`, a customer's nearest first; count them."""
     near, distances, found = state.near, state.ranking.near_place, 0
-    for facility in range(state.fixed, state.places.count if wanted > 0 else 0):
-        away = distance(state.space, customer, place_of(state.places, facility))
-        if found < wanted or away < distances[found - 1]:
-            found = min(found + 1, wanted)
-            position = found - 1
-            while position and distances[position - 1] > away:
-                near[position], distances[position] = near[position - 1], distances[position - 1]
-                position -= 1
-            near[position], distances[position] = facility, away
+    if wanted > 0:
+        for facility in range(state.fixed, state.places.count):
+            away = distance(state.space, customer, place_of(state.places, facility))
+            if found < wanted or away < distances[found - 1]:
+                found = min(found + 1, wanted)
+                position = found - 1
+                while position and distances[position - 1] > away:
+                    near[position], distances[position] = (
+                        near[position - 1],
+                        distances[position - 1],
+                    )
+                    position -= 1
+                near[position], distances[position] = facility, away
     state.meter.work += state.places.count * state.space.effort
     return found
 

@@ -45,9 +45,10 @@ def review_floors(state: State) -> None:
     is_everywhere = changed.size > min(_MANY_CHANGES, count // 2) or state.space.scale == math.inf
     if changed.size and is_everywhere:
         swaps.remembered = 0
-    for position in range(changed.size if swaps.remembered else 0):
-        if changed.items[position] < count:
-            _forget_around(state, changed.items[position])
+    if swaps.remembered:
+        for position in range(changed.size):
+            if changed.items[position] < count:
+                _forget_around(state, changed.items[position])
     clear(changed)
     for site in range(swaps.remembered, state.sites.count):
         swaps.near_price[site] = -math.inf

@@ -104,12 +104,13 @@ def _search(paths: Paths, origin: int) -> int:
             if not paths.is_final[facility]:  # Rounding must not lead a final path elsewhere.
                 _relax(paths, latest, facility)
         latest = _nearest(paths, shortest)
-    for k in range(paths.size if end >= 0 else 0):
-        facility = paths.order[k]
-        change = shortest - paths.length[facility]
-        flow.toll[facility] = max(
-            0.0, flow.toll[facility] + (change if paths.is_pushing else -change)
-        )
+    if end >= 0:
+        for k in range(paths.size):
+            facility = paths.order[k]
+            change = shortest - paths.length[facility]
+            flow.toll[facility] = max(
+                0.0, flow.toll[facility] + (change if paths.is_pushing else -change)
+            )
     if not paths.is_pushing:
         flow.toll[end] = 0.0
     return end

@@ -110,8 +110,9 @@ def add_piece(flow: Flow, customer: int, facility: int, share: float) -> None:
     flow.share[piece], flow.paid[piece] = share, paid
     join(flow.of_customer, customer, piece)
     join(flow.of_facility, facility, piece)
-    for taker in range(flow.places.count if flow.demand[customer] else 0):
-        offer_step(flow, facility * flow.width + taker, customer, flow.quotes[taker] - paid)
+    if flow.demand[customer]:
+        for taker in range(flow.places.count):
+            offer_step(flow, facility * flow.width + taker, customer, flow.quotes[taker] - paid)
 
 
 @routine

@@ -106,8 +106,10 @@ def move_slot(patch: Patch, slot: int, place: Place) -> None:
 @routine
 def is_free(patch: Patch, site: int) -> bool:
     """Whether no facility stands on a site, in the plan or in the patch."""
-    is_taken = patch.plan.tenants[site] > 0
-    for slot in range(0 if is_taken else patch.width):
+    if patch.plan.tenants[site] > 0:
+        return False
+    is_taken = False
+    for slot in range(patch.width):
         is_taken |= patch.places[4 * slot + 3] == site
     return not is_taken
 

@@ -16,7 +16,9 @@ _AT_RANDOM, _BY_DEMAND, _BY_REGRET = 0.3, 0.5, 0.75
 _BANISH = 0.3  # how often the seed may not go back to its facility
 _CENTRAL = 5.0  # about so many of a cluster's customers, the nearest, offer their homes as its site
 _SPAN = 1.5  # the radius of a disc, in mean distances from its centre
-_SHAKEN = 3.0  # once one in so many of its customers has changed, recentring may save all at stake
+_SHAKEN = (
+    3.0  # once one in so many of its customers has changed, recentring may save all that they pay
+)
 
 
 @routine
@@ -155,7 +157,7 @@ def _fined_change_at(patch: Patch, slot: int) -> float:
 
 
 @routine(inline=True)
-def _hope(patch: Patch, slot: int) -> float:
+def _likely_saving(patch: Patch, slot: int) -> float:
     """A generous guess at what recentring a facility will save; 0 for one that cannot move."""
     plan, facility, changes = patch.plan, patch.facilities[slot], patch.changes[slot]
     if facility < plan.state.fixed or patch.places[4 * slot + 3] == plan.state.tariff.parking:
@@ -206,19 +208,22 @@ def recreate(patch: Patch, stream: Stream, allowance: float) -> bool:
     _sort(patch, stream, banished)
     for k in range(patch.size):
         _insert(patch, patch.order[k], 0 if k < banished else -1)
-    change, hope, is_changed = 0.0, 0.0, False
+    change = 0.0
+    saving = 0.0  # that recentring may still bring
+    is_changed = False
     for slot in range(patch.width):
         if patch.changes[slot] or patch.is_moved[slot]:
             change += _fined_change_at(patch, slot)
-            change, hope = change - former_fine(patch, slot), hope + _hope(patch, slot)
+            change -= former_fine(patch, slot)
+            saving += _likely_saving(patch, slot)
             is_changed = True
     if not is_changed:
         return False
     for slot in range(patch.width):  # Recentre for as long as that may yet make the move good.
-        if change - hope > allowance:
+        if change - saving > allowance:
             return False
-        if patch.changes[slot] and _hope(patch, slot):
-            hope -= _hope(patch, slot)
+        if patch.changes[slot] and _likely_saving(patch, slot):
+            saving -= _likely_saving(patch, slot)
             change -= _fined_change_at(patch, slot)
             _recentre(patch, slot)
             change += _fined_change_at(patch, slot)

@@ -11,7 +11,7 @@ from .ruin import Ruin, ruin_patch
 _COPYING = 100  # customers that can be copied in the time of a move
 
 
-class Walk(Struct):
+class PackingWalk(Struct):
     temperature: float  # in units of cost
     rise: float  # the factor on the fine of a facility that ends a sweep overloaded,
     fall: float  # and on that of any other
@@ -23,7 +23,7 @@ class Walk(Struct):
 
 
 @routine
-def _review(plan: Plan, walk: Walk) -> None:
+def _review(plan: Plan, walk: PackingWalk) -> None:
     recount(plan)
     keep_if_best(plan)
     for facility in range(plan.count):
@@ -32,7 +32,7 @@ def _review(plan: Plan, walk: Walk) -> None:
 
 
 @kernel
-def walk_on(ruin: Ruin, walk: Walk, stream: Stream, until: int) -> None:
+def walk_on(ruin: Ruin, walk: PackingWalk, stream: Stream, until: int) -> None:
     """Go on until the sweeps or the work are done."""
     patch, plan = ruin.patch, ruin.patch.plan
     while walk.sweeps and plan.state.meter.work < until:
