@@ -41,7 +41,7 @@ class Portfolio(Choice):
         for solver in self.solvers:
             with suppress(SpecError):
                 suited.append(compose(solver, problem))
-        return _Turns(solvers=suited or self.solvers, turns=self.turns)
+        return _Turns(solvers=tuple(suited) or self.solvers, turns=self.turns)
 
 
 @attrs.frozen(kw_only=True)

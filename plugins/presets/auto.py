@@ -42,6 +42,7 @@ def _other_objective() -> str:
 
     Nothing says what suits a stranger's formula, so after a first annealing some searches compete.
     """
+    general = "iterated_greedy", "reheating", _restarts(hot=0.2)
     return f"""by_form(
         greatest=payment_weighting,
         separating=dispersal,
@@ -49,7 +50,8 @@ def _other_objective() -> str:
         attraction=by_kind(
             continuous=by_size(limit=15000, small={_attraction()}, large={_by_groups_first()}),
             discrete=None, matrix={_attraction()}),
-        other={_annealing_and_then("via_centre", "iterated_greedy", "reheating", _restarts(hot=0.2))})"""
+        rising={_annealing_and_then("via_centre", *general, detour="via_centre")},
+        other={_annealing_and_then(*general)})"""
 
 
 def _attraction() -> str:
@@ -67,10 +69,13 @@ def _by_groups_first() -> str:
         price_annealing(hot=0.005, cold=0.001)])"""
 
 
-def _annealing_and_then(*rivals: str) -> str:
-    return f"""sequence(start=from_median, share=0.3, stages=[
-        price_annealing(hot=0.25, iterations=200),
-        portfolio([{", ".join(rivals)}], turns=15)])"""
+def _annealing_and_then(*rivals: str, detour: str | None = None) -> str:
+    stages = (
+        "price_annealing(hot=0.25, iterations=200)",
+        detour,
+        f"portfolio([{', '.join(rivals)}], turns=15)",
+    )
+    return f"sequence(start=from_median, share=0.3, stages=[{', '.join(filter(None, stages))}])"
 
 
 def _restarts(hot: float, local_search: str = "None") -> str:

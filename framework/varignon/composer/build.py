@@ -3,7 +3,7 @@
 import ast
 import functools
 from collections.abc import Callable
-from typing import Any, Literal
+from typing import Any
 
 import attrs
 import numpy as np
@@ -17,6 +17,7 @@ from .declaration import (
     METADATA,
     Details,
     Parameter,
+    Unit,
     first_parameter,
     missing_methods,
     name_of,
@@ -46,7 +47,7 @@ def parameter(
     high: float | None = None,
     tune: tuple[float, float] | None = None,
     on: Callable[[Instance], Instance] | None = None,
-    unit: Literal["distance", "per_distance"] | None = None,
+    unit: Unit | Callable[[Any], Unit] = None,
 ) -> Any:
     """Declare a field of a component, with its meaning and its range.
 
@@ -54,7 +55,8 @@ def parameter(
     number. `tune` is the range worth tuning. `on` is for a solver that the component runs on
     subproblems: it is checked against `on(problem)`, and its formulas in n and p are left for the
     component to settle, with `compose(solver, subproblem)`. `unit` is for a term's or an objective's
-    distance, or rate per distance, which `--miles` then converts.
+    distance, or rate per distance, which `--miles` then converts; it may be a function of the
+    component, where another parameter decides.
     """
     if tune is not None:
         bounds = [bound for bound in (low, *tune, high) if bound is not None]

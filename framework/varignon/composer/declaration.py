@@ -22,6 +22,8 @@ from ..model.terms.term import name_of as name_of
 from .hooks import Preset
 from .precedence import is_later_kind, is_ours
 
+type Unit = Literal["distance", "per_distance"] | None
+
 METADATA = "varignon"
 _OWNERS = {
     "customers": "the customers",
@@ -41,7 +43,7 @@ class Details:
     high: float | None = None
     tune: tuple[float, float] | None = None
     on: Callable[[Instance], Instance] | None = None
-    unit: Literal["distance", "per_distance"] | None = None
+    unit: Unit | Callable[[Any], Unit] = None
 
 
 @attrs.frozen(kw_only=True)

@@ -60,11 +60,12 @@ class ModelOptions:
 def _from_miles(component: Any, mile: float) -> Any:
     """With its distances, and its rates for a distance, in a unit of which a mile has so many."""
     factors = {"distance": mile, "per_distance": 1 / mile}
-    converted = {
-        name: value * factors[declared.details.unit]
-        for name, declared in parameters_of(type(component)).items()
-        if declared.details.unit and isinstance(value := getattr(component, name), int | float)
-    }
+    converted = {}
+    for name, declared in parameters_of(type(component)).items():
+        unit, value = declared.details.unit, getattr(component, name)
+        unit = unit(component) if callable(unit) else unit
+        if unit and isinstance(value, int | float):
+            converted[name] = value * factors[unit]
     return attrs.evolve(component, **converted)
 
 

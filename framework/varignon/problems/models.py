@@ -208,8 +208,8 @@ def _refuse_combinations(problem: Instance, fields: dict[str, Any]) -> None:
         ),
         (
             has["capacities"] and form not in (Form.SUM, Form.COUNT, Form.UNCOVERED),
-            f"capacities go with median, coverage and fewest; {name} serves each customer from "
-            "the nearest",
+            f"capacities go with median, coverage with times=1, and fewest; {name} as given here "
+            "serves each customer from the nearest",
         ),
     ]
     for applies, reason in reasons:

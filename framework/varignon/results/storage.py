@@ -28,7 +28,6 @@ _AS_THEY_ARE = (
     "components",
 )
 _OF_TERMS = ("breakdown", "terms", "sources", "shipments")
-_OF_OBJECTIVE = ("figures", "rivals")
 # The fields that only some models have, by their key in each of the `facilities`.
 _OF_FACILITIES = {"opening_cost": "opening_costs", "capacity": "capacities", "used": "used"}
 
@@ -44,7 +43,7 @@ def to_record(result: Findings) -> dict[str, Any]:
         "terms": list(result.terms),
         "sources": list(result.sources),
         "shipments": list(result.shipments),
-        **{name: list(own) for name in _OF_OBJECTIVE if (own := getattr(result, name))},
+        **{name: list(own) for name in ("figures", "rivals") if (own := getattr(result, name))},
         "lower_bound": result.lower_bound,
         "gap": result.gap,
         "facilities": _facility_records(result),
@@ -180,7 +179,8 @@ def _from_format_1(record: dict[str, Any]) -> Findings:
         breakdown=record.get("breakdown") or _breakdown_in(record),
         terms=tuple(record.get("terms", ())),
         **_supply_in(record, p),
-        **{name: tuple(record.get(name, ())) for name in _OF_OBJECTIVE},
+        figures=tuple(record.get("figures", ())),
+        rivals=tuple(record.get("rivals", ())),
         lower_bound=record["lower_bound"],
         assignment=assignment,
         distances=_distances(customers["distances"], n),

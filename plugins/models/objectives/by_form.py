@@ -20,6 +20,7 @@ from ...tools.proofs import explain_no_bound
 from ..covering.reaching import can_strand
 from .attraction_bound import TangentRelaxation
 from .greatest_bound import MulticoverRelaxation
+from .via_centre import resembles_a_centre
 
 _NO_BOUND = "none is known for this objective"
 
@@ -32,7 +33,8 @@ class ByForm(Choice):
     separating: Driver = parameter("vns", "The driver for an objective on sites that `separates`.")
     plan: Driver = parameter("vns", "The driver for any other `plan_value`.")
     attraction: Driver = parameter("vns", "The driver for the attraction form.")
-    other: Driver = parameter("vns", "The driver for other sums of payments, and for a `value`.")
+    rising: Driver = parameter("vns", "The driver for a `value` that rises with every distance.")
+    other: Driver = parameter("vns", "The driver for other sums of payments and other values.")
     proving: float = parameter(0.15, "The bound's share of the budget.", low=0.01, high=0.99)
 
     def choose(self, problem: Instance) -> Driver:
@@ -56,7 +58,7 @@ class ByForm(Choice):
             return self.greatest, MulticoverRelaxation()  # type: ignore[return-value]
         if own.shape == "attraction":
             return self.attraction, TangentRelaxation()  # type: ignore[return-value]
-        return self.other, None
+        return (self.rising if resembles_a_centre(problem) else self.other), None
 
 
 @attrs.frozen(kw_only=True)

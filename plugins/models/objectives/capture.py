@@ -54,7 +54,12 @@ class Capture:
     """
 
     rivals: Table = table("Their stores. With a table of costs they are among its sites, by id.")
-    decay: float = parameter(2, "How fast attraction falls with distance.", low=0)
+    decay: float = parameter(
+        2,
+        "How fast attraction falls with distance.",
+        low=0,
+        unit=lambda own: "per_distance" if own.exponential else None,
+    )
     size: Floats = column("sites", "The attraction of a store of ours.", default=1, low=0)
     rival_size: Floats = column("rivals", "The attraction of each rival.", default=1, low=0)
     exponential: bool = parameter(False, "Let attraction fall exponentially, and not by a power.")
@@ -72,7 +77,7 @@ class Capture:
         nearest, least = distances.min(axis=1), self.least_distance
         has_rival = nearest < math.inf
         if least is None:
-            least = _LEAST_DISTANCE * float(nearest[has_rival].sum() / max(1, has_rival.sum()))
+            least = _LEAST_DISTANCE * float(nearest[has_rival].sum()) / max(1, int(has_rival.sum()))
         least = max(least, 1e-100)  # So that a store of ours and a rival at a customer share it.
         distances = np.maximum(distances, least)
         nearest = np.where(has_rival, np.maximum(nearest, least), least)[:, None]

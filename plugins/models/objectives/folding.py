@@ -1,6 +1,7 @@
 """A payment that rises with the distance to one facility is just another cost of each pair."""
 
 import math
+from typing import Any
 
 import attrs
 import numpy as np
@@ -116,8 +117,8 @@ def _as_sum(problem: Instance, payments: Floats) -> tuple[Instance, float]:
     return _on_matrix(problem, payments, rates), constant
 
 
-def _on_matrix(problem: Instance, costs: Floats, weights: Floats, **model: object) -> Instance:
-    p = None if problem.has_parking else problem.p
+def _on_matrix(problem: Instance, costs: Floats, weights: Floats, **model: Any) -> Instance:
+    p: Any = None if problem.has_parking else problem.p
     return Instance(
         p=p, weights=weights, is_discrete=True, matrix=costs, fixed=problem.fixed, **model
-    )  # type: ignore[arg-type]
+    )

@@ -7,6 +7,13 @@ from varignon import Driver, Instance, Metaheuristic, Run, Solution, parameter
 from ..covering.model import Centre
 
 
+def resembles_a_centre(problem: Instance) -> bool:
+    """Whether a good answer to the p-centre may be a good start."""
+    if problem.form is not None or problem.has_parking:
+        return False
+    return problem.evaluator.shape == "distances" and problem.evaluator.rises
+
+
 def _as_centre(problem: Instance) -> Instance:
     return attrs.evolve(problem.relaxed(), objective=Centre(), rate=1.0, opening_costs=None)
 
@@ -24,13 +31,9 @@ class ViaCentre(Metaheuristic):
     share: float = parameter(0.7, "The p-centre's share of the budget.", low=0.01, high=0.99)
 
     def suits(self, problem: Instance) -> str | None:
-        if (
-            problem.form is None
-            and problem.evaluator.shape == "distances"
-            and problem.evaluator.rises
-        ):
-            return "it needs a given number of facilities" if problem.has_parking else None
-        return "it is for a `value` that rises with distance"
+        if resembles_a_centre(problem):
+            return None
+        return "it is for a `value` that rises with distance, and a given number of facilities"
 
     def search(self, solution: Solution, run: Run) -> None:
         places = solution.places[solution.movable]

@@ -179,7 +179,8 @@ def _sum_of_others(totals: Totals, customer: int, facility: int) -> float:
 @routine(inline=True)
 def _is_exact(totals: Totals, customer: int, left: float) -> bool:
     """Whether what is left of a total is more than its rounding. One attraction may dwarf the rest."""
-    return (abs(left) > _CANCELLED * totals.peak[customer]) | (not totals.lost[customer])
+    is_kept: bool = abs(left) > _CANCELLED * totals.peak[customer]
+    return is_kept | (not totals.lost[customer])
 
 
 @routine

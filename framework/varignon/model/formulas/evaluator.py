@@ -101,7 +101,7 @@ class Evaluator:
         """For a problem of these customers and sites, which it numbers from 0. Private."""
         part = copy.copy(self)
         part.rows, part.site_numbers = (
-            self.rows[customers],
+            self.rows[np.asarray(customers)],
             self.site_numbers.take(sites, mode="clip"),
         )
         return part
@@ -115,7 +115,7 @@ class Evaluator:
     def payments(self, distances: ArrayLike, sites: ArrayLike, customers: ArrayLike) -> Floats:
         """The `payment` of each customer. The first two arrays have a last axis of `nearest` entries."""
         distances, sites, rows = np.broadcast_arrays(
-            distances, sites, self.rows[customers][..., None]
+            distances, sites, self.rows[np.asarray(customers)][..., None]
         )
         numbers = np.where(sites < 0, -1, self.site_numbers[sites])
         arrays = _flat(distances, float), _flat(numbers, int), _flat(rows[..., 0], int)
@@ -124,7 +124,7 @@ class Evaluator:
     def attractions(self, distances: ArrayLike, sites: ArrayLike, customers: ArrayLike) -> Floats:
         """The `attraction` of each site for its customer, or 0 where there is no route."""
         away, numbers, rows = np.broadcast_arrays(
-            distances, self.site_numbers[sites], self.rows[customers]
+            distances, self.site_numbers[np.asarray(sites)], self.rows[np.asarray(customers)]
         )
         away = np.where(away <= self.reach, away, math.inf)
         arrays = _flat(away, float), _flat(numbers, int), _flat(rows, int)
@@ -132,7 +132,7 @@ class Evaluator:
 
     def payments_at(self, attractions: ArrayLike, customers: ArrayLike) -> Floats:
         """The `payment_at` of each customer, at the sum of its attractions."""
-        totals, rows = np.broadcast_arrays(attractions, self.rows[customers])
+        totals, rows = np.broadcast_arrays(attractions, self.rows[np.asarray(customers)])
         arrays = _flat(totals, float), _flat(rows, int)
         return self._listed(list_payments_at, "payment_at", arrays).reshape(rows.shape)
 
