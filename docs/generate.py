@@ -104,14 +104,8 @@ def members(cls):
                     ):
                         target = node.target if isinstance(node, ast.AnnAssign) else node.targets[0]
                         found[ast.unparse(target).removeprefix("self.")] = "", after.value.value
-<<<<<<< HEAD
             for name, value in dict(vars(base)).items():  # Reading annotations adds to it.
                 if name in inspect.get_annotations(base):  # A Struct's numbers are properties too.
-=======
-            for name, value in dict(vars(base)).items():
-                # A Struct's numbers are properties too.
-                if name.startswith("_") or name in inspect.get_annotations(base):
->>>>>>> 5783ff7 (Pin and describe the surface of objectives)
                     continue
                 if isinstance(value, property | functools.cached_property):
                     found[name] = "", value.__doc__
