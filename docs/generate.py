@@ -104,8 +104,9 @@ def members(cls):
                     ):
                         target = node.target if isinstance(node, ast.AnnAssign) else node.targets[0]
                         found[ast.unparse(target).removeprefix("self.")] = "", after.value.value
-            for name, value in dict(vars(base)).items():  # Reading annotations adds to it.
-                if name in inspect.get_annotations(base):  # A Struct's numbers are properties too.
+            for name, value in dict(vars(base)).items():
+                # A Struct's numbers are properties too.
+                if name.startswith("_") or name in inspect.get_annotations(base):
                     continue
                 if isinstance(value, property | functools.cached_property):
                     found[name] = "", value.__doc__
