@@ -1,5 +1,7 @@
 """Who does each job for which the framework needs a component, since it names none itself."""
 
+from varignon.kernels import Form
+
 from .costs import Euclidean, GreatCircle
 from .groups import group_of
 from .models.capacities.model import Capacity
@@ -23,6 +25,18 @@ ROLES = {
     "proving_assigner": f"varignon.branch_and_bound(solver={_ASSIGNER})",
     "trial_of_a_cost": "varignon.multistart(local_search=varignon.alt)",
     "trial_of_a_model": "varignon.multistart(local_search=varignon.chain([varignon.alt, varignon.fast_interchange]))",
+    # The objectives under which `testing.check` tries other components, by their `form`.
+    "trial_objectives": {
+        Form.GREATEST: "varignon.centre",
+        Form.UNCOVERED: "varignon.coverage(radius=9)",
+        Form.COUNT: "varignon.fewest",
+        None: (
+            "varignon.centre(neighbour=2)",
+            "varignon.expected_coverage(radius=9, busy=0.3)",
+            "varignon.centdian(share=0.5)",
+            "varignon.dispersion",
+        ),
+    },
     # Those whose best move is the best of their moves, which `testing.check` holds a model to.
     "exact_neighbourhoods": ("varignon.interchange", "varignon.reallocation"),
     # A driver's class -> the rank and the words of its group, for `varignon list`.

@@ -54,6 +54,8 @@ def check(component: str | object, problems: Iterable[Instance] | None = None) -
     suited = _suited(subject, examples.plain_problems() if problems is None else problems)
     if problems is None and (handled_by(given) or not suited):
         suited += _suited(subject, examples.problems_of_models())
+    if problems is None and not suited:
+        suited = _suited(subject, examples.problems_of_forms())
     for composed, problem in suited:
         found.attempt(f"on {examples.describe(problem)}", check_twice, composed, problem)
         if subject is not given and Bound in kinds_of(type(given)):

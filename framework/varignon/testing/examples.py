@@ -7,9 +7,10 @@ import attrs
 import numpy as np
 
 from ..composer.writing import to_spec
-from ..kernels import Floats
+from ..kernels import Floats, Form
 from ..model.cost import Cost, arrays_of
 from ..model.instance import Instance
+from ..model.roles import role
 from ..model.terms.plan import Plan
 from ..model.terms.programme import Programme
 from ..problems.constructors import Problem
@@ -17,15 +18,6 @@ from ..problems.constructors import Problem
 CUSTOMERS = 20
 _P = 4
 _MAX_DISTANCE = 20.0  # which a few facilities can keep to
-_FEWEST: dict[str, Any] = {"p": None, "objective": "fewest", "max_distance": _MAX_DISTANCE}
-_MODELS: list[dict[str, Any]] = [
-    {"p": _P, "objective": "centre"},
-    {"p": _P, "objective": "coverage(radius=9)"},
-    _FEWEST,
-    {"p": None, "opening_costs": 40.0},
-    {"p": _P, "capacities": 0.3 * CUSTOMERS},
-    {"p": None, "objective": "fewest", "capacities": 0.3 * CUSTOMERS},
-]
 
 
 @attrs.frozen
@@ -67,8 +59,24 @@ def plain_problems() -> Iterator[Problem]:
 
 def problems_of_models() -> list[Problem]:
     """One beyond the plain problem of each sort, in the plane and on sites."""
-    models = [*_MODELS, {"p": _P, "terms": [_FewInTheWest()]}]
-    return [problem for model in models for problem in _in_the_plane_and_on_sites(model)]
+    objectives = role("trial_objectives")
+    models: list[dict[str, Any]] = [
+        {"p": _P, "objective": objectives[Form.GREATEST]},
+        {"p": _P, "objective": objectives[Form.UNCOVERED]},
+        {"p": None, "objective": objectives[Form.COUNT], "max_distance": _MAX_DISTANCE},
+        {"p": None, "opening_costs": 40.0},
+        {"p": _P, "capacities": 0.3 * CUSTOMERS},
+        {"p": None, "objective": objectives[Form.COUNT], "capacities": 0.3 * CUSTOMERS},
+        {"p": _P, "terms": [_FewInTheWest()]},
+    ]
+    makers = Problem.continuous, Problem.discrete
+    return [make(random_points(0), **model) for model in models for make in makers]
+
+
+def problems_of_forms() -> list[Problem]:
+    """On sites, under objectives that the kernels do not compute themselves."""
+    specs = role("trial_objectives")[None]
+    return [Problem.discrete(random_points(0), _P, objective=spec) for spec in specs]
 
 
 def problem_with_cost(cost: Cost) -> Problem:
@@ -79,10 +87,6 @@ def problem_with_cost(cost: Cost) -> Problem:
 def customers_of(formula: Any, but: Collection[str] = ()) -> int:
     """How many a cost or an objective with arrays by customer is made for; 0 for any other."""
     return max((len(own) for name, own in arrays_of(formula).items() if name not in but), default=0)
-
-
-def _in_the_plane_and_on_sites(model: dict[str, Any]) -> list[Problem]:
-    return [make(random_points(0), **model) for make in (Problem.continuous, Problem.discrete)]
 
 
 def describe(problem: Instance) -> str:

@@ -11,8 +11,9 @@ import numpy as np
 from ..composer.declaration import parameters_of
 from ..errors import InputError, VarignonWarning
 from ..formats.opening import split_sheet
-from ..kernels import Floats
+from ..kernels import Floats, Form
 from ..model.instance import Instance
+from ..model.roles import role
 from ..model.terms.columns import BOTH, CUSTOMERS, PAIRS, SITES, TABLES, Table
 from ..problems.constructors import Problem
 from ..problems.terms import Posing, declared_in, headings_in, headings_of_table
@@ -32,11 +33,6 @@ _ON_SITES: list[Callable[[float], dict[str, Any]]] = [
     lambda total: {"opening_costs": total, "capacities": 0.4 * total, "split": True},
     lambda _: {"max_distance": _LIMIT},
     lambda total: {"capacities": 0.4 * total},
-]
-_FOR_TERMS: list[dict[str, Any]] = [
-    {"p": _P, "objective": "varignon.coverage(radius=14)"},
-    {"p": _P, "objective": "varignon.centre"},
-    {"objective": "varignon.fewest", "max_distance": _LIMIT},
 ]
 
 
@@ -76,7 +72,13 @@ def _maps_and_models(component: Any, keyword: str) -> Iterator[tuple[Problem, di
     weights, p = (np.arange(n) + 1.0) % 4, min(_P, m, n)
     on_sites = Problem.discrete(points, p, weights=weights, candidates=sites)
     models = [model(float(weights.sum())) for model in _ON_SITES]
-    for model in models + (_FOR_TERMS if keyword == "terms" else []):
+    if keyword == "terms":
+        objectives = role("trial_objectives")
+        models += [
+            {"p": p, "objective": objectives[form]} for form in (Form.UNCOVERED, Form.GREATEST)
+        ]
+        models.append({"objective": objectives[Form.COUNT], "max_distance": _LIMIT})
+    for model in models:
         yield on_sites, model | ({"p": p} if "p" in model else {})
     # Whole costs have ties, and these have pairs without a route.
     costs = np.round(np.linalg.norm(points[:, None] - sites, axis=2))

@@ -103,12 +103,14 @@ def plan_of(solution: Solution) -> Plan | None:
 def check_solution(solution: Solution, when: str) -> None:
     """That its objective and its feasibility are those of its plan."""
     plan = plan_of(solution)
-    if plan is not None and solution.problem.form is None and not solution.problem.is_planned:
-        # A plugin's objective goes by the nearest facilities, whoever has been assigned by hand.
+    objective, broken = Worth(math.inf, ["no facility"]) if plan is None else worth_of(plan)
+    agrees = (
+        is_close(objective, solution.objective) and not broken if solution.is_feasible else broken
+    )
+    if plan is not None and _may_go_by_the_nearest(solution.problem, agrees=bool(agrees)):
         places = plan.sites, None if plan.sites is not None else plan.locations
         nearest = all_distances(plan.problem, *places).argmin(axis=1)
-        plan = plan_at(plan.problem, *places, Shares.of(nearest))
-    objective, broken = Worth(math.inf, ["no facility"]) if plan is None else worth_of(plan)
+        objective, broken = worth_of(plan_at(plan.problem, *places, Shares.of(nearest)))
     if not solution.is_feasible:
         require(broken, f"{when}, it counts as infeasible, though it keeps every rule")
         return
@@ -117,6 +119,11 @@ def check_solution(solution: Solution, when: str) -> None:
         is_close(objective, solution.objective),
         f"{when}, its cost is {solution.objective:.12g}, but recomputed it is {objective:.12g}",
     )
+
+
+def _may_go_by_the_nearest(problem: Instance, *, agrees: bool) -> bool:
+    """Payments ignore customers that are assigned by hand, and a `value` is free to do so."""
+    return problem.form is None and not problem.is_planned and (problem.has_payments or not agrees)
 
 
 def worth_of(plan: Plan, without: Collection[type] = ()) -> Worth:
@@ -136,7 +143,7 @@ def worth_of(plan: Plan, without: Collection[type] = ()) -> Worth:
         for term in terms
         if has_own(type(term), "violation") and term.violation(plan)
     ]
-    return Worth(sum(parts), broken + ["the objective"] * (sum(parts) == math.inf))
+    return Worth(sum(parts), broken + ["the objective"] * (not math.isfinite(sum(parts))))
 
 
 def _broken_by_shape(plan: Plan) -> list[str]:
