@@ -1,5 +1,6 @@
 """What strangers may rely on under the general models, and what is refused."""
 
+import contextlib
 import pickle
 import runpy
 
@@ -43,7 +44,9 @@ def test_one_facility_goes_where_a_strangers_objective_is_least(has_slopes):
         method="Nelder-Mead",
         options={"xatol": 1e-9, "fatol": 1e-12},
     )
-    assert solve(problem, iterations=5).objective == close(least.fun, 1e-4)
+    is_slow = pytest.warns(varignon.VarignonWarning, match="cannot compile Bare.value")
+    with contextlib.nullcontext() if has_slopes else is_slow:
+        assert solve(problem, iterations=5).objective == close(least.fun, 1e-4)
 
 
 def test_a_cost_is_tried_on_the_problems_that_are_given_too():
@@ -181,7 +184,7 @@ def test_a_limit_that_p_cannot_meet_says_by_how_much():
         (None, {}, "only be left free with opening costs"),
         (2, {"objective": "fewest", "max_distance": 3}, "p must be left out"),
         (None, {"objective": "fewest"}, "needs max_distance, capacities or both"),
-        (2, {"objective": "centre", "opening_costs": 1}, "they go with median"),
+        (2, {"objective": "centre", "opening_costs": 1}, "they go with sums, such as median"),
         (2, {"objective": "centre", "rate": 2}, "it goes with median"),
         (2, {"objective": "centre", "capacities": 9}, "serves each customer from the nearest"),
         (2, {"objective": "coverage(radius=n)"}, "cannot depend on n or p"),
