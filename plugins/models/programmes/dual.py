@@ -57,7 +57,7 @@ class Dual:
             direction=floats(len(limits)),
             value=floats(count),
             usage=floats(count),
-            order=ints(count),
+            order=ints(count + 1),  # `arrange` writes one entry ahead.
             keys=floats(count),
             meter=self._meter,
         )
