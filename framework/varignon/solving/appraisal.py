@@ -26,10 +26,12 @@ _SHORTLIST = 12  # replacements that are tried for each facility, since prices i
 def with_alternatives(problem: Problem, result: Result) -> Result:
     """The result with the price of closing each facility and, on sites, of its best replacement."""
     solution = _solution_of(problem, result)
+    began = solution.state.meter.work
     alternatives = _closings(solution)
     is_complete = len(alternatives) == len(solution.movable)
     if is_complete and problem.is_discrete and alternatives:
-        replaced = _with_replacements(solution, alternatives)
+        guide = _guide(solution, solution.state.meter.work - began)
+        replaced = _with_replacements(solution, guide, alternatives)
         is_complete = len(replaced) == len(alternatives)
         alternatives |= replaced
     solution.problem.check()
@@ -68,15 +70,24 @@ def _closings(solution: Solution) -> dict[int, Alternative]:
     }
 
 
+def _guide(solution: Solution, closing_work: float) -> Solution:
+    """Whose prices make the shortlists. Under terms each price is as dear as a closing."""
+    problem = solution.problem
+    if problem.is_planned and closing_work * problem.site_count > _MOST_WORK / 2:
+        return Solution(problem.relaxed(), solution.places[solution.movable])
+    return solution
+
+
 def _with_replacements(
-    solution: Solution, closings: dict[int, Alternative]
+    solution: Solution, guide: Solution, closings: dict[int, Alternative]
 ) -> dict[int, Alternative]:
-    """Likewise."""
+    """Of as many as the work allows."""
     meter = solution.state.meter
     limit = meter.work + _MOST_WORK
+    shortlists = _shortlists(solution, guide, limit)
     return {
         facility: _replaced(solution, facility, sites, closings[facility])
-        for facility, sites in zip(solution.movable, _shortlists(solution, limit), strict=False)
+        for facility, sites in zip(solution.movable, shortlists, strict=False)
         if meter.work < limit
     }
 
@@ -99,11 +110,11 @@ def _added(
         return solution.objective - before if solution.is_feasible else math.inf
 
 
-def _shortlists(solution: Solution, limit: float) -> list[Ints]:
+def _shortlists(solution: Solution, guide: Solution, limit: float) -> list[Ints]:
     """For each movable facility, the vacant sites with the lowest prices; none, at the limit of work."""
     problem, count = solution.problem, len(solution.movable)
     vacant = np.setdiff1d(np.arange(problem.site_count), solution.sites)
-    length, step = 1, max(1, _PRICES_AT_ONCE // count)
+    length, step = 1 if guide is solution else _SHORTLIST, max(1, _PRICES_AT_ONCE // count)
     if problem.capacities is not None and problem.demands is not None:
         length = _SHORTLIST
         loads = np.bincount(solution.assignment, problem.demands, len(solution))[solution.movable]
@@ -115,7 +126,7 @@ def _shortlists(solution: Solution, limit: float) -> list[Ints]:
         if solution.state.meter.work >= limit:
             return []
         batch = vacant[first : first + step]
-        found = solution.price_swaps(batch, solution.movable)
+        found = guide.price_swaps(batch, solution.movable)
         if problem.capacities is not None:
             found[problem.capacities[batch, None] < needed] = math.inf
         prices = np.vstack([prices, found])
