@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from varignon import Run
-from varignon.kernels import Ints, floats, ints
+from varignon.kernels import Floats, Ints, floats, ints
 
 from ..models.median.volume import CLOSED, FREE, OPEN
 from ..models.programmes.allocation import Shares
@@ -38,6 +38,13 @@ class _Rows:
             self.entries.append([len(self.low) + rows[kept], columns[kept], values[kept] * 1.0])
         self.low = np.append(self.low, np.broadcast_to(low, count))
         self.high = np.append(self.high, np.broadcast_to(high, count))
+
+    @property
+    def matrix(self) -> tuple[Ints, Ints, Floats]:
+        """The rows, columns and values of all the entries."""
+        parts = zip(*self.entries, strict=True)
+        rows, columns, values = (np.concatenate([ints(0), *each]) for each in parts)
+        return rows, columns, values.astype(float)
 
 
 def solve_exactly(
@@ -74,6 +81,25 @@ def solve_exactly(
     is_used = (sizes > (1e-9 if network.is_split else 0.5)) & np.isin(sites, opened)
     sizes = sizes[is_used] if network.is_split else np.ones(np.count_nonzero(is_used))
     return (opened, (customers[is_used], np.searchsorted(opened, sites[is_used]), sizes)), bound
+
+
+def solve_site_rules(rules: SiteRules, run: Run, work: float) -> tuple[Ints | None, bool]:
+    """Some sites that keep the rules over sites, if any are found; and whether there can be none.
+
+    This model has no customers, so it is affordable long after the whole one is not.
+    """
+    count, rows = len(rules.is_fixed), _Rows()
+    fixed = np.flatnonzero(rules.is_fixed)
+    rows.add(len(fixed), 1.0, 1.0, (np.arange(len(fixed)), fixed, 1.0))
+    rows.add(1, rules.p or 1, rules.p or count, (0, np.arange(count), 1.0))
+    rows.add(rules.rows, -math.inf, rules.limits, (rules.row, rules.site, rules.coefficient))
+    model = Model(
+        costs=floats(count), binaries=count, entries=rows.matrix, low=rows.low, high=rows.high
+    )
+    if not can_afford(model, run):
+        return None, False
+    found, bound = solve_model(model, run, work)
+    return np.flatnonzero(found > 0.5) if len(found) else None, bound == math.inf
 
 
 def _model(
@@ -120,14 +146,11 @@ def _model(
         network.shipping_table[sources, receivers],
     ]
     upper = [status != CLOSED, np.ones(len(x) + len(u)), network.supply[sources]]
-    entry_rows, columns, values = (
-        np.concatenate([ints(0), *each]) for each in zip(*rows.entries, strict=True)
-    )
     return Model(
         costs=np.concatenate(costs),
         binaries=m + len(x) * (network.is_coupled and not network.is_split),
         upper=np.concatenate(upper),
-        entries=(entry_rows, columns, values.astype(float)),
+        entries=rows.matrix,
         low=rows.low,
         high=rows.high,
         cutoff=cutoff,

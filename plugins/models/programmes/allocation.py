@@ -24,7 +24,7 @@ _WIDTH = 5  # of the shortlists, which doubles if they prove too short
 _MOST_OPTIONS = 3_000_000
 _ROUNDS = 8  # of making shortlists and solving
 _SETTLED = 1e-11  # the share of the cost which the other pairs may still promise
-_SPECK = 1e-11  # a share below this is rounding
+_NO_SHARE = 1e-11  # a share below this is rounding
 _MOST_WORK = 400_000_000  # of a `settle` or a rounding without a run, which nothing can interrupt
 _SAMPLE, _SAMPLE_PER_FACILITY = 1000, 10  # customers, whose prices are the start for all,
 _SAMPLE_GAIN = 4  # if all are so many times as many
@@ -108,11 +108,11 @@ class Allocator:
         """Those of the last `settle`."""
         simplex, n = self.posing.simplex, self.network.customers
         basis, sizes = simplex.basis[: simplex.rows], simplex.share[: simplex.rows]
-        is_share = (basis != HELD) & (simplex.group[basis] < n) & (sizes > _SPECK)
+        is_share = (basis != HELD) & (simplex.group[basis] < n) & (sizes > _NO_SHARE)
         options = np.append(simplex.key[:n], basis[is_share])
         customers, sizes = simplex.group[options], sizes[is_share]
         left = 1.0 - np.bincount(customers[n:], sizes, n)
-        sizes = np.append(np.where(left > _SPECK, left, 0.0), sizes)
+        sizes = np.append(np.where(left > _NO_SHARE, left, 0.0), sizes)
         sizes /= np.bincount(customers, sizes)[customers]
         facilities = self.posing.facility[options]
         is_served = (facilities >= 0) & (sizes > 0)
@@ -139,12 +139,12 @@ class Allocator:
         """Whether the shares that were last found pay no fine."""
         simplex, fine = self.posing.simplex, self.network.fine
         basis = simplex.basis[: simplex.rows]
-        used = basis[(basis != HELD) & (simplex.share[: simplex.rows] > _SPECK)]
+        used = basis[(basis != HELD) & (simplex.share[: simplex.rows] > _NO_SHARE)]
         tied = basis != HELD
         taken = np.bincount(
             simplex.group[basis[tied]], simplex.share[: simplex.rows][tied], simplex.groups
         )
-        options = np.append(used, simplex.key[: simplex.groups][taken < 1 - _SPECK])
+        options = np.append(used, simplex.key[: simplex.groups][taken < 1 - _NO_SHARE])
         is_shipment = simplex.column[options + 1] - simplex.column[options] > 1
         return not (simplex.cost[options[~is_shipment]] >= fine).any()
 

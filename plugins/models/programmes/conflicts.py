@@ -6,7 +6,7 @@ import numpy as np
 
 from varignon import Instance, Run, UnreachableError, to_spec
 
-from ...exact.strong_model import solve_exactly
+from ...exact.strong_model import solve_exactly, solve_site_rules
 from .network import network_of
 from .site_rules import rules_of
 
@@ -50,4 +50,6 @@ def _is_infeasible(problem: Instance, run: Run) -> bool:
     for costs in (network.costs, network.unserved, network.opening, network.shipping):
         costs[costs < math.inf] = 0.0  # Any solution will do.
     rules = rules_of(problem, problem.programme, network, places)
+    if solve_site_rules(rules, run, _WORK)[1]:
+        return True
     return solve_exactly(network, rules, run, work=_WORK)[1] == math.inf

@@ -16,6 +16,7 @@ from .groups import Groups, single_customers
 PAIR_WORK = 60  # of asking a programme for one pair
 _PAIRS_AT_ONCE = 50_000
 _PROHIBITIVE = 1e9  # times the usual cost. Greater costs are cut to it, which keeps bounds true.
+_ROUNDING = 1e-12
 _FINE = 100.0  # times the greatest cost
 _TIES = 0.1  # the most that all tie-breaks come to, as a share of the objective's least step,
 _FAINTEST_TIES = 1e-7  # but at least this share of the weight, or rounding would drown them
@@ -94,6 +95,10 @@ def network_of(
     is_split = programme.problem.split or not groups.is_exact
     slack = 0.0 if is_split else CAPACITY_TOLERANCE
     total = float(demand.sum()) / unit
+    least, most = programme.least_loads[places], programme.most_loads[places]
+    least, most = least * (1 - slack), most * (1 + slack)
+    if not (is_split or (demand % 1).any()):  # Then loads are whole too, which tightens the limits.
+        least, most = np.ceil(least) * (1 - _ROUNDING), np.floor(most) * (1 + _ROUNDING)
     rows = _pair_rows(programme, amounts, demand, costs, slack)
     supply = np.concatenate([floats(0), *(each.amounts for each in supplies)])
     ties = None if distances is None else _ties(programme, weights, distances)
@@ -111,8 +116,8 @@ def network_of(
         demand_unit=unit,
         unserved=unserved,
         opening=opening,
-        least=programme.least_loads[places] * (1 - slack) / unit,
-        most=np.minimum(programme.most_loads[places] * (1 + slack) / unit, total + 1),
+        least=least / unit,
+        most=np.minimum(most / unit, total + 1),
         rows=len(rows),
         amounts=np.concatenate([floats(0), *(table.ravel() for table, _, _ in rows)]),
         limits=np.array([limit for _, limit, _ in rows], float),

@@ -16,6 +16,7 @@ from .network import Network
 from .simplex import Simplex, begin
 
 UNSERVED = -1
+_LOAD_FINES = 2.0  # for a load, so that a row which cannot hold is not blamed on the capacities
 _STRANDED = 10.0  # fines, for each unit of a customer that has no facility and must have one
 
 
@@ -171,6 +172,8 @@ def _add_customers(posing: Posing) -> None:
 def _add_slack(posing: Posing, row: int, low: float, high: float, reach: float) -> None:
     """The row's sum is from `low` to `high`, or up to `reach` beyond them at a fine."""
     simplex, fine = posing.simplex, posing.network.fine * reach
+    if row < posing.count:
+        fine *= _LOAD_FINES
     if high - low > 2.0 * posing.margin * (abs(low) + abs(high)):
         low, high = low + posing.margin * abs(low), high - posing.margin * abs(high)
     _new_group(simplex)

@@ -17,15 +17,15 @@ from .posing import Posing, delivered_prices
 from .rounding import STAGE, Rounding
 
 _OPTIONS_PER_ROW = 12  # at a breadth of 1, beside those that customers have
-_MOVES = 30  # for each option
+_MOVES = 20  # for each option
 _LEAST_STAGES = 20
-_COOLING = 0.05  # the last temperature, as a share of the first
+_COOLING = 0.03  # the last temperature, as a share of the first
 _OVERTIME = 0.5  # further stages, as a share, in which penalties only rise until every row holds
 _FIRST_HEAT = 0.4
 _BREADTHS_TO_FIT = (1, 4, 16)
-_HEAT = (0.3, 3.0)  # the ranges from which a region's annealing draws its first temperature,
-_BREADTH = (1.0, 10.0)  # its breadth,
-_REGION = (3, 8)  # and its number of facilities
+_HEAT = (0.1, 1.5)  # the ranges from which a region's annealing draws its first temperature,
+_BREADTH = (2.0, 10.0)  # its breadth,
+_REGION = (3, 12)  # and its number of facilities
 _TOLERANCE = 1e-10
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from varignon import Instance, Metaheuristic, Programme, Run, Solution, Start, parameter
 
-from ...exact.strong_model import solve_exactly
+from ...exact.strong_model import solve_exactly, solve_site_rules
 from ...tools.slots import is_in_use
 from .conflicts import refusal
 from .large import LargeSearch
@@ -23,6 +23,7 @@ _MOST_PAIRS, _MOST_SITES = 6_000_000, 3000  # of a network on the whole problem
 _ROUNDING_SHARE = (0.25, 0.85)  # the least and the most, of the work that is not the tree's
 _DURING_ROOT = 0.25  # of its usual work, which the annealing gets until the root is bounded
 _UNADVISED = 0.1  # the progress from which the annealing no longer waits for the bound's advice
+_SITE_RULES_WORK = 2e8
 _BARREN = 0.3  # the progress at which the exact model is tried if nothing is feasible yet
 
 HANDLED = frozenset(
@@ -86,6 +87,8 @@ class Engine:
         )
         roundings, nodes = Activity(plans.roundings(), run), Activity(tree.steps(), run)
         has_tried_exactly = False
+        if not self._search.keeps_rules:
+            self._solve_site_rules()
         for _ in run.iterate():
             share = self._rounding_share()
             if self._search.is_advised or run.progress > _UNADVISED:
@@ -109,6 +112,14 @@ class Engine:
         if not (self._tree.has_root and 0 < gap < math.inf):
             return least
         return min(max(least, self._plans.added / gap), most)
+
+    def _solve_site_rules(self) -> None:
+        """They are hard to keep, so HiGHS finds a set that does, or proves that there is none."""
+        sites, is_impossible = solve_site_rules(self._rules, self._run, _SITE_RULES_WORK)
+        if is_impossible:
+            self._prove(math.inf)
+        elif sites is not None:
+            self._search.visit(sites, len(sites))
 
     def _solve_exactly(self) -> float:
         run, objective = self._run, self._plans.objective

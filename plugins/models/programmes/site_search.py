@@ -49,6 +49,11 @@ class SiteSearch:
         """The cheapest set of those that come nearest to keeping the rules over sites."""
 
     @property
+    def keeps_rules(self) -> bool:
+        """Whether it has come to a set that keeps the rules over sites."""
+        return self._best[0] == 0
+
+    @property
     def is_advised(self) -> bool:
         return self._usage is not None
 
