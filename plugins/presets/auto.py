@@ -50,6 +50,7 @@ def _other_objective() -> str:
         attraction=by_kind(
             continuous=by_size(limit=15000, small={_attraction()}, large={_by_groups_first()}),
             discrete=None, matrix={_attraction()}),
+        repelling=sequence([price_annealing(hot=0.25, iterations=30), iterated_greedy], share=0.1),
         rising={_annealing_and_then("via_centre", *general, detour="via_centre")},
         other={_annealing_and_then(*general)})"""
 

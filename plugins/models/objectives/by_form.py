@@ -1,6 +1,7 @@
 """Choosing a search and a bound for an objective that has no twin in the kernels."""
 
 import attrs
+import numpy as np
 
 from varignon import (
     Bound,
@@ -23,6 +24,7 @@ from .greatest_bound import MulticoverRelaxation
 from .via_centre import resembles_a_centre
 
 _NO_BOUND = "none is known for this objective"
+_TRIED = 200  # customers, to see which way the payments go
 
 
 @attrs.frozen(kw_only=True)
@@ -33,6 +35,9 @@ class ByForm(Choice):
     separating: Driver = parameter("vns", "The driver for an objective on sites that `separates`.")
     plan: Driver = parameter("vns", "The driver for any other `plan_value`.")
     attraction: Driver = parameter("vns", "The driver for the attraction form.")
+    repelling: Driver = parameter(
+        "vns", "The driver for a sum, on sites, that falls with distance."
+    )
     rising: Driver = parameter("vns", "The driver for a `value` that rises with every distance.")
     other: Driver = parameter("vns", "The driver for other sums of payments and other values.")
     proving: float = parameter(0.15, "The bound's share of the budget.", low=0.01, high=0.99)
@@ -58,7 +63,20 @@ class ByForm(Choice):
             return self.greatest, MulticoverRelaxation()  # type: ignore[return-value]
         if own.shape == "attraction":
             return self.attraction, TangentRelaxation()  # type: ignore[return-value]
+        if own.shape == "nearest" and _repels(problem):
+            return self.repelling, None
         return (self.rising if resembles_a_centre(problem) else self.other), None
+
+
+def _repels(problem: Instance) -> bool:
+    """Whether some customers, tried with a site each, would all rather have it further off."""
+    if not problem.is_discrete or problem.has_parking:
+        return False
+    own, customers = problem.evaluator, np.arange(0, problem.n, 1 + problem.n // _TRIED)
+    sites = np.random.default_rng(0).integers(problem.site_count, size=len(customers))
+    distances = np.repeat(problem.site_costs(customers, sites)[:, None], own.nearest, axis=1)
+    near, far = (own.payments(scale * distances, sites[:, None], customers) for scale in (0.5, 1))
+    return bool((far <= near).all() and (far < near).any())
 
 
 @attrs.frozen(kw_only=True)
