@@ -133,7 +133,9 @@ def start(data, pythons, count):
     def seconds(python, flags, cache):
         command = [python, "-P", "-m", "varignon", "solve", data / "weber/eilon50.csv", "-p", "5"]
         before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+        # An installed package has its bytecode, so each side may keep that too.
+        environment = os.environ | {"NUMBA_CACHE_DIR": cache, "PYTHONPYCACHEPREFIX": cache}
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)
         subprocess.run([*command, *flags], env=environment, check=True, capture_output=True)
         return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
 

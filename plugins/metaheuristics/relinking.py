@@ -9,9 +9,8 @@ import numpy as np
 from varignon import Run, Snapshot, Solution, kernels
 from varignon.kernels import Floats, State, is_better, kernel
 
-from ..tools.places import place_at, put_place
+from ..tools.places import SAME_PLACE, place_at, put_place
 
-_SAME_PLACE = 1e-6  # of the problem's width, since a Weber point differs in its last digits
 # A solution must differ from each better one in the pool by so many facilities or, if that is fewer,
 # by more than this share of them.
 _UNLIKE, _UNLIKE_SHARE = 4, 0.25
@@ -33,7 +32,7 @@ def unshared(first: Snapshot, second: Snapshot, extent: float) -> tuple[list[int
 def _keys(snapshot: Snapshot, extent: float) -> list[object]:
     if snapshot.problem.is_discrete:
         return list(snapshot.sites.tolist())
-    return list(map(tuple, np.rint(snapshot.places[:, :3] / (_SAME_PLACE * extent)).tolist()))
+    return list(map(tuple, np.rint(snapshot.places[:, :3] / (SAME_PLACE * extent)).tolist()))
 
 
 @attrs.define
