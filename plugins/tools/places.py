@@ -2,6 +2,8 @@
 
 from varignon.kernels import Floats, Place, routine
 
+SAME_PLACE = 1e-6  # of the problem's width, since a Weber point differs in its last digits
+
 
 @routine(inline=True)
 def place_at(places: Floats, index: int) -> Place:
