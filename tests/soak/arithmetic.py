@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from .maps import Map
+from .objectives import PAYMENTS, VALUES
 from .term_arithmetic import COSTS, RULES
 
 ROUNDING = 1e-8  # as a share
@@ -72,6 +73,16 @@ def _worst_three(answer, _):
     return np.sort(answer.map.weights[answer.customers] * answer.distances)[-3:].sum()
 
 
+def _sum_of_payments(answer, model):
+    payments = PAYMENTS[aim_of(model)](model["objective"], answer)
+    opening = answer.for_facilities(model.get("opening_costs", 0.0)).sum()
+    return opening + model.get("rate", 1) * answer.map.weights @ payments
+
+
+def _value(answer, model):
+    return VALUES[aim_of(model)](model["objective"], answer)
+
+
 # By the name of the objective's class.
 OBJECTIVES = {
     "Median": _median,
@@ -79,11 +90,16 @@ OBJECTIVES = {
     "Coverage": _coverage,
     "Fewest": lambda answer, _: len(answer.places),
     "WorstThree": _worst_three,
+    **dict.fromkeys(PAYMENTS, _sum_of_payments),
+    **dict.fromkeys(VALUES, _value),
 }
 
 
 def aim_of(model):
-    return type(model["objective"]).__name__
+    objective = model["objective"]
+    if getattr(objective, "times", 1) > 1:
+        return "MultipleCoverage"
+    return "NeighbourCentre" if getattr(objective, "neighbour", 1) > 1 else type(objective).__name__
 
 
 def price(answer, model):

@@ -1,8 +1,14 @@
 """The families of cases: those that take any model, and those that aim at a rare branch."""
 
+from .objectives import ON_SITES, OTHERS, SUMS
 from .options import Family
 
 _WITH_TERMS = {"terms": [1, 2, 3]}
+_FURTHER = {"capacities": None, "layout": ["uniform", "towns", "grid", "addresses"]}
+_SITES = ["customers", "candidates"]
+_SUMS = _FURTHER | {"objective": "median", "further": SUMS}
+_OTHERS = _FURTHER | {"objective": "stranger", "further": OTHERS}
+_REPELLING = _OTHERS | {"further": ON_SITES, "space": _SITES, "rounding": "none"}
 
 GENERAL = {
     "tiny": Family((6, 40), (1, 8), (4, 25), effort=0.03),
@@ -10,12 +16,14 @@ GENERAL = {
     "ordinary": Family((200, 3000), (2, 120), (20, 600)),
     "tiny-terms": Family((6, 30), (1, 5), (4, 15), effort=0.03, pinned=_WITH_TERMS),
     "small-terms": Family((10, 150), (1, 12), (6, 50), pinned=_WITH_TERMS),
+    "sums": Family((10, 400), (2, 30), (6, 100), pinned=_SUMS),
+    "values": Family((10, 300), (2, 20), (6, 100), pinned=_OTHERS),
+    "repelling": Family((10, 200), (2, 20), (6, 100), pinned=_REPELLING),
     "timed": Family((200, 5000), (2, 150), (50, 600), has_relatives=False, is_timed=True),
 }
 
 _PLAIN = {"objective": "median", "capacities": None, "max_distance": False, "count": "given"}
 _APART = {"layout": ["uniform", "towns"], "metric": "euclidean", "rounding": "none"}
-_SITES = ["customers", "candidates"]
 _WHOLE = _PLAIN | {"capacities": "whole", "fullness": 0.9, "sites_differ": False}
 _SPLIT = _WHOLE | {"capacities": "split"}
 _LIMITED = _PLAIN | {"max_distance": True, "is_at_edge": True, "limit_slack": 1}
@@ -29,6 +37,11 @@ def _aimed(customers, facilities, sites, effort, pinned):
     """Of exactly this size, with customers that are not merged."""
     sizes = ((each, each) for each in (customers, facilities, sites or customers))
     return Family(*sizes, effort=effort, pinned=_APART | pinned, has_relatives=False)
+
+
+def _further(name, space, customers=80, facilities=5, effort=0.05, **options):
+    pinned = _PLAIN | {"further": name, "space": space, "opening_costs": False, "rate": False}
+    return _aimed(customers, facilities, 40, effort, pinned | options)
 
 
 AIMED = {
@@ -65,6 +78,14 @@ AIMED = {
         30, 3, None, 0.03, _PLAIN | {"space": "plane", "terms": _COST_AND_RULE}
     ),
     "stranger": _aimed(100, 5, 50, 0.1, {"objective": "stranger"}),
+    **{name: _further(name, "candidates") for name in [*SUMS, *OTHERS, *ON_SITES]},
+    "dispersed-in-reach": _further("dispersion", "candidates", max_distance=True),
+    "many-stores": _further("capture", "candidates", facilities=16),
+    "stores-in-the-plane": _further("capture", "plane"),
+    "many-stores-in-the-plane": _further("capture", "plane", facilities=16),
+    "many-shoppers": _further("expected_coverage", "plane", customers=15_100, effort=0.02),
+    "vehicles": _further("expected_coverage", "matrix"),
+    "many-vehicles": _further("expected_coverage", "matrix", facilities=16),
     "large-coverage": _aimed(9000, 4, None, 0.1, {"objective": "coverage", "space": "customers"}),
 }
 

@@ -64,7 +64,9 @@ class Map:
         """From sites' numbers or, in the plane, from locations. The two arrays are broadcast."""
         if self.costs is not None:
             return self.costs[customers, places]
-        locations = self.sites[places] if self.is_discrete else places
+        return self.to_locations(customers, self.locations_of(places))
+
+    def to_locations(self, customers, locations):
         rule = SimpleNamespace(metric=varignon.compose(self.metric), rounding=self.rounding)
         distances = between(rule, self.points[customers], locations)
         if self.destinations is not None:

@@ -36,6 +36,7 @@ CIRCUMSTANCES = {
     "sites_differ": [False, True],
     "is_sparse": [False, True],
     "terms": [None],  # Some families pin their names, or how many are drawn.
+    "further": [None],  # Likewise the objectives that take the place of the option's.
     "demands": ["weights", "weights", "weights", "own"],
     # Drawn for this fullness, or those that an answer keeps, times `capacity_slack`.
     "fullness": [None, None, None, 0.7, 0.9, 0.97],

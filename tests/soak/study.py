@@ -24,6 +24,7 @@ from . import networks, terms
 from .arithmetic import ROUNDING, Answer, aim_of, broken, price, uses_the_nearest
 from .families import FAMILIES
 from .maps import draw_map
+from .objectives import PAYMENTS, VALUES
 
 # What is clearly dearer than a witness of this cost, where the weights have this total.
 _CLEARLY_DEARER = {
@@ -32,6 +33,8 @@ _CLEARLY_DEARER = {
     "Coverage": lambda cost, total: cost + 0.02 * total,
     "Fewest": lambda cost, _: max(cost + 1, 1.05 * cost),
     "WorstThree": lambda cost, _: 1.25 * cost,
+    **dict.fromkeys(PAYMENTS, lambda cost, total: cost + max(0.05 * abs(cost), 0.02 * total)),
+    **dict.fromkeys(VALUES, lambda cost, _: cost + 0.1 * abs(cost)),
 }
 _RIVAL_EFFORT = 0.1
 _TIME_LIMITS = (0.3, 1.0, 1.5)
@@ -186,10 +189,9 @@ class Study:
                 self.faults.append(f"{label}: infeasible, though the answer '{best}' is feasible")
         elif best:
             cost, noise = costs[best], self._noise(model)
-            if (result.lower_bound or 0) > cost * (1 + ROUNDING) + noise:
-                self.faults.append(
-                    f"{label}: the bound {result.lower_bound} is above '{best}', {cost}"
-                )
+            bound = -np.inf if result.lower_bound is None else result.lower_bound
+            if bound > cost + ROUNDING * abs(cost) + noise:
+                self.faults.append(f"{label}: the bound {bound} is above '{best}', {cost}")
             dearer = _CLEARLY_DEARER[aim_of(model)](cost, self.map.weights.sum())
             if solved.is_judged and result.objective > dearer + noise:
                 self.faults.append(f"{label}: {result.objective} is far above '{best}', {cost}")

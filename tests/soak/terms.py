@@ -7,6 +7,7 @@ import varignon
 
 from .arithmetic import Answer
 from .maps import draw_amounts
+from .objectives import draw_objective
 
 _SAMPLE = 200  # customers, from whom the usual distance is judged
 _JUST_ABOVE = 1 + 1e-12  # A limit in real numbers must not hang on the last digit of a distance.
@@ -14,6 +15,9 @@ _ABOVE_A_CENTRE = 1 + 1e-8  # Nor on the last digits to which a centre in the pl
 
 
 def _objective(case, map_, random):
+    if case["further"]:
+        usual = _usual_distance(case, map_, random)
+        return {"objective": draw_objective(case["further"], map_, usual, random)}
     if case["objective"] == "stranger":
         return {"objective": WorstThree()}
     radius = _usual_distance(case, map_, random) * random.uniform(0.7, 1.5)
@@ -23,7 +27,9 @@ def _objective(case, map_, random):
 
 def _opening_costs(case, map_, random):
     """Such that about p facilities pay."""
-    usual = _usual_distance(case, map_, random) * map_.weights.sum() / case["p"] / 2
+    is_in_distances = case["further"] in (None, "reliable")
+    payment = _usual_distance(case, map_, random) if is_in_distances else 0.3
+    usual = payment * map_.weights.sum() / case["p"] / 2
     if not (map_.is_discrete and case["sites_differ"]):
         return {"opening_costs": float(np.ceil(usual))}
     return {"opening_costs": np.ceil(usual * random.uniform(0.5, 1.5, len(map_.sites)))}
