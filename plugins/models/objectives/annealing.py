@@ -14,15 +14,11 @@ from ...tools.slots import is_in_use, real_sites
 from .walk import SAMPLE, Walk, new_walk, take_steps
 
 _WARM_UP = 0.05  # the most of the budget for the descent that finds the unit of temperature
-_MOST_DESCENTS, _FEW_GAINS = (
-    100,
-    0.02,
-)  # That ends after so many turns, or with this share of gains.
+_MOST_DESCENTS = 100  # That ends after so many turns,
+_FEW_GAINS = 0.02  # or when only this share of its steps gain.
 _LAST_DESCENT = 0.97  # the progress from which only gains are taken, from the best solution
 _LEVELS = 8  # of temperature, in the annealing of a district
-_SPREAD = (
-    2.5  # the most by which such an annealing's first temperature differs from `hot`, as a factor
-)
+_SPREAD = 2.5  # the greatest factor between such an annealing's first temperature and `hot`
 
 
 @attrs.frozen(kw_only=True)

@@ -13,7 +13,7 @@ from ...tools.pacing import CALL_WORK
 from .walk import Walk, new_walk, take_steps
 
 _BATCHES = 4  # A greedy step takes one in so many of the changes that are still to be made.
-_PYTHON_WORK = 30_000  # of one such step
+_PYTHON_WORK = 30_000  # of one such step, and of each change
 
 
 @attrs.frozen(kw_only=True)
@@ -56,12 +56,12 @@ def _close(solution: Solution, count: int, way: str, run: Run) -> None:
     while count:
         sites = solution.sites[solution.movable]
         chosen = _choose(sites, count, way, prices, run)
-        for facility in np.sort(chosen)[
-            ::-1
-        ].tolist():  # The last takes the number of one that closes.
+        # The last facility takes the number of one that closes.
+        for facility in sorted(chosen.tolist(), reverse=True):
             solution.close(solution.movable.start + facility)
         count -= len(chosen)
         run.charge(solution)
+        run.charge(_PYTHON_WORK * len(chosen))
 
 
 def _open(solution: Solution, count: int, way: str, run: Run) -> None:
@@ -76,6 +76,7 @@ def _open(solution: Solution, count: int, way: str, run: Run) -> None:
         solution.reassign()
         count -= len(chosen)
         run.charge(solution)
+        run.charge(_PYTHON_WORK * len(chosen))
 
 
 def _choose(sites: Ints, count: int, way: str, prices: Callable[[], Floats], run: Run) -> Ints:

@@ -149,10 +149,8 @@ def _walk(state: State, walk: Walk, stream: Stream, steps: int, until: int) -> i
             change = math.inf
         if facility < 0:
             continue
-        allowance, former = (
-            draw_allowance(stream, walk.temperature),
-            place_of(state.places, facility),
-        )
+        allowance = draw_allowance(stream, walk.temperature)
+        former = place_of(state.places, facility)
         next_code = code ^ _code_of(state, walk, former[3]) ^ _code_of(state, walk, place[3])
         if not walk.is_sweeping:
             change = _price(state, walk, facility, place, next_code, allowance)

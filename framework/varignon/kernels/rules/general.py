@@ -101,9 +101,8 @@ def _call(memory: General) -> float:
 @kernel
 def _value(memory: General) -> float:
     state = memory.state
-    if (
-        memory.may_fall
-    ):  # A customer that is kept from its nearest facility must not count as a gain.
+    # A customer that is kept from its nearest facility must not count as a gain.
+    if memory.may_fall:
         _refresh(memory)
         return memory.present + memory.census.fees
     for customer in range(state.space.customers):
