@@ -80,9 +80,8 @@ class Scheduler:
             if self._share is None:
                 if self._worth(Round([Budget(work=work)], number, fruitless)):
                     self._offer(self._step(self._solution, run), run)
-            elif (
-                number > 0
-            ):  # Before the first search it has earned no share, and has nothing to aim at.
+            # Before the first search it has earned no share, and has nothing to aim at.
+            elif number > 0:
                 self.give_turn(self._credit)
             take_best(self._solution, run)
             if run.stopped or self.state is State.FINISHED:

@@ -8,9 +8,8 @@ from varignon.kernels import open_random_sites
 
 from ..tools.suitability import needs_plane
 
-_GROWTH = (
-    1.25  # in facilities, between two reassignments: little, since those draws ignore each other
-)
+# The facilities grow by this factor between two reassignments, since those draws ignore each other.
+_GROWTH = 1.25
 
 
 @attrs.frozen

@@ -88,9 +88,8 @@ def test_a_map_shows_today_the_rejected_the_radius_and_a_scale():
     assert all(part in legend for part in ("not covered", "not chosen", "today's", "within 80 km"))
     (bar,) = (artist for artist in ax.artists if hasattr(artist, "size_bar"))
     degrees = bar.size_bar.get_children()[0].get_width()
-    assert (
-        bar.txt_label.get_text() == f"{degrees * 111.195 / 2:.0f} km"
-    )  # At 60°, a degree is half as long.
+    # At 60°, a degree is half as long.
+    assert bar.txt_label.get_text() == f"{degrees * 111.195 / 2:.0f} km"
 
 
 @pytest.mark.parametrize(

@@ -37,7 +37,6 @@ class Draft:
     on_all_sites: Callable[[], Problem] | None = None
     demand: str | None = None  # the heading of the demands, where a join has given them a new one
     own_p: int | None = None  # that which the file states
-    system: System | None = (
-        None  # of x and y that stay in the plane, where all tables must share it
-    )
+    # The system of x and y that stay in the plane, where all tables must share it.
+    system: System | None = None
     implied: dict[str, str] = attrs.Factory(dict)  # the options that the file's format stands for

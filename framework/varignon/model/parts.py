@@ -210,9 +210,8 @@ def _customers(
             ends = [end[first] for end in ends]
         else:
             centres = [_centres(whole, end, weights, labels) for end in ends]
-            if (
-                whole.has_payments
-            ):  # A group has the data of one member, so that one should be typical.
+            # A group has the data of one member, so that one should be typical.
+            if whole.has_payments:
                 order = np.argsort(-np.abs(ends[0] - centres[0][labels]).sum(axis=1), kind="stable")
                 first[labels[order]] = order
             ends, is_exact = centres, False

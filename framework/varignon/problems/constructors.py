@@ -204,9 +204,8 @@ class Problem(Instance):
     def with_p(self, p: int | None) -> Self:
         """The same problem with another number of facilities, or with None a free one."""
         problem = attrs.evolve(self, p=checked_count(self, p))  # type: ignore[arg-type]
-        if (
-            problem.is_planned or problem.form is None
-        ):  # Its terms may ask for p, and they say who may be left out.
+        # Its terms may ask for p, and they say who may be left out.
+        if problem.is_planned or problem.form is None:
             refuse_unsuited_terms(problem)
             refuse_stranded(problem)
         refuse_too_little_capacity(problem)

@@ -57,9 +57,8 @@ def settle(run: Run, solution: Solution) -> Solution:
                 "The search found no feasible solution, so facilities were added until everyone "
                 "was served. A longer search may need fewer."
             )
-        if (
-            not solution.problem.has_payments
-        ):  # Those may count on a facility that is no one's nearest.
+        # Payments may count on a facility that is no one's nearest.
+        if not solution.problem.has_payments:
             _park_idle(solution)
         _note_lack_of_slots(run, solution)
     return solution

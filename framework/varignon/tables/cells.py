@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 LARGEST = 1e100  # of any number, so that squares of distances, times weights, stay finite
 CURRENCIES = "$€£¥"
 UNITS = CURRENCIES + "°"  # signs that a spreadsheet writes beside a number
-NO_VALUE = (
-    r"#?n/?a|nan|nat|<?null>?|none|<na>"  # as R, pandas, databases, Excel and ArcGIS write it
-)
+# A missing value, as R, pandas, databases, Excel and ArcGIS write it.
+NO_VALUE = r"#?n/?a|nan|nat|<?null>?|none|<na>"
 _LONG = 1e16  # From here on, Python writes a float with an exponent.
 _MISSING = re.compile(rf"(?i)\s*({NO_VALUE}|)\s*")
 _NUMBER = re.compile(

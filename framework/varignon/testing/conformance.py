@@ -54,9 +54,8 @@ def _some(choices: Any, run: Run) -> list[int]:
 
 def _contents(solution: Solution) -> object:
     problem, shares = solution.problem, [each.round(9).tolist() for each in solution.shares]
-    if (
-        problem.split and not problem.is_planned
-    ):  # They are solved anew, and ties may fall otherwise.
+    # Its shares are solved anew, and ties may fall otherwise.
+    if problem.split and not problem.is_planned:
         shares = []
     return solution.places[:, :3].tolist(), solution.sites.tolist(), shares
 

@@ -23,10 +23,8 @@ _ROOMY = 0.8  # the fullness above which customers hardly ever fit their nearest
 # Shares of the budget:
 _TRIAL_SHARE = 0.03  # for the descent that shows whether they do;
 _SCOUT_SHARE = 0.1  # for a short search, where p is free and a descent does not settle it;
-_COVER_SHARE, _TIGHT_COVER_SHARE = (
-    0.7,
-    0.1,
-)  # for reaching everyone; less if a cover will hardly fit;
+_COVER_SHARE = 0.7  # for reaching everyone;
+_TIGHT_COVER_SHARE = 0.1  # for that, where a cover will hardly fit;
 _HARD_COVER_SHARE = 0.2  # for improving a cover that does not fit, since a better one may;
 _UNCAPACITATED_SHARE = 0.8  # and for a search whose answer is likely to. The rest can mend it.
 

@@ -74,9 +74,8 @@ class CoverAnnealing(Metaheuristic):
     ) -> None:
         def searches(round_: Round, budgets: list[Budget]) -> list[Task[Found]]:
             best, tasks = solution.copy(), list[Task[Found]]()
-            for budget in budgets[
-                : len(round_.budgets)
-            ]:  # Each holds a table, so no more are made.
+            # Each holds a table, so no more are made.
+            for budget in budgets[: len(round_.budgets)]:
                 turn = next(turns)
                 core = proof.table.on_sites(proof.core_of_table(_CORES[turn % len(_CORES)]), run)
                 start = tabulator.counterparts(best.places[best.movable], core, run)

@@ -1,10 +1,11 @@
 """Choosing a search and a bound for an objective that has no twin in the kernels."""
 
+from typing import Any
+
 import attrs
 import numpy as np
 
 from varignon import (
-    Bound,
     Choice,
     Driver,
     Instance,
@@ -46,23 +47,24 @@ class ByForm(Choice):
         if problem.form is not None:
             return self.other
         solver, bound = self._solver_and_bound(problem)
-        reason = bound.suits(problem) if bound else _NO_BOUND  # type: ignore[attr-defined]
+        reason = bound.suits(problem) if bound else _NO_BOUND
         if bound and not reason:
             return WithBound(solver=solver, bound=bound, proving=self.proving)
         solver = compose(solver, problem)
         unbounded = _Unbounded(solver=solver, reason=reason)
         return attrs.evolve(unbounded, start=getattr(solver, "start", unbounded.start))
 
-    def _solver_and_bound(self, problem: Instance) -> tuple[Driver, Bound | None]:
+    def _solver_and_bound(self, problem: Instance) -> tuple[Driver, Any]:
+        """The second is None where the form has no bound."""
         own = problem.evaluator
         if own.separates and problem.is_discrete and not (problem.terms or can_strand(problem)):
             return self.separating, None
         if problem.is_planned:
             return self.plan, None
         if own.is_greatest:
-            return self.greatest, MulticoverRelaxation()  # type: ignore[return-value]
+            return self.greatest, MulticoverRelaxation()
         if own.shape == "attraction":
-            return self.attraction, TangentRelaxation()  # type: ignore[return-value]
+            return self.attraction, TangentRelaxation()
         if own.shape == "nearest" and _repels(problem):
             return self.repelling, None
         return (self.rising if resembles_a_centre(problem) else self.other), None

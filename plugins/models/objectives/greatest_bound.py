@@ -51,9 +51,8 @@ class MulticoverRelaxation:
 class _Proof(Proof):
     def __init__(self, problem: Instance) -> None:
         self._is_left_out = problem.weights > 0
-        self._table = np.empty(
-            (0, problem.site_count)
-        )  # the least payment with each site as the k-th
+        # The least payment with each site as the k-th.
+        self._table = np.empty((0, problem.site_count))
         self._low = -math.inf  # is proven
         self._high = math.inf  # From here on, HiGHS has found a cover or has given up.
         self._model: Model | None = None

@@ -123,9 +123,8 @@ def _survey_greatest(payments: Payments, place: Place) -> None:
     greatest, payer = _greatest_without(payments, -1)
     for facility in range(state.places.count):
         worst[facility] = greatest - present
-    for entry in range(
-        payer * length, (payer + 1) * length - 1
-    ):  # A closing may lower its payment.
+    # A closing may lower its payment.
+    for entry in range(payer * length, (payer + 1) * length - 1):
         facility = payments.facility[entry]
         worst[facility] = _greatest_without(payments, facility)[0] - present
     for entry in range(entries):

@@ -79,12 +79,9 @@ class Evaluator:
         )
         """Whether only the least distance between two facilities counts."""
         self.guard = Guard(formula)
-        self.rows: Ints = np.arange(
-            problem.n
-        )  # the number by which the formula knows each customer,
-        self.site_numbers: Ints = (
-            np.arange(problem.site_count) * problem.is_discrete
-        )  # and each site
+        # The numbers by which the formula knows each customer and each site.
+        self.rows: Ints = np.arange(problem.n)
+        self.site_numbers: Ints = np.arange(problem.site_count) * problem.is_discrete
         self._calls: dict[str, Call] = {}
         if not (isinstance(self.nearest, int | np.integer) and self.nearest >= 1):
             raise InputError(f"{self.name}'s `nearest` must be a whole number of at least 1")

@@ -112,9 +112,8 @@ class Scene:
     unserved_caption: str  # for those that are not served
     sources: list[Source]
     source_places: Floats
-    shipments: list[
-        tuple[int, int, float]
-    ]  # a source, a facility, and a share of the greatest amount
+    # A source, a facility, and a share of the greatest amount.
+    shipments: list[tuple[int, int, float]]
     rejected: Floats
     rejected_labels: Sequence[str]  # empty ones, in a result that was stored without them
     rings: list[Floats]

@@ -9,9 +9,8 @@ from ..matching import some
 from ..table import Table
 
 _FAR = 3  # times; every number of the line is so far from the usual one of every other line
-_MOST_ODD = (
-    3  # lines, such as demands, capacities and opening costs; more are a region of their own
-)
+# So many lines may be demands, capacities or opening costs; more are a region of their own.
+_MOST_ODD = 3
 _FEWEST = 3  # other lines, and numbers in each, that make a scale
 _SAMPLE = 200  # numbers of each line
 

@@ -120,10 +120,8 @@ def _make_whole(knapsack: Knapsack, count: int, left: float, negligible: float) 
         core += keys[core] < best
     states.excess[0], states.deficit[0], states.mask[0] = -left, best, 0
     first, size = 0, 1  # of the present list of states
-    flips, least = (
-        0,
-        math.inf,
-    )  # The packings that were not looked at fall short by `least` or more.
+    # The packings that were not looked at fall short by `least` or more.
+    flips, least = 0, math.inf
     while flips < core:
         _bring_least_forward(keys, order, flips, core)
         is_at_limit = flips == _MOST_FLIPS or size > _MOST_STATES or knapsack.allowance <= 0.0

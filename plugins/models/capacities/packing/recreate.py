@@ -16,9 +16,8 @@ _AT_RANDOM, _BY_DEMAND, _BY_REGRET = 0.3, 0.5, 0.75
 _BANISH = 0.3  # how often the seed may not go back to its facility
 _CENTRAL = 5.0  # about so many of a cluster's customers, the nearest, offer their homes as its site
 _SPAN = 1.5  # the radius of a disc, in mean distances from its centre
-_SHAKEN = (
-    3.0  # once one in so many of its customers has changed, recentring may save all that they pay
-)
+# Once one in so many of its customers has changed, recentring may save all that they pay.
+_SHAKEN = 3.0
 
 
 @routine
