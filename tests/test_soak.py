@@ -1,5 +1,6 @@
 """A slice of the sweep, and proof that its checks and its watchdog can fail."""
 
+import itertools
 from contextlib import closing
 
 import attrs
@@ -40,9 +41,9 @@ def test_every_term(run_cases):
 def test_every_leaf_of_auto_and_every_rare_path(run_cases):
     """Some paths depend on luck, so further seeds follow for as long as one is missing."""
     missing = everything()
-    for seed in range(4):
+    for seed, family in itertools.product(range(4), [*AIMED, "small"]):
         if missing:
-            missing -= run_cases(f"{family}:{seed}" for family in [*AIMED, "small"])
+            missing -= run_cases([f"{family}:{seed}"])
     assert not missing, "add a family to AIMED that comes there"
 
 
