@@ -61,7 +61,7 @@ def solve_exactly(
     """The open sites and shares of any solution found below the cutoff, and a lower bound.
 
     Both are for a core: sites may have a `status`, and a table may say which pairs are wanted. The
-    bound is inf if there is no solution, and -inf if the run cannot afford the model. Costs are
+    bound is inf if there is no solution, and -inf if the model is too dear for `work` or the run. Costs are
     without the network's constant. The shares keep the rows only within HiGHS's tolerances.
     """
     status = np.where(rules.is_fixed, OPEN, FREE) if status is None else status
@@ -69,7 +69,7 @@ def solve_exactly(
     sites, customers = np.nonzero(is_pair if is_wanted is None else is_pair & is_wanted)
     model = _model(network, rules, status, (sites, customers), cutoff, margin)
     run.charge(500_000 + 100 * len(model.entries[0]))
-    if not can_afford(model, run):
+    if model.root_work > work or not can_afford(model, run):
         return None, -math.inf
     found, bound = solve_model(model, run, work)
     if not len(found):

@@ -17,11 +17,16 @@ from .site_rules import SiteRules
 _DEPTH = 100.0  # how many of its steps' sizes a customer's multiplier may lie below its least cost
 _OVERSHOOT = 0.3  # of the gap, by which the steps aim beyond the cutoff, so that they can reach it
 _REACH = 0.1  # with no cutoff near, they aim so far above the bound, in the sum of the steps' sizes
-_SCALING, _MOST_SCALINGS = 0.7, 12
+_SCALING, _MOST_SCALINGS = 0.7, 12  # of the first multipliers' excess over the least costs
+_SETUP_WORK, _PASS_WORK = 60, 100_000  # for each pair, and of the Python around a pass
 
 
 class Dual:
-    """Costs are the network's, without its constant."""
+    """The multipliers of the relaxation, and the sites' statuses. Costs are without the constant.
+
+    The volume algorithm keeps its multipliers from 0 up. A customer's may be below 0, so it is
+    counted from a base far below the customer's least cost.
+    """
 
     def __init__(self, network: Network, rules: SiteRules, sites: Ints, run: Run) -> None:
         """The multipliers begin from what customers pay at some sites."""
@@ -77,7 +82,7 @@ class Dual:
             profit=floats(n),
             members=ints(n + 1),
         )
-        run.charge(60 * len(network.costs))
+        run.charge(_SETUP_WORK * len(network.costs))
 
     @property
     def multipliers(self) -> Floats:
@@ -133,7 +138,7 @@ class Dual:
                 relaxation, self._core, steps, max(goal, ascent.bound + 0.5 * gap), cutoff
             )
             self._run.charge(self._meter)
-        self._run.charge(100_000)
+        self._run.charge(_PASS_WORK)
         return self.value()
 
     def reduced_costs(self) -> tuple[Floats, Floats]:
@@ -189,6 +194,8 @@ def _first_multipliers(network: Network, sites: Ints) -> tuple[Floats, Floats, F
     def extra(values: Floats) -> Floats:
         return np.where(values < math.inf, values - cheapest, 0.0)
 
+    # A customer's *spread* is what it would lose at about its second facility. Its steps go by that
+    # and by its share of the whole, so that one whose sites all cost the same still takes some.
     rank = min(network.sites - 1, 2 * network.sites // len(sites))
     spread = extra(np.partition(costs, rank, axis=0)[rank])
     shares = (demand / (demand.mean() or 1.0) + 0.1) / (1.1 * len(demand))

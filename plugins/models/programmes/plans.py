@@ -18,6 +18,7 @@ _MOST_TRIES = 200  # at rounding one set
 _RESTART = 8  # tries, after which a rounding has mostly stopped gaining
 _MOST_BREADTH = 8
 _RANKING_WORK, _OFFER_WORK = 2_000, 1_000_000
+_FAILURE = 0.02  # what a rounding that breaks a row counts against a set, as a share of its cost
 _FIRST_GUESS = 0.001  # at what rounding adds, as a share of the cost
 
 
@@ -89,7 +90,7 @@ class Plans:
             """A hopeful guess at its cost, which nears the truth with each try."""
             guess = _FIRST_GUESS * abs(each.split_cost) if usual is None else usual
             if each.added == math.inf:
-                return each.split_cost + guess * (0.5 + each.tries)
+                return each.split_cost + guess / 2 + _FAILURE * abs(each.split_cost) * each.tries
             return each.split_cost + each.added * (1 - 0.5 / each.tries)
 
         kept = (each for each in self._candidates.values() if is_better(each.split_cost, cost))
@@ -133,6 +134,7 @@ class Plans:
             rounder.resume(candidate.assignment)
         if rounder.added == math.inf:
             rounder.round_all(min(_MOST_BREADTH, 2.0**candidate.tries))
+            rounder.mend(run.random)
         if candidate.tries > 1 and rounder.added < math.inf:
             rounder.round_regions(len(candidate.sites), run.random)
         if rounder.added < math.inf:

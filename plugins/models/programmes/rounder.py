@@ -26,6 +26,7 @@ _BREADTHS_TO_FIT = (1, 4, 16)
 _HEAT = (0.1, 1.5)  # the ranges from which a region's annealing draws its first temperature,
 _BREADTH = (2.0, 10.0)  # its breadth,
 _REGION = (3, 12)  # and its number of facilities
+_MENDINGS, _NEIGHBOURS = 3, 3  # the first takes in so many neighbours, and each one more
 _TOLERANCE = 1e-10
 
 
@@ -46,6 +47,7 @@ class Rounder:
         self._prices = np.abs(np.insert(simplex.price[: count + network.rows], count, 0.0))
         self._chosen = self._keys.copy()  # each customer's option
         self._total = math.inf  # what those cost, once they keep every row
+        self._is_off = np.zeros(count + 1, bool)  # otherwise, the facilities whose loads are off
         self._is_over = False
         simplex.meter.work += 100_000 + 20 * len(customer)
 
@@ -72,6 +74,26 @@ class Rounder:
     def round_all(self, breadth: float) -> None:
         """Begin afresh from the split optimum."""
         self._search(self._keys, np.ones(self._posing.count + 1, bool), breadth, _FIRST_HEAT)
+
+    def mend(self, random: np.random.Generator) -> None:
+        """If the rounding breaks a row, anneal again around it, with all the options that are there.
+
+        A facility's own options may all have too much regret to be among the first annealing's.
+        """
+        for attempt in range(_MENDINGS):
+            if self._total < math.inf or self._is_over:
+                return
+            is_inside = self._is_off.copy()
+            if not is_inside.any():  # Then it is a row over pairs.
+                is_inside[:] = True
+            is_concerned = np.zeros(len(self._chosen), bool)
+            is_concerned[self._customer[is_inside[self._facility]]] = True
+            others = np.flatnonzero(is_concerned[self._customer] & ~is_inside[self._facility])
+            regrets = self._regrets[others] * random.exponential(size=len(others))
+            nearest = self._facility[others[np.argsort(regrets, kind="stable")]]
+            firsts = np.sort(np.unique(nearest, return_index=True)[1])
+            is_inside[[*nearest[firsts[: _NEIGHBOURS + attempt]], -1]] = True
+            self._search(self._chosen, is_inside, _BREADTH[1], _HEAT[1])
 
     def round_until_feasible(self) -> None:
         """Begin afresh, with ever more options while a row stays off."""
@@ -133,6 +155,8 @@ class Rounder:
         if rounding.best_total <= self._total:
             is_feasible = rounding.best_total < math.inf
             self._chosen, self._total = start.copy(), rounding.best_total
+            is_off = (rounding.sums < rounding.low) | (rounding.sums > rounding.high)
+            self._is_off = is_off[: rounding.facilities]
             self._chosen[choosers] = options[rounding.best if is_feasible else rounding.chosen]
 
     def _posed(

@@ -24,6 +24,7 @@ _ROUNDING_SHARE = (0.25, 0.85)  # the least and the most, of the work that is no
 _DURING_ROOT = 0.25  # of its usual work, which the annealing gets until the root is bounded
 _UNADVISED = 0.1  # the progress from which the annealing no longer waits for the bound's advice
 _SITE_RULES_WORK = 2e8
+_MOST_EXACT_WORK = 5e9  # which a budget of iterations would not limit
 _BARREN = 0.3  # the progress at which the exact model is tried if nothing is feasible yet
 
 HANDLED = frozenset(
@@ -122,9 +123,10 @@ class Engine:
             self._search.visit(sites, len(sites))
 
     def _solve_exactly(self) -> float:
+        """Give HiGHS the whole model, take any better plan, and return its bound."""
         run, objective = self._run, self._plans.objective
         margin = run.margin(objective + self._network.constant) if objective < math.inf else 0.0
-        work = 0.5 * run.remaining.expected_work
+        work = min(0.5 * run.remaining.expected_work, _MOST_EXACT_WORK)
         found, bound = solve_exactly(
             self._network, self._rules, run, cutoff=objective, margin=margin, work=work
         )
@@ -135,6 +137,7 @@ class Engine:
         return bound
 
     def _prove(self, bound: float) -> None:
+        """A bound of inf proves that there is no solution, which ends the run with an error."""
         if bound == math.inf:
             self._offer_least_broken()
             raise refusal(self._run.problem, self._run)

@@ -19,7 +19,8 @@ _GROWTH = 1.3  # of that, from one annealing to the next
 _HOT, _COLD = (0.003, 0.03), 0.0005  # shares of the cost for each facility; the first is a range
 _NOISE = 0.5  # on the sites' usage, when a start is drawn from it
 _RETURN = 0.3  # the chance that an annealing begins from the best set, and not from the usage
-_LEAST_APPEAL = 0.03
+_FINED_HEAT = 0.1  # of the present cost, which is then mostly fines
+_LEAST_APPEAL, _APPEAL_OF_USAGE = 0.03, 10.0
 _APPEAL = 0.03  # the reduced cost at which appeal falls to 1 / e, in costs for each facility
 _LANDMARKS = 200  # customers, by whose distances sites are judged to be near each other
 _MOVE_WORK = 25_000  # of the Python around a move
@@ -43,6 +44,7 @@ class SiteSearch:
         self._other_allocator, self._suggested = Allocator(network, run), set[int]()
         self._usage: Floats | None = None
         self._cost = math.inf
+        self._has_fit = False  # whether it has come to a set that keeps every row
         self._unit = 1.0  # the cost for each facility, without fines
         self._best = (math.inf, math.inf)  # the violation and the cost
         self.best_sites: Ints = np.arange(0)
@@ -60,8 +62,8 @@ class SiteSearch:
     def advise(self, usage: Floats, reduced_costs: Floats) -> None:
         """Draw starts from how far a relaxation opens each site, and try its likely sites most."""
         self._usage = usage.copy()
-        appeal = np.exp(-reduced_costs / (_APPEAL * self._unit))
-        self._state.appeal = np.clip(appeal + 10 * usage, _LEAST_APPEAL, 1.0)
+        appeal = np.exp(-reduced_costs / (_APPEAL * self._unit)) + _APPEAL_OF_USAGE * usage
+        self._state.appeal = np.clip(appeal, _LEAST_APPEAL, 1.0)
 
     def visit(self, order: Ints, count: int) -> None:
         """Go to the first so many of these sites that go together."""
@@ -90,7 +92,7 @@ class SiteSearch:
         random, moves = self._run.random, float(_FIRST_MOVES)
         yield from self._anneal(int(moves * self._state.count), _COLD)
         while True:
-            if self._usage is None or random.random() < _RETURN:
+            if self._usage is None or random.random() < (_RETURN if self._has_fit else 1 - _RETURN):
                 self.visit(self.best_sites, len(self.best_sites))
             else:
                 noise = _NOISE * random.random(len(self._usage)) * np.sqrt(self._usage)
@@ -106,7 +108,10 @@ class SiteSearch:
         while made < end:
             share = temperature_at(min(1.0, made / moves), hot, _COLD)
             best = self._best
-            self._move(-share * self._unit * math.log(1 - self._run.random.random()))
+            temperature = share * self._unit
+            if not self._has_fit:  # Then it must be able to climb over fines.
+                temperature = _FINED_HEAT * abs(self._cost)
+            self._move(-temperature * math.log(1 - self._run.random.random()))
             made += 1
             if self._best < best:
                 end = max(end, made + _FIRST_MOVES * self._state.count // 2)
@@ -134,6 +139,7 @@ class SiteSearch:
         state, network = self._state, self._allocator.network
         self._cost = cost
         if state.violation <= ROUNDING and self._allocator.keeps_rows:
+            self._has_fit = True
             self._report(self._sites, cost)
         standing = (state.violation if state.violation > ROUNDING else 0.0, cost)
         if standing < self._best or not len(self.best_sites):

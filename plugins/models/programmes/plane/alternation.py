@@ -3,8 +3,9 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
-from varignon import Run, Solution
+from varignon import Programme, Run, Solution
 from varignon.kernels import Floats
 
 from ..allocation import Allocator, Shares, whole_shares
@@ -17,6 +18,7 @@ from .relocation import Relocation
 _FIRST_RADIUS = 0.05  # of the width that each facility has to itself
 _SMALLEST_RADIUS = 1e-7  # of the first, at which places are final
 _PATIENCE = 3  # rounds in a row that gain too little, after which the alternation ends
+_PATIENCE_TO_MEND, _WIDENING = 12, 1.6  # the same while a rule over sites is broken
 _MOST_ROUNDS, _MOST_POLISHING_STEPS = 200, 40
 _MOST_REGIONS = 12
 _LAST_STEP = 0.98  # the progress after which a step might end too late to be offered
@@ -47,8 +49,11 @@ class Alternation:
         """Until rounds gain less than a share of the cost, or the run's progress reaches `until`."""
         stalls = 0
         for number in range(_MOST_ROUNDS):
-            if stalls == _PATIENCE or self._run.stopped or self._run.progress > until:
+            patience = _PATIENCE_TO_MEND if self._is_to_blame.any() else _PATIENCE
+            if stalls >= patience or self._run.stopped or self._run.progress > until:
                 return
+            # A broken rule may be flat all around, so those who break it look ever further.
+            self._relocation.radii[self._is_to_blame] = self._radius * _WIDENING**stalls
             assert self._allocator is not None
             self._step(self._allocator.split_shares(), overshoots=number % 3 < 2)
             before, self.cost = self.cost, self._allocate()
@@ -98,9 +103,15 @@ class Alternation:
             allocator.take_prices(self._allocator, facilities)
         self._allocator = allocator
         run.charge(_ROUND_WORK)
-        broken = sum(
-            np.count_nonzero(np.bincount(rows, values, len(limits)) > limits)
-            for rows, _, values, limits in binding_rows(programme)
-        )
-        network = allocator.network
-        return allocator.settle(facilities) + broken * network.fine * network.customers
+        self._is_to_blame = _in_broken_rows(programme)
+        fine = allocator.network.fine * allocator.network.customers
+        return allocator.settle(facilities) + fine * int(self._is_to_blame.sum())
+
+
+def _in_broken_rows(programme: Programme) -> NDArray[np.bool_]:
+    """For each place, whether it is in a row over sites that breaks if all the places open."""
+    is_to_blame = np.zeros(len(programme), bool)
+    for rows, places, values, limits in binding_rows(programme):
+        is_broken = np.bincount(rows, values, len(limits)) > limits
+        is_to_blame[places[is_broken[rows]]] = True
+    return is_to_blame
