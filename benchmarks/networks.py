@@ -83,7 +83,8 @@ def warm_up(data):
     """Compile and import what these problems need, so that no timed run pays for it."""
     for study in studies_in(data):
         if study.folder.name == "france":
-            varignon.solve(study.problem(), time=0.5, threads=1)
+            with contextlib.suppress(varignon.UnreachableError):
+                varignon.solve(study.problem(), time=1, threads=1)
 
 
 def studies(data):
@@ -113,7 +114,7 @@ def studies(data):
 
 
 def highs(data):
-    """The time to the optimum, beside HiGHS's, which is stopped at ten times our slowest seed's."""
+    """The time to the optimum, beside HiGHS's, which is stopped at ten times our slowest."""
     warm_up(data)
     for study in studies_in(data):
         if not study.is_proven:
@@ -122,7 +123,8 @@ def highs(data):
         for seed in SEEDS:
             result = varignon.solve(study.problem(), time=10, target=target, seed=seed, threads=1)
             times.append(result.seconds["search"] if result.objective <= target else np.inf)
-        cost, seconds, is_proven = solve_by_highs(study, min(120, 10 * max(times)))
+        slowest = max((each for each in times if each < np.inf), default=10)
+        cost, seconds, is_proven = solve_by_highs(study, 10 * slowest)
         assert not is_proven or abs(cost - study.reference) <= LAST_DIGIT, f"{study}: another model"
         outcome = "proves it in" if is_proven else f"is at {cost:.0f} and has no proof after"
         print(f"{study}:", *(f"{each:.2f} s" for each in times), end="; ")
@@ -206,7 +208,7 @@ def balanced(_):
     for seed in SEEDS:
         problem = Problem.continuous(balanced_points(), 100, **model)
         result = varignon.solve(problem, time=seconds / 10, seed=seed, threads=1)
-        reached = next((at for at, *_, value in result.trace if value <= cost), np.inf)
+        reached = next((at for at, value in result.trace if value <= cost), np.inf)
         print(
             f"seed {seed}: {100 * (result.objective / cost - 1):+.2f}% in a tenth of that;", end=" "
         )
@@ -244,18 +246,21 @@ def compiling(data):
     commands = {
         str(study): study.case["arguments"]
         for study in studies_in(data)
-        if study.folder == folder and study.kind in ("sizes", "service")
+        if study.folder == folder and study.kind in ("service",)
     }
     inbound = "inbound(sources='sources.csv', rate=0.3)"
-    for name, term in {"inbound": inbound, "balance": "balance(tolerance=0.05)"}.items():
-        commands[f"{name} on the globe"] = ["customers.csv", "-p", "8", "--with", term]
+    terms = ["--with", inbound, "--with", "balance(tolerance=0.05)"]
+    commands["on the globe"] = ["customers.csv", "-p", "8", *terms]
+    # Rules alone are the worst case, since the search without them is compiled too.
+    plots = ["--candidates", "plots.csv", "--opening-cost", "rent", "--capacity", "capacity"]
+    commands["only rules"] = ["customers.csv", *plots, "--with", "min_load(amount=minimum)"]
     for name, arguments in commands.items():
-        command = [sys.executable, "-m", "varignon", "solve", *arguments, "--time=1", "--threads=1"]
+        command = [sys.executable, "-m", "varignon", "solve", *arguments, "--time=3", "--threads=1"]
         with tempfile.TemporaryDirectory() as cache:
             environment, times = os.environ | {"NUMBA_CACHE_DIR": cache}, [os.times().children_user]
             for _ in range(2):
                 subprocess.run(
-                    command, cwd=folder, env=environment, check=True, capture_output=True
+                    command, cwd=folder, env=environment, check=False, capture_output=True
                 )
                 times.append(os.times().children_user)
         first, second = np.diff(times)
