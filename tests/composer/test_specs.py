@@ -155,3 +155,15 @@ def test_grids_expand_in_any_position():
     )
     with pytest.raises(SpecError, match="list the values"):
         grid("vns(k_max=...)")
+
+
+@pytest.mark.parametrize(
+    "arguments, words",
+    [
+        ("share=90%, within=300", "write 0.9, not 90%"),
+        ("share=0.9, within=300km", "write 300, not"),
+    ],
+)
+def test_a_number_with_its_unit_is_shown_the_right_form(arguments, words):
+    with pytest.raises(SpecError, match=words):
+        compose(f"service({arguments})")

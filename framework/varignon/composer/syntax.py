@@ -18,6 +18,10 @@ MAX_DEPTH = 30
 _MAX_NUMBER = 1e15
 _MAX_TERMS = 60
 _WITH_UNIT = re.compile(r"(?<![\w.])(\d+(?:\.\d+)?) ?(%(?=\s*[,)])|(?:km|miles?|mi)\b)")
+_UNITS_HINT = (
+    "a share is a number from 0 to 1, and a distance is in the problem's unit "
+    "(km on the globe, or miles with --miles)"
+)
 
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,
@@ -59,7 +63,7 @@ class Source:
                 raise SpecError(f"the spec is nested more than {MAX_DEPTH} deep") from None
             if found := _WITH_UNIT.search(self.text):
                 plain = f"{float(found[1]) / 100:g}" if found[2] == "%" else found[1]
-                error.msg = f"write {plain}, not {found[0]}: a share is a number from 0 to 1, and a distance is in the problem's unit (km on the globe, or miles with --miles)"
+                error.msg = f"write {plain}, not {found[0]}: {_UNITS_HINT}"
             column = max(0, (error.offset or len(self.text) + 1) - 1)
             raise self._pointed(error.msg, error.lineno or 1, column, 1) from None
         except RecursionError, MemoryError, ValueError:
