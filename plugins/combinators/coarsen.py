@@ -21,7 +21,12 @@ class Coarsen(Metaheuristic):
     solver: Driver = parameter(
         "recombine", "Solves the problem of the groups.", on=lambda problem: problem
     )
-    groups: int = parameter("max(30 * p, 3000)", "How many groups.", low=1, tune=(500, 30_000))
+    groups: int = parameter(
+        "max(30 * p, 3000)",
+        "How many groups the customers are merged into.",
+        low=1,
+        tune=(500, 30_000),
+    )
     share: float = parameter(0.7, "The solver's share of the budget.", low=0.01, high=1)
     local_search: LocalSearch | None = parameter("alt", "Refines the result on the real customers.")
 

@@ -26,7 +26,9 @@ class Decompose(Metaheuristic):
     this driver's.
     """
 
-    solver: Driver = parameter("local_annealing", "Solves each region.", on=lambda problem: problem)
+    solver: Driver = parameter(
+        "local_annealing", "The solver that is run on each region.", on=lambda problem: problem
+    )
     size: int = parameter(30, "Facilities in a region, on average.", low=2, tune=(5, 200))
     effort: float = parameter(
         20, "The work on a region, in about µs for each of its customers.", low=0.01, tune=(3, 300)

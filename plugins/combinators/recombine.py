@@ -26,11 +26,13 @@ class Recombine(Metaheuristic):
     """
 
     solvers: tuple[Driver, ...] = parameter("[local_annealing]", "The searches, which take turns.")
-    local_search: LocalSearch | None = parameter("alt", "Follows each recombination.")
+    local_search: LocalSearch | None = parameter(
+        "alt", "The local search that follows each recombination."
+    )
     effort: float = parameter(
         25, "The work of one search, in about µs for each customer.", low=0.01, tune=(3, 300)
     )
-    searches: int = parameter(8, "Searches in each round.", low=1, tune=(2, 16))
+    searches: int = parameter(8, "How many searches make a round.", low=1, tune=(2, 16))
     regions: bool = parameter(True, "Take regions; otherwise only whole solutions are compared.")
     pool: int = parameter(
         24, "Solutions whose clusters the cover may use; 0 for no cover.", low=0, tune=(0, 50)

@@ -28,7 +28,9 @@ class Service:
     """
 
     share: float = parameter(doc="The share of the weight, as in 0.9 for 90%.", low=0, high=1)
-    within: float = parameter(doc="The distance.", low=0, unit="distance")
+    within: float = parameter(
+        doc="The distance within which that share must be served.", low=0, unit="distance"
+    )
 
     def suits(self, problem: Instance) -> str | None:
         total = float(problem.weights.sum())

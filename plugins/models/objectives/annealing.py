@@ -11,7 +11,7 @@ from ...localsearch.alt import Alt
 from ...tools.cooling import temperature_at
 from ...tools.pacing import CALL_WORK, Pace
 from ...tools.slots import is_in_use, real_sites
-from .walk import SAMPLE, Walk, new_walk, take_steps
+from .walk import SAMPLE, SwapWalk, new_walk, take_steps
 
 _WARM_UP = 0.05  # the most of the budget for the descent that finds the unit of temperature
 _MOST_DESCENTS = 100  # That ends after so many turns,
@@ -86,7 +86,7 @@ class Reheating(Metaheuristic):
                 if trial.change <= 0:
                     trial.keep()
 
-    def _confine(self, walk: Walk, solution: Solution, run: Run) -> int:
+    def _confine(self, walk: SwapWalk, solution: Solution, run: Run) -> int:
         """Keep the walk to a district, and count its sites."""
         problem, space = run.problem, solution.state.space
         share = min(1.0, self.size / max(1, int(is_in_use(solution).sum())))
@@ -113,12 +113,12 @@ def _locate_all(solution: Solution, run: Run) -> None:
         run.refine(Alt(), solution)
 
 
-def _take_all(solution: Solution, walk: Walk, steps: int, run: Run) -> None:
+def _take_all(solution: Solution, walk: SwapWalk, steps: int, run: Run) -> None:
     while steps and not run.stopped:
         steps -= take_steps(solution, walk, steps, CALL_WORK, run)
 
 
-def _unit_of_temperature(solution: Solution, walk: Walk, run: Run) -> float:
+def _unit_of_temperature(solution: Solution, walk: SwapWalk, run: Run) -> float:
     """Descend until gains are rare, and take the median of the last prices that were refused."""
     work, walk.temperature = Pace(run).level_work, 0.0
     for _ in range(_MOST_DESCENTS):

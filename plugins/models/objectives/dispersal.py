@@ -194,7 +194,8 @@ def _step(layout: _Layout, stream: Stream, facility: int) -> None:
         layout.near[near] = other
         near += other != facility and _apart(layout, other, site) <= horizon
     best, least = site, _cost_at(layout, facility, site, near, math.inf)
-    for k in range(min(found, _TRIES) if found > 1 else _TRIES):
+    tries = min(found, _TRIES) if found > 1 else _TRIES
+    for k in range(tries):
         if found > 1:
             tried = space.row[catchment.hits[k if found <= _TRIES else random_below(stream, found)]]
         else:

@@ -10,7 +10,7 @@ from varignon import Instance, Metaheuristic, Run, Solution, parameter
 from varignon.kernels import Floats, Ints
 
 from ...tools.pacing import CALL_WORK
-from .walk import Walk, new_walk, take_steps
+from .walk import SwapWalk, new_walk, take_steps
 
 _BATCHES = 4  # A greedy step takes one in so many of the changes that are still to be made.
 _PYTHON_WORK = 30_000  # of one such step, and of each change
@@ -92,7 +92,7 @@ def _choose(sites: Ints, count: int, way: str, prices: Callable[[], Floats], run
     return order[np.argsort(keys[order], kind="stable")[:count]]
 
 
-def _descend(solution: Solution, walk: Walk, run: Run) -> None:
+def _descend(solution: Solution, walk: SwapWalk, run: Run) -> None:
     """Until a whole sweep gains nothing."""
     left = walk.length
     while left and not run.stopped:

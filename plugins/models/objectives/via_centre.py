@@ -26,8 +26,12 @@ class ViaCentre(Metaheuristic):
     seldom finds what the p-centre's own search does.
     """
 
-    centre: Driver = parameter("row_weighting(proving=0)", "Solves the p-centre.", on=_as_centre)
-    then: Driver = parameter("price_annealing(hot=0.003, cold=0.0003)", "Goes on from its answer.")
+    centre: Driver = parameter(
+        "row_weighting(proving=0)", "The driver that solves the p-centre.", on=_as_centre
+    )
+    then: Driver = parameter(
+        "price_annealing(hot=0.003, cold=0.0003)", "The driver that goes on from its answer."
+    )
     share: float = parameter(0.7, "The p-centre's share of the budget.", low=0.01, high=0.99)
 
     def suits(self, problem: Instance) -> str | None:

@@ -32,7 +32,7 @@ _KNOWN = 1 << 16  # sets of sites whose costs are kept, each in the slot that it
 _PYTHON_WORK = 20_000  # around a call of the kernel
 
 
-class Walk(Struct):
+class SwapWalk(Struct):
     """Where one pass finds a site's best swap, it sweeps over the sites. Otherwise it draws moves."""
 
     is_sweeping: bool
@@ -51,11 +51,11 @@ class Walk(Struct):
     known_costs: Floats
 
 
-def new_walk(solution: Solution, run: Run) -> Walk:
+def new_walk(solution: Solution, run: Run) -> SwapWalk:
     problem, order = solution.problem, sweep_order(solution)
     is_sweeping = _has_quick_best_swaps(problem)
     known = _KNOWN * (problem.is_discrete and not is_sweeping)
-    return Walk(
+    return SwapWalk(
         is_sweeping=is_sweeping,
         order=order,
         length=len(order),
@@ -75,7 +75,7 @@ def _has_quick_best_swaps(problem: Instance) -> bool:
     return problem.has_payments and problem.evaluator.shape == "nearest"
 
 
-def take_steps(solution: Solution, walk: Walk, steps: int, work: int, run: Run) -> int:
+def take_steps(solution: Solution, walk: SwapWalk, steps: int, work: int, run: Run) -> int:
     """Up to so many, within about so much work; return their number."""
     run.charge(solution)
     taken = _walk(solution.state, walk, run.stream, steps, work)
@@ -96,7 +96,7 @@ def _tenant(state: State, site: int) -> int:
 
 
 @routine
-def _next_in_sweep(state: State, walk: Walk, stream: Stream) -> tuple[int, Place, float]:
+def _next_in_sweep(state: State, walk: SwapWalk, stream: Stream) -> tuple[int, Place, float]:
     """A vacant site is offered its best swap, and one in use a closing. One that was too dear rests."""
     walk.position = (walk.position + 1) % walk.length
     site, parking = walk.order[walk.position], state.tariff.parking
@@ -115,12 +115,14 @@ def _next_in_sweep(state: State, walk: Walk, stream: Stream) -> tuple[int, Place
 
 
 @routine(inline=True)
-def _code_of(state: State, walk: Walk, site: int) -> int:
+def _code_of(state: State, walk: SwapWalk, site: int) -> int:
     return int(walk.codes[site]) if state.space.discrete and site != state.tariff.parking else 0
 
 
 @routine
-def _price(state: State, walk: Walk, facility: int, place: Place, code: int, limit: float) -> float:
+def _price(
+    state: State, walk: SwapWalk, facility: int, place: Place, code: int, limit: float
+) -> float:
     """That of a move to the set with this code. One above the limit may come from memory."""
     if not state.space.discrete:
         return kernels.price_swap(state, facility, place)
@@ -133,7 +135,7 @@ def _price(state: State, walk: Walk, facility: int, place: Place, code: int, lim
 
 
 @kernel
-def _walk(state: State, walk: Walk, stream: Stream, steps: int, until: int) -> int:
+def _walk(state: State, walk: SwapWalk, stream: Stream, steps: int, until: int) -> int:
     code = 0
     for facility in range(state.places.count):
         code ^= _code_of(state, walk, place_of(state.places, facility)[3])

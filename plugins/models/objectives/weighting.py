@@ -131,7 +131,8 @@ def _step(
     if state.space.discrete:
         helpful = _list_helpful(state, payments, search, stream, customer, below)
     best, leaving, least = (0.0, 0.0, 0.0, -1), -1, math.inf
-    for k in range(helpful + _ANYWHERE if helpful else search.wanted):
+    tries = helpful + _ANYWHERE if helpful else search.wanted
+    for k in range(tries):
         if k < helpful:
             place = at_site(state.sites, search.sites[k])
         else:

@@ -25,7 +25,9 @@ class PlanAnnealing(Metaheuristic):
     facility, and fall over the budget. An iteration is one step.
     """
 
-    local_search: LocalSearch | None = parameter("alt(rounds=2)", "Follows each step.")
+    local_search: LocalSearch | None = parameter(
+        "alt(rounds=2)", "The local search that follows each step."
+    )
     hot: float = parameter(0.05, "The first temperature.", low=1e-9, tune=(0.003, 0.3))
     cold: float = parameter(0.002, "The last temperature.", low=1e-9, tune=(0.0003, 0.02))
 

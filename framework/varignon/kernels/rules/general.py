@@ -168,11 +168,13 @@ def _step(memory: General, facility: int) -> bool:
     paid = cluster_cost(state, start[0], start[1], start[2])
     place, saving = solve_cluster(state, start, paid, math.inf)
     enough = abs(present) * _WORTH_A_STEP * state.space.customers * (not state.space.discrete)
-    for _ in range((1 if state.space.discrete else _HALVINGS) if saving > enough else 0):
-        if is_better(_landscape(memory, place[0], place[1], place[2]), present - enough):
-            move(state, facility, place)
-            return True
-        place = _halfway(state, start, place)
+    if saving > enough:
+        steps = 1 if state.space.discrete else _HALVINGS
+        for _ in range(steps):
+            if is_better(_landscape(memory, place[0], place[1], place[2]), present - enough):
+                move(state, facility, place)
+                return True
+            place = _halfway(state, start, place)
     worthwhile = abs(present) * _WORTH_A_SEARCH * state.space.customers**2
     if saving > worthwhile and not state.space.discrete:
         search_from(state, start)
@@ -276,7 +278,9 @@ def _best_leaving(memory: General, x: float, y: float, z: float, site: int) -> f
         memory.has_swap_slopes = True
     found, tries = _offer(memory, (x, y, z, site)), 1 if memory.slopes else _SHORTLIST
     _estimate_closings(memory)
-    for _ in range(count if count <= _ALL_UP_TO or memory.may_fall else tries):
+    if count <= _ALL_UP_TO or memory.may_fall:
+        tries = count
+    for _ in range(tries):
         likeliest = 0
         for facility in range(count):
             likeliest = facility if estimate[facility] < estimate[likeliest] else likeliest
