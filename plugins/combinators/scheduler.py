@@ -1,7 +1,7 @@
 """Sharing a run's time between a search and a bound.
 
 Work on the bound is lost to the search, but it may guide the search, and a proof ends the run.
-So a bound says in which `State` it is and what its next step is worth, and the scheduler makes room
+So a bound says in which `ProofState` it is and what its next step is worth, and the scheduler makes room
 for that step. Given a *share*, it holds the bound to that share of the work instead.
 
 There is a schedule for each sort of search:
@@ -20,7 +20,7 @@ from typing import Any
 from varignon import Budget, Run, Solution
 from varignon.kernels import is_better
 
-from ..tools.proofs import Found, Proof, State, take_over
+from ..tools.proofs import Found, Proof, ProofState, take_over
 from ..tools.rounds import ROUND_WORK, Round, Task, end_round
 
 # A bound with a share saves it up until it has this part of all that it has spent. Its turns thus
@@ -43,8 +43,8 @@ class Scheduler:
         self._spent = 0  # the work of the bound's steps
 
     @property
-    def state(self) -> State:
-        return State.FINISHED if self._proof is None else self._proof.state
+    def state(self) -> ProofState:
+        return ProofState.FINISHED if self._proof is None else self._proof.state
 
     def side_by_side(
         self,
@@ -65,7 +65,9 @@ class Scheduler:
         tasks = [
             *(searches(self._budgets_beside(worth, round_)) if callable(searches) else searches)
         ]
-        self._run.perform(tasks + steps if self.state is State.FOLLOWING else steps + tasks, use)
+        self._run.perform(
+            tasks + steps if self.state is ProofState.FOLLOWING else steps + tasks, use
+        )
 
     def take_turns(self, search: Callable[[Budget], object], work: float) -> None:
         """Alternate, in turns that grow from so much work, until the run stops or the bound finishes.
@@ -84,9 +86,9 @@ class Scheduler:
             elif number > 0:
                 self.give_turn(self._credit)
             take_best(self._solution, run)
-            if run.stopped or self.state is State.FINISHED:
+            if run.stopped or self.state is ProofState.FINISHED:
                 return
-            work *= _SLOW_GROWTH if self.state is State.LEADING else _FAST_GROWTH
+            work *= _SLOW_GROWTH if self.state is ProofState.LEADING else _FAST_GROWTH
             search(Budget(work=work) & run.remaining.share(1 - (self._share or 0)))
             fruitless = fruitless + 1 if run.best is best else 0
             end_round(run, *counts)
@@ -112,7 +114,7 @@ class Scheduler:
             work = search(Budget()).work * self._share / rest
             if work >= least_work or not is_optional:
                 self.give_turn(Budget(work=max(work, least_work)))
-        elif self.state is State.LEADING:
+        elif self.state is ProofState.LEADING:
             self.give_turn(share)
             search(Budget())
         else:
@@ -124,7 +126,7 @@ class Scheduler:
 
     def give_turn(self, budget: Budget) -> None:
         """Let the bound alone take step after step within a budget. The run gets what it finds."""
-        if budget.work and not (self._run.is_over or self.state is State.FINISHED):
+        if budget.work and not (self._run.is_over or self.state is ProofState.FINISHED):
             self._run.perform([(self._take_steps, budget)], lambda _: None)
 
     def _take_steps(self, run: Run) -> None:
@@ -138,13 +140,13 @@ class Scheduler:
                 idle = 0
                 if take_best(best, run):
                     fruitless = 0
-            if run.stopped or self.state is State.FINISHED or idle >= _ROUNDS_IN_A_TURN:
+            if run.stopped or self.state is ProofState.FINISHED or idle >= _ROUNDS_IN_A_TURN:
                 return
             run.charge(ROUND_WORK)  # So the turn ends even if the bound counts no work.
             self._spent += ROUND_WORK
 
     def _worth(self, round_: Round) -> float:
-        if self._proof is None or self.state is State.FINISHED:
+        if self._proof is None or self.state is ProofState.FINISHED:
             return 0
         if self._share is not None and not self._credit.work:
             return 0
@@ -161,9 +163,9 @@ class Scheduler:
     def _budgets_beside(self, worth: float, round_: Round) -> list[Budget]:
         """Those of the searches that run beside a step of this worth."""
         budgets, count = round_.budgets, len(round_.budgets)
-        if self.state in (State.WAITING, State.LEADING):
+        if self.state in (ProofState.WAITING, ProofState.LEADING):
             count = 1
-        elif self.state is State.REPLACING:
+        elif self.state is ProofState.REPLACING:
             count = max(0, count - int(worth))
         if self._run.remaining.is_timed:  # Threads that would wait for the step search meanwhile.
             threads = self._run.threads

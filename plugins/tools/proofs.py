@@ -18,7 +18,7 @@ from .slots import in_slots
 Found = Solution | Snapshot | Ints | Floats | None
 
 
-class State(StrEnum):
+class ProofState(StrEnum):
     """How a proof stands to the search, which tells the scheduler how to divide a round."""
 
     WAITING = "waiting"
@@ -38,7 +38,7 @@ class State(StrEnum):
 class Proof:
     """The state of a bound in one run. It records what it proves with `run.prove`."""
 
-    state = State.SHARING
+    state = ProofState.SHARING
 
     def worth(self, best: Solution, round_: Round, run: Run) -> float:
         """Settle the next step, and say how many searches' work it deserves; 0 sits the round out.
@@ -59,13 +59,13 @@ class Proof:
 class OneStep(Proof):
     """A bound that is computed once, before the search, so that the search can stop at it."""
 
-    state = State.LEADING
+    state = ProofState.LEADING
 
     def __init__(self, compute: Callable[[Solution, Run], float | None]) -> None:
         self._compute = compute
 
     def advance(self, best: Solution, run: Run) -> None:
-        self.state = State.FINISHED
+        self.state = ProofState.FINISHED
         if (bound := self._compute(best, run)) is None:
             return
         if not isinstance(bound, numbers.Real) or math.isnan(bound):
@@ -85,11 +85,13 @@ class _Completed(Proof):
         self._own = own
 
     @property
-    def state(self) -> State:  # type: ignore[override]
-        state = getattr(self._own, "state", State.SHARING)
-        if state not in list(State):
-            raise SpecError(f"a proof's `state` must be one of {', '.join(State)}, not {state!r}")
-        return State(state)
+    def state(self) -> ProofState:  # type: ignore[override]
+        state = getattr(self._own, "state", ProofState.SHARING)
+        if state not in list(ProofState):
+            raise SpecError(
+                f"a proof's `state` must be one of {', '.join(ProofState)}, not {state!r}"
+            )
+        return ProofState(state)
 
 
 def works_in_steps(bound: Bound) -> bool:

@@ -13,7 +13,7 @@ from varignon import Bound, Budget, Problem, Solution, SpecError
 from varignon.plugins import Vns, WithBound
 from varignon.plugins.combinators.scheduler import Scheduler
 from varignon.plugins.tools.cores import core_of
-from varignon.plugins.tools.proofs import Proof, State
+from varignon.plugins.tools.proofs import Proof, ProofState
 from varignon.plugins.tools.rounds import Round
 from varignon.testing import ContractError, check
 
@@ -215,14 +215,14 @@ def four_searches(scheduler):
 @pytest.mark.parametrize(
     ("state", "worth", "expected"),
     [
-        (State.WAITING, 0, ["s"]),
-        (State.LEADING, 3, [300, "s"]),
-        (State.SHARING, 3, [300, *"ssss"]),
-        (State.SHARING, 0, [*"ssss"]),
-        (State.REPLACING, 3, [300, "s"]),
-        (State.REPLACING, 0.5, [50, *"ssss"]),
-        (State.FOLLOWING, 2, [*"ssss", 200]),
-        (State.FINISHED, 3, [*"ssss"]),
+        (ProofState.WAITING, 0, ["s"]),
+        (ProofState.LEADING, 3, [300, "s"]),
+        (ProofState.SHARING, 3, [300, *"ssss"]),
+        (ProofState.SHARING, 0, [*"ssss"]),
+        (ProofState.REPLACING, 3, [300, "s"]),
+        (ProofState.REPLACING, 0.5, [50, *"ssss"]),
+        (ProofState.FOLLOWING, 2, [*"ssss", 200]),
+        (ProofState.FINISHED, 3, [*"ssss"]),
     ],
 )
 def test_the_state_and_the_worth_divide_a_round(state, worth, expected):
@@ -230,7 +230,7 @@ def test_the_state_and_the_worth_divide_a_round(state, worth, expected):
 
 
 def test_a_bound_with_a_share_keeps_to_it_in_growing_turns():
-    scheduler, run = scheduled(Scripted(State.FOLLOWING, 1000), share=0.25)
+    scheduler, run = scheduled(Scripted(ProofState.FOLLOWING, 1000), share=0.25)
     turns = [each for _ in range(200) for each in four_searches(scheduler) if each != "s"]
     assert 0.18 * run.work < sum(turns) <= 0.25 * run.work
     assert turns[-1] > 20 * turns[0]

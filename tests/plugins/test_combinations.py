@@ -25,6 +25,7 @@ NEIGHBOURHOODS, STARTS = built_in("neighbourhood"), built_in("start")
 SMALL = {"genetic": {"founders": 3}, "exhaustive": {"iterations": 1}}
 FOR_COVERING = ["row_weighting", "cover_annealing"]
 FOR_TERMS = ["programme_search"]
+FOR_OTHER_OBJECTIVES = ["dispersal", "payment_weighting", "via_centre"]
 FOR_CAPACITIES = [
     "ruin_and_recreate",
     "transport_annealing",
@@ -37,13 +38,13 @@ FOR_CAPACITIES = [
 
 def misfit(name, problem):
     """The components whose meaning needs another kind of problem."""
-    if name in FOR_COVERING + FOR_CAPACITIES + FOR_TERMS:
+    if name in FOR_COVERING + FOR_CAPACITIES + FOR_TERMS + FOR_OTHER_OBJECTIVES:
         return True
     if name in ("smoothing", "projection", "random_points", "branch_and_price"):
         return problem.is_discrete
     if name in ("coarsen", "tour_partition"):
         return problem.matrix is not None
-    return name == "lagrangian" and not problem.is_discrete
+    return name in ("lagrangian", "iterated_greedy") and not problem.is_discrete
 
 
 def solve_checked(problem, spec, names=(), **budget):

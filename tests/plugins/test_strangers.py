@@ -96,7 +96,9 @@ def bindings(target, value):
 def private_members(node, names):
     """Follows annotations and assignments through the source, in its order."""
     if isinstance(node, ast.ClassDef | ast.FunctionDef | ast.Lambda):
-        names = names | ({"self": node.name} if isinstance(node, ast.ClassDef) else {})
+        names = dict(names)
+    if isinstance(node, ast.ClassDef):  # The term `Budget` is not the framework's.
+        names["self"] = f"plugins.{node.name}" if node.name in PUBLIC else node.name
     for child in ast.iter_child_nodes(node):
         yield from private_members(child, names)
     match node:

@@ -33,6 +33,7 @@ class Records(Ledger):
         self.lower_bound: float | None = None
         """The greatest bound on the optimum that has been proven."""
         self.target = -math.inf
+        """The run stops at a feasible solution with this objective, or a lower one."""
         self.found_at = self._began  # when the best solution was found
         self.is_root = False  # whether it is the outermost run
         self._best_cost = math.inf

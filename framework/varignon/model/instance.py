@@ -19,6 +19,7 @@ from .roles import role
 from .statement import Place, Statement
 from .tariffs import Pricing, pricing_of
 from .terms.account import Account
+from .terms.columns import filled
 from .terms.programme import Programme
 from .terms.term import Term
 
@@ -233,6 +234,10 @@ class Instance(Statement):
             return False
         own = self.evaluator
         return own.shape == "nearest" and own.nearest == 1 and own.rises and not own.is_greatest
+
+    def with_data[Component](self, term: Component) -> Component:
+        """A term as its own methods see it, with arrays for its columns and a `Table` for each table."""
+        return filled(term, self)
 
     @property
     def account(self) -> Account:

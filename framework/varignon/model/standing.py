@@ -233,6 +233,11 @@ class Standing:
         order = np.argsort(sums, kind="stable")
         return np.asarray(order[order != facility])
 
+    @property
+    def penalty(self) -> float:
+        """No infeasible solution costs less, and no feasible one as much."""
+        return self.problem.pricing.penalty
+
     def closing_costs(self) -> Floats:
         """For each facility, what closing it would add if everyone went to their cheapest."""
         prices = floats(len(self))

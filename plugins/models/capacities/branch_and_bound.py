@@ -9,7 +9,7 @@ from varignon import Budget, Driver, Instance, Metaheuristic, Run, Solution, Sta
 from varignon.kernels import Form
 
 from ...combinators.scheduler import Scheduler, take_best
-from ...tools.proofs import State
+from ...tools.proofs import ProofState
 from ...tools.rounds import work_per_customer
 from ...tools.slots import in_slots, real_sites
 from .advice import advice_of
@@ -86,7 +86,9 @@ class BranchAndBound(Metaheuristic):
             take_best(solution, run)
 
         def search(budget: Budget) -> None:
-            run.solve(self.scout if proof.state is State.LEADING else self.solver, solution, budget)
+            run.solve(
+                self.scout if proof.state is ProofState.LEADING else self.solver, solution, budget
+            )
 
         if proof.tree_pays(solution, run):
             Scheduler(proof, solution, run).take_turns(search, work)

@@ -13,7 +13,7 @@ from ...tools.pacing import CALL_WORK, Pace
 from ...tools.suitability import needs_capacities
 from .common import start_by_demand
 from .packing.patch import new_patch
-from .packing.plan import Plan, plan_of
+from .packing.plan import PackedPlan, plan_of
 from .packing.ruin import Ruin
 from .packing.surroundings import nearest_among, on_borders
 from .packing.walk import PackingWalk, walk_on
@@ -101,7 +101,7 @@ class RuinAndRecreate(Metaheuristic):
                 offered = run.work
 
     def _set_level(
-        self, walk: PackingWalk, plan: Plan, progress: float, solution: Solution
+        self, walk: PackingWalk, plan: PackedPlan, progress: float, solution: Solution
     ) -> None:
         """Scale the temperature and the fines by what customers now pay."""
         payment = _mean_payment(plan, solution)
@@ -146,11 +146,11 @@ def _homes_suffice(solution: Solution) -> bool:
     return are_alike and homes > _HOMES * min(problem.n, problem.site_count)
 
 
-def _open_count(plan: Plan) -> int:
+def _open_count(plan: PackedPlan) -> int:
     return int(np.count_nonzero(plan.places[3::4] != plan.state.tariff.parking)) or 1
 
 
-def _mean_payment(plan: Plan, solution: Solution) -> float:
+def _mean_payment(plan: PackedPlan, solution: Solution) -> float:
     """The cost for each customer, without surcharges and less what no solution can avoid."""
     problem, tariff, paid = solution.problem, solution.state.tariff, plan.paid
     is_reached = (paid < tariff.surcharge) | (tariff.surcharge == 0)
@@ -158,7 +158,7 @@ def _mean_payment(plan: Plan, solution: Solution) -> float:
     return float(max(cost - problem.least_cost, _LEAST_AVOIDABLE * cost, 1e-100) / problem.n)
 
 
-def _take_over(plan: Plan, solution: Solution, run: Run) -> None:
+def _take_over(plan: PackedPlan, solution: Solution, run: Run) -> None:
     """Make the solution the best plan without an overload or, failing that, the last plan."""
     is_last = plan.best_cost == math.inf or solution.problem.split
     places = (plan.places if is_last else plan.best_places).reshape(-1, 4)

@@ -7,7 +7,7 @@ from varignon.kernels import Floats
 
 from ...tools.slots import real_sites
 from .discs import best_faces, has_discs
-from .table import MOST_PAIRS, Table, Tabulator
+from .table import MOST_PAIRS, CoverTable, Tabulator
 
 _PER_FACILITY = 40  # places in a sample
 _ANYWHERE = 0.25  # the share of them that are drawn from all the sites alike
@@ -22,7 +22,7 @@ def site_places(solution: Solution) -> Floats:
     return np.column_stack([sites.x[:count], sites.y[:count], sites.z[:count], np.arange(count)])
 
 
-def whole_table(solution: Solution, tabulator: Tabulator, run: Run) -> Table | None:
+def whole_table(solution: Solution, tabulator: Tabulator, run: Run) -> CoverTable | None:
     """A table that holds a best cover, if there is room for it."""
     places = site_places(solution)
     if tabulator.count_fitting(places, run) < len(places):
@@ -36,7 +36,7 @@ def whole_table(solution: Solution, tabulator: Tabulator, run: Run) -> Table | N
     return table if len(table.places) == len(places) else None
 
 
-def sampled_table(solution: Solution, tabulator: Tabulator, run: Run) -> Table:
+def sampled_table(solution: Solution, tabulator: Tabulator, run: Run) -> CoverTable:
     """The solution's places, and others that are the denser the nearer they lie to those."""
     sites, own = site_places(solution), solution.places[solution.movable]
     own = own[own[:, 3] != solution.state.tariff.parking]
@@ -89,7 +89,7 @@ def _near_places(solution: Solution, sites: Floats, count: int, run: Run) -> Flo
     return np.column_stack([points, np.full(count, -1.0)])
 
 
-def places_in_slots(table: Table, sites: np.ndarray, solution: Solution) -> Floats:
+def places_in_slots(table: CoverTable, sites: np.ndarray, solution: Solution) -> Floats:
     """Places for all the movable facilities: these of a table's sites, and spare ones for the rest."""
     places = table.places[np.unique(sites[sites < len(table.places)])]
     parking, spare = solution.state.tariff.parking, solution.places[solution.movable]

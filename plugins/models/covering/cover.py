@@ -14,7 +14,7 @@ import numpy as np
 
 from varignon.kernels import Floats, Ints, Meter, Struct, floats, ints, kernel, routine
 
-from .table import Links, Table
+from .table import CoverTable, Links
 
 # Beyond so many slots, several share a row of `kept`, which then only bounds their own from above.
 _ROWS = 128
@@ -38,7 +38,7 @@ class Cover(Struct):
     meter: Meter
 
 
-def new_cover(table: Table, weights: Floats, sites: Ints) -> Cover:
+def new_cover(table: CoverTable, weights: Floats, sites: Ints) -> Cover:
     """With a slot on each of these sites. The weights are those of the table's customers."""
     count, n = len(table.places), len(table.customers)
     cover = Cover(

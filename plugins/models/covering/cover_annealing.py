@@ -18,7 +18,7 @@ from .annealing import anneal
 from .candidates import places_in_slots, sampled_table
 from .cover import new_cover
 from .shortfall import FEATURES, CoverageProof, coverage_proof, needs_coverage
-from .table import Table, Tabulator, radius_limits
+from .table import CoverTable, Tabulator, radius_limits
 
 # From search to search: the sites per facility beside those in use, and how far the cooling has
 # gone at the start. Hot searches move facilities between districts; cool ones stay near the best.
@@ -111,7 +111,12 @@ class CoverAnnealing(Metaheuristic):
             run.perform([(task, Budget(work=work))], use)
 
     def _annealed(
-        self, solution: Solution, table: Table, start: Ints, stage: tuple[float, float], run: Run
+        self,
+        solution: Solution,
+        table: CoverTable,
+        start: Ints,
+        stage: tuple[float, float],
+        run: Run,
     ) -> Floats:
         """The places after a stage of the cooling, which runs from 0 to 1, in all the run's work."""
         weights = solution.state.space.weight[table.customers]

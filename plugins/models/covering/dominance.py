@@ -6,13 +6,13 @@ from varignon import Run
 from varignon.kernels import Ints, Meter, Struct, ints, kernel, routine
 
 from ...tools.pacing import complete_unless_over
-from .table import Links, Table
+from .table import CoverTable, Links
 
 _SHRINKING = 0.8  # a pass that leaves more than this share of the pairs is the last
 _STRIDE = 7  # neighbours in a list are alike, so a difference shows sooner in strides
 
 
-def without_lesser_sites(table: Table, run: Run) -> Table:
+def without_lesser_sites(table: CoverTable, run: Run) -> CoverTable:
     """Without each site whose customers another site covers too."""
     kept = _survivors(table.customers_of, len(table.customers), run, keeps_greater=True)
     # In the order of their first customers, sites that are neighbours are close in memory too.
@@ -20,7 +20,7 @@ def without_lesser_sites(table: Table, run: Run) -> Table:
     return table.on_sites(kept[np.argsort(first, kind="stable")], run)
 
 
-def reduced(table: Table, run: Run) -> Table:
+def reduced(table: CoverTable, run: Run) -> CoverTable:
     """Also without each customer that is covered whenever another one is."""
     while table.pairs and not run.is_over:
         before = table.pairs

@@ -9,13 +9,13 @@ import numpy as np
 from varignon import Budget, Instance, Run, Solution
 from varignon.kernels import Floats, Form, Ints
 
-from ...tools.proofs import Proof, State
+from ...tools.proofs import Proof, ProofState
 from ...tools.rounds import Round
 from ...tools.suitability import needs_sites
 from .candidates import places_in_slots, site_places
 from .dominance import reduced
 from .relaxation import Relaxation
-from .table import IGNORED, MOST_PAIRS, Table, Tabulator, radius_limits
+from .table import IGNORED, MOST_PAIRS, CoverTable, Tabulator, radius_limits
 
 FEATURES = frozenset({"centre", "fewest", "max_distance", "free_p"})
 _LATE = 0.7  # the progress from which the bound takes its turns even while every round gains
@@ -72,7 +72,7 @@ class Prover(Proof):
     Where a table cannot hold all the customers, it holds those that were hardest to cover.
     """
 
-    state = State.FOLLOWING
+    state = ProofState.FOLLOWING
 
     def __init__(self, solution: Solution) -> None:
         self.difficulty: Floats | None = None
@@ -178,7 +178,7 @@ class Prover(Proof):
             staying = int(_SAFETY * min(1, share) * len(wanted))
             limits[wanted[: len(wanted) - staying]] = IGNORED
 
-    def _places(self, table: Table, sites: Ints) -> Floats:
+    def _places(self, table: CoverTable, sites: Ints) -> Floats:
         """These sites, and one more for each customer that they leave out."""
         is_covered = np.zeros(len(table.customers), bool)
         is_covered[table.matrix[sites].indices] = True

@@ -15,7 +15,7 @@ from .candidates import places_in_slots, sampled_table, whole_table
 from .cover import close_slots, new_cover
 from .dominance import reduced
 from .model import Centre
-from .table import Table, Tabulator, radius_limits
+from .table import CoverTable, Tabulator, radius_limits
 from .weighting import Weighting, new_weighting, seek_cover
 
 _WORK_PER_CUSTOMER, _WORK_PER_PAIR = 3e3, 100  # of a round
@@ -31,7 +31,7 @@ class CoverSearch:
         """Where the search stands, which is seldom a cover."""
         self.weights = floats(solution.problem.n, 1.0)
         """How hard each customer has been to cover, by the kernels' numbers."""
-        self.table: Table | None = None
+        self.table: CoverTable | None = None
         self.is_whole = False
         """Whether the table holds a cover, if there is any."""
         self._tabulator: Tabulator | None = None
@@ -69,7 +69,7 @@ class CoverSearch:
         self.is_whole = table is not None
         self.table = reduced(table or sampled_table(self.present, self._tabulator, run), run)
 
-    def _begin(self, table: Table, run: Run) -> None:
+    def _begin(self, table: CoverTable, run: Run) -> None:
         assert self._tabulator is not None
         places = self.present.places[self.present.movable]
         sites = self._tabulator.counterparts(places, table, run)
@@ -80,7 +80,7 @@ class CoverSearch:
             run.charge(cover.meter)
             self._searches.append(new_weighting(cover))
 
-    def _seek(self, table: Table, search: Weighting, run: Run) -> Floats | None:
+    def _seek(self, table: CoverTable, search: Weighting, run: Run) -> Floats | None:
         if run.complete(search.cover.meter, seek_cover, search, run.stream):
             return places_in_slots(table, search.cover.chosen, self.present)
         if search is self._searches[0]:

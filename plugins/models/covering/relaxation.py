@@ -19,7 +19,7 @@ from ..median.dual import ROUNDING
 from ..median.lists import Lists
 from ..median.passes import STEPS, Passes, climb_briefly, new_ascent, take_steps, undecided
 from ..median.volume import Ascent, restart
-from .table import Table
+from .table import CoverTable
 
 _NEWEST_WEIGHTS = [0.1, 0.05, 0.05, 0.02, 0.02, 0.02, 0.01]  # in the running means, pass by pass
 _MOST_PASSES = 30
@@ -41,7 +41,7 @@ class Relaxation:
     """With weights, of the weight that p sites leave uncovered; without, of the sites in a cover."""
 
     def __init__(
-        self, solution: Solution, table: Table, weights: Floats | None = None, p: int = 0
+        self, solution: Solution, table: CoverTable, weights: Floats | None = None, p: int = 0
     ) -> None:
         self.table = table
         self.bound = 0.0
@@ -159,7 +159,7 @@ class Relaxation:
         greatest = np.maximum.reduceat(values[links.linked], links.start[:-2])
         return np.asarray(self._caps * np.minimum(1.0, worth / greatest))
 
-    def _new_ascent(self, table: Table, multipliers: Floats) -> Ascent:
+    def _new_ascent(self, table: CoverTable, multipliers: Floats) -> Ascent:
         links = table.customers_of
         lists = Lists(
             count=links.count,
@@ -175,7 +175,7 @@ class Relaxation:
         ascent.is_free, ascent.newest_weight = self._is_free, _NEWEST_WEIGHTS[0]
         return ascent
 
-    def _model(self, table: Table, cost: float, margin: float) -> Model:
+    def _model(self, table: CoverTable, cost: float, margin: float) -> Model:
         """The textbook model. One more variable stands for a solution of this cost, and is the start."""
         count, n = len(table.places), len(table.customers)
         pairs, everyone = table.matrix.tocoo(), np.arange(n)

@@ -9,7 +9,7 @@ from varignon import Instance, Run, Solution
 from varignon.kernels import Floats, Form, Ints, floats
 
 from ...tools.cores import core_of
-from ...tools.proofs import OneStep, Proof, State
+from ...tools.proofs import OneStep, Proof, ProofState
 from ...tools.rounds import Round
 from ...tools.suitability import needs_sites
 from ..median.dual import MAX_ENTRIES, ROUNDING
@@ -17,7 +17,7 @@ from ..median.lists import Lister
 from .candidates import places_in_slots, site_places, whole_table
 from .dominance import without_lesser_sites
 from .relaxation import Relaxation
-from .table import Table, Tabulator, radius_limits
+from .table import CoverTable, Tabulator, radius_limits
 
 FEATURES = frozenset({"coverage"})
 _EXACT_AFTER = (1, 3, 7, 15, 31, 63, 127, 255, 511, 1023)  # fruitless rounds
@@ -58,9 +58,9 @@ def coverage_proof(solution: Solution, tabulator: Tabulator, run: Run) -> Proof:
 class CoverageProof(Proof):
     """The relaxation on a table that holds a best solution. In the plane it only guides."""
 
-    state = State.LEADING  # until its first step has given a core
+    state = ProofState.LEADING  # until its first step has given a core
 
-    def __init__(self, solution: Solution, table: Table) -> None:
+    def __init__(self, solution: Solution, table: CoverTable) -> None:
         self.table = table
         weights = solution.state.space.weight
         self._lost = float(weights[table.stranded].sum())
@@ -73,7 +73,7 @@ class CoverageProof(Proof):
         fruitless = round_.fruitless
         if fruitless >= _FINE_AFTER and self._is_proof:
             self._relaxation.go_on_finely()
-        if self.state is State.LEADING or not self._relaxation.has_converged:
+        if self.state is ProofState.LEADING or not self._relaxation.has_converged:
             return round_.size
         return _EXACT_SHARE * fruitless * round_.size if fruitless in _EXACT_AFTER else 0
 
@@ -85,7 +85,7 @@ class CoverageProof(Proof):
             sites = relaxation.close_gap(cost, margin, run)
         else:
             relaxation.ascend(cost, margin, run)
-        self.state = State.SHARING
+        self.state = ProofState.SHARING
         if self._is_proof:
             run.prove(self._lost + relaxation.bound)
         return None if sites is None else places_in_slots(relaxation.table, sites, best)
@@ -95,7 +95,7 @@ class CoverageProof(Proof):
 
     def core_of_table(self, size: int) -> Ints:
         """Of the table's sites, those that the relaxation uses, and so many more for each facility."""
-        if self.state is State.LEADING or not self.table.pairs:
+        if self.state is ProofState.LEADING or not self.table.pairs:
             return np.arange(len(self.table.places))
         return core_of(self._relaxation.usage, self._relaxation.reduced_costs, size * self._p)
 

@@ -31,7 +31,7 @@ class Links(Struct):
 
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)
-class Table:
+class CoverTable:
     """Its *sites* are any places, and it numbers both them and its customers from 0."""
 
     places: Floats
@@ -51,12 +51,12 @@ class Table:
     def sites_of(self) -> Links:
         return _links(self.matrix.tocsc())
 
-    def on_sites(self, sites: Ints, run: Run) -> Table:
+    def on_sites(self, sites: Ints, run: Run) -> CoverTable:
         """With only these sites."""
         run.charge(_SCIPY_WORK + _PAIR_WORK * self.pairs * len(sites) / max(1, len(self.places)))
         return attrs.evolve(self, places=self.places[sites], matrix=self.matrix[sites])
 
-    def for_customers(self, customers: Ints, run: Run) -> Table:
+    def for_customers(self, customers: Ints, run: Run) -> CoverTable:
         """With only these of its customers."""
         run.charge(_SCIPY_WORK + _PAIR_WORK * self.pairs)
         matrix = self.matrix[:, customers]
@@ -91,11 +91,11 @@ class Tabulator:
         _set_limits(self._catchment, self.limits)
         run.charge(_SCIPY_WORK + 20 * len(limits))
 
-    def table(self, places: Floats, run: Run, most: int) -> Table:
+    def table(self, places: Floats, run: Run, most: int) -> CoverTable:
         """Of as many of the first places as have at most so many pairs."""
         matrix = self._matrix(places, run, most)
         is_covered = np.bincount(matrix.indices, minlength=len(self.limits)) > 0
-        return Table(
+        return CoverTable(
             places=places[: matrix.shape[0]],
             customers=np.arange(len(self.limits)),
             matrix=matrix,
@@ -107,7 +107,7 @@ class Tabulator:
         sample = self._matrix(places[:: 1 + len(places) // _SAMPLE], run, 4 * MOST_PAIRS)
         return float(MOST_PAIRS * sample.shape[0] / max(1, sample.nnz))
 
-    def counterparts(self, places: Floats, table: Table, run: Run) -> Ints:
+    def counterparts(self, places: Floats, table: CoverTable, run: Run) -> Ints:
         """For each place, the table's site that shares most customers with it, or its empty one."""
         sites = ints(len(places), len(table.places))
         own = self._matrix(places, run, 4 * MOST_PAIRS)[:, table.customers]

@@ -8,7 +8,7 @@ from varignon import Run, Solution, parameter
 from varignon.kernels import Ints
 
 from ...tools.cores import core_of
-from ...tools.proofs import Proof, State
+from ...tools.proofs import Proof, ProofState
 from ...tools.rounds import Round
 from ...tools.slots import with_parking
 from ...tools.suitability import needs_sites
@@ -78,13 +78,13 @@ class MedianProof(Proof):
             self.dual = new_dual(best)
         dual, fruitless = self.dual, round_.fruitless
         if not dual.has_settled:
-            self.state = State.LEADING
+            self.state = ProofState.LEADING
             return _FIRST_ASCENT + _MORE_FOR_EACH_PASS * dual.passes
-        self.state = State.SHARING
+        self.state = ProofState.SHARING
         if not dual.has_converged:
             return round_.size
         if not self._options.exact:
-            self.state = State.FINISHED
+            self.state = ProofState.FINISHED
             return 0
         if dual.fractionality <= FEW_UNDECIDED and (fruitless + 1) % _BRANCHING_PAUSES:
             self._step = _Step.BRANCHING

@@ -127,5 +127,5 @@ def _unit_of_temperature(solution: Solution, walk: SwapWalk, run: Run) -> float:
         if run.stopped or run.progress > _WARM_UP or walk.gains <= _FEW_GAINS * steps:
             break
     prices = walk.uphill[: walk.uphill_count]
-    prices = prices[prices < 0.25 * solution.problem.pricing.penalty]  # Fines say nothing of it.
+    prices = prices[prices < 0.25 * solution.penalty]  # Fines say nothing of it.
     return float(np.median(prices)) if len(prices) else 0.0

@@ -9,7 +9,7 @@ from varignon import Instance, Run, Solution
 from varignon.kernels import Floats
 
 from ...exact.highs import Model, can_afford, solve_model
-from ...tools.proofs import Found, Proof, State
+from ...tools.proofs import Found, Proof, ProofState
 from ...tools.rounds import Round
 from ...tools.slots import is_in_use
 from ...tools.suitability import FORMS, needs_sites
@@ -76,7 +76,7 @@ class _Proof(Proof):
         elif self._pairs.extend(run):
             self._by_count = self._pairs.payments_by_count()
             if self._by_count is None and not run.problem.evaluator.is_convex:
-                self.state = State.FINISHED
+                self.state = ProofState.FINISHED
                 return None
             run.imported("scipy.optimize")
             self._tangents = Tangents(self._pairs, self._by_count, best.sites[is_in_use(best)])
@@ -93,7 +93,7 @@ class _Proof(Proof):
             run.prove(bound)
         if self._stalls == _STALLS:
             self._model = None if self._by_count is None else _model(self._pairs, self._by_count)
-            self.state = State.SHARING if self._model else State.FINISHED
+            self.state = ProofState.SHARING if self._model else ProofState.FINISHED
 
     def _solve_exactly(self, model: Model, best: Solution, run: Run) -> Found:
         self._exact_work = run.remaining.expected_work

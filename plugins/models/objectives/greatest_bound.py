@@ -14,7 +14,7 @@ from varignon import Instance, Run, Solution
 from varignon.kernels import Floats, Ints
 
 from ...exact.highs import Model, can_afford, solve_model
-from ...tools.proofs import Found, Proof, State
+from ...tools.proofs import Found, Proof, ProofState
 from ...tools.rounds import Round
 from ...tools.slots import in_slots
 from ...tools.suitability import FORMS, needs_sites
@@ -109,7 +109,7 @@ class _Proof(Proof):
 
     def _raise(self, bound: float, run: Run) -> None:
         if bound == math.inf:  # There is no solution, which the result's own check will say.
-            self.state = State.FINISHED
+            self.state = ProofState.FINISHED
         elif bound > self._low:
             self._low = bound
             run.prove(bound)

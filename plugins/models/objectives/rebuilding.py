@@ -66,7 +66,7 @@ def _close(solution: Solution, count: int, way: str, run: Run) -> None:
 
 def _open(solution: Solution, count: int, way: str, run: Run) -> None:
     def vacant() -> Ints:
-        return np.flatnonzero(solution.state.tenants == 0)
+        return np.flatnonzero(np.bincount(solution.sites, minlength=run.problem.site_count) == 0)
 
     while count:
         sites = vacant()

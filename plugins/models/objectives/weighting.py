@@ -59,7 +59,7 @@ class PaymentWeighting(Metaheuristic):
         for _ in run.iterate():
             end = run.work + CALL_WORK
             while run.work < end and not run.stopped:
-                best = min(solution.cost, run.problem.pricing.penalty)
+                best = min(solution.cost, solution.penalty)
                 if (goal := best - stride * abs(best)) != threshold:
                     kernels.count_from(payments, threshold := goal)
                 is_met = _seek(counting.state, payments, search, run.stream, threshold, CALL_WORK)

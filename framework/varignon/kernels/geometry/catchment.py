@@ -24,7 +24,8 @@ class Catchment(Struct):
     Make one with `new_catchment`, and give every customer its limit with `set_limit`.
     """
 
-    limit: Floats  # changed only through `set_limit`
+    limit: Floats
+    """Each customer's limit. Change it only through `set_limit`."""
     hits: Ints
     """The customers that the latest `gather` found."""
     hit_distance: Floats

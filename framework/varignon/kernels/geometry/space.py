@@ -88,7 +88,8 @@ class Space(Struct, frozen=True):
     exponent: float
     rounding: int  # an index into ROUNDINGS
     flows: bool
-    radial: bool  # the distance rises with the straight one from the anchor, and that alone
+    radial: bool
+    """Whether a distance rises with the straight one, and depends on nothing else."""
     scale: float  # reach per unit of distance; infinite where nothing can be pruned
     slack: float  # by how much a distance may fall short of its reach, as by rounding
     far: float  # more than any distance from within the customers' and sites' bounding box

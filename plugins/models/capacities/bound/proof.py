@@ -10,7 +10,7 @@ from varignon.kernels import Ints, is_better
 
 from ....combinators.scheduler import take_best
 from ....tools.cores import core_of
-from ....tools.proofs import Proof, State
+from ....tools.proofs import Proof, ProofState
 from ....tools.rounds import Round
 from ....tools.slots import is_in_use, real_sites
 from ....tools.suitability import needs_capacities, needs_sites
@@ -54,7 +54,7 @@ class KnapsackRelaxation:
 class CapacitatedProof(Proof):
     """A step raises the dual for as long as the latest search took, and then works on the tree."""
 
-    state = State.WAITING
+    state = ProofState.WAITING
 
     def __init__(self, *, exact: bool) -> None:
         self._exact = exact
@@ -94,7 +94,7 @@ class CapacitatedProof(Proof):
             return float(best.is_feasible and not self._dual_from(best).has_converged)
         is_fruitless = not is_better(_objective(best), self._objective)
         self._has_found_best &= is_fruitless
-        if self.state in (State.WAITING, State.LEADING):
+        if self.state in (ProofState.WAITING, ProofState.LEADING):
             worth = _LEADING_WORTH
         elif is_fruitless and self._tree and self._tree.is_complete:
             worth = _PROVING_WORTH
@@ -110,7 +110,7 @@ class CapacitatedProof(Proof):
             return
         self._tree = tree = _renewed(self._tree, dual, best, run)
         if tree is None:
-            self.state = State.FINISHED
+            self.state = ProofState.FINISHED
             return
         before = _objective(best)
         gap = before - max(tree.bound, dual.bound)
@@ -120,9 +120,11 @@ class CapacitatedProof(Proof):
         self._has_found_best |= self._objective < before
         is_closing = self._objective - max(tree.bound, dual.bound) < (1 - _PROGRESS) * gap
         if tree.is_finished:
-            self.state = State.FINISHED
+            self.state = ProofState.FINISHED
         else:
-            self.state = State.LEADING if self._has_found_best or is_closing else State.SHARING
+            self.state = (
+                ProofState.LEADING if self._has_found_best or is_closing else ProofState.SHARING
+            )
 
     def core(self, best: Solution, size: int, run: Run) -> Ints | None:
         dual = self._dual

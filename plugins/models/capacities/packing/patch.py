@@ -3,14 +3,14 @@
 from varignon.kernels import CAPACITY_TOLERANCE, Floats, Ints, Place, Struct, floats, ints, routine
 
 from ....tools.places import place_at, put_place
-from .plan import Plan
+from .plan import PackedPlan
 
 MOST_FACILITIES, MOST_CUSTOMERS = 32, 1024
 _ROUNDING = 1.0 + CAPACITY_TOLERANCE / 2  # so that a load that fits does so in any order of sums
 
 
 class Patch(Struct):
-    plan: Plan
+    plan: PackedPlan
     width: int  # how many facilities it has. Each has a slot, by which the next nine are indexed.
     facilities: Ints
     places: Floats
@@ -32,7 +32,7 @@ class Patch(Struct):
     cluster: Ints  # scratch: the customers of one facility
 
 
-def new_patch(plan: Plan) -> Patch:
+def new_patch(plan: PackedPlan) -> Patch:
     capacity, room, fine, spent, turnover = floats(5 * MOST_FACILITIES).reshape(5, -1)
     facilities, changes, is_moved = ints(3 * MOST_FACILITIES).reshape(3, -1)
     customers, target, order = ints(3 * MOST_CUSTOMERS).reshape(3, -1)

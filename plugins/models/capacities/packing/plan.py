@@ -8,7 +8,7 @@ from varignon.kernels import Floats, Ints, Place, State, Struct, floats, ints, k
 from ....tools.places import place_at
 
 
-class Plan(Struct):
+class PackedPlan(Struct):
     state: State  # for its geometry, tariff and meter
     count: int
     places: Floats  # four numbers for each facility
@@ -32,10 +32,10 @@ class Plan(Struct):
     best_assigned: Ints
 
 
-def plan_of(solution: Solution) -> Plan:
+def plan_of(solution: Solution) -> PackedPlan:
     state, count, n = solution.state, len(solution), solution.problem.n
     capacity, load, spent = floats(3 * count).reshape(3, -1)
-    plan = Plan(
+    plan = PackedPlan(
         state=state,
         count=count,
         places=solution.places.ravel(),
@@ -59,7 +59,7 @@ def plan_of(solution: Solution) -> Plan:
 
 
 @routine(inline=True)
-def is_parked(plan: Plan, facility: int) -> bool:
+def is_parked(plan: PackedPlan, facility: int) -> bool:
     return bool(plan.places[4 * facility + 3] == plan.state.tariff.parking)
 
 
@@ -75,14 +75,14 @@ def opening_at(state: State, site: int) -> float:
 
 
 @routine(inline=True)
-def is_overloaded(plan: Plan, facility: int) -> bool:
+def is_overloaded(plan: PackedPlan, facility: int) -> bool:
     return (
         kernels.overload_cost(plan.state.tariff, plan.load[facility], plan.capacity[facility]) > 0
     )
 
 
 @routine(inline=True)
-def link(plan: Plan, customer: int, facility: int) -> None:
+def link(plan: PackedPlan, customer: int, facility: int) -> None:
     head = plan.first[facility]
     plan.assigned[customer], plan.first[facility] = facility, customer
     plan.following[customer], plan.preceding[customer] = head, -1
@@ -92,7 +92,7 @@ def link(plan: Plan, customer: int, facility: int) -> None:
 
 
 @routine(inline=True)
-def unlink(plan: Plan, customer: int) -> None:
+def unlink(plan: PackedPlan, customer: int) -> None:
     facility, before = plan.assigned[customer], plan.preceding[customer]
     after = plan.following[customer]
     plan.size[facility] -= 1
@@ -105,7 +105,7 @@ def unlink(plan: Plan, customer: int) -> None:
 
 
 @kernel
-def recount(plan: Plan) -> None:
+def recount(plan: PackedPlan) -> None:
     """Add up the loads and costs afresh, so that rounding errors do not gather."""
     state = plan.state
     for facility in range(plan.count):
@@ -121,7 +121,7 @@ def recount(plan: Plan) -> None:
 
 
 @kernel
-def _fill(plan: Plan) -> None:
+def _fill(plan: PackedPlan) -> None:
     state = plan.state
     for facility in range(plan.count):
         plan.capacity[facility] = kernels.capacity_of(state, facility)
@@ -133,7 +133,7 @@ def _fill(plan: Plan) -> None:
 
 
 @routine
-def keep_if_best(plan: Plan) -> None:
+def keep_if_best(plan: PackedPlan) -> None:
     if not plan.overloaded and kernels.is_better(plan.cost, plan.best_cost):
         plan.best_cost = plan.cost
         for k in range(4 * plan.count):

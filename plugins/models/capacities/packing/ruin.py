@@ -17,7 +17,7 @@ from varignon.kernels import (
 
 from ....tools.places import place_at
 from .patch import MOST_CUSTOMERS, Patch, include, is_free, move_slot, take_out
-from .plan import Plan, is_parked, pay
+from .plan import PackedPlan, is_parked, pay
 
 _FAR = 0.25  # the share of relocations that take a facility from anywhere
 _OPEN, _CLOSE = 0.25, 0.25  # and, where p is free, that add one or remove one
@@ -87,7 +87,7 @@ def _site_near(ruin: Ruin, stream: Stream, customer: int) -> int:
 
 
 @routine
-def _little_used(plan: Plan, stream: Stream, wants_parked: bool) -> int:
+def _little_used(plan: PackedPlan, stream: Stream, wants_parked: bool) -> int:
     """Of a few movable facilities that are parked, or are not, the one with the least load; or -1."""
     fixed, found = plan.state.fixed, -1
     for _ in range(_DRAWS):

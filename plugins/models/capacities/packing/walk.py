@@ -4,7 +4,7 @@ from varignon.kernels import Stream, Struct, kernel, routine
 
 from ....tools.cooling import draw_allowance
 from .patch import discard
-from .plan import Plan, is_overloaded, keep_if_best, recount
+from .plan import PackedPlan, is_overloaded, keep_if_best, recount
 from .recreate import recreate
 from .ruin import Ruin, ruin_patch
 
@@ -23,7 +23,7 @@ class PackingWalk(Struct):
 
 
 @routine
-def _review(plan: Plan, walk: PackingWalk) -> None:
+def _review(plan: PackedPlan, walk: PackingWalk) -> None:
     recount(plan)
     keep_if_best(plan)
     for facility in range(plan.count):

@@ -6,7 +6,7 @@ import attrs
 
 from varignon import Instance, LocalSearch, Run, Snapshot, Solution, parameter
 
-from ....tools.proofs import Proof, State
+from ....tools.proofs import Proof, ProofState
 from ....tools.rounds import Round
 from ....tools.suitability import needs_plane
 from .proof import RELAXED, ClusterTree, why_unprovable
@@ -45,13 +45,13 @@ class PlaneProof(Proof):
     ) -> None:
         self._tree, self._share = ClusterTree(problem, local_search), share
         # A solution that keeps to limits which the bound ignores would not help it.
-        self.state = State.LEADING if problem.features & RELAXED else State.WAITING
+        self.state = ProofState.LEADING if problem.features & RELAXED else ProofState.WAITING
 
     def worth(self, best: Solution, round_: Round, run: Run) -> float:
         if not round_.number:  # The programme settles much sooner from a good solution.
-            self.state = State.WAITING
+            self.state = ProofState.WAITING
             return 0
-        self.state = State.REPLACING
+        self.state = ProofState.REPLACING
         of_searches = (1 - self._share) / (1 + round_.fruitless)
         if self._tree.is_far_off:
             of_searches = 1 - self._share * _WHEN_FAR_OFF
@@ -62,5 +62,5 @@ class PlaneProof(Proof):
         found = Solution(run.problem, self._tree.advance(best.places, run))
         run.offer(found)
         if self._tree.is_complete:
-            self.state = State.FINISHED
+            self.state = ProofState.FINISHED
         return found.snapshot()

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 import attrs
 import numpy as np
 
-from varignon import Instance, Run, Table
+from varignon import Instance, Run
 from varignon.kernels import Floats, Ints, Metric
 
 from ....costs import EARTH_RADIUS, form_of
@@ -109,9 +109,8 @@ def _is_boundable(problem: Instance) -> bool:
 
 def _sources(problem: Instance) -> list[tuple[float, Floats]]:
     """The rate and the sources' locations of each inbound term. Supplies are left out."""
-    tables = {key[1]: each for key, each in problem.columns.items() if isinstance(each, Table)}
-    terms = [term for term in problem.terms if isinstance(term, Inbound)]
-    return [(term.rate, np.asarray(tables[str(term.sources)].locations)) for term in terms]
+    terms = [problem.with_data(term) for term in problem.terms if isinstance(term, Inbound)]
+    return [(term.rate, np.asarray(term.sources.locations)) for term in terms]
 
 
 def _first_cells(problem: Instance, count: int) -> _Cells:
