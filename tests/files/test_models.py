@@ -262,4 +262,4 @@ def test_help_is_in_sections_and_objectives_are_explained(cli):
     assert "-p N" in first and "--capacity" not in first and "--capacity" in rest
     assert "fewest" in cli("list", "objectives").out
     explained = cli("explain", "coverage")
-    assert (explained.out, "radius: " in explained.err) == ("coverage(radius=...)\n", True)
+    assert (explained.out, "radius: " in explained.err) == ("coverage(radius=..., times=1)\n", True)

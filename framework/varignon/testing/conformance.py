@@ -21,6 +21,7 @@ from ..model.move import Move, Restriction
 from ..model.roles import role
 from ..model.solution import Solution
 from .breaches import require
+from .examples import customers_of
 from .recomputation import all_distances, check_solution, is_close, plan_of
 
 _STEPS = 2  # of the walk
@@ -166,6 +167,8 @@ def _check_parts(solution: Solution, run: Run) -> None:
         and (not whole.is_feasible or is_close(whole.objective, solution.objective)),
         f"a part with everything costs {whole.cost:.12g}, and its whole {solution.cost:.12g}",
     )
+    if _has_arrays_for_everyone(solution.problem):
+        return
     part = solution.part(_some(range(len(solution)), run)[:2])
     put_back = partial(solution.put_back, part)
     added = _tried(solution, "putting a part back", put_back)
@@ -184,6 +187,12 @@ def _check_parts(solution: Solution, run: Run) -> None:
             is_close(added, part.cost - before, solution.cost) or added < part.cost - before,
             f"a move changes a part by {part.cost - before:.12g}, and its whole by {added:.12g}",
         )
+
+
+def _has_arrays_for_everyone(problem: Instance) -> bool:
+    """Whether it has a `value` with arrays of its own, which fit no part with fewer customers."""
+    is_value = problem.form is None and problem.evaluator.shape == "distances"
+    return is_value and customers_of(problem.objective) > 0
 
 
 def _check_copies(solution: Solution) -> None:
