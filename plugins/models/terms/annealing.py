@@ -65,7 +65,8 @@ def _step(solution: Solution, run: Run) -> None:
         "relocate": 4.0 * bool(len(in_use)),
         "open": 1.5 * bool(len(parked)),
         "close": 1.5 * (run.problem.has_parking and len(in_use) > 0 and is_open.sum() > 1),
-        "reallocate": 1.0,
+        # Under a plugin's objective, everyone goes to the nearest facility.
+        "reallocate": 1.0 * (run.problem.form is not None or not len(in_use)),
     }
     weights = np.array(list(chances.values()))
     match run.random.choice(list(chances), p=weights / weights.sum()):
