@@ -77,6 +77,13 @@ AIMED = {
     "terms-in-the-plane": _aimed(
         30, 3, None, 0.03, _PLAIN | {"space": "plane", "terms": _COST_AND_RULE}
     ),
+    "cover-with-a-rule": _aimed(
+        30,
+        3,
+        None,
+        0.1,
+        _PLAIN | {"objective": "coverage", "space": "plane", "terms": ("min_load",)},
+    ),
     "stranger": _aimed(100, 5, 50, 0.1, {"objective": "stranger"}),
     **{name: _further(name, "candidates") for name in [*SUMS, *OTHERS, *ON_SITES]},
     "dispersed-in-reach": _further("dispersion", "candidates", max_distance=True),
