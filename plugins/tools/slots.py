@@ -33,3 +33,10 @@ def in_slots(sites: Ints, solution: Solution) -> Ints:
     count = problem.p - len(problem.fixed)
     sites = sites[~np.isin(sites, (*problem.fixed, parking))][:count]
     return np.append(sites, np.full(count - len(sites), parking)) if parking >= 0 else sites
+
+
+def serve_from(site_of: Ints, solution: Solution) -> None:
+    """Give each customer, by the kernels' numbers, to the facility on its site."""
+    facility_at = np.zeros(solution.problem.site_count, np.int64)
+    facility_at[solution.sites] = np.arange(len(solution))
+    solution.assign(solution.state.space.row, facility_at[site_of])

@@ -1,12 +1,14 @@
 """Where there are capacities: a search, a lower bound, and a tree that closes the gap."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import attrs
 import numpy as np
 
 from varignon import Budget, Driver, Instance, Metaheuristic, Run, Solution, Start, parameter
-from varignon.kernels import Form
+from varignon.kernels import Form, is_better
 
 from ...combinators.scheduler import Scheduler, take_best
 from ...tools.proofs import ProofState
@@ -17,12 +19,15 @@ from .bound.dual import CapacitatedDual
 from .bound.proof import FEATURES, CapacitatedProof, KnapsackRelaxation, most_sites
 from .common import start_by_demand
 from .large_sites import needs_large_sites, sites_with_room
+from .shortlist import shortlist_for
 
 _SCOUT_SHARE = 0.1  # of the budget, at most, for a search before the bound and one after it
 _BOUND_SHARE = 0.15
 # The work of the ascent's first pass, for each pair of a customer and a site that may serve it: in
 # valuing all sites for several guesses, and in the steps, which see so many pairs of each customer.
 _VALUING, _STEPPING, _PAIRS_IN_STEPS = 300, 800, 30
+_LEADER_SHARE = 0.85  # of a turn
+_GROWTH = 4  # of the turns, where there is no tree
 _SAMPLE = 16  # sites, from which the pairs within reach are estimated
 _COUNTING = 8  # times the first search's work, in which the solver may settle a count by itself
 
@@ -85,13 +90,34 @@ class BranchAndBound(Metaheuristic):
             run.solve(self.scout, _rounded(dual, solution), short)
             take_best(solution, run)
 
-        def search(budget: Budget) -> None:
-            run.solve(
-                self.scout if proof.state is ProofState.LEADING else self.solver, solution, budget
-            )
+        def solve(budget: Budget) -> None:
+            is_leading = proof.state is ProofState.LEADING
+            run.solve(self.scout if is_leading else self.solver, solution, budget)
 
+        search, shortlist = solve, shortlist_for(dual, solution, run)
+        if shortlist is not None:
+            search = _Rivals(partial(shortlist.search, solution, run=run), solve, solution)
         if proof.tree_pays(solution, run):
             Scheduler(proof, solution, run).take_turns(search, work)
+        while shortlist is not None and not run.stopped:
+            work *= _GROWTH
+            search(Budget(work=work) & run.remaining)
+
+
+@attrs.define
+class _Rivals:
+    """Two searches that share each turn. The one that found the best solution has most of it."""
+
+    leader: Callable[[Budget], None]
+    other: Callable[[Budget], None]
+    solution: Solution
+
+    def __call__(self, budget: Budget) -> None:
+        self.leader(budget.share(_LEADER_SHARE))
+        before = self.solution.cost
+        self.other(budget.share(1 - _LEADER_SHARE))
+        if is_better(self.solution.cost, before):
+            self.leader, self.other = self.other, self.leader
 
 
 def _can_bound(run: Run) -> bool:

@@ -2,8 +2,8 @@
 
 Overload is allowed at a penalty for each facility, which rises while that one is overloaded and
 falls otherwise, so that the walk stays at the edge of what is feasible (as in Yagiura, Ibaraki and
-Glover, INFORMS Journal on Computing 16, 2004). A move sends a customer elsewhere, and may send one
-of those who are there on to a third facility, or back to the first.
+Glover, INFORMS Journal on Computing 16, 2004). A move sends a customer to another facility, which
+may send one or two of its own back. Those exchanges are what fills a facility exactly.
 """
 
 import math
@@ -11,105 +11,106 @@ import math
 import numpy as np
 
 from varignon import Run
-from varignon.kernels import (
-    Floats,
-    Ints,
-    Meter,
-    Stream,
-    Struct,
-    kernel,
-    random_below,
-    routine,
-)
+from varignon.kernels import Floats, Ints, Meter, Stream, Struct, ints, kernel, random_below, routine
 
 from ....tools.cooling import draw_allowance
 from ....tools.pacing import complete_unless_over
 
-_OPTIONS = 4  # for each customer, on average: the pairs of the least reduced costs
-_MOVES = 150  # for each of those pairs
-_HOT = (0.4, 2.0)  # the range of first temperatures, in units that `_unit_of_heat` gives
+_OPTIONS, _MORE_OPTIONS = 4, 200  # for each customer, and in all: pairs of the least reduced costs
+MOVE_WORK = 60  # about that of a move
+_HOT = (1.0, 3.0)  # the range of first temperatures, in units that `_unit_of_heat` gives
 _UNDECIDED, _UNDECIDED_SHARE = 3, 0.25  # customers for each facility, or of all if that is more
-_COOLING = 0.15  # the last temperature, as a share of the first
-_STAGE = 32  # moves between changes of the temperature and the penalties
-_RISE = 0.01  # of an overloaded facility's penalty, at each of those
-_OVERLOADED = 1.0  # facilities, on average, at which the penalties are steady
+_COOLING = 0.3  # the last temperature, as a share of the first
+_STAGE = 32  # moves between changes of the temperature and the penalties, beside one for each facility
+_TOTAL_RISE, _STEEPEST_RISE = 100.0, 0.05  # of a penalty's logarithm: over all stages, and in one
+_FIRST_FALL = 0.2  # as a share of the rise. At the end it leaves about one facility overloaded.
+_MOST_RETURNS = 12  # customers of a facility that one move considers sending back
+_PAIRING = 1.5  # temperatures that a second one of them may be expected to save
 
 
 class _Assignment(Struct):
-    """An *option* is a pair of a customer and a facility. Each customer's are together."""
+    """An *option* is a pair of a customer and a facility that a move may try."""
 
-    options: int  # how many `arrivals` there are
-    customer: Ints
+    options: int
+    customer: Ints  # for each option
     facility: Ints
-    cost: Floats
-    first: Ints  # each customer's first option
-    arrivals: Ints  # the options of customers who have a choice, by facility,
-    first_arrival: Ints  # and where each facility's begin
-    demand: Floats
     customers: int
     facilities: int
+    cost: Floats  # a row for each customer, with an entry for each facility
+    demand: Floats
     excess: Floats  # each facility's load less its room
     penalty: Floats  # for each unit of it above 0
-    chosen: Ints  # each customer's option
+    overloaded: int  # how many facilities are
+    chosen: Ints  # each customer's facility
+    members: Ints  # a row for each facility, with those of its customers that have options elsewhere
+    sizes: Ints  # of those rows
+    position: Ints  # each customer's in its row
     total: float
     best: Ints  # the cheapest feasible choice,
     best_total: float  # if one has been below the first value of this
     temperature: float
     cooling: float  # for each stage
-    stages: int  # that are left
+    rise: float  # of an overloaded facility's penalty, in each stage
+    stages: int
+    stage: int
     meter: Meter
 
 
 def anneal(
-    pairs: tuple[Ints, Ints, Floats],
-    reduced_costs: Floats,
-    demand: Floats,
-    room: Floats,
-    tolls: Floats,
-    below_cost: float,
-    run: Run,
-) -> Ints | None:
-    """For each customer one of the pairs, by its position, if they fit and cost less than so much.
+    costs: Floats, demand: Floats, room: Floats, tolls: Floats, work: float, run: Run
+) -> tuple[Ints, float] | None:
+    """A facility for each customer and the total cost, if about so much work finds some that fit.
 
-    Pairs are facilities, customers and costs; the best of each customer has a reduced cost of 0.
-    `room` and `tolls`, from which the penalties begin, are by facility.
+    `costs` has a row for each customer and a column for each facility, and is infinite where that
+    may not serve. `tolls` say what a unit of each facility's room is worth.
     """
-    n, count = len(demand), len(room)
-    kept = np.argsort(reduced_costs, kind="stable")[: _OPTIONS * n]
-    kept = np.union1d(kept, np.flatnonzero(reduced_costs <= 0))
-    kept = kept[np.lexsort((reduced_costs[kept], pairs[1][kept]))]
-    facility, customer, cost = pairs[0][kept], pairs[1][kept], pairs[2][kept]
-    first = np.searchsorted(customer, np.arange(n + 1))
-    chosen, has_choice = first[:-1].copy(), np.diff(first) > 1
-    arrivals = np.flatnonzero(has_choice[customer])
-    arrivals = arrivals[np.argsort(facility[arrivals], kind="stable")]
-    regrets = reduced_costs[kept][chosen[has_choice] + 1]
+    n, count = costs.shape
+    reduced = costs + tolls * demand[:, None]
+    chosen = reduced.argmin(axis=1)
+    reduced -= reduced[np.arange(n), chosen][:, None]
+    customer, facility = _options(reduced)
+    movers = np.unique(customer)
+    regrets = np.partition(reduced[movers], 1, axis=1)[:, 1] if len(movers) else np.zeros(0)
     temperature = _unit_of_heat(regrets, count) * math.exp(run.random.uniform(*np.log(_HOT)))
-    stages = 1 + _MOVES * len(arrivals) // _STAGE
+    stages = 1 + int(work / MOVE_WORK) // (_STAGE + count)
+    excess = np.bincount(chosen, demand, count) - room
     walk = _Assignment(
-        options=len(arrivals),
+        options=len(customer),
         customer=customer,
         facility=facility,
-        cost=cost,
-        first=first,
-        arrivals=arrivals,
-        first_arrival=np.searchsorted(facility[arrivals], np.arange(count + 1)),
-        demand=demand,
         customers=n,
         facilities=count,
-        excess=np.bincount(facility[chosen], demand, count) - room,
+        cost=costs.ravel(),
+        demand=demand,
+        excess=excess,
         penalty=tolls + temperature / (demand.mean() or 1.0),
+        overloaded=int((excess > 0).sum()),
         chosen=chosen,
-        total=float(cost[chosen].sum()),
+        members=ints(count * n),
+        sizes=ints(count),
+        position=ints(n),
+        total=float(costs[np.arange(n), chosen].sum()),
         best=chosen.copy(),
-        best_total=below_cost,
+        best_total=math.inf,
         temperature=temperature,
         cooling=_COOLING ** (1 / stages),
+        rise=min(_STEEPEST_RISE, _TOTAL_RISE / stages),
         stages=stages,
         meter=Meter(),
     )
+    run.charge(100_000 + 10 * costs.size)
+    _enrol(walk, movers)
     complete_unless_over(run, walk.meter, _walk, walk, run.stream)
-    return kept[walk.best] if walk.best_total < below_cost else None
+    return (walk.best, walk.best_total) if walk.best_total < math.inf else None
+
+
+def _options(reduced: Floats) -> tuple[Ints, Ints]:
+    """The pairs of the least reduced costs, of the customers who have more than one among them."""
+    rank = min(_OPTIONS * len(reduced) + _MORE_OPTIONS, reduced.size) - 1
+    is_option = (reduced <= np.partition(reduced.ravel(), rank)[rank]) & (reduced < math.inf)
+    is_option[is_option.sum(axis=1) == 1] = False
+    customer, facility = np.nonzero(is_option)
+    return customer.copy(), facility.copy()
 
 
 def _unit_of_heat(regrets: Floats, facilities: int) -> float:
@@ -120,78 +121,102 @@ def _unit_of_heat(regrets: Floats, facilities: int) -> float:
 
 
 @routine(inline=True)
-def _burden(walk: _Assignment, facility: int, added: float) -> float:
-    """The change in a facility's penalty if so much is added to its load."""
-    excess = walk.excess[facility]
-    return float(walk.penalty[facility] * (max(excess + added, 0.0) - max(excess, 0.0)))
+def _join(walk: _Assignment, customer: int, facility: int) -> None:
+    walk.members[facility * walk.customers + walk.sizes[facility]] = customer
+    walk.position[customer] = walk.sizes[facility]
+    walk.sizes[facility] += 1
+
+
+@kernel
+def _enrol(walk: _Assignment, movers: Ints) -> None:
+    for k in range(len(movers)):
+        _join(walk, movers[k], walk.chosen[movers[k]])
 
 
 @routine
-def _take(walk: _Assignment, option: int) -> None:
-    customer = walk.customer[option]
-    former, walk.chosen[customer] = walk.chosen[customer], option
-    walk.excess[walk.facility[former]] -= walk.demand[customer]
-    walk.excess[walk.facility[option]] += walk.demand[customer]
-    walk.total += walk.cost[option] - walk.cost[former]
+def _send(walk: _Assignment, customer: int, target: int) -> None:
+    source, row = walk.chosen[customer], customer * walk.facilities
+    walk.sizes[source] -= 1
+    last = walk.members[source * walk.customers + walk.sizes[source]]
+    walk.members[source * walk.customers + walk.position[customer]] = last
+    walk.position[last] = walk.position[customer]
+    _join(walk, customer, target)
+    walk.chosen[customer] = target
+    walk.overloaded -= (walk.excess[source] > 0.0) + (walk.excess[target] > 0.0)
+    walk.excess[source] -= walk.demand[customer]
+    walk.excess[target] += walk.demand[customer]
+    walk.overloaded += (walk.excess[source] > 0.0) + (walk.excess[target] > 0.0)
+    walk.total += walk.cost[row + target] - walk.cost[row + source]
 
 
 @routine
 def _remember(walk: _Assignment) -> None:
-    if walk.total >= walk.best_total:
-        return
-    for facility in range(walk.facilities):
-        if walk.excess[facility] > 0.0:
-            return
-    walk.best_total = walk.total
-    for customer in range(walk.customers):
-        walk.best[customer] = walk.chosen[customer]
+    if not walk.overloaded and walk.total < walk.best_total:
+        walk.best_total = walk.total
+        for customer in range(walk.customers):
+            walk.best[customer] = walk.chosen[customer]
+
+
+@routine(inline=True)
+def _burden(walk: _Assignment, source: int, target: int, load: float) -> float:
+    """The two facilities' penalties, once so much load has gone from the one to the other."""
+    burden = walk.penalty[source] * max(walk.excess[source] - load, 0.0)
+    return float(burden + walk.penalty[target] * max(walk.excess[target] + load, 0.0))
+
+
+@routine(inline=True)
+def _detour(walk: _Assignment, customer: int, source: int, target: int) -> float:
+    row = customer * walk.facilities
+    return float(walk.cost[row + target] - walk.cost[row + source])
 
 
 @routine
-def _try(walk: _Assignment, option: int, allowance: float) -> None:
-    """Take an option, with the best ejection from its facility or none, if it costs little enough."""
-    customer, target = walk.customer[option], walk.facility[option]
-    former, demand = walk.chosen[customer], walk.demand[customer]
-    source = walk.facility[former]
-    moving = walk.cost[option] - walk.cost[former]
-    leaving = _burden(walk, source, -demand)
-    least, ejection = leaving + _burden(walk, target, demand), -1
-    if walk.excess[target] + demand > 0.0:
-        for k in range(walk.first_arrival[target], walk.first_arrival[target + 1]):
-            present = walk.arrivals[k]
-            other = walk.customer[present]
-            if walk.chosen[other] != present:
-                continue
-            ejected = walk.demand[other]
-            exchange = _burden(walk, target, demand - ejected) - walk.cost[present]
-            for onward in range(walk.first[other], walk.first[other + 1]):
-                third, change = walk.facility[onward], exchange + walk.cost[onward]
-                if third == source:
-                    change += _burden(walk, source, ejected - demand)
-                else:
-                    change += leaving + _burden(walk, third, ejected)
-                if change < least and onward != present:
-                    least, ejection = change, onward
-        walk.meter.work += 5 * (walk.first_arrival[target + 1] - walk.first_arrival[target])
-    if moving + least <= allowance:
-        _take(walk, option)
-        if ejection >= 0:
-            _take(walk, ejection)
+def _try(walk: _Assignment, customer: int, target: int, stream: Stream) -> None:
+    """Send a customer there, with the best return of up to two others, if it costs little enough."""
+    source, size = walk.chosen[customer], walk.sizes[target]
+    allowance = draw_allowance(stream, walk.temperature)
+    allowance += _burden(walk, source, target, 0.0) - _detour(walk, customer, source, target)
+    least = _burden(walk, source, target, walk.demand[customer])
+    first_return, second_return = -1, -1
+    begin = target * walk.customers
+    if size > _MOST_RETURNS:
+        begin, size = begin + random_below(stream, size - _MOST_RETURNS + 1), _MOST_RETURNS
+    for k in range(begin, begin + size):
+        first = walk.members[k]
+        load = walk.demand[customer] - walk.demand[first]
+        detour = _detour(walk, first, target, source)
+        change = detour + _burden(walk, source, target, load)
+        if change < least:
+            least, first_return, second_return = change, first, -1
+        if detour < allowance + _PAIRING * walk.temperature and walk.excess[target] + load > 0.0:
+            for j in range(begin, k):
+                second = walk.members[j]
+                change = detour + _detour(walk, second, target, source)
+                change += _burden(walk, source, target, load - walk.demand[second])
+                if change < least:
+                    least, first_return, second_return = change, first, second
+    if least <= allowance:
+        _send(walk, customer, target)
+        if first_return >= 0:
+            _send(walk, first_return, source)
+        if second_return >= 0:
+            _send(walk, second_return, source)
         _remember(walk)
 
 
 @kernel
 def _walk(walk: _Assignment, stream: Stream, until: int) -> bool:
     _remember(walk)
-    fall = _RISE * min(1.0, _OVERLOADED / max(1.0, walk.facilities - _OVERLOADED))
-    while walk.stages and walk.options and walk.meter.work < until:
-        for _ in range(_STAGE):
-            option = walk.arrivals[random_below(stream, walk.options)]
-            if walk.chosen[walk.customer[option]] != option:
-                _try(walk, option, draw_allowance(stream, walk.temperature))
+    moves, last_fall = _STAGE + walk.facilities, min(_FIRST_FALL, 1.0 / walk.facilities)
+    while walk.stage < walk.stages and walk.options and walk.meter.work < until:
+        for _ in range(moves):
+            option = random_below(stream, walk.options)
+            if walk.chosen[walk.customer[option]] != walk.facility[option]:
+                _try(walk, walk.customer[option], walk.facility[option], stream)
+        fall = _FIRST_FALL + (last_fall - _FIRST_FALL) * walk.stage / walk.stages
         for facility in range(walk.facilities):
-            walk.penalty[facility] *= 1.0 + (_RISE if walk.excess[facility] > 0.0 else -fall)
+            walk.penalty[facility] *= 1.0 + walk.rise * (1.0 if walk.excess[facility] > 0.0 else -fall)
         walk.temperature *= walk.cooling
-        walk.stages -= 1
-        walk.meter.work += 30 * _STAGE + walk.facilities
-    return not (walk.stages and walk.options)
+        walk.stage += 1
+        walk.meter.work += MOVE_WORK * moves
+    return not (walk.stage < walk.stages and walk.options)

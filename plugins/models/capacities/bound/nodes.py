@@ -166,14 +166,6 @@ class Relaxation:
         dropped = self._listed[rise >= slack]
         return node._replace(pairs=np.delete(node.pairs, np.searchsorted(node.pairs, dropped)))
 
-    def reduced_costs(self, pairs: NDArray[np.int32]) -> Floats:
-        """What each pair costs at the sites' tolls, beyond its customer's cheapest."""
-        sites, customers, costs = self.split_up(pairs)
-        costs += self.packing.toll[sites] * self.packing.demand[customers]
-        least = np.full(self.table.shape[1], np.inf)
-        np.minimum.at(least, customers, costs)
-        return np.asarray(costs - least[customers])
-
     def divide(self, node: Node) -> list[Node]:
         """The children of the node that was bounded last, with the more promising one first."""
         if node.pairs is not None:

@@ -1,12 +1,9 @@
 """Branch and bound with capacities: on sites, and then on pairs of a customer and a site.
 
-The node of the least bound comes first, so the proven bound rises all the time. From each, the
-search dives for as long as that looks promising, which is how it finds solutions. Once the sites are
-decided, split demand is a transportation problem, and whole customers are assigned by annealing.
+Once the sites are decided, split demand is a transportation problem, and whole customers are
+assigned by annealing.
 """
 
-import heapq
-import itertools
 import math
 
 import numpy as np
@@ -14,16 +11,17 @@ import numpy as np
 from varignon import Run, Solution
 from varignon.kernels import Ints
 
-from ....tools.slots import in_slots
+from ....tools.slots import in_slots, serve_from
 from ...median.lists import Lists
 from ...median.volume import FREE, OPEN
 from .annealing import anneal
 from .dual import CapacitatedDual
+from .frontier import Frontier
 from .nodes import Node, Relaxation
 
-_DIVE = 0.5  # a dive ends once its bound has crossed this share of the gap
 _ANNEALING = 0.3  # its share of the work, beyond once for each choice of sites
-_MOST_NUMBERS = 20_000_000  # in the waiting nodes; beyond that, the search goes depth first
+_ANNEALING_WORK = 9000  # for each pair that is undecided, of up to
+_PAIRS_ANNEALED = 4  # so many for each customer
 
 
 class Tree:
@@ -34,9 +32,7 @@ class Tree:
         self._relaxation = relaxation = Relaxation(dual, lists)
         self.is_complete = is_complete
         self._solution = Solution(dual.problem)
-        self._tickets = itertools.count(0, -1)  # Among equal bounds, the newest comes first.
-        self._waiting: list[tuple[float, int, Node]] = []
-        self._dive = [relaxation.root]
+        self._frontier = Frontier(relaxation.root)
         self._annealing_credit = 0.0
         dearest = relaxation.table.max(axis=0, where=relaxation.table < np.inf, initial=0)
         # Every solution costs clearly less, so a bound that gets there shows that there is none.
@@ -46,7 +42,7 @@ class Tree:
 
     @property
     def is_finished(self) -> bool:
-        return not (self._waiting or self._dive)
+        return not self._frontier
 
     @property
     def proves_infeasible(self) -> bool:
@@ -55,18 +51,17 @@ class Tree:
     @property
     def bound(self) -> float:
         """No solution on the tree's sites costs less."""
-        lowest = [node.bound for node in self._dive] + [each[0] for each in self._waiting[:1]]
-        return min(self._cutoff, self._unresolved, *lowest)
+        return min(self._cutoff, self._unresolved, self._frontier.bound)
 
     def advance(self, objective: float, work: float, run: Run) -> None:
         """Do about so much work, and offer the run any solutions below this objective."""
         end = run.work + work
         self._lower_cutoff(objective, run)
         while run.work < end and not (self.is_finished or run.stopped):
-            node = self._dive.pop() if self._dive else heapq.heappop(self._waiting)[2]
+            node = self._frontier.pop()
             before = run.work
             if node.bound < self._cutoff:
-                self._keep(self._explore(node, run))
+                self._frontier.add(self._explore(node, run), self._cutoff)
             self._annealing_credit += _ANNEALING * (run.work - before)
         if self.is_complete and not self.proves_infeasible:
             run.prove(self.bound)
@@ -74,18 +69,6 @@ class Tree:
     def _lower_cutoff(self, objective: float, run: Run) -> None:
         if objective < math.inf:
             self._cutoff = min(self._cutoff, objective - run.margin(objective))
-
-    def _keep(self, children: list[Node]) -> None:
-        """Dive into the first child if it is promising, and let the others wait."""
-        if len(self._waiting) * self._relaxation.table.shape[1] > _MOST_NUMBERS:
-            self._dive += children[::-1]
-            return
-        lowest = self._waiting[0][0] if self._waiting else math.inf
-        depth = _DIVE * (self._cutoff - lowest)
-        if children and (not self._waiting or children[0].bound - lowest <= depth):
-            self._dive.append(children.pop(0))
-        for child in children:
-            heapq.heappush(self._waiting, (child.bound, next(self._tickets), child))
 
     def _explore(self, node: Node, run: Run) -> list[Node]:
         """The children of a node that may hold a better solution."""
@@ -110,18 +93,15 @@ class Tree:
         if not np.bincount(customers, minlength=run.problem.n).all():
             return
         is_open = node.status == OPEN
-        chosen = anneal(
-            ((np.cumsum(is_open) - 1)[sites], customers, costs),
-            relaxation.reduced_costs(node.pairs),
-            packing.demand,
-            packing.capacity[is_open],
-            packing.toll[is_open],
-            self._cutoff - relaxation.ascent.opening @ is_open,
-            run,
-        )
+        table = np.full((run.problem.n, is_open.sum()), np.inf)
+        table[customers, (np.cumsum(is_open) - 1)[sites]] = costs
+        undecided = np.count_nonzero(np.bincount(customers)[customers] > 1)
+        effort = _ANNEALING_WORK * min(undecided, _PAIRS_ANNEALED * run.problem.n)
+        room, tolls = packing.capacity[is_open], packing.toll[is_open]
+        found = anneal(table, packing.demand, room, tolls, effort, run)
         self._annealing_credit -= run.work - work
-        if chosen is not None:
-            self._assign(node, chosen, run)
+        if found and (cost := found[1] + relaxation.ascent.opening @ is_open) < self._cutoff:
+            self._offer(node, relaxation.sites[is_open][found[0]], cost, run)
 
     def _assign(self, node: Node, chosen: Ints, run: Run) -> None:
         """Offer the solution of these of the node's pairs, which are by customer."""
@@ -141,9 +121,7 @@ class Tree:
             return
         solution.reset(in_slots(sites, solution))
         if site_of is not None:
-            facility_at = np.zeros(run.problem.site_count, np.int64)
-            facility_at[solution.sites] = np.arange(len(solution))
-            solution.assign(solution.state.space.row, facility_at[site_of])
+            serve_from(site_of, solution)
         run.charge(solution)
         if solution.is_feasible:
             run.offer(solution)
