@@ -5,6 +5,8 @@ import csv
 import functools
 import json
 import math
+import os
+import re
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +18,8 @@ from varignon.kernels.runtime import clock
 from varignon.plugins.exact import highs
 
 OUT = Path(__file__).parent / "out"
+SEEDS = range(int(os.getenv("SEEDS", "3")))
+ROWS = os.getenv("ROWS", "")  # a pattern that a row's file must match
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,15 @@ def rows(data, *names, discrete=False, p=None):
         for row in found
         if row.name.startswith(names) and row.discrete == discrete and (p is None or row.p in p)
     ]
+
+
+def references(data, suite):
+    """The rows of a suite of the further models."""
+    found = []
+    for name in ("model-references.csv", "more-references.csv"):
+        with (data / name).open(encoding="utf-8") as file:
+            found += [row for row in csv.DictReader(file) if row["suite"] == suite]
+    return [row for row in found if re.search(ROWS, row["file"])]
 
 
 @functools.cache

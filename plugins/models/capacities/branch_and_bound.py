@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
 
 import attrs
 import numpy as np
@@ -19,15 +18,16 @@ from .bound.dual import CapacitatedDual
 from .bound.proof import FEATURES, CapacitatedProof, KnapsackRelaxation, most_sites
 from .common import start_by_demand
 from .large_sites import needs_large_sites, sites_with_room
-from .shortlist import shortlist_for
+from .shortlist import Shortlist, shortlist_for
 
 _SCOUT_SHARE = 0.1  # of the budget, at most, for a search before the bound and one after it
 _BOUND_SHARE = 0.15
 # The work of the ascent's first pass, for each pair of a customer and a site that may serve it: in
 # valuing all sites for several guesses, and in the steps, which see so many pairs of each customer.
 _VALUING, _STEPPING, _PAIRS_IN_STEPS = 300, 800, 30
-_LEADER_SHARE = 0.85  # of a turn
+_SHORTLIST_SHARE = 0.85  # of a turn
 _GROWTH = 4  # of the turns, where there is no tree
+_FIRM_TURNS = (1, 3, 9)  # times the first search's work
 _SAMPLE = 16  # sites, from which the pairs within reach are estimated
 _COUNTING = 8  # times the first search's work, in which the solver may settle a count by itself
 
@@ -82,9 +82,11 @@ class BranchAndBound(Metaheuristic):
             run.solve(self.solver, solution, budget)
         if run.is_over:
             return
+        if problem.has_parking and not problem.split:
+            _fine_firmly(solution, work, run)
         if not (solution.is_feasible or problem.site_count <= most_sites(problem)):
             run.solve(self.solver, solution, run.remaining.share(0.5))
-        dual = proof.ascend(solution, share, run)
+        dual = proof.ascend(solution, share * (2 if problem.has_parking else 1), run)
         advice_of(run).usage = dual.usage if dual.passes else None
         if problem.opening_costs is not None and dual.passes and not run.stopped:
             run.solve(self.scout, _rounded(dual, solution), short)
@@ -96,7 +98,7 @@ class BranchAndBound(Metaheuristic):
 
         search, shortlist = solve, shortlist_for(dual, solution, run)
         if shortlist is not None:
-            search = _Rivals(partial(shortlist.search, solution, run=run), solve, solution)
+            search = _BesideShortlist(shortlist, solve, solution, run)
         if proof.tree_pays(solution, run):
             Scheduler(proof, solution, run).take_turns(search, work)
         while shortlist is not None and not run.stopped:
@@ -105,19 +107,29 @@ class BranchAndBound(Metaheuristic):
 
 
 @attrs.define
-class _Rivals:
-    """Two searches that share each turn. The one that found the best solution has most of it."""
+class _BesideShortlist:
+    """The shortlist and the solver share each turn, evenly if the solver gained in the last one."""
 
-    leader: Callable[[Budget], None]
-    other: Callable[[Budget], None]
+    shortlist: Shortlist
+    solve: Callable[[Budget], None]
     solution: Solution
+    run: Run
+    share: float = _SHORTLIST_SHARE
 
     def __call__(self, budget: Budget) -> None:
-        self.leader(budget.share(_LEADER_SHARE))
+        self.shortlist.search(self.solution, budget.share(self.share), self.run)
         before = self.solution.cost
-        self.other(budget.share(1 - _LEADER_SHARE))
-        if is_better(self.solution.cost, before):
-            self.leader, self.other = self.other, self.leader
+        self.solve(budget.share(1 - self.share))
+        self.share = 0.5 if is_better(self.solution.cost, before) else _SHORTLIST_SHARE
+
+
+def _fine_firmly(solution: Solution, work: float, run: Run) -> None:
+    """Where p is free and demand crowds together, mild fines may never pay for the room it needs."""
+    for factor in _FIRM_TURNS:
+        budget = Budget(work=factor * work) & run.remaining.share(_SCOUT_SHARE)
+        run.solve("varignon.ruin_and_recreate(fine=10)", solution, budget)
+        if solution.is_feasible or run.stopped:
+            return
 
 
 def _can_bound(run: Run) -> bool:

@@ -20,7 +20,6 @@ from ...tools.rounds import end_round, work_in_time
 from ...tools.slots import in_slots, is_in_use, real_sites, serve_from
 from .bound.annealing import anneal
 from .bound.dual import CapacitatedDual
-from .bound.nodes import Relaxation
 from .bound.proof import most_sites
 from .bound.site_choices import SiteChoice, SiteChoices
 
@@ -44,11 +43,10 @@ class Shortlist:
         sites, count = real_sites(run.problem), int(is_in_use(best).sum())
         size = min(most_sites(run.problem), _SITES_PER_FACILITY * count + _MORE_SITES)
         core = core_of(dual.usage[sites], dual.reduced_costs[sites], size, most=size)
-        self._sites = np.union1d(sites[core], best.sites[is_in_use(best)])
+        sites = np.union1d(sites[core], best.sites[is_in_use(best)])
         self._trees: list[SiteChoices] = []
         for reserve in _RESERVES:
-            if lists := dual.lists(self._sites, np.full(run.problem.n, np.inf), run):
-                self._table = Relaxation(dual, lists).table
+            if lists := dual.lists(sites, np.full(run.problem.n, np.inf), run):
                 self._trees.append(SiteChoices(dual, lists, reserve * count * dual.demand.mean()))
         self._least_work = self._work = float(_FIRST_ROUND * _LEAST_WORK * run.problem.n)
         self._choices: dict[bytes, SiteChoice] = {}
@@ -90,7 +88,10 @@ class Shortlist:
             each_work = work / stages_left / max(len(entrants), _FINALISTS)
             work -= each_work * len(entrants)
             costs: list[float] = []
-            tasks = [(partial(self._pack, each, each_work, _objective(run)), Budget()) for each in entrants]
+            tasks = [
+                (partial(self._pack, each, each_work, _objective(run)), Budget())
+                for each in entrants
+            ]
             run.perform(tasks, costs.append)
             latest = dict(zip(entrants, costs, strict=False))
             for choice, cost in latest.items():
@@ -107,7 +108,7 @@ class Shortlist:
 
     def _pack(self, choice: SiteChoice, work: float, objective: float, run: Run) -> float:
         dual, sites = self._dual, choice.sites
-        table = self._table[np.searchsorted(self._sites, sites)].T.copy()
+        table = self._trees[0].costs_at(sites)
         found = anneal(table, dual.demand, dual.capacity[sites], choice.tolls, work, run)
         if found is None:
             return math.inf

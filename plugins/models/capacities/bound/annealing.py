@@ -11,7 +11,17 @@ import math
 import numpy as np
 
 from varignon import Run
-from varignon.kernels import Floats, Ints, Meter, Stream, Struct, ints, kernel, random_below, routine
+from varignon.kernels import (
+    Floats,
+    Ints,
+    Meter,
+    Stream,
+    Struct,
+    ints,
+    kernel,
+    random_below,
+    routine,
+)
 
 from ....tools.cooling import draw_allowance
 from ....tools.pacing import complete_unless_over
@@ -21,7 +31,9 @@ MOVE_WORK = 60  # about that of a move
 _HOT = (1.0, 3.0)  # the range of first temperatures, in units that `_unit_of_heat` gives
 _UNDECIDED, _UNDECIDED_SHARE = 3, 0.25  # customers for each facility, or of all if that is more
 _COOLING = 0.3  # the last temperature, as a share of the first
-_STAGE = 32  # moves between changes of the temperature and the penalties, beside one for each facility
+_STAGE = (
+    32  # moves between changes of the temperature and the penalties, beside one for each facility
+)
 _TOTAL_RISE, _STEEPEST_RISE = 100.0, 0.05  # of a penalty's logarithm: over all stages, and in one
 _FIRST_FALL = 0.2  # as a share of the rise. At the end it leaves about one facility overloaded.
 _MOST_RETURNS = 12  # customers of a facility that one move considers sending back
@@ -42,7 +54,9 @@ class _Assignment(Struct):
     penalty: Floats  # for each unit of it above 0
     overloaded: int  # how many facilities are
     chosen: Ints  # each customer's facility
-    members: Ints  # a row for each facility, with those of its customers that have options elsewhere
+    members: (
+        Ints  # a row for each facility, with those of its customers that have options elsewhere
+    )
     sizes: Ints  # of those rows
     position: Ints  # each customer's in its row
     total: float
@@ -215,7 +229,9 @@ def _walk(walk: _Assignment, stream: Stream, until: int) -> bool:
                 _try(walk, walk.customer[option], walk.facility[option], stream)
         fall = _FIRST_FALL + (last_fall - _FIRST_FALL) * walk.stage / walk.stages
         for facility in range(walk.facilities):
-            walk.penalty[facility] *= 1.0 + walk.rise * (1.0 if walk.excess[facility] > 0.0 else -fall)
+            walk.penalty[facility] *= 1.0 + walk.rise * (
+                1.0 if walk.excess[facility] > 0.0 else -fall
+            )
         walk.temperature *= walk.cooling
         walk.stage += 1
         walk.meter.work += MOVE_WORK * moves

@@ -5,6 +5,7 @@ import numpy as np
 from varignon import Run, Solution
 from varignon.kernels import CAPACITY_TOLERANCE, Floats, Form, Ints, floats, ints
 
+from ....tools.slots import is_in_use
 from ...median.dual import MAX_ENTRIES, PATIENCE, Dual
 from ...median.lists import Lists
 from ...median.passes import STEPS, take_steps
@@ -13,6 +14,7 @@ from .knapsack import new_knapsack
 from .volume import Packing, choose_afresh, climb, pack_all, restart
 
 _DECIMALS = 6  # up to which demands are searched for a common divisor
+_FEW_LOADS, _FEW_ITEMS = 5000, 8  # that a site can have, and customers for each facility
 _PRESSING = 0.7  # a multiplier that uses this share of its headroom gets twice as much,
 _MOST_STRETCH = 16.0  # up to so many times the usual
 _FULL = 0.8  # the share of its capacity from which a facility counts as full
@@ -28,7 +30,11 @@ class CapacitatedDual(Dual):
     def __init__(self, solution: Solution) -> None:
         problem, tariff = solution.problem, solution.state.tariff
         self.demand: Floats = tariff.demand
-        self.capacity = _usable(tariff.capacity, self.demand, is_whole=not problem.split)
+        divisor = 0.0 if problem.split else _common_divisor(self.demand)
+        self.capacity = _usable(tariff.capacity, self.demand, divisor)
+        # Whole knapsacks are slow with many finely graded demands, and then gain little.
+        is_coarse = np.median(self.capacity) <= _FEW_LOADS * divisor
+        self.is_lumpy = bool(is_coarse or problem.n <= _FEW_ITEMS * is_in_use(solution).sum())
         super().__init__(solution)
         self.pays = np.ones(problem.n, bool)
         self._size += np.maximum(self.multipliers, _LEAST_SIZE * self.multipliers.mean() or 1.0)
@@ -102,6 +108,7 @@ class CapacitatedDual(Dual):
     def _climb(self, ascent: Ascent, cost: float, run: Run) -> None:
         """The work of a step cannot be told beforehand, since it depends on the knapsacks."""
         packing = self.packing(ascent)
+        packing.is_whole &= self.is_lumpy
         packing.total_demand = min(
             packing.total_demand, packing.capacity.sum() / (1 + CAPACITY_TOLERANCE)
         )
@@ -155,16 +162,18 @@ def _empty_lists(sites: Ints) -> Lists:
     )
 
 
-def _usable(capacities: Floats, demands: Floats, *, is_whole: bool) -> Floats:
+def _usable(capacities: Floats, demands: Floats, divisor: float) -> Floats:
     """The most that each site can really hold: whole customers load it in multiples of a divisor."""
     usable: Floats = np.minimum(capacities, demands.sum()) * (1 + CAPACITY_TOLERANCE)
-    if not is_whole:
+    if not divisor:
         return usable
+    return np.minimum(usable, usable // divisor * divisor * (1 + CAPACITY_TOLERANCE))
+
+
+def _common_divisor(demands: Floats) -> float:
+    """The greatest, or 0 if there is none."""
     for decimals in range(_DECIMALS + 1):
         scaled = demands * 10**decimals
         if 0 < scaled.max() < 2**53 and np.allclose(scaled, scaled.round(), rtol=1e-14, atol=0):
-            divisor = np.gcd.reduce(scaled.round().astype(np.int64)) / 10**decimals
-            return np.asarray(
-                np.minimum(usable, usable // divisor * divisor * (1 + CAPACITY_TOLERANCE))
-            )
-    return usable
+            return float(np.gcd.reduce(scaled.round().astype(np.int64)) / 10**decimals)
+    return 0.0

@@ -35,10 +35,13 @@ class Frontier:
     def pop(self) -> Node:
         return self._dive.pop() if self._dive else heapq.heappop(self._waiting)[2]
 
+    def dive_into(self, nodes: list[Node]) -> None:
+        self._dive += nodes[::-1]
+
     def add(self, children: list[Node], cutoff: float) -> None:
         """Dive into the first child if it is promising, and let the others wait."""
         if len(self._waiting) > self._most_waiting:
-            self._dive += children[::-1]
+            self.dive_into(children)
             return
         lowest = self._waiting[0][0] if self._waiting else math.inf
         depth = _DIVE * (cutoff - lowest)

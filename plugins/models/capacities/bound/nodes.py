@@ -16,14 +16,26 @@ from ...median.volume import CLOSED, FREE, OPEN
 from .dual import CapacitatedDual
 from .volume import choose_afresh, climb, pack_all, restart, settle_sites
 
-# A node's ascent is short, so it begins with long steps, soon shortens them, and forgets quickly.
-_FIRST_STEP, _PATIENCE, _NEWEST_WEIGHT = 0.35, 5, 0.1
-_STEPS, _MOST_BURSTS = 15, 12  # in a burst, and bursts in a node
+_PATIENCE, _MOST_BURSTS = 5, 12  # failures before the step shrinks, and bursts of steps in a node
 _RISING = 0.05  # the share of the gap that a burst must close, for another to follow
 _HEADROOM = 0.15  # by how much of its size a multiplier may rise in one node
 _OVERSHOOT = 2e-4  # steps aim this share above the cutoff, or they would never get there
-_FURTHEST_GOAL = 0.05  # and at most this share above the bound, however poor the best solution is
 _NODE_WORK = 100_000  # that of the Python around a node
+
+
+class Stride(NamedTuple):
+    """How the ascent in a node goes."""
+
+    first_step: float
+    newest_weight: float
+    steps: int  # in a burst
+    furthest_goal: float  # as a share above the bound, however poor the best solution is
+
+
+# A proof needs many nodes, so it takes few long steps and forgets quickly.
+HASTY = Stride(first_step=0.35, newest_weight=0.1, steps=15, furthest_goal=0.05)
+# With many unequal customers for each site, only short steps give usages that can be rounded.
+CAREFUL = Stride(first_step=0.15, newest_weight=0.05, steps=30, furthest_goal=0.01)
 
 
 class Node(NamedTuple):
@@ -38,14 +50,15 @@ class Node(NamedTuple):
 class Relaxation:
     """The Lagrangian relaxation of one node at a time."""
 
-    def __init__(self, dual: CapacitatedDual, lists: Lists) -> None:
+    def __init__(self, dual: CapacitatedDual, lists: Lists, stride: Stride) -> None:
         """The lists are complete, and their sites are the only ones that nodes know."""
         self.sites, size = lists.sites, int(lists.start[-1])
         self.table = np.full((lists.count, dual.problem.n), np.inf)
         """The cost of each site for each customer; infinite where it cannot serve that one."""
         rows = np.repeat(np.arange(lists.count), np.diff(lists.start))
         self.table[rows, lists.customers[:size]] = lists.costs[:size]
-        self.ascent = dual.ascent_on(lists, dual.multipliers, _NEWEST_WEIGHT)
+        self.ascent = dual.ascent_on(lists, dual.multipliers, stride.newest_weight)
+        self._stride = stride
         self.packing = dual.packing(self.ascent)
         if self.packing.is_whole:
             self.table[self.packing.capacity[:, None] < dual.demand] = np.inf
@@ -64,12 +77,12 @@ class Relaxation:
         run.charge(_NODE_WORK)
         if not self._load(node, run):
             return None
-        ascent.step = _FIRST_STEP
+        ascent.step = self._stride.first_step
         restart(packing, 1.0)
         cutoff += ROUNDING * float(ascent.centre.sum())
         for _ in range(_MOST_BURSTS):
             before = ascent.bound
-            near = max(before, node.bound) + _FURTHEST_GOAL * float(self._size.sum())
+            near = max(before, node.bound) + self._stride.furthest_goal * float(self._size.sum())
             goal = min(cutoff * (1 + _OVERSHOOT), near)
             self._climb(goal, cutoff, run)
             if ascent.bound >= cutoff:
@@ -86,7 +99,7 @@ class Relaxation:
         def climbing(steps: int) -> int:
             return climb(self.packing, steps, goal, cutoff, _PATIENCE)
 
-        take_steps(climbing, _STEPS, self.ascent, run, lambda: run.is_over)
+        take_steps(climbing, self._stride.steps, self.ascent, run, lambda: run.is_over)
 
     def _load(self, node: Node, run: Run) -> bool:
         """Make the ascent that of a node. False if it plainly has no solution."""

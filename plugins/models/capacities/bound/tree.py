@@ -17,7 +17,7 @@ from ...median.volume import FREE, OPEN
 from .annealing import anneal
 from .dual import CapacitatedDual
 from .frontier import Frontier
-from .nodes import Node, Relaxation
+from .nodes import HASTY, Node, Relaxation
 
 _ANNEALING = 0.3  # its share of the work, beyond once for each choice of sites
 _ANNEALING_WORK = 9000  # for each pair that is undecided, of up to
@@ -29,7 +29,7 @@ class Tree:
 
     def __init__(self, dual: CapacitatedDual, lists: Lists, *, is_complete: bool) -> None:
         """`is_complete` says that no better solution uses a site beyond those of the lists."""
-        self._relaxation = relaxation = Relaxation(dual, lists)
+        self._relaxation = relaxation = Relaxation(dual, lists, HASTY)
         self.is_complete = is_complete
         self._solution = Solution(dual.problem)
         self._frontier = Frontier(relaxation.root)
