@@ -70,6 +70,7 @@ from .models.covering.shortfall import CoverageRelaxation
 from .models.median.bound import LagrangianRelaxation
 from .models.median.branch_and_price import BranchAndPrice
 from .models.median.lagrangian import Lagrangian
+from .models.median.list_annealing import ListAnnealing
 from .models.median.model import Median
 from .models.median.plane.bound import ColumnGeneration
 from .models.networks.costs import Closing, Handling, Lanes, Unserved
@@ -173,6 +174,7 @@ def varignon_drivers() -> list[type]:
         LocalAnnealing,
         Recombine,
         Lagrangian,
+        ListAnnealing,
         RowWeighting,
         CoverAnnealing,
         BranchAndBound,

@@ -38,12 +38,18 @@ class FastInterchange:
         if self.improvement == "best":
             run.complete(solution, _descend_steepest, solution.state, scan)
         else:
-            run.complete(solution, _descend_eagerly, solution.state, scan, sweep_order(solution))
+            problem, order = run.problem, sweep_order(solution)
+            has_plateaus = problem.has_matrix and problem.has_whole_costs and not problem.features
+            run.complete(solution, _descend_eagerly, solution.state, scan, order, has_plateaus)
 
 
 @kernel
-def _descend_eagerly(state: State, scan: Scan, order: Ints, until: int) -> bool:
-    """Make each saving swap as soon as it is found; say whether a whole pass has found none."""
+def _descend_eagerly(state: State, scan: Scan, order: Ints, sideways: bool, until: int) -> bool:
+    """Make each saving swap as soon as it is found; say whether a whole pass has found none.
+
+    With `sideways`, a pass that has saved something also makes the swaps that change nothing. It
+    must be followed by another anyway, so this crosses plateaus for free.
+    """
     while True:
         if not scan.cursor:
             kernels.review_floors(state)
@@ -55,6 +61,8 @@ def _descend_eagerly(state: State, scan: Scan, order: Ints, until: int) -> bool:
             if change < 0.0:
                 kernels.swap(state, leaving, at_site(state.sites, site))
                 scan.site = site
+            elif change == 0.0 and sideways and scan.site >= 0:
+                kernels.swap(state, leaving, at_site(state.sites, site))
             if leaving >= 0 and state.meter.work >= until:
                 scan.cursor = position + 1
                 return False

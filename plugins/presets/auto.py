@@ -124,14 +124,23 @@ def _median_on_sites() -> str:
         small={_guided_by_the_bound()},
         large=by_size(
             size=n / p, limit=60,
-            small=sequence(share=0.6, stages=[
-                decompose(
-                    solver=lagrangian(exact=False), size=1000, effort=200,
-                    local_search=fast_interchange),
-                lagrangian]),
+            small=by_size(size=n / p, limit=10, small={_on_lists()}, large={_region_by_region()}),
             large=sequence(share=1, stages=[
                 coarsen(solver=lagrangian(exact=False), share=0.4),
                 lagrangian(local_search=alt)])))"""
+
+
+def _on_lists() -> str:
+    """The first annealing only shows which sites each customer needs in its list."""
+    rough = "list_annealing(start=spread, hot=0.05, iterations=12)"
+    return f"sequence(start={rough}, share=0.65, stages=[list_annealing, lagrangian])"
+
+
+def _region_by_region() -> str:
+    return """sequence(share=0.4, stages=[
+        decompose(
+            solver=lagrangian(exact=False), size=1000, effort=200, local_search=fast_interchange),
+        lagrangian])"""
 
 
 def _median_on_a_matrix() -> str:
