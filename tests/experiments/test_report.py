@@ -87,13 +87,20 @@ def test_labels_are_short_and_keep_what_tells_solvers_apart():
     grid = "annealing(neighbourhood={}, local_search=alt(rounds=2), k_max={})"
     solvers = [grid.format("p_median", 2), grid.format("drop_add", "p"), "auto", "my own"]
     assert list(short_labels(solvers).values()) == [
-        "annealing(p_median, k_max=2)",
-        "annealing(drop_add, k_max=p)",
+        "annealing(p_median, k_max=2, …)",
+        "annealing(drop_add, k_max=p, …)",
         "auto",
         "my own",
     ]
     alike = short_labels(["x" * 50 + ending for ending in "ab"]).values()
     assert [len(label) for label in set(alike)] == [32, 32]
+
+
+def test_a_hybrid_is_never_labelled_like_the_plain_driver_that_it_is_made_with():
+    hybrid = "vns(neighbourhood=rescue, local_search=chain([my_swaps, my_alternation]))"
+    assert short_labels([hybrid, "auto"])[hybrid].startswith("vns(rescue, chain([my_swaps")
+    variant = hybrid.replace("rescue", "p_median")
+    assert list(short_labels([hybrid, variant]).values()) == ["vns(rescue, …)", "vns(p_median, …)"]
 
 
 def test_curves_are_means_with_a_standard_error_and_a_late_run_hides_nothing():

@@ -19,7 +19,7 @@ from .progress import Update, progress_bar
 if TYPE_CHECKING:
     from ..experiments.comparing import Experiment
 
-_BUDGETS = {"time", "iterations", "local_searches", "patience"}
+_BUDGETS = {"time", "work_seconds", "iterations", "local_searches", "patience"}
 
 Instances = Annotated[
     list[Path] | None,
@@ -64,9 +64,11 @@ class Settings:
         ),
     ] = None
     time: options.Time = None
+    work_seconds: options.WorkSeconds = None
     local_searches: options.LocalSearches = None
     iterations: options.Iterations = None
     patience: options.Patience = None
+    polish: Annotated[bool | None, options.POLISH] = None
     references: Annotated[
         Path | None,
         option(
@@ -105,6 +107,8 @@ class Settings:
         given = {
             name: v for name, v in flags.items() if v is not None and v is not False and v != []
         }
+        if self.polish is not None:  # The one switch that is on unless it is turned off.
+            given["polish"] = self.polish
         if given.keys() & _BUDGETS:  # It replaces the file's, even if that is of another kind.
             arguments = {name: v for name, v in arguments.items() if name not in _BUDGETS}
         return arguments | given

@@ -30,6 +30,16 @@ def _column(name: str, help: str) -> Any:
 
 Json = Annotated[bool, option("--json", help="Print JSON in place of text.")]
 Time = Annotated[float | None, option(help="Stop after so much wall time.", metavar="SECONDS")]
+WorkSeconds = Annotated[
+    float | None,
+    option(
+        help="Stop after so much counted work, which repeats on a busy machine.", metavar="SECONDS"
+    ),
+]
+POLISH = option(
+    "--polish/--no-polish",
+    help="Under centre, coverage and fewest, shorten distances after the search. On by default.",
+)
 Iterations = Annotated[
     int | None, option(help="Stop after so many iterations of the driver.", metavar="N")
 ]
@@ -218,12 +228,14 @@ class Search:
         str, option(help="The method; see `varignon list`. By default, auto.", metavar="SPEC")
     ] = "auto"
     time: Time = None
+    work_seconds: WorkSeconds = None
     iterations: Iterations = None
     local_searches: LocalSearches = None
     patience: Patience = None
     target: Annotated[float | None, option(help="Stop at this cost or below.", metavar="COST")] = (
         None
     )
+    polish: Annotated[bool, POLISH] = True
     seed: Annotated[int, option(help="Of the random numbers. By default, 0.", metavar="N")] = 0
     threads: Annotated[int | None, option(help="By default, the available cores.", metavar="N")] = (
         None
@@ -235,7 +247,14 @@ class Search:
         from ..solving.search import as_solver
 
         as_solver(self.solver)
-        check_limits(self.time, self.iterations, self.local_searches, self.target, self.patience)
+        check_limits(
+            self.time,
+            self.iterations,
+            self.local_searches,
+            self.target,
+            self.patience,
+            self.work_seconds,
+        )
 
 
 @dataclasses.dataclass(kw_only=True)

@@ -27,6 +27,7 @@ _RUN_COLUMNS = (
     "seed",
     "objective",
     "seconds",
+    "work_seconds",
     "iterations",
     "local_searches",
     "stop",
@@ -105,9 +106,11 @@ def compare(
     p: int | Iterable[int] | None = None,
     seeds: int | Iterable[int] = 5,
     time: float | None = None,
+    work_seconds: float | None = None,
     iterations: int | None = None,
     local_searches: int | None = None,
     patience: int | None = None,
+    polish: bool = True,
     references: FilePath | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -121,7 +124,7 @@ def compare(
     go to `read`. Runs that `out` already holds are not repeated. `callback` is given the number
     of runs that are done, and their total.
     """
-    budget = equal_budget(time, iterations, local_searches, patience)
+    budget = equal_budget(time, iterations, local_searches, patience, work_seconds, polish)
     cases = load_cases(instances, p, references, reading)
     jobs = make_jobs(cases, expand_solvers(solvers, cases), list_seeds(seeds), budget)
     with closing(open_pool(workers, scheduler)) as pool:

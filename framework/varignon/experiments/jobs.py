@@ -31,6 +31,7 @@ _KEPT = (
     "stop",
     "iterations",
     "local_searches",
+    "work_seconds",
     "seconds",
     "trace",
     "components",
@@ -91,11 +92,20 @@ def _expanded(solver: object, cases: Sequence[Case]) -> Iterable[object]:
 
 
 def equal_budget(
-    time: float | None, iterations: int | None, local_searches: int | None, patience: int | None
+    time: float | None,
+    iterations: int | None,
+    local_searches: int | None,
+    patience: int | None,
+    work_seconds: float | None,
+    polish: bool,
 ) -> Record:
-    limits = check_limits(time, iterations, local_searches, None, patience)
-    if not (budget := {name: value for name, value in limits.items() if value is not None}):
-        raise InputError("a fair comparison needs a budget: give --time or --local-searches")
+    """The arguments of `solve` that every run shares."""
+    limits = check_limits(time, iterations, local_searches, None, patience, work_seconds, polish)
+    budget = {name: value for name, value in limits.items() if value is not None}
+    if not budget.keys() - {"polish"}:
+        raise InputError(
+            "a fair comparison needs a budget: give --time, --work-seconds or --local-searches"
+        )
     return budget
 
 

@@ -39,7 +39,10 @@ def _arguments(call: ast.Call) -> dict[object, ast.expr]:
 
 
 def _condensed(node: ast.expr, peers: Sequence[ast.expr]) -> str:
-    """Without the names of parameters that hold parts, or arguments that its namesakes all share."""
+    """Without the names of parameters that hold parts, or arguments that its namesakes all share.
+
+    Dots stand for the latter, or a hybrid would read like the plain component that holds its parts.
+    """
     if not isinstance(node, ast.Call):
         return ast.unparse(node)
     head = ast.unparse(node.func)
@@ -48,12 +51,14 @@ def _condensed(node: ast.expr, peers: Sequence[ast.expr]) -> str:
         for peer in peers
         if isinstance(peer, ast.Call) and ast.unparse(peer.func) == head
     ]
-    kept = []
+    kept, is_cut = [], False
     for name, value in _arguments(node).items():
         others = [each[name] for each in namesakes if name in each]
-        if namesakes and list(map(ast.dump, others)) == [ast.dump(value)] * len(namesakes):
+        if len(namesakes) > 1 and list(map(ast.dump, others)) == [ast.dump(value)] * len(namesakes):
+            is_cut = True
             continue
         is_part = isinstance(value, ast.Call) or dotted_name(value) not in (None, "n", "p")
         prefix = "" if is_part or not isinstance(name, str) else f"{name}="
         kept.append(prefix + _condensed(value, others))
+    kept += ["…"] * is_cut
     return f"{head}({', '.join(kept)})" if kept else head

@@ -34,6 +34,7 @@ _SIGNS = {sign: "\\" + sign for sign in "&%$#_{}"} | {
     "[": "{[}",  # After the end of a row, this and the star would be read as its options.
     "*": "{*}",
     "±": r"$\pm$",
+    "…": r"\ldots{}",
     "×": r"$\times$",
     **{letter: rf"{{\{name}}}" for letter, name in zip("øØłŁı", "oOlLi", strict=True)},
     "ß": r"{\ss}",

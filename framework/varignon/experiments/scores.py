@@ -116,8 +116,13 @@ class Scores:
     @cached_property
     def remarks(self) -> list[str]:
         """What a reader of the tables must know."""
-        limits = (f"{name.replace('_', ' ')} = {value:g}" for name, value in self._budget.items())
-        remarks = [f"Budget of each run: {', '.join(limits)}. Seeds: {len(self._seeds)}."]
+        budget = dict(self._budget)
+        polish = "on" if budget.pop("polish", True) else "off"
+        limits = (f"{name.replace('_', ' ')} = {value:g}" for name, value in budget.items())
+        remarks = [
+            f"Budget of each run: {', '.join(limits)}. Seeds: {len(self._seeds)}.",
+            f"The closing polish of the covering objectives was {polish}.",
+        ]
         if beaten := [case_in_words(*case) for case in self.reference if self._is_beaten(case)]:
             remarks.append(f"Below the given reference: {some(beaten)}.")
         if self.weight_to_cover:

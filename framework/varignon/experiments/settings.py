@@ -27,8 +27,8 @@ _TYPES: dict[str, Any] = (
     dict.fromkeys((*_PATHS, *TEXTS), str)
     | dict.fromkeys(("solver", "scheduler", "metric", "rounding", "objective", "format"), str)
     | dict.fromkeys(("seeds", "iterations", "local_searches", "patience", "workers", "trials"), int)
-    | dict.fromkeys(("discrete", "split", *SWITCHES), bool)
-    | dict.fromkeys(("time", "rate", "max_distance"), int | float)
+    | dict.fromkeys(("discrete", "split", "polish", *SWITCHES), bool)
+    | dict.fromkeys(("time", "work_seconds", "rate", "max_distance"), int | float)
     | dict.fromkeys(("opening_cost", "capacity"), int | float | str)
     | {"crs": int | str}
     | _LISTS

@@ -71,9 +71,11 @@ def tune(
     trials: int = 50,
     seeds: int | Iterable[int] = 1,
     time: float | None = None,
+    work_seconds: float | None = None,
     iterations: int | None = None,
     local_searches: int | None = None,
     patience: int | None = None,
+    polish: bool = True,
     references: FilePath | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -88,7 +90,10 @@ def tune(
     options are those of `compare`. The sampler is seeded and every run is stored in `out`, so a
     repeated call replays what is done and goes on from there.
     """
-    study, budget = _new_study(), equal_budget(time, iterations, local_searches, patience)
+    study, budget = (
+        _new_study(),
+        equal_budget(time, iterations, local_searches, patience, work_seconds, polish),
+    )
     if not isinstance(solver, str) or not has_blanks(solver):
         raise SpecError(
             "the spec has nothing to tune; leave a blank with ... or {a, b}, as in vns(...)"

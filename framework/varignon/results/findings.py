@@ -104,13 +104,15 @@ class Findings:
     seed: int | None = None
     """The seed of the run."""
     budget: dict[str, Any] = attrs.Factory(dict)
-    """The limits that were given: `time`, `iterations`, `local_searches`, `target`, and any `patience`."""
+    """The limits that were given, by the names that `solve` has for them, and `polish` if it was off."""
     stop: str = "finished"
     """Why the run stopped."""
     iterations: int = 0
     """How many iterations the driver made."""
     local_searches: int = 0
     """How many local searches were run."""
+    work_seconds: float | None = None
+    """The counted work of the search, in nominal seconds."""
     seconds: dict[str, float] = attrs.Factory(dict)
     """Time spent to `compile` or load compiled code, to `search`, and until the `best` was found."""
     trace: tuple[tuple[float, float], ...] = ()

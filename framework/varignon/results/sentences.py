@@ -204,6 +204,8 @@ def _rate_in_words(rate: float, units: Units) -> str:
 
 def search_in_words(result: Findings) -> str:
     reason = _STOPS.get(result.stop, result.stop)
+    if result.stop == "work" and "work_seconds" in result.budget:
+        reason = "the work that --work-seconds allows was done"
     if result.stop == "optimal" and not result.is_optimal:
         reason += ", within the solver's tolerance"
     words = (

@@ -53,6 +53,7 @@ def to_record(result: Findings) -> dict[str, Any]:
         "rejected": _listed(result.rejected),
         **({"rejected_names": result.rejected_names} if result.rejected_names else {}),
         **{name: getattr(result, name) for name in _AS_THEY_ARE},
+        "work_seconds": result.work_seconds,
         "trace": result.trace,
         "notes": result.notes,
         "customers": _customer_record(result),
@@ -188,6 +189,7 @@ def _from_format_1(record: dict[str, Any]) -> Findings:
         rejected=_array(record.get("rejected"), -1, 2),
         rejected_names=tuple(record.get("rejected_names") or ()) or None,
         today=_today_in(record),
+        work_seconds=record.get("work_seconds"),
         trace=tuple((time, cost) for time, cost in record["trace"]),
         notes=tuple(record["notes"]),
         customers=Customers(

@@ -36,6 +36,8 @@ def check_limits(
     local_searches: int | None,
     target: float | None,
     patience: int | None = None,
+    work_seconds: float | None = None,
+    polish: bool = True,
 ) -> dict[str, Any]:
     """The `budget` field of a result."""
     limits: dict[str, Any] = {
@@ -44,31 +46,38 @@ def check_limits(
         "local_searches": local_searches,
         "target": target,
     }
-    if patience is not None:  # Only then, since stored experiments know a run by its budget.
-        limits["patience"] = patience
+    # The later fields stand only if they are given, since experiments know a run by its budget.
+    later = {"patience": patience, "work_seconds": work_seconds}
+    limits |= {name: value for name, value in later.items() if value is not None}
     for name, value in limits.items():
         if value is None:
             continue
+        words = name.replace("_", " ")
         if name in ("iterations", "local_searches", "patience"):
-            limits[name] = arrays.whole_number(value, name.replace("_", " "), 0)
+            limits[name] = arrays.whole_number(value, words, 0)
         elif not (isinstance(value, int | float | np.number) and math.isfinite(value)):
-            raise InputError(f"the {name} must be a finite number, not {value!r}")
+            raise InputError(f"the {words} must be a finite number, not {value!r}")
         elif value < 0 and name != "target":  # An objective may be below 0.
-            raise InputError(f"the {name} must be a finite number of at least 0, not {value!r}")
+            raise InputError(f"the {words} must be a finite number of at least 0, not {value!r}")
         else:
             limits[name] = float(value)
-    return limits
+    if not isinstance(polish, bool | np.bool):
+        raise InputError(f"polish must be True or False, not {polish!r}")
+    return limits if polish else limits | {"polish": False}
 
 
 def budget_for(limits: dict[str, Any], solver: Any, problem: Instance, monitor: Monitor) -> Budget:
     """Without limits, a driver that would never end gets the default, and the monitor a backstop."""
     given = {name: value for name, value in limits.items() if value is not None}
     has_target = given.pop("target", None) is not None
+    will_polish = given.pop("polish", True) and is_flat(problem)
+    if "work_seconds" in given:
+        given["work"] = WORK_PER_SECOND * given.pop("work_seconds")
     if not given and fits(type(solver), Driver) and not is_finite(solver):
         given["work"] = Budget.default(problem).work * (_WORK_FOR_TARGET if has_target else 1)
         monitor.backstop = max(_EARLIEST_BACKSTOP, _BACKSTOP * given["work"] / WORK_PER_SECOND)
     if "time" in given:
-        given["time"] *= 1 - POLISH_SHARE if is_flat(problem) else 1
+        given["time"] *= 1 - POLISH_SHARE if will_polish else 1
         given["time"] -= wrapping_up(problem) + monitor.clock.now()
     if (own := getattr(solver, "iterations", None)) is not None:
         given["iterations"] = min(own, given.get("iterations", own))

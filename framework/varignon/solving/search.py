@@ -15,6 +15,7 @@ from ..composer.build import build, fits
 from ..composer.declaration import name_of
 from ..composer.registry import registry
 from ..composer.writing import to_spec, written_names
+from ..control.budget import WORK_PER_SECOND
 from ..control.kinds import LocalSearch, Start
 from ..control.monitor import Callback, Monitor, Observer
 from ..control.run import Run
@@ -43,10 +44,12 @@ def solve(
     solver: str | object = "auto",
     *,
     time: float | None = None,
+    work_seconds: float | None = None,
     iterations: int | None = None,
     local_searches: int | None = None,
     patience: int | None = None,
     target: float | None = None,
+    polish: bool = True,
     seed: int = 0,
     threads: int | None = None,
     start: Result | ArrayLike | None = None,
@@ -56,15 +59,17 @@ def solve(
     """Search for the best facilities, with a spec or a component as the solver.
 
     The first budget that is reached stops the search; without one, a count of work does.
-    `patience` counts iterations in a row without a better solution. `start` gives facilities to
-    begin from, and the result is never worse. `callback` is called with a `Progress`, and stops the
+    `work_seconds` is such a count, in nominal seconds, so it repeats on a busy machine. `patience`
+    counts iterations in a row without a better solution. Under the covering objectives a closing
+    polish shortens distances; `polish=False` leaves the solver's own answer. `start` gives facilities
+    to begin from, and the result is never worse. `callback` is called with a `Progress`, and stops the
     search by returning True. `observer` is called after each iteration, with its number from 1 and
     the present cost. Ctrl-C returns the best solution so far. Any error that ends the search
     carries it as the attribute `best_so_far`, which is None if nothing was feasible yet.
     """
     if not isinstance(problem, Instance):
         raise InputError(f"solve takes a Problem, not {type(problem).__name__}; see varignon.read")
-    limits = check_limits(time, iterations, local_searches, target, patience)
+    limits = check_limits(time, iterations, local_searches, target, patience, work_seconds, polish)
     seed = arrays.whole_number(seed, "the seed", 0)
     threads = available_cores() if threads is None else arrays.whole_number(threads, "threads", 1)
     component, spec = _with_spec(solver)
@@ -85,7 +90,7 @@ def solve(
                 serve = partial(_serve_as_in, start, given)
                 conflict = _search(run, component, solution, places, serve)
                 stop = (run.reason if run.stopped else None) or "finished"
-                solution = conclude(run, solution, deadline)
+                solution = conclude(run, solution, deadline) if polish else settle(run, solution)
                 with knowing(conflict):
                     result = _result(run, solution, posed, record | {"stop": stop})
             except KeyboardInterrupt:
@@ -136,6 +141,7 @@ def _history(run: Run) -> dict[str, Any]:
     return {
         "iterations": run.iterations,
         "local_searches": run.local_searches,
+        "work_seconds": run.work / WORK_PER_SECOND,
         "trace": tuple(run.monitor.trace),
         "components": {name: attrs.asdict(run.usage[cls]) for cls, name in names.items()},
         "notes": (*run.problem.notes, *run.monitor.notes),
