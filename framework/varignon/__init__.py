@@ -20,7 +20,6 @@ lazy from .errors import InputError, SpecError, UnreachableError, VarignonWarnin
 lazy from .experiments.comparing import Experiment, compare
 lazy from .experiments.tuning import Tuning, tune
 lazy from .files.given import appraise, evaluate
-lazy from .files.reading import read
 lazy from .model.cost import Cost
 lazy from .model.formulas.evaluator import Evaluator
 lazy from .model.instance import Instance
@@ -33,9 +32,11 @@ lazy from .model.terms.plan import Plan
 lazy from .model.terms.programme import Programme
 lazy from .model.terms.term import Term
 lazy from .problems.constructors import Problem
-lazy from .results.result import Result, load
+lazy from .results.result import Result, Sweep, load
+lazy from .results.scenarios import Scenarios
 lazy from .solving.search import solve
-lazy from .solving.studies import sweep
+lazy from .studies.questions import solve_scenarios, sweep
+lazy from .studies.reading import read
 
 __all__ = [
     "Bound",
@@ -60,10 +61,12 @@ __all__ = [
     "Restriction",
     "Result",
     "Run",
+    "Scenarios",
     "Snapshot",
     "Solution",
     "SpecError",
     "Start",
+    "Sweep",
     "Table",
     "Term",
     "Tuning",
@@ -82,6 +85,7 @@ __all__ = [
     "read",
     "register",
     "solve",
+    "solve_scenarios",
     "sweep",
     "table",
     "to_spec",

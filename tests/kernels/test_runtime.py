@@ -60,6 +60,7 @@ LAYERS = [
     "solving",
     "testing sklearn",
     "files",
+    "studies",
     "experiments",
     "cli",
     "__init__ __main__",

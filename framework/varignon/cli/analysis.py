@@ -1,25 +1,23 @@
 """The analyst's commands: solve, sweep and evaluate."""
 
+import dataclasses
 import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..errors import InputError, carrying
-from ..results.plain_text import number
-from .appraising import Appraising, start_as_today
-from .groups import with_groups
-from .options import Modelling, Reading, Search, Showing, option, parse_counts
+from ..errors import InputError, carrying, warn
+from ..results.plain_text import number, one_line
+from .appraising import Appraising
+from .options import Modelling, Reading, Search, Showing, option
 from .progress import Update, progress_bar
-from .saving import Saving, SweepSaving, losing_nothing
+from .saving import Delivery, Saving, SweepSaving, save_study
+from .studying import taking_study, with_grids
 
 if TYPE_CHECKING:
     from ..control.monitor import Callback, Progress
-    from ..files.facilities import Facilities
-    from ..files.sources import Source
-    from ..problems.constructors import Problem
-    from ..solving.baseline import Baseline
+    from ..studies.study import Study
 
 Input = Annotated[
     Path | None,
@@ -27,22 +25,15 @@ Input = Annotated[
         metavar="INPUT",
         show_default=False,
         help="A table (CSV, TSV, xlsx, Parquet), GeoJSON, GeoPackage, shapefile, TSPLIB or OR-Library "
-        "file; - is standard input. Any file can name its sheet or layer, as in book.xlsx:Sites.",
-    ),
-]
-Start = Annotated[
-    Path | None,
-    option(
-        help="Continue from these facilities, or a saved result, and compare with them.",
-        metavar="FILE",
+        "file; - is standard input. Any file can name its sheet or layer, as in book.xlsx:Sites. "
+        "Or a study file (.toml), which flags override.",
     ),
 ]
 
 
-@with_groups
-def solve(
-    *,
-    path: Input = None,
+@dataclasses.dataclass(kw_only=True)
+class Solving:
+    path: Input = None
     p: Annotated[
         int | None,
         option(
@@ -50,140 +41,148 @@ def solve(
             help="The number of facilities, fixed ones included. With --opening-cost or fewest, it can be found.",
             metavar="N",
         ),
-    ] = None,
-    model: Modelling,
-    saving: Saving,
-    showing: Showing,
-    appraising: Appraising,
-    search: Search,
-    start: Start = None,
-    reading: Reading,
-) -> None:
-    """Find the best places for p facilities."""
-    from ..problems.models import may_choose_count
-    from ..solving import studies
-    from ..solving.search import solve as solve_problem
-
-    source = reading.source(path, model, showing)
-    saving.check_paths(source.files(start, appraising.against))
-    search.check()
-    problem, own_p, today, facilities = _load(source, appraising, start, p)
-    if facilities is not None and p is None and not may_choose_count(problem):
-        p = studies.count_facilities(problem, facilities)
-    problem = source.with_count(problem, own_p if p is None else p)
-    saving.check_problem(problem)
-    today = today or start_as_today(problem, facilities)
-    with losing_nothing(saving, showing), progress_bar("Searching") as update:
-        result = solve_problem(
-            problem, **vars(search), start=facilities, callback=_callback(update)
-        )
-    with losing_nothing(saving, showing), carrying(result):
-        result = appraising.appraised(problem, result, today, saving.outputs)
-    saving.hand_over(result, showing)
+    ] = None
 
 
-@with_groups
-def evaluate(
-    *,
+@dataclasses.dataclass(kw_only=True)
+class Sweeping:
+    path: Input = None
+    p: Annotated[
+        str | None,
+        option(
+            "-p",
+            help="The numbers of facilities; one or none, if another number varies.",
+            metavar="2..20",
+        ),
+    ] = None
+
+
+@dataclasses.dataclass(kw_only=True)
+class Evaluating:
     paths: Annotated[
         list[Path],
         typer.Argument(
             metavar="INPUT FACILITIES",
             show_default=False,
-            help="The customers, and a table of facilities or a saved result.",
+            help="The customers or a study file, and a table of facilities or a saved result.",
         ),
-    ],
-    model: Modelling,
-    saving: Saving,
-    showing: Showing,
-    appraising: Appraising,
-    reading: Reading,
-) -> None:
+    ]
+
+
+@dataclasses.dataclass(kw_only=True)
+class Starting:
+    start: Annotated[
+        Path | None,
+        option(
+            help="Continue from these facilities, or a saved result, and compare with them.",
+            metavar="FILE",
+        ),
+    ] = None
+
+
+@taking_study(Solving, Modelling, Saving, Showing, Appraising, Search, Starting, Reading)
+def solve(study: Study, saved: Path | None) -> None:
+    """Find the best places for p facilities, in each scenario if a study file has any."""
+    _answer(study.under({"facilities": None}), saved)
+
+
+@taking_study(Evaluating, Modelling, Saving, Showing, Appraising, Reading)
+def evaluate(study: Study, saved: Path | None) -> None:
     """Price given facilities, such as today's depots."""
-    from ..solving import studies
-
-    if len(paths) != 2 and not (len(paths) == 1 and (reading.costs or reading.flows)):
+    if "facilities" not in study.settings:
         raise InputError("evaluate takes two files: INPUT and FACILITIES")
-    source = reading.source(paths[0] if len(paths) == 2 else None, model, showing)
-    saving.check_paths(source.files(paths[-1], appraising.against))
-    draft = source.draft()
-    problem, facilities = source.load_with(paths[-1], draft, "facilities")
-    saving.check_problem(problem)
-    today = appraising.today(source, draft, problem)
-    problem = source.with_guesses(problem)
-    result = studies.evaluate(problem, facilities)
-    with losing_nothing(saving, showing), carrying(result):
-        result = appraising.appraised(problem, result, today, saving.outputs)
-    saving.hand_over(result, showing)
+    _answer(study, saved)
 
 
-@with_groups
-def sweep(
-    *,
-    path: Input = None,
-    p: Annotated[str, option("-p", help="The numbers of facilities.", metavar="2..20")],
-    saving: SweepSaving,
-    model: Modelling,
-    showing: Showing,
-    appraising: Appraising,
-    search: Search,
-    start: Start = None,
-    reading: Reading,
-) -> None:
-    """How many facilities? Solve for each p in turn; budgets are for each."""
-    from ..results.sweeps import featured
-    from ..solving import studies
-    from ..solving.baseline import beside
+@taking_study(
+    Sweeping,
+    SweepSaving,
+    with_grids(Modelling),
+    Showing,
+    Appraising,
+    Search,
+    Starting,
+    with_grids(Reading),
+)
+def sweep(study: Study, saved: Path | None) -> None:
+    """Solve for each p, or for each value of another number; budgets are for each.
 
-    source, counts = reading.source(path, model, showing), parse_counts(p, "-p")
-    saving.check_paths(source.files(start, appraising.against))
-    search.check()
-    problem, _, today, facilities = _load(source, appraising, start, min(counts))
-    today = today or start_as_today(problem, facilities)
-    with losing_nothing(saving, showing), progress_bar("Sweeping") as update:
-        results = studies.sweep(
-            problem,
-            counts,
-            **vars(search),
-            start=facilities,
-            callback=_callback(update, sorted(counts)),
+    Give that number as a grid: --rate "{1, 2, 5}", or --with "service(share={0.8, 0.9}, within=300)".
+    """
+    from ..results.exports import FOR_SWEEPS
+    from ..solving import sweeping
+    from ..studies.questions import series_of
+
+    study = study.under({"facilities": None})
+    if study.scenarios:
+        warn("a sweep leaves the scenarios aside; --scenario NAME sweeps one of them")
+    if "assignments" in study.settings:
+        warn("a sweep writes no assignments, so that key is left aside")
+    delivery = Delivery.of(study.under({"assignments": None}))
+    delivery.check_paths(study, saved, FOR_SWEEPS)
+    _check_search(study)
+    series = series_of(study)
+    save_study(study, saved, whole=series.guesses)
+    with delivery.losing_nothing(), progress_bar("Sweeping") as update:
+        results = sweeping.sweep(series, what_if=delivery.what_if, watch=_Watcher(update))
+    delivery.hand_over(results)
+
+
+def _answer(study: Study, saved: Path | None) -> None:
+    from ..results.exports import FOR_RESULTS
+    from ..studies.posing import case_of
+
+    if study.scenarios:
+        return _answer_scenarios(study, saved)
+    delivery = Delivery.of(study)
+    delivery.check_paths(study, saved, FOR_RESULTS)
+    _check_search(study)
+    case = case_of(study.settings)
+    delivery.check_problem(case.problem)
+    save_study(study, saved, whole=case.problem.guesses)
+    with delivery.losing_nothing():
+        with progress_bar("Searching") as update:
+            result = case.result(callback=_Watcher(update)("", 0, 1))
+        with carrying(result):
+            result = case.appraised(result, what_if=delivery.what_if)
+    return delivery.hand_over(result)
+
+
+def _answer_scenarios(study: Study, saved: Path | None) -> None:
+    from ..solving.regrets import solve_each
+    from ..studies.questions import cases_of, changes_of
+
+    delivery = Delivery.of(study)
+    delivery.check_for_scenarios(study, saved)
+    _check_search(study)
+    cases = cases_of(study)
+    save_study(study, saved)
+    with delivery.losing_nothing(), progress_bar("Searching") as update:
+        found = solve_each(
+            cases, what_if=delivery.what_if, changes=changes_of(study), watch=_Watcher(update)
         )
-    with losing_nothing(saving, showing), carrying(results):
-        best = featured(results)
-        results = [
-            appraising.appraised(problem, each, today, saving.outputs)
-            if each is best
-            else beside(each, today)
-            for each in results
-        ]
-    saving.hand_over(results, showing)
+    delivery.hand_over(found)
 
 
-def _load(
-    source: Source, appraising: Appraising, start: Path | None, p: int | None
-) -> tuple[Problem, int | None, Baseline | None, Facilities | None]:
-    """The problem, the p that its file states, today's result, and the start for this p."""
-    from ..files.facilities import read_facilities
+def _check_search(study: Study) -> None:
+    from ..studies.posing import search_of
 
-    draft = source.draft()
-    problem, own_p = source.load(draft)
-    today, facilities = appraising.today(source, draft, problem), None
-    if start is not None:
-        problem, facilities, _ = read_facilities(
-            start, problem, source.options.for_table("start"), system=draft.system, p=p
-        )
-    return source.with_guesses(problem), own_p, today, facilities
+    for settings in (study.settings, *map(study.scenario, study.scenarios)):
+        Search(**search_of(settings)).check()
 
 
-def _callback(update: Update | None, counts: list[int] | None = None) -> Callback | None:
-    """What moves the bar. In a sweep, each of the `counts` has an equal stretch of it."""
+@dataclasses.dataclass
+class _Watcher:
+    """What moves the bar, of which each case has an equal stretch."""
 
-    def report(progress: Progress) -> None:
-        if update and progress.objective < math.inf:
-            share, remark = progress.fraction, f"cost {number(progress.objective, 8)}"
-            if counts and progress.best is not None:
-                p = len(progress.best.sites)
-                share, remark = (counts.index(p) + share) / len(counts), f"p={p}, {remark}"
-            update(share, remark)
+    update: Update | None
+    done: float = 0.0  # The bar stays there while a case is searched again.
 
-    return report if update else None
+    def __call__(self, name: str, position: int, count: int) -> Callback | None:
+        def report(progress: Progress) -> None:
+            if self.update and progress.objective < math.inf:
+                self.done = max(self.done, (position + progress.fraction) / count)
+                remarks = [one_line(name), f"cost {number(progress.objective, 8)}"]
+                self.update(self.done, ", ".join(filter(None, remarks)))
+
+        return report if self.update else None

@@ -11,9 +11,10 @@ import typer
 
 from ..errors import InputError
 from ..results.plain_text import harmless
+from ..studies.ranges import parse_counts
 from . import options
 from .groups import with_groups
-from .options import Json, Modelling, option, parse_counts
+from .options import Json, Modelling, option
 from .progress import Update, progress_bar
 
 if TYPE_CHECKING:

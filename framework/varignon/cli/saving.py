@@ -1,47 +1,27 @@
 """Handing results over: their files, and what is printed."""
 
 import dataclasses
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from ..errors import best_so_far, carrying
-from .options import Showing, option
+from ..errors import InputError, best_so_far, carrying
+from .options import option
 
 if TYPE_CHECKING:
-    from ..formats.text import FilePath
     from ..problems.constructors import Problem
-    from ..results.result import Result
+    from ..results.result import Result, Sweep
+    from ..results.scenarios import Scenarios
+    from ..studies.study import Study
+
+type Write = Callable[[], object]
 
 
 def _outputs(further: str) -> Any:
     help = f"Write a report (.html), a workbook (.xlsx), .json, {further}. Can be repeated."
     return option("-o", "--output", metavar="FILE", help=help)
-
-
-@contextmanager
-def losing_nothing(saving: Saving | SweepSaving, showing: Showing) -> Iterator[None]:
-    """Hand over whatever an error in the block carries."""
-    try:
-        yield
-    except Exception as error:
-        if (best := best_so_far(error)) is not None:
-            saving.hand_over(best, showing)
-        raise
-
-
-def _attempt_all(steps: list[Callable[[], object]]) -> None:
-    """One that fails does not stop the others. The first error is raised at the end."""
-    errors = []
-    for step in steps:
-        try:
-            step()
-        except Exception as error:
-            errors.append(error)
-    if errors:
-        raise errors[0]
 
 
 @dataclasses.dataclass(kw_only=True)
@@ -57,69 +37,6 @@ class Saving:
         option(metavar="FILE", help="Write each customer's facility: .csv, .geojson or .gpkg."),
     ] = None
 
-    def check_paths(self, inputs: list[FilePath]) -> None:
-        from ..results import exports
-        from ..results.atomic import check_extension, check_outputs
-
-        for path in self.outputs or ():
-            check_extension(path, exports.FOR_RESULTS)
-        if self.assignments:
-            check_extension(self.assignments, exports.FOR_CUSTOMERS)
-        check_outputs(filter(None, [*(self.outputs or ()), self.assignments]), inputs)
-
-    def check_problem(self, problem: Problem) -> None:
-        from ..results.exports import check_drawable
-
-        sites, points = problem.sites is not None, problem.points is not None
-        for path in self.outputs or ():
-            check_drawable(path, facilities=sites, customers=points, geographic=problem.geographic)
-        if self.assignments:  # Its rows are customers, so only their coordinates count.
-            check_drawable(
-                self.assignments, facilities=points, customers=points, geographic=problem.geographic
-            )
-
-    def hand_over(self, result: Result, showing: Showing) -> None:
-        """Write the files and print the result; none is lost if another fails."""
-        from ..results.units import check_within
-
-        check_within(result, showing.distances)
-        with carrying(result):
-            try:
-                self._write(result, showing)
-            finally:
-                print(_text_of(result, showing))
-        if result.stop == "interrupted":
-            raise KeyboardInterrupt
-
-    def _write(self, result: Result, showing: Showing) -> None:
-        from ..results.exports import save, save_customers
-
-        # The customers and the JSON first: pictures are slow, and the data must not be lost.
-        writes: list[Callable[[], object]] = []
-        if self.assignments:
-            writes.append(partial(save_customers, result, self.assignments, miles=showing.miles))
-        for path in sorted(self.outputs or (), key=lambda path: path.suffix.lower() != ".json"):
-            writes.append(
-                partial(save, result, path, miles=showing.miles, within=showing.distances)
-            )
-        _attempt_all(writes)
-
-
-def _text_of(result: Result, showing: Showing) -> str:
-    from ..results.storage import to_json, to_record
-    from ..results.summary import summary
-    from ..results.tables import share_within
-    from ..results.units import units_of
-
-    if not showing.json:
-        return summary(result, miles=showing.miles, within=showing.distances)
-    size = units_of(result, showing.miles).distance.size
-    shares = [
-        {"distance": each * size, "share": share_within(result, each * size)}
-        for each in showing.distances
-    ]
-    return to_json(to_record(result) | ({"within": shares} if shares else {})).rstrip()
-
 
 @dataclasses.dataclass(kw_only=True)
 class SweepSaving:
@@ -127,30 +44,152 @@ class SweepSaving:
 
     outputs: Annotated[list[Path] | None, _outputs(".csv, or the curve: .png, .svg, .pdf")] = None
 
-    def check_paths(self, inputs: list[FilePath]) -> None:
-        from ..results import exports
+
+def save_study(study: Study, path: Path | None, whole: Mapping[str, Any] | None = None) -> None:
+    """`whole` are the guesses of the study without its scenarios, if that has been read."""
+    if path is not None:
+        from ..studies.pinning import with_guesses
+        from ..studies.writing import write_study
+
+        write_study(with_guesses(study, whole), path)
+
+
+@dataclasses.dataclass(kw_only=True)
+class Delivery:
+    """What a study wants written and printed."""
+
+    outputs: list[Path]
+    assignments: Path | None
+    miles: bool
+    within: list[float]
+    json: bool
+    what_if: bool
+
+    @classmethod
+    def of(cls, study: Study) -> Delivery:
+        from ..results.exports import DOCUMENTS
+
+        settings = study.settings
+        outputs = settings.get("output", [])
+        has_document = any(path.suffix.lower() in DOCUMENTS for path in outputs)
+        return cls(
+            outputs=outputs,
+            assignments=settings.get("assignments"),
+            miles=settings.get("miles", False),
+            within=settings.get("within", []),
+            json=settings.get("json", False),
+            what_if=study.wants_what_ifs or has_document,
+        )
+
+    def check_paths(self, study: Study, saved: Path | None, extensions: Collection[str]) -> None:
+        """`saved` is where the study itself is to be written."""
         from ..results.atomic import check_extension, check_outputs
+        from ..results.exports import FOR_CUSTOMERS
+        from ..studies.posing import files_of
 
-        for path in self.outputs or ():
-            check_extension(path, exports.FOR_SWEEPS)
-        check_outputs(self.outputs or (), inputs)
+        for path in self.outputs:
+            check_extension(path, extensions)
+        if self.assignments:
+            check_extension(self.assignments, FOR_CUSTOMERS)
+        if saved:
+            check_extension(saved, [".toml"])
+        check_outputs(filter(None, [*self.outputs, self.assignments, saved]), files_of(study))
 
-    def hand_over(self, results: list[Result], showing: Showing) -> None:
-        """As that of `Saving`."""
-        from ..results.exports import save_sweep, sweep_json
-        from ..results.summary import sweep_summary
+    def check_for_scenarios(self, study: Study, saved: Path | None) -> None:
+        from ..results.exports import FOR_RESULTS, FOR_SCENARIOS
+
+        of_one = set(FOR_RESULTS) - set(FOR_SCENARIOS)
+        for path in filter(None, [*self.outputs, self.assignments]):
+            if path is self.assignments or path.suffix.lower() in of_one:
+                raise InputError(
+                    f"cannot write {path}: it holds one plan, so choose one with --scenario NAME. "
+                    "A report or a workbook holds them all"
+                )
+        self.check_paths(study, saved, FOR_SCENARIOS)
+
+    def check_problem(self, problem: Problem) -> None:
+        from ..results.exports import check_drawable
+
+        sites, points = problem.sites is not None, problem.points is not None
+        for path in self.outputs:
+            check_drawable(path, facilities=sites, customers=points, geographic=problem.geographic)
+        if self.assignments:  # Its rows are customers, so only their coordinates count.
+            check_drawable(
+                self.assignments, facilities=points, customers=points, geographic=problem.geographic
+            )
+
+    @contextmanager
+    def losing_nothing(self) -> Iterator[None]:
+        """Hand over whatever an error in the block carries."""
+        try:
+            yield
+        except Exception as error:
+            if (best := best_so_far(error)) is not None:
+                self.hand_over(best)
+            raise
+
+    def hand_over(self, found: Result | Sweep | Scenarios) -> None:
+        """Write the files and print what was found; none is lost if another fails."""
+        from ..results.exports import save_customers
+        from ..results.result import Result, Sweep
         from ..results.units import check_within
 
-        check_within(results[0], showing.distances)
-        write = partial(save_sweep, results, miles=showing.miles, within=showing.distances)
-        with carrying(results):
+        # The customers and the JSON first: pictures are slow, and the data must not be lost.
+        writes: list[Write] = []
+        if isinstance(found, Result):
+            results = [found]
+            if self.assignments:
+                writes.append(partial(save_customers, found, self.assignments, miles=self.miles))
+        else:
+            results = found if isinstance(found, Sweep) else list(found.results.values())
+        for path in sorted(self.outputs, key=lambda path: path.suffix.lower() != ".json"):
+            writes.append(partial(found.save, path, miles=self.miles, within=self.within))
+        if not self.outputs:  # Saving checks this too.
+            check_within(results[0], self.within)
+        with carrying(found):
             try:
-                _attempt_all([partial(write, path) for path in self.outputs or ()])
+                _attempt_all(writes)
             finally:
-                print(
-                    sweep_json(results).rstrip()
-                    if showing.json
-                    else sweep_summary(results, miles=showing.miles, within=showing.distances)
-                )
-        if results[-1].stop == "interrupted":
+                print(self._text_of(found))
+        is_interrupted = any(result.stop == "interrupted" for result in results)
+        if is_interrupted or getattr(found, "is_interrupted", False):
             raise KeyboardInterrupt
+
+    def _text_of(self, found: Result | Sweep | Scenarios) -> str:
+        from ..results import storage, summary
+        from ..results.result import Result, Sweep
+
+        if self.json:
+            if isinstance(found, Result):
+                return storage.to_json(storage.to_record(found) | self._shares(found)).rstrip()
+            if isinstance(found, Sweep):
+                return storage.to_json(storage.sweep_record(found)).rstrip()
+            return storage.to_json(storage.scenario_record(found)).rstrip()
+        if isinstance(found, Result):
+            return summary.summary(found, miles=self.miles, within=self.within)
+        if isinstance(found, Sweep):
+            return summary.sweep_summary(found, miles=self.miles, within=self.within)
+        return summary.scenario_summary(found, miles=self.miles, within=self.within)
+
+    def _shares(self, result: Result) -> dict[str, Any]:
+        from ..results.tables import share_within
+        from ..results.units import units_of
+
+        size = units_of(result, self.miles).distance.size
+        shares = [
+            {"distance": each * size, "share": share_within(result, each * size)}
+            for each in self.within
+        ]
+        return {"within": shares} if shares else {}
+
+
+def _attempt_all(steps: list[Write]) -> None:
+    """One that fails does not stop the others. The first error is raised at the end."""
+    errors = []
+    for step in steps:
+        try:
+            step()
+        except Exception as error:
+            errors.append(error)
+    if errors:
+        raise errors[0]

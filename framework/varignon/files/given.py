@@ -9,9 +9,9 @@ from ..errors import InputError
 from ..formats.opening import Input
 from ..problems.constructors import Problem
 from ..results.result import Result
-from ..solving import studies
+from ..solving import evaluating
 from ..solving.appraisal import with_alternatives
-from ..solving.baseline import baseline_of, beside
+from ..solving.baseline import Baseline, baseline_of, beside
 from ..tables.frames import is_frame
 from ..tables.options import Options
 from ..tables.shapes import is_spatial
@@ -30,7 +30,7 @@ def evaluate(
     exactly if demand is split, else by a search of a few seconds at most, and `lower_bound` is then
     a bound on the best assignment to these facilities. A result keeps its own.
     """
-    return studies.evaluate(*_read(problem, facilities, strict))
+    return evaluating.evaluate(*_read(problem, facilities, strict))
 
 
 def appraise(
@@ -50,6 +50,10 @@ def appraise(
     if against is not None:
         result = beside(result, baseline_of(*_read(problem, against, strict)))
     return with_alternatives(problem, result)
+
+
+def today_in(problem: Problem, against: Result | Input | ArrayLike | None) -> Baseline | None:
+    return None if against is None else baseline_of(*_read(problem, against, False))
 
 
 def _read(problem: Problem, given: Any, strict: bool) -> tuple[Problem, Result | ArrayLike]:

@@ -58,6 +58,7 @@ def read(
     `varignon solve`; see docs/files.md. `problem.notes` says how the input was understood, and
     `problem.guesses` has the keywords that would state what was guessed. `strict` takes no guess.
     `terms` are specs or `Term`s, whose headings and files are read too.
+    `path` may be a study file, which the keywords override; its scenarios are left aside.
     With an opening cost or the objective `fewest`, p may be left out, and is then found too.
     """
     arguments = dict(locals())

@@ -10,7 +10,11 @@ from ..model.instance import Instance
 from ..model.terms.term import Clause, name_of
 
 
-class TooFewError(InputError):
+class InfeasibleError(InputError):
+    """The problem has no solution. A sweep, or a study with scenarios, goes on to the next."""
+
+
+class TooFewError(InfeasibleError):
     """So few facilities cannot hold the demand. A sweep goes on to more."""
 
 
@@ -21,9 +25,11 @@ def refuse_stranded(problem: Instance) -> None:
         least = _least_distances(problem)
         least = least if problem.allows_no_route else np.where(must_be_served, least, 0.0)
         if (rows := np.flatnonzero(least == math.inf)).size:
-            raise InputError(f"no site reaches these customers: {problem.customers_in_words(rows)}")
+            raise InfeasibleError(
+                f"no site reaches these customers: {problem.customers_in_words(rows)}"
+            )
         if limit is not None and (rows := np.flatnonzero(least > limit)).size:
-            raise InputError(
+            raise InfeasibleError(
                 f"no site is within max_distance, {problem.distance_in_words(limit)}, of these "
                 f"customers: {problem.customers_in_words(rows)}. "
                 f"The farthest is {problem.distance_in_words(least.max())} from any"
@@ -33,7 +39,7 @@ def refuse_stranded(problem: Instance) -> None:
     largest = max(problem.capacities.max(), _fixed_capacities(problem).max(initial=0))
     demands = problem.demands * must_be_served
     if (rows := np.flatnonzero(demands > largest * (1 + CAPACITY_TOLERANCE))).size:
-        raise InputError(
+        raise InfeasibleError(
             f"the demand of these customers is above every capacity: {problem.customers_in_words(rows)}. "
             f"The greatest is {demands.max():,.10g}, and the largest capacity {largest:,.10g}; "
             "split lets facilities share a customer"

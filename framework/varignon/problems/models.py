@@ -84,6 +84,21 @@ def with_model[Own: Instance](problem: Own, model: Model, sites: int | None = No
     return modelled
 
 
+def model_of(problem: Instance, changes: dict[str, Any]) -> Model:
+    """The keywords that pose the problem's own model, but for these changes."""
+    model: Any = {name: getattr(problem, name) for name in Model.__annotations__}
+    for name in ("opening_costs", "capacities"):
+        if model[name] is not None and not problem.is_discrete:
+            # Facilities that go anywhere share one number, as do fixed ones without their own.
+            model[name], of_fixed = model[name][0], model[f"fixed_{name}"]
+            model[f"fixed_{name}"] = np.where(of_fixed == model[name], np.nan, of_fixed)
+        if (model | changes)[name] is None:
+            model[f"fixed_{name}"] = None
+    if problem.demands is problem.weights:
+        model["demands"] = None
+    return model | changes  # type: ignore[no-any-return]
+
+
 def terms_of(given: Any) -> list[Any]:
     """The terms that specs or instances stand for. One by itself needs no list."""
     is_single = isinstance(given, str) or not isinstance(given, Iterable | None)

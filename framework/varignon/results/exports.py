@@ -12,7 +12,9 @@ from ..errors import InputError
 from . import spatial
 from .atomic import FilePath, check_extension, write_atomically
 from .findings import Findings
-from .storage import to_json, to_record
+from .regrets import ScenarioFindings
+from .scenario_sheets import scenario_table
+from .storage import scenario_record, sweep_record, to_json, to_record
 from .sweeps import sweep_table
 from .units import PLAIN, units_of
 from .wording import wording_of
@@ -21,7 +23,8 @@ PICTURES = (".png", ".svg", ".pdf")
 DOCUMENTS = (".html", ".xlsx")
 FOR_RESULTS = (".json", *DOCUMENTS, ".csv", ".geojson", ".gpkg", *PICTURES)
 FOR_CUSTOMERS = (".csv", ".geojson", ".gpkg")
-FOR_SWEEPS = (".json", *DOCUMENTS, ".csv", *PICTURES)
+FOR_SCENARIOS = (".json", *DOCUMENTS, ".csv")
+FOR_SWEEPS = (*FOR_SCENARIOS, *PICTURES)
 
 # The columns that have the unit of the objective.
 _LIKE_OBJECTIVE = (
@@ -109,7 +112,7 @@ def save_sweep(
     elif extension in DOCUMENTS:
         write_atomically(path, _document(results, extension, miles, within))
     elif extension == ".json":
-        write_atomically(path, sweep_json(results))
+        write_atomically(path, to_json(sweep_record(results)))
     else:
         table = sweep_table(results, units_of(results[0], miles), within)
         write_atomically(path, to_csv(_with_miles(table, results[0], miles)))
@@ -138,8 +141,22 @@ def _document(
     return workbook(results, miles=miles, within=within)
 
 
-def sweep_json(results: Sequence[Findings]) -> str:
-    return to_json([{"p": result.problem["p"]} | to_record(result) for result in results])
+def save_scenarios(
+    study: ScenarioFindings[Any], path: FilePath, *, miles: bool, within: Sequence[float]
+) -> None:
+    extension = check_extension(path, FOR_SCENARIOS)
+    if extension == ".html":
+        from .report.page import scenario_report
+
+        write_atomically(path, scenario_report(study, miles=miles, within=within))
+    elif extension == ".xlsx":
+        from .workbook import scenario_workbook
+
+        write_atomically(path, scenario_workbook(study, miles=miles, within=within))
+    elif extension == ".json":
+        write_atomically(path, to_json(scenario_record(study)))
+    else:
+        write_atomically(path, to_csv(scenario_table(study)))
 
 
 def to_csv(table: Mapping[str, Any]) -> str:

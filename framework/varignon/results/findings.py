@@ -33,6 +33,22 @@ class Alternative:
     replacement_adds: float | None = None
 
 
+@attrs.frozen
+class Varied:
+    """The number that a sweep varies, and its value in one result."""
+
+    name: str  # such as `p`, `rate` or `service.share`
+    value: float  # as it was given
+
+    @property
+    def words(self) -> str:
+        return self.name.replace(".", " ").replace("_", " ")
+
+    @property
+    def text(self) -> str:
+        return f"{self.value:,.10g}"
+
+
 @attrs.frozen(eq=False)
 class Links:
     """An entry for each customer at each of its facilities. One without a route has none."""
@@ -92,9 +108,10 @@ class Findings:
     rejected: Floats | None = None  # the locations of the candidates that stay vacant
     rejected_names: tuple[str, ...] | None = None  # of each of those; its id, if it has no name
     alternatives: tuple[Alternative | None, ...] = ()  # once appraised; None for a fixed facility
-    # In a sweep, the values of p that have no result: as none can exist, or as none was found.
-    infeasible_counts: tuple[int, ...] = ()
-    unsolved_counts: tuple[int, ...] = ()
+    varied: Varied | None = None  # in a sweep of another number than p
+    # In a sweep, the values that have no result: as none can exist, or as none was found.
+    infeasible_values: tuple[float, ...] = ()
+    unsolved_values: tuple[float, ...] = ()
     today: Findings | None = None
     """The result of the facilities that `appraise` compared this one with."""
     problem: dict[str, Any]

@@ -11,14 +11,15 @@ from . import exports, spatial, storage, tables
 from .atomic import FilePath
 from .findings import Customers, Findings
 from .plain_text import facilities
-from .summary import summary
-from .units import check_within
+from .summary import summary, sweep_summary
+from .sweeps import sweep_table
+from .units import check_within, units_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-__all__ = ["Customers", "Result", "from_record", "load"]
+__all__ = ["Customers", "Result", "Sweep", "from_record", "load"]
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False)
@@ -56,25 +57,48 @@ class Result(Findings):
         exports.save(self, path, miles=miles, within=within)
 
     @staticmethod
-    def load(path: FilePath, *, p: int | None = None) -> Result:
+    def load(path: FilePath, *, p: int | None = None, plan: str | float | None = None) -> Result:
         """The same as `varignon.load`."""
-        return load(path, p=p)
+        return load(path, p=p, plan=plan)
 
     def __str__(self) -> str:
         return summary(self)
 
     def _repr_html_(self) -> str:
-        from .report.page import notebook_view
+        from .report.page import framed, report
 
-        return notebook_view(self)
+        return framed(report([self]), repr(self))
 
     def __repr__(self) -> str:
         return f"<Result: {facilities(self.problem['p'])}, objective {self.objective:.10g}>"
 
 
-def from_record(record: Any, label: str, p: int | None = None) -> Result:
-    """The result in parsed JSON, or from a sweep the one with this p."""
-    return _as_result(storage.findings_in(record, label, p))
+class Sweep(list[Result]):
+    """The results of `sweep`: a list, in rising order of the number that was varied."""
+
+    def table(self) -> dict[str, Any]:
+        """Columns with a row for each result, as `pandas.DataFrame` takes them."""
+        return sweep_table(self, units_of(self[0]))
+
+    def save(self, path: FilePath, *, miles: bool = False, within: Sequence[float] = ()) -> None:
+        """Write a file by its extension: .html, .xlsx, .json, .csv, or the curve as .png, .svg or .pdf."""
+        check_within(self[0], within)
+        exports.save_sweep(self, path, miles=miles, within=within)
+
+    def __str__(self) -> str:
+        return sweep_summary(self) if self else repr(self)
+
+    def _repr_html_(self) -> str | None:
+        from .report.page import framed, report
+
+        return framed(report(self), "A sweep") if self else None
+
+
+def from_record(
+    record: Any, label: str, p: int | None = None, plan: str | float | None = None
+) -> Result:
+    """The result in parsed JSON, or one of several, as `load` picks it."""
+    return _as_result(storage.findings_in(record, label, p, plan))
 
 
 def _as_result(findings: Findings) -> Result:
@@ -83,6 +107,9 @@ def _as_result(findings: Findings) -> Result:
     return Result(**fields)
 
 
-def load(path: FilePath, *, p: int | None = None) -> Result:
-    """The result in a .json file that this or an earlier version wrote. `p` picks one of a sweep."""
-    return from_record(storage.read_json(path), str(path), p)
+def load(path: FilePath, *, p: int | None = None, plan: str | float | None = None) -> Result:
+    """The result in a .json file that this or an earlier version wrote.
+
+    `p` picks one of a sweep over p. `plan` picks one by another varied number, or by its scenario.
+    """
+    return from_record(storage.read_json(path), str(path), p, plan)

@@ -5,10 +5,10 @@ What depends on the objective is in `wording/`.
 
 from collections.abc import Sequence
 
-from .findings import Findings
+from .findings import Findings, Varied
 from .parts import pays_for_distance
-from .plain_text import counted, facilities, harmless, listed, number, one_line
-from .sweeps import featured, lowest
+from .plain_text import counted, facilities, harmless, listed, one_line
+from .sweeps import featured, lowest, measures_of, point_name, varied_of
 from .units import Units, has_own_prices
 from .wording import wording_of
 
@@ -30,7 +30,8 @@ _STOPS = {
 
 
 def _span(results: Sequence[Findings]) -> str:
-    return f"{results[0].problem['p']:,} to {facilities(results[-1].problem['p'])}"
+    counts = [result.problem["p"] for result in results]
+    return f"{min(counts):,} to " * (min(counts) < max(counts)) + facilities(max(counts))
 
 
 def answer(result: Findings, units: Units) -> str:
@@ -39,6 +40,8 @@ def answer(result: Findings, units: Units) -> str:
 
 
 def sweep_answer(results: Sequence[Findings], units: Units) -> str:
+    if results[0].varied:
+        return _trade_off_in_words(results, units)
     if (best := lowest(results)) is None:
         trend = wording_of(results[0], units).trend(wording_of(results[-1], units))
         return f"From {_span(results)}, {trend}."
@@ -52,6 +55,16 @@ def sweep_answer(results: Sequence[Findings], units: Units) -> str:
     return f"{scope}, {finding} with {count:,}{_beyond_the_ends(best, results)}."
 
 
+def _trade_off_in_words(results: Sequence[Findings], units: Units) -> str:
+    measures, low, high = measures_of(results, units), varied_of(results[0]), varied_of(results[-1])
+    before, after = measures[0], measures[-1]
+    noun = "number of facilities" if before.label == "Facilities" else before.label.lower()
+    opening = f"As {low.words} goes from {low.text} to {high.text}, the {noun}"
+    if all(map(before.equals, measures)):
+        return f"{opening} stays at {before.amount}."
+    return f"{opening} goes from {before.bare} to {after.amount} ({after.change_from(before)})."
+
+
 def _beyond_the_ends(best: Findings, results: Sequence[Findings]) -> str:
     """Where a sweep's lowest point is at one of its ends, what may lie past it."""
     problem = best.problem
@@ -61,10 +74,10 @@ def _beyond_the_ends(best: Findings, results: Sequence[Findings]) -> str:
         side, count = "more", problem["p"] + 1
     else:
         return ""
-    if count in best.infeasible_counts:
+    if count in best.infeasible_values:
         # Under terms, that one number is infeasible says nothing of the next.
         return f", and one {side} is infeasible" if best.terms else f", and {side} are infeasible"
-    if count in best.unsolved_counts:
+    if count in best.unsolved_values:
         return f", and no feasible solution was found with {side}"
     return f", and {side} may cost less still"
 
@@ -119,23 +132,26 @@ def introduction(results: Sequence[Findings], units: Units) -> list[str]:
     ]
     if has_unproven_assignment(result):
         lines.append("This is the best assignment found, and a better one may exist.")
-    if counts := result.infeasible_counts:
-        reason = "under its rules" if result.terms else "for lack of capacity"
-        lines.append(f"With p = {_runs(counts)} the problem is infeasible, {reason}.")
-    if counts := result.unsolved_counts:
-        lines.append(f"With p = {_runs(counts)} no feasible solution was found.")
+    name = varied_of(result).words
+    if result.varied and len(results) > 1:
+        lines.append(f"That is the model with {point_name(result)}, the number that is varied.")
+    if values := result.infeasible_values:
+        reason = "under its rules" if result.terms or result.varied else "for lack of capacity"
+        lines.append(f"With {name} = {_runs(values, name)} the problem is infeasible, {reason}.")
+    if values := result.unsolved_values:
+        lines.append(f"With {name} = {_runs(values, name)} no feasible solution was found.")
     return [harmless(line) for line in lines if line]
 
 
-def _runs(counts: Sequence[int]) -> str:
-    if len(counts) > 2 and counts[-1] - counts[0] == len(counts) - 1:
-        return f"{counts[0]:,} to {counts[-1]:,}"
-    return listed(list(map(number, counts)), "or")
+def _runs(values: Sequence[float], name: str) -> str:
+    if name == "p" and len(values) > 2 and values[-1] - values[0] == len(values) - 1:
+        return f"{values[0]:,} to {values[-1]:,}"
+    return listed([Varied(name, value).text for value in values], "or")
 
 
 def _subject(results: Sequence[Findings]) -> str:
     problem = results[-1].problem
-    count = _span(results) if len(results) > 1 else facilities(problem["p"])
+    count = _span(results)
     fixed = f" ({problem['fixed']} fixed)" if problem["fixed"] else ""
     customers = counted(problem["n"], "flow" if problem["flows"] else "customer")
     if results[-1].stop == "evaluated":

@@ -7,10 +7,13 @@ from typing import Any, Literal
 import attrs
 import numpy as np
 
-from .plain_text import Rounding, decimals_for, number, percent, rounded
+from .plain_text import Rounding, decimals_for, in_full, number, percent, rounded
 from .units import PLAIN, Unit
 
-Kind = Literal["text", "number", "amount", "degrees", "coordinate", "share", "points", "mark"]
+# A `given` number is the user's own, and keeps all its digits.
+Kind = Literal[
+    "text", "number", "given", "amount", "degrees", "coordinate", "share", "points", "mark"
+]
 _DIGITS = {"amount": 4, "coordinate": 7}  # significant ones, of a column's greatest value
 _DECIMALS = {"number": 0, "degrees": 4, "share": 1, "points": 1}
 
@@ -32,6 +35,8 @@ class Column:
         if self.kind in _DECIMALS:
             return _DECIMALS[self.kind]
         finite = [value for value in self.values if value is not None and math.isfinite(value)]
+        if self.kind == "given":
+            return max((len(in_full(value).partition(".")[2]) for value in finite), default=0)
         return decimals_for(finite, _DIGITS[self.kind])
 
     def texts(self) -> list[str]:

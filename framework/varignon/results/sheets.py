@@ -11,7 +11,15 @@ from .comparison import Comparison
 from .findings import Findings
 from .parts import parts_of, pays_for_distance
 from .sheet import Column, Kind, Layout, Sheet, columns_of
-from .sweeps import open_sites, sweep_table, within_key
+from .sweeps import (
+    measures_of,
+    open_sites,
+    sweep_table,
+    values_of,
+    varied_noun,
+    varied_of,
+    within_key,
+)
 from .tables import customer_table, facility_table, figures_by_facility, key_of, labels_of
 from .units import PLAIN, POINTS, SHARE_REACHED, Unit, Units
 from .wording import wording_of
@@ -205,6 +213,8 @@ def _may_hide_a_closing(result: Findings) -> bool:
 
 
 def sweep_sheet(results: Sequence[Findings], units: Units, within: Sequence[float]) -> Sheet:
+    if results[0].varied:
+        return _trade_off_sheet(results, units, within)
     table, wordings = sweep_table(results, units, within), [wording_of(r, units) for r in results]
     first, today = wordings[0], results[0].today
     table["step"] = [
@@ -229,14 +239,51 @@ def sweep_sheet(results: Sequence[Findings], units: Units, within: Sequence[floa
         layout["saving_on_today"] = (first.today_heading, "points", POINTS)
         if today is not None:
             table["saving_on_today"] = [each.gain_over(today) for each in wordings]
+    note = f"{first.gain_note} {proofs_in_words(results, units)}"
+    return Sheet("Sweep", columns_of(table, layout | within_layout(within, units)), note)
+
+
+def _trade_off_sheet(results: Sequence[Findings], units: Units, within: Sequence[float]) -> Sheet:
+    table, measures = sweep_table(results, units, within), measures_of(results, units)
+    varied, measure = varied_of(results[0]), measures[0]
+    table["measure"] = [each.value for each in measures]
+    table["step"] = [None, *(after.value - before.value for before, after in pairwise(measures))]
+    values = Column("varied", varied.words.capitalize(), values_of(results), "given")
+    if measure.label == units.greatest:
+        del table["max_distance"]
+    if measure.label == "Facilities":
+        del table["p"]
+    difference = measure.unit.rounded("nearest")
+    layout: Layout = {
+        "p": ("Facilities", "number"),
+        "measure": (measure.label, "amount", measure.unit),
+        "step": ("Change", "amount", difference),
+        **{part.key: (part.label, "amount") for each in results for part in parts_of(each)},
+        "unserved_share": ("Unserved", "share"),
+        "saving_on_today": ("Better than today by", "amount", difference),
+        "mean_distance": (units.mean, "amount", units.distance),
+        "max_distance": (units.greatest, "amount", units.distance.rounded("up")),
+    }
+    if measure.unit.is_share:
+        layout["measure"] = (measure.label, "share", measure.unit)
+        layout["step"] = ("Change in points", "points", POINTS)
+        layout["saving_on_today"] = ("Points above today", "points", POINTS)
+        gains = [r.today and wording_of(r, units).gain_over(r.today) for r in results]
+        table |= {"saving_on_today": gains} if "saving_on_today" in table else {}
+    note = f"Each change is on the row above. {proofs_in_words(results, units)}"
+    return Sheet("Sweep", [values, *columns_of(table, layout | within_layout(within, units))], note)
+
+
+def within_layout(within: Sequence[float], units: Units) -> Layout:
+    layout: Layout = {}
     for limit in within:
         heading = f"{units.up_to} {limit:.10g}{units.distance.suffix}"
         layout[within_key(limit, units)] = (heading, "share", SHARE_REACHED)
-    return Sheet("Sweep", columns_of(table, layout), f"{first.gain_note} {_proofs(results, units)}")
+    return layout
 
 
-def _proofs(results: Sequence[Findings], units: Units) -> str:
-    """How much the rows of a sweep can be trusted."""
+def proofs_in_words(results: Sequence[Findings], units: Units) -> str:
+    """How much the rows of a table of results can be trusted."""
     unproven = [result for result in results if not result.is_proven]
     if not unproven:
         return "Each row is proven optimal."
@@ -251,16 +298,23 @@ def _possible_gain(result: Findings, units: Units) -> float:
     return wording_of(attrs.evolve(result, objective=result.lower_bound), units).gain_over(result)
 
 
-def open_site_sheet(results: Sequence[Findings]) -> Sheet | None:
+def open_site_sheet(
+    results: Sequence[Findings], headings: Sequence[str], when: str
+) -> Sheet | None:
+    """With a column for each result."""
     if not (sites := open_sites(results)):
         return None
-    ids, names = map(list, zip(*sites, strict=True))
+    ids, names = [site.id for site in sites], [site.label for site in sites]
     columns = [Column("site", "Site", ids, "text")]
     if _has_named_rows_as_sites(results[0]):
         columns = [Column("site", "Site", names, "text")]
     elif names != ids:
         columns.append(Column("name", "Name", names, "text"))
-    for k, result in enumerate(results):
-        marks = [is_open[k] for is_open in sites.values()]
-        columns.append(Column("open", str(result.problem["p"]), marks, "mark"))
-    return Sheet("Open sites", columns, "Which sites are open with each number of facilities.")
+    for k, heading in enumerate(headings):
+        columns.append(Column("open", heading, [site.is_open[k] for site in sites], "mark"))
+    return Sheet("Open sites", columns, f"Which sites are open {when}.")
+
+
+def swept_site_sheet(results: Sequence[Findings]) -> Sheet | None:
+    headings = [varied_of(result).text for result in results]
+    return open_site_sheet(results, headings, f"with each {varied_noun(results)}")

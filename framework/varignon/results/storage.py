@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,8 @@ import numpy as np
 from ..errors import InputError
 from .atomic import FilePath
 from .comparison import comparison_of
-from .findings import Alternative, Customers, Findings
+from .findings import Alternative, Customers, Findings, Varied
+from .regrets import ScenarioFindings
 from .tables import UNLIMITED, axes_of
 
 FORMAT = 1
@@ -57,7 +59,32 @@ def to_record(result: Findings) -> dict[str, Any]:
         "trace": result.trace,
         "notes": result.notes,
         "customers": _customer_record(result),
+        **({"varied": attrs.asdict(result.varied)} if result.varied else {}),
     } | _of_today(result)
+
+
+def sweep_record(results: Sequence[Findings]) -> list[dict[str, Any]]:
+    return [{"p": result.problem["p"]} | to_record(result) for result in results]
+
+
+def scenario_record(study: ScenarioFindings[Any]) -> dict[str, Any]:
+    """JSON has no infinity, so null stands for the cost and the regret of an infeasible plan."""
+
+    def finite(table: dict[str, dict[str, float]]) -> dict[str, Any]:
+        return {
+            plan: {name: value if value < math.inf else None for name, value in row.items()}
+            for plan, row in table.items()
+        }
+
+    return {
+        "format": FORMAT,
+        "least_regret": study.least_regret,
+        "common_sites": study.common_sites,
+        "costs": finite(study.costs),
+        "regrets": finite(study.regrets),
+        "failures": study.failures,
+        "scenarios": {name: to_record(result) for name, result in study.results.items()},
+    }
 
 
 def _facility_records(result: Findings) -> list[dict[str, Any]]:
@@ -139,21 +166,55 @@ def to_json(record: object) -> str:
 
 
 def is_stored(document: Any) -> bool:
-    """Whether parsed JSON looks like a result, or a sweep of them."""
+    """Whether parsed JSON looks like a result, a sweep of them, or scenarios."""
     first = document[0] if isinstance(document, list) and document else document
-    return isinstance(first, dict) and "facilities" in first
+    return isinstance(first, dict) and ("facilities" in first or _has_scenarios(first))
 
 
-def findings_in(record: Any, label: str, p: int | None = None) -> Findings:
-    """A result, or from a sweep the one with this p."""
-    if isinstance(record, list) and is_stored(record):
-        by_p = {str(each.get("p")): each for each in record if isinstance(each, dict)}
-        if str(p) not in by_p:
+def _has_scenarios(record: Any) -> bool:
+    return (
+        isinstance(record, dict)
+        and "format" in record
+        and isinstance(record.get("scenarios"), dict)
+    )
+
+
+def _chosen(record: Any, label: str, p: int | None, plan: str | float | None) -> Any:
+    """The record of one result, of the several that a file may hold."""
+    if _has_scenarios(record):
+        if plan not in record["scenarios"]:
             raise InputError(
-                f"{label} is a sweep over p = {', '.join(by_p)}; pick one with "
-                "`solve --start FILE -p N`, or in Python with load(FILE, p=N)"
+                f"{label} has the scenarios {', '.join(record['scenarios'])}; save one with "
+                "`solve --scenario NAME -o FILE.json`, or in Python pick one with load(FILE, plan=NAME)"
             )
-        record = by_p[str(p)]
+        return record["scenarios"][plan]
+    if not (isinstance(record, list) and is_stored(record)):
+        if plan is not None:
+            raise InputError(f"{label} holds one result, so there is no plan {plan!r} to pick")
+        return record
+    points = [each for each in record if isinstance(each, dict)]
+    if isinstance(varied := points[0].get("varied"), dict):
+        values = [(each.get("varied") or {}).get("value") for each in points]
+        if plan not in values:
+            raise InputError(
+                f"{label} is a sweep over {varied.get('name')} = {', '.join(map(str, values))}; "
+                "in Python, load(FILE, plan=VALUE) picks one, which can then be saved by itself"
+            )
+        return points[values.index(plan)]
+    by_p = {str(each.get("p")): each for each in points}
+    if (wanted := str(p if plan is None else plan)) not in by_p:
+        raise InputError(
+            f"{label} is a sweep over p = {', '.join(by_p)}; pick one with "
+            "`solve --start FILE -p N`, or in Python with load(FILE, p=N)"
+        )
+    return by_p[wanted]
+
+
+def findings_in(
+    record: Any, label: str, p: int | None = None, plan: str | float | None = None
+) -> Findings:
+    """A result; or one of several, by its p, by another varied number or by its scenario."""
+    record = _chosen(record, label, p, plan)
     version = record.get("format") if isinstance(record, dict) else None
     if not isinstance(version, int):
         raise InputError(f"{label} is no result of Varignon: it has no format number")
@@ -190,6 +251,7 @@ def _from_format_1(record: dict[str, Any]) -> Findings:
         rejected_names=tuple(record.get("rejected_names") or ()) or None,
         today=_today_in(record),
         work_seconds=record.get("work_seconds"),
+        varied=Varied(**record["varied"]) if "varied" in record else None,
         trace=tuple((time, cost) for time, cost in record["trace"]),
         notes=tuple(record["notes"]),
         customers=Customers(

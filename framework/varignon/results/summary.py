@@ -1,17 +1,20 @@
 """A result, or a sweep of them, in words and tables for a terminal."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from . import scenario_sheets
 from .comparison import Comparison, comparison_of
 from .figures import figures_of
 from .findings import Findings
-from .plain_text import aligned, facilities, one_line
+from .plain_text import aligned, harmless, one_line
+from .regrets import ScenarioFindings
 from .sentences import introduction, saving_in_words, search_in_words, sweep_answer
 from .sheet import Sheet
-from .sheets import alternative_sheet, change_sheet, facility_sheet, open_site_sheet, sweep_sheet
-from .sweeps import featured, lowest, measure_of
+from .sheets import alternative_sheet, change_sheet, facility_sheet, sweep_sheet, swept_site_sheet
+from .sweeps import featured, lowest, measures_of, point_name
 from .term_sheets import sheets_of_terms, term_sheet
 from .units import Units, units_of
 
@@ -84,6 +87,9 @@ def _texts(sheet: Sheet) -> tuple[dict[str, list[str]], list[str]]:
         words, bracket, unit = column.heading.partition(" (")
         shorter = _OF_DISTANCES.get(column.key) or _SHORTER.get(words)
         heading = (shorter or words[:1].lower() + words[1:]) + bracket + unit
+        if column.key == "open":  # It is a value or a scenario, which the user has named.
+            heading = one_line(column.heading) + " " * (column.heading in columns)
+        heading = harmless(heading)
         width = _LONGEST_SENTENCE if column.key == "sentence" else _LONGEST_NAME
         columns[heading] = [one_line(text, width) for text in column.texts()]
         if column.kind == "mark":
@@ -118,24 +124,43 @@ def sweep_summary(
     units, best = units_of(results[0], miles), lowest(results)
     sheet = sweep_sheet(results, units, within)
     columns, _ = _texts(sheet)
-    heights = [measure_of(result, units).value for result in results]
+    heights = [each.value for each in measures_of(results, units)]
     floor = min(0.0, *heights)  # A bar cannot be shorter than none.
     bars = [
         "#" * round(_BAR * (height - floor) / (max(heights) - floor or 1))
         + " lowest" * (result is best)
         for height, result in zip(heights, results, strict=True)
     ]
+    columns = {"p" if key == "facilities" else key: cells for key, cells in columns.items()}
     parts = [
         "\n".join(introduction(results, units)),
-        aligned({"p": columns.pop("facilities"), **columns, "": bars}, left=[""])
-        + f"\n{sheet.note}",
+        aligned(columns | {"": bars}, left=[""]) + f"\n{sheet.note}",
     ]
     if len(results) > 1:
         parts.append(sweep_answer(results, units))
     if details := _details(result := featured(results), units):
-        parts.append("\n".join([f"With {facilities(result.problem['p'])}:", *details]))
-    if sites := open_site_sheet(results):
+        parts.append("\n".join([f"With {point_name(result)}:", *details]))
+    if sites := swept_site_sheet(results):
         parts.append(f"{sites.note}\n{_first_rows(sites)}")
     if results[-1].stop == "interrupted":
         parts.append("The sweep was interrupted.")
     return "\n\n".join(parts)
+
+
+def scenario_summary(
+    study: ScenarioFindings[Any], *, miles: bool = False, within: Sequence[float] = ()
+) -> str:
+    sheet = scenario_sheets.scenario_sheet(study, miles, within)
+    parts = [
+        "\n".join([scenario_sheets.subject(study), *scenario_sheets.changes_in_words(study)]),
+        *("\n".join(lines) for lines in scenario_sheets.introductions(study, miles)),
+        f"{_first_rows(sheet)}\n{sheet.note}".rstrip(),
+    ]
+    if sites := scenario_sheets.site_sheet(study):
+        parts.append(f"{sites.note}\n{_first_rows(sites)}")
+    elif places := scenario_sheets.places_in_words(study):
+        parts.append("\n".join(["Where the facilities stand:", *places]))
+    for group in study.groups:
+        regrets = scenario_sheets.regret_sheet(study, group, miles)
+        parts.append(f"{_first_rows(regrets)}\n{regrets.note}")
+    return "\n\n".join([*parts, "\n".join(scenario_sheets.answers(study, miles))])

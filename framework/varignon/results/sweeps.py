@@ -5,9 +5,12 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
+import attrs
+
 from .figure import Figure
-from .findings import Findings
+from .findings import Findings, Varied
 from .parts import parts_of
+from .plain_text import facilities
 from .tables import (
     covered_share,
     greatest_distance,
@@ -25,6 +28,7 @@ def sweep_table(
 ) -> dict[str, Any]:
     first, costs = results[0], [result.objective for result in results]
     table: dict[str, Any] = {
+        **({varied_key(first.varied): values_of(results)} if first.varied else {}),
         "p": [result.problem["p"] for result in results],
         "objective": costs,
         "saving": [None, *(before - after for before, after in pairwise(costs))],
@@ -36,17 +40,42 @@ def sweep_table(
         table[within_key(limit, units)] = [
             share_within(result, limit * units.distance.size) for result in results
         ]
-    for parts in zip(*map(parts_of, results), strict=True):
-        table[parts[0].key] = [part.value for part in parts]
-    if first.aim == "coverage":
+    for row, result in enumerate(results):
+        for part in parts_of(result):
+            table.setdefault(part.key, [None] * len(results))[row] = part.value
+    if all(result.aim == "coverage" for result in results):
         table["covered_share"] = [covered_share(result) for result in results]
     elif first.may_leave_out:
         table["unserved_share"] = [unserved_share(result) for result in results]
-    if first.today is not None:
-        table["saving_on_today"] = [first.today.objective - cost for cost in costs]
+    if any(result.today for result in results):
+        table["saving_on_today"] = [r.today and r.today.objective - r.objective for r in results]
     if first.site_ids is not None:
         table["sites"] = ["; ".join(sorted(result.site_ids or ())) for result in results]
     return table
+
+
+def varied_of(result: Findings) -> Varied:
+    return result.varied or Varied("p", result.problem["p"])
+
+
+def varied_key(varied: Varied) -> str:
+    """With the name in brackets, since a result has a `max_distance` and an `opening_cost` too."""
+    return f"varied ({varied.name})"
+
+
+def values_of(results: Sequence[Findings]) -> list[float]:
+    return [varied_of(result).value for result in results]
+
+
+def varied_noun(results: Sequence[Findings]) -> str:
+    """As it follows "each"."""
+    return f"value of {varied.words}" if (varied := results[0].varied) else "number of facilities"
+
+
+def point_name(result: Findings) -> str:
+    """What tells a result from the others of its sweep, as it follows "with"."""
+    varied = result.varied
+    return f"{varied.words} {varied.text}" if varied else facilities(result.problem["p"])
 
 
 def within_key(limit: float, units: Units) -> str:
@@ -56,17 +85,23 @@ def within_key(limit: float, units: Units) -> str:
 def lowest(results: Sequence[Findings]) -> Findings | None:
     """The result that costs least; or None, where more facilities are simply better.
 
-    They are not with opening costs, and under terms they may turn out not to be.
+    They are not with opening costs, and under terms they may turn out not to be. Where another
+    number varies, each result answers another question, so none is the best.
     """
+    if results[0].varied:
+        return None
     best = min(results, key=lambda result: result.objective)
     is_passed = bool(best.terms) and not math.isclose(best.objective, results[-1].objective)
     return best if best.problem.get("opening_costs") or is_passed else None
 
 
 def part_curves(results: Sequence[Findings]) -> dict[str, list[tuple[int, float]]]:
-    """For each part of the objective, by a short name, its value with each number of facilities."""
+    """For each part of the objective, by a short name, its value with each number of facilities.
+
+    A trade-off has none, since its curve is drawn close up, where the parts would not show.
+    """
     curves: dict[str, list[tuple[int, float]]] = {}
-    for result in results:
+    for result in () if results[0].varied else results:
         for part in parts_of(result):
             name = part.label.replace(" cost", "")
             curves.setdefault(name, []).append((result.problem["p"], part.value))
@@ -78,21 +113,31 @@ def featured(results: Sequence[Findings]) -> Findings:
     return lowest(results) or results[-1]
 
 
-def measure_of(result: Findings, units: Units) -> Figure:
-    """What a sweep's curve shows."""
-    return wording_of(result, units).measure
+def measures_of(results: Sequence[Findings], units: Units) -> list[Figure]:
+    """What a sweep's curve shows. The varied number may change the words for it, as a radius does."""
+    measures = [wording_of(result, units).measure for result in results]
+    if len({(each.label, each.unit) for each in measures}) == 1:
+        return measures
+    if all(each.unit.is_share for each in measures):
+        return [attrs.evolve(each, label="Demand covered") for each in measures]
+    return [Figure("Objective", result.objective) for result in results]
 
 
-def open_sites(results: Sequence[Findings]) -> dict[tuple[str, str], list[bool]]:
-    """By a site's id and name, whether each result has it. Those that most results have come first."""
-    called: dict[int, tuple[str, str]] = {}
-    marks: dict[int, list[bool]] = {}
+@attrs.frozen
+class OpenSite:
+    id: str
+    label: str
+    is_open: list[bool]  # in each result
+
+
+def open_sites(results: Sequence[Findings]) -> list[OpenSite]:
+    """Those that most results have come first. Scenarios may number the same site differently."""
+    sites: dict[object, OpenSite] = {}
     for column, result in enumerate(results):
-        if result.sites is None or result.site_ids is None:
-            return {}
-        labels = zip(result.site_ids, labels_of(result), strict=True)
-        for site, label in zip(result.sites.tolist(), labels, strict=True):
-            called.setdefault(site, label)
-            marks.setdefault(site, [False] * len(results))[column] = True
-    order = sorted(marks, key=lambda site: (-sum(marks[site]), marks[site].index(True)))
-    return {called[site]: marks[site] for site in order}
+        if result.site_ids is None:
+            return []
+        for row, (id, label) in enumerate(zip(result.site_ids, labels_of(result), strict=True)):
+            place = None if result.locations is None else tuple(result.locations[row].tolist())
+            site = sites.setdefault((id, place), OpenSite(id, label, [False] * len(results)))
+            site.is_open[column] = True
+    return sorted(sites.values(), key=lambda site: (-sum(site.is_open), site.is_open.index(True)))

@@ -25,7 +25,7 @@ _SHORTLIST = 12  # replacements that are tried for each facility, since prices i
 
 def with_alternatives(problem: Problem, result: Result) -> Result:
     """The result with the price of closing each facility and, on sites, of its best replacement."""
-    solution = _solution_of(problem, result)
+    solution = solution_of(problem, result)
     began = solution.state.meter.work
     alternatives = _closings(solution)
     is_complete = len(alternatives) == len(solution.movable)
@@ -43,7 +43,7 @@ def with_alternatives(problem: Problem, result: Result) -> Result:
     )
 
 
-def _solution_of(problem: Problem, result: Result) -> Solution:
+def solution_of(problem: Problem, result: Result) -> Solution:
     """With the facilities numbered as in the result."""
     problem, given = resolve_places(problem, result, "given")
     places, fixed = without_fixed(given, problem), len(problem.fixed)

@@ -19,7 +19,7 @@ from ..results.result import Result
 from ..results.tables import labels_of
 from ..results.units import units_of
 from ..tables.matching import some
-from .studies import evaluate
+from .evaluating import evaluate
 
 
 @attrs.frozen

@@ -49,13 +49,10 @@ class Frame:
 
     @classmethod
     def around(cls, results: Sequence[Findings]) -> Frame:
-        groups = [
-            results[0].customers.points,
-            results[0].customers.destinations,
-            results[0].rejected,
-            located_sources(results[0])[1],
-        ]
-        groups += [each.locations for result in results for each in (result, result.today) if each]
+        groups = [each.locations for result in results for each in (result, result.today) if each]
+        for result in results:  # Scenarios may differ in any of these.
+            customers, sources = result.customers, located_sources(result)[1]
+            groups += [customers.points, customers.destinations, result.rejected, sources]
         everything = np.vstack([group for group in groups if group is not None])
         geographic = results[0].problem["geographic"]
         cut = _emptiest_longitude(everything[:, 1]) if geographic else 0.0

@@ -1,5 +1,6 @@
 """Line charts, laid out in percent of their box so that they suit any width."""
 
+import math
 from collections.abc import Callable, Sequence
 
 import attrs
@@ -9,13 +10,14 @@ from ...kernels import Floats
 from ..drawing.scene import PART_COLOURS, round_down
 from ..findings import Findings
 from ..plain_text import in_full
-from ..sweeps import lowest, measure_of, part_curves
+from ..sweeps import lowest, measures_of, part_curves, values_of
 from ..tables import greatest_distance, with_leeway
 from ..units import Units
 
 _STEPS = 3  # along an axis, at least
 _SAMPLES = 240  # of a share by distance
 _MOST_DOTS = 60
+_FINEST = 1e-6  # the least share of its values that an axis spans
 
 
 @attrs.frozen
@@ -30,8 +32,15 @@ class Axis:
     def over(cls, title: str, values: Sequence[float]) -> Axis:
         """It takes in 0 too."""
         low, high = min(0.0, *values), max(0.0, *values)
-        high = high if high > low else 1.0
-        step = round_down((high - low) / _STEPS)
+        return cls.around(title, [low, high if high > low else 1.0])
+
+    @classmethod
+    def around(cls, title: str, values: Sequence[float]) -> Axis:
+        """Close up, so that small differences show."""
+        low, high = min(values), max(values)
+        if math.isclose(low, high, rel_tol=_FINEST):
+            return cls.over(title, values)
+        step = round_down((high - low) / _STEPS * (1 + _FINEST))
         return cls(
             title, step * np.floor(low / step + 1e-9), step * np.ceil(high / step - 1e-9), step
         )
@@ -91,22 +100,27 @@ def _shares(result: Findings, limits: Floats) -> Floats:
 
 
 def sweep_curve(results: Sequence[Findings], offered: Sequence[Findings], units: Units) -> Chart:
-    def point(result: Findings) -> tuple[float, float]:
-        return result.problem["p"], measure_of(result, units).shown
-
-    measure, today = measure_of(results[0], units), results[0].today
-    series = [Series(measure.label, "main", list(map(point, results)), len(results) <= _MOST_DOTS)]
+    measures, first = measures_of(results, units), results[0]
+    points = [(value, each.shown) for value, each in zip(values_of(results), measures, strict=True)]
+    plans = [points[results.index(result)] for result in offered]
+    measure = measures[0]
+    title = measure.unit.heading(measure.label)
+    series = [Series(measure.label, "main", points, len(results) <= _MOST_DOTS)]
+    if first.varied:
+        values, heights = zip(*points, strict=True)
+        x = Axis.around(first.varied.words.capitalize(), values)
+        y = Axis.of_shares(title) if measure.unit.is_share else Axis.around(title, heights)
+        return Chart(x, y, series, plans)
     for k, (name, curve) in enumerate(part_curves(results).items()):
         series.append(Series(name, f"part-{k % len(PART_COLOURS)}", curve))
     if (best := lowest(results)) is not None:
         name = f"Lowest, with {best.problem['p']:,}"
-        series.append(Series(name, "lowest", [point(best)], has_dots=True))
-    if today is not None:
-        series.append(Series("Today", "today", [point(today)], has_dots=True))
+        series.append(Series(name, "lowest", [points[results.index(best)]], has_dots=True))
+    if first.today is not None:
+        today = first.today.problem["p"], measures_of([first.today], units)[0].shown
+        series.append(Series("Today", "today", [today], has_dots=True))
     counts, heights = zip(*(each for line in series for each in line.points), strict=True)
-    span, title = max(counts) - min(counts), measure.unit.heading(measure.label)
-    x = Axis(
-        "Facilities", min(counts) - 0.5, max(counts) + 0.5, max(1, round_down(span / _STEPS / 2))
-    )
+    step = max(1, round_down((max(counts) - min(counts)) / _STEPS / 2))
+    x = Axis("Facilities", min(counts) - 0.5, max(counts) + 0.5, step)
     y = Axis.of_shares(title) if measure.unit.is_share else Axis.over(title, heights)
-    return Chart(x, y, series, list(map(point, offered)))
+    return Chart(x, y, series, plans)

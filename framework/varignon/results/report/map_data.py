@@ -50,32 +50,46 @@ class _Grid:
 
 
 def map_data(
-    results: Sequence[Findings], scenes: Sequence[Scene], frame: Frame, units: Units
+    results: Sequence[Findings], scenes: Sequence[Scene], frame: Frame, own_units: Sequence[Units]
 ) -> str:
     """What the results share, and a view of each."""
-    grid = _Grid(frame)
+    grid, units = _Grid(frame), own_units[0]
     per_unit = looks.KM_PER_DEGREE / frame.aspect / units.ground.size if frame.geographic else 1
     candidates, chosen = _candidates(scenes)
-    views = [_view(*pair, grid, units) for pair in zip(results, scenes, strict=True)]
+    demand, views = _demand(results[0], scenes[0], grid, units), []
+    for result, scene, own in zip(results, scenes, own_units, strict=True):
+        views.append(_view(result, scene, grid, own))
+        if (
+            result.customers.weights is not results[0].customers.weights
+        ):  # Scenarios have their own.
+            others = _demand(result, scene, grid, own)
+            views[-1]["own"] = {key: value for key, value in others.items() if value != demand[key]}
     data = {
         "size": (frame.size * grid.scale).tolist(),
         "cell": per_unit / grid.scale,
         "groundUnit": units.ground.suffix,
-        "quantity": units.quantity.capitalize(),
-        "distanceUnit": units.distance.suffix,
         "halfTurn": 180 * grid.scale if frame.geographic else _GRID,
         "palette": looks.COLOURS,
         "coastFrom": looks.FINEST_COAST * grid.scale,
         "land": grid.steps(frame.world("land")),
         "borders": grid.steps(frame.world("borders")),
-        "ends": [grid.cells(end) for end in scenes[0].ends],
-        "weights": _rounded(results[0].customers.weights, _WEIGHT_DIGITS),
-        "labels": _customer_labels(results[0]),
+        **demand,
         "candidates": grid.cells(np.reshape([(x, y) for x, y, _ in candidates], (-1, 2))),
         "candidateNames": [whole_name(name) for _, _, name in candidates],
         "views": [view | {"chosen": own} for view, own in zip(views, chosen, strict=True)],
     }
     return packed(data)
+
+
+def _demand(result: Findings, scene: Scene, grid: _Grid, units: Units) -> dict[str, Any]:
+    """The customers, and the words for their distances."""
+    return {
+        "ends": [grid.cells(end) for end in scene.ends],
+        "weights": _rounded(result.customers.weights, _WEIGHT_DIGITS),
+        "labels": _customer_labels(result),
+        "quantity": units.quantity.capitalize(),
+        "distanceUnit": units.distance.suffix,
+    }
 
 
 def _candidates(scenes: Sequence[Scene]) -> tuple[list[_Candidate], list[list[int]]]:

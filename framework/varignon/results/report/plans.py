@@ -10,11 +10,9 @@ from ..comparison import comparison_of
 from ..drawing.scene import Scene, has_map, radius_shown, round_down
 from ..figures import Figure, figures_of
 from ..findings import Findings
-from ..plain_text import facilities
 from ..sentences import answer, introduction, saving_in_words, search_in_words
 from ..sheet import Column, Sheet
 from ..sheets import alternative_sheet, change_sheet, customer_sheet, facility_sheet
-from ..sweeps import featured
 from ..tables import greatest_distance, labels_of, share_within
 from ..term_sheets import part_sheet, sheets_of_terms
 from ..units import Units
@@ -27,9 +25,8 @@ _MOST_DIGITS = 5  # after which a figure has no more decimals
 _BANDS = 4  # of distance, at least
 
 
-def offered(results: Sequence[Findings]) -> list[Findings]:
-    """As many as the file has room for, evenly spread, with the featured one."""
-    best = featured(results)
+def offered(results: Sequence[Findings], best: Findings) -> list[Findings]:
+    """As many as the file has room for, evenly spread, with the one on which it opens."""
     room = _MOST_FACILITIES * len(results) // sum(result.problem["p"] for result in results)
     if has_map(best):
         room = min(room, _MOST_ASSIGNMENTS // len(best.assignment))
@@ -37,11 +34,6 @@ def offered(results: Sequence[Findings]) -> list[Findings]:
         return list(results)
     spread = np.linspace(0, len(results) - 1, max(0, room - 1)).round()
     return [result for k, result in enumerate(results) if k in spread or result is best]
-
-
-def plan_name(result: Findings) -> str:
-    """What tells a plan from the others of its sweep."""
-    return facilities(result.problem["p"])
 
 
 def plan_of(

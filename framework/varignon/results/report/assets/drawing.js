@@ -11,14 +11,14 @@ const written = (value) => value.toLocaleString("en", { maximumSignificantDigits
 
 class Painter {
   constructor(data) {
-    this.data = data;
-    const count = data.weights.length;
-    const mean = data.weights.reduce((sum, weight) => sum + weight, 0) / count;
-    const usual = Math.min(5, Math.max(0.6, 30 / count ** 0.35));
-    this.radii = data.weights.map((w) => Math.min(16, usual * Math.max(0.55, Math.sqrt(w / mean))));
+    this.data = this.shared = data;
   }
 
   show(view) {
+    const { weights } = (this.data = { ...this.shared, ...view.own }); // A scenario may have other customers.
+    const mean = weights.reduce((sum, weight) => sum + weight, 0) / weights.length;
+    const usual = Math.min(5, Math.max(0.6, 30 / weights.length ** 0.35));
+    this.radii = weights.map((w) => Math.min(16, usual * Math.max(0.55, Math.sqrt(w / mean))));
     this.view = view;
     this.unserved = new Set(view.unserved);
     const chosen = new Set(view.chosen);
