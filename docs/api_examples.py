@@ -97,6 +97,11 @@ result = varignon.solve(problem)
 assert (sorted(result.sites), result.objective, result.lower_bound) == ([0, 3], 21, 21)
 result = varignon.solve(problem, "tabu", iterations=20, seed=1, start=[0, 4])
 
+# %% varignon.solve_scenarios
+shifted = varignon.Problem.discrete(points, p=2, weights=[1, 1, 1, 1, 9])
+study = varignon.solve_scenarios({"now": problem, "later": shifted})
+assert study.regrets["now"]["now"] == 0 < study.regrets["now"]["later"]
+
 # %% varignon.sweep
 assert [each.objective for each in varignon.sweep(problem, range(1, 4))] == [61, 21, 2]
 

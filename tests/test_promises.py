@@ -34,7 +34,8 @@ def parameters(owner, function):
         yield f"{owner}({each.name}{position}{'' if each.default is each.empty else ', optional'})"
         if each.name == "model" and each.kind is each.VAR_KEYWORD:
             yield from (f"{owner}({name}, optional)" for name in Model.__annotations__)
-        if each.name == "p" and ".Problem." in owner and "with_model" not in owner:
+        is_constructor = ".Problem." in owner and "with_model" not in owner
+        if each.name == "p" and (is_constructor or owner.endswith(".sweep")):
             # Release 1 required it.
             yield f"{owner}(p{position})"
 

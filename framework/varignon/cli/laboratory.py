@@ -20,8 +20,6 @@ from .progress import Update, progress_bar
 if TYPE_CHECKING:
     from ..experiments.comparing import Experiment
 
-_BUDGETS = {"time", "work_seconds", "iterations", "local_searches", "patience"}
-
 Instances = Annotated[
     list[Path] | None,
     typer.Argument(
@@ -94,6 +92,7 @@ class Settings:
     def arguments(self, instances: list[Path] | None, **others: Any) -> dict[str, Any]:
         """The keyword arguments of `compare` or `tune`: a TOML file's, and over them the flags."""
         from ..experiments.settings import read_settings
+        from ..studies.study import overridden
 
         files = [path for path in instances or () if path.suffix.lower() != ".toml"]
         arguments: dict[str, Any] = {"instances": [], "out": "experiment"}
@@ -110,9 +109,7 @@ class Settings:
         }
         if self.polish is not None:  # The one switch that is on unless it is turned off.
             given["polish"] = self.polish
-        if given.keys() & _BUDGETS:  # It replaces the file's, even if that is of another kind.
-            arguments = {name: v for name, v in arguments.items() if name not in _BUDGETS}
-        return arguments | given
+        return overridden(arguments, given)
 
 
 def _watcher(update: Update | None) -> Callable[[int, int], None] | None:

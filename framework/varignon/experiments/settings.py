@@ -23,7 +23,7 @@ def read_settings(path: Path, own_keys: Collection[str]) -> dict[str, Any]:
         )
     if "input" in settings and "instances" not in settings:
         settings["instances"] = [settings.pop("input")]
-    known = {"p", *READING, *BUDGETS, *OF_EXPERIMENTS} - _OF_ONE_COMMAND | set(own_keys)
+    known = {"p", "polish", *READING, *BUDGETS, *OF_EXPERIMENTS} - _OF_ONE_COMMAND | set(own_keys)
     if aside := [name for name in settings if name not in known] + ["scenarios"] * bool(
         study.scenarios
     ):

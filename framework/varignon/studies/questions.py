@@ -30,10 +30,17 @@ from .writing import in_words
 _KEYS_OF_MODEL = {"opening_costs": "opening_cost", "capacities": "capacity"}
 
 
+class _Default(str):
+    """A default that can be told from the same text when it is given, which overrides a study file."""
+
+
+_AUTO = _Default("auto")
+
+
 def sweep(
     problem: Problem | FilePath,
     p: Iterable[int] | int | None = None,
-    solver: str | object = None,
+    solver: str | object = _AUTO,
     *,
     against: Result | Input | ArrayLike | None = None,
     what_if: bool | None = None,
@@ -51,7 +58,7 @@ def sweep(
     lower p. A value with no solution is left out, with a warning. `against` and `what_if` do what
     the command's flags do. An error carries the results so far, as the list `best_so_far`.
     """
-    options |= _given(solver=solver)
+    options |= {} if solver is _AUTO else {"solver": solver}
     if isinstance(problem, str | os.PathLike):
         study = _study(problem, options | _given(p=p, against=against, what_if=what_if))
         return sweeping.sweep(series_of(study), what_if=study.wants_what_ifs)
@@ -63,7 +70,7 @@ def sweep(
 
 def solve_scenarios(
     scenarios: Mapping[str, Problem] | FilePath,
-    solver: str | object = None,
+    solver: str | object = _AUTO,
     *,
     against: Result | Input | ArrayLike | None = None,
     what_if: bool | None = None,
@@ -75,7 +82,7 @@ def solve_scenarios(
     name, and the options are then those of `solve`. A scenario with no feasible solution is among
     the `failures`, and does not stop the rest.
     """
-    options |= _given(solver=solver)
+    options |= {} if solver is _AUTO else {"solver": solver}
     if isinstance(scenarios, str | os.PathLike):
         study = _study(scenarios, options | _given(against=against, what_if=what_if))
         if not study.scenarios:
