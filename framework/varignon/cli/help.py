@@ -16,7 +16,7 @@ def _names(group: type) -> list[str]:
 _SECTIONS = {
     "Where facilities may go": ["discrete", "candidates", "fixed"],
     "What to minimise, and within what limits": _names(Modelling),
-    "Distances": ["metric", "rounding", "costs", "flows"],
+    "Distances": ["metric", "rounding", "circuity", "network", "direction", "costs", "flows"],
     "The search": [*_names(Search), "start", "seeds", "workers", "scheduler", "plugins"],
     "Columns, where their headings leave doubt": [
         *("x", "y", "lat", "lon", "weight", "id", "name"),

@@ -138,6 +138,28 @@ class Reading:
     flows: Annotated[
         Path | None, _file("Flows (origin, destination, volume) between the places of INPUT.")
     ] = None
+    network: Annotated[
+        Path | None, _file("Roads: GraphML as osmnx saves it, or a table or layer of edges.")
+    ] = None
+    direction: Annotated[
+        str | None,
+        option(
+            help="Of travel on the roads: to the facility (the default), or from it.",
+            metavar="to|from",
+        ),
+    ] = None
+    circuity: Annotated[
+        float | None,
+        option(
+            help="Multiply the metric's distances by this, as a stand-in for roads.", metavar="F"
+        ),
+    ] = None
+    served_by: Annotated[
+        str | None,
+        _column(
+            "--served-by", "The column that names each customer's facility today, for --against."
+        ),
+    ] = None
     x: Annotated[
         str | None, _column("--x", "The column of x: its heading, or its number from 1.")
     ] = None
@@ -172,7 +194,10 @@ class Reading:
         str | None, _column("--customer-column", "In a table of costs; none if it has no ids.")
     ] = None
     site_column: Annotated[str | None, _column("--site-column", "In a long table of costs.")] = None
-    cost_column: Annotated[str | None, _column("--cost-column", "In a long table of costs.")] = None
+    cost_column: Annotated[
+        str | None,
+        _column("--cost-column", "In a long table of costs, or of the edges of --network."),
+    ] = None
     decimal: Annotated[
         str | None, option(help="The decimal mark, where a file leaves it open.", metavar=".|,")
     ] = None

@@ -74,6 +74,8 @@ class Case:
         for term in problem.terms:
             digest.update(repr(_identity(term)).encode())
             arrays += _data_of(term, problem)
+        if problem.circuity != 1:
+            digest.update(repr(problem.circuity).encode())
         if _sees_labels(problem):
             arrays.append(problem.customers_on_sites)
         for array in arrays:

@@ -64,6 +64,7 @@ class Reference:
             and self.kind in ("", "discrete" if problem.is_discrete else "continuous")
             and self.rounding in ("", problem.rounding)
             and (not self.metric or to_spec(cost_of(self.metric)) == metric)
+            and problem.circuity == 1
             and self._has_model_of(problem)
         )
 

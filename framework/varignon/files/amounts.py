@@ -11,6 +11,7 @@ from ..errors import InputError, warn
 from ..kernels import Floats
 from ..problems.constructors import Problem
 from ..problems.given_facilities import resolve_places
+from ..problems.roads import with_routes
 from ..tables import vocabulary as known
 from ..tables.amounts import amount_in, demand_column
 from ..tables.details import Details
@@ -212,7 +213,7 @@ def with_given_sites(draft: Draft, locations: Floats, table: Table, options: Opt
     problem = attrs.evolve(
         problem, is_discrete=True, candidates=locations, site_ids=None, site_names=None, fixed=()
     )
-    problem, places = resolve_places(problem, fixed, "fixed")
+    problem, places = resolve_places(with_routes(problem), fixed, "fixed")
     listed = [
         Listed(range(len(locations)), table, is_fixed=False),
         *(Listed(places, each.table) for each in draft.listed),

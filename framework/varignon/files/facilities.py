@@ -42,7 +42,7 @@ def read_facilities(
     table = open_table(source, options, opened)
     options = for_side_table(table, options)
     is_points = named_axes(table, options) or (not table.has_header and len(table.columns) > 1)
-    if not problem.has_matrix and is_points:
+    if problem.takes_locations and is_points:
         places = read_places(table, options, geographic=problem.geographic, plane=system)
         refuse_mixture({"INPUT": system, table.label: places.system})
         is_numbered = all(map(str.isdecimal, places.ids or ())) or table.lookup("site") is not None

@@ -4,13 +4,13 @@ from typing import Any
 
 import attrs
 
-from ..composer.declaration import parameters_of
 from ..errors import InputError, warn
 from ..kernels import Form
 from ..model.objective import Objective, form_of, has_payments
 from ..problems import signs
 from ..problems.constructors import Problem
 from ..problems.models import Model, part_of_kind, terms_of, with_model
+from ..problems.rescaling import rescaled
 from ..results.units import PER_MILE
 from ..tables.options import Options
 from .amounts import AMOUNTS, Lookup
@@ -49,24 +49,12 @@ class ModelOptions:
         if self.miles:
             mile = PER_MILE[unit]
             rate, limit = rate and rate / mile, limit and limit * mile
-            objective = objective and _from_miles(objective, mile)
-            terms = [_from_miles(term, mile) for term in terms]
+            objective = objective and rescaled(objective, mile)
+            terms = [rescaled(term, mile) for term in terms]
         given = {"objective": objective, "rate": rate, "max_distance": limit, "split": self.split}
         return {name: value for name, value in given.items() if value is not None} | {
             "terms": terms
         }
-
-
-def _from_miles(component: Any, mile: float) -> Any:
-    """With its distances, and its rates for a distance, in a unit of which a mile has so many."""
-    factors = {"distance": mile, "per_distance": 1 / mile}
-    converted = {}
-    for name, declared in parameters_of(type(component)).items():
-        unit, value = declared.details.unit, getattr(component, name)
-        unit = unit(component) if callable(unit) else unit
-        if unit and isinstance(value, int | float):
-            converted[name] = value * factors[unit]
-    return attrs.evolve(component, **converted)
 
 
 def modelled(draft: Draft, model: ModelOptions, options: Options) -> Problem:

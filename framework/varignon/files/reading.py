@@ -51,6 +51,10 @@ def read(
     strict: bool = False,
     pin: str | Sequence[str] | None = None,
     terms: Iterable[object] | None = None,
+    network: Input | None = None,
+    direction: str | None = None,
+    circuity: float | None = None,
+    served_by: str | None = None,
 ) -> Problem:
     """The problem in a table, a GIS layer, a TSPLIB or OR-Library file; `-` is standard input.
 
@@ -59,6 +63,7 @@ def read(
     `problem.guesses` has the keywords that would state what was guessed. `strict` takes no guess.
     `terms` are specs or `Term`s, whose headings and files are read too.
     `path` may be a study file, which the keywords override; its scenarios are left aside.
+    `network` may also be a graph from networkx or osmnx.
     With an opening cost or the objective `fewest`, p may be left out, and is then found too.
     """
     arguments = dict(locals())

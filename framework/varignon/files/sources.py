@@ -19,30 +19,45 @@ from ..model.cost import Cost
 from ..model.instance import is_spherical
 from ..problems.constructors import Problem, cost_of
 from ..problems.given_facilities import resolve_places
+from ..problems.given_graphs import is_networkx
 from ..problems.models import may_choose_count
 from ..problems.terms import headings_in
+from ..tables.axes import named_axes
 from ..tables.candidates import warn_of_required_sites, without_competitors
 from ..tables.flows import flow_axes, read_flows
 from ..tables.frames import is_frame
 from ..tables.guesses import Guesses, as_flags, parse_pins
-from ..tables.options import SWITCHES, TEXTS, Options, says_none
+from ..tables.options import SWITCHES, TEXTS, Heading, Options, says_none
 from ..tables.points import Points, read_points
 from ..tables.table import Table
-from .amounts import with_given_sites
+from .amounts import Lookup, with_given_sites
 from .combining import combined, on_one_map
 from .declared import tables_in
 from .drafts import Draft, Listed
 from .facilities import Facilities, read_facilities
 from .from_costs import problem_of_costs
 from .from_points import problem_of_points
+from .from_roads import DIRECTIONS, costs_by_ids, on_network, open_roads
 from .literature import read_literature
 from .modelling import ModelOptions, modelled
 
-_FILES = ("path", "candidates", "fixed", "costs", "flows")
+_FILES = ("path", "candidates", "fixed", "costs", "flows", "network")
 
 
 def _several(given: Any) -> tuple[Input, ...]:
     return tuple(given) if isinstance(given, list | tuple) else () if given is None else (given,)
+
+
+def _is_data(given: object) -> bool:
+    return is_frame(given) or is_networkx(given)
+
+
+def _served_by(column: object) -> list[Heading]:
+    if column is None or says_none(str(column)):
+        return []
+    if not isinstance(column, str):
+        raise InputError("served_by takes a column's heading; varignon.appraise takes a list")
+    return [Heading(text=column, of="customers", asker="--served-by", labels=True)]
 
 
 @contextmanager
@@ -69,6 +84,10 @@ class Source:
     fixed: Input | None = None
     costs: Input | None = None
     flows: Input | None = None
+    network: Input | None = None
+    direction: str | None = None
+    circuity: float | None = None
+    served_by: str | None = None
     join: tuple[Input, ...] = attrs.field(default=(), converter=_several)
     format: str | None = None
     options: Options = attrs.Factory(Options)
@@ -93,7 +112,7 @@ class Source:
         model = ModelOptions(**{name: given.pop(name) for name in names})
         further = [parameter for _, parameter, _ in tables_in(model.components)]
         options["guesses"] = Guesses(parse_pins(pins, further))
-        options["declared"] = tuple(headings_in(model.components))
+        options["declared"] = (*headings_in(model.components), *_served_by(given.get("served_by")))
         options["is_planar"] = bool(given.get("metric")) and not is_spherical(
             cost_of(given["metric"])
         )
@@ -103,7 +122,7 @@ class Source:
         """The files that are read, these others among them."""
         given = [*(getattr(self, name) for name in _FILES), *self.join, *others]
         given += [each for *_, each in tables_in(self.model.components) if isinstance(each, str)]
-        return [split_sheet(each)[0] for each in given if each is not None and not is_frame(each)]
+        return [split_sheet(each)[0] for each in given if each is not None and not _is_data(each)]
 
     @staticmethod
     def with_count(problem: Problem, p: int | None) -> Problem:
@@ -135,10 +154,12 @@ class Source:
         return attrs.evolve(problem, guesses=guesses, notes=(*problem.notes, *notes))
 
     @_without_collection()
-    def load_with(self, given: Input, draft: Draft, name: str) -> tuple[Problem, Facilities]:
-        """The problem, and facilities to evaluate in it, which may bring their own capacities.
+    def load_with(
+        self, given: Input, draft: Draft, name: str
+    ) -> tuple[Problem, Facilities, Table | None]:
+        """The problem; facilities to evaluate in it, which may bring their own capacities; their table.
 
-        `name` is what pins call their table.
+        `name` is what pins call that table.
         """
         problem, facilities, table = read_facilities(
             given, draft.problem, self.options.for_table(name), system=draft.system
@@ -146,14 +167,14 @@ class Source:
         draft = attrs.evolve(draft, problem=problem, given=table)
         if table is not None and isinstance(facilities, np.ndarray) and facilities.ndim == 2:
             draft = with_given_sites(draft, np.asarray(facilities, float), table, self.options)
-        return modelled(draft, self.model, self.options), facilities
+        return modelled(draft, self.model, self.options), facilities, table
 
     @_without_collection()
     def draft(self) -> Draft:
         """The customers, sites and fixed facilities, before the model is applied."""
         files = [(name, getattr(self, name)) for name in _FILES]
         for name, given in files + [("join", each) for each in self.join]:
-            if given is not None and not is_frame(given):
+            if given is not None and not _is_data(given):
                 hint = "; a data frame will do too, and the constructors of varignon.Problem take arrays"
                 require_path(given, name, hint)
         if self.path is None and self.costs is None and self.flows is None:
@@ -164,7 +185,8 @@ class Source:
             raise InputError(
                 "--layout and --header describe a table of costs; give it with --costs"
             )
-        draft = self._without_fixed()
+        self._check_roads()
+        draft = self._with_served_by(self._with_circuity(self._without_fixed()))
         if self.fixed is None:
             return draft
         problem, facilities, table = read_facilities(
@@ -177,6 +199,42 @@ class Source:
             problem, fixed=tuple(places), p=len(places), notes=(*problem.notes, note)
         )
         return attrs.evolve(draft, problem=problem, listed=[Listed(places, table)])
+
+    def _with_circuity(self, draft: Draft) -> Draft:
+        if (factor := self.circuity) is None:
+            return draft
+        if isinstance(factor, bool) or not (isinstance(factor, Real) and 1 <= factor <= 1e6):
+            raise InputError(
+                "the circuity is how many times longer a route is than the metric's distance, so it "
+                f"is a number of at least 1, such as 1.3; not {factor!r}"
+            )
+        if draft.problem.has_matrix:
+            raise InputError(
+                "--circuity multiplies a metric, and here the costs are given outright"
+            )
+        if draft.problem.rounding != "none":
+            raise InputError("--circuity and --rounding cannot go together")
+        return attrs.evolve(draft, problem=attrs.evolve(draft.problem, circuity=float(factor)))
+
+    def _with_served_by(self, draft: Draft) -> Draft:
+        problem, lookup = draft.problem, Lookup(draft, self.options)
+        for heading in _served_by(self.served_by):
+            labels = tuple(lookup.declared(draft.customers, heading, gaps=True).tolist())
+            problem = attrs.evolve(problem, served_by=labels, notes=(*problem.notes, *lookup.notes))
+        return attrs.evolve(draft, problem=problem)
+
+    def _check_roads(self) -> None:
+        if self.network is None:
+            if self.direction is not None:
+                raise InputError("--direction is that of travel on roads; give them with --network")
+            return
+        if self.direction not in (None, *DIRECTIONS):
+            raise InputError(f"the direction is to or from, and not {self.direction!r}")
+        others = {"--costs": self.costs, "--flows": self.flows, "--format": self.format}
+        others |= {"--metric": self.metric, "--circuity": self.circuity}
+        others["--rounding"] = None if self.rounding == "none" else self.rounding
+        if flags := [flag for flag, value in others.items() if value is not None]:
+            raise InputError(f"--network gives the costs, so it cannot go with {flags[0]}")
 
     def _open(self, source: Input) -> Table | Network:
         options = self.options
@@ -220,6 +278,8 @@ class Source:
         return None if sites is None else choices
 
     def _of_content(self, content: Table | Network | None, sites: Table | None) -> Draft:
+        if self.network is not None:
+            return self._on_roads(content, sites)
         if isinstance(content, Network):
             return attrs.evolve(self._of_network(content, sites), own_p=content.p)
         if content is not None:
@@ -229,6 +289,22 @@ class Source:
         self._refuse_for_matrix()
         options = self.options
         costs = open_costs(self.costs, options.for_table("costs"), is_main=content is None)
+        return problem_of_costs(costs, content, sites, options, self.model.allows_no_route)
+
+    def _on_roads(self, content: Table | Network | None, sites: Table | None) -> Draft:
+        if not isinstance(content, Table) or flow_axes(content, self.options):
+            raise InputError(
+                "--network goes with a table of customers, and no flows or benchmark file"
+            )
+        options, direction = self.options, self.direction or "to"
+        roads = open_roads(self.network, options)
+        content, sites = on_one_map(content, sites, options, has_metric=False)
+        has_axes = not content.has_header or named_axes(content, options)
+        if has_axes and roads.points is not None:
+            draft = attrs.evolve(self, discrete=True)._of_points(self._points(content), sites)
+            return on_network(draft, roads, direction, options)
+        costs = costs_by_ids(roads, content, sites, direction, options)
+        options = attrs.evolve(options, cost_column=None)
         return problem_of_costs(costs, content, sites, options, self.model.allows_no_route)
 
     def _of_literature(self, format: str) -> Draft:

@@ -117,6 +117,8 @@ def _layer_among(
     """`layers` has the name and the kind of shapes of each."""
     names = [name for name, _ in layers if name not in _NO_DATA]
     fitting = [name for name, shapes in layers if name in names and bool(shapes) == placed]
+    if options.keeps_lines:
+        fitting = [name for name, shapes in layers if "Line" in (shapes or "")]
     chosen = _chosen(names if wanted else fitting or names, wanted, label)
     if not wanted and len(names) > 1:
         options.guesses.take("sheet", chosen)

@@ -93,8 +93,8 @@ def _refuse_other_formats(content: bytes, label: str) -> None:
         raise InputError(f"{label} is the dBase table of a shapefile; give its .shp")
     if re.match(rb"(?s)(\xef\xbb\xbf)?\s*<.{0,2000}?(?<=<)(graphml|gexf|osm)\b", content[:4000]):
         raise InputError(
-            f"{label} is a graph, and not a table. In Python, read it with networkx or osmnx, and "
-            "give it to varignon.Problem.from_graph"
+            f"{label} is a graph, and not a table. Give GraphML with --network; in Python, a graph "
+            "from networkx or osmnx can also go to varignon.Problem.from_graph"
         )
     if kind:
         raise InputError(
@@ -123,6 +123,7 @@ def open_table(
             cells = delimited_grid(cells, label)
     cells = _keeping_guesses(cells, options)
     named = [*options.named_columns, *options.model_columns, *options.guesses.pinned_values()]
+    named += ["from", "to", "u", "v", "length"] * options.keeps_lines
     table = to_table(cells, named) if isinstance(cells, Grid) else cells
     return with_points_split(without_totals(without_units_row(table), options.decimal))
 

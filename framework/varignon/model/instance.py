@@ -89,7 +89,12 @@ class Instance(Statement):
         if self.has_matrix:
             raise ValueError("a problem given by a matrix has costs only from its sites")
         points = to_points(np.asarray(locations, float), globe=self.geographic)
-        return self.layout.distances(self.layout.space.number[np.asarray(customers)], points)
+        numbers = self.layout.space.number[np.asarray(customers)]
+        return self.lengthened(self.layout.distances(numbers, points))
+
+    def lengthened(self, distances: Floats) -> Floats:
+        """The metric's own distances, times the circuity. Private."""
+        return distances if self.circuity == 1 else self.circuity * distances
 
     def site_costs(self, customers: ArrayLike, sites: ArrayLike) -> Floats:
         """As `pair_costs`, from sites by their numbers, so that it serves matrices too.
@@ -108,19 +113,23 @@ class Instance(Statement):
     def distances_between(self, origins: ArrayLike, locations: ArrayLike) -> Floats:
         """From any locations to others, by the metric. The arrays are broadcast, but for their last axis.
 
-        Where costs are a matrix, the distances are straight ones: on the globe, in km.
+        Where costs are a matrix, and not by road, the distances are straight ones: on the globe, in km.
         """
         starts, ends = np.broadcast_arrays(np.asarray(origins, float), locations)
         if not starts.size:
             return np.zeros(starts.shape[:-1])
+        if self.roads is not None:
+            paths = self.roads.between(starts.reshape(-1, 2), ends.reshape(-1, 2))
+            return np.reshape(paths, starts.shape[:-1])
         metric = self.metric or role("globe" if self.geographic else "plane")()
         a, b = (to_points(each.reshape(-1, 2), globe=self.geographic) for each in (starts, ends))
-        return distances_between(metric, self.layout, a, b).reshape(starts.shape[:-1])
+        distances = distances_between(metric, self.layout, a, b)
+        return self.lengthened(distances).reshape(starts.shape[:-1])
 
     @cached_property
     def customers_on_sites(self) -> Ints | None:
         """Of a matrix, the customer that stands on each site, if each has one. Private."""
-        if not self.has_matrix:
+        if not self.has_matrix or self.roads is not None:
             return None
         if self.site_ids is None or self.customer_ids is None:
             is_square = self.n == self.site_count and self.candidates is None
@@ -330,6 +339,8 @@ class Instance(Statement):
     @cached_property
     def pricing(self) -> Pricing:
         """What distances cost, as kernels see it. Private."""
+        if self.circuity != 1:
+            raise ValueError("kernels know no circuity; give this problem to solve or evaluate")
         return pricing_of(self, self.layout, self.inherited.tie_rate)
 
     def __getstate__(self) -> dict[str, Any]:

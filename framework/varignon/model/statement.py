@@ -42,6 +42,8 @@ class Statement:
     stored_matrix: Matrix | None = attrs.field(default=None, converter=as_matrix, alias="matrix")
     metric: Cost | None = None
     """The cost between two points, unless there is a matrix."""
+    circuity: float = 1.0  # what the metric's distances are multiplied by; see `straightened`
+    roads: Any = None  # the `Roads` that a matrix comes from, which know the way to any other place
     rounding: str = "none"
     """How each distance is rounded."""
     fixed: tuple[Place, ...] = ()
@@ -54,6 +56,7 @@ class Statement:
     """What the customers are called, for summaries and maps."""
     site_names: tuple[str, ...] | None = None
     """What the candidates are called."""
+    served_by: tuple[str, ...] | None = None  # what the user calls each customer's facility today
     # The names of given facilities, by their locations to 9 decimals.
     landmarks: dict[tuple[float, ...], str] = attrs.Factory(dict)
     geographic: bool = False
@@ -105,6 +108,11 @@ class Statement:
     def has_matrix(self) -> bool:
         """Whether costs are given outright, and not by coordinates and a metric."""
         return self.stored_matrix is not None
+
+    @property
+    def takes_locations(self) -> bool:
+        """Whether costs are known from any location, and not only from the sites. Private."""
+        return not self.has_matrix or self.roads is not None
 
     @cached_property
     def matrix(self) -> Floats | None:

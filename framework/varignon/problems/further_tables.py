@@ -32,6 +32,7 @@ from . import arrays, signs
 from .given_facilities import resolve_places, site_labels, site_names
 from .graphs import complete_up_to
 from .listed_sites import listed_sites
+from .roads import on_roads
 
 
 @attrs.frozen(eq=False)
@@ -73,7 +74,7 @@ class TableReader:
     ) -> tuple[Table, Details]:
         problem, known = self.problem, self.on_all_sites or self.problem
         is_headless = not table.has_header and len(table.columns) > 1
-        if has_axes or (is_headless and table.is_numeric(1) and not problem.has_matrix):
+        if has_axes or (is_headless and table.is_numeric(1) and problem.takes_locations):
             if not self._lists_sites(table, options):
                 return self._of_points(table, options)
         elif problem.is_discrete and (
@@ -106,7 +107,7 @@ class TableReader:
         """Whether places with coordinates are sites too, whose costs a matrix then gives."""
         known = self.on_all_sites or self.problem
         labels = site_labels(known)
-        if not known.has_matrix or best_overlap(table, labels) < len(table):
+        if known.takes_locations or best_overlap(table, labels) < len(table):
             return False
         if table.lookup("site") is not None or not all(map(str.isdecimal, labels)):
             return True
@@ -131,11 +132,12 @@ class TableReader:
         assert places.table is not None
         self.notes.extend(places.notes)
         signs.check_places(self.problem, places.locations, f"places in {table.label}")
-        return Table(
+        found = Table(
             ids=tuple(places.ids or _row_numbers(len(places.locations))),
             names=None if places.names is None else tuple(places.names),
             locations=places.locations,
-        ), Details(places.table)
+        )
+        return on_roads(found, self.problem, f"places in {table.label}"), Details(places.table)
 
     def _of_costs(self, costs: Costs) -> Table:
         problem, distances = self.problem, np.asarray(costs.matrix)
@@ -159,7 +161,7 @@ def table_of(given: Any, what: str, problem: Instance) -> Table:
     if not is_listing(given):
         locations = arrays.coordinates(given, what, globe=problem.geographic)
         signs.check_places(problem, locations, what)
-        return Table(ids=_row_numbers(len(locations)), locations=locations)
+        return on_roads(Table(ids=_row_numbers(len(locations)), locations=locations), problem, what)
     try:
         places = resolve_places(problem, given)[1]
     except InputError as error:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..tables import vocabulary as known
+from ..tables.edges import end_columns
 from ..tables.frames import Frame, frame_table
 from ..tables.numerals import read_amounts
 from ..tables.table import Table
@@ -69,10 +70,7 @@ def _labels(frame: Frame, table: Table, column: int) -> list[Any]:
 
 def _columns(table: Table, length: str) -> tuple[int, int, int]:
     """From, to and the length: by their headings, or else the three columns in their order."""
-    ends = []
-    for role, letter in ((known.ORIGIN, "u"), (known.DESTINATION, "v")):
-        found = [k for k, each in enumerate(table.headings) if each == letter or role.labels(each)]
-        ends += found if len(found) == 1 else []
+    ends = end_columns(table)
     cost = table.lookup(length) if table.has_header else None
     if len(table.columns) == 3 and len(ends) < 2:
         ends = table.others([cost])[:2]

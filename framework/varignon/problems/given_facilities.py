@@ -16,6 +16,7 @@ from ..model.terms.columns import with_more_sites
 from ..results.result import Result
 from ..tables.shapes import is_spatial
 from . import arrays, signs
+from .roads import with_routes
 
 
 def resolve_places[Own: Instance](
@@ -42,7 +43,7 @@ def resolve_places[Own: Instance](
         facilities = _labelled(problem, list(map(str, np.asarray(facilities, object))))
     if np.ndim(facilities) != 2:
         return problem, _site_numbers(problem, facilities)
-    if problem.has_matrix:
+    if not problem.takes_locations:
         raise InputError(
             "where costs are a matrix, facilities are given by their sites and not by locations"
         )
@@ -85,7 +86,7 @@ def has_customers_as_sites(problem: Instance) -> bool:
 
 
 def _of_result(result: Result, problem: Instance) -> ArrayLike:
-    if result.locations is not None and not problem.has_matrix:
+    if result.locations is not None and problem.takes_locations:
         if result.problem["geographic"] != problem.geographic:
             raise InputError("the result and the problem have different kinds of coordinates")
         sites, known = result.sites, problem.real_sites
@@ -151,7 +152,7 @@ def _as_sites[Own: Instance](
         numbers.append(vacant[key].pop(0))
     if not new:
         return problem, numbers
-    return attrs.evolve(
+    grown = attrs.evolve(
         problem,
         candidates=arrays.numbers(np.vstack([problem.sites, locations[new]]), "sites"),
         site_ids=(*site_labels(problem), *(f"{label} {row + 1}" for row in new)),
@@ -159,7 +160,8 @@ def _as_sites[Own: Instance](
         opening_costs=_for_new_sites(problem.opening_costs, len(new), 0.0),
         capacities=_for_new_sites(problem.capacities, len(new), None),
         columns=with_more_sites(problem.columns, len(new)),
-    ), numbers
+    )
+    return with_routes(grown, known=len(keys)), numbers
 
 
 def _for_new_sites(values: Floats | None, count: int, otherwise: float | None) -> Floats | None:

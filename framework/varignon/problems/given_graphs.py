@@ -9,17 +9,17 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError, warn
 from ..kernels import Floats, Ints
-from ..model.matrices import Matrix
+from ..model.matrices import DenseMatrix, Matrix
 from ..model.memory import require_memory
 from ..tables.costs.units import measure_in
 from ..tables.frames import column_table, counts_from_zero
+from ..tables.road_maps import RoadMap, is_from_osmnx, measure_of
 from ..tables.systems import WGS84, onto_globe, system_of
 from . import arrays, signs
 from .arrays import Labels
 from .graphs import graph_of, paths_between, shortest_paths
 
 Nodes = Iterable[Hashable] | None
-_OSMNX_UNITS = {"length": "metres", "travel_time": "seconds"}
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -106,7 +106,7 @@ class GivenGraph:
         graph = graph_of(self.edges, len(self.nodes), directed=self.directed)
         if self._are_all(customers) and self._are_all(sites):
             return shortest_paths(graph, limit)
-        return paths_between(graph, customers, sites)
+        return DenseMatrix.of(paths_between(graph, customers, sites))
 
     def _are_all(self, numbers: Ints) -> bool:
         return np.array_equal(numbers, np.arange(len(self.nodes)))
@@ -118,9 +118,8 @@ class GivenGraph:
         if self.heading is not None:
             measure, lengths = measure_in(self.heading), f"the edges' {self.heading!r}"
         if self.native is not None:
-            is_osmnx = str(self.native.graph.get("created_with")).startswith("OSMnx")
-            unit = _OSMNX_UNITS.get(length) if is_osmnx else None
-            measure = {"unit": unit} if unit else measure_in(length)
+            is_osmnx = is_from_osmnx(self.native.graph.get("created_with"))
+            measure = measure_of(length, is_osmnx=is_osmnx)
             lengths = f"the edges' {length!r}"
         note = (
             f"Costs are shortest paths by {lengths}, in {measure.get('unit') or 'the same unit'}. "
@@ -131,16 +130,20 @@ class GivenGraph:
             note += "Each edge can be travelled both ways."
         return measure | {"notes": (note,)}
 
-    def map_of(self, customers: Ints, sites: Ints) -> dict[str, Any]:
-        """The fields of a problem that show it on a map, if the nodes have an x and a y."""
+    def points(self, numbers: Ints) -> Floats | None:
+        """The x and y of these nodes, if all have them."""
         if self.native is None:
-            return {}
-        data = [self.native.nodes[self.nodes[number]] for number in (*customers, *sites)]
+            return None
+        data = [self.native.nodes[self.nodes[number]] for number in numbers]
         try:
             points = np.array([(node["x"], node["y"]) for node in data], float)
         except KeyError, TypeError, ValueError:
-            return {}
-        if points.ndim != 2 or not np.isfinite(points).all():
+            return None
+        return points if points.ndim == 2 and np.isfinite(points).all() else None
+
+    def map_of(self, customers: Ints, sites: Ints) -> dict[str, Any]:
+        """The fields of a problem that show it on a map, if the nodes have an x and a y."""
+        if (points := self.points(np.append(customers, sites))) is None:
             return {}
         declared = self.native.graph.get("crs")
         if is_on_globe := str(declared).upper() == WGS84:  # This much needs no pyproj.
@@ -203,6 +206,31 @@ def of_networkx(graph: Any, length: str, ids: Labels) -> GivenGraph:
         ids=labels,
         native=graph,
         is_labelled=True,
+    )
+
+
+def road_map_of(graph: Any, length: str) -> RoadMap:
+    """A networkx graph, as if it had been read from GraphML."""
+    given = of_networkx(graph, length, None)
+    edges, shapes = given.edges, [shape for *_, shape in graph.edges(data="geometry")]
+    if not given.directed:
+        edges, shapes = np.vstack([edges, edges[:, [1, 0, 2]]]), shapes * 2
+    tails, heads = edges[:, :2].T.astype(np.int64)
+    return RoadMap(
+        label="the graph",
+        node_count=len(given.nodes),
+        tails=tails,
+        heads=heads,
+        costs=edges[:, 2],
+        heading=length,
+        is_osmnx=is_from_osmnx(graph.graph.get("created_with")),
+        is_directed=given.directed,
+        node_ids=given.ids,
+        points=given.points(np.arange(len(given.nodes))),
+        crs=graph.graph.get("crs"),
+        course=lambda edge: (
+            np.array(shapes[edge].coords)[:, :2] if hasattr(shapes[edge], "coords") else None
+        ),
     )
 
 

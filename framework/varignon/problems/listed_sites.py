@@ -18,7 +18,7 @@ def listed_sites(table: Table, problem: Instance) -> tuple[Ints, str]:
     """The sites whose ids, or else names, a table lists; and a note that says so."""
     if problem.destinations is not None and not problem.is_discrete:
         raise InputError(f"{table.label} needs coordinates")
-    if not problem.has_matrix and len(unknown := _fractional_columns(table)) > 1:
+    if problem.takes_locations and len(unknown := _fractional_columns(table)) > 1:
         raise InputError(
             f"{table.label}: if two of the columns {table.listing(unknown)} are coordinates, head "
             "them x and y, or lat and lon. To give sites by their ids, leave those columns out"

@@ -170,7 +170,8 @@ def _width(problem: Instance) -> float:
         EUCLIDEAN: diagonal,
         MANHATTAN: float(sides.sum()),
     }
-    return len(problem.ends) * by_metric.get(metric_of(problem.metric), 0.0)  # A flow has two legs.
+    legs = len(problem.ends)  # A flow has two.
+    return legs * problem.circuity * by_metric.get(metric_of(problem.metric), 0.0)
 
 
 def check_site_numbers(problem: Instance, numbers: Sequence[int]) -> None:

@@ -7,8 +7,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ..kernels import Floats, Ints, to_points
-from ..kernels.geometry.space import EARTH_RADIUS
+from ..kernels import Floats, Ints
+from ..model.straight import straight_distances
 from .figures import Figure, figures_of
 from .findings import Findings
 from .plain_text import listed, percent
@@ -31,6 +31,16 @@ class Comparison:
     @property
     def saving(self) -> float:
         return self.today.objective - self.new.objective
+
+    @property
+    def savings_by_cause(self) -> dict[str, float]:
+        """The two parts of the saving, if today's assignment is the real one."""
+        if (reassigned := self.today.reassigned) is None:
+            return {}
+        return {
+            "saving_from_reassigning": self.today.objective - reassigned,
+            "saving_from_moving": reassigned - self.new.objective,
+        }
 
     @property
     def closed(self) -> Ints:
@@ -201,6 +211,4 @@ def _least_apart(new: Findings, today: Findings, facility: int, old: int) -> flo
 
 def _apart(result: Findings, here: Floats, there: Floats) -> Floats:
     """As the crow flies, whatever the metric."""
-    globe = result.problem["geographic"]
-    chords = np.linalg.norm(to_points(here, globe=globe) - to_points(there, globe=globe), axis=1)
-    return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.minimum(chords / 2, 1)) if globe else chords)
+    return straight_distances(here, there, globe=result.problem["geographic"])

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..kernels.runtime import Floats, Ints
 
+OSM_CREDIT = "© OpenStreetMap contributors"  # which a note on its roads has
 _DUST = 1e-12  # the share of a customer that rounding may leave over
 
 
@@ -107,6 +108,8 @@ class Findings:
     opening_costs: Floats | None = None  # of each facility
     rejected: Floats | None = None  # the locations of the candidates that stay vacant
     rejected_names: tuple[str, ...] | None = None  # of each of those; its id, if it has no name
+    # For maps, and not stored: the locations along each street, and then a row of NaN.
+    streets: Floats | None = None
     alternatives: tuple[Alternative | None, ...] = ()  # once appraised; None for a fixed facility
     varied: Varied | None = None  # in a sweep of another number than p
     # In a sweep, the values that have no result: as none can exist, or as none was found.
@@ -114,6 +117,7 @@ class Findings:
     unsolved_values: tuple[float, ...] = ()
     today: Findings | None = None
     """The result of the facilities that `appraise` compared this one with."""
+    reassigned: float | None = None  # under --served-by, today's objective at its best assignment
     problem: dict[str, Any]
     """The problem's `kind`, `n`, `p`, `fixed`, `metric`, `rounding` and more."""
     solver: str | None = None

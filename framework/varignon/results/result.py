@@ -39,7 +39,10 @@ class Result(Findings):
         return spatial.to_geodataframe(self, layer)
 
     def comparison(self) -> dict[str, Any] | None:
-        """With `today`: the `saving`, the `switched_demand`, and the `changes`, a row for each facility."""
+        """With `today`: the `saving`, the `switched_demand`, and the `changes`, a row for each facility.
+
+        With `served_by`, also the `saving_from_reassigning` and the `saving_from_moving`.
+        """
         return storage.comparison_record(self)
 
     def plot(self, ax: Axes | None = None) -> Figure:

@@ -87,6 +87,8 @@ def saving_in_words(result: Findings, today: Findings, units: Units) -> str:
     new, old = wording_of(result, units), wording_of(today, units)
     is_same = new.objective.equals(old.objective)
     sentences = ["That is no better and no worse than today." if is_same else new.against(old)]
+    if today.reassigned is not None:
+        sentences.append(new.by_cause(today.objective, today.reassigned))
     limits = {"max_distance": f"the limit on {units.quantity}", "capacities": "the capacities"}
     waived = [limits[key] for key in limits if result.problem.get(key) != today.problem.get(key)]
     waived += [f"the rule {term['name']}" for term in today.terms if term.get("violation")]
@@ -110,7 +112,8 @@ def saving_in_words(result: Findings, today: Findings, units: Units) -> str:
 
 def has_unproven_assignment(result: Findings) -> bool:
     """Whether the facilities were given, and the search for their customers proved nothing."""
-    return result.stop == "evaluated" and result.is_planned and result.lower_bound is None
+    is_searched = result.stop == "evaluated" and result.reassigned is None
+    return is_searched and result.is_planned and result.lower_bound is None
 
 
 def _free_facilities(result: Findings) -> int:
@@ -166,11 +169,14 @@ def _subject(results: Sequence[Findings]) -> str:
 def _metric_in_words(result: Findings, units: Units) -> str:
     problem, unit = result.problem, units.distance.name
     metric = problem["metric"]
-    if metric == "matrix":
+    if metric in ("matrix", "roads"):
+        source = "the given costs" if metric == "matrix" else "by road"
         given = problem.get("unit") or "their own unit"
-        metric = f"the given costs, in {given}" + f", shown in {unit}" * (units.distance.size != 1)
+        metric = f"{source}, in {given}" + f", shown in {unit}" * (units.distance.size != 1)
     elif metric == "great_circle":
         metric += f", in {unit} as the crow flies"
+    if circuity := problem.get("circuity"):
+        metric += f", times a circuity of {circuity:.10g}"
     rounding = "" if problem["rounding"] == "none" else f", rounded: {problem['rounding']}"
     return f"Metric: {metric}{rounding}."
 

@@ -46,6 +46,7 @@ def to_record(result: Findings) -> dict[str, Any]:
         "sources": list(result.sources),
         "shipments": list(result.shipments),
         **{name: list(own) for name in ("figures", "rivals") if (own := getattr(result, name))},
+        **({} if result.reassigned is None else {"reassigned": result.reassigned}),
         "lower_bound": result.lower_bound,
         "gap": result.gap,
         "facilities": _facility_records(result),
@@ -143,6 +144,7 @@ def comparison_record(result: Findings) -> dict[str, Any] | None:
         return None
     return {
         "saving": comparison.saving,
+        **comparison.savings_by_cause,
         "switched_demand": comparison.switched_demand,
         "changes": _rows(comparison.table()),
     }
@@ -243,6 +245,7 @@ def _from_format_1(record: dict[str, Any]) -> Findings:
         **_supply_in(record, p),
         figures=tuple(record.get("figures", ())),
         rivals=tuple(record.get("rivals", ())),
+        reassigned=record.get("reassigned"),
         lower_bound=record["lower_bound"],
         assignment=assignment,
         distances=_distances(customers["distances"], n),

@@ -14,6 +14,7 @@ from ..problems.given_facilities import resolve_places, site_names, without_fixe
 from ..results.findings import Alternative
 from ..results.result import Result
 from .assigning import assignment_in, search_assignment
+from .circuity import straightened
 from .outcome import site_id
 from .sharing import shares_in, try_shares
 
@@ -25,6 +26,7 @@ _SHORTLIST = 12  # replacements that are tried for each facility, since prices i
 
 def with_alternatives(problem: Problem, result: Result) -> Result:
     """The result with the price of closing each facility and, on sites, of its best replacement."""
+    problem, scale = straightened(problem)
     solution = solution_of(problem, result)
     began = solution.state.meter.work
     alternatives = _closings(solution)
@@ -35,12 +37,18 @@ def with_alternatives(problem: Problem, result: Result) -> Result:
         is_complete = len(replaced) == len(alternatives)
         alternatives |= replaced
     solution.problem.check()
+    alternatives = {facility: _scaled(each, scale) for facility, each in alternatives.items()}
     note = "Not every closing and replacement was priced, since that would take long."
     return attrs.evolve(
         result,
         alternatives=tuple(map(alternatives.get, range(len(solution)))),
         notes=result.notes if is_complete else (*result.notes, note),
     )
+
+
+def _scaled(known: Alternative, scale: float) -> Alternative:
+    replacing = known.replacement_adds and scale * known.replacement_adds
+    return attrs.evolve(known, closing_adds=scale * known.closing_adds, replacement_adds=replacing)
 
 
 def solution_of(problem: Problem, result: Result) -> Solution:

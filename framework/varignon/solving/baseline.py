@@ -19,7 +19,11 @@ from ..results.result import Result
 from ..results.tables import labels_of
 from ..results.units import units_of
 from ..tables.matching import some
+from ..tables.points import label_columns
+from ..tables.table import Table
 from .evaluating import evaluate
+from .served_by import Labels, as_served, warn_of_unused
+from .sharing import numbers_of
 
 
 @attrs.frozen
@@ -28,16 +32,55 @@ class Baseline:
     notes: tuple[str, ...]
 
 
-def baseline_of(problem: Problem, facilities: Result | ArrayLike) -> Baseline:
-    """Each way in which today's figures depart from the model draws a warning and a note."""
+def baseline_of(
+    problem: Problem,
+    facilities: Result | ArrayLike,
+    table: Table | None = None,
+    customers: Table | None = None,
+) -> Baseline:
+    """Each way in which today's figures depart from the model draws a warning and a note.
+
+    `table` is that of the facilities, by whose ids or names `problem.served_by` may call them.
+    A column of the `customers` that seems to do so, and is not used, draws a warning.
+    """
     try:
         today, aside = _under_most_limits(problem, facilities)
     except UnreachableError:
         stranded = problem.customers_in_words(_stranded(problem, facilities), 5)
         remark = f"today's facilities have no route to these customers, so there is no comparison: {stranded}"
         return Baseline(None, _warned([remark]))
-    notes = (*today.notes, *_warned(_departures(problem, today, aside)))
+    remarks = _departures(problem, today, aside)
+    if problem.served_by is None:
+        if customers is not None:
+            warn_of_unused(customers, today, _own_labels(problem, facilities, table))
+    elif problem.has_payments:
+        remarks.append(
+            "this objective chooses each customer's facilities, so --served-by is unused"
+        )
+    else:
+        labels = _own_labels(problem, facilities, table)
+        kept = [term for term in problem.terms if not any(term is each for each in aside)]
+        today, broken = as_served(_as_eased(problem, today).with_only(kept), today, labels)
+        remarks += broken
+    notes = (*today.notes, *_warned(remarks))
     return Baseline(attrs.evolve(today, notes=notes), notes)
+
+
+def _own_labels(
+    problem: Problem, facilities: Result | ArrayLike, table: Table | None
+) -> list[Labels]:
+    """What each column of ids or of words calls the facilities, in the order that a result has them."""
+    if table is None:
+        return []
+    problem, places = resolve_places(problem.uncapacitated().with_only(), facilities, "given")
+    numbers, (ids, names) = numbers_of(places, problem), label_columns(table, [])
+    words = [k for k in table.others([]) if not table.is_numeric(k)]
+    found = []
+    for column in dict.fromkeys([*ids, *names, *words]):
+        labels = np.full(max(numbers.max() + 1, len(problem.fixed)), "", object)
+        labels[numbers] = table.texts(column)
+        found.append(labels.tolist())
+    return found
 
 
 def beside(result: Result, baseline: Baseline | None) -> Result:
@@ -122,7 +165,12 @@ def _departures(problem: Problem, today: Result, aside: list[Term]) -> list[str]
         reason = "no assignment was found that holds today's facilities to their capacities"
         if unknown := _lacking(problem.capacities, today):
             reason = f"no capacity is known for {unknown}"
-        remarks.append(f"{reason}, so today's figures are those with every customer at its nearest")
+        instead = (
+            "leave them aside"
+            if problem.served_by
+            else "are those with every customer at its nearest"
+        )
+        remarks.append(f"{reason}, so today's figures {instead}")
     if unpriced := _lacking(problem.opening_costs, today):
         remarks.append(
             f"no opening cost is known for {unpriced}, so today's total has none for them. "

@@ -12,6 +12,7 @@ from ..problems.given_facilities import resolve_places, without_fixed
 from ..results.result import Result
 from .appraisal import solution_of
 from .assigning import assign_best, assignment_in
+from .circuity import straightened
 from .outcome import result_of
 from .sharing import search_shares, shares_in, try_shares
 
@@ -25,18 +26,19 @@ def evaluate(problem: Problem, facilities: Result | ArrayLike) -> Result:
     if not places and not problem.fixed:
         raise InputError("there are no facilities to evaluate")
     problem = attrs.evolve(problem, p=len(problem.fixed) + len(places))
+    posed, (problem, scale) = problem, straightened(problem)
     solution = Solution(problem, places)
     if problem.is_planned:
         if (shares := shares_in(facilities, given, problem)) is not None:
             try_shares(solution, shares)
         bound = search_shares(solution, Budget.default(problem).share(_SHARE_FOR_TERMS))
-        result = result_of(solution, stop="evaluated")
-        result = attrs.evolve(result, lower_bound=bound and min(bound, result.objective))
+        result = result_of(solution, posed, stop="evaluated")
+        result = attrs.evolve(result, lower_bound=bound and min(scale * bound, result.objective))
     elif problem.is_single_source:
         excess = assign_best(solution, facilities, assignment_in(facilities, given, problem))
-        result = _with_bound(result_of(solution, stop="evaluated"), excess)
+        result = _with_bound(result_of(solution, posed, stop="evaluated"), scale * excess)
     else:
-        result = result_of(solution, stop="evaluated")
+        result = result_of(solution, posed, stop="evaluated")
     signs.check_given_facilities(result, problem.p)
     return result
 
@@ -56,4 +58,6 @@ def count_facilities(problem: Problem, facilities: Result | ArrayLike) -> int:
 
 def as_it_stands(problem: Problem, result: Result) -> Result:
     """Another problem's result under this one, with no search for a better assignment."""
-    return result_of(solution_of(problem, result), stop="evaluated")
+    problem = resolve_places(problem, result, "given")[0]
+    solution = solution_of(straightened(problem)[0], result)
+    return result_of(solution, attrs.evolve(problem, p=len(solution)), stop="evaluated")

@@ -19,7 +19,7 @@ from .verdict import of_objective, of_terms, refuse_broken, refuse_unpaid
 def result_of(solution: Solution, posed: Instance | None = None, **record: Any) -> Result:
     """The result of a solution's facilities, without any that are parked.
 
-    `posed` is the problem with its capacities, if the search could leave them out.
+    `posed` is the problem with its capacities, if the search could leave them out, and its circuity.
     """
     problem = solution.problem
     posed = posed or problem.posed
@@ -27,16 +27,23 @@ def result_of(solution: Solution, posed: Instance | None = None, **record: Any) 
     is_open[0] |= not is_open.any()  # Whoever it leaves unreached is reported below.
     plan = _plan_of(solution, is_open, posed)
     refuse_broken(plan, is_given=record.get("stop") == "evaluated")
-    breakdown, p = posed.account.breakdown(plan), len(plan)
+    may_pass_nearest = posed.capacities is not None or posed.is_planned
+    nearest = posed.lengthened(_nearest(solution, is_open)) if may_pass_nearest else None
+    return result_of_plan(plan, nearest, **record)
+
+
+def result_of_plan(plan: Plan, nearest: Floats | None, **record: Any) -> Result:
+    """Under capacities or terms, `nearest` has each customer's distance from its nearest facility."""
+    problem = plan.problem
+    breakdown, p = problem.account.breakdown(plan), len(plan)
     if math.inf in breakdown.values():
         refuse_unpaid(plan, is_given=record.get("stop") == "evaluated")
     sites = None if plan.sites is None else plan.sites.copy()
     locations = None if plan.locations is None else plan.locations.copy()
-    opening_costs = _by_facility(plan, posed.opening_costs, posed.fixed_opening_costs)
+    opening_costs = _by_facility(plan, problem.opening_costs, problem.fixed_opening_costs)
     has_route = plan.share_distances < np.inf  # Under `coverage`, a customer may have none.
     with np.errstate(invalid="ignore"):
         transport = np.sum(plan.share_weights * plan.share_distances, where=has_route)
-    may_pass_nearest = posed.capacities is not None or posed.is_planned
     record.setdefault("notes", problem.notes)
     return Result(
         objective=math.fsum(breakdown.values()),
@@ -49,20 +56,21 @@ def result_of(solution: Solution, posed: Instance | None = None, **record: Any) 
         site_names=_names(problem, sites, locations, p),
         assignment=plan.assignment.copy(),
         distances=plan.distances.copy(),
-        nearest_distances=_nearest(solution, is_open) if may_pass_nearest else None,
+        nearest_distances=nearest,
         opening_costs=opening_costs,
-        problem=_describe(posed) | {"p": p},
+        problem=_describe(problem) | {"p": p},
+        streets=problem.roads and problem.roads.streets,
         version=VERSION,
         customers=Customers(
             weights=problem.weights,
-            demands=posed.demands,
+            demands=problem.demands,
             points=problem.points,
             destinations=problem.destinations,
             ids=problem.customer_ids,
             names=problem.names,
         ),
         **_rejected(problem, sites),
-        **(_usage(plan) if may_pass_nearest else {}),
+        **(_usage(plan) if nearest is not None else {}),
         **of_terms(plan),
         **of_objective(plan),
         **record,
@@ -158,7 +166,7 @@ def _describe(problem: Instance) -> dict[str, Any]:
             "flows": problem.destinations is not None,
             "geographic": problem.geographic,
             "crs": problem.crs,
-            "metric": "matrix" if problem.metric is None else to_spec(problem.metric),
+            "metric": _metric(problem),
             "rounding": problem.rounding,
             "objective": "median" if problem.objective is None else to_spec(problem.objective),
             "aim": _aim(problem),
@@ -172,9 +180,16 @@ def _describe(problem: Instance) -> dict[str, Any]:
             "capacities": problem.capacities is not None,
             "split": problem.split,
         }
+        | ({} if problem.circuity == 1 else {"circuity": problem.circuity})
         | _of_planned(problem)
         | _words_of(problem)
     )
+
+
+def _metric(problem: Instance) -> str:
+    if problem.metric is not None:
+        return to_spec(problem.metric)
+    return "matrix" if problem.roads is None else "roads"
 
 
 def _words_of(problem: Instance) -> dict[str, Any]:

@@ -29,6 +29,7 @@ from ..problems import arrays, signs
 from ..problems.given_facilities import resolve_places, without_fixed
 from ..results.result import Result
 from .assigning import assignment_in, try_assignment
+from .circuity import straightened
 from .ending import conclude, settle, with_proof
 from .idle_capacities import without_idle_capacities
 from .limits import available_cores, budget_for, check_limits, wrapping_up
@@ -75,14 +76,15 @@ def solve(
     component, spec = _with_spec(solver)
     monitor, posed = Monitor(compose, callback, observer), problem
     with working_for(monitor.clock), closing(monitor):
-        problem = without_idle_capacities(posed, component)
+        problem, scale = straightened(posed)
+        problem = without_idle_capacities(problem, component)
         given = [] if start is None else resolve_places(problem, start)[1]
         places = None if start is None else without_fixed(given, problem)
         problem = searchable(problem, len(problem.fixed) + len(places or ()))
         component, solution = compose(component, problem), Solution(problem)
         budget = budget_for(limits, component, problem, monitor)
         run = Run(problem, budget, monitor, np.random.default_rng(seed))
-        run.watch(threads, -math.inf if target is None else target)
+        run.watch(threads, -math.inf if target is None else target / scale)
         record = {"solver": spec, "seed": seed, "budget": limits}
         deadline = math.inf if time is None else time - wrapping_up(problem)
         try:
@@ -113,7 +115,17 @@ def solve(
 
 def _result(run: Run, solution: Solution, posed: Instance, record: dict[str, Any]) -> Result:
     result = result_of(solution, posed, **record | _history(run))
-    return attrs.evolve(with_proof(result, run), seconds=_seconds(run.monitor))
+    if (scale := straightened(posed)[1]) == 1:
+        return attrs.evolve(with_proof(result, run), seconds=_seconds(run.monitor))
+    proven = with_proof(attrs.evolve(result, objective=result.objective / scale), run)
+    bound = proven.lower_bound and min(scale * proven.lower_bound, result.objective)
+    return attrs.evolve(
+        proven,
+        objective=result.objective,
+        lower_bound=result.objective if proven.is_optimal else bound,
+        trace=tuple((time, scale * cost) for time, cost in result.trace),
+        seconds=_seconds(run.monitor),
+    )
 
 
 def _salvaged(run: Run, posed: Instance, record: dict[str, Any]) -> Result | None:

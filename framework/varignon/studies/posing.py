@@ -122,23 +122,26 @@ class Loaded:
     def given_case(self) -> Case:
         """Of facilities that are to be evaluated."""
         given = self.settings["facilities"]
-        problem, facilities = self.source.load_with(given, self.draft, "facilities")
+        problem, facilities, _ = self.source.load_with(given, self.draft, "facilities")
         today = self._today(problem)
         return Case(self.source.with_guesses(problem), today=today, given=facilities)
 
     def _today(self, problem: Problem) -> Baseline | None:
         """Priced before the search, so that a mistake in the file costs no time."""
         if (against := self.settings.get("against")) is None:
+            if problem.served_by is not None:
+                raise InputError("--served-by names today's facilities; give those with --against")
             return None
         # Today's facilities may be all the sites, and loading would then refuse a limit that they break.
         lenient = attrs.evolve(
             self.source.model, max_distance=None, split=problem.capacities is not None
         )
-        loaded, facilities = attrs.evolve(self.source, model=lenient).load_with(
+        loaded, facilities, table = attrs.evolve(self.source, model=lenient).load_with(
             against, self.draft, "against"
         )
         posed = loaded.on_same_map(max_distance=problem.max_distance, split=problem.split)
-        return baseline_of(posed, facilities)
+        unused = self.draft.customers[:1] if self.source.served_by is None else []
+        return baseline_of(posed, facilities, table, *(each.table for each in unused))
 
 
 def case_of(settings: Settings) -> Case:

@@ -43,7 +43,7 @@ def _for_end(table: Table, end: str, options: Options) -> Options:
     return Options(crs=options.crs, is_planar=options.is_planar, **pinned)
 
 
-def _record_guesses(table: Table, axes: tuple[Axes, Axes]) -> None:
+def record_guesses(table: Table, axes: tuple[Axes, Axes]) -> None:
     """A heading such as `origin_x` or `to_lat` is exact: a usual word for the end and the axis."""
     for (end, of_end), own in zip(_ENDS.items(), axes, strict=True):
         for (axis, role), column in zip(own.roles.items(), own.columns, strict=True):
@@ -59,7 +59,7 @@ def read_flows(table: Table, options: Options, places: Table | None) -> Points:
     used = [*axes[0].columns, *axes[1].columns] if axes else _end_columns(table, places)
     weight = find_weight(table, options, used)
     if axes:
-        _record_guesses(table, axes)
+        record_guesses(table, axes)
     own_id = table.guesses.pinned("id") or (options.id if axes else None)
     ids = find_label(table, "id", own_id, [*used, weight])
 

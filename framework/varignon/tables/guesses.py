@@ -21,6 +21,7 @@ _OF_FURTHER_PLACES: tuple[str, ...] = (*_OF_PLACES, "crs", "site", "cost")
 _OF_FLOWS = tuple(
     end + axis for end in ("origin", "destination") for axis in ("", "_x", "_y", "_lat", "_lon")
 )
+_OF_ENDS = tuple(option for option in _OF_FLOWS if "_" in option)
 # For each table of a command, what can be pinned besides its sheet, its encoding and its marks.
 _PINS = {
     "input": _OF_FLOWS,
@@ -30,6 +31,7 @@ _PINS = {
     "against": _OF_FACILITIES,
     "start": _OF_FACILITIES,
     "costs": (),
+    "network": ("from", "to", "oneway", "directed", "crs", *_OF_ENDS),
     "flows": (*_OF_FLOWS, "id"),
     "join": ("id", "on", "to"),
 }

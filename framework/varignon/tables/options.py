@@ -56,6 +56,7 @@ class Options:
     guesses: Guesses = attrs.Factory(Guesses)
     declared: tuple[Heading, ...] = ()
     is_planar: bool = False  # whether the metric wants a projection's x and y left as they are
+    keeps_lines: bool = False  # whether the table is one of roads, whose shapes are no places
 
     def __attrs_post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
@@ -139,5 +140,5 @@ def names_column(text: str) -> bool:
 
 
 SWITCHES = ("header", "repair", "skip_incomplete", "sum", "strict")
-_DERIVED = ("is_planar", "guesses", "declared")  # from other keywords of `read`
+_DERIVED = ("is_planar", "keeps_lines", "guesses", "declared")  # from other keywords of `read`
 TEXTS = tuple(name for name in attrs.fields_dict(Options) if name not in (*SWITCHES, *_DERIVED))

@@ -46,6 +46,9 @@ def with_shapes(table: Table, shapes: Shapes, declared: object, options: Options
     """The table with the shapes' x and y as its first columns, unless its own coordinates count."""
     import shapely
 
+    if options.keeps_lines:
+        system = system_of(declared, table.label)
+        return attrs.evolve(table, grid=attrs.evolve(table.grid, lines=shapes, system=system))
     kinds = np.where(shapely.is_empty(shapes), _MISSING, shapely.get_type_id(shapes))
     kinds[(kinds == _MULTIPOINT) & (shapely.get_num_geometries(shapes) == 1)] = _POINT
     are_points = np.isin(kinds, (_POINT, _MISSING)).all() and (kinds == _POINT).any()

@@ -40,6 +40,7 @@ class Grid:
     is_typed: bool = False  # whether cells may be `Number`s
     geometry: tuple[str, str] | None = None  # the first two columns are these coordinates
     system: Any = None  # the `pyproj.CRS` that the source declares for those
+    lines: Any = None  # of a layer of roads, shapely's shape for each row
     prefers_plane: bool = False  # whether a projection stays in its plane unless something forbids
     guesses: Guesses = attrs.Factory(Guesses)  # where the guesses about it are kept
     has_row_names: bool = False  # whether its form shows that each row begins with a label

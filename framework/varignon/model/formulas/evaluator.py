@@ -191,7 +191,7 @@ def _tables(plan: Plan) -> Iterator[tuple[Ints, Floats, Ints]]:
         distances = np.empty((len(block), len(plan)))
         list_distances(space, block, points.flatten(), distances.ravel())
         problem.layout.check()
-        yield block, distances, sites
+        yield block, problem.lengthened(distances), sites
 
 
 def _nearest(distances: Floats, sites: Ints, count: int) -> tuple[Floats, Ints]:

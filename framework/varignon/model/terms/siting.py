@@ -77,7 +77,8 @@ class Siting:
         numbers = problem.layout.space.number[np.asarray(customers, np.int64)]
         rows, columns = np.broadcast_arrays(numbers, np.asarray(places, np.int64))
         points = self._points.take(columns.ravel(), axis=0)
-        return problem.layout.distances(rows.flatten(), points).reshape(rows.shape)
+        distances = problem.layout.distances(rows.flatten(), points)
+        return problem.lengthened(distances).reshape(rows.shape)
 
     @cached_property
     def _points(self) -> Floats:
@@ -104,4 +105,8 @@ class Siting:
                 "the distances between sites are not known: give the sites coordinates, or a row "
                 "of the costs each"
             )
-        return problem.distances_between(self.locations[first], self.locations[second])
+        here, there = self.locations[first], self.locations[second]
+        distances = problem.distances_between(here, there)
+        if problem.roads is not None:  # One-way roads may make the way back the shorter one.
+            return np.minimum(distances, problem.distances_between(there, here))
+        return distances

@@ -13,7 +13,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from ...errors import InputError
 from ...kernels import Floats
-from ..findings import Findings
+from ..findings import OSM_CREDIT, Findings
 from ..plain_text import in_full
 from ..sentences import answer
 from ..units import Unit, units_of
@@ -21,7 +21,7 @@ from . import scene as looks
 from .labels import Labels
 from .names import shortened
 from .pictures import write_in_full
-from .scene import Frame, Scene, has_map, radius_shown, round_down, scene_of
+from .scene import Frame, Scene, has_map, radius_shown, round_down, scene_of, streets_of
 
 MAP_SIZE = (9, 9)  # inches
 _COLOURS = np.array([*looks.COLOURS, looks.UNCOVERED])  # So -1 is the colour of the unserved.
@@ -47,6 +47,13 @@ def draw_map(result: Findings, ax: Axes, *, miles: bool = False) -> None:
     scene = scene_of(result, frame)
     size = float(np.clip(1500 / p**0.75, 5, 130))  # of a marker, in square points: many are small
     _draw_world(frame, ax)
+    if len(streets := streets_of(result, frame)):
+        is_many = len(streets) > _MOST_VECTORS
+        ax.plot(*streets.T, c=looks.STREET, linewidth=0.6, zorder=0.5, rasterized=is_many)
+        if any(OSM_CREDIT in note for note in result.notes):
+            ax.text(
+                0.99, 0.005, OSM_CREDIT, size=7, ha="right", va="bottom", transform=ax.transAxes
+            )
     _draw_facilities(scene, result, size, ax)
     for end in scene.ends:
         _draw_customers(end, scene, result, ax)

@@ -28,6 +28,7 @@ COLOURS = (
     "#996644",
 )
 PART_COLOURS = tuple(COLOURS[k] for k in (3, 8, 7, 6, 4, 9, 5))  # of the curves of a sweep
+STREET = "#b5b1a6"
 UNCOVERED, SEA, LAND, COAST, INK = "#9aa0a6", "#e6eff5", "#fbfaf6", "#b4bec7", "#1c2530"
 KM_PER_DEGREE = math.radians(EARTH_RADIUS)
 FINEST_COAST = 0.4  # degrees across a map, below which the coast is too rough to be of use
@@ -87,6 +88,14 @@ class Frame:
             return []
         around = np.minimum([2 * span * self.aspect, 2 * span], 90)
         return lines_within(name, self.low - around, self.high + around)
+
+
+def streets_of(result: Findings, frame: Frame) -> Floats:
+    """Lines with a row of NaN after each. One that would cross the map's seam is broken there."""
+    points = np.empty((0, 2)) if result.streets is None else frame.project(result.streets).copy()
+    if frame.geographic:
+        points[1:][np.abs(np.diff(points[:, 0])) > 180] = np.nan
+    return points
 
 
 def _emptiest_longitude(longitudes: Floats) -> float:
@@ -226,6 +235,7 @@ def _rings(result: Findings, facilities: Floats) -> list[Floats]:
     radius, metric = radius_shown(result), result.problem["metric"]
     if not radius or result.problem["flows"] or len(facilities) > _MOST_RINGS:
         return []
+    radius /= result.problem.get("circuity", 1)
     if metric == "great_circle":
         return [_small_circle(centre, radius / EARTH_RADIUS) for centre in facilities]
     circle = np.column_stack([np.sin(_BEARINGS), np.cos(_BEARINGS)])

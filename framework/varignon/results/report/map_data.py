@@ -48,6 +48,18 @@ class _Grid:
             for line in lines
         ]
 
+    def broken_steps(self, points: Floats) -> list[Any]:
+        """The same for very many lines, which are one array with a row of NaN after each."""
+        is_break = np.isnan(points).any(axis=1)
+        cells = np.reshape(self.cells(points[~is_break]), (-1, 2))
+        ends = np.cumsum(~is_break)[is_break]
+        starts = np.append(0, ends[:-1]) if len(ends) else ends
+        steps = np.diff(cells, axis=0, prepend=0)
+        starts, ends = starts[starts < ends], ends[starts < ends]
+        steps[starts] = cells[starts]
+        flat = steps.ravel().tolist()
+        return [flat[2 * start : 2 * end] for start, end in zip(starts, ends, strict=True)]
+
 
 def map_data(
     results: Sequence[Findings], scenes: Sequence[Scene], frame: Frame, own_units: Sequence[Units]
@@ -73,6 +85,8 @@ def map_data(
         "coastFrom": looks.FINEST_COAST * grid.scale,
         "land": grid.steps(frame.world("land")),
         "borders": grid.steps(frame.world("borders")),
+        "streets": grid.broken_steps(looks.streets_of(results[0], frame)),
+        "streetColour": looks.STREET,
         **demand,
         "candidates": grid.cells(np.reshape([(x, y) for x, y, _ in candidates], (-1, 2))),
         "candidateNames": [whole_name(name) for _, _, name in candidates],

@@ -24,6 +24,7 @@ class Wording:
     units: Units
 
     digits = COST_DIGITS
+    verbs = ("saves", "adds")  # of a step that makes the objective better, and worse
     gain_heading = "Fall"  # over a sweep's column of `gain_over` the row above
     today_heading = "Below today by"
     gain_note = "Each fall is a share of the row above."
@@ -103,6 +104,20 @@ class Wording:
         verb = "falls" if self.result.objective < today.result.objective else "rises"
         return f"Against today, the {self.noun} {verb} by {self._difference(today)}."
 
+    def by_cause(self, today: float, reassigned: float) -> str:
+        """The change from today's objective, in the two steps that pass through `reassigned`."""
+
+        def step(before: float, after: float) -> str:
+            if math.isclose(before, after, rel_tol=_ROUNDING):
+                return "changes nothing"
+            verb = self.verbs[after > before]
+            return f"{verb} {self._amount_of_change(abs(before - after), today)}"
+
+        return (
+            f"Reassigning customers among today's facilities {step(today, reassigned)}, and "
+            f"changing the facilities then {step(reassigned, self.result.objective)}."
+        )
+
     def trend(self, last: Wording) -> str:
         """A clause on how a sweep goes from this result to its last."""
         before, after = self.measure, last.measure
@@ -123,11 +138,12 @@ class Wording:
         return f"{facilities(count)} {verb}{'s' if count == 1 else ''}"
 
     def _difference(self, today: Wording) -> str:
-        change = abs(today.result.objective - self.result.objective)
+        before = today.result.objective
+        return self._amount_of_change(abs(before - self.result.objective), before)
+
+    def _amount_of_change(self, change: float, today: float) -> str:
         amount = self.unit.rounded("nearest").bare(change) + self.unit.suffix
-        if not today.result.objective:
-            return amount
-        return f"{percent(change / abs(today.result.objective))} ({amount})"
+        return f"{percent(change / abs(today))} ({amount})" if today else amount
 
     @property
     def _customer(self) -> str:

@@ -55,6 +55,7 @@ class SelfDescribed(Wording):
 class Maximised(SelfDescribed):
     """The objective is minus what people care for. Only tables for programs show that sign."""
 
+    verbs = ("gains", "loses")
     gain_heading = "Rise"
     today_heading = "Above today by"
     gain_note = "Each rise is a share of the row above."

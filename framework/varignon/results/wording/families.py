@@ -74,6 +74,7 @@ class WeightedCentre(Wording):
 class Coverage(Wording):
     model = "coverage"
     label = "Uncovered demand"
+    verbs = ("gains", "loses")
     gain_heading = "Points gained"
     today_heading = "Points above today"
     gain_note = "Each gain is in points of the share covered, over the row above."
@@ -120,6 +121,9 @@ class Coverage(Wording):
 
     def gain_over(self, other: Findings) -> float:
         return (other.objective - self.result.objective) / self._demand
+
+    def _amount_of_change(self, change: float, today: float) -> str:
+        return points(change / self._demand)
 
 
 class PricedCoverage(Median):

@@ -55,6 +55,8 @@ class Painter {
     this.growth = Math.min(4, camera.zoom ** 0.35) * Math.min(1, camera.height / 600 + 0.1);
     pen.lineJoin = "round";
     this.drawWorld();
+    this.trace(this.data.streets);
+    this.stroke(this.data.streetColour, Math.min(3, 0.9 * camera.zoom ** 0.4));
     this.drawRings();
     for (const end of this.data.ends) this.drawCustomers(end);
     this.drawRejected();

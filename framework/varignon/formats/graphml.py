@@ -1,0 +1,207 @@
+"""GraphML, as osmnx and networkx save it.
+
+A country's roads fill hundreds of megabytes, of which networkx would make several gigabytes of
+dictionaries. So the file is streamed, and only the attributes in use are kept.
+"""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+from xml.parsers import expat
+
+import numpy as np
+
+from ..composer.syntax import suggestion
+from ..errors import InputError
+from ..kernels.runtime import Floats, Ints
+from ..tables.road_maps import LENGTH, RoadMap, is_from_osmnx
+from .text import FilePath, label_of
+
+_HEAD = 4000  # bytes within which the root element stands
+_CHUNK = 1 << 20
+_OF_NODES = ("x", "y", "lon", "lat", "longitude", "latitude")  # in pairs of east and north
+
+
+def is_graphml(path: FilePath) -> bool:
+    with suppress(OSError), Path(path).open("rb") as file:
+        head = file.read(_HEAD).replace(b"\x00", b"")  # UTF-16 has a zero byte in each letter.
+        return b"<graphml" in head
+    return False
+
+
+def read_graphml(path: FilePath, cost: str | None) -> RoadMap:
+    """`cost` names the edges' attribute that is their cost."""
+    reader = _Reader(label_of(path), cost or LENGTH)
+    try:
+        with Path(path).open("rb") as file:
+            while chunk := file.read(_CHUNK):
+                reader.parser.Parse(chunk)
+        reader.parser.Parse(b"", True)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    except expat.ExpatError as error:
+        raise InputError(f"{reader.label} is not valid GraphML: {error}") from None
+    except KeyError as error:
+        line = reader.parser.CurrentLineNumber
+        raise InputError(f"{reader.label}, line {line}: the element has no {error}") from None
+    return reader.road_map()
+
+
+class _Attribute:
+    """Its texts, and the node or edge that owns each."""
+
+    def __init__(self) -> None:
+        self.owners: list[int] = []
+        self.texts: list[str] = []
+        self.default = ""
+
+    def for_each(self, count: int) -> list[str]:
+        texts = [self.default] * count
+        for owner, text in zip(self.owners, self.texts, strict=True):
+            texts[owner] = text
+        return texts
+
+
+class _Reader:
+    """Python sees only the start of each element, since a call at its end would double the time."""
+
+    def __init__(self, label: str, cost: str) -> None:
+        self.label, self._cost = label, cost
+        self.parser = expat.ParserCreate()
+        self.parser.buffer_text = True
+        self.parser.StartElementHandler = self._start
+        self._wanted = {
+            "graph": ("crs", "created_with"),
+            "node": _OF_NODES,
+            "edge": (cost, "geometry"),
+        }
+        self._attributes: dict[tuple[str, str], _Attribute] = {}
+        self._by_key: dict[str, _Attribute] = {}
+        self._edge_attributes: list[str] = []
+        self._last_key: _Attribute | None = None
+        self._numbers: dict[str, int] = {}  # of the nodes, by their ids
+        self._ends: list[int] = []
+        self._two_way: list[int] = []
+        self._is_directed = "true"
+        self._owner = 0  # the number of the node or edge that is being read
+        self._open: _Attribute | None = None  # that whose text is being read
+        self._pieces: list[str] = []
+
+    def _start(self, tag: str, given: dict[str, str]) -> None:
+        if self._open is not None:
+            self._close()
+        if tag == "data":
+            if (attribute := self._by_key.get(given["key"])) is not None:
+                attribute.owners.append(self._owner)
+                self._open, self.parser.CharacterDataHandler = attribute, self._pieces.append
+        elif tag == "edge":
+            numbers, self._owner = self._numbers, len(self._ends) // 2
+            self._ends.append(numbers.setdefault(given["source"], len(numbers)))
+            self._ends.append(numbers.setdefault(given["target"], len(numbers)))
+            if given.get("directed", self._is_directed) in ("false", "0"):
+                self._two_way.append(self._owner)
+        elif tag == "node":
+            self._owner = self._numbers.setdefault(given["id"], len(self._numbers))
+        elif tag == "graph":
+            self._is_directed = "false" if given.get("edgedefault") == "undirected" else "true"
+        elif tag == "key":
+            self._declare(given)
+        elif tag == "default" and self._last_key is not None:
+            self._open, self.parser.CharacterDataHandler = self._last_key, self._pieces.append
+
+    def _close(self) -> None:
+        attribute, text = self._open, "".join(self._pieces).strip()
+        assert attribute is not None
+        if len(attribute.texts) < len(attribute.owners):
+            attribute.texts.append(text)
+        else:
+            attribute.default = text
+        self._open = self.parser.CharacterDataHandler = None
+        self._pieces.clear()
+
+    def _declare(self, given: dict[str, str]) -> None:
+        name, scope, self._last_key = given.get("attr.name", given["id"]), given.get("for"), None
+        for owner, names in self._wanted.items():
+            if scope in (owner, "all", None) and name in names:
+                # networkx declares a key for each type that an attribute's values have.
+                self._last_key = self._attributes.setdefault((owner, name), _Attribute())
+                self._by_key[given["id"]] = self._last_key
+        if scope in ("edge", "all", None) and name not in self._edge_attributes:
+            self._edge_attributes.append(name)
+
+    def road_map(self) -> RoadMap:
+        if self._open is not None:
+            self._close()
+        if not self._ends:
+            raise InputError(f"{self.label} has no edges")
+        ends, ids = np.array(self._ends, np.int64).reshape(-1, 2), list(self._numbers)
+        costs, back = self._costs(ends, ids), np.array(self._two_way, np.int64)
+        shapes = self._attributes.get(("edge", "geometry"), _Attribute()).for_each(len(ends))
+        shapes += [shapes[edge] for edge in self._two_way]
+        return RoadMap(
+            label=self.label,
+            node_count=len(ids),
+            tails=np.append(ends[:, 0], ends[back, 1]),
+            heads=np.append(ends[:, 1], ends[back, 0]),
+            costs=np.append(costs, costs[back]),
+            heading=self._cost,
+            is_osmnx=is_from_osmnx(self._of_graph("created_with")),
+            is_directed=len(back) < len(ends),
+            node_ids=ids,
+            points=self._points(ids),
+            crs=self._of_graph("crs") or None,
+            course=lambda edge: _line(shapes[edge]),
+        )
+
+    def _of_graph(self, name: str) -> str:
+        attribute = self._attributes.get(("graph", name), _Attribute())
+        return attribute.texts[0] if attribute.texts else ""
+
+    def _costs(self, ends: Ints, ids: list[str]) -> Floats:
+        name, others = self._cost, self._edge_attributes
+        if (attribute := self._attributes.get(("edge", name))) is None:
+            raise InputError(
+                f"the edges of {self.label} have no attribute {name}.{suggestion(name, others)} "
+                f"Name their cost with --cost-column. They have: {', '.join(others) or 'none'}"
+            )
+        texts = attribute.for_each(len(ends))
+        costs = _numbers(texts)
+        if (faulty := np.flatnonzero(~((costs >= 0) & (costs < np.inf)))).size:
+            tail, head = (ids[node] for node in ends[faulty[0]])
+            found = repr(texts[faulty[0]][:40]) if texts[faulty[0]] else "none"
+            raise InputError(
+                f"{self.label}: each edge needs a {name} that is a finite number of at least 0, but "
+                f"that from {tail} to {head} has {found}. There are {faulty.size:,} like it in all"
+            )
+        return costs
+
+    def _points(self, ids: list[str]) -> Floats | None:
+        for names in zip(_OF_NODES[::2], _OF_NODES[1::2], strict=True):
+            if all(("node", name) in self._attributes for name in names):
+                columns = (self._attributes["node", name].for_each(len(ids)) for name in names)
+                points = np.column_stack(list(map(_numbers, columns)))
+                if (faulty := np.flatnonzero(~np.isfinite(points).all(axis=1))).size:
+                    raise InputError(
+                        f"{self.label}: the node {ids[faulty[0]]} lacks a number for {' or '.join(names)}"
+                    )
+                return points
+        return None
+
+
+def _numbers(texts: list[str]) -> Floats:
+    """NaN for a text that is none."""
+    with suppress(ValueError):
+        return np.fromiter(map(float, texts), float, len(texts))
+    values = np.full(len(texts), np.nan)
+    for position, text in enumerate(texts):
+        with suppress(ValueError):
+            values[position] = float(text)
+    return values
+
+
+def _line(text: str) -> Floats | None:
+    """From well-known text. It is only drawn, so one that cannot be read is drawn straight."""
+    if line := re.fullmatch(r"LINESTRING ?\((.+)\)", text):
+        with suppress(ValueError):
+            return np.array([point.split() for point in line[1].split(",")], float).reshape(-1, 2)
+    return None

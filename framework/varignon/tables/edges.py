@@ -1,0 +1,287 @@
+"""A table or a layer with a row for each road: its two ends, its cost, and which way it runs."""
+
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError, imported
+from ..kernels.runtime import Floats, Ints
+from . import vocabulary as known
+from .costs.values import read_values
+from .flows import flow_axes, record_guesses
+from .numerals import read_numbers
+from .options import Options, says_none
+from .road_maps import LENGTH, RoadMap
+from .shapes import Shapes
+from .systems import WGS84
+from .table import Table
+
+_FORWARD, _BACKWARD = "forward", "backward"
+# As OpenStreetMap and osmnx write it, and ArcGIS (FT, TF).
+_ONE_WAY = (
+    dict.fromkeys(("yes", "true", "1", "ft", "forward"), _FORWARD)
+    | dict.fromkeys(("-1", "reverse", "tf", "backward"), _BACKWARD)
+    | dict.fromkeys(("", "no", "false", "0", "b", "both", "none", "reversible", "alternating"), "")
+)
+_GEOFABRIK = {"b": "", "f": _FORWARD, "t": _BACKWARD}  # both, from and to; not false and true
+_LINE_TYPES = (1, 2, 5)  # shapely's ids of LineString, LinearRing and MultiLineString
+
+
+class _Links(NamedTuple):
+    """The rows as pairs of nodes. A line without named ends has a link for each of its pieces."""
+
+    rows: Ints
+    ends: Ints  # a tail and a head for each
+    node_ids: list[str] | None = None
+    points: Floats | None = None
+    shares: Floats | float = 1.0  # of its row's cost
+
+
+def end_columns(table: Table, among: list[int] | None = None) -> list[int]:
+    """The columns of the two nodes, as far as pins and headings settle them.
+
+    osmnx's layers have both pairs of headings, and there only `from` and `to` follow the traffic.
+    """
+    among = table.others([]) if among is None else among
+    ends = []
+    for end, role, letter in (("from", known.ORIGIN, "u"), ("to", known.DESTINATION, "v")):
+        exact = [k for k in among if table.headings[k].casefold() == end]
+        lettered = [k for k in among if table.headings[k] == letter]
+        found = exact or lettered or [k for k in among if role.labels(table.headings[k])]
+        if pinned := table.guesses.pinned(end):
+            ends.append(table.named(pinned, "--pin"))
+        elif len(found) == 1:
+            ends += found
+            if not (exact or lettered):
+                table.guess_column(end, found[0], role)
+    return ends
+
+
+def read_roads(table: Table, options: Options) -> RoadMap:
+    """Nodes are the ids of the ends; without those, the points that lines or rows have in common."""
+    lines, crs = _lines(table), table.grid.system
+    axes = None if lines is not None else flow_axes(table, options)
+    taken = [k for each in axes or () for k in each.columns]
+    ends = end_columns(table, table.others(taken))
+    ends = ends if len(ends) == 2 else []
+    tips = None
+    if axes:
+        record_guesses(table, axes)
+        tips = np.stack([each.read(table, options) for each in axes], axis=1)
+        tips, crs = (tips[..., ::-1], WGS84) if axes[0].geographic else (tips, axes[0].system)
+    if ends:
+        links = _by_ids(table, ends, tips if lines is None else _tips(lines))
+    elif lines is not None:
+        links = _by_vertices(lines)
+    elif tips is not None:
+        points, nodes = _distinct(tips.reshape(-1, 2))
+        links = _Links(np.arange(len(table)), nodes.reshape(-1, 2), points=points)
+    else:
+        raise InputError(
+            f"{table.label}: roads need the columns from and to, the coordinates of both ends "
+            f"(from_lat, from_lon, to_lat, to_lon), or lines as shapes. Its columns: {table.listing()}"
+        )
+    is_curved = lines is not None and bool(ends)  # Otherwise each link is a straight piece.
+    may_be_measured = links.points is not None and not is_curved
+    cost = _cost_column(table, options, [*taken, *ends], may_lack=may_be_measured)
+    said = [f"{end} = {table.title(k)}" for end, k in zip(("from", "to"), ends, strict=False)]
+    said = said or ["roads join where they share a point"]
+    roads, rows = _directed(table, links, cost, options, said)
+    if lines is not None and is_curved:
+        roads = attrs.evolve(roads, course=lambda edge: _course(lines[rows[edge]]))
+    return attrs.evolve(roads, crs=crs)
+
+
+def _directed(
+    table: Table, links: _Links, cost: int | None, options: Options, said: list[str]
+) -> tuple[RoadMap, Ints]:
+    """The edges, and the row of each."""
+    there, back, unit = _costs(table, cost, options)
+    if back is None:
+        forward, backward = _ways(table, links, said)
+        back = there
+    else:
+        forward, backward = there >= 0, back >= 0
+        said.append(f"the cost of the way back = reverse_{table.headings[cost or 0]}")
+    ahead, behind = forward[links.rows], backward[links.rows]
+    ends = np.vstack([links.ends[ahead], links.ends[behind, ::-1]])
+    if not len(ends):
+        raise InputError(f"{table.label} has no road that is open")
+    there, back = there[links.rows] * links.shares, back[links.rows] * links.shares
+    roads = RoadMap(
+        label=table.label,
+        node_count=int(links.ends.max()) + 1,
+        tails=ends[:, 0],
+        heads=ends[:, 1],
+        costs=None if cost is None else np.append(there[ahead], back[behind]),
+        heading=LENGTH if cost is None else table.heading_with_unit(cost),
+        unit=unit,
+        is_osmnx={"u", "v", "osmid"} <= set(table.headings),
+        is_directed=not (ahead.all() and behind.all() and np.array_equal(there, back)),
+        node_ids=links.node_ids,
+        points=links.points,
+        notes=(*table.notes, f"Columns of {table.label}: {', '.join(said)}."),
+    )
+    return roads, np.append(links.rows[ahead], links.rows[behind])
+
+
+def _lines(table: Table) -> Shapes | None:
+    """The layer's shapes, or those that a column holds as well-known text."""
+    if table.grid.lines is not None:
+        return _checked(table, table.grid.lines[list(table.rows)])
+    for column in table.others([]):
+        if table.columns[column][0].lstrip().upper().startswith(("LINESTRING", "MULTILINESTRING")):
+            shapely = imported("shapely", f"{table.label}, which holds lines,", extra="geo")
+            return _checked(table, shapely.from_wkt(table.texts(column), on_invalid="ignore"))
+    return None
+
+
+def _checked(table: Table, lines: Shapes) -> Shapes:
+    import shapely
+
+    is_line = np.isin(shapely.get_type_id(lines), _LINE_TYPES) & ~shapely.is_empty(lines)
+    if not is_line.all():
+        raise InputError(f"{table.where(int(is_line.argmin()))} is not a line, as a road must be")
+    return lines
+
+
+def _tips(lines: Shapes) -> Floats:
+    """The first and the last point of each."""
+    import shapely
+
+    points, counts = shapely.get_coordinates(lines), shapely.get_num_coordinates(lines)
+    last = np.cumsum(counts) - 1
+    return np.stack([points[last - counts + 1], points[last]], axis=1)
+
+
+def _course(line: Any) -> Floats:
+    import shapely
+
+    return np.asarray(shapely.get_coordinates(line))
+
+
+def _distinct(points: Floats) -> tuple[Floats, Ints]:
+    """The distinct points, and which of them each is. As complex numbers, pairs are keys."""
+    keys, numbers = np.unique((points[:, 0] + 1j * points[:, 1]).round(9), return_inverse=True)
+    return np.column_stack([keys.real, keys.imag]), numbers
+
+
+def _by_ids(table: Table, columns: list[int], tips: Floats | None) -> _Links:
+    numbers: dict[str, int] = {}
+    ends = np.empty((len(table), 2), np.int64)
+    for side, column in enumerate(columns):
+        if "" in (ids := table.texts(column)):
+            raise table.error(ids.index(""), column, "the cell is empty")
+        # A data frame may have saved one of the two columns as decimals.
+        ends[:, side] = [numbers.setdefault(each.removesuffix(".0"), len(numbers)) for each in ids]
+    points = None if tips is None else _places_of_nodes(ends, tips, len(numbers))
+    return _Links(np.arange(len(table)), ends, list(numbers), points)
+
+
+def _places_of_nodes(ends: Ints, tips: Floats, count: int) -> Floats:
+    """A line may be drawn against the order of its ids, so a node is where most of its lines end."""
+    places, numbers = _distinct(tips.reshape(-1, 2))
+    own = numbers.reshape(-1, 2)
+    in_order, against = ends * len(places) + own, ends * len(places) + own[:, ::-1]
+    _, which, counts = np.unique([in_order, against], return_inverse=True, return_counts=True)
+    votes = counts[which].sum(axis=2)  # for each row: for its own order, and for the other
+    own = np.where((votes[1] > votes[0])[:, None], own[:, ::-1], own)
+    chosen = np.empty(count, np.int64)
+    chosen[ends] = own
+    return places[chosen]
+
+
+def _by_vertices(lines: Shapes) -> _Links:
+    """Streets cross where they share a vertex, which need be the end of neither."""
+    import shapely
+
+    parts, rows = shapely.get_parts(lines, return_index=True)
+    vertices, owners = shapely.get_coordinates(parts, return_index=True)
+    points, nodes = _distinct(vertices)
+    first = np.flatnonzero(owners[1:] == owners[:-1])
+    rows, steps = rows[owners[first]], vertices[first + 1] - vertices[first]
+    if np.abs(points[:, 1]).max() <= 90 and np.abs(steps).max() < 1:  # They are degrees.
+        steps[:, 0] *= np.cos(np.radians(vertices[first, 1]))
+    spans = np.hypot(*steps.T) + 1e-300  # A line without extent still has its cost.
+    ends = np.column_stack([nodes[first], nodes[first + 1]])
+    return _Links(rows, ends, points=points, shares=spans / np.bincount(rows, spans)[rows])
+
+
+def _cost_column(table: Table, options: Options, taken: list[int], *, may_lack: bool) -> int | None:
+    if options.cost_column:
+        return table.named(options.cost_column, "--cost-column")
+    if (column := table.lookup(LENGTH)) is not None:
+        return column
+    free = [k for k in table.others(taken) if not table.headings[k].startswith("reverse_")]
+    found = table.find(known.COST, free, all_plausible=True)
+    if not (found or may_lack):
+        found = [k for k in free if table.is_numeric(k)]
+    if (column := table.only(found, "the edges' cost", "--cost-column")) is not None:
+        table.guess_column("cost_column", column, known.COST)
+    elif not may_lack:
+        raise InputError(
+            f"{table.label} has no column {LENGTH}. Name the edges' cost with --cost-column. "
+            f"Its columns: {table.listing()}"
+        )
+    return column
+
+
+def _costs(
+    table: Table, column: int | None, options: Options
+) -> tuple[Floats, Floats | None, str | None]:
+    """Each row's cost; that of the way back, if it has its own; and the unit that the cells state."""
+    if column is None:
+        return np.zeros(len(table)), None, None
+    if (back := table.lookup(f"reverse_{table.headings[column]}")) is not None:
+        # As in pgRouting, where a cost below 0 closes that direction.
+        given: dict[str, Any] = {"decimal": options.decimal, "peers": [column, back]}
+        return read_numbers(table, column, **given), read_numbers(table, back, **given), None
+    costs = read_values(table, [column], options)
+    values = np.asarray(costs.matrix)[:, 0]
+    if np.isnan(values).any():
+        raise table.error(int(np.isnan(values).argmax()), column, "the road has no cost")
+    return values, None, costs.unit
+
+
+def _ways(
+    table: Table, links: _Links, said: list[str]
+) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """Which rows can be travelled forwards, and which backwards."""
+    marks = np.full(len(table), "", object)
+    if (column := _one_way_column(table)) is not None:
+        texts = [text.casefold().removesuffix(".0") for text in table.texts(column)]
+        meanings = _GEOFABRIK if "b" in texts and _GEOFABRIK.keys() >= set(texts) else _ONE_WAY
+        for row, text in enumerate(texts):
+            if text not in meanings:
+                raise table.error(row, column, f"a road is one-way by yes, no or -1, not {text!r}")
+        marks[:] = [meanings[text] for text in texts]
+        said.append(f"one-way = {table.title(column)}")
+    if _is_row_one_way(table, links.ends[(marks == "")[links.rows]]):
+        marks[marks == ""] = _FORWARD
+        said.append("with a row for each direction")
+    return marks != _BACKWARD, marks != _FORWARD
+
+
+def _one_way_column(table: Table) -> int | None:
+    if pinned := table.guesses.pinned("oneway"):
+        return None if says_none(pinned) else table.named(pinned, "--pin")
+    found = [
+        k for k, each in enumerate(table.headings) if "".join(known.words_of(each)) == "oneway"
+    ]
+    return table.only(found, "the mark of one-way roads", table.guesses.flag_for("oneway"))
+
+
+def _is_row_one_way(table: Table, ends: Ints) -> bool:
+    """So it is if most rows come again with their ends swapped."""
+    if pinned := table.guesses.pinned("directed"):
+        if pinned not in ("yes", "no"):
+            raise InputError(f"--pin network.directed is yes or no, and not {pinned!r}")
+        return pinned == "yes"
+    tails, heads = ends[ends[:, 0] != ends[:, 1]].T
+    size = int(ends.max(initial=0)) + 1
+    has_reverse = np.isin(heads * size + tails, tails * size + heads)
+    if has_reverse.any():
+        table.guesses.take("directed", "yes" if 2 * has_reverse.sum() > len(tails) else "no")
+    return bool(2 * has_reverse.sum() > len(tails))
