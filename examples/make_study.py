@@ -34,6 +34,11 @@ PLOTS = {
         *("Cosenza", "Cagliari", "Sassari", "Rimini"),
     ],
 }
+# A smaller depot on the same plot has these shares of the rent and the capacity.
+SMALL_RENT, SMALL_CAPACITY = 0.7, 0.5
+PORTS = ["Genoa", "Venice", "Salerno"]
+# The forecast is so many times today's demand, on each side of this latitude.
+SOUTH, SOUTH_GROWS, NORTH_GROWS = 42.0, 1.25, 0.8
 
 
 def write(name, heading, rows):
@@ -47,13 +52,18 @@ place_of = {town["name"]: [town["lat"], town["lon"]] for town in reversed(towns)
 plots = [(name, *terms) for terms, names in PLOTS.items() for name in names]
 
 (HERE / "study").mkdir(exist_ok=True)
+customers = [
+    [town["name"], town["lat"], town["lon"], int(town["population"]) // PEOPLE_PER_PALLET]
+    for town in towns
+    if int(town["population"]) >= 25_000
+]
+write("customers.csv", ["name", "lat", "lon", "pallets"], customers)
 write(
-    "customers.csv",
+    "forecast.csv",
     ["name", "lat", "lon", "pallets"],
     [
-        [town["name"], town["lat"], town["lon"], int(town["population"]) // PEOPLE_PER_PALLET]
-        for town in towns
-        if int(town["population"]) >= 25_000
+        [name, lat, lon, round(pallets * (SOUTH_GROWS if float(lat) < SOUTH else NORTH_GROWS))]
+        for name, lat, lon, pallets in customers
     ],
 )
 write(
@@ -61,4 +71,17 @@ write(
     ["id", "name", "lat", "lon", "rent", "capacity"],
     [[f"P{k:02}", name, *place_of[name], *terms] for k, (name, *terms) in enumerate(plots, 1)],
 )
+write(
+    "sizes.csv",
+    ["id", "plot", "name", "lat", "lon", "rent", "capacity"],
+    [
+        [f"P{k:02}{size[0].upper()}", f"P{k:02}", f"{name} {size}", *place_of[name], *terms]
+        for k, (name, rent, capacity) in enumerate(plots, 1)
+        for size, terms in {
+            "large": [rent, capacity],
+            "small": [round(SMALL_RENT * rent), round(SMALL_CAPACITY * capacity)],
+        }.items()
+    ],
+)
+write("ports.csv", ["name", "lat", "lon"], [[name, *place_of[name]] for name in PORTS])
 write("today.csv", ["name", "lat", "lon"], [[name, *place_of[name]] for name in TODAY])

@@ -21,7 +21,10 @@ def camera(page):
 
 def pixel_of(page, result, location):
     """Where a location is on the screen, by the map's own account of its camera."""
-    (x, y, scale), frame = camera(page), Frame.around([result])
+    (x, y, scale), frame = (
+        camera(page),
+        Frame.around(result if isinstance(result, list) else [result]),
+    )
     box, stretch = page.locator("#map").bounding_box(), np.array([1, frame.aspect])
     east, north = frame.project(np.array([location], float))[0]
     cells = np.array([east - frame.low[0], frame.high[1] - north]) * stretch

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from ..files.sources import Source
+    pass
 
 
 def option(*names: str, help: str, metavar: str | None = None) -> Any:
@@ -232,11 +232,6 @@ class Reading:
             help="The system of plain x and y, which then go onto the globe.", metavar="EPSG:27700"
         ),
     ] = None
-
-    def source(self, path: Path | None, model: Modelling, showing: Showing) -> Source:
-        from ..files.sources import Source
-
-        return Source.of(path=path, **vars(self), **vars(model), miles=showing.miles)
 
 
 @dataclasses.dataclass(kw_only=True)

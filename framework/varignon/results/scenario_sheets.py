@@ -1,5 +1,6 @@
 """A study with scenarios in tables and sentences, for the summary, the report and the workbook."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -7,7 +8,7 @@ import attrs
 
 from .findings import Findings
 from .parts import parts_of
-from .plain_text import counted, facilities, harmless, listed
+from .plain_text import counted, harmless, listed
 from .regrets import ScenarioFindings
 from .sentences import introduction
 from .sheet import Column, Layout, Sheet, columns_of
@@ -117,7 +118,8 @@ def regret_sheet(study: Study, group: Sequence[str], miles: bool) -> Sheet:
     if any(result.problem["fixed"] for result in results):
         note += " A scenario's fixed facilities join each plan."
     if any(result.used is not None and not result.problem["split"] for result in results):
-        note += " The assignments are the best found, and infeasible means that none was."
+        note += " The assignments are the best found"
+        note += ", and infeasible means that none was." if math.inf in table["worst"] else "."
     return Sheet("Regrets", [_plans(group), *columns_of(table, layout, "infeasible")], note)
 
 
@@ -130,7 +132,7 @@ def cost_sheet(study: Study, group: Sequence[str], miles: bool) -> Sheet:
 
 
 def _plans(group: Sequence[str]) -> Column:
-    return Column("plan", "Plan of", list(group), "text")
+    return Column("plan", "Plan for", list(group), "text")
 
 
 def site_sheet(study: Study) -> Sheet | None:
@@ -158,27 +160,34 @@ def answers(study: Study, miles: bool) -> list[str]:
     first = next(iter(study.results.values()))
     if first.stop == "evaluated":
         sentences.append(
-            f"The {facilities(first.problem['p'])} can be priced in {len(study.results):,} of "
+            f"The given facilities are feasible in {len(study.results):,} of "
             f"{counted(len(study.names), 'scenario')}."
         )
     sentences = sentences or [f"The study has {subject(study)}"]
     for name, reason in study.failures.items():
-        sentences.append(f"The scenario {name} has no plan: {reason.rstrip('.')}.")
+        sentences.append(f"The scenario {_quoted(name)} has no plan: {reason.rstrip('.')}.")
     sentences += ["The study was interrupted."] * study.is_interrupted
     return list(map(harmless, sentences))
 
 
 def _safest_in_words(study: Study, group: Sequence[str], miles: bool) -> str:
-    among = "" if len(group) == len(study.results) else f" of {listed(group)}"
+    among = "" if len(group) == len(study.results) else f" for {listed(list(map(_quoted, group)))}"
     if (plan := study.safest_of(group)) is None:
         return f"Each of the plans{among} is infeasible in another scenario."
     opening = f"Among the plans{among}, that" if among else "The plan"
     regrets = study.regrets[plan]
     worst = max(regrets, key=regrets.__getitem__)
     if not regrets[worst]:
-        return f"{opening} of {plan} has no regret: no other does better in any scenario."
+        return f"{opening} for {_quoted(plan)} has no regret: no other does better in any scenario."
     amount = _unit_of(study.results[worst], miles).amount(regrets[worst])
-    return f"{opening} of {plan} has the least worst regret: {amount}, in {worst}."
+    return (
+        f"{opening} for {_quoted(plan)} has the least worst regret: {amount}, "
+        f"in the scenario {_quoted(worst)}."
+    )
+
+
+def _quoted(name: str) -> str:
+    return f'"{name}"'
 
 
 def _common_in_words(study: Study) -> list[str]:
@@ -209,7 +218,7 @@ def introductions(study: Study, miles: bool) -> list[list[str]]:
     groups = [shared]
     for name, lines in own.items():
         if rest := [line for line in lines if line not in shared]:
-            groups.append([harmless(f"In {name}:"), *rest])
+            groups.append([harmless(f"In the scenario {_quoted(name)}:"), *rest])
     return [lines for lines in groups if lines]
 
 

@@ -37,22 +37,22 @@ class Key:
         return " or ".join(_WORDS[kind] for kind in self.kinds)
 
 
-def _members(annotation: Any) -> Iterator[Any]:
+def members(annotation: Any) -> Iterator[Any]:
     """All the types that an annotation mentions."""
     yield typing.get_origin(annotation) or annotation
     for inner in typing.get_args(annotation):
-        yield from _members(inner)
+        yield from members(inner)
 
 
 def _keywords_of(function: Callable[..., Any], *others: str) -> dict[str, Key]:
     keys = {}
     for name, parameter in inspect.signature(function).parameters.items():
         if name not in others:
-            members = list(_members(parameter.annotation))
+            types = list(members(parameter.annotation))
             keys[name] = Key(
-                tuple(kind for kind in _WORDS if kind in members) or (str,),
-                is_path=os.PathLike in members,
-                is_list=Sequence in members or Iterable in members,
+                tuple(kind for kind in _WORDS if kind in types) or (str,),
+                is_path=os.PathLike in types,
+                is_list=Sequence in types or Iterable in types,
             )
     return keys
 

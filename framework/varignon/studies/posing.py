@@ -168,5 +168,5 @@ def in_scenario(name: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        error.args = (f"in the scenario {name}: {error}",)
+        error.args = (f'in the scenario "{name}": {error}',)
         raise

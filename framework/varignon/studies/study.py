@@ -49,7 +49,7 @@ class Study:
             kept = [key for key in own if key in changes and key not in ("terms", "pin")]
             kept += sorted(_names(own.get("terms", ())) & _names(_listed(changes.get("terms"))))
             if kept:
-                warn(f"the scenario {name} keeps its own {', '.join(kept)}")
+                warn(f'the scenario "{name}" keeps its own {", ".join(kept)}')
 
 
 def overridden(settings: Settings, changes: Settings) -> Settings:

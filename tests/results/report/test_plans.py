@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 import pytest
 from playwright.sync_api import expect
-from reports import STUDY, camera, moved, printed
+from reports import PHONE, STUDY, camera, moved, pixel_of, printed
 
 import varignon
 from varignon import Problem, evaluate
@@ -101,3 +101,39 @@ def test_a_sweep_too_large_says_which_plans_it_holds(visit, monkeypatch, limit, 
     for p in (5, 6):  # The second is not held, and leaves all as it is.
         page.locator("#sweep tbody tr").nth(p - 1).click()
         expect(page.locator("#facilities tbody tr")).to_have_count(5 if 5 in offered else 9)
+
+
+def test_a_point_of_a_trade_off_shows_its_plan_whole(cli, visit):
+    model = "--candidates", STUDY / "plots.csv", "--opening-cost", "rent", "--capacity", "none"
+    given = "--rate", "{0.05, 0.2, 0.6}", "--solver", "fast_interchange"
+    cli("sweep", STUDY / "customers.csv", *model, *given, "-o", "s.html", "-o", "s.json")
+    page = visit("s.html")
+    camera(page)
+    page.locator(".choice").first.click()
+    expect(page.locator("#view")).to_have_value("rate 0.05")
+    varignon.load("s.json", plan=0.05).save("own.html")
+    assert shown(page) == shown(visit("own.html"))
+
+
+def test_each_scenario_is_drawn_with_its_own_customers(visit):
+    sites = [[0, 0], [50, 10], [100, 0]]
+    problems = {
+        "<b>few</b>": Problem.discrete([[0, 9], [9, 0]], 1, candidates=sites),
+        "many": Problem.discrete(
+            [[90, 9], [99, 30], [80, 0]], 1, candidates=sites, weights=[1, 2, 7]
+        ),
+    }
+    found = varignon.solve_scenarios(problems, "fast_interchange")
+    found.save("s.html")
+    page = visit("s.html", **PHONE)
+    for row, (name, result) in enumerate(found.results.items()):
+        camera(page)
+        page.locator("#scenarios tbody tr").nth(row).click()
+        expect(page.locator("#view")).to_have_value(name)
+        result.save("own.html")
+        assert shown(page) == shown(visit("own.html", **PHONE))
+    page.locator("#map").scroll_into_view_if_needed()
+    page.touchscreen.tap(*pixel_of(page, list(found.results.values()), [80, 0]))
+    expect(page.locator("#tip")).to_contain_text("Demand7")
+    assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
+    assert "Worst regret" in " ".join(printed(page)[0].extract_text().split())

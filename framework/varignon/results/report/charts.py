@@ -109,6 +109,7 @@ def sweep_curve(results: Sequence[Findings], offered: Sequence[Findings], units:
     if first.varied:
         values, heights = zip(*points, strict=True)
         x = Axis.around(first.varied.words.capitalize(), values)
+        x = attrs.evolve(x, low=x.low - x.step / 4, high=x.high + x.step / 4)  # Room for the dots.
         y = Axis.of_shares(title) if measure.unit.is_share else Axis.around(title, heights)
         return Chart(x, y, series, plans)
     for k, (name, curve) in enumerate(part_curves(results).items()):

@@ -56,7 +56,7 @@ def scenario_report(
     page = {
         "subject": scenario_sheets.subject(study),
         "headline": headline,
-        "choice": _choice("of", names, shown),
+        "choice": _choice("for", names, shown),
         "scenarios": {
             "findings": findings,
             "changes": scenario_sheets.changes_in_words(study),
