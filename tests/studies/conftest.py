@@ -15,15 +15,13 @@ class Towns:
         self.points, self.sites = rng.integers(0, 1000, (40, 2)), rng.integers(0, 1000, (9, 2))
         self.now = rng.integers(1, 20, 40)
         self.boom = np.where(self.points[:, 0] > 600, 9 * self.now, self.now)
-        self.peak = np.where(self.points[:, 1] > 700, 6 * self.now, self.now)
+        self.peak = np.where(self.points[:, 1] < 250, 20 * self.now, self.now)
         self.rents = rng.integers(2000, 9000, 9)
         self.distances = np.linalg.norm(self.points[:, None] - self.sites, axis=2)
         Path("data").mkdir()
-        self.write(
-            "towns.csv", "x,y,now,boom,peak", *self.points.T, self.now, self.boom, self.peak
-        )
+        self.write("towns.csv", "x,y,now,boom,peak", *self.points.T, self.now, self.boom, self.peak)
         self.ids = [f"S{k}" for k in range(9)]
-        self.write("sites.csv", "id,x,y,rent", self.ids, *self.sites.T, self.rents)
+        self.write("sites.csv", "id,x,y,yearly", self.ids, *self.sites.T, self.rents)
 
     def write(self, name, heading, *columns):
         rows = (",".join(map(str, row)) for row in zip(*columns, strict=True))

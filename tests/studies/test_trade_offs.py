@@ -21,18 +21,22 @@ def test_a_service_level(cli, towns):
 
     plans = towns.choices(*range(1, 10))
     totals = {
-        each: towns.now @ towns.nearest(each) + 5 * towns.rents[list(each)].sum() for each in plans
+        each: towns.now @ towns.nearest(each) + 9 * towns.rents[list(each)].sum() for each in plans
     }
-    least = [min(totals[each] for each in plans if share(each) >= s) for s in (0.3, 0.7, 0.8)]
+    levels = [0.3]  # Each further one is just more than the best plan for the last one reaches.
+    for _ in range(2):
+        best = min((each for each in plans if share(each) >= levels[-1]), key=totals.get)
+        levels.append(round(float(share(best)) + 0.002, 3))
+    least = [min(totals[each] for each in plans if share(each) >= s) for s in levels]
     assert least[0] < least[1] < least[2]
-    towns.write("sites.csv", "id,x,y,rent", towns.ids, *towns.sites.T, 5 * towns.rents)
-    study = towns.study('opening_cost = "rent"\nterms = ["service(share=0.5, within=100)"]')
-    grid = "service(share={0.8, 0.3, 0.7, 1}, within=330)"
+    towns.write("sites.csv", "id,x,y,yearly", towns.ids, *towns.sites.T, 9 * towns.rents)
+    study = towns.study('opening_cost = "yearly"\nterms = ["service(share=0.5, within=100)"]')
+    grid = f"service(share={{{levels[2]}, 0.3, {levels[1]}, 1}}, within=330)"
     printed = cli("sweep", study, "--with", grid, "-o", "s.json")
     assert "with service.share=1, " in printed.err
-    assert "As service share goes from 0.3 to 0.8" in printed.out
-    assert [varignon.load("s.json", plan=s).objective for s in (0.3, 0.7, 0.8)] == close(least)
-    with pytest.raises(varignon.InputError, match=r"sweep over service\.share = 0\.3, 0\.7, 0\.8"):
+    assert f"As service share goes from 0.3 to {levels[2]}" in printed.out
+    assert [varignon.load("s.json", plan=s).objective for s in levels] == close(least)
+    with pytest.raises(varignon.InputError, match=r"sweep over service\.share = 0\.3, "):
         varignon.load("s.json", p=3)
 
 
@@ -57,7 +61,7 @@ def test_a_radius_and_a_limit(cli, towns):
 
 def test_python_does_and_saves_what_the_command_does(cli, towns):
     towns.write("today.csv", "id", ["S1", "S4"])
-    study, rates = towns.study('opening_cost = "rent"'), (0.1, 1, 4)
+    study, rates = towns.study('opening_cost = "yearly"'), (0.1, 1, 4)
     flags = "--rate", "{0.1, 1, 4}", "--against", "data/today.csv", "--within", 200
     cli("sweep", study, *flags, "-o", "command.csv", "-o", "command.png")
     problem = Problem.discrete(
@@ -73,6 +77,8 @@ def test_python_does_and_saves_what_the_command_does(cli, towns):
     assert [each.today.objective for each in of_arrays] == close([total([1, 4], r) for r in rates])
     varignon.sweep(study, rate=rates, against="data/today.csv").save("python.csv", within=[200])
     assert Path("python.csv").read_text() == Path("command.csv").read_text()
+    again = varignon.sweep(study, rate=rates, against=of_arrays[0].today, start=of_arrays[0])
+    assert again.table()["saving_on_today"] == close(of_arrays.table()["saving_on_today"])
     assert "Best replacement" in of_arrays._repr_html_()
 
 
@@ -109,6 +115,20 @@ def test_no_point_is_left_worse_than_a_stricter_one(towns, rule):
     PLANS[:] = [best, poor, poor] if rule == "max_distance" else [poor, poor, best]
     found = varignon.sweep(problem, solver=Stubborn(), start=np.array(poor), **grid)
     assert [each.objective for each in found] == close([towns.least(3, towns.now)] * 3)
+
+
+def test_a_search_that_finds_nothing_goes_on_from_another_plan_that_is_feasible(towns):
+    ranked = sorted(towns.choices(3), key=lambda sites: towns.nearest(sites).max())
+    fair, poor = list(ranked[0]), list(ranked[-1])
+    tight, cost = towns.nearest(fair).max() + 1, towns.now @ towns.nearest(fair)
+    loose = Problem.discrete(towns.points, 3, candidates=towns.sites, weights=towns.now)
+    options = {"solver": Stubborn(), "start": np.array(poor)}
+    PLANS[:] = [poor, fair]
+    swept = varignon.sweep(loose, max_distance={tight, 5000}, **options)
+    assert swept.table()["objective"] == close([cost, cost])
+    PLANS[:] = [poor, fair]
+    both = {"tight": loose.with_model(max_distance=tight), "loose": loose}
+    assert varignon.solve_scenarios(both, **options).results["tight"].objective == close(cost)
 
 
 @pytest.mark.parametrize(

@@ -23,6 +23,8 @@ def read_settings(path: Path, own_keys: Collection[str]) -> dict[str, Any]:
         )
     if "input" in settings and "instances" not in settings:
         settings["instances"] = [settings.pop("input")]
+    if "solver" in settings and "solvers" in own_keys and "solvers" not in settings:
+        settings["solvers"] = [settings.pop("solver")]
     known = {"p", "polish", *READING, *BUDGETS, *OF_EXPERIMENTS} - _OF_ONE_COMMAND | set(own_keys)
     if aside := [name for name in settings if name not in known] + ["scenarios"] * bool(
         study.scenarios

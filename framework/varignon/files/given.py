@@ -72,7 +72,7 @@ def _read(
     problem: Problem, given: Any, strict: bool
 ) -> tuple[Problem, Result | ArrayLike, Table | None]:
     """The problem with what the facilities' table says of them, the facilities, and that table."""
-    if not _is_table(given):
+    if not is_table(given):
         return problem, given, None
     system = None if problem.crs in (None, WGS84) else system_of(problem.crs, "the problem")
     options = Options(is_planar=not problem.geographic).for_table("facilities")
@@ -84,7 +84,7 @@ def _read(
     return problem, facilities, table
 
 
-def _is_table(given: Any) -> bool:
+def is_table(given: Any) -> bool:
     """A frame of two columns is just locations, whatever its headings."""
     if not is_frame(given):
         return isinstance(given, str | os.PathLike)

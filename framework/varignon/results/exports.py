@@ -32,6 +32,7 @@ _LIKE_OBJECTIVE = (
     "lower_bound",
     "saving",
     "saving_on_today",
+    "worst_regret",
     "closing_adds",
     "replacement_adds",
 )
@@ -156,7 +157,14 @@ def save_scenarios(
     elif extension == ".json":
         write_atomically(path, to_json(scenario_record(study)))
     else:
-        write_atomically(path, to_csv(scenario_table(study)))
+        results = list(study.results.values())
+        units = [units_of(result, miles) for result in results]
+        # A column of miles needs one factor for all its rows.
+        is_uniform = (
+            len({(u, wording_of(r, u).unit) for r, u in zip(results, units, strict=True)}) == 1
+        )
+        table = _with_miles(scenario_table(study), results[0], miles and is_uniform)
+        write_atomically(path, to_csv(table))
 
 
 def to_csv(table: Mapping[str, Any]) -> str:

@@ -127,7 +127,8 @@ def cost_sheet(study: Study, group: Sequence[str], miles: bool) -> Sheet:
     """Likewise, with what is minimised."""
     unit = _unit_of(study.results[group[0]], miles)
     table = {f"in {name}": [study.costs[plan][name] for plan in group] for name in group}
-    layout: Layout = {key: (f"Cost {key}", "amount", unit) for key in table}
+    noun = "Cost" if study.results[group[0]].aim == "median" else "Objective"
+    layout: Layout = {key: (f"{noun} {key}", "amount", unit) for key in table}
     return Sheet("Costs", [_plans(group), *columns_of(table, layout, "infeasible")])
 
 

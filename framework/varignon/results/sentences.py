@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from .findings import Findings, Varied
 from .parts import pays_for_distance
 from .plain_text import counted, facilities, harmless, listed, one_line
-from .sweeps import featured, lowest, measures_of, point_name, varied_of
+from .sweeps import featured, lowest, measures_of, varied_of
 from .units import Units, has_own_prices
 from .wording import wording_of
 
@@ -137,7 +137,7 @@ def introduction(results: Sequence[Findings], units: Units) -> list[str]:
         lines.append("This is the best assignment found, and a better one may exist.")
     name = varied_of(result).words
     if result.varied and len(results) > 1:
-        lines.append(f"That is the model with {point_name(result)}, the number that is varied.")
+        lines.append(f"The sweep varies {name}, which is {result.varied.text} in the model above.")
     if values := result.infeasible_values:
         reason = "under its rules" if result.terms or result.varied else "for lack of capacity"
         lines.append(f"With {name} = {_runs(values, name)} the problem is infeasible, {reason}.")

@@ -11,6 +11,7 @@ from ..composer.syntax import suggestion
 from ..errors import InputError, VarignonWarning, warn
 from ..files.drafts import Draft
 from ..files.facilities import Facilities, read_facilities
+from ..files.given import is_table, today_in
 from ..files.sources import Source
 from ..formats.text import FilePath
 from ..problems.constructors import Problem
@@ -18,7 +19,8 @@ from ..problems.models import may_choose_count
 from ..solving.baseline import Baseline, baseline_of
 from ..solving.cases import Case
 from ..solving.evaluating import count_facilities
-from .keys import KEYS, OF_EXPERIMENTS, READING, SEARCH, Settings
+from .keys import OF_A_SCENARIO, OF_EXPERIMENTS, READING, SEARCH, Settings
+from .ranges import parse_counts
 from .specs import at_first_values, refuse_grids
 from .study import Study
 from .study_file import is_study_file, read_study
@@ -42,13 +44,15 @@ def study_at(path: Any) -> Study:
 
 def keywords_as_keys(keywords: dict[str, Any]) -> Settings:
     """From Python, where p is one number or several, and the search may be watched."""
-    known = [*KEYS, "callback", "observer"]
+    known = [*OF_A_SCENARIO, "miles", "what_if", "callback", "observer"]
     for name in keywords:
         if name not in known:
             raise TypeError(f"unexpected keyword argument {name!r}.{suggestion(name, known)}")
     settings = dict(keywords)
-    if (p := settings.pop("p", None)) is not None:
-        settings["p"] = list(p) if isinstance(p, Iterable) and not isinstance(p, str) else [p]
+    if isinstance(p := settings.pop("p", None), str):
+        settings["p"] = parse_counts(p, "p")
+    elif p is not None:
+        settings["p"] = list(p) if isinstance(p, Iterable) else [p]
     return settings
 
 
@@ -109,13 +113,14 @@ class Loaded:
         From a saved sweep, the start is the result with this p.
         """
         problem, own_p = self.source.load(self.draft)
-        today, start = self._today(problem), None
-        if (given := self.settings.get("start")) is not None:
+        today, start = self._today(problem), self.settings.get("start")
+        if is_table(start):
             options = self.source.options.for_table("start")
             problem, start, _ = read_facilities(
-                given, problem, options, system=self.draft.system, p=p
+                start, problem, options, system=self.draft.system, p=p
             )
-            today = today or _start_as_today(problem, start)
+        if today is None and start is not None:
+            today = _start_as_today(problem, start)
         search = search_of(self.settings) | {"start": start}
         return Case(self.source.with_guesses(problem), search, today), own_p
 
@@ -132,6 +137,8 @@ class Loaded:
             if problem.served_by is not None:
                 raise InputError("--served-by names today's facilities; give those with --against")
             return None
+        if not is_table(against):
+            return today_in(problem, against)
         # Today's facilities may be all the sites, and loading would then refuse a limit that they break.
         lenient = attrs.evolve(
             self.source.model, max_distance=None, split=problem.capacities is not None

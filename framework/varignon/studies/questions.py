@@ -60,7 +60,8 @@ def sweep(
     """
     options |= {} if solver is _AUTO else {"solver": solver}
     if isinstance(problem, str | os.PathLike):
-        study = _study(problem, options | _given(p=p, against=against, what_if=what_if))
+        scenario = options.pop("scenario", None)
+        study = _study(problem, options | _given(p=p, against=against, what_if=what_if), scenario)
         return sweeping.sweep(series_of(study), what_if=study.wants_what_ifs)
     if not isinstance(problem, Problem):
         raise InputError(f"sweep takes a Problem or a path, not {type(problem).__name__}")
@@ -103,8 +104,7 @@ def _given(**keywords: Any) -> dict[str, Any]:
     return {name: value for name, value in keywords.items() if value is not None}
 
 
-def _study(path: FilePath, keywords: dict[str, Any]) -> Study:
-    scenario = keywords.pop("scenario", None)
+def _study(path: FilePath, keywords: dict[str, Any], scenario: str | None = None) -> Study:
     return study_at(path).under(keywords_as_keys(keywords) | {"facilities": None}, scenario)
 
 

@@ -6,10 +6,9 @@ from collections.abc import Callable
 
 from ..files import reading
 from ..problems.constructors import Problem
-from .posing import case_of, keywords_as_keys, study_at
+from .posing import keywords_as_keys, source_of, study_at
+from .specs import refuse_grids
 from .study_file import is_study_file
-
-_NOT_OF_THE_PROBLEM = dict.fromkeys(("facilities", "against"))
 
 
 def _taking_studies[**Given](read_files: Callable[Given, Problem]) -> Callable[Given, Problem]:
@@ -22,8 +21,11 @@ def _taking_studies[**Given](read_files: Callable[Given, Problem]) -> Callable[G
             return read_files(*arguments, **keywords)
         given = dict(inspect.signature(read_files).bind(*arguments, **keywords).arguments)
         del given["path"]
-        study = study_at(path).under(keywords_as_keys(given) | _NOT_OF_THE_PROBLEM)
-        return case_of(study.settings).problem
+        settings = study_at(path).under(keywords_as_keys(given)).settings
+        refuse_grids(settings)
+        source, (p,) = source_of(settings), settings.get("p") or [None]
+        problem, own_p = source.load()
+        return source.with_count(problem, own_p if p is None else p)
 
     read.__module__ = __name__  # Pickling looks a function up by its module and name.
     return read
