@@ -21,6 +21,7 @@ class Sequence(Metaheuristic):
         "The most that a stage, other than the last, may use of the budget that is left.",
         low=0.01,
         high=1,
+        matters=lambda sequence, _: len(sequence.stages) > 1,
     )
 
     @property

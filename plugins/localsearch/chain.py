@@ -12,7 +12,11 @@ class Chain:
     steps: tuple[LocalSearch, ...] = parameter(
         "[fast_interchange, alt]", "These local searches run one after the other."
     )
-    repeat: bool = parameter(False, "Begin again for as long as a later step improves anything.")
+    repeat: bool = parameter(
+        False,
+        "Begin again for as long as a later step improves anything.",
+        matters=lambda chain, _: len(chain.steps) > 1,
+    )
 
     def improve(self, solution: Solution, run: Run) -> None:
         again = True

@@ -6,6 +6,8 @@ import numpy as np
 from varignon import Move, Run, Solution, kernels, parameter
 from varignon.kernels import Floats, State, Stream, floats, kernel
 
+_TRIAL_WORK = 22_000  # of the Python around one transfer
+
 
 @attrs.frozen(kw_only=True)
 class Ialt:
@@ -24,13 +26,16 @@ class Ialt:
             ended = run.complete(
                 solution, _alternate_singly, solution.state, run.stream, self.repair
             )
-            again = ended and len(solution) > 1 and self._transfer(solution) and not run.stopped
+            again = (
+                ended and len(solution) > 1 and self._transfer(solution, run) and not run.stopped
+            )
 
-    def _transfer(self, solution: Solution) -> bool:
+    def _transfer(self, solution: Solution, run: Run) -> bool:
         margins, (others, _) = floats(solution.problem.n), solution.second_choices()
         _measure_margins(solution.state, margins)
         count = min(self.transfers, len(margins))
         for customer in np.argpartition(margins, count - 1)[:count].tolist():
+            run.charge(_TRIAL_WORK)
             with solution.trial() as trial:
                 solution.apply(Move(reallocations=((customer, max(others[customer], 0)),)))
                 if trial.improved:

@@ -55,6 +55,7 @@ class Rls:
         "Forget the added sites after so many fruitless cycles of the driver.",
         low=1,
         tune=(1, 30),
+        matters=lambda _, problem: not problem.is_discrete,
     )
 
     def improve(self, solution: Solution, run: Run) -> None:

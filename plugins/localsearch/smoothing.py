@@ -12,6 +12,7 @@ from ..tools.suitability import needs_all_pairs, needs_plane
 from .slopes import distance_at, slope
 
 _NEGLIGIBLE = 1e-16  # a facility's share in a customer's smooth distance
+_PAIR_WORK = 6  # times that of a distance in the kernels, which take sixteen at a time
 
 
 @attrs.frozen(kw_only=True)
@@ -98,5 +99,5 @@ def _smoothed(
                 gradient[3 * j] += pull * gx
                 gradient[3 * j + 1] += pull * gy
                 gradient[3 * j + 2] += pull * gz
-    state.meter.work += space.customers * (count + 30) * space.effort
+    state.meter.work += _PAIR_WORK * space.customers * (count + 30) * space.effort
     return total

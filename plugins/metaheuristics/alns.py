@@ -58,7 +58,12 @@ class Alns(Metaheuristic):
     acceptance: Acceptance = parameter("metropolis", "The rule for worse solutions.")
     k_max: int = parameter(3, "From 1 to so many facilities are closed.", low=1, tune=(2, 20))
     reaction: float = parameter(
-        0.02, "How fast weights follow scores; 0 keeps them equal.", low=0, high=1, tune=(0, 0.2)
+        0.02,
+        "How fast weights follow scores; 0 keeps them equal.",
+        low=0,
+        high=1,
+        tune=(0, 0.2),
+        matters=lambda alns, _: len(alns.destroy) > 1 or len(alns.repair) > 1,
     )
     hot: float = parameter(
         "0.015 / p",

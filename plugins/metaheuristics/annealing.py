@@ -17,7 +17,7 @@ class Annealing(Metaheuristic):
     """
 
     neighbourhood: Neighbourhood = parameter(
-        "interchange", "Random moves are drawn from this neighbourhood."
+        "interchange", "Random moves are drawn from this neighbourhood.", uses="shake"
     )
     local_search: LocalSearch | None = parameter(
         "alt", "This search improves the solution after each random move."

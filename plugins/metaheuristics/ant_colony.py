@@ -54,7 +54,9 @@ class AntColony(Metaheuristic):
         tune=(1, 100),
     )
     deposit_on: Literal["optimum", "walk"] = parameter(
-        "optimum", "Renew the best ant's assignment after its local search, or the one it walked."
+        "optimum",
+        "Renew the best ant's assignment after its local search, or the one it walked.",
+        matters=lambda colony, _: colony.local_search is not None,
     )
 
     suits = staticmethod(needs_all_pairs)

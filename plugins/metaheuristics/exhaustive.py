@@ -18,7 +18,11 @@ class Exhaustive(Metaheuristic):
     the search ends when that of size `k_max` holds nothing better.
     """
 
-    neighbourhood: Neighbourhood = parameter("interchange", "Where the neighbours come from.")
+    neighbourhood: Neighbourhood = parameter(
+        "interchange",
+        "Where the neighbours come from.",
+        uses=lambda search: ["moves"] if search.k_max == 1 else ["moves", "larger_moves"],
+    )
     local_search: LocalSearch | None = parameter(
         "alt", "This search improves each neighbour before it is judged."
     )

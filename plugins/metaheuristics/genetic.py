@@ -12,6 +12,7 @@ from varignon.kernels import is_better
 from .breeding import Crossover, Selection
 from .overrun import overrun_parameter
 
+_CHILD_WORK = 30_000  # of the Python that makes, records and ranks one child
 _cost = attrgetter("cost")
 
 
@@ -25,7 +26,9 @@ class Genetic(Metaheuristic):
     local_search: LocalSearch | None = parameter("alt", "Improves each founder and each child.")
     crossover: Crossover = parameter("mix_locations", "Makes children from two parents.")
     selection: Selection = parameter("squared_rank", "This rule chooses the parents of each child.")
-    neighbourhood: Neighbourhood = parameter("interchange", "A mutation is a shake of this.")
+    neighbourhood: Neighbourhood = parameter(
+        "interchange", "A mutation is a shake of this.", uses="shake"
+    )
     mutation: float = parameter(
         1,
         "The mean size k of that shake, which is binomial over the customers.",
@@ -87,6 +90,7 @@ class Genetic(Metaheuristic):
                 if k := run.random.binomial(n, min(1.0, self.mutation / n)):
                     run.shake(self.neighbourhood, child, int(k))
                 run.improve(self.local_search, child, overrun=self.overrun)
+                run.charge(_CHILD_WORK)
                 yield child.snapshot()
 
     def _is_uniform(self, population: list[Snapshot]) -> bool:

@@ -6,7 +6,7 @@ from typing import Literal
 import attrs
 import numpy as np
 
-from varignon import Budget, Metaheuristic, Run, Solution, parameter
+from varignon import Budget, Instance, Metaheuristic, Run, Solution, parameter
 from varignon.kernels import Ints, floats, ints
 
 from ..localsearch.alt import Alt
@@ -50,10 +50,14 @@ class LocalAnnealing(Metaheuristic):
         "The share of relocations that take a facility little missed to a site far off.",
         low=0,
         high=1,
+        matters=lambda annealing, problem: not annealing._swaps(problem),
     )
 
+    def _swaps(self, problem: Instance) -> bool:
+        return self.moves == "swaps" or (self.moves == "natural" and problem.is_discrete)
+
     def search(self, solution: Solution, run: Run) -> None:
-        swapping = self.moves == "swaps" or (self.moves == "natural" and run.problem.is_discrete)
+        swapping = self._swaps(run.problem)
         if swapping:
             solution.reassign()
         else:

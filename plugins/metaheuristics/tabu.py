@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from varignon import (
+    Instance,
     LocalSearch,
     Metaheuristic,
     Move,
@@ -19,10 +20,16 @@ from varignon import (
 )
 from varignon.kernels import is_better
 
+from ..neighbourhoods.reallocation import Reallocation
 from .neighbours import adopt_best
 from .overrun import overrun_parameter
 
 _SAME_COST = 1e-10  # the share by which rounding may change the cost of one local optimum
+_LISTS_WORK = 40_000  # of the Python that keeps the lists and applies them, for each move
+
+
+def _moves_facilities(tabu: Tabu, _: Instance) -> bool:
+    return not isinstance(tabu.neighbourhood, Reallocation)
 
 
 @attrs.frozen(kw_only=True)
@@ -34,7 +41,9 @@ class Tabu(Metaheuristic):
     iteration is one move.
     """
 
-    neighbourhood: Neighbourhood = parameter("interchange", "Where the moves come from.")
+    neighbourhood: Neighbourhood = parameter(
+        "interchange", "Where the moves come from.", uses="best_move"
+    )
     local_search: LocalSearch | None = parameter(
         "alt(rounds=1)", "This search improves the solution after each move."
     )
@@ -45,10 +54,18 @@ class Tabu(Metaheuristic):
         tune=(0, 50),
     )
     entry_tenure: int = parameter(
-        15, "For so many moves, a site that was opened is not opened again.", low=0, tune=(0, 50)
+        15,
+        "For so many moves, a site that was opened is not opened again.",
+        low=0,
+        tune=(0, 50),
+        matters=_moves_facilities,
     )
     facility_tenure: int = parameter(
-        "min(p // 3, 10)", "For so many moves, a facility that moved stays.", low=0, tune=(0, 20)
+        "min(p // 3, 10)",
+        "For so many moves, a facility that moved stays.",
+        low=0,
+        tune=(0, 20),
+        matters=_moves_facilities,
     )
     patience: int | None = parameter(
         None, "End after so many moves in a row that do not descend.", low=1
@@ -67,6 +84,7 @@ class Tabu(Metaheuristic):
             # When every move is tabu, the lists still age.
             move = self._choose(solution, lists.restriction(), run) or Move()
             lists.add(move, solution)
+            run.charge(_LISTS_WORK)
             solution.apply(move)
             run.improve(self.local_search, solution, overrun=self.overrun)
             run.end_cycle(improved=run.best is not best)
@@ -126,7 +144,7 @@ class TabuOptima(Metaheuristic):
     """
 
     neighbourhood: Neighbourhood = parameter(
-        "interchange", "Random moves are drawn from this neighbourhood."
+        "interchange", "Random moves are drawn from this neighbourhood.", uses="shake"
     )
     local_search: LocalSearch | None = parameter(
         "alt", "This search improves the solution after each random move."

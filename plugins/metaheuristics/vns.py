@@ -4,6 +4,7 @@ import attrs
 
 from varignon import LocalSearch, Metaheuristic, Neighbourhood, Run, Solution, parameter
 
+from ..tools.parts import as_tuple
 from .acceptance import Acceptance, is_accepted
 from .neighbours import adopt_best
 from .overrun import overrun_parameter
@@ -13,24 +14,31 @@ from .overrun import overrun_parameter
 class Vns(Metaheuristic):
     """Shake by k and search locally; move there and reset k if that is better, else raise k.
 
-    From hansen1997 and brimberg2000. An iteration is one value of k, and a cycle ends when k is
-    reset. With `k_min` equal to `k_max` this is fixed neighbourhood search.
+    From hansen1997 and brimberg2000. Given a list of neighbourhoods, it tries each before it raises
+    k, and returns to the first when k is reset. An iteration is one value of k in one neighbourhood,
+    and a cycle ends when k is reset. With `k_min` equal to `k_max` this is fixed neighbourhood search.
     """
 
-    neighbourhood: Neighbourhood = parameter(
-        "interchange", "Random moves are drawn from this neighbourhood."
+    neighbourhood: Neighbourhood | tuple[Neighbourhood, ...] = parameter(
+        "interchange",
+        "Random moves are drawn from this neighbourhood, or from each of these in turn.",
+        uses="shake",
     )
     local_search: LocalSearch | None = parameter(
         "alt", "This search improves the solution after each random move."
     )
     k_min: int = parameter(1, "The smallest shake makes so many changes.", low=1, tune=(1, 3))
-    k_step: int = parameter(1, "By how much k grows.", low=1, tune=(1, 3))
+    k_step: int = parameter(
+        1, "By how much k grows.", low=1, tune=(1, 3), matters=lambda vns, _: vns.k_max > vns.k_min
+    )
     k_max: int = parameter(4, "The last k, unless `k_min` is greater.", low=1, tune=(1, 30))
     samples: int = parameter(
         1, "Shakes for each k, of which the best counts (b).", low=1, tune=(1, 4)
     )
     sideways: bool = parameter(
-        True, "With one sample, move also to a solution of equal cost; k still grows."
+        True,
+        "With one sample, move also to a solution of equal cost; k still grows.",
+        matters=lambda vns, _: vns.samples == 1 or vns.acceptance is not None,
     )
     patience: int | None = parameter(None, "End after so many fruitless cycles in a row.", low=1)
     polish: LocalSearch | None = parameter(
@@ -44,6 +52,7 @@ class Vns(Metaheuristic):
         "That rule's temperature, as a share of the cost.",
         low=1e-15,
         tune=(1e-6, 1e-2),
+        matters=lambda vns, _: vns.acceptance is not None,
     )
     overrun: float = overrun_parameter()
 
@@ -54,9 +63,13 @@ class Vns(Metaheuristic):
     def search(self, solution: Solution, run: Run) -> None:
         run.improve(self.local_search, solution, overrun=self.overrun)
         self._polish(solution, run)
-        k, fruitless = self.k_min, 0
+        neighbourhoods = as_tuple(self.neighbourhood)
+        k, turn, fruitless = self.k_min, 0, 0
         for _ in run.iterate():
-            best, improved = run.best, self._try(solution, k, run)
+            best, improved = run.best, self._try(solution, neighbourhoods[turn], k, run)
+            turn = 0 if improved else (turn + 1) % len(neighbourhoods)
+            if turn:
+                continue
             k += self.k_step
             if improved:
                 self._polish(solution, run)
@@ -68,9 +81,9 @@ class Vns(Metaheuristic):
                 if fruitless == self.patience:
                     return
 
-    def _try(self, solution: Solution, k: int, run: Run) -> bool:
+    def _try(self, solution: Solution, neighbourhood: Neighbourhood, k: int, run: Run) -> bool:
         def shake_and_search() -> None:
-            run.shake(self.neighbourhood, solution, k)
+            run.shake(neighbourhood, solution, k)
             run.improve(self.local_search, solution, overrun=self.overrun)
 
         if self.samples > 1 and self.acceptance is None:

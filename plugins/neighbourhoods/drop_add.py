@@ -24,6 +24,7 @@ class DropAdd:
         "after_drop",
         "When the best move chooses its site. After the drop that is often in the hole just left, "
         "which ends a descent.",
+        matters="best_move",
     )
 
     def shake(self, solution: Solution, k: int, run: Run) -> None:

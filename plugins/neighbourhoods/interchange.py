@@ -37,6 +37,7 @@ class Interchange(Relocations):
         "there too; the rest come from anywhere.",
         low=0,
         high=1,
+        matters="shake",
     )
 
     def shake(self, solution: Solution, k: int, run: Run) -> None:

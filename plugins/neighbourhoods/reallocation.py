@@ -18,7 +18,9 @@ class Reallocation:
     Love and Juel's k-exchange, in brimberg2000 and bischoff2007.
     """
 
-    together: bool = parameter(False, "List only the moves that take all k to one facility.")
+    together: bool = parameter(
+        False, "List only the moves that take all k to one facility.", matters="larger_moves"
+    )
 
     def shake(self, solution: Solution, k: int, run: Run) -> None:
         _reallocate(solution.state, run.stream, k, ints(run.problem.n))

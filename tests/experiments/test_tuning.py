@@ -93,7 +93,11 @@ def test_tuning_opens_a_strangers_parameters_resumes_and_holds_out(cli):
     before = stored()
     assert cli.json(*command, "--trials", 12)["trials"] == first["trials"]
     with Path("out/trials.csv").open() as table:
-        assert next(csv.DictReader(table)) == {"solver": first["solver"], "excess %": "0.0"}
+        assert next(csv.DictReader(table)) == {
+            "solver": first["solver"],
+            "excess %": "0.0",
+            "runs": "2",
+        }
     assert stored() == before
 
 

@@ -197,6 +197,13 @@ def tune(
     trials: Annotated[
         int | None, option(help="How many specs to try, in all. By default, 50.", metavar="N")
     ] = None,
+    components: Annotated[
+        list[str] | None,
+        option(
+            metavar="NAME,NAME",
+            help="Fill blanks only with these components, or with those of these presets or papers.",
+        ),
+    ] = None,
     holdout: Annotated[
         list[Path] | None,
         option(metavar="FILE", help="An instance to judge the winner on. Can be repeated."),
@@ -207,9 +214,15 @@ def tune(
 ) -> None:
     """Search for the best spec. The same command resumes."""
     from ..experiments import tuning
+    from ..experiments.importance import choices_as_text
 
     arguments = settings.arguments(
-        instances, solver=solver, trials=trials, holdout=holdout or None, **vars(model)
+        instances,
+        solver=solver,
+        trials=trials,
+        holdout=holdout or None,
+        components=components or None,
+        **vars(model),
     )
     try:
         with progress_bar("Tuning") as update:
@@ -220,7 +233,20 @@ def tune(
     tables = found.holdout.report()
     if as_json:
         tried = [{"solver": each, "excess": excess} for each, excess in found.trials]
-        print(json.dumps({"solver": found.solver, "trials": tried, "holdout": found.holdout.runs}))
+        record = {"solver": found.solver, "trials": tried, "choices": found.choices}
+        print(json.dumps(record | {"holdout": found.holdout.runs}))
     else:
         heading = f"The best of {len(found.trials)} trials:"
-        print(harmless("\n\n".join([heading, found.solver, "On the cases held out:", tables])))
+        print(
+            harmless(
+                "\n\n".join(
+                    [
+                        heading,
+                        found.solver,
+                        choices_as_text(found.choices),
+                        "On the cases held out:",
+                        tables,
+                    ]
+                )
+            )
+        )

@@ -10,6 +10,7 @@ from ..model.instance import Instance
 from ..model.slots import searchable
 from ..model.statement import ANY_TERM
 from .authoring import Choice
+from .branches import note_binding, provisionally
 from .build import build, coerce
 from .declaration import Parameter, name_of, parameters_of
 from .syntax import Formula
@@ -26,7 +27,7 @@ def compose(spec: str | object, problem: Instance | None = None) -> Any:
 
 
 def _bind(component: Any, problem: Instance) -> Any:
-    name, changes = name_of(type(component)), {}
+    given, name, changes = component, name_of(type(component)), {}
     if hasattr(component, "suits") and (reason := component.suits(problem)):
         raise SpecError(f"{name} does not suit this problem: {reason}")
     handled = handled_by(component)
@@ -39,7 +40,8 @@ def _bind(component: Any, problem: Instance) -> Any:
         held = getattr(component, declared.name)
         value = coerce(declared, held)
         if declared.details.on:
-            _bind_value(name, declared, value, declared.details.on(problem))
+            with provisionally(value):
+                _bind_value(name, declared, value, declared.details.on(problem))
         elif not (is_choice and declared.is_component):
             value = _bind_value(name, declared, value, problem)
         if value is not held:
@@ -48,11 +50,14 @@ def _bind(component: Any, problem: Instance) -> Any:
         component = attrs.evolve(component, **changes) if changes else component
     except ValueError as error:
         raise SpecError(f"{name}, with n={problem.n} and p={problem.p}: {error}") from None
+    note_binding(given, component)
     if not is_choice:
         return component
     chosen = component.choose(problem)
+    note_binding(component, chosen, is_chosen=True)
     if component.iterations is not None:
-        chosen = attrs.evolve(chosen, iterations=component.iterations)
+        unlimited, chosen = chosen, attrs.evolve(chosen, iterations=component.iterations)
+        note_binding(unlimited, chosen)
     return _bind(chosen, problem)
 
 

@@ -16,8 +16,10 @@ from .columns import column_in_spec, column_value
 from .declaration import (
     METADATA,
     Details,
+    Matters,
     Parameter,
     Unit,
+    Uses,
     first_parameter,
     missing_methods,
     name_of,
@@ -25,14 +27,17 @@ from .declaration import (
     with_article,
 )
 from .hooks import Preset
+from .paths import changed, steps_of
 from .precedence import BUILT_IN, is_ours, qualified
 from .registry import Entry, registry
-from .syntax import MAX_DEPTH, Formula, Source, dotted_name, suggestion
+from .syntax import MAX_DEPTH, Formula, Source, dotted_name, is_path, suggestion
 
 # The author of a plugin's default: a later name means the plugin's, and one of release 1 ours.
 _A_PLUGINS_DEFAULT = "a plugin's default"
 _WORDS = {"true": True, "false": False, "none": None}
 _MAX_COMPONENTS = 2_000
+
+type _Override = tuple[ast.keyword, Source]
 
 
 class _Default(str):
@@ -48,6 +53,8 @@ def parameter(
     tune: tuple[float, float] | None = None,
     on: Callable[[Instance], Instance] | None = None,
     unit: Unit | Callable[[Any], Unit] = None,
+    matters: Matters = None,
+    uses: Uses = None,
 ) -> Any:
     """Declare a field of a component, with its meaning and its range.
 
@@ -57,12 +64,19 @@ def parameter(
     component to settle, with `compose(solver, subproblem)`. `unit` is for a term's or an objective's
     distance, or rate per distance, which `--miles` then converts; it may be a function of the
     component, where another parameter decides.
+
+    The last two keep `tune` from drawing what has no effect. `matters(component, problem)` says
+    whether this parameter has one; a neighbourhood may instead name the one method that reads it.
+    `uses` names the method that is called on the neighbourhood in this parameter, such as `"shake"`;
+    it may be a function of the component that lists them, with `"larger_moves"` for `moves` of k > 1.
     """
     if tune is not None:
         bounds = [bound for bound in (low, *tune, high) if bound is not None]
         if bounds != sorted(bounds):
             raise SpecError(f"tune={tune} must be a rising range, within low={low} and high={high}")
-    details = Details(doc=doc, low=low, high=high, tune=tune, on=on, unit=unit)
+    details = Details(
+        doc=doc, low=low, high=high, tune=tune, on=on, unit=unit, matters=matters, uses=uses
+    )
     default = _Default(default) if isinstance(default, str) else default
 
     def convert(value: Any, component: object, field: Any) -> Any:
@@ -102,10 +116,9 @@ def coerce(declared: Parameter, value: Any, provider: str | None = None) -> Any:
         return _Builder().value(declared, _parsed(source), source)
     if value is None and declared.optional:
         return None
-    if declared.many:
+    if declared.many and (isinstance(value, list | tuple) or not declared.or_one):
         if isinstance(value, list | tuple) and value:
-            single = attrs.evolve(declared, many=False, optional=False)
-            return tuple(coerce(single, each, provider) for each in value)
+            return tuple(coerce(declared.item, each, provider) for each in value)
     elif declared.is_component:
         if not isinstance(value, type) and fits(type(value), declared.type):
             _require_end(declared, value)
@@ -166,7 +179,8 @@ class _Builder:
         self._built = 0
 
     def component(self, node: ast.expr, source: Source, kind: type | None) -> Any:
-        cls, arguments = self._call(node, source, kind)
+        overrides: list[_Override] = []
+        cls, arguments = self._call(node, source, kind, overrides)
         declared = parameters_of(cls)
         for name in declared.keys() - arguments.keys():
             if declared[name].default is attrs.NOTHING:
@@ -175,14 +189,35 @@ class _Builder:
         if self._built > _MAX_COMPONENTS:
             raise SpecError(f"the spec expands to more than {_MAX_COMPONENTS:,} components")
         try:
-            return cls(**arguments)
+            component = cls(**arguments)
         except (ValueError, TypeError) as error:
             raise source.error(node, str(error)) from None
+        for keyword, origin in overrides:
+            component = self._overridden(component, keyword, origin)
+        return component
+
+    def _overridden(self, component: object, keyword: ast.keyword, source: Source) -> Any:
+        is_at_fault = True  # the path, and not the value, whose errors point at it already
+
+        def given(declared: Parameter, _: object) -> Any:
+            nonlocal is_at_fault
+            is_at_fault = False
+            value = self.value(declared, keyword.value, source)
+            is_at_fault = True
+            return value
+
+        try:
+            return changed(component, steps_of(keyword.arg or ""), given)
+        except (ValueError, TypeError) as error:
+            raise source.error(keyword, str(error)) if is_at_fault else error from None
 
     def _call(
-        self, node: ast.expr, source: Source, kind: type | None
+        self, node: ast.expr, source: Source, kind: type | None, overrides: list[_Override]
     ) -> tuple[type, dict[str, Any]]:
-        """The class that a name or call stands for, and the arguments given to it."""
+        """The class that a name or call stands for, and the arguments given to it.
+
+        Those that have a path are added to `overrides`, for when the component is built.
+        """
         head = node.func if isinstance(node, ast.Call) else node
         entry = self._entry(head, source, kind)
         arguments: dict[str, Any] = {}
@@ -191,7 +226,7 @@ class _Builder:
                 raise source.error(head, f"the preset {entry.name} refers to itself.")
             self._presets.append(entry)
             inner = Source(entry.value.spec.strip(), entry.provider)
-            cls, arguments = self._call(_parsed(inner), inner, kind)
+            cls, arguments = self._call(_parsed(inner), inner, kind, overrides)
             self._presets.pop()
         else:
             cls = entry.value
@@ -202,7 +237,10 @@ class _Builder:
         if len(node.args) > (first is not None):
             raise source.error(node.args[-1], "only the first argument may go without its name.")
         given = {first.name: node.args[0]} if first and node.args else {}
+        paths = [keyword for keyword in node.keywords if is_path(keyword)]
         for keyword in node.keywords:
+            if keyword in paths:
+                continue
             if keyword.arg not in declared:
                 raise source.error(
                     keyword,
@@ -213,6 +251,9 @@ class _Builder:
             if keyword.arg in given:
                 raise source.error(keyword, f"{keyword.arg} is given twice.")
             given[keyword.arg] = keyword.value
+        # What a preset sets within a part goes when that part is replaced.
+        overrides[:] = [each for each in overrides if steps_of(each[0].arg or "")[0] not in given]
+        overrides += [(keyword, source) for keyword in paths]
         return cls, arguments | {
             name: self.value(declared[name], value, source) for name, value in given.items()
         }
@@ -263,13 +304,12 @@ class _Builder:
                 )
         elif word in _WORDS and word not in declared.choices:
             value = _WORDS[word]
-        elif declared.many:
+        elif declared.many and (isinstance(node, ast.List | ast.Tuple) or not declared.or_one):
             if not isinstance(node, ast.List | ast.Tuple):
                 raise source.error(
                     node, f"{declared.name} must be {declared.expected}: write [a, b]."
                 )
-            single = attrs.evolve(declared, many=False, optional=False)
-            value = [self.value(single, each, source) for each in node.elts]
+            value = [self.value(declared.item, each, source) for each in node.elts]
         elif declared.is_component:
             value = self.component(node, source, declared.type)
         elif declared.type in (int, float):

@@ -5,7 +5,7 @@ import math
 import sys
 import types
 import typing
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any, Literal
 
 import attrs
@@ -23,6 +23,8 @@ from .hooks import Preset
 from .precedence import is_later_kind, is_ours
 
 type Unit = Literal["distance", "per_distance"] | None
+type Matters = str | Callable[[Any, Instance], bool] | None
+type Uses = str | Callable[[Any], Collection[str]] | None
 
 METADATA = "varignon"
 _OWNERS = {
@@ -44,6 +46,8 @@ class Details:
     tune: tuple[float, float] | None = None
     on: Callable[[Instance], Instance] | None = None
     unit: Unit | Callable[[Any], Unit] = None
+    matters: Matters = None
+    uses: Uses = None
 
 
 @attrs.frozen(kw_only=True)
@@ -52,6 +56,7 @@ class Parameter:
     type: Any  # int, float, bool, str, or the Protocol of a kind
     choices: tuple[str, ...] = ()
     many: bool = False  # a list of such values
+    or_one: bool = False  # or else a single one
     optional: bool = False  # may be None
     default: Any = attrs.field(factory=lambda: attrs.NOTHING)
     details: Details = Details()
@@ -60,6 +65,11 @@ class Parameter:
     @property
     def is_component(self) -> bool:
         return self.type not in (int, float, bool, str)
+
+    @property
+    def item(self) -> Parameter:
+        """As it would be declared for one entry of its list."""
+        return attrs.evolve(self, many=False, or_one=False, optional=False)
 
     @property
     def expected(self) -> str:
@@ -83,9 +93,9 @@ class Parameter:
             text += f" from {low:g} to {high:g}" if high is not None else f" of at least {low:g}"
         elif high is not None:
             text += f" of at most {high:g}"
-        return (
-            ("a list, each " if self.many else "") + text + (", or None" if self.optional else "")
-        )
+        if self.many:
+            text = f"{text}, or a list of them" if self.or_one else f"a list, each {text}"
+        return text + (", or None" if self.optional else "")
 
     def number(self, value: float) -> float:
         """The value as this parameter holds it: rounded up if it is whole, and within range."""
@@ -161,12 +171,13 @@ def _parameter(cls: type, field: attrs.Attribute[Any], hint: Any) -> Parameter:
             details=field.metadata[METADATA],
             column=column,
         )
-    optional = many = False
+    optional = many = or_one = False
     choices: tuple[str, ...] = ()
     if typing.get_origin(hint) in (types.UnionType, typing.Union):
         options = [option for option in typing.get_args(hint) if option is not type(None)]
         optional = len(options) < len(typing.get_args(hint))
         hint = options[0]  # In `LocalSearch | Driver`, the first decides.
+        many = or_one = tuple[hint, ...] in options  # type: ignore[valid-type]
     if typing.get_origin(hint) in (tuple, list, Sequence):
         many, hint = True, typing.get_args(hint)[0]
     if typing.get_origin(hint) is Literal:
@@ -184,6 +195,7 @@ def _parameter(cls: type, field: attrs.Attribute[Any], hint: Any) -> Parameter:
         type=hint,
         choices=choices,
         many=many,
+        or_one=or_one,
         optional=optional,
         default=default,
         details=field.metadata.get(METADATA, Details()),

@@ -8,12 +8,13 @@ _SPREAD = 4  # without a declared range, values this many times below and above 
 
 
 def is_tunable(declared: Parameter) -> bool:
-    """What is off by default, such as a limit on iterations, stays off; so do lists."""
+    """A number that is off by default, such as a limit on iterations, stays off."""
+    if declared.is_component:
+        return True
     if declared.default is None or declared.many:
         return False
-    return bool(
-        declared.is_component or declared.choices or declared.type is bool or tuning_range(declared)
-    )
+    low, high = tuning_range(declared) or (0, 0)
+    return bool(declared.choices or declared.type is bool or low < high)
 
 
 def tuning_range(declared: Parameter) -> tuple[float, float] | None:

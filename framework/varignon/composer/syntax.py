@@ -18,6 +18,10 @@ MAX_DEPTH = 30
 _MAX_NUMBER = 1e15
 _MAX_TERMS = 60
 _WITH_UNIT = re.compile(r"(?<![\w.])(\d+(?:\.\d+)?) ?(%(?=\s*[,)])|(?:km|miles?|mi)\b)")
+# A path in the place of an argument's name. Text in quotes and comments are matched to be skipped.
+_PATH = re.compile(
+    r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|#.*|(?P<path>\b\w+(?:\.\w+|\[\d+\])+)(?=\s*=)"""
+)
 _UNITS_HINT = (
     "a share is a number from 0 to 1, and a distance is in the problem's unit "
     "(km on the globe, or miles with --miles)"
@@ -57,7 +61,7 @@ class Source:
             raise SpecError("the spec is empty; try `auto`")
         try:
             with warnings.catch_warnings(action="ignore"):
-                tree = ast.parse(self.text, mode="eval").body
+                tree = _parsed_with_paths(self.text)
         except SyntaxError as error:
             if "nested" in error.msg:
                 raise SpecError(f"the spec is nested more than {MAX_DEPTH} deep") from None
@@ -92,6 +96,28 @@ class Source:
         shown = lines[min(line, len(lines)) - 1][skip : skip + 110].replace("\t", " ")
         carets = " " * (column - skip) + "^" * max(1, min(width, 40))
         return SpecError(f"{message}\n  {shown}\n  {carets}")
+
+
+def _parsed_with_paths(text: str) -> ast.expr:
+    """Python allows only a name before `=`, so a path is parsed as a name of the same length."""
+
+    def masked(found: re.Match[str]) -> str:
+        return re.sub(r"\W", "_", found[0]) if found["path"] else found[0]
+
+    plain = _PATH.sub(masked, text)
+    tree = ast.parse(plain, mode="eval").body
+    if plain != text:
+        lines = text.encode().splitlines()
+        for node in ast.walk(tree):
+            if isinstance(node, ast.keyword) and node.arg:
+                written = lines[node.lineno - 1][node.col_offset :]
+                node.arg = written[: len(node.arg.encode())].decode()
+    return tree
+
+
+def is_path(keyword: ast.keyword) -> bool:
+    """Whether an argument is for a part of the component that is called."""
+    return keyword.arg is not None and not keyword.arg.isidentifier()
 
 
 def dotted_name(node: ast.expr) -> str | None:

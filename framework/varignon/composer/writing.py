@@ -4,8 +4,10 @@ from collections.abc import Collection, Iterator, Mapping
 
 import attrs
 
+from ..errors import SpecError
 from ..model.objective import later_parameters
 from ..model.terms.columns import Table
+from .build import default_value
 from .columns import as_written
 from .declaration import name_of, parameters_of
 from .precedence import is_later_name, is_ours, qualified
@@ -39,6 +41,16 @@ def written_names(classes: Collection[type]) -> dict[type, str]:
         return lasting if name == lasting or name in theirs or registry().is_taken(name) else name
 
     return {cls: written(cls) for cls in classes}
+
+
+def is_at_default(component: object, name: str) -> bool:
+    cls = type(component)
+    if parameters_of(cls)[name].default is attrs.NOTHING:
+        return False
+    try:
+        return lasting_spec(getattr(component, name)) == lasting_spec(default_value(cls, name))
+    except SpecError:  # The default names a plugin that is not loaded.
+        return False
 
 
 def is_component(value: object) -> bool:

@@ -7,6 +7,9 @@ import attrs
 from ..model.instance import Instance
 
 WORK_PER_SECOND = 6e8  # on the modest core for which kernels count their work
+# A second of `work_seconds`. It is measured over all the built-ins, Python and all, on a slow core
+# (benchmarks/laboratory.py). It can never change, since stored runs are known by their budgets.
+NOMINAL_SECOND = 3.5e8
 
 # The default budget grows in step with a small problem, so that toys answer at once, and then ever
 # more slowly, so that 100,000 customers take about 20 s.

@@ -17,12 +17,15 @@ from ..model.instance import Instance
 from ..model.move import Move, Restriction
 from ..model.solution import Solution
 from .budget import Budget
+from .credit import BETTER, REJECTED, Attempt, Tally
 from .ledger import CALL
 from .monitor import Monitor, Usage
 from .records import Records
 from .sampling import sampled_moves
 
 Component = Any  # or its spec; the Protocols of the kinds lie above, since they mention `Run`
+# When a call began, by the clock and by the work; its part's tally; and its move, if it has its own.
+type Call = tuple[float, int, Tally | None, Attempt | None]
 
 _MOVE_WORK = 4 * CALL  # Making, trying and undoing a listed move take about so many calls.
 
@@ -48,15 +51,16 @@ class Calls(Records):
 
     def construct(self, start: Component | None, solution: Solution) -> None:
         """Replace the solution with a new one from a start, or from random sites."""
-        start, began = self._resolved(start, "construct", "search"), self.monitor.clock.now()
+        start = self._resolved(start, "construct", "search")
         solution.reset()
         if start is None:
             open_random_sites(solution.state, self.stream, self.problem.p, False)
             solution.reassign()
         elif hasattr(start, "construct"):
+            call = self._begin(start)
             self._entrust(start, start.construct, solution, self)
             self.charge(solution)
-            self._book(start, began, improved=self.offer(solution))
+            self._book(start, call, improved=self.offer(solution))
         else:
             self.construct(getattr(start, "start", None), solution)
             self._drive(start, solution)
@@ -66,12 +70,12 @@ class Calls(Records):
     def shake(self, neighbourhood: Component, solution: Solution, k: int) -> None:
         """Move the solution to a random one in its k-th neighbourhood."""
         neighbourhood = self._resolved(neighbourhood, "shake")
-        began, before, count = self.monitor.clock.now(), solution.cost, len(solution)
+        call, before, count = self._begin(neighbourhood), solution.cost, len(solution)
         if count > len(self.problem.fixed) or self.problem.keeps_assignment:
             self._entrust(neighbourhood, neighbourhood.shake, solution, k, self)
         _require_count(neighbourhood, solution, count)
         self.charge(solution)
-        self._book(neighbourhood, began, improved=is_better(solution.cost, before))
+        self._book(neighbourhood, call, improved=is_better(solution.cost, before))
 
     def improve(
         self, local_search: Component | None, solution: Solution, *, overrun: float = 0.0
@@ -90,7 +94,7 @@ class Calls(Records):
         if not hasattr(local_search, "improve"):
             self._drive(local_search, solution)
             return is_better(solution.cost, before)
-        began, count, searches = self.monitor.clock.now(), len(solution), self.local_searches
+        call, count, searches = self._begin(local_search), len(solution), self.local_searches
         self._searching += 1
         try:
             self._entrust(local_search, local_search.improve, solution, self)
@@ -101,8 +105,8 @@ class Calls(Records):
             self.local_searches = max(self.local_searches, searches + 1)
         improved = is_better(solution.cost, before)
         self.charge(solution)
-        self._book(local_search, began, improved=improved)
         self.offer(solution)
+        self._book(local_search, call, improved=improved)
         return improved
 
     def refine(self, local_search: Component | None, solution: Solution) -> None:
@@ -120,12 +124,15 @@ class Calls(Records):
         """
         neighbourhood = self._resolved(neighbourhood, "shake")
         moves: Iterable[Move]
+        tally = None  # Sampled shakes are booked as such.
         if hasattr(neighbourhood, "moves"):
-            moves = neighbourhood.moves(solution, k, self)
+            moves, tally = neighbourhood.moves(solution, k, self), self._join(neighbourhood)
         else:
             moves = sampled_moves(solution, lambda: self.shake(neighbourhood, solution, k))
         for move in moves:
             self.work += _MOVE_WORK
+            if tally:
+                tally.work += _MOVE_WORK
             if self.stopped:
                 return
             yield move
@@ -158,20 +165,27 @@ class Calls(Records):
         **keywords: Arguments.kwargs,
     ) -> Value:
         """Call a method of a part of any kind, so that the part appears in `result.components`."""
-        part, began, best = getattr(method, "__self__", None), self.monitor.clock.now(), self.best
+        if (part := getattr(method, "__self__", None)) is None:
+            return method(*arguments, **keywords)  # A static method does not say whose it is.
+        call, best = self._begin(part), self.best
         value = method(*arguments, **keywords)
-        if part is None:  # A static method does not say whose it is.
-            return value
-        self._book(part, began, improved=self.best is not best)
+        if self._present is not None:  # Or its work would count for the next part that is called.
+            self.charge(self._present)
+        self._book(part, call, improved=self.best is not best)
         return cast(Value, self._timed(part, value)) if inspect.isgenerator(value) else value
 
     def _timed(self, part: object, steps: Iterator[object]) -> Iterator[object]:
         """A generator works only when it is asked for its next value."""
-        began = self.monitor.clock.now()
+        position = self.monitor.positions.get(id(part))
+        began, work = self.monitor.clock.now(), self.work
         for step in steps:
             self.usage[type(part)].seconds += self.monitor.clock.now() - began
+            if position is not None:
+                if self._present is not None:
+                    self.charge(self._present)
+                self.credit[position].work += self.work - work
             yield step
-            began = self.monitor.clock.now()
+            began, work = self.monitor.clock.now(), self.work
 
     def remember[Value](self, component: object, make: Callable[[], Value]) -> Value:
         """What a component keeps for the length of this run, made on first use.
@@ -223,12 +237,36 @@ class Calls(Records):
             raise SpecError(f"expected a component with `{method}`, or its spec, not {component!r}")
         return component
 
-    def _book(self, component: object, began: float, *, improved: bool) -> None:
+    def _join(self, part: object) -> Tally | None:
+        """Count a call of a part, in the iteration that is under way. None if no spec holds it."""
+        if (position := self.monitor.positions.get(id(part))) is None:
+            return None
+        if self._attempt.is_iteration:
+            self._attempt.parts[position] = None
+        tally = self.credit[position]
+        tally.calls += 1
+        return tally
+
+    def _begin(self, part: object) -> Call:
+        """Begin a call, for `_book` to end. Outside an iteration it is a move of its own."""
+        tally, own = self._join(part), None
+        if tally and not self._attempt.is_iteration:
+            own = self._attempt = Attempt(self._attempt)
+            own.parts[self.monitor.positions[id(part)]] = None
+        return self.monitor.clock.now(), self.work, tally, own
+
+    def _book(self, component: object, call: Call, *, improved: bool) -> None:
+        began, work, tally, own = call
         usage = self.usage[type(component)]
         usage.calls += 1
         usage.seconds += self.monitor.clock.now() - began
         usage.improvements += improved
         self.work += CALL
+        if tally:
+            tally.work += self.work - work
+            if own and own.within:
+                self.credit.end(own, BETTER if improved else REJECTED)
+                self._attempt = own.within
 
 
 def handled_by(component: object) -> Set[str] | None:

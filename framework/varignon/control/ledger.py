@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, Self
 
 import attrs
 
-from ..kernels import Meter
+from ..kernels import Meter, is_better
 from ..kernels.basics.meter import SLICE, read_and_reset
 from ..model.instance import Instance
 from ..model.solution import Solution
 from .budget import Budget
+from .credit import ACCEPTED, BETTER, REJECTED, Attempt, Credit
 from .monitor import Monitor
 
 CALL = 2_500  # the work that is booked for the Python around a call
@@ -41,6 +42,8 @@ class Ledger:
         self._patience = budget.patience
         self._present: Solution | None = None  # what the driver works on
         self._observe: Callable[[float], object] | None = None
+        self.credit = Credit()
+        self._attempt = Attempt(None)  # the move that is under way
         self._check = problem.check
         monitor.under_way.add(self)
 
@@ -132,11 +135,20 @@ class Ledger:
 
     def iterate(self) -> Iterator[int]:
         """Count a driver's iterations from 0, until the run stops."""
+        around, present = self._attempt, self._present
+        cost = math.nan if present is None else present.cost
         while not self.stopped:
             searches, self._iterating = self.local_searches, 1
+            self._attempt = attempt = Attempt(around, True)
             try:
                 yield self.iterations
+                cost = self._judge(attempt, cost)
+            except GeneratorExit:  # The driver has left its loop, with a `return` or an error.
+                with suppress(Exception):
+                    self._judge(attempt, cost)
+                raise
             finally:
+                self._attempt = around
                 if self.budget.local_searches < math.inf:  # It must run out even if none is run.
                     self.local_searches = max(self.local_searches, searches + 1)
                 self._iterating = 0
@@ -144,6 +156,20 @@ class Ledger:
                 self.work += CALL
                 if self._observe:
                     self._show(math.nan)
+
+    def _judge(self, attempt: Attempt, before: float) -> float:
+        """End an iteration's move by what became of the driver's solution, and return its cost."""
+        if (present := self._present) is None:
+            return math.nan
+        cost, verdict = present.cost, present.verdict
+        if cost != before and is_better(cost, before):
+            self.credit.end(attempt, BETTER)
+        elif verdict.was_kept or (cost != before and is_better(before, cost)):
+            self.credit.end(attempt, ACCEPTED)
+        else:
+            self.credit.end(attempt, REJECTED)
+        verdict.was_kept = False
+        return cost
 
     def count(
         self, *, iterations: int = 0, local_searches: int = 0, costs: Iterable[float] = ()

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import attrs
@@ -10,6 +10,7 @@ import attrs
 from ..kernels.runtime.clock import Clock
 from ..model.instance import Instance
 from ..model.snapshot import Snapshot
+from .credit import Position
 
 _INTERVAL = 0.1  # seconds between reports when nothing improves
 
@@ -63,6 +64,8 @@ class Monitor:
         self.backstop = math.inf  # when everything stops, whatever the counts say
         self.halt: str | None = None  # why everything must stop at once
         self.trace: list[tuple[float, float]] = []
+        self.finders: list[Position | None] = []  # for each entry of the trace
+        self.positions: Mapping[int, Position] = {}  # of the spec's components, by their ids
         self.notes: list[str] = []
         self.due = _INTERVAL if callback else math.inf
         self.measure: Callable[[], tuple[int, float]] = lambda: (0, 0.0)
@@ -77,10 +80,9 @@ class Monitor:
         self.measure = lambda: (0, 0.0)
         self.under_way.clear()
 
-    def record(self, best: Snapshot, found: float) -> None:
-        """Note a new best solution, which was found at that time on the clock."""
-        if best.cost >= best.problem.pricing.penalty:
-            return
+    def record(self, best: Snapshot, found: float, finder: Position | None) -> None:
+        """Note a new best solution that is feasible, and was found at that time on the clock."""
+        self.finders.append(finder)
         self._best = best
         latest = self.trace[-1][0] if self.trace else 0.0
         self.trace.append((max(latest, found), best.objective))

@@ -10,6 +10,7 @@ from ..model.places import rows_of
 from ..model.snapshot import Snapshot
 from ..model.solution import Solution
 from .budget import Budget
+from .credit import Attempt
 from .ledger import Ledger
 from .monitor import Monitor
 
@@ -35,6 +36,7 @@ class Records(Ledger):
         self.target = -math.inf
         """The run stops at a feasible solution with this objective, or a lower one."""
         self.found_at = self._began  # when the best solution was found
+        self.found_by: Attempt | None = None  # and in which move
         self.is_root = False  # whether it is the outermost run
         self._best_cost = math.inf
         # Solutions, as the parent knows them, and bounds go to it at once if they hold for it.
@@ -72,12 +74,18 @@ class Records(Ledger):
             raise ValueError("this solution belongs to another problem than the run's")
         return self.problem.base
 
-    def _take(self, snapshot: Snapshot, found: float, later: int = 0) -> bool:
-        """As `offer`. It was found at a time on the clock, so many iterations into a stage."""
+    def _take(
+        self, snapshot: Snapshot, found: float, later: int = 0, by: Attempt | None = None
+    ) -> bool:
+        """As `offer`. It was found at a time on the clock, so many iterations into a stage.
+
+        It was found `by` a move of a run within this one, or else by the present move.
+        """
         if not is_better(snapshot.cost, self._best_cost):
             return False
         self._check()
         self.best, self._best_cost, self.found_at = snapshot, snapshot.cost, found
+        self.found_by = by = by or self._attempt
         self._improved_at = self.iterations + self._iterating + later
         if self.reason == "patience":
             self.reason = None
@@ -90,12 +98,23 @@ class Records(Ledger):
             self.parent and self.parent.problem.base is snapshot.problem
         )
         if self.parent and self._lift and is_comparable:
-            self.parent._take(self._lift(snapshot), found, self._improved_at * self.is_stage)
+            self.parent._take(self._lift(snapshot), found, self._improved_at * self.is_stage, by)
         elif self._found:
-            self._found(snapshot)
-        elif self.is_root:
-            self.monitor.record(snapshot, found)
+            self._announce(snapshot, by)
+        elif self.is_root and is_feasible:
+            self.credit.reward(by)
+            self.monitor.record(snapshot, found, by.finder)
         return True
+
+    def _announce(self, snapshot: Snapshot, by: Attempt) -> None:
+        """Tell `found`. What that offers the parent in turn is owed to the same move."""
+        assert self.parent
+        assert self._found
+        own, self.parent._attempt = self.parent._attempt, by
+        try:
+            self._found(snapshot)
+        finally:
+            self.parent._attempt = own
 
     def prove(self, bound: float) -> None:
         """Record a lower bound on the optimum. The run stops when its best solution meets it.

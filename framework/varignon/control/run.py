@@ -18,6 +18,7 @@ from ..model.snapshot import Snapshot
 from ..model.solution import Solution
 from .budget import Budget
 from .calls import Calls, Component
+from .credit import Attempt
 from .threads import in_order
 
 
@@ -71,7 +72,7 @@ class Run(Calls):
         """
         seeds, bound = self.random.integers(2**63, size=len(tasks)), self.lower_bound
         runs: dict[int, tuple[Run, list[float]]] = {}
-        abandoned, is_trusted = False, self._is_trusted
+        abandoned, is_trusted, around = False, self._is_trusted, self._attempt
 
         def work(index: int) -> Value:
             task, budget = tasks[index]
@@ -84,7 +85,7 @@ class Run(Calls):
             own.threads, own.target = self.threads if len(tasks) == 1 else 1, self.target
             runs[index] = own, (costs := list[float]())
             own._observe = costs.append if self._observe else None
-            own._is_trusted = is_trusted
+            own._is_trusted, own._attempt = is_trusted, Attempt(around)
             if abandoned:
                 own.reason = "abandoned"
             if bound is not None:
@@ -98,7 +99,7 @@ class Run(Calls):
             for cost in costs:
                 self._show(cost)
             if own.best:
-                self._take(own.best, own.found_at)
+                self._take(own.best, own.found_at, by=own.found_by)
             if own.lower_bound is not None:
                 self._prove(own.lower_bound)
             use(outcome)
@@ -145,7 +146,7 @@ class Run(Calls):
         if not hasattr(solver, "search"):
             (self.improve if hasattr(solver, "improve") else self.construct)(solver, solution)
             return
-        began, before = self.monitor.clock.now(), solution.cost
+        before, call = solution.cost, self._begin(solver)
         try:
             has_choice = solution.movable or self.problem.keeps_assignment
             if not has_choice and self.is_root and solution.is_feasible:
@@ -155,7 +156,7 @@ class Run(Calls):
                 self.offer(solution)
         finally:
             self.charge(solution)
-            self._book(solver, began, improved=is_better(self._best_cost, before))
+            self._book(solver, call, improved=is_better(self._best_cost, before))
 
     def _drive(self, driver: Component, solution: Solution) -> None:
         if len(solution) != self.problem.p:
@@ -177,6 +178,7 @@ class Run(Calls):
         inner = type(self)(solution.problem, budget, self.monitor, self.random)
         inner.parent, inner.is_stage, inner.threads = self, is_stage, self.threads
         inner.usage, inner.stream = self.usage, self.stream
+        inner.credit, inner._attempt = self.credit, self._attempt
         inner._patience += self._fruitless
         origin = solution.origin
         if _is_same(solution.problem, self.problem):
@@ -205,6 +207,7 @@ class Run(Calls):
         self.local_searches += inner.local_searches * local_searches
         self.work += inner.work
         if inner.usage is not self.usage:
+            self.credit.add(inner.credit)
             for kind, usage in inner.usage.items():
                 self.usage[kind].add(usage)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextvars import copy_context
 
 _WAIT = 0.05  # seconds between two looks, so that callbacks and Ctrl-C are served
 
@@ -24,7 +25,7 @@ def in_order[Outcome](
                 return
         return
     with ThreadPoolExecutor(threads) as pool:
-        futures = [pool.submit(call) for call in calls]
+        futures = [pool.submit(copy_context().run, call) for call in calls]
         try:
             for index, future in enumerate(futures):
                 while wait([future], timeout=_WAIT).not_done:

@@ -2,12 +2,9 @@
 
 import ast
 
-import attrs
-
-from ..composer.build import default_value
 from ..composer.declaration import parameters_of
 from ..composer.syntax import dotted_name
-from ..composer.writing import is_component, lasting_name, lasting_spec
+from ..composer.writing import is_at_default, is_component, lasting_name, lasting_spec
 
 
 def describes(node: ast.expr, value: object) -> bool:
@@ -28,14 +25,7 @@ def describes(node: ast.expr, value: object) -> bool:
         and all(
             describes(given[name], getattr(value, name))
             if name in given
-            else _is_at_default(value, name)
+            else is_at_default(value, name)
             for name in declared
         )
     )
-
-
-def _is_at_default(component: object, name: str) -> bool:
-    cls = type(component)
-    if parameters_of(cls)[name].default is attrs.NOTHING:
-        return False
-    return lasting_spec(getattr(component, name)) == lasting_spec(default_value(cls, name))

@@ -34,7 +34,10 @@ _KEPT = (
     "work_seconds",
     "seconds",
     "trace",
+    "found_by",
     "components",
+    "credit",
+    "branch",
     "version",
 )
 

@@ -10,10 +10,10 @@ _MOST_ROWS = 30  # of a secondary table on the terminal
 
 
 def as_text(scores: Scores) -> str:
-    return "\n\n".join([*map(_text, statistics(scores)), "\n".join(scores.remarks)])
+    return "\n\n".join([*map(section_as_text, statistics(scores)), "\n".join(scores.remarks)])
 
 
-def _text(section: Section) -> str:
+def section_as_text(section: Section) -> str:
     title, rows = section.title, len(section.columns[0].cells)
     if title != "Solvers" and rows > _MOST_ROWS:
         return f"{title}: {rows} rows, in {title.lower()}.csv."

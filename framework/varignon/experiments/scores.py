@@ -22,7 +22,7 @@ CaseName = tuple[str, int | None]  # p is None where it is free
 _TIE_DECIMALS = 7  # gaps that agree to so many are equal, so that rounding breaks no tie
 
 
-def _table(rows: Sequence[Record]) -> Table:
+def as_table(rows: Sequence[Record]) -> Table:
     return {name: [row[name] for row in rows] for name in rows[0]} if rows else {}
 
 
@@ -111,7 +111,7 @@ class Scores:
             source = "given" if case in self._given else "found"
             about = {"instance": case[0], "p": case[1], "reference": reference, "source": source}
             rows.append(about | self._row([case], solver))
-        return _table(rows)
+        return as_table(rows)
 
     @cached_property
     def remarks(self) -> list[str]:
@@ -183,7 +183,7 @@ class Scores:
             for solver in self.solvers
         ]
         rows.sort(key=lambda row: (row["mean rank"] or math.inf, row["mean gap %"] or 0))
-        return _table(sorted(rows, key=lambda row: bool(row["failed"])))
+        return as_table(sorted(rows, key=lambda row: bool(row["failed"])))
 
     @cached_property
     def friedman(self) -> str:
@@ -221,7 +221,7 @@ class Scores:
         for rank, row in enumerate(sorted(rows, key=lambda row: row["Wilcoxon p"])):
             corrected = max(corrected, (len(rows) - rank) * row["Wilcoxon p"])
             row["Holm p"] = min(1.0, corrected)
-        return _table(rows)
+        return as_table(rows)
 
 
 def _wilcoxon(differences: Floats) -> float:

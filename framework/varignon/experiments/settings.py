@@ -9,7 +9,7 @@ from ..errors import InputError, warn
 from ..studies.keys import BUDGETS, OF_EXPERIMENTS, READING
 from ..studies.study_file import read_study
 
-_OF_ONE_COMMAND = {"solvers", "solver", "trials", "holdout"}
+_OF_ONE_COMMAND = {"solvers", "solver", "trials", "holdout", "components"}
 
 
 def read_settings(path: Path, own_keys: Collection[str]) -> dict[str, Any]:

@@ -10,7 +10,20 @@ from ..kernels.runtime import Floats
 from ..results.plain_text import one_line
 from .scores import CaseName, Scores, Table
 
-_WORDS = ("instance", "source", "solver", "against", "label")  # the columns that hold no numbers
+# The columns that hold no numbers.
+_WORDS = (
+    "instance",
+    "source",
+    "solver",
+    "against",
+    "label",
+    "choice",
+    "best",
+    "winner",
+    "path",
+    "component",
+    "change",
+)
 _GAP_DECIMALS = 3
 _COST_DIGITS = 7  # enough to show the least gap that is printed
 _LONGEST_TEXT = 10_000  # characters of a cell, which may hold a whole spec
@@ -50,6 +63,10 @@ def statistics(scores: Scores, labels: Mapping[str, str] | None = None) -> list[
         for title, (caption, table) in tables.items()
         if table
     ]
+
+
+def as_section(title: str, caption: str, table: Table) -> Section:
+    return Section(title, caption, _columns(table, {}))
 
 
 def for_papers(scores: Scores) -> list[Section]:

@@ -6,12 +6,12 @@ import io
 import math
 from collections.abc import Iterable, Sequence
 from contextlib import closing
-from statistics import fmean
 from typing import Any
 
 import attrs
 
 from ..composer.blanks import has_blanks
+from ..composer.space import classes_named
 from ..composer.templates import Template
 from ..errors import InputError, SpecError, imported
 from ..problems import arrays
@@ -21,15 +21,17 @@ from ..tables.frames import is_frame
 from .cases import Case, Instances, load_cases
 from .comparing import Experiment, list_seeds, make_jobs
 from .folder import Folder, Watcher
-from .jobs import Job, Solver, equal_budget, expand_solvers
+from .importance import choices_that_mattered
+from .jobs import Record, Solver, equal_budget, expand_solvers
 from .pools import open_pool
+from .racing import Candidate, Race
+from .scores import as_table
 
 _BASELINE = "auto"
 _HELD_OUT_SEEDS = 3  # at least
 _HELD_OUT_EVERY = 3  # instances or values of p, counted from the last
 _WIDE_RANGE = 8  # the ratio of a range's ends from which it is sampled on a log scale
-_LEAST_COST = 1e-300  # stands in for 0, which has no logarithm
-_LARGEST_EXPONENT = 700.0  # that a float can take; costs on both sides of 0 differ by more
+_HEAT = 8  # candidates that race side by side; fixed, so that the number of workers changes nothing
 
 
 @attrs.frozen(kw_only=True)
@@ -39,7 +41,9 @@ class Tuning:
     solver: str
     """The winning spec."""
     trials: tuple[tuple[str, float | None], ...]
-    """Each spec tried, with its cost in per cent above the winner's; None if it failed."""
+    """Each spec tried, with its cost in per cent above the winner's over the runs that it made; None if it failed."""
+    choices: tuple[Record, ...] = ()
+    """[Which choices mattered](experiments.md#tune), with a dictionary for each; the surest first."""
     holdout: Experiment
     """The winner beside `auto`, on cases that took no part in the tuning."""
 
@@ -49,16 +53,23 @@ class _Sampler:
     """Fills a template's blanks with what one of Optuna's trials suggests."""
 
     trial: Any
+    choices: dict[str, str | float] = attrs.Factory(dict)
     tunes = True
 
     def pick(self, path: str, options: Sequence[str]) -> str:
         # Optuna wants the same options whenever it sees a name again.
-        return str(self.trial.suggest_categorical(f"{path} {options}", list(options)))
+        self.choices[path] = option = str(
+            self.trial.suggest_categorical(f"{path} {options}", list(options))
+        )
+        return option
 
     def number(self, path: str, low: float, high: float, *, whole: bool) -> float:
         suggest = self.trial.suggest_int if whole else self.trial.suggest_float
         low, high = (math.ceil(low), math.floor(high)) if whole else (low, high)
-        return float(suggest(path, low, high, log=0 < _WIDE_RANGE * low <= high))
+        self.choices[path] = number = float(
+            suggest(path, low, high, log=0 < _WIDE_RANGE * low <= high)
+        )
+        return number
 
 
 def tune(
@@ -69,6 +80,7 @@ def tune(
     p: int | Iterable[int] | None = None,
     holdout: Instances | None = None,
     trials: int = 50,
+    components: str | Iterable[str] | None = None,
     seeds: int | Iterable[int] = 1,
     time: float | None = None,
     work_seconds: float | None = None,
@@ -84,7 +96,9 @@ def tune(
 ) -> Tuning:
     """Fill a spec's blanks so that the geometric mean of the costs is least.
 
-    A cost below 0 counts by its size, and is the better the larger that is.
+    A cost below 0 counts by its size, and is the better the larger that is. Candidates race over the
+    cases, and poor ones are dropped early. `components` limits what fills a blank to these: each name
+    is a component, a preset for all of its parts, or a paper for all of its presets.
 
     Without `holdout`, every third instance is held out or, of a single one, every third p. The other
     options are those of `compare`. The sampler is seeded and every run is stored in `out`, so a
@@ -105,61 +119,64 @@ def tune(
         training, held_out = _split(training)
     if {case.digest for case in training} & {case.digest for case in held_out}:
         raise InputError("an instance that is held out is among those for tuning too")
-    template, folder = Template(solver, [case.problem for case in training + held_out]), Folder(out)
-    tried: list[tuple[str, float]] = []
+    cases, count = training + held_out, arrays.whole_number(trials, "the number of trials", 1)
+    template = Template(solver, [case.problem for case in cases], _allowed(components))
+    folder, tried = Folder(out), list[Candidate]()
     earlier = _earlier_trials(folder)
     with closing(open_pool(workers, scheduler)) as pool:
-        for done in range(1, arrays.whole_number(trials, "the number of trials", 1) + 1):
-            trial = study.ask()
-            candidate = template.fill(_Sampler(trial))
-            jobs = make_jobs(training, [Solver.of(candidate, training + held_out)], numbers, budget)
+        race = Race(training, numbers, budget, folder, pool)
+        while len(tried) < count:
+            heat = [_ask(study, template, cases) for _ in range(min(_HEAT, count - len(tried)))]
             folder.prepare()
-            folder.complete(jobs, pool)
-            tried.append((candidate, score := _score(jobs, folder)))
-            study.tell(trial, score)
+            race.hold(heat)
+            for candidate in heat:
+                _tell(study, candidate, has_finished=race.has_finished(candidate))
+            tried += heat
             _write_trials(tried, earlier, folder)
             if callback:
-                callback(done, trials)
-        winner, least = min(tried, key=lambda each: each[1])
-        if least == math.inf:
+                callback(len(tried), count)
+        winner = race.winner(tried)
+        if winner.score == math.inf:
             raise InputError(f"every trial failed; their errors are in {folder.path / 'runs'}")
+        _write_trials(tried, earlier, folder)
+        choices = choices_that_mattered(tried, winner)
+        write_atomically(folder.path / "choices.csv", to_csv(as_table(choices)))
         while len(numbers) < _HELD_OUT_SEEDS:
             numbers.append(max(numbers) + 1)
-        jobs = make_jobs(held_out, expand_solvers([winner, _BASELINE], held_out), numbers, budget)
+        rivals = expand_solvers([winner.solver.label, _BASELINE], held_out)
+        jobs = make_jobs(held_out, rivals, numbers, budget)
         folder.plan(jobs)
         folder.complete(jobs, pool)
-    return Tuning(solver=winner, trials=_excesses(tried), holdout=Experiment(out))
-
-
-def _score(jobs: Sequence[Job], folder: Folder) -> float:
-    """The mean logarithm of the costs; infinite if a run failed.
-
-    Under coverage it is the weight covered that counts, as a case with next to nothing uncovered
-    would outweigh all others.
-    """
-    costs: list[Any] = [(folder.load(folder.key_of(job)) or {}).get("objective") for job in jobs]
-    if None in costs:
-        return math.inf
-    return fmean(
-        -_logarithm(whole - cost) if (whole := job.case.weight_to_cover) else _logarithm(cost)
-        for job, cost in zip(jobs, costs, strict=True)
+    return Tuning(
+        solver=winner.solver.label,
+        trials=tuple((each.solver.label, each.excess_over(winner)) for each in tried),
+        choices=tuple(choices),
+        holdout=Experiment(out),
     )
 
 
-def _logarithm(amount: float) -> float:
-    """Of its size, with its sign, and counted from 0, so that it rises across the whole line."""
-    return math.copysign(math.log(abs(amount) + _LEAST_COST) - math.log(_LEAST_COST), amount)
+def _allowed(components: str | Iterable[str] | None) -> set[type] | None:
+    if components is None:
+        return None
+    listed = [components] if isinstance(components, str) else components
+    return classes_named(name.strip() for each in listed for name in str(each).split(","))
 
 
-def _excesses(tried: Sequence[tuple[str, float]]) -> tuple[tuple[str, float | None], ...]:
-    least = min(score for _, score in tried)
-    return tuple(
-        (
-            spec,
-            None if score == math.inf else 100 * math.expm1(min(score - least, _LARGEST_EXPONENT)),
+def _ask(study: Any, template: Template, cases: Sequence[Case]) -> Candidate:
+    sampler = _Sampler(study.ask())
+    solver = Solver.of(template.fill(sampler), cases)
+    if not sampler.choices:
+        raise SpecError(
+            f"the spec has nothing to tune: in {solver.label}, none of its blanks has any effect"
         )
-        for spec, score in tried
-    )
+    return Candidate(solver=solver, trial=sampler.trial, choices=sampler.choices)
+
+
+def _tell(study: Any, candidate: Candidate, *, has_finished: bool) -> None:
+    if has_finished and candidate.score < math.inf:
+        study.tell(candidate.trial, candidate.score)
+    else:  # The sampler ranks these behind all others, by how far they came.
+        study.tell(candidate.trial, state=_optuna().trial.TrialState.PRUNED)
 
 
 def _earlier_trials(folder: Folder) -> str:
@@ -167,22 +184,34 @@ def _earlier_trials(folder: Folder) -> str:
     return path.read_text(encoding="utf-8") if path.is_file() else ""
 
 
-def _write_trials(tried: Sequence[tuple[str, float]], earlier: str, folder: Folder) -> None:
+def _write_trials(tried: Sequence[Candidate], earlier: str, folder: Folder) -> None:
     """An earlier list is kept if these trials do not replay it, as when more parts fit a blank."""
-    known = {row[0] for row in list(csv.reader(io.StringIO(earlier)))[1:] if row}
-    if known and len(tried) <= len(known) and tried[-1][0] not in known:
+    known = [row[0] for row in list(csv.reader(io.StringIO(earlier)))[1:] if row]
+    if any(each.solver.label not in known for each in tried[: len(known)]):
         digest = hashlib.sha256(earlier.encode()).hexdigest()[:8]
         write_atomically(folder.path / f"trials-before-{digest}.csv", earlier)
-    specs, excesses = zip(*_excesses(sorted(tried, key=lambda each: each[1])), strict=True)
-    write_atomically(folder.path / "trials.csv", to_csv({"solver": specs, "excess %": excesses}))
+    ranked = sorted(tried, key=lambda each: each.standing)
+    table = {
+        "solver": [each.solver.label for each in ranked],
+        "excess %": [each.excess_over(ranked[0]) for each in ranked],
+        "runs": [len(each.scores) for each in ranked],
+    }
+    write_atomically(folder.path / "trials.csv", to_csv(table))
+
+
+def _optuna() -> Any:
+    return imported("optuna", "tuning", extra="tune")
 
 
 def _new_study() -> Any:
-    optuna = imported("optuna", "tuning", extra="tune")
+    optuna = _optuna()
     verbosity = optuna.logging.get_verbosity()
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     try:
-        return optuna.create_study(sampler=optuna.samplers.TPESampler(seed=0))
+        return optuna.create_study(
+            sampler=optuna.samplers.TPESampler(seed=0),
+            pruner=optuna.pruners.SuccessiveHalvingPruner(min_resource=1, reduction_factor=2),
+        )
     finally:
         optuna.logging.set_verbosity(verbosity)
 

@@ -19,7 +19,7 @@ from .runtime import Floats, Ints, Struct, floats, ints, kernel, routine
 from .solution.drawing import open_random_sites, random_vacant_site
 from .solution.journal import begin, keep, undo
 from .solution.loads import capacity_of, load_of
-from .solution.moves import assign, move, reassign
+from .solution.moves import assign, close, move, reassign
 from .solution.queries import nearest_facilities
 from .solution.state import State
 from .solution.writes import is_vacant, remember_best, total_cost
@@ -49,6 +49,7 @@ __all__ = [
     "best_place",
     "best_swap",
     "capacity_of",
+    "close",
     "count_from",
     "distance",
     "floats",

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +20,7 @@ from .slots import searchable
 from .snapshot import Snapshot
 from .standing import Standing
 from .terms.plan import Shares
-from .trial import Trial
+from .trial import Trial, Verdict
 
 _SHARE_TOLERANCE = 1e-9
 
@@ -116,9 +117,14 @@ class Solution(Standing):
             unassign_all(self.state)
         self._stand(rows)
 
+    @cached_property
+    def verdict(self) -> Verdict:
+        """That of the latest trial. Private."""
+        return Verdict()
+
     def trial(self) -> Trial:
         """A `with` block that is undone unless it is kept. Trials can be nested."""
-        return Trial(self.state, self._read_cost)
+        return Trial(self.state, self._read_cost, self.verdict)
 
     def restore(self, snapshot: Snapshot) -> None:
         """Become the solution that a snapshot records."""

@@ -8,13 +8,19 @@ from ..kernels.solution.journal import with_more_room
 from ..kernels.solution.state import SPARE_TRIALS
 
 
+class Verdict:
+    """How a solution's latest trial ended, which tells a run whether its driver accepted a move."""
+
+    was_kept = False
+
+
 class Trial:
     """A `with` block whose changes to the solution are undone unless `keep` is called."""
 
-    __slots__ = ("_before", "_cost", "_kept", "_state")
+    __slots__ = ("_before", "_cost", "_kept", "_state", "_verdict")
 
-    def __init__(self, state: State, cost: Callable[[], float]) -> None:
-        self._state, self._cost = state, cost
+    def __init__(self, state: State, cost: Callable[[], float], verdict: Verdict) -> None:
+        self._state, self._cost, self._verdict = state, cost, verdict
         self._before = cost()
         self._kept = False
 
@@ -28,6 +34,7 @@ class Trial:
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None
     ) -> None:
+        self._verdict.was_kept = self._kept
         (keep if self._kept else undo)(self._state)
 
     @property

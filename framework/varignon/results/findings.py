@@ -122,6 +122,8 @@ class Findings:
     """The problem's `kind`, `n`, `p`, `fixed`, `metric`, `rounding` and more."""
     solver: str | None = None
     """The spec with every preset and default written out."""
+    branch: str | None = None
+    """The same without defaults, and without the branches of choices that were not taken."""
     seed: int | None = None
     """The seed of the run."""
     budget: dict[str, Any] = attrs.Factory(dict)
@@ -138,8 +140,16 @@ class Findings:
     """Time spent to `compile` or load compiled code, to `search`, and until the `best` was found."""
     trace: tuple[tuple[float, float], ...] = ()
     """The time and cost of each new best solution."""
+    found_by: tuple[str, ...] = ()
+    """For each entry of the trace, the path of the part that began the move which found it."""
     components: dict[str, dict[str, float]] = attrs.Factory(dict)
-    """For each component by name: its `calls`, `seconds` and `improvements`."""
+    """For each component by name, wherever it stands: its `calls`, `seconds` and `improvements`.
+
+    The last counts the calls that lowered the cost of the solution which they were given, so a local
+    search improves after nearly every shake. `credit` says what came of the move.
+    """
+    credit: list[dict[str, Any]] = attrs.Factory(list)
+    """For each position in the `branch`: its calls, its work, and [how its moves ended](experiments.md#credit)."""
     notes: tuple[str, ...] = ()
     """How the input was understood, and what the components had to say."""
     version: str

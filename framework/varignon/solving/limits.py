@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..composer.build import fits
-from ..control.budget import WORK_PER_SECOND, Budget
+from ..control.budget import NOMINAL_SECOND, WORK_PER_SECOND, Budget
 from ..control.kinds import Driver, is_finite
 from ..control.monitor import Monitor
 from ..errors import InputError
@@ -72,7 +72,7 @@ def budget_for(limits: dict[str, Any], solver: Any, problem: Instance, monitor: 
     has_target = given.pop("target", None) is not None
     will_polish = given.pop("polish", True) and is_flat(problem)
     if "work_seconds" in given:
-        given["work"] = WORK_PER_SECOND * given.pop("work_seconds")
+        given["work"] = NOMINAL_SECOND * given.pop("work_seconds")
     if not given and fits(type(solver), Driver) and not is_finite(solver):
         given["work"] = Budget.default(problem).work * (_WORK_FOR_TARGET if has_target else 1)
         monitor.backstop = max(_EARLIEST_BACKSTOP, _BACKSTOP * given["work"] / WORK_PER_SECOND)

@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..composer.binding import compose
-from ..composer.build import build, fits
+from ..composer.branches import Branch
+from ..composer.build import build, coerce, fits
 from ..composer.declaration import name_of
+from ..composer.paths import Position, positions_of, without_repeats
 from ..composer.registry import registry
-from ..composer.writing import to_spec, written_names
-from ..control.budget import WORK_PER_SECOND
+from ..composer.writing import to_spec
 from ..control.kinds import LocalSearch, Start
 from ..control.monitor import Callback, Monitor, Observer
 from ..control.run import Run
@@ -31,6 +32,7 @@ from ..results.result import Result
 from .assigning import assignment_in, try_assignment
 from .circuity import straightened
 from .ending import conclude, settle, with_proof
+from .history import history
 from .idle_capacities import without_idle_capacities
 from .limits import available_cores, budget_for, check_limits, wrapping_up
 from .outcome import result_of
@@ -73,9 +75,11 @@ def solve(
     limits = check_limits(time, iterations, local_searches, target, patience, work_seconds, polish)
     seed = arrays.whole_number(seed, "the seed", 0)
     threads = available_cores() if threads is None else arrays.whole_number(threads, "threads", 1)
-    component, spec = _with_spec(solver)
+    positions, spec = with_spec(solver)
+    component, branch = positions[0].part, Branch(positions)
     monitor, posed = Monitor(compose, callback, observer), problem
-    with working_for(monitor.clock), closing(monitor):
+    monitor.positions = branch.by_id
+    with working_for(monitor.clock), closing(monitor), branch.following():
         problem, scale = straightened(posed)
         problem = without_idle_capacities(problem, component)
         given = [] if start is None else resolve_places(problem, start)[1]
@@ -85,7 +89,7 @@ def solve(
         budget = budget_for(limits, component, problem, monitor)
         run = Run(problem, budget, monitor, np.random.default_rng(seed))
         run.watch(threads, -math.inf if target is None else target / scale)
-        record = {"solver": spec, "seed": seed, "budget": limits}
+        record = {"solver": spec, "branch": branch, "seed": seed, "budget": limits}
         deadline = math.inf if time is None else time - wrapping_up(problem)
         try:
             try:
@@ -147,19 +151,6 @@ def _salvaged_after(
     return None
 
 
-def _history(run: Run) -> dict[str, Any]:
-    """The fields of a result that say how its search went."""
-    names = written_names(run.usage)
-    return {
-        "iterations": run.iterations,
-        "local_searches": run.local_searches,
-        "work_seconds": run.work / WORK_PER_SECOND,
-        "trace": tuple(run.monitor.trace),
-        "components": {name: attrs.asdict(run.usage[cls]) for cls, name in names.items()},
-        "notes": (*run.problem.notes, *run.monitor.notes),
-    }
-
-
 def _seconds(monitor: Monitor) -> dict[str, float]:
     return {
         "compile": monitor.clock.lost(),
@@ -168,12 +159,12 @@ def _seconds(monitor: Monitor) -> dict[str, float]:
     }
 
 
-def _with_spec(solver: str | object) -> tuple[Any, str]:
-    """The component and its full spec. Those of `auto` take longer to make than a small search."""
+def with_spec(solver: str | object) -> tuple[tuple[Position, ...], str]:
+    """The positions in a solver, and its full spec. For `auto` they take longer than a small search."""
 
-    def make() -> tuple[Any, str]:
-        component = as_solver(solver)
-        return component, to_spec(component)
+    def make() -> tuple[tuple[Position, ...], str]:
+        component = without_repeats(as_solver(solver), coerce)
+        return tuple(positions_of(component)), to_spec(component)
 
     return registry().remember(solver, make) if isinstance(solver, str) else make()
 

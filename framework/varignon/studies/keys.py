@@ -90,6 +90,7 @@ OF_EXPERIMENTS = {
     "workers": _WHOLE,
     "scheduler": _TEXT,
     "trials": _WHOLE,
+    "components": Key((str,), is_list=True),
     "holdout": _FILES,
 }
 KEYS = OF_A_SCENARIO | OF_THE_WHOLE | OF_EXPERIMENTS

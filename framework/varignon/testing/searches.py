@@ -9,6 +9,7 @@ import numpy as np
 from ..composer.binding import compose
 from ..composer.declaration import missing_methods
 from ..control.budget import Budget
+from ..control.calls import Call
 from ..control.kinds import Driver, LocalSearch, Neighbourhood
 from ..control.monitor import Monitor
 from ..control.run import Run
@@ -28,8 +29,8 @@ class _StrictRun(Run):
 
     late = 0
 
-    def _book(self, component: object, began: float, *, improved: bool) -> None:
-        super()._book(component, began, improved=improved)
+    def _book(self, component: object, call: Call, *, improved: bool) -> None:
+        super()._book(component, call, improved=improved)
         self.late += self.stopped
         require(self.late < _GRACE, "it went on after the budget was spent; see `run.stopped`")
 
