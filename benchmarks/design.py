@@ -58,8 +58,8 @@ def papers(data):
         files(data, "p654", "dsj1000", "rl1304"),
         files(data, "u1060", "fl1400", "u1817"),
     )
-    budget = {"work_seconds": 0.3, "p": [25, 50, 100, 150]}
-    design = designed("papers", training, held_out, components=PAPERS, trials=400, **budget)
+    budget = {"work_seconds": 0.25, "p": [25, 50, 100, 150]}
+    design = designed("papers", training, held_out, components=PAPERS, trials=200, **budget)
     presets = [each.name for each in catalogue.entries("preset") if "." in each.name]
     judging = {"out": OUT / "papers", "seeds": SEEDS, **budget, **SHARED}
     against(varignon.compare(held_out, [design, *presets], **judging), design)

@@ -1,15 +1,18 @@
 """What fair runs rest on: how long a nominal second of work lasts, and what credit costs."""
 
 from functools import cache
+from unittest import mock
 
 import numpy as np
 from common import main, record, use_processor_time
 
 import varignon
 from varignon.composer import catalogue
+from varignon.control.ledger import CALL
 
 WORK_SECONDS = 0.4
 LEAST_SECONDS = 0.02  # of a run whose ratio says anything
+PAIRS = 80
 SLOTS = {
     "start": "multistart(start={}, local_search=None)",
     "neighbourhood": "vns(neighbourhood={})",
@@ -86,5 +89,42 @@ def work(data):
     record("work", ratios)
 
 
+def _iterate_without_credit(run):
+    """`Run.iterate`, less all that it does for credit."""
+    while not run.stopped:
+        searches, run._iterating = run.local_searches, 1
+        try:
+            yield run.iterations
+        finally:
+            if run.budget.local_searches < np.inf:
+                run.local_searches = max(run.local_searches, searches + 1)
+            run._iterating = 0
+            run.iterations += 1
+            run.work += CALL
+
+
+def credit(data):
+    """The time of a run over that of the same run without credit: the median of many short pairs."""
+    use_processor_time()
+    without_credit = mock.patch.multiple(
+        varignon.Run,
+        iterate=_iterate_without_credit,
+        _begin=lambda run, _: (run.monitor.clock.now(), 0, None, None),
+    )
+
+    def seconds(spec, seed):
+        options = {"work_seconds": 0.03, "seed": seed, "threads": 1}
+        return varignon.solve(problem_of(data, "plane"), spec, **options).seconds["search"]
+
+    for spec in ("auto", "alns", "genetic", "vns", "annealing", "vns(reallocation)"):
+        ratios = []
+        for seed in range(PAIRS):
+            first = seconds(spec, seed) if seed % 2 else None
+            with without_credit:
+                plain = seconds(spec, seed)
+            ratios.append((first or seconds(spec, seed)) / plain)
+        print(f"  {spec}: {100 * (np.median(ratios) - 1):+.1f}%", flush=True)
+
+
 if __name__ == "__main__":
-    main(__doc__, {"work": work})
+    main(__doc__, {"work": work, "credit": credit})

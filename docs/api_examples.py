@@ -44,6 +44,12 @@ with solution.trial() as trial:
         trial.keep()
 assert (solution.sites.tolist(), solution.cost, price) == ([0, 3], 21, -12)
 
+# %% varignon.ablate
+ablation = varignon.ablate(
+    {"line": problem}, "vns(k_max=2)", seeds=2, iterations=10, workers=1, out="ablation"
+)
+print(ablation.contributions()["change"])
+
 # %% varignon.appraise
 result = varignon.appraise(problem, varignon.solve(problem), against=[0, 4])
 assert result.today.objective - result.objective == 12

@@ -17,7 +17,7 @@ lazy from .control.kinds import Bound, Driver, LocalSearch, Neighbourhood, Start
 lazy from .control.monitor import Progress
 lazy from .control.run import Run
 lazy from .errors import InputError, SpecError, UnreachableError, VarignonWarning
-lazy from .experiments.comparing import Experiment, compare
+lazy from .experiments.comparing import Experiment, ablate, compare
 lazy from .experiments.tuning import Tuning, tune
 lazy from .files.given import appraise, evaluate
 lazy from .model.cost import Cost
@@ -73,6 +73,7 @@ __all__ = [
     "UnreachableError",
     "VarignonWarning",
     "__version__",
+    "ablate",
     "appraise",
     "column",
     "compare",

@@ -11,7 +11,7 @@ from plain import ROOT, example
 
 import varignon
 from varignon.composer.templates import Template
-from varignon.experiments.tuning import _Sampler
+from varignon.experiments.proposals import _Sampler
 
 optuna = pytest.importorskip("optuna", reason="the tune extra is not installed")
 

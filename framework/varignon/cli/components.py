@@ -4,15 +4,19 @@ import itertools
 import json
 import sys
 from operator import itemgetter
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
+from ..errors import InputError
 from ..results.plain_text import aligned, one_line
 from .groups import with_groups
-from .options import Json
+from .options import Json, Modelling, Reading, option
+from .studying import study_of
 
 _WIDTH = 100  # characters
+_MOST_LINES = 50  # of a branch with its defaults written out
 
 
 @with_groups
@@ -51,10 +55,23 @@ def list_entries(
 @with_groups
 def explain(
     *,
+    context: typer.Context,
     spec: Annotated[str, typer.Argument(metavar="SPEC", show_default=False, help="Such as auto.")],
     full: Annotated[
         bool, typer.Option("--full", help="Write out the defaults in a tree of choices too.")
     ] = False,
+    path: Annotated[
+        Path | None,
+        option(
+            "--for",
+            metavar="FILE",
+            help="Show only the branch that this input, or study file, would take.",
+        ),
+    ] = None,
+    p: Annotated[int | None, option("-p", help="Its number of facilities.", metavar="N")] = None,
+    miles: Annotated[bool, option("--miles", help="Its distances and rates are in miles.")] = False,
+    model: Modelling,
+    reading: Reading,
 ) -> None:
     """Write a spec out, with every preset and default. The output is itself a spec.
 
@@ -67,6 +84,9 @@ def explain(
     from ..composer.outline import outline
     from ..composer.writing import to_spec
 
+    if settings := study_of(context, None).under({"plugins": None, "facilities": None}).settings:
+        _explain_branch(spec, settings, full=full)
+        return
     if cls := unfinished(spec):
         blanks = (
             f"{name}={default_of(each) or '...'}" for name, each in parameters_of(cls).items()
@@ -77,3 +97,22 @@ def explain(
     else:
         print(to_spec(component, width=_WIDTH), flush=True)
     print(commentary(spec), file=sys.stderr)
+
+
+def _explain_branch(spec: str, settings: dict[str, Any], *, full: bool) -> None:
+    from ..composer.outline import outline_of_branch
+    from ..solving.branches import branch_for
+    from ..studies.posing import case_of
+
+    if not settings.keys() & {"input", "costs", "flows"}:
+        raise InputError("the options of a problem need its file too; give that with --for")
+    taken = branch_for(case_of(settings).problem, spec)
+    text = outline_of_branch(taken, _WIDTH, full=True)
+    if text.count("\n") >= _MOST_LINES and not full:
+        text = outline_of_branch(taken, _WIDTH, full=False)
+    print(text, flush=True)
+    print(
+        "# A path changes any parameter of it, as in SPEC(COMPONENT.PARAMETER=VALUE).\n"
+        "# `varignon explain COMPONENT` says what each one means.",
+        file=sys.stderr,
+    )

@@ -1,4 +1,4 @@
-"""The researcher's commands: compare, report and tune."""
+"""The researcher's commands: compare, ablate, report and tune."""
 
 import dataclasses
 import json
@@ -39,7 +39,7 @@ TargetGap = Annotated[
 
 @dataclasses.dataclass(kw_only=True)
 class Settings:
-    """The options that `compare` and `tune` share."""
+    """The options that `compare`, `ablate` and `tune` share."""
 
     p: Annotated[
         str | None,
@@ -143,6 +143,31 @@ def compare(
     arguments.setdefault("solvers", [])
     with progress_bar("Comparing") as update:
         experiment = comparing.compare(**arguments, callback=_watcher(update))
+    _show(experiment, gap, as_json=as_json)
+
+
+@with_groups
+def ablate(
+    *,
+    instances: Instances = None,
+    solver: Annotated[
+        list[str] | None,
+        option("--solver", metavar="SPEC", help="The spec to take apart. By default, auto."),
+    ] = None,
+    settings: Settings,
+    model: Modelling,
+    target_gap: TargetGap = None,
+    as_json: Json = False,
+) -> None:
+    """Remove or reset each part of a solver in turn, and rank the parts by what they contribute."""
+    from ..experiments import comparing
+
+    if solver and len(solver) > 1:
+        raise InputError(f"ablate takes one --solver apart, and not {len(solver)}")
+    gap = _per_cent(target_gap)
+    arguments = settings.arguments(instances, solver=solver and solver[0], **vars(model))
+    with progress_bar("Ablating") as update:
+        experiment = comparing.ablate(**arguments, callback=_watcher(update))
     _show(experiment, gap, as_json=as_json)
 
 

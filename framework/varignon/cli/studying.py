@@ -43,7 +43,7 @@ def taking_study(
 
     def decorate(command: Callable[[Study, Path | None], None]) -> Callable[..., None]:
         def run(context: typer.Context, studying: Studying, **_: object) -> None:
-            command(_study_of(context, studying.scenario), studying.save_study)
+            command(study_of(context, studying.scenario), studying.save_study)
 
         parameters = {"context": typer.Context}
         parameters |= {group.__name__.lower(): group for group in (*groups, Studying)}
@@ -69,7 +69,7 @@ def with_grids(group: type) -> type:
     return dataclasses.make_dataclass(group.__name__, fields, kw_only=True)
 
 
-def _study_of(context: typer.Context, scenario: str | None) -> Study:
+def study_of(context: typer.Context, scenario: str | None) -> Study:
     from ..studies.keys import KEYS, checked
     from ..studies.posing import study_at
 

@@ -65,17 +65,24 @@ class Template:
         self._source, self._space = Source(spec.strip()), Space(problems, allowed)
         self._tree = self._source.parse()
 
-    def fill(self, chooser: Chooser) -> str:
+    @property
+    def opens_root(self) -> bool:
+        """Whether the outermost component has open parameters that are not named."""
+        return is_ellipsis(self._tree) or _has_dots(self._tree)
+
+    def fill(self, chooser: Chooser, *, keeps_defaults: bool = False) -> str:
+        """With `keeps_defaults`, only the blanks that are written are filled."""
         root = _Slot(
             declared=Parameter(name="solver", type=Driver), path="solver", space=self._space
         )
-        return _Filling(self._source, chooser).value(self._tree, root)
+        return _Filling(self._source, chooser, keeps_defaults).value(self._tree, root)
 
 
 @attrs.frozen
 class _Filling:
     source: Source
     chooser: Chooser
+    keeps_defaults: bool
 
     def value(self, node: ast.expr, slot: _Slot) -> str:
         declared = slot.declared
@@ -218,14 +225,14 @@ class _Filling:
 
     def _opened(self, name: str, node: ast.expr, slot: _Slot) -> list[str]:
         """The parameters that are tuned without being named."""
-        has_dots = isinstance(node, ast.Call) and any(map(is_ellipsis, node.args))
+        has_dots = _has_dots(node)
         if has_dots and not self.chooser.tunes:
             raise self.source.error(
                 node, "name the parameter that is open, as in neighbourhood=..."
             )
         if not (self.chooser.tunes and (cls := _class(name)) and (has_dots or is_ellipsis(node))):
             return []
-        opened = []
+        opened, is_open = [], not self.keeps_defaults and (has_dots or slot.depth < _DEPTH)
         for key, declared in parameters_of(cls).items():
             if declared.is_component and not slot.space.within(declared).names(declared.type):
                 continue
@@ -237,11 +244,14 @@ class _Filling:
             )
             # A driver that is a part is mostly handed its first solution.
             is_idle = key == "start" and "." in slot.path
-            if is_barred or (
-                is_tunable(declared) and not is_idle and (has_dots or slot.depth < _DEPTH)
-            ):
+            if is_barred or (is_open and is_tunable(declared) and not is_idle):
                 opened.append(key)
         return opened
+
+
+def _has_dots(node: ast.expr) -> bool:
+    """Whether it is a call such as `vns(...)`."""
+    return isinstance(node, ast.Call) and any(map(is_ellipsis, node.args))
 
 
 def _listed(entries: Sequence[str]) -> str:

@@ -6,12 +6,14 @@ from collections.abc import Iterable, Sequence
 from contextlib import closing
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from ..errors import InputError
 from ..problems import arrays
 from ..results.atomic import FilePath, write_atomically
 from ..results.exports import to_csv
+from . import attribution
+from .ablation import WHOLE, Ablation
 from .cases import Case, Instances, load_cases
 from .folder import Folder, Watcher
 from .jobs import Job, Record, Solver, Solvers, equal_budget, expand_solvers
@@ -54,11 +56,21 @@ class Experiment:
         """One dictionary for each finished run; [Experiments](experiments.md#the-folder) lists its keys."""
         self._missing = len(manifest["runs"]) - len(self.runs)
         self._others = store.count() - len({run["key"] for run in self.runs})
-        self._scores = Scores(manifest["cases"], self.runs, manifest["budget"])
+        self._scores = Scores(
+            manifest["cases"], self.runs, manifest["budget"], manifest.get("whole")
+        )
 
     def summary(self) -> dict[str, list[Any]]:
         """Columns with a row for each solver, the best first, as `pandas.DataFrame` takes them."""
         return self._scores.summary
+
+    def credit(self) -> dict[str, list[Any]]:
+        """Likewise, with a row for each part of each solver: [how its moves ended](experiments.md#credit)."""
+        return attribution.credit(self._scores)
+
+    def contributions(self) -> dict[str, list[Any]]:
+        """Likewise, with a row for each variant that `ablate` has run; the one that loses most first."""
+        return attribution.contributions(self._scores)
 
     def report(self, *, target_gap: float | None = None) -> str:
         """Write the tables and plots into the folder, and return the tables as text.
@@ -71,12 +83,16 @@ class Experiment:
         scores = self._scores
         runs = {name: [run.get(name) for run in self.runs] for name in _RUN_COLUMNS}
         runs["seconds"] = [seconds and seconds["search"] for seconds in runs["seconds"]]
-        for name, table in {
+        tables = {
             "solvers": scores.summary,
             "cases": scores.by_case,
             "pairs": scores.pairs,
+            "credit": self.credit(),
             "runs": runs,
-        }.items():
+        }
+        if scores.whole:
+            tables["contributions"] = self.contributions()
+        for name, table in tables.items():
             write_atomically(self.folder / f"{name}.csv", to_csv(table))
         write_atomically(self.folder / "report.md", as_markdown(scores))
         write_atomically(self.folder / "report.tex", as_latex(scores))
@@ -126,13 +142,27 @@ def compare(
     """
     budget = equal_budget(time, iterations, local_searches, patience, work_seconds, polish)
     cases = load_cases(instances, p, references, reading)
-    jobs = make_jobs(cases, expand_solvers(solvers, cases), list_seeds(seeds), budget)
+    if isinstance(solvers, Ablation):
+        listed, whole = solvers.solvers(cases), WHOLE
+    else:
+        listed, whole = expand_solvers(solvers, cases), None
+    jobs = make_jobs(cases, listed, list_seeds(seeds), budget)
     with closing(open_pool(workers, scheduler)) as pool:
         folder = Folder(out)
         folder.prepare()
-        folder.plan(jobs)
+        folder.plan(jobs, whole)
         folder.complete(jobs, pool, callback)
     return Experiment(out)
+
+
+def ablate(
+    instances: Instances, solver: str | object = "auto", *, out: FilePath, **options: Any
+) -> Experiment:
+    """Compare a solver with its variants, in each of which one part is removed or reset.
+
+    The options are those of `compare`. The experiment's `contributions` rank the parts.
+    """
+    return compare(instances, cast(Solvers, Ablation(solver)), out=out, **options)
 
 
 def check_target_gap(gap: object) -> None:

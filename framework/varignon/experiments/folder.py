@@ -60,13 +60,17 @@ class Folder:
         except OSError as error:
             raise InputError(f"cannot use the folder {self.path}: {error.strerror}") from None
 
-    def plan(self, jobs: Sequence[Job]) -> None:
-        """Say which runs the report is about. Those of earlier plans stay, for when they are wanted."""
+    def plan(self, jobs: Sequence[Job], whole: str | None = None) -> None:
+        """Say which runs the report is about. Those of earlier plans stay, for when they are wanted.
+
+        In an ablation, `whole` is the label of the solver that is taken apart.
+        """
         cases = dict.fromkeys(job.case for job in jobs)
         manifest = {
             "format": FORMAT,
             "version": VERSION,
             "budget": jobs[0].budget,
+            **({"whole": whole} if whole else {}),
             "cases": [
                 {
                     "instance": c.instance,

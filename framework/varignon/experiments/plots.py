@@ -1,4 +1,4 @@
-"""A report's three plots, drawn for one column of a paper and for print in grey."""
+"""A report's plots, drawn for one column of a paper and for print in grey."""
 
 import io
 import warnings
@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import offset_copy
 
 from ..kernels.runtime import Floats
-from . import curves
+from . import attribution, curves
 from .curves import Curve
-from .scores import Scores
+from .scores import Scores, Table
 
 _WIDTH, _HEIGHT, _LEGEND_ROW = 3.35, 2.3, 0.135  # inches; the width is 85 mm
 _LINEAR_BELOW = 1e-3  # per cent; gaps above this are on a log scale
@@ -26,6 +26,9 @@ _APART = 1.2  # points between curves of shares, which would often coincide
 _MOST_LIFT = 2.0  # points that this may move a curve, which is under 2% of the axis
 _SIDE_BY_SIDE = 23  # characters of the longest label, up to which the legend has two columns
 _MARGIN = 1.5  # the axis ends this factor after the last event, so that it shows
+_BAR, _BAR_MARGINS = 0.125, 0.75  # inches
+_MOST_PARTS, _LONGEST_PATH = 36, 26  # bars, and characters of the name of each
+_SHADES = {"new best": "#332288", "better": "#4477aa", "accepted": "#88ccee", "rejected": "#dddddd"}
 # Paul Tol's colours, which the colour-blind can tell apart; a marker; lengths of dashes and gaps.
 _STYLES: list[tuple[str, str, tuple[float, ...]]] = [
     ("#4477aa", "o", ()),
@@ -69,6 +72,8 @@ def pictures(scores: Scores, target_gap: float | None) -> dict[str, bytes]:
             "time_to_target": time_to_target(scores, target_gap),
             "profile": profile(scores),
         }
+        if table := attribution.credit(scores):
+            figures["credit"] = credit(scores, table)
         return {
             f"{name}.{extension}": content
             for name, figure in figures.items()
@@ -109,6 +114,47 @@ def profile(scores: Scores) -> Figure:
     margins = scale.inverted().transform(np.linspace(ends[0], ends[1], _STEPS))
     shown = {solver: curves.share_within(scores, solver, margins) for solver in _shown(scores)}
     return _draw(ax, scores, margins, shown, apart=_APART)
+
+
+def credit(scores: Scores, table: Table) -> Figure:
+    """For each part of the best solvers, how its moves ended, and its share of the work."""
+    rows = [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
+    rows = rows[:_MOST_PARTS]
+    figure = Figure((_WIDTH, _BAR_MARGINS + _BAR * len(rows)), layout="constrained")
+    moves, work = figure.subplots(1, 2, sharey=True, width_ratios=(2, 1))
+    counts = np.array([[row[outcome] for outcome in _SHADES] for row in rows], float)
+    shares = 100 * counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
+    # A solver's name takes a row of its own, above those of its parts.
+    solvers = list(dict.fromkeys(row["solver"] for row in rows))
+    places = np.array([k + solvers.index(row["solver"]) + 1 for k, row in enumerate(rows)])
+    figure.set_figheight(figure.get_figheight() + _BAR * len(solvers))
+    for (outcome, shade), own, end in zip(
+        _SHADES.items(), shares.T, shares.cumsum(axis=1).T, strict=True
+    ):
+        moves.barh(places, own, left=end - own, color=shade, label=outcome)
+    work.barh(places, [row["work %"] for row in rows], color="0.45")
+    moves.set_yticks(places, [_end_of(row["path"]) for row in rows], fontsize=6, parse_math=False)
+    for solver in solvers:
+        above = places[[row["solver"] for row in rows].index(solver)] - 1
+        moves.text(
+            0,
+            above,
+            scores.labels[solver],
+            size=6.5,
+            weight="bold",
+            va="center",
+            parse_math=False,
+            in_layout=False,
+        )
+    moves.set(xlabel="moves (%)", xlim=(0, 100), ylim=(places[-1] + 0.6, -0.6))
+    work.set(xlabel="work (%)", xlim=(0, 100))
+    work.tick_params(left=False)
+    figure.legend(loc="outside lower center", ncols=len(_SHADES), frameon=False, columnspacing=0.8)
+    return figure
+
+
+def _end_of(path: str) -> str:
+    return path if len(path) <= _LONGEST_PATH else "…" + path[1 - _LONGEST_PATH :]
 
 
 def _shown(scores: Scores) -> list[str]:

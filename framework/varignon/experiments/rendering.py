@@ -15,7 +15,7 @@ def as_text(scores: Scores) -> str:
 
 def section_as_text(section: Section) -> str:
     title, rows = section.title, len(section.columns[0].cells)
-    if title != "Solvers" and rows > _MOST_ROWS:
+    if title not in ("Contributions", "Solvers") and rows > _MOST_ROWS:
         return f"{title}: {rows} rows, in {title.lower()}.csv."
     columns = {column.heading: column.cells for column in section.columns}
     left = [column.heading for column in section.columns if column.is_words]

@@ -33,7 +33,14 @@ def _mean(values: Sequence[float]) -> float | None:
 class Scores:
     """A case is an instance with one p. Without a reference, its best cost found stands in."""
 
-    def __init__(self, cases: Sequence[Record], runs: Sequence[Record], budget: Record) -> None:
+    def __init__(
+        self,
+        cases: Sequence[Record],
+        runs: Sequence[Record],
+        budget: Record,
+        whole: str | None = None,
+    ) -> None:
+        self.whole = whole  # in an ablation, the solver of which the others are variants
         self._budget, self._seeds = budget, {run["seed"] for run in runs}
         self._versions = Counter(run["version"] for run in runs if "version" in run)
         self._given = {(c["instance"], c["p"]) for c in cases if c["reference"] is not None}

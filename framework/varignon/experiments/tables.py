@@ -8,6 +8,7 @@ import attrs
 
 from ..kernels.runtime import Floats
 from ..results.plain_text import one_line
+from .attribution import contributions, credit
 from .scores import CaseName, Scores, Table
 
 # The columns that hold no numbers.
@@ -51,12 +52,20 @@ class Section:
 def statistics(scores: Scores, labels: Mapping[str, str] | None = None) -> list[Section]:
     """The tables that are CSV files too. Solvers go by their labels, if those are given."""
     tables = {
+        "Contributions": (
+            "What each change adds to the gap, with its 95% interval. Sorted by that.",
+            contributions(scores),
+        ),
         "Solvers": (
             "Sorted by mean rank, then mean gap; those with failed runs last.",
             scores.summary,
         ),
         "Cases": ("Sorted by case, then solver, both in the order given.", scores.by_case),
         "Pairs": ("Sorted as the solvers are.", scores.pairs),
+        "Credit": (
+            "How the moves of each part ended, over all runs. Sorted as the solvers and their specs are.",
+            credit(scores),
+        ),
     }
     return [
         Section(title, caption, _columns(table, labels or {}))
@@ -99,7 +108,7 @@ def _columns(table: Table, labels: Mapping[str, str]) -> list[Column]:
             return one_line(str(text), _LONGEST_TEXT)
         if heading.endswith(" p"):
             return f"{value:.3g}"
-        return _fixed(value, 4 if "gap" in heading else 2)
+        return _fixed(value, 4 if "gap" in heading or heading in ("from %", "to %") else 2)
 
     return [
         Column(heading, [cell(heading, value) for value in values], heading in _WORDS)

@@ -13,7 +13,7 @@ import attrs
 from ..composer.blanks import has_blanks
 from ..composer.space import classes_named
 from ..composer.templates import Template
-from ..errors import InputError, SpecError, imported
+from ..errors import InputError, SpecError
 from ..problems import arrays
 from ..results.atomic import FilePath, write_atomically
 from ..results.exports import to_csv
@@ -22,15 +22,15 @@ from .cases import Case, Instances, load_cases
 from .comparing import Experiment, list_seeds, make_jobs
 from .folder import Folder, Watcher
 from .importance import choices_that_mattered
-from .jobs import Record, Solver, equal_budget, expand_solvers
+from .jobs import Record, equal_budget, expand_solvers
 from .pools import open_pool
+from .proposals import Proposals, new_study
 from .racing import Candidate, Race
 from .scores import as_table
 
 _BASELINE = "auto"
 _HELD_OUT_SEEDS = 3  # at least
 _HELD_OUT_EVERY = 3  # instances or values of p, counted from the last
-_WIDE_RANGE = 8  # the ratio of a range's ends from which it is sampled on a log scale
 _HEAT = 8  # candidates that race side by side; fixed, so that the number of workers changes nothing
 
 
@@ -46,30 +46,6 @@ class Tuning:
     """[Which choices mattered](experiments.md#tune), with a dictionary for each; the surest first."""
     holdout: Experiment
     """The winner beside `auto`, on cases that took no part in the tuning."""
-
-
-@attrs.frozen
-class _Sampler:
-    """Fills a template's blanks with what one of Optuna's trials suggests."""
-
-    trial: Any
-    choices: dict[str, str | float] = attrs.Factory(dict)
-    tunes = True
-
-    def pick(self, path: str, options: Sequence[str]) -> str:
-        # Optuna wants the same options whenever it sees a name again.
-        self.choices[path] = option = str(
-            self.trial.suggest_categorical(f"{path} {options}", list(options))
-        )
-        return option
-
-    def number(self, path: str, low: float, high: float, *, whole: bool) -> float:
-        suggest = self.trial.suggest_int if whole else self.trial.suggest_float
-        low, high = (math.ceil(low), math.floor(high)) if whole else (low, high)
-        self.choices[path] = number = float(
-            suggest(path, low, high, log=0 < _WIDE_RANGE * low <= high)
-        )
-        return number
 
 
 def tune(
@@ -104,10 +80,8 @@ def tune(
     options are those of `compare`. The sampler is seeded and every run is stored in `out`, so a
     repeated call replays what is done and goes on from there.
     """
-    study, budget = (
-        _new_study(),
-        equal_budget(time, iterations, local_searches, patience, work_seconds, polish),
-    )
+    study = new_study()
+    budget = equal_budget(time, iterations, local_searches, patience, work_seconds, polish)
     if not isinstance(solver, str) or not has_blanks(solver):
         raise SpecError(
             "the spec has nothing to tune; leave a blank with ... or {a, b}, as in vns(...)"
@@ -121,16 +95,17 @@ def tune(
         raise InputError("an instance that is held out is among those for tuning too")
     cases, count = training + held_out, arrays.whole_number(trials, "the number of trials", 1)
     template = Template(solver, [case.problem for case in cases], _allowed(components))
+    proposals = Proposals(study, template, cases)
     folder, tried = Folder(out), list[Candidate]()
     earlier = _earlier_trials(folder)
     with closing(open_pool(workers, scheduler)) as pool:
         race = Race(training, numbers, budget, folder, pool)
         while len(tried) < count:
-            heat = [_ask(study, template, cases) for _ in range(min(_HEAT, count - len(tried)))]
+            heat = [proposals.ask() for _ in range(min(_HEAT, count - len(tried)))]
             folder.prepare()
             race.hold(heat)
             for candidate in heat:
-                _tell(study, candidate, has_finished=race.has_finished(candidate))
+                proposals.tell(candidate, has_finished=race.has_finished(candidate))
             tried += heat
             _write_trials(tried, earlier, folder)
             if callback:
@@ -162,23 +137,6 @@ def _allowed(components: str | Iterable[str] | None) -> set[type] | None:
     return classes_named(name.strip() for each in listed for name in str(each).split(","))
 
 
-def _ask(study: Any, template: Template, cases: Sequence[Case]) -> Candidate:
-    sampler = _Sampler(study.ask())
-    solver = Solver.of(template.fill(sampler), cases)
-    if not sampler.choices:
-        raise SpecError(
-            f"the spec has nothing to tune: in {solver.label}, none of its blanks has any effect"
-        )
-    return Candidate(solver=solver, trial=sampler.trial, choices=sampler.choices)
-
-
-def _tell(study: Any, candidate: Candidate, *, has_finished: bool) -> None:
-    if has_finished and candidate.score < math.inf:
-        study.tell(candidate.trial, candidate.score)
-    else:  # The sampler ranks these behind all others, by how far they came.
-        study.tell(candidate.trial, state=_optuna().trial.TrialState.PRUNED)
-
-
 def _earlier_trials(folder: Folder) -> str:
     path = folder.path / "trials.csv"
     return path.read_text(encoding="utf-8") if path.is_file() else ""
@@ -197,23 +155,6 @@ def _write_trials(tried: Sequence[Candidate], earlier: str, folder: Folder) -> N
         "runs": [len(each.scores) for each in ranked],
     }
     write_atomically(folder.path / "trials.csv", to_csv(table))
-
-
-def _optuna() -> Any:
-    return imported("optuna", "tuning", extra="tune")
-
-
-def _new_study() -> Any:
-    optuna = _optuna()
-    verbosity = optuna.logging.get_verbosity()
-    optuna.logging.set_verbosity(optuna.logging.WARNING)
-    try:
-        return optuna.create_study(
-            sampler=optuna.samplers.TPESampler(seed=0),
-            pruner=optuna.pruners.SuccessiveHalvingPruner(min_resource=1, reduction_factor=2),
-        )
-    finally:
-        optuna.logging.set_verbosity(verbosity)
 
 
 def _split(cases: list[Case]) -> tuple[list[Case], list[Case]]:

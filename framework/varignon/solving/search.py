@@ -118,7 +118,7 @@ def solve(
 
 
 def _result(run: Run, solution: Solution, posed: Instance, record: dict[str, Any]) -> Result:
-    result = result_of(solution, posed, **record | _history(run))
+    result = result_of(solution, posed, **record | history(run, record["branch"]))
     if (scale := straightened(posed)[1]) == 1:
         return attrs.evolve(with_proof(result, run), seconds=_seconds(run.monitor))
     proven = with_proof(attrs.evolve(result, objective=result.objective / scale), run)

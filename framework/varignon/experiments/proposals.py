@@ -1,0 +1,106 @@
+"""The candidates of a tuning, as Optuna proposes them."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+
+from ..composer.templates import Template
+from ..errors import SpecError, imported
+from .cases import Case
+from .jobs import Solver
+from .racing import Candidate
+
+_WIDE_RANGE = 8  # the ratio of a range's ends from which it is sampled on a log scale
+
+
+def _optuna() -> Any:
+    return imported("optuna", "tuning", extra="tune")
+
+
+def new_study() -> Any:
+    optuna = _optuna()
+    verbosity = optuna.logging.get_verbosity()
+    optuna.logging.set_verbosity(optuna.logging.WARNING)
+    try:
+        return optuna.create_study(
+            sampler=optuna.samplers.TPESampler(seed=0),
+            pruner=optuna.pruners.SuccessiveHalvingPruner(min_resource=1, reduction_factor=2),
+        )
+    finally:
+        optuna.logging.set_verbosity(verbosity)
+
+
+class Proposals:
+    """Where a driver is wholly open, each is first tried at its defaults.
+
+    Most random settings are poor, so the sampler would else keep to the driver that was lucky first.
+    """
+
+    def __init__(self, study: Any, template: Template, cases: Sequence[Case]) -> None:
+        self._study, self._template, self._cases = study, template, cases
+        self._at_defaults = 0  # how many such trials are still to come
+        if template.opens_root:
+            template.fill(first := _FirstChoice(), keeps_defaults=True)
+            for settled in first.alternatives:
+                study.enqueue_trial(settled)
+            self._at_defaults = max(1, len(first.alternatives))
+
+    def ask(self) -> Candidate:
+        sampler, keeps_defaults = _Sampler(self._study.ask()), self._at_defaults > 0
+        self._at_defaults -= keeps_defaults
+        solver = Solver.of(self._template.fill(sampler, keeps_defaults=keeps_defaults), self._cases)
+        if not (sampler.choices or keeps_defaults):
+            raise SpecError(
+                f"the spec has nothing to tune: in {solver.label}, none of its blanks has any effect"
+            )
+        return Candidate(solver=solver, trial=sampler.trial, choices=sampler.choices)
+
+    def tell(self, candidate: Candidate, *, has_finished: bool) -> None:
+        if has_finished and candidate.score < math.inf:
+            self._study.tell(candidate.trial, candidate.score)
+        else:  # The sampler ranks these behind all others, by how far they came.
+            self._study.tell(candidate.trial, state=_optuna().trial.TrialState.PRUNED)
+
+
+def _name_of(path: str, options: Sequence[str]) -> str:
+    """Optuna wants the same options whenever it sees a name again."""
+    return f"{path} {options}"
+
+
+@attrs.frozen
+class _Sampler:
+    """Fills a template's blanks with what one of Optuna's trials suggests."""
+
+    trial: Any
+    choices: dict[str, str | float] = attrs.Factory(dict)
+    tunes = True
+
+    def pick(self, path: str, options: Sequence[str]) -> str:
+        option = str(self.trial.suggest_categorical(_name_of(path, options), list(options)))
+        self.choices[path] = option
+        return option
+
+    def number(self, path: str, low: float, high: float, *, whole: bool) -> float:
+        suggest = self.trial.suggest_int if whole else self.trial.suggest_float
+        low, high = (math.ceil(low), math.floor(high)) if whole else (low, high)
+        number = float(suggest(path, low, high, log=0 < _WIDE_RANGE * low <= high))
+        self.choices[path] = number
+        return number
+
+
+@attrs.frozen
+class _FirstChoice:
+    """Notes the ways to answer a template's first question."""
+
+    alternatives: list[dict[str, str]] = attrs.Factory(list)
+    tunes = True
+
+    def pick(self, path: str, options: Sequence[str]) -> str:
+        if not self.alternatives:
+            self.alternatives.extend({_name_of(path, options): each} for each in options)
+        return options[0]
+
+    def number(self, path: str, low: float, high: float, *, whole: bool) -> float:
+        return low

@@ -1,0 +1,31 @@
+"""The branch of a solver that a problem would take."""
+
+from contextlib import suppress
+
+from ..composer.binding import compose
+from ..composer.branches import Branch, Taken
+from ..errors import SpecError, UnreachableError
+from ..model.instance import Instance
+from .idle_capacities import without_idle_capacities
+from .search import solve, straightened, with_spec
+
+_PROBE_SECONDS = 5.0  # of work, at most
+
+
+def bound_branch(problem: Instance, solver: str | object) -> Branch:
+    """As far as it is known before the search."""
+    positions, _ = with_spec(solver)
+    component, branch = positions[0].part, Branch(positions)
+    with branch.following():
+        compose(component, without_idle_capacities(straightened(problem)[0], component))
+    return branch
+
+
+def branch_for(problem: Instance, solver: str | object) -> Taken:
+    """Where a choice waits for a subproblem that only the search makes, one iteration is run."""
+    branch = bound_branch(problem, solver)
+    if branch.is_provisional:
+        with suppress(UnreachableError, SpecError):
+            probe = solve(problem, solver, iterations=1, work_seconds=_PROBE_SECONDS, polish=False)
+            branch = bound_branch(problem, probe.branch)
+    return branch.taken()
