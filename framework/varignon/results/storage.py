@@ -29,6 +29,7 @@ _AS_THEY_ARE = (
     "seconds",
     "components",
 )
+_OF_SEARCH = ("work_seconds", "branch", "credit", "found_by")  # which today's facilities never had
 _OF_TERMS = ("breakdown", "terms", "sources", "shipments")
 # The fields that only some models have, by their key in each of the `facilities`.
 _OF_FACILITIES = {"opening_cost": "opening_costs", "capacity": "capacities", "used": "used"}
@@ -157,7 +158,7 @@ def _of_today(result: Findings) -> dict[str, Any]:
     """Today's customers are the same ones, so only their distances are stored again."""
     if result.today is None:
         return {}
-    today = to_record(result.today)
+    today = {key: value for key, value in to_record(result.today).items() if key not in _OF_SEARCH}
     if not result.today.terms:  # The breakdown then follows from the other fields.
         today = {key: value for key, value in today.items() if key not in _OF_TERMS}
     today["customers"] = {
