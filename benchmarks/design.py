@@ -59,12 +59,12 @@ def papers(data):
         files(data, "u1060", "fl1400", "u1817"),
     )
     budget = {"work_seconds": 0.25, "p": [25, 50, 100, 150]}
-    design = designed("papers", training, held_out, components=PAPERS, trials=200, **budget)
+    design = designed("papers", training, held_out, components=PAPERS, trials=160, **budget)
     presets = [each.name for each in catalogue.entries("preset") if "." in each.name]
     judging = {"out": OUT / "papers", "seeds": SEEDS, **budget, **SHARED}
     against(varignon.compare(held_out, [design, *presets], **judging), design)
     against(varignon.compare(held_out, [design, "auto"], **judging), design)
-    print(varignon.ablate(held_out, design, **judging).report())
+    print(varignon.ablate(held_out, design, **judging | {"p": [50, 150]}).report())
 
 
 def beside_auto(name, training, held_out, trials, **options):
@@ -80,7 +80,7 @@ def objective(name, spec):
             files(data, "u1060", "rl1304", "fl1400"),
         )
         model = {"objective": spec, "discrete": True, "p": [10, 30, 80]}
-        beside_auto(name, training, held_out, 120, work_seconds=0.5, **model)
+        beside_auto(name, training, held_out, 64, work_seconds=0.3, **model)
 
     return run
 
@@ -95,7 +95,7 @@ def network(data):
             f"{country} {kind}": Study(folder, kind, case).problem() for kind, case in cases.items()
         }
 
-    beside_auto("network", studies("france"), studies("usa"), 48, work_seconds=2)
+    beside_auto("network", studies("france"), studies("usa"), 32, work_seconds=1)
 
 
 if __name__ == "__main__":

@@ -30,7 +30,7 @@ def test_each_variant_differs_in_one_part():
         "default k_max": spec.replace("k_max=3", "k_max=2"),
         "without local_search": f"annealing({rest}None)",
         "default local_search": f"annealing({rest}alt)",
-        "without local_search.steps[0]": f"annealing({rest}chain([rls]))",
+        "without local_search.steps[0] (ialt)": f"annealing({rest}chain([rls]))",
         "default local_search.steps[0].transfers": f"annealing({rest}chain([ialt, rls]))",
     }.items():
         assert found[label] == varignon.compose(expected)

@@ -40,7 +40,7 @@ class Budget:
 
     @classmethod
     def default(cls, problem: Instance) -> Budget:
-        """That of a run which is given none: 0.3 s of work for 50 customers, 3 s for 1000, 60 s at most."""
+        """That of a run which is given none: 0.5 nominal seconds for 50 customers, 5 for 1,000, 103 at most."""
         size = max(problem.n, problem.site_count / _SITES_PER_CUSTOMER)
         if_small = _LEAST_SECONDS + size / _CUSTOMERS_PER_SECOND
         if_large = _SECONDS_FOR_1000 * (size / 1000) ** _GROWTH

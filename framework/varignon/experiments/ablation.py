@@ -8,7 +8,7 @@ import attrs
 
 from ..composer.blanks import has_blanks
 from ..composer.build import default_value
-from ..composer.declaration import Parameter, parameters_of
+from ..composer.declaration import Parameter, name_of, parameters_of
 from ..composer.paths import Position, Steps, changed, extended
 from ..composer.writing import is_at_default, lasting_spec
 from ..control.kinds import Driver
@@ -74,7 +74,12 @@ def _removals(declared: Parameter, held: Any, path: str, steps: Steps) -> Iterat
     """An entry leaves its list, a part that may be absent goes, and a switch or an amount is off."""
     if isinstance(held, tuple):
         for index in range(len(held) if len(held) > 1 else 0):
-            yield f"without {extended(path, (index,))}", steps, held[:index] + held[index + 1 :]
+            entry = name_of(type(held[index])) if declared.is_component else held[index]
+            yield (
+                f"without {extended(path, (index,))} ({entry})",
+                steps,
+                held[:index] + held[index + 1 :],
+            )
     if declared.is_component and declared.optional and held is not None:
         yield f"without {path}", steps, None
     elif held is True:

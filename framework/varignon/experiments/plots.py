@@ -27,7 +27,7 @@ _MOST_LIFT = 2.0  # points that this may move a curve, which is under 2% of the 
 _SIDE_BY_SIDE = 23  # characters of the longest label, up to which the legend has two columns
 _MARGIN = 1.5  # the axis ends this factor after the last event, so that it shows
 _BAR, _BAR_MARGINS = 0.125, 0.75  # inches
-_MOST_PARTS, _LONGEST_PATH = 36, 26  # bars, and characters of the name of each
+_MOST_PARTS, _LONGEST_NAME = 36, 32  # bars, and characters of the name of each
 _SHADES = {"new best": "#332288", "better": "#4477aa", "accepted": "#88ccee", "rejected": "#dddddd"}
 # Paul Tol's colours, which the colour-blind can tell apart; a marker; lengths of dashes and gaps.
 _STYLES: list[tuple[str, str, tuple[float, ...]]] = [
@@ -117,35 +117,27 @@ def profile(scores: Scores) -> Figure:
 
 
 def credit(scores: Scores, table: Table) -> Figure:
-    """For each part of the best solvers, how its moves ended, and its share of the work."""
+    """How the moves of each part ended, and its share of the work. Each solver has a heading."""
     rows = [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
-    rows = rows[:_MOST_PARTS]
-    figure = Figure((_WIDTH, _BAR_MARGINS + _BAR * len(rows)), layout="constrained")
-    moves, work = figure.subplots(1, 2, sharey=True, width_ratios=(2, 1))
-    counts = np.array([[row[outcome] for outcome in _SHADES] for row in rows], float)
-    shares = 100 * counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
-    # A solver's name takes a row of its own, above those of its parts.
-    solvers = list(dict.fromkeys(row["solver"] for row in rows))
+    # Of an ablation the whole solver is shown, and otherwise as many of the best as fit.
+    solvers = [scores.whole] if scores.whole in table["solver"] else table["solver"][:_MOST_PARTS]
+    solvers = list(dict.fromkeys(solvers))
+    rows = [row for row in rows if row["solver"] in solvers]
     places = np.array([k + solvers.index(row["solver"]) + 1 for k, row in enumerate(rows)])
-    figure.set_figheight(figure.get_figheight() + _BAR * len(solvers))
+    figure = Figure((_WIDTH, _BAR_MARGINS + _BAR * (places[-1] + 1)), layout="constrained")
+    moves, work = figure.subplots(1, 2, sharey=True, width_ratios=(2, 1))
+    counts = np.array([[row[outcome] for row in rows] for outcome in _SHADES], float)
+    shares = 100 * counts / np.maximum(counts.sum(axis=0), 1)
     for (outcome, shade), own, end in zip(
-        _SHADES.items(), shares.T, shares.cumsum(axis=1).T, strict=True
+        _SHADES.items(), shares, shares.cumsum(axis=0), strict=True
     ):
         moves.barh(places, own, left=end - own, color=shade, label=outcome)
     work.barh(places, [row["work %"] for row in rows], color="0.45")
-    moves.set_yticks(places, [_end_of(row["path"]) for row in rows], fontsize=6, parse_math=False)
+    moves.set_yticks(places, [_name_of_part(row) for row in rows], fontsize=6, parse_math=False)
+    style: dict[str, Any] = {"size": 6.5, "weight": "bold", "va": "center", "parse_math": False}
     for solver in solvers:
         above = places[[row["solver"] for row in rows].index(solver)] - 1
-        moves.text(
-            0,
-            above,
-            scores.labels[solver],
-            size=6.5,
-            weight="bold",
-            va="center",
-            parse_math=False,
-            in_layout=False,
-        )
+        moves.text(2, above, scores.labels[solver], in_layout=False, **style)
     moves.set(xlabel="moves (%)", xlim=(0, 100), ylim=(places[-1] + 0.6, -0.6))
     work.set(xlabel="work (%)", xlim=(0, 100))
     work.tick_params(left=False)
@@ -153,8 +145,11 @@ def credit(scores: Scores, table: Table) -> Figure:
     return figure
 
 
-def _end_of(path: str) -> str:
-    return path if len(path) <= _LONGEST_PATH else "…" + path[1 - _LONGEST_PATH :]
+def _name_of_part(row: Mapping[str, Any]) -> str:
+    """Its component, after the end of its path."""
+    steps = row["path"].partition(".")[2]
+    name = f"{steps}: {row['component']}" if steps else row["component"]
+    return str(name if len(name) <= _LONGEST_NAME else "…" + name[1 - _LONGEST_NAME :])
 
 
 def _shown(scores: Scores) -> list[str]:
