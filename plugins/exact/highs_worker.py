@@ -6,8 +6,10 @@ It imports nothing of Varignon, so that such a program starts quickly.
 import os
 import pickle
 import sys
+import threading
 from collections.abc import Callable
-from typing import Any
+from queue import SimpleQueue
+from typing import Any, BinaryIO
 
 import highspy
 import numpy as np
@@ -48,12 +50,30 @@ def solve(request: dict[str, Any], is_cancelled: Callable[[], bool]) -> Answer:
     return found, info.mip_dual_bound, look_ups
 
 
+def _listen(source: BinaryIO, requests: SimpleQueue[dict[str, Any]]) -> None:
+    """End the process with its input, which closes when the parent dies, on any system."""
+    try:
+        while True:
+            requests.put(pickle.load(source))
+    finally:
+        os._exit(0)
+
+
 def _serve() -> None:
     parent, answers = os.getppid(), os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # HiGHS's own prints must not mix with them.
-    while True:  # It ends with an error when its input does.
-        pickle.dump(solve(pickle.load(sys.stdin.buffer), lambda: os.getppid() != parent), answers)
-        answers.flush()
+    # On Windows, a library that looks at standard input would wait behind the thread that reads it.
+    source = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
+    requests: SimpleQueue[dict[str, Any]] = SimpleQueue()
+    threading.Thread(target=_listen, args=[source, requests], daemon=True).start()
+    try:
+        while True:
+            # A fork of the parent may hold the input open. Where there are forks, orphans are adopted.
+            pickle.dump(solve(requests.get(), lambda: os.getppid() != parent), answers)
+            answers.flush()
+    finally:
+        os._exit(1)  # An orderly exit would wait for the input, which the listener holds.
 
 
 if __name__ == "__main__":

@@ -1,5 +1,7 @@
 """HiGHS may be out of reach, and the search goes on."""
 
+import pickle
+import subprocess
 import sys
 from pathlib import Path
 
@@ -7,6 +9,7 @@ import numpy as np
 import pytest
 from plain import example, new_run
 
+import varignon
 from varignon.plugins.exact import highs, highs_process
 
 # Cover a triangle's three sides by its corners, starting from all of them.
@@ -60,3 +63,32 @@ def test_a_failure_leaves_the_start_and_a_note(monkeypatch, tmp_path, fault):
     found, bound, notes = solved()
     assert (found, bound) == ([1, 1, 1], -np.inf)
     assert "HiGHS failed" in notes
+
+
+def test_a_worker_ends_with_its_input_though_its_parent_seems_to_live():
+    """So it is on Windows, where a process keeps the number of a parent that has died."""
+    # Cornuéjols and Dawande's market split, which is small and takes HiGHS hours.
+    weights = np.random.default_rng(0).integers(100, size=(6, 50)).astype(float)
+    halves, (rows, columns) = weights.sum(axis=1) // 2, np.indices(weights.shape).reshape(2, -1)
+    entries = rows, columns, weights.ravel()
+    model = highs.Model(
+        costs=np.ones(50),
+        binaries=50,
+        entries=entries,
+        low=halves,
+        high=halves,
+        start=None,
+        cutoff=51,
+    )
+    request = highs._request(model, 1.0, varignon.Budget(time=600))
+    process = highs_process.Process()
+    try:
+        assert process.solve(highs._request(MODEL, 1.0, varignon.Budget(time=60)))[0] is not None
+        pickle.dump(request, process._child.stdin)
+        process._child.stdin.flush()
+        with pytest.raises(subprocess.TimeoutExpired):
+            process._child.wait(0.5)
+        process._child.stdin.close()
+        assert process._child.wait(30) == 0
+    finally:
+        process.end()
