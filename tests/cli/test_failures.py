@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -71,3 +72,41 @@ def test_running_out_of_memory_says_how_much_there_is(cli, monkeypatch):
 
     monkeypatch.setattr("varignon.composer.catalogue.entries", exhaust)
     assert f"{machine_memory() / 1e9:,.1f} GB" in cli("list", status=2).err
+
+
+TOWNS = "x,y\n0,0\n1,0\n5,5\n"
+OUTPUTS = "-o", "plan.xlsx", "-o", "plan.csv", "--assignments", "customers.csv"
+
+
+def refuse_for_workbook(monkeypatch, method, is_refused):
+    """As Windows does while Excel has plan.xlsx open."""
+    original = getattr(Path, method)
+
+    def call(path, *arguments, **options):
+        if is_refused(path, *arguments):
+            raise PermissionError(13, "Permission denied")
+        return original(path, *arguments, **options)
+
+    Path("towns.csv").write_text(TOWNS)
+    Path("plan.xlsx").write_text("the old one")
+    monkeypatch.setattr(Path, method, call)
+
+
+def test_a_workbook_that_is_open_is_refused_before_the_search(cli, monkeypatch):
+    refuse_for_workbook(monkeypatch, "open", lambda path, *_: path.name == "plan.xlsx")
+    printed = cli("solve", "towns.csv", "-p", 1, *OUTPUTS, status=2)
+    assert "cannot write plan.xlsx: it may be open in another program" in printed.err
+    assert (printed.out, {each.name for each in Path().iterdir()}) == (
+        "",
+        {"plan.xlsx", "towns.csv"},
+    )
+
+
+def test_one_that_is_opened_during_the_search_loses_nothing(cli, monkeypatch):
+    refuse_for_workbook(monkeypatch, "replace", lambda _, target: target.name == "plan.xlsx")
+    printed = cli("solve", "towns.csv", "-p", 1, "--iterations", 1, *OUTPUTS, status=2)
+    assert "It is saved as plan (2).xlsx" in printed.err
+    assert "Total cost" in printed.out
+    assert zipfile.is_zipfile("plan (2).xlsx")
+    assert Path("plan.xlsx").read_text() == "the old one"
+    assert Path("plan.csv").exists() and Path("customers.csv").exists()

@@ -1,5 +1,6 @@
 """Writing files so that nothing is lost: checked beforehand, and whole or not at all."""
 
+import itertools
 import os
 import shutil
 import sys
@@ -11,6 +12,8 @@ from pathlib import Path
 from ..errors import InputError
 
 FilePath = str | os.PathLike[str]
+
+_IN_USE = "it may be open in another program, such as Excel"
 
 
 def write_atomically(path: FilePath, content: str | bytes) -> None:
@@ -25,12 +28,25 @@ def write_atomically(path: FilePath, content: str | bytes) -> None:
             os.fsync(file.fileno())
         if target.exists():
             shutil.copymode(target, partial)
-        partial.replace(target)
+        _put_in_place(partial, target, path)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
     finally:
         if os.path.lexists(partial):
             partial.unlink()
+
+
+def _put_in_place(partial: Path, target: Path, path: FilePath) -> None:
+    """Windows refuses to replace a file that is open, and the new one is then kept beside it."""
+    try:
+        partial.replace(target)
+    except PermissionError:
+        if target.suffix == ".json":  # A second record of a run would be counted twice.
+            raise
+        names = (target.with_stem(f"{target.stem} ({number})") for number in itertools.count(2))
+        spare = next(name for name in names if not os.path.lexists(name))
+        partial.rename(spare)
+        raise InputError(f"cannot write {path}: {_IN_USE}. It is saved as {spare.name}") from None
 
 
 def _partial_beside(target: Path) -> Path:
@@ -70,6 +86,12 @@ def _check_writable(path: FilePath, target: Path, sources: Iterable[os.stat_resu
             raise InputError(f"cannot write {path}: it is an input of this command")
         if not target.is_file() or not os.access(target, os.W_OK):
             raise InputError(f"cannot write {path}: it is a folder, or read-only")
+        try:  # On Windows, only trying shows that another program holds it.
+            target.open("r+b").close()
+        except PermissionError:
+            raise InputError(
+                f"cannot write {path}: {_IN_USE}. Close it, or choose another name"
+            ) from None
     probe = _partial_beside(target)
     probe.touch()
     probe.unlink()
