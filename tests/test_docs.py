@@ -4,36 +4,18 @@ import inspect
 import json
 import re
 import runpy
-import shlex
 import shutil
 import tomllib
-from pathlib import Path
 
 import matplotlib
 import numpy as np
 import pytest
+from manual import examples, pages_in, run_examples
 from plain import DATA, ROOT, needs_data
 
 import varignon
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"(?:<!-- file: (\S+) -->\n)?```(\w*)\n(.*?)```", re.DOTALL)
-
-
-def examples(page):
-    """Files, Python, specs, and the shell blocks that hold only `varignon` commands."""
-    for name, language, code in BLOCK.findall(page.read_text(encoding="utf-8")):
-        commands = (
-            [shlex.split(line, comments=True) for line in code.replace("\\\n", " ").splitlines()]
-            if language == "sh"
-            else []
-        )
-        if (
-            name
-            or language in ("python", "spec")
-            or (commands and all(words[:1] == ["varignon"] for words in commands))
-        ):
-            yield name, language, commands or code
+PAGES = pages_in(ROOT)
 
 
 @pytest.mark.parametrize(
@@ -43,16 +25,7 @@ def test_the_examples_run(page, cli, monkeypatch):
     matplotlib.use("agg")
     monkeypatch.setattr(varignon.Budget, "default", lambda _: varignon.Budget(work=2e7))
     shutil.copytree(ROOT / "examples", "examples")
-    scope = {"__name__": "__main__"}
-    for name, language, code in examples(page):
-        if name:
-            Path(name).write_text(code, encoding="utf-8")
-        elif language == "python":
-            exec(code, scope)
-        elif language == "spec":
-            assert all(varignon.compose(line) for line in code.splitlines())
-        else:
-            assert all(cli(*words[1:]).out for words in code)
+    run_examples(page, cli)
 
 
 def test_each_entry_point_has_an_example():

@@ -1,16 +1,23 @@
-"""What a release has offered stays: names, parameters, flags, fields and stored files.
+"""What a release has offered stays: names, parameters, defaults, flags, fields, programs and files.
 
-`public_surface.txt` only ever gains lines, and nothing in `stored/` is ever rewritten.
+`public_surface.txt` lists today's surface. `stored/release-*` has what each release offered and
+wrote, from `freeze_release.py`, and nothing in `stored/` is ever rewritten.
 """
 
+import hashlib
 import inspect
 import json
 import runpy
 import shutil
+import subprocess
+from pathlib import Path
 
+import matplotlib
 import pytest
 import typer
-from plain import ROOT, close
+from defaults import defaults
+from manual import examples, examples_in, run_examples
+from plain import ROOT, check_result, close, example
 
 import varignon
 import varignon.plugins
@@ -18,11 +25,22 @@ from varignon.cli.app import app
 from varignon.composer import catalogue
 from varignon.composer.declaration import first_parameter, parameters_of
 from varignon.composer.hooks import HOOKS
+from varignon.experiments.jobs import perform
+from varignon.experiments.pools import LocalPool
+from varignon.experiments.shipping import pack_plugins
 from varignon.problems.models import Model
 from varignon.results.storage import to_record
 
 STORED = ROOT / "tests/stored"
 PINNED = ROOT / "tests/public_surface.txt"
+PLUGIN = "examples/varignon-example/varignon_example.py"
+# Each release's commit, and the digest of its folder. A line is added here, and never changed.
+RELEASES = {
+    "1.0": ("0c649fb", "e518d3e179f0654d"),
+    "1.1": ("a65b1a5", "40cdc370f04d3209"),
+}
+# The default is now None, which repairs as True did, and lists each repair as a guess.
+SAME_IN_EFFECT = {"default python varignon.read(repair) = True"}
 SIX = [[0, 0], [1, 0], [5, 5], [6, 5], [9, 0], [9, 2]]  # the stored experiments' customers
 
 
@@ -100,12 +118,143 @@ def surface(cli):
     yield from fields("json compare", cli.json("compare", towns, "-p", 2, "--seeds", 1, *quick)[0])
 
 
+def folder_of(release):
+    return STORED / f"release-{release}"
+
+
+def lines_of(path):
+    return path.read_text(encoding="utf-8").splitlines()
+
+
 def test_the_public_surface_is_as_pinned(cli):
-    present, pinned = set(surface(cli)), set(PINNED.read_text(encoding="utf-8").splitlines())
-    assert not sorted(pinned - present), "these were released, and must stay"
+    present, pinned = set(surface(cli)), set(lines_of(PINNED))
+    for release in RELEASES:
+        released = set(lines_of(folder_of(release) / "public_surface.txt"))
+        lost = sorted(released - present - set(defaults(present)) - SAME_IN_EFFECT)
+        assert not lost, f"release {release} offered these, so they stay"
+    assert not sorted(pinned - present), "these are pinned, and must stay"
     assert not sorted(present - pinned), (
         "if these are meant to stay for ever, add them to public_surface.txt"
     )
+
+
+def digest_of(folder):
+    """Whatever line endings a checkout gives its files."""
+    digest = hashlib.sha256()
+    for name in sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*.*")):
+        if "__pycache__" not in name:
+            digest.update(json.dumps([name, lines_of(folder / name)]).encode())
+    return digest.hexdigest()[:16]
+
+
+def test_every_earlier_release_is_frozen_and_unchanged():
+    major, minor, _ = varignon.__version__.split(".")
+    assert RELEASES.keys() >= {f"{major}.{earlier}" for earlier in range(int(minor))}
+    found = {
+        each.name.removeprefix("release-"): digest_of(each) for each in STORED.glob("release-*")
+    }
+    assert found == {release: digest for release, (_, digest) in RELEASES.items()}
+
+
+def git(*arguments):
+    command = ["git", "-C", ROOT, *arguments]
+    return subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_frozen_copies_are_those_in_the_history(release):
+    """So that a copy cannot be edited along with its digest."""
+    commit, folder = RELEASES[release][0], folder_of(release)
+    try:
+        offered = git("show", f"{commit}:tests/public_surface.txt").splitlines()
+    except OSError, subprocess.CalledProcessError:
+        pytest.skip("this checkout lacks the history")
+    assert set(offered) <= set(lines_of(folder / "public_surface.txt"))
+    assert lines_of(folder / PLUGIN) == git("show", f"{commit}:{PLUGIN}").splitlines()
+    for page in (folder / "pages").iterdir():
+        source = git("show", f"{commit}:{'' if page.name == 'README.md' else 'docs/'}{page.name}")
+        assert [block[0] for block in examples(page)] == [b[0] for b in examples_in(source)]
+    assert not git("diff", "--name-only", "--diff-filter=MD", "--no-renames", commit, "--", STORED)
+
+
+@pytest.fixture
+def quick_experiments(monkeypatch):
+    """Runs are made in this process and cut short, and nothing is plotted. None of them may fail."""
+    failures = []
+
+    def perform_here(pool, job):
+        budget = job.budget | {"iterations": 2}
+        record = perform(pack_plugins(), job.case.payload, job.solver.payload, job.seed, budget)
+        failures.extend(filter(None, [record["error"]]))
+        return record
+
+    monkeypatch.setattr(LocalPool, "_perform", perform_here)
+    monkeypatch.setattr("varignon.experiments.plots.pictures", lambda *_: {})
+    yield
+    assert not failures
+
+
+PAGES = [page for release in RELEASES for page in sorted((folder_of(release) / "pages").iterdir())]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parents[1].name}-{page.stem}")
+@pytest.mark.usefixtures("quick_experiments")
+def test_the_examples_of_a_releases_manual_run(page, cli, monkeypatch):
+    matplotlib.use("agg")
+    monkeypatch.setattr(varignon.Budget, "default", lambda _: varignon.Budget(work=2e6))
+    shutil.copytree(page.parents[1] / "examples", "examples")
+    towns = Path("examples/towns.csv")
+    towns.write_text("\n".join(lines_of(towns)[:81]), encoding="utf-8")  # The largest will do.
+    run_examples(page, cli)
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_releases_example_plugin_works(release, cli):
+    varignon.register(shutil.copy(folder_of(release) / PLUGIN, f"plugin_{release[-1]}.py"))
+    problem = example("euclidean", 30, 3)
+    for solver in (
+        "late_acceptance(neighbourhood=rescue, local_search=sampled_swaps)",
+        "example.hybrid",
+    ):
+        check_result(problem, varignon.solve(problem, solver, iterations=3))
+    uphill = varignon.Problem.discrete([[0, 0], [0, 2]], 1, metric="uphill(surcharge=1)")
+    assert sorted(varignon.evaluate(uphill, [site]).objective for site in (0, 1)) == [2, 4]
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_releases_auto_as_written_out_finds_what_it_found(release):
+    folder = folder_of(release)
+    problem = varignon.read(folder / "files/towns.csv", 3, discrete=True)
+    spec, then = lines_of(folder / "auto.txt")[0], varignon.load(folder / "files/result.json")
+    assert varignon.solve(problem, spec, iterations=2).objective == close(then.objective)
+    for problem in (example("euclidean", 30, 3), example("matrix", 30, 3)):
+        check_result(problem, varignon.solve(problem, spec, iterations=2))
+
+
+@pytest.mark.parametrize("release", RELEASES)
+@pytest.mark.usefixtures("quick_experiments")
+def test_what_a_release_wrote_opens_and_resumes(release, cli):
+    shutil.copytree(folder_of(release) / "files", ".", dirs_exist_ok=True)
+    check_whole(varignon.load("result.json"), json.loads(Path("result.json").read_bytes()))
+    for stored in json.loads(Path("sweep.json").read_bytes()):
+        check_whole(varignon.load("sweep.json", p=stored.pop("p")), stored)
+    cli("solve", "towns.csv", "-p", 3, "--start", "sweep.json", "--iterations", 1)
+    pytest.importorskip("optuna")
+    for command in lines_of(Path("commands.txt"))[2:]:
+        *_, out = words = command.split()
+        runs, trials = varignon.Experiment(out).runs, sorted(Path(out).glob("trials.csv"))
+        known, tried = set(Path(out).glob("runs/*")), list(map(lines_of, trials))
+        cli(*words)
+        # Only `auto`, with which tuning is compared, is another method now and runs again.
+        added = [json.loads(path.read_bytes()) for path in set(Path(out).glob("runs/*")) - known]
+        assert {run["solver"] for run in added} <= {"auto"}
+        kept = [run for run in runs if run["solver"] != "auto"]
+        assert (
+            kept == [run for run in varignon.Experiment(out).runs if run["solver"] != "auto"] != []
+        )
+        assert [[line.split(",")[0] for line in each] for each in tried] == [
+            [line.split(",")[0] for line in lines_of(path)] for path in trials
+        ]
 
 
 def check_whole(result, stored):
