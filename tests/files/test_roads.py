@@ -198,12 +198,12 @@ def test_terms_and_objectives_measure_by_road(graph):
     )
 
 
-def test_contraction_keeps_the_paths(monkeypatch):
-    monkeypatch.setattr(graphs, "_MANY_NODES", 0)
-    monkeypatch.setattr(graphs, "_MANY_SEARCHES", 0)
+@pytest.mark.parametrize("lengths", [range(9), [0], [0, 1, 1, 2, 3, 2**-20, 2**30]])
+def test_the_search_for_large_networks_is_exact(monkeypatch, lengths):
+    monkeypatch.setattr(graphs, "_WORTH_COMPILING", 0)
     random = np.random.default_rng(5)
     grid = networkx.convert_node_labels_to_integers(networkx.grid_2d_graph(20, 20).to_directed())
-    edges = [(a, b, random.integers(9)) for a, b in grid.edges if random.random() < 0.7]
+    edges = [(a, b, random.choice(lengths)) for a, b in grid.edges if random.random() < 0.7]
     graph = networkx.DiGraph()
     graph.add_nodes_from(grid)
     graph.add_weighted_edges_from(edges)

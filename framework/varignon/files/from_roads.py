@@ -66,10 +66,12 @@ def on_network(draft: Draft, road_map: RoadMap, direction: str, options: Options
     costs, measure = _measured(road_map, spans, globe=globe, system=draft.system)
     is_joined = _connected_part(road_map)
     edges = np.flatnonzero(is_joined[road_map.tails] & is_joined[road_map.heads])
-    ends = (np.cumsum(is_joined) - 1)[np.column_stack([road_map.tails, road_map.heads])[edges]]
+    kept, numbers = _by_nearness(nodes, is_joined), np.zeros(len(nodes), np.int64)
+    numbers[kept] = np.arange(len(kept))
+    ends = numbers[np.column_stack([road_map.tails, road_map.heads])[edges]]
     roads = Roads(
-        graph=graph_of(np.column_stack([ends, costs[edges]]), int(is_joined.sum()), directed=True),
-        nodes=nodes[is_joined],
+        graph=graph_of(np.column_stack([ends, costs[edges]]), len(kept), directed=True),
+        nodes=nodes[kept],
         geographic=globe,
         is_outbound=direction == "from",
         far=max(_FAR * float(np.quantile(spans[edges], 0.9)), _NEAR_ON_THE_GLOBE * globe),
@@ -82,7 +84,7 @@ def on_network(draft: Draft, road_map: RoadMap, direction: str, options: Options
     )
     places = np.vstack([problem.sites, problem.points])
     streets = streets_to_draw(
-        roads, ends, road_map.points[is_joined], lambda edge: road_map.course(edges[edge]), places
+        roads, ends, road_map.points[kept], lambda edge: road_map.course(edges[edge]), places
     )
     is_drawn = np.isfinite(streets).all(axis=1)
     if is_drawn.any():
@@ -220,6 +222,15 @@ def _connected_part(road_map: RoadMap) -> np.ndarray:
             "from each other, and the rest are left out. Check that its roads meet at shared points"
         )
     return is_joined
+
+
+def _by_nearness(nodes: Floats, is_joined: np.ndarray) -> Ints:
+    """The connected nodes, in an order that keeps near ones together. Searches are then far quicker."""
+    from scipy.spatial import KDTree
+
+    return np.asarray(
+        np.flatnonzero(is_joined)[KDTree(nodes[is_joined], balanced_tree=False).indices]
+    )
 
 
 def _network_in_words(road_map: RoadMap, is_joined: np.ndarray) -> str:

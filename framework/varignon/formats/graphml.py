@@ -35,15 +35,17 @@ def read_graphml(path: FilePath, cost: str | None) -> RoadMap:
     try:
         with Path(path).open("rb") as file:
             while chunk := file.read(_CHUNK):
-                reader.parser.Parse(chunk)
+                reader.parser.Parse(reader.without_unused(chunk))
         reader.parser.Parse(b"", True)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except expat.ExpatError as error:
-        raise InputError(f"{reader.label} is not valid GraphML: {error}") from None
+        reason = expat.ErrorString(error.code)  # Its line would not count those that were dropped.
+        raise InputError(f"{reader.label} is not valid GraphML: {reason}") from None
     except KeyError as error:
-        line = reader.parser.CurrentLineNumber
-        raise InputError(f"{reader.label}, line {line}: the element has no {error}") from None
+        raise InputError(
+            f"{reader.label} is not valid GraphML: an element has no {error}"
+        ) from None
     return reader.road_map()
 
 
@@ -76,6 +78,7 @@ class _Reader:
             "edge": (cost, "geometry"),
         }
         self._attributes: dict[tuple[str, str], _Attribute] = {}
+        self._keys: list[str] = []
         self._by_key: dict[str, _Attribute] = {}
         self._edge_attributes: list[str] = []
         self._last_key: _Attribute | None = None
@@ -86,6 +89,12 @@ class _Reader:
         self._owner = 0  # the number of the node or edge that is being read
         self._open: _Attribute | None = None  # that whose text is being read
         self._pieces: list[str] = []
+
+    def without_unused(self, chunk: bytes) -> bytes:
+        """Most of a file is data that nobody wants, which a pattern drops quicker than the parser."""
+        unused = "|".join(re.escape(key) for key in self._keys if key not in self._by_key)
+        element = rf'<data key="(?:{unused})">[^<]*+</data>\s*+'
+        return re.sub(f"{element}(?:{element})*+".encode(), b"", chunk)
 
     def _start(self, tag: str, given: dict[str, str]) -> None:
         if self._open is not None:
@@ -121,6 +130,7 @@ class _Reader:
 
     def _declare(self, given: dict[str, str]) -> None:
         name, scope, self._last_key = given.get("attr.name", given["id"]), given.get("for"), None
+        self._keys.append(given["id"])
         for owner, names in self._wanted.items():
             if scope in (owner, "all", None) and name in names:
                 # networkx declares a key for each type that an attribute's values have.

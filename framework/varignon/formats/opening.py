@@ -120,7 +120,7 @@ def open_table(
         if is_json(cells):
             cells = geojson_table(parse_json(cells, label), label, options, placed=placed)
         else:
-            cells = delimited_grid(cells, label)
+            cells = delimited_grid(cells, label, packing=options.keeps_lines)
     cells = _keeping_guesses(cells, options)
     named = [*options.named_columns, *options.model_columns, *options.guesses.pinned_values()]
     named += ["from", "to", "u", "v", "length"] * options.keeps_lines

@@ -10,13 +10,13 @@ import numpy as np
 from ..kernels import Floats, Ints
 from ..model.matrices import DenseMatrix, Matrix, SparseMatrix, blocks_of, is_better_sparse
 from ..model.memory import require_memory
-from .contraction import Edges, contracted, shortest_of_parallel
+from .buckets import paths_from
 
 Graph = Any  # a `csr_array`; scipy is imported on use
 
 _SAMPLE = 16  # nodes, whose paths show how many pairs are reachable
 _BATCH = 256  # nodes whose paths are found together
-_MANY_SEARCHES, _MANY_NODES = 40, 5_000  # from which it pays to contract the graph first
+_WORTH_COMPILING = 20_000_000  # nodes, summed over the searches; scipy takes seconds for so many
 _DISTANCES_AT_ONCE = 8_000_000  # 64 MB, however many nodes there are
 
 
@@ -30,16 +30,13 @@ class _NearPaths(SparseMatrix):
 
 def graph_of(edges: Floats, nodes: int, *, directed: bool) -> Graph:
     """`edges` has rows of from, to and length. Of parallel ones the shortest counts."""
-    edges = edges if directed else np.vstack([edges, edges[:, [1, 0, 2]]])
-    tails, heads = edges[:, :2].T.astype(np.int64)
-    return _as_graph(shortest_of_parallel(tails, heads, edges[:, 2]), nodes)
-
-
-def _as_graph(edges: Edges, nodes: int) -> Graph:
     from scipy.sparse import csr_array
 
-    tails, heads, lengths = edges
-    return csr_array((lengths, (tails.astype(np.int32), heads.astype(np.int32))), (nodes, nodes))
+    edges = edges if directed else np.vstack([edges, edges[:, [1, 0, 2]]])
+    edges = edges[np.argsort(edges[:, 2], kind="stable")]
+    edges = edges[np.unique(edges[:, 0] * nodes + edges[:, 1], return_index=True)[1]]
+    tails, heads = edges[:, :2].T.astype(np.int32)
+    return csr_array((edges[:, 2], (tails, heads)), shape=(nodes, nodes))
 
 
 def shortest_paths(graph: Graph, limit: float) -> Matrix:
@@ -67,14 +64,13 @@ def paths_between(graph: Graph, tails: Ints, heads: Ints) -> Floats:
     what = f"the distances between {len(tails):,} and {len(heads):,} places"
     require_memory(what, pairs=len(tails) * len(heads))
     found = np.empty((len(tails), len(heads)))
-    if min(found.shape) >= _MANY_SEARCHES and graph.shape[0] > _MANY_NODES:
-        links = graph.tocoo()
-        edges = links.row.astype(np.int64), links.col.astype(np.int64), links.data
-        edges, numbers = contracted(edges, graph.shape[0], np.append(tails, heads))
-        graph, tails, heads = _as_graph(edges, numbers[-1] + 1), numbers[tails], numbers[heads]
     sources, targets, rows = tails, heads, found
     if len(heads) < len(tails):
         sources, targets, rows, graph = heads, tails, found.T, graph.T.tocsr()
+    if len(sources) * graph.shape[0] > _WORTH_COMPILING:
+        for row, paths in zip(rows, paths_from(graph, sources, targets), strict=True):
+            row[:] = paths
+        return found
     step = max(1, _DISTANCES_AT_ONCE // graph.shape[0])
     for first in range(0, len(sources), step):
         batch = slice(first, first + step)

@@ -28,7 +28,7 @@ def streets_to_draw(
     edges = np.flatnonzero(is_near[ends].any(axis=1))
     pairs = np.sort(ends[edges], axis=1)
     keys = pairs[:, 0] * len(points) + pairs[:, 1]
-    if 2 * len(np.unique(keys)) > MOST_POINTS:
+    if len(keys) > 2 * MOST_POINTS or 2 * len(np.unique(keys)) > MOST_POINTS:
         return _straight(points[_main_routes(roads, roads.nearest_nodes(places))])
     lines: dict[tuple[int, int], Floats] = {}
     for key, edge in zip(keys.tolist(), edges.tolist(), strict=True):

@@ -182,6 +182,10 @@ def _by_ids(table: Table, columns: list[int], tips: Floats | None) -> _Links:
 
 def _places_of_nodes(ends: Ints, tips: Floats, count: int) -> Floats:
     """A line may be drawn against the order of its ids, so a node is where most of its lines end."""
+    points = np.empty((count, 2))
+    points[ends] = tips
+    if np.array_equal(points[ends], tips):
+        return points
     places, numbers = _distinct(tips.reshape(-1, 2))
     own = numbers.reshape(-1, 2)
     in_order, against = ends * len(places) + own, ends * len(places) + own[:, ::-1]
@@ -281,7 +285,8 @@ def _is_row_one_way(table: Table, ends: Ints) -> bool:
         return pinned == "yes"
     tails, heads = ends[ends[:, 0] != ends[:, 1]].T
     size = int(ends.max(initial=0)) + 1
-    has_reverse = np.isin(heads * size + tails, tails * size + heads)
+    keys, reverses = np.sort(tails * size + heads), np.sort(heads * size + tails)
+    has_reverse = keys.take(np.searchsorted(keys, reverses), mode="clip") == reverses
     if has_reverse.any():
         table.guesses.take("directed", "yes" if 2 * has_reverse.sum() > len(tails) else "no")
     return bool(2 * has_reverse.sum() > len(tails))
