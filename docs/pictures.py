@@ -12,7 +12,7 @@ from varignon.cli.app import run
 DOCS = Path(__file__).resolve().parent
 COMMANDS = {
     "report": "towns.csv -p 8 --within 50,100",  # as `make demo`
-    "study": "study/customers.csv --candidates study/plots.csv --opening-cost rent --rate 0.4 --capacity capacity",
+    "study": "study/study.toml",
 }
 
 with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:

@@ -28,6 +28,11 @@ def test_the_examples_run(page, cli, monkeypatch):
     run_examples(page, cli)
 
 
+def test_the_guide_shows_its_study_file_as_it_is():
+    study = (ROOT / "examples/study/study.toml").read_text(encoding="utf-8")
+    assert study in (ROOT / "docs/guide.md").read_text(encoding="utf-8")
+
+
 def test_each_entry_point_has_an_example():
     pages = runpy.run_path(str(ROOT / "docs/generate.py"))
     things = pages["public_objects"]()

@@ -44,14 +44,17 @@ def test_regrets_are_those_of_brute_force_in_every_output(cli, towns):
     common = set.intersection(*map(set, plans.values()))
     assert stored["common_sites"] == found.common_sites == [towns.ids[site] for site in common]
     book = CalamineWorkbook.from_path("s.xlsx")
-    rows = {row[0]: row[1:] for row in book.get_sheet_by_name("Regrets").to_python()}
+    rows = {
+        row[0]: row[1:]
+        for row in book.get_sheet_by_name("Regrets", load_merged_cells=False).to_python()
+    }
     for row in csv.DictReader(Path("s.csv").read_text().splitlines()):
         own = regrets[plan := row["scenario"]]
         assert stored["regrets"][plan] == found.regrets[plan] == pytest.approx(own, abs=1e-6)
         assert rows[plan] == pytest.approx([*own.values(), max(own.values())], abs=1e-6)
         assert float(row["worst_regret"]) == close(max(own.values()))
         assert set(varignon.load("s.json", plan=plan).sites) == set(plans[plan])
-    customers = book.get_sheet_by_name("Customers").to_python()
+    customers = book.get_sheet_by_name("Customers", load_merged_cells=False).to_python()
     at = customers[0].index("Weight")
     assert [row[at] for row in customers if row[0] == "boom"] == towns.boom.tolist()
     assert "--scenario NAME" in cli("evaluate", "data/study.toml", "s.json", status=2).err
