@@ -122,7 +122,7 @@ def sweep(study: Study, saved: Path | None) -> None:
     delivery.check_paths(study, saved, FOR_SWEEPS)
     _check_search(study)
     series = series_of(study)
-    save_study(study, saved, whole=series.guesses)
+    save_study(study, saved, {None: series.guesses})
     with delivery.losing_nothing(), progress_bar("Sweeping") as update:
         results = sweeping.sweep(series, what_if=delivery.what_if, watch=_Watcher(update))
     delivery.hand_over(results)
@@ -139,7 +139,7 @@ def _answer(study: Study, saved: Path | None) -> None:
     _check_search(study)
     case = case_of(study.settings)
     delivery.check_problem(case.problem)
-    save_study(study, saved, whole=case.problem.guesses)
+    save_study(study, saved, {None: case.problem.guesses})
     with delivery.losing_nothing():
         with progress_bar("Searching") as update:
             result = case.result(callback=_Watcher(update)("", 0, 1))
@@ -149,6 +149,7 @@ def _answer(study: Study, saved: Path | None) -> None:
 
 
 def _answer_scenarios(study: Study, saved: Path | None) -> None:
+    from ..solving.cases import Case
     from ..solving.regrets import solve_each
     from ..studies.questions import cases_of, changes_of
 
@@ -156,7 +157,8 @@ def _answer_scenarios(study: Study, saved: Path | None) -> None:
     delivery.check_for_scenarios(study, saved)
     _check_search(study)
     cases = cases_of(study)
-    save_study(study, saved)
+    posed = {name: case for name, case in cases.items() if isinstance(case, Case)}
+    save_study(study, saved, {name: case.problem.guesses for name, case in posed.items()})
     with delivery.losing_nothing(), progress_bar("Searching") as update:
         found = solve_each(
             cases, what_if=delivery.what_if, changes=changes_of(study), watch=_Watcher(update)

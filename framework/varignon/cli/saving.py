@@ -45,13 +45,13 @@ class SweepSaving:
     outputs: Annotated[list[Path] | None, _outputs(".csv, or the curve: .png, .svg, .pdf")] = None
 
 
-def save_study(study: Study, path: Path | None, whole: Mapping[str, Any] | None = None) -> None:
-    """`whole` are the guesses of the study without its scenarios, if that has been read."""
+def save_study(study: Study, path: Path | None, guesses: Mapping[str | None, Any]) -> None:
+    """`guesses` are those of what has been read, which is then not read again."""
     if path is not None:
         from ..studies.pinning import with_guesses
         from ..studies.writing import write_study
 
-        write_study(with_guesses(study, whole), path)
+        write_study(with_guesses(study, guesses), path)
 
 
 @dataclasses.dataclass(kw_only=True)

@@ -45,7 +45,7 @@ def taking_study(
         def run(context: typer.Context, studying: Studying, **_: object) -> None:
             command(study_of(context, studying.scenario), studying.save_study)
 
-        parameters = {"context": typer.Context}
+        parameters: dict[str, type] = {"context": typer.Context}
         parameters |= {group.__name__.lower(): group for group in (*groups, Studying)}
         run.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
             [
@@ -107,7 +107,7 @@ def _plain(value: Any) -> Any:
     return str(value) if isinstance(value, Path) else value
 
 
-def _input_and_facilities(given: dict[str, Any]) -> dict[str, str]:
+def _input_and_facilities(given: dict[str, Any]) -> dict[str, Any]:
     from ..studies.study_file import is_study_file
 
     match given["paths"]:

@@ -59,7 +59,7 @@ def stacked(sheets: Mapping[str, Sheet]) -> Sheet:
     headings = {heading: c for own in widest_first for heading, c in own.items()}
     columns = [Column("scenario", "Scenario", list(names), "text")]
     for heading, column in headings.items():
-        values = []
+        values: list[Any] = []
         for own, sheet in zip(by_heading, sheets.values(), strict=True):
             values += own[heading].values if heading in own else [None] * len(sheet)
         columns.append(attrs.evolve(column, values=values))

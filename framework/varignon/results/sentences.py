@@ -31,7 +31,8 @@ _STOPS = {
 
 def _span(results: Sequence[Findings]) -> str:
     counts = [result.problem["p"] for result in results]
-    return f"{min(counts):,} to " * (min(counts) < max(counts)) + facilities(max(counts))
+    most = facilities(max(counts))
+    return f"{min(counts):,} to {most}" if min(counts) < max(counts) else most
 
 
 def answer(result: Findings, units: Units) -> str:

@@ -31,7 +31,7 @@ class Case:
     def result(self, start: Result | None = None, callback: Callback | None = None) -> Result:
         if self.given is not None:
             return evaluate(self.problem, self.given)
-        changes = {"start": start, "callback": callback}
+        changes: dict[str, Any] = {"start": start, "callback": callback}
         changes = {name: value for name, value in changes.items() if value is not None}
         return solve(self.problem, **self.search | changes)
 

@@ -13,14 +13,21 @@ from .posing import Loaded
 from .specs import at_first_values
 from .study import Study, overridden
 
+type Guesses = Mapping[str, Any]  # as the keywords that would state them
 
-def with_guesses(study: Study, of_whole: Mapping[str, Any] | None) -> Study:
-    """`of_whole` are the guesses without any scenario, if they are known.
+
+def with_guesses(study: Study, known: Mapping[str | None, Guesses | None]) -> Study:
+    """`known` has the guesses of the scenarios that have been read, and under None those of the whole.
 
     One that a scenario does not take too stays out of the whole, since its files may differ.
     """
-    whole = _by_subject(_guesses_of(study.settings) if of_whole is None else of_whole)
-    own = {name: _by_subject(_guesses_of(study.scenario(name))) for name in study.scenarios}
+
+    def taken(name: str | None) -> dict[str, Any]:
+        if (guesses := known.get(name)) is None:
+            guesses = _guesses_of(study.settings if name is None else study.scenario(name))
+        return _by_subject(guesses)
+
+    whole, own = taken(None), {name: taken(name) for name in study.scenarios}
     shared = {
         subject: value
         for subject, value in whole.items()
