@@ -13,11 +13,11 @@ from . import spatial
 from .atomic import FilePath, check_extension, write_atomically
 from .findings import Findings
 from .regrets import ScenarioFindings
-from .scenario_sheets import scenario_table
 from .storage import scenario_record, sweep_record, to_json, to_record
 from .sweeps import sweep_table
 from .units import PLAIN, units_of
 from .wording import wording_of
+lazy from .scenario_sheets import scenario_table
 
 PICTURES = (".png", ".svg", ".pdf")
 DOCUMENTS = (".html", ".xlsx")

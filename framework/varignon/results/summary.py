@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from . import scenario_sheets
 from .comparison import Comparison, comparison_of
 from .figures import figures_of
 from .findings import Findings
@@ -17,6 +16,7 @@ from .sheets import alternative_sheet, change_sheet, facility_sheet, sweep_sheet
 from .sweeps import featured, lowest, measures_of, point_name
 from .term_sheets import sheets_of_terms, term_sheet
 from .units import Units, units_of
+lazy from . import scenario_sheets
 
 _MOST_ROWS = 50  # of a table
 _MOST_UNSERVED = 10
