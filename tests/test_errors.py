@@ -116,7 +116,7 @@ def customers():
     "where",
     [
         "varignon.solving.search.conclude",
-        "varignon.solving.appraisal.with_alternatives",
+        "varignon.solving.cases.with_alternatives",
         "varignon.results.exports.save_customers",
     ],
 )

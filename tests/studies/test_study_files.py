@@ -18,7 +18,7 @@ from varignon.studies.study_file import read_study
 QUICK = ("--solver", "fast_interchange")
 
 
-@pytest.mark.parametrize("command", ["solve", "sweep", "evaluate", "compare", "tune"])
+@pytest.mark.parametrize("command", ["solve", "sweep", "evaluate", "compare", "tune", "ablate"])
 def test_every_flag_is_a_key_of_the_same_kind(command):
     of_the_file = {"scenario", "save_study", "paths"}
     of_the_screen = {"as_json", "target_gap"}
