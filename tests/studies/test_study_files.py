@@ -32,7 +32,11 @@ def test_every_flag_is_a_key_of_the_same_kind(command):
             assert name == long.removeprefix("--").removeprefix("no-").replace("-", "_")
         kinds = set(members(flag.type_descriptor.annotation))
         assert key.is_path == (Path in kinds), name
-        assert key.is_list or list not in kinds, name
+        is_counted = (command, name) == (
+            "ablate",
+            "solver",
+        )  # It is a list only to refuse a second.
+        assert key.is_list or is_counted or list not in kinds, name
         assert kinds & {bool, int, float} <= set(key.kinds), name
 
 
