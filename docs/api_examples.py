@@ -44,6 +44,12 @@ with solution.trial() as trial:
         trial.keep()
 assert (solution.sites.tolist(), solution.cost, price) == ([0, 3], 21, -12)
 
+# %% varignon.ablate
+ablation = varignon.ablate(
+    {"line": problem}, "vns(k_max=2)", seeds=2, iterations=10, workers=1, out="ablation"
+)
+print(ablation.contributions()["change"])
+
 # %% varignon.appraise
 result = varignon.appraise(problem, varignon.solve(problem), against=[0, 4])
 assert result.today.objective - result.objective == 12
@@ -96,6 +102,11 @@ varignon.solve(problem, "vns(local_search=settle(rounds=3))", iterations=10)
 result = varignon.solve(problem)
 assert (sorted(result.sites), result.objective, result.lower_bound) == ([0, 3], 21, 21)
 result = varignon.solve(problem, "tabu", iterations=20, seed=1, start=[0, 4])
+
+# %% varignon.solve_scenarios
+shifted = varignon.Problem.discrete(points, p=2, weights=[1, 1, 1, 1, 9])
+study = varignon.solve_scenarios({"now": problem, "later": shifted})
+assert study.regrets["now"]["now"] == 0 < study.regrets["now"]["later"]
 
 # %% varignon.sweep
 assert [each.objective for each in varignon.sweep(problem, range(1, 4))] == [61, 21, 2]

@@ -11,7 +11,7 @@ from plain import ROOT, example
 
 import varignon
 from varignon.composer.templates import Template
-from varignon.experiments.tuning import _Sampler
+from varignon.experiments.proposals import _Sampler
 
 optuna = pytest.importorskip("optuna", reason="the tune extra is not installed")
 
@@ -93,7 +93,11 @@ def test_tuning_opens_a_strangers_parameters_resumes_and_holds_out(cli):
     before = stored()
     assert cli.json(*command, "--trials", 12)["trials"] == first["trials"]
     with Path("out/trials.csv").open() as table:
-        assert next(csv.DictReader(table)) == {"solver": first["solver"], "excess %": "0.0"}
+        assert next(csv.DictReader(table)) == {
+            "solver": first["solver"],
+            "excess %": "0.0",
+            "runs": "2",
+        }
     assert stored() == before
 
 

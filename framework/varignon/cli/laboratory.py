@@ -1,4 +1,4 @@
-"""The researcher's commands: compare, report and tune."""
+"""The researcher's commands: compare, ablate, report and tune."""
 
 import dataclasses
 import json
@@ -11,15 +11,14 @@ import typer
 
 from ..errors import InputError
 from ..results.plain_text import harmless
+from ..studies.ranges import parse_counts
 from . import options
 from .groups import with_groups
-from .options import Json, Modelling, option, parse_counts
+from .options import Json, Modelling, option
 from .progress import Update, progress_bar
 
 if TYPE_CHECKING:
     from ..experiments.comparing import Experiment
-
-_BUDGETS = {"time", "iterations", "local_searches", "patience"}
 
 Instances = Annotated[
     list[Path] | None,
@@ -40,7 +39,7 @@ TargetGap = Annotated[
 
 @dataclasses.dataclass(kw_only=True)
 class Settings:
-    """The options that `compare` and `tune` share."""
+    """The options that `compare`, `ablate` and `tune` share."""
 
     p: Annotated[
         str | None,
@@ -64,9 +63,11 @@ class Settings:
         ),
     ] = None
     time: options.Time = None
+    work_seconds: options.WorkSeconds = None
     local_searches: options.LocalSearches = None
     iterations: options.Iterations = None
     patience: options.Patience = None
+    polish: Annotated[bool | None, options.POLISH] = None
     references: Annotated[
         Path | None,
         option(
@@ -91,6 +92,7 @@ class Settings:
     def arguments(self, instances: list[Path] | None, **others: Any) -> dict[str, Any]:
         """The keyword arguments of `compare` or `tune`: a TOML file's, and over them the flags."""
         from ..experiments.settings import read_settings
+        from ..studies.study import overridden
 
         files = [path for path in instances or () if path.suffix.lower() != ".toml"]
         arguments: dict[str, Any] = {"instances": [], "out": "experiment"}
@@ -105,9 +107,9 @@ class Settings:
         given = {
             name: v for name, v in flags.items() if v is not None and v is not False and v != []
         }
-        if given.keys() & _BUDGETS:  # It replaces the file's, even if that is of another kind.
-            arguments = {name: v for name, v in arguments.items() if name not in _BUDGETS}
-        return arguments | given
+        if self.polish is not None:  # The one switch that is on unless it is turned off.
+            given["polish"] = self.polish
+        return overridden(arguments, given)
 
 
 def _watcher(update: Update | None) -> Callable[[int, int], None] | None:
@@ -141,6 +143,31 @@ def compare(
     arguments.setdefault("solvers", [])
     with progress_bar("Comparing") as update:
         experiment = comparing.compare(**arguments, callback=_watcher(update))
+    _show(experiment, gap, as_json=as_json)
+
+
+@with_groups
+def ablate(
+    *,
+    instances: Instances = None,
+    solver: Annotated[
+        list[str] | None,
+        option("--solver", metavar="SPEC", help="The spec to take apart. By default, auto."),
+    ] = None,
+    settings: Settings,
+    model: Modelling,
+    target_gap: TargetGap = None,
+    as_json: Json = False,
+) -> None:
+    """Remove or reset each part of a solver in turn, and rank the parts by what they contribute."""
+    from ..experiments import comparing
+
+    if solver and len(solver) > 1:
+        raise InputError(f"ablate takes one --solver apart, and not {len(solver)}")
+    gap = _per_cent(target_gap)
+    arguments = settings.arguments(instances, solver=solver and solver[0], **vars(model))
+    with progress_bar("Ablating") as update:
+        experiment = comparing.ablate(**arguments, callback=_watcher(update))
     _show(experiment, gap, as_json=as_json)
 
 
@@ -195,6 +222,13 @@ def tune(
     trials: Annotated[
         int | None, option(help="How many specs to try, in all. By default, 50.", metavar="N")
     ] = None,
+    components: Annotated[
+        list[str] | None,
+        option(
+            metavar="NAME,NAME",
+            help="Fill blanks only with these components, or with those of these presets or papers.",
+        ),
+    ] = None,
     holdout: Annotated[
         list[Path] | None,
         option(metavar="FILE", help="An instance to judge the winner on. Can be repeated."),
@@ -205,9 +239,15 @@ def tune(
 ) -> None:
     """Search for the best spec. The same command resumes."""
     from ..experiments import tuning
+    from ..experiments.importance import choices_as_text
 
     arguments = settings.arguments(
-        instances, solver=solver, trials=trials, holdout=holdout or None, **vars(model)
+        instances,
+        solver=solver,
+        trials=trials,
+        holdout=holdout or None,
+        components=components or None,
+        **vars(model),
     )
     try:
         with progress_bar("Tuning") as update:
@@ -218,7 +258,20 @@ def tune(
     tables = found.holdout.report()
     if as_json:
         tried = [{"solver": each, "excess": excess} for each, excess in found.trials]
-        print(json.dumps({"solver": found.solver, "trials": tried, "holdout": found.holdout.runs}))
+        record = {"solver": found.solver, "trials": tried, "choices": found.choices}
+        print(json.dumps(record | {"holdout": found.holdout.runs}))
     else:
         heading = f"The best of {len(found.trials)} trials:"
-        print(harmless("\n\n".join([heading, found.solver, "On the cases held out:", tables])))
+        print(
+            harmless(
+                "\n\n".join(
+                    [
+                        heading,
+                        found.solver,
+                        choices_as_text(found.choices),
+                        "On the cases held out:",
+                        tables,
+                    ]
+                )
+            )
+        )

@@ -1,19 +1,13 @@
 """Options that several commands share, each group declared once."""
 
 import dataclasses
-import math
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..errors import InputError
-
 if TYPE_CHECKING:
-    from ..files.sources import Source
-
-_LONGEST_RANGE = 10_000  # A longer one is a slip of the finger.
+    pass
 
 
 def option(*names: str, help: str, metavar: str | None = None) -> Any:
@@ -30,6 +24,16 @@ def _column(name: str, help: str) -> Any:
 
 Json = Annotated[bool, option("--json", help="Print JSON in place of text.")]
 Time = Annotated[float | None, option(help="Stop after so much wall time.", metavar="SECONDS")]
+WorkSeconds = Annotated[
+    float | None,
+    option(
+        help="Stop after so much counted work, which repeats on a busy machine.", metavar="SECONDS"
+    ),
+]
+POLISH = option(
+    "--polish/--no-polish",
+    help="Under centre, coverage and fewest, shorten distances after the search. On by default.",
+)
 Iterations = Annotated[
     int | None, option(help="Stop after so many iterations of the driver.", metavar="N")
 ]
@@ -134,6 +138,28 @@ class Reading:
     flows: Annotated[
         Path | None, _file("Flows (origin, destination, volume) between the places of INPUT.")
     ] = None
+    network: Annotated[
+        Path | None, _file("Roads: GraphML as osmnx saves it, or a table or layer of edges.")
+    ] = None
+    direction: Annotated[
+        str | None,
+        option(
+            help="Of travel on the roads: to the facility (the default), or from it.",
+            metavar="to|from",
+        ),
+    ] = None
+    circuity: Annotated[
+        float | None,
+        option(
+            help="Multiply the metric's distances by this, as a stand-in for roads.", metavar="F"
+        ),
+    ] = None
+    served_by: Annotated[
+        str | None,
+        _column(
+            "--served-by", "The column that names each customer's facility today, for --against."
+        ),
+    ] = None
     x: Annotated[
         str | None, _column("--x", "The column of x: its heading, or its number from 1.")
     ] = None
@@ -168,7 +194,10 @@ class Reading:
         str | None, _column("--customer-column", "In a table of costs; none if it has no ids.")
     ] = None
     site_column: Annotated[str | None, _column("--site-column", "In a long table of costs.")] = None
-    cost_column: Annotated[str | None, _column("--cost-column", "In a long table of costs.")] = None
+    cost_column: Annotated[
+        str | None,
+        _column("--cost-column", "In a long table of costs, or of the edges of --network."),
+    ] = None
     decimal: Annotated[
         str | None, option(help="The decimal mark, where a file leaves it open.", metavar=".|,")
     ] = None
@@ -204,11 +233,6 @@ class Reading:
         ),
     ] = None
 
-    def source(self, path: Path | None, model: Modelling, showing: Showing) -> Source:
-        from ..files.sources import Source
-
-        return Source.of(path=path, **vars(self), **vars(model), miles=showing.miles)
-
 
 @dataclasses.dataclass(kw_only=True)
 class Search:
@@ -218,12 +242,14 @@ class Search:
         str, option(help="The method; see `varignon list`. By default, auto.", metavar="SPEC")
     ] = "auto"
     time: Time = None
+    work_seconds: WorkSeconds = None
     iterations: Iterations = None
     local_searches: LocalSearches = None
     patience: Patience = None
     target: Annotated[float | None, option(help="Stop at this cost or below.", metavar="COST")] = (
         None
     )
+    polish: Annotated[bool, POLISH] = True
     seed: Annotated[int, option(help="Of the random numbers. By default, 0.", metavar="N")] = 0
     threads: Annotated[int | None, option(help="By default, the available cores.", metavar="N")] = (
         None
@@ -235,7 +261,14 @@ class Search:
         from ..solving.search import as_solver
 
         as_solver(self.solver)
-        check_limits(self.time, self.iterations, self.local_searches, self.target, self.patience)
+        check_limits(
+            self.time,
+            self.iterations,
+            self.local_searches,
+            self.target,
+            self.patience,
+            self.work_seconds,
+        )
 
 
 @dataclasses.dataclass(kw_only=True)
@@ -253,31 +286,3 @@ class Showing:
         ),
     ] = False
     json: Json = False
-
-    def __post_init__(self) -> None:
-        self.distances = _parse_distances(self.within) if self.within else []
-
-
-def _parse_distances(text: str) -> list[float]:
-    with suppress(ValueError):
-        distances = [float(part) for part in text.split(",")]
-        if all(0 <= distance < math.inf for distance in distances):
-            return distances
-    raise InputError(f"--within takes distances such as 50,100, not {text!r}")
-
-
-def parse_counts(text: str, flag: str) -> list[int]:
-    """`2..5,10` is 2, 3, 4, 5, 10, and `10..30..10` is 10, 20, 30."""
-    counts: list[int] = []
-    try:
-        for part in text.split(","):
-            first, *rest = map(int, part.split(".."))
-            span = range(first, (rest or [first])[0] + 1, *rest[1:])
-            if not 0 < len(span) <= _LONGEST_RANGE or span.step < 0:
-                raise ValueError
-            counts += span
-    except ValueError, TypeError, OverflowError:
-        raise InputError(
-            f"{flag} takes whole numbers such as 10,50 or 2..20 or 10..100..10, not {text!r}"
-        ) from None
-    return list(dict.fromkeys(counts))

@@ -7,6 +7,9 @@ import attrs
 from ..model.instance import Instance
 
 WORK_PER_SECOND = 6e8  # on the modest core for which kernels count their work
+# A second of `work_seconds`. It is measured over all the built-ins, Python and all, on a slow core
+# (benchmarks/laboratory.py). It can never change, since stored runs are known by their budgets.
+NOMINAL_SECOND = 3.5e8
 
 # The default budget grows in step with a small problem, so that toys answer at once, and then ever
 # more slowly, so that 100,000 customers take about 20 s.
@@ -37,7 +40,7 @@ class Budget:
 
     @classmethod
     def default(cls, problem: Instance) -> Budget:
-        """That of a run which is given none: 0.3 s of work for 50 customers, 3 s for 1000, 60 s at most."""
+        """That of a run which is given none: 0.5 nominal seconds for 50 customers, 5 for 1,000, 103 at most."""
         size = max(problem.n, problem.site_count / _SITES_PER_CUSTOMER)
         if_small = _LEAST_SECONDS + size / _CUSTOMERS_PER_SECOND
         if_large = _SECONDS_FOR_1000 * (size / 1000) ** _GROWTH

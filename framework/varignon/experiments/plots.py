@@ -1,4 +1,4 @@
-"""A report's three plots, drawn for one column of a paper and for print in grey."""
+"""A report's plots, drawn for one column of a paper and for print in grey."""
 
 import io
 import warnings
@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import offset_copy
 
 from ..kernels.runtime import Floats
-from . import curves
+from . import attribution, curves
 from .curves import Curve
-from .scores import Scores
+from .scores import Scores, Table
 
 _WIDTH, _HEIGHT, _LEGEND_ROW = 3.35, 2.3, 0.135  # inches; the width is 85 mm
 _LINEAR_BELOW = 1e-3  # per cent; gaps above this are on a log scale
@@ -26,6 +26,9 @@ _APART = 1.2  # points between curves of shares, which would often coincide
 _MOST_LIFT = 2.0  # points that this may move a curve, which is under 2% of the axis
 _SIDE_BY_SIDE = 23  # characters of the longest label, up to which the legend has two columns
 _MARGIN = 1.5  # the axis ends this factor after the last event, so that it shows
+_BAR, _BAR_MARGINS = 0.125, 0.75  # inches
+_MOST_PARTS, _LONGEST_NAME = 36, 32  # bars, and characters of the name of each
+_SHADES = {"new best": "#332288", "better": "#4477aa", "accepted": "#88ccee", "rejected": "#dddddd"}
 # Paul Tol's colours, which the colour-blind can tell apart; a marker; lengths of dashes and gaps.
 _STYLES: list[tuple[str, str, tuple[float, ...]]] = [
     ("#4477aa", "o", ()),
@@ -69,6 +72,8 @@ def pictures(scores: Scores, target_gap: float | None) -> dict[str, bytes]:
             "time_to_target": time_to_target(scores, target_gap),
             "profile": profile(scores),
         }
+        if table := attribution.credit(scores):
+            figures["credit"] = credit(scores, table)
         return {
             f"{name}.{extension}": content
             for name, figure in figures.items()
@@ -109,6 +114,42 @@ def profile(scores: Scores) -> Figure:
     margins = scale.inverted().transform(np.linspace(ends[0], ends[1], _STEPS))
     shown = {solver: curves.share_within(scores, solver, margins) for solver in _shown(scores)}
     return _draw(ax, scores, margins, shown, apart=_APART)
+
+
+def credit(scores: Scores, table: Table) -> Figure:
+    """How the moves of each part ended, and its share of the work. Each solver has a heading."""
+    rows = [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
+    # Of an ablation the whole solver is shown, and otherwise as many of the best as fit.
+    solvers = [scores.whole] if scores.whole in table["solver"] else table["solver"][:_MOST_PARTS]
+    solvers = list(dict.fromkeys(solvers))
+    rows = [row for row in rows if row["solver"] in solvers]
+    places = np.array([k + solvers.index(row["solver"]) + 1 for k, row in enumerate(rows)])
+    figure = Figure((_WIDTH, _BAR_MARGINS + _BAR * (places[-1] + 1)), layout="constrained")
+    moves, work = figure.subplots(1, 2, sharey=True, width_ratios=(2, 1))
+    counts = np.array([[row[outcome] for row in rows] for outcome in _SHADES], float)
+    shares = 100 * counts / np.maximum(counts.sum(axis=0), 1)
+    for (outcome, shade), own, end in zip(
+        _SHADES.items(), shares, shares.cumsum(axis=0), strict=True
+    ):
+        moves.barh(places, own, left=end - own, color=shade, label=outcome)
+    work.barh(places, [row["work %"] for row in rows], color="0.45")
+    moves.set_yticks(places, [_name_of_part(row) for row in rows], fontsize=6, parse_math=False)
+    style: dict[str, Any] = {"size": 6.5, "weight": "bold", "va": "center", "parse_math": False}
+    for solver in solvers:
+        above = places[[row["solver"] for row in rows].index(solver)] - 1
+        moves.text(2, above, scores.labels[solver], in_layout=False, **style)
+    moves.set(xlabel="moves (%)", xlim=(0, 100), ylim=(places[-1] + 0.6, -0.6))
+    work.set(xlabel="work (%)", xlim=(0, 100))
+    work.tick_params(left=False)
+    figure.legend(loc="outside lower center", ncols=len(_SHADES), frameon=False, columnspacing=0.8)
+    return figure
+
+
+def _name_of_part(row: Mapping[str, Any]) -> str:
+    """Its component, after the end of its path."""
+    steps = row["path"].partition(".")[2]
+    name = f"{steps}: {row['component']}" if steps else row["component"]
+    return str(name if len(name) <= _LONGEST_NAME else "…" + name[1 - _LONGEST_NAME :])
 
 
 def _shown(scores: Scores) -> list[str]:

@@ -10,12 +10,12 @@ _MOST_ROWS = 30  # of a secondary table on the terminal
 
 
 def as_text(scores: Scores) -> str:
-    return "\n\n".join([*map(_text, statistics(scores)), "\n".join(scores.remarks)])
+    return "\n\n".join([*map(section_as_text, statistics(scores)), "\n".join(scores.remarks)])
 
 
-def _text(section: Section) -> str:
+def section_as_text(section: Section) -> str:
     title, rows = section.title, len(section.columns[0].cells)
-    if title != "Solvers" and rows > _MOST_ROWS:
+    if title not in ("Contributions", "Solvers") and rows > _MOST_ROWS:
         return f"{title}: {rows} rows, in {title.lower()}.csv."
     columns = {column.heading: column.cells for column in section.columns}
     left = [column.heading for column in section.columns if column.is_words]

@@ -22,7 +22,7 @@ CaseName = tuple[str, int | None]  # p is None where it is free
 _TIE_DECIMALS = 7  # gaps that agree to so many are equal, so that rounding breaks no tie
 
 
-def _table(rows: Sequence[Record]) -> Table:
+def as_table(rows: Sequence[Record]) -> Table:
     return {name: [row[name] for row in rows] for name in rows[0]} if rows else {}
 
 
@@ -33,7 +33,14 @@ def _mean(values: Sequence[float]) -> float | None:
 class Scores:
     """A case is an instance with one p. Without a reference, its best cost found stands in."""
 
-    def __init__(self, cases: Sequence[Record], runs: Sequence[Record], budget: Record) -> None:
+    def __init__(
+        self,
+        cases: Sequence[Record],
+        runs: Sequence[Record],
+        budget: Record,
+        whole: str | None = None,
+    ) -> None:
+        self.whole = whole  # in an ablation, the solver of which the others are variants
         self._budget, self._seeds = budget, {run["seed"] for run in runs}
         self._versions = Counter(run["version"] for run in runs if "version" in run)
         self._given = {(c["instance"], c["p"]) for c in cases if c["reference"] is not None}
@@ -111,13 +118,18 @@ class Scores:
             source = "given" if case in self._given else "found"
             about = {"instance": case[0], "p": case[1], "reference": reference, "source": source}
             rows.append(about | self._row([case], solver))
-        return _table(rows)
+        return as_table(rows)
 
     @cached_property
     def remarks(self) -> list[str]:
         """What a reader of the tables must know."""
-        limits = (f"{name.replace('_', ' ')} = {value:g}" for name, value in self._budget.items())
-        remarks = [f"Budget of each run: {', '.join(limits)}. Seeds: {len(self._seeds)}."]
+        budget = dict(self._budget)
+        polish = "on" if budget.pop("polish", True) else "off"
+        limits = (f"{name.replace('_', ' ')} = {value:g}" for name, value in budget.items())
+        remarks = [
+            f"Budget of each run: {', '.join(limits)}. Seeds: {len(self._seeds)}.",
+            f"The closing polish of the covering objectives was {polish}.",
+        ]
         if beaten := [case_in_words(*case) for case in self.reference if self._is_beaten(case)]:
             remarks.append(f"Below the given reference: {some(beaten)}.")
         if self.weight_to_cover:
@@ -178,7 +190,7 @@ class Scores:
             for solver in self.solvers
         ]
         rows.sort(key=lambda row: (row["mean rank"] or math.inf, row["mean gap %"] or 0))
-        return _table(sorted(rows, key=lambda row: bool(row["failed"])))
+        return as_table(sorted(rows, key=lambda row: bool(row["failed"])))
 
     @cached_property
     def friedman(self) -> str:
@@ -216,7 +228,7 @@ class Scores:
         for rank, row in enumerate(sorted(rows, key=lambda row: row["Wilcoxon p"])):
             corrected = max(corrected, (len(rows) - rank) * row["Wilcoxon p"])
             row["Holm p"] = min(1.0, corrected)
-        return _table(rows)
+        return as_table(rows)
 
 
 def _wilcoxon(differences: Floats) -> float:

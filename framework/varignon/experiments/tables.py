@@ -8,9 +8,23 @@ import attrs
 
 from ..kernels.runtime import Floats
 from ..results.plain_text import one_line
+from .attribution import contributions, credit
 from .scores import CaseName, Scores, Table
 
-_WORDS = ("instance", "source", "solver", "against", "label")  # the columns that hold no numbers
+# The columns that hold no numbers.
+_WORDS = (
+    "instance",
+    "source",
+    "solver",
+    "against",
+    "label",
+    "choice",
+    "best",
+    "winner",
+    "path",
+    "component",
+    "change",
+)
 _GAP_DECIMALS = 3
 _COST_DIGITS = 7  # enough to show the least gap that is printed
 _LONGEST_TEXT = 10_000  # characters of a cell, which may hold a whole spec
@@ -38,18 +52,30 @@ class Section:
 def statistics(scores: Scores, labels: Mapping[str, str] | None = None) -> list[Section]:
     """The tables that are CSV files too. Solvers go by their labels, if those are given."""
     tables = {
+        "Contributions": (
+            "What each change adds to the gap, with its 95% interval. Sorted by that.",
+            contributions(scores),
+        ),
         "Solvers": (
             "Sorted by mean rank, then mean gap; those with failed runs last.",
             scores.summary,
         ),
         "Cases": ("Sorted by case, then solver, both in the order given.", scores.by_case),
         "Pairs": ("Sorted as the solvers are.", scores.pairs),
+        "Credit": (
+            "How the moves of each part ended, over all runs. Sorted as the solvers and their specs are.",
+            credit(scores),
+        ),
     }
     return [
         Section(title, caption, _columns(table, labels or {}))
         for title, (caption, table) in tables.items()
         if table
     ]
+
+
+def as_section(title: str, caption: str, table: Table) -> Section:
+    return Section(title, caption, _columns(table, {}))
 
 
 def for_papers(scores: Scores) -> list[Section]:
@@ -82,7 +108,7 @@ def _columns(table: Table, labels: Mapping[str, str]) -> list[Column]:
             return one_line(str(text), _LONGEST_TEXT)
         if heading.endswith(" p"):
             return f"{value:.3g}"
-        return _fixed(value, 4 if "gap" in heading else 2)
+        return _fixed(value, 4 if "gap" in heading or heading in ("from %", "to %") else 2)
 
     return [
         Column(heading, [cell(heading, value) for value in values], heading in _WORDS)

@@ -10,11 +10,13 @@ import numpy as np
 from ..kernels import Floats, Ints
 from ..model.matrices import DenseMatrix, Matrix, SparseMatrix, blocks_of, is_better_sparse
 from ..model.memory import require_memory
+from .buckets import paths_from
 
 Graph = Any  # a `csr_array`; scipy is imported on use
 
 _SAMPLE = 16  # nodes, whose paths show how many pairs are reachable
 _BATCH = 256  # nodes whose paths are found together
+_WORTH_COMPILING = 20_000_000  # nodes, summed over the searches; scipy takes seconds for so many
 _DISTANCES_AT_ONCE = 8_000_000  # 64 MB, however many nodes there are
 
 
@@ -55,21 +57,25 @@ def shortest_paths(graph: Graph, limit: float) -> Matrix:
     return DenseMatrix.of_blocks(blocks, graph.shape)
 
 
-def paths_between(graph: Graph, customers: Ints, sites: Ints) -> Matrix:
-    """From some nodes to some others. Searches start from the fewer, a few at a time."""
+def paths_between(graph: Graph, tails: Ints, heads: Ints) -> Floats:
+    """A row for each of some nodes, to some others. Searches start from the fewer, a few at a time."""
     from scipy.sparse.csgraph import dijkstra
 
-    what = f"the distances of {len(customers):,} customers from {len(sites):,} sites"
-    require_memory(what, pairs=len(customers) * len(sites))
-    found = np.empty((len(customers), len(sites)))
-    sources, targets, rows = customers, sites, found
-    if len(sites) < len(customers):
-        sources, targets, rows, graph = sites, customers, found.T, graph.T.tocsr()
+    what = f"the distances between {len(tails):,} and {len(heads):,} places"
+    require_memory(what, pairs=len(tails) * len(heads))
+    found = np.empty((len(tails), len(heads)))
+    sources, targets, rows = tails, heads, found
+    if len(heads) < len(tails):
+        sources, targets, rows, graph = heads, tails, found.T, graph.T.tocsr()
+    if len(sources) * graph.shape[0] > _WORTH_COMPILING:
+        for row, paths in zip(rows, paths_from(graph, sources, targets), strict=True):
+            row[:] = paths
+        return found
     step = max(1, _DISTANCES_AT_ONCE // graph.shape[0])
     for first in range(0, len(sources), step):
         batch = slice(first, first + step)
         rows[batch] = dijkstra(graph, indices=sources[batch])[:, targets]
-    return DenseMatrix.of(found)
+    return found
 
 
 def _near_pairs(graph: Graph, limit: float) -> Iterator[tuple[Ints, Ints, Floats]]:

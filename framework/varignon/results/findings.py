@@ -8,6 +8,7 @@ import numpy as np
 
 from ..kernels.runtime import Floats, Ints
 
+OSM_CREDIT = "© OpenStreetMap contributors"  # which a note on its roads has
 _DUST = 1e-12  # the share of a customer that rounding may leave over
 
 
@@ -31,6 +32,22 @@ class Alternative:
     replacement: str | None = None  # the id of the best vacant site to take its place
     replacement_name: str | None = None
     replacement_adds: float | None = None
+
+
+@attrs.frozen
+class Varied:
+    """The number that a sweep varies, and its value in one result."""
+
+    name: str  # such as `p`, `rate` or `service.share`
+    value: float  # as it was given
+
+    @property
+    def words(self) -> str:
+        return self.name.replace(".", " ").replace("_", " ")
+
+    @property
+    def text(self) -> str:
+        return f"{self.value:,.10g}"
 
 
 @attrs.frozen(eq=False)
@@ -91,32 +108,48 @@ class Findings:
     opening_costs: Floats | None = None  # of each facility
     rejected: Floats | None = None  # the locations of the candidates that stay vacant
     rejected_names: tuple[str, ...] | None = None  # of each of those; its id, if it has no name
+    # For maps, and not stored: the locations along each street, and then a row of NaN.
+    streets: Floats | None = None
     alternatives: tuple[Alternative | None, ...] = ()  # once appraised; None for a fixed facility
-    # In a sweep, the values of p that have no result: as none can exist, or as none was found.
-    infeasible_counts: tuple[int, ...] = ()
-    unsolved_counts: tuple[int, ...] = ()
+    varied: Varied | None = None  # in a sweep of another number than p
+    # In a sweep, the values that have no result: as none can exist, or as none was found.
+    infeasible_values: tuple[float, ...] = ()
+    unsolved_values: tuple[float, ...] = ()
     today: Findings | None = None
     """The result of the facilities that `appraise` compared this one with."""
+    reassigned: float | None = None  # under --served-by, today's objective at its best assignment
     problem: dict[str, Any]
     """The problem's `kind`, `n`, `p`, `fixed`, `metric`, `rounding` and more."""
     solver: str | None = None
     """The spec with every preset and default written out."""
+    branch: str | None = None
+    """The same without defaults, and without the branches of choices that were not taken."""
     seed: int | None = None
     """The seed of the run."""
     budget: dict[str, Any] = attrs.Factory(dict)
-    """The limits that were given: `time`, `iterations`, `local_searches`, `target`, and any `patience`."""
+    """The limits that were given, by the names that `solve` has for them, and `polish` if it was off."""
     stop: str = "finished"
     """Why the run stopped."""
     iterations: int = 0
     """How many iterations the driver made."""
     local_searches: int = 0
     """How many local searches were run."""
+    work_seconds: float | None = None
+    """The counted work of the search, in nominal seconds."""
     seconds: dict[str, float] = attrs.Factory(dict)
     """Time spent to `compile` or load compiled code, to `search`, and until the `best` was found."""
     trace: tuple[tuple[float, float], ...] = ()
     """The time and cost of each new best solution."""
+    found_by: tuple[str, ...] = ()
+    """For each entry of the trace, the path of the part that began the move which found it."""
     components: dict[str, dict[str, float]] = attrs.Factory(dict)
-    """For each component by name: its `calls`, `seconds` and `improvements`."""
+    """For each component by name, wherever it stands: its `calls`, `seconds` and `improvements`.
+
+    The last counts the calls that lowered the cost of the solution which they were given, so a local
+    search improves after nearly every shake. `credit` says what came of the move.
+    """
+    credit: list[dict[str, Any]] = attrs.Factory(list)
+    """For each position in the `branch`: its calls, its work, and [how its moves ended](experiments.md#credit)."""
     notes: tuple[str, ...] = ()
     """How the input was understood, and what the components had to say."""
     version: str

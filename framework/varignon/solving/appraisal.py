@@ -14,6 +14,7 @@ from ..problems.given_facilities import resolve_places, site_names, without_fixe
 from ..results.findings import Alternative
 from ..results.result import Result
 from .assigning import assignment_in, search_assignment
+from .circuity import straightened
 from .outcome import site_id
 from .sharing import shares_in, try_shares
 
@@ -25,7 +26,8 @@ _SHORTLIST = 12  # replacements that are tried for each facility, since prices i
 
 def with_alternatives(problem: Problem, result: Result) -> Result:
     """The result with the price of closing each facility and, on sites, of its best replacement."""
-    solution = _solution_of(problem, result)
+    problem, scale = straightened(problem)
+    solution = solution_of(problem, result)
     began = solution.state.meter.work
     alternatives = _closings(solution)
     is_complete = len(alternatives) == len(solution.movable)
@@ -35,6 +37,7 @@ def with_alternatives(problem: Problem, result: Result) -> Result:
         is_complete = len(replaced) == len(alternatives)
         alternatives |= replaced
     solution.problem.check()
+    alternatives = {facility: _scaled(each, scale) for facility, each in alternatives.items()}
     note = "Not every closing and replacement was priced, since that would take long."
     return attrs.evolve(
         result,
@@ -43,7 +46,12 @@ def with_alternatives(problem: Problem, result: Result) -> Result:
     )
 
 
-def _solution_of(problem: Problem, result: Result) -> Solution:
+def _scaled(known: Alternative, scale: float) -> Alternative:
+    replacing = known.replacement_adds and scale * known.replacement_adds
+    return attrs.evolve(known, closing_adds=scale * known.closing_adds, replacement_adds=replacing)
+
+
+def solution_of(problem: Problem, result: Result) -> Solution:
     """With the facilities numbered as in the result."""
     problem, given = resolve_places(problem, result, "given")
     places, fixed = without_fixed(given, problem), len(problem.fixed)

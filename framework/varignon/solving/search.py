@@ -11,10 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..composer.binding import compose
-from ..composer.build import build, fits
+from ..composer.branches import Branch
+from ..composer.build import build, coerce, fits
 from ..composer.declaration import name_of
+from ..composer.paths import Position, positions_of, without_repeats
 from ..composer.registry import registry
-from ..composer.writing import to_spec, written_names
+from ..composer.writing import to_spec
 from ..control.kinds import LocalSearch, Start
 from ..control.monitor import Callback, Monitor, Observer
 from ..control.run import Run
@@ -28,7 +30,9 @@ from ..problems import arrays, signs
 from ..problems.given_facilities import resolve_places, without_fixed
 from ..results.result import Result
 from .assigning import assignment_in, try_assignment
+from .circuity import straightened
 from .ending import conclude, settle, with_proof
+from .history import history
 from .idle_capacities import without_idle_capacities
 from .limits import available_cores, budget_for, check_limits, wrapping_up
 from .outcome import result_of
@@ -43,10 +47,12 @@ def solve(
     solver: str | object = "auto",
     *,
     time: float | None = None,
+    work_seconds: float | None = None,
     iterations: int | None = None,
     local_searches: int | None = None,
     patience: int | None = None,
     target: float | None = None,
+    polish: bool = True,
     seed: int = 0,
     threads: int | None = None,
     start: Result | ArrayLike | None = None,
@@ -56,36 +62,41 @@ def solve(
     """Search for the best facilities, with a spec or a component as the solver.
 
     The first budget that is reached stops the search; without one, a count of work does.
-    `patience` counts iterations in a row without a better solution. `start` gives facilities to
-    begin from, and the result is never worse. `callback` is called with a `Progress`, and stops the
+    `work_seconds` is such a count, in nominal seconds, so it repeats on a busy machine. `patience`
+    counts iterations in a row without a better solution. Under the covering objectives a closing
+    polish shortens distances; `polish=False` leaves the solver's own answer. `start` gives facilities
+    to begin from, and the result is never worse. `callback` is called with a `Progress`, and stops the
     search by returning True. `observer` is called after each iteration, with its number from 1 and
     the present cost. Ctrl-C returns the best solution so far. Any error that ends the search
     carries it as the attribute `best_so_far`, which is None if nothing was feasible yet.
     """
     if not isinstance(problem, Instance):
         raise InputError(f"solve takes a Problem, not {type(problem).__name__}; see varignon.read")
-    limits = check_limits(time, iterations, local_searches, target, patience)
+    limits = check_limits(time, iterations, local_searches, target, patience, work_seconds, polish)
     seed = arrays.whole_number(seed, "the seed", 0)
     threads = available_cores() if threads is None else arrays.whole_number(threads, "threads", 1)
-    component, spec = _with_spec(solver)
+    positions, spec = with_spec(solver)
+    component, branch = positions[0].part, Branch(positions)
     monitor, posed = Monitor(compose, callback, observer), problem
-    with working_for(monitor.clock), closing(monitor):
-        problem = without_idle_capacities(posed, component)
+    monitor.positions = branch.by_id
+    with working_for(monitor.clock), closing(monitor), branch.following():
+        problem, scale = straightened(posed)
+        problem = without_idle_capacities(problem, component)
         given = [] if start is None else resolve_places(problem, start)[1]
         places = None if start is None else without_fixed(given, problem)
         problem = searchable(problem, len(problem.fixed) + len(places or ()))
         component, solution = compose(component, problem), Solution(problem)
         budget = budget_for(limits, component, problem, monitor)
         run = Run(problem, budget, monitor, np.random.default_rng(seed))
-        run.watch(threads, -math.inf if target is None else target)
-        record = {"solver": spec, "seed": seed, "budget": limits}
+        run.watch(threads, -math.inf if target is None else target / scale)
+        record = {"solver": spec, "branch": branch, "seed": seed, "budget": limits}
         deadline = math.inf if time is None else time - wrapping_up(problem)
         try:
             try:
                 serve = partial(_serve_as_in, start, given)
                 conflict = _search(run, component, solution, places, serve)
                 stop = (run.reason if run.stopped else None) or "finished"
-                solution = conclude(run, solution, deadline)
+                solution = conclude(run, solution, deadline) if polish else settle(run, solution)
                 with knowing(conflict):
                     result = _result(run, solution, posed, record | {"stop": stop})
             except KeyboardInterrupt:
@@ -107,8 +118,18 @@ def solve(
 
 
 def _result(run: Run, solution: Solution, posed: Instance, record: dict[str, Any]) -> Result:
-    result = result_of(solution, posed, **record | _history(run))
-    return attrs.evolve(with_proof(result, run), seconds=_seconds(run.monitor))
+    result = result_of(solution, posed, **record | history(run, record["branch"]))
+    if (scale := straightened(posed)[1]) == 1:
+        return attrs.evolve(with_proof(result, run), seconds=_seconds(run.monitor))
+    proven = with_proof(attrs.evolve(result, objective=result.objective / scale), run)
+    bound = proven.lower_bound and min(scale * proven.lower_bound, result.objective)
+    return attrs.evolve(
+        proven,
+        objective=result.objective,
+        lower_bound=result.objective if proven.is_optimal else bound,
+        trace=tuple((time, scale * cost) for time, cost in result.trace),
+        seconds=_seconds(run.monitor),
+    )
 
 
 def _salvaged(run: Run, posed: Instance, record: dict[str, Any]) -> Result | None:
@@ -130,18 +151,6 @@ def _salvaged_after(
     return None
 
 
-def _history(run: Run) -> dict[str, Any]:
-    """The fields of a result that say how its search went."""
-    names = written_names(run.usage)
-    return {
-        "iterations": run.iterations,
-        "local_searches": run.local_searches,
-        "trace": tuple(run.monitor.trace),
-        "components": {name: attrs.asdict(run.usage[cls]) for cls, name in names.items()},
-        "notes": (*run.problem.notes, *run.monitor.notes),
-    }
-
-
 def _seconds(monitor: Monitor) -> dict[str, float]:
     return {
         "compile": monitor.clock.lost(),
@@ -150,12 +159,12 @@ def _seconds(monitor: Monitor) -> dict[str, float]:
     }
 
 
-def _with_spec(solver: str | object) -> tuple[Any, str]:
-    """The component and its full spec. Those of `auto` take longer to make than a small search."""
+def with_spec(solver: str | object) -> tuple[tuple[Position, ...], str]:
+    """The positions in a solver, and its full spec. For `auto` they take longer than a small search."""
 
-    def make() -> tuple[Any, str]:
-        component = as_solver(solver)
-        return component, to_spec(component)
+    def make() -> tuple[tuple[Position, ...], str]:
+        component = without_repeats(as_solver(solver), coerce)
+        return tuple(positions_of(component)), to_spec(component)
 
     return registry().remember(solver, make) if isinstance(solver, str) else make()
 
