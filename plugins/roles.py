@@ -2,6 +2,7 @@
 
 from varignon.kernels import Form
 
+from .compiling import BY_MODEL, likely_needed
 from .costs import Euclidean, GreatCircle
 from .groups import group_of
 from .models.capacities.model import Capacity
@@ -39,6 +40,9 @@ ROLES = {
     },
     # Those whose best move is the best of their moves, which `testing.check` holds a model to.
     "exact_neighbourhoods": ("varignon.interchange", "varignon.reallocation"),
+    # A model's name -> the packages of its kernels; and a problem -> those that it will soon need.
+    "kernels_by_model": BY_MODEL,
+    "kernels_ahead": likely_needed,
     # A driver's class -> the rank and the words of its group, for `varignon list`.
     "group": group_of,
     # The terms that the model's keywords stand for.

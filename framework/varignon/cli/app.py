@@ -12,7 +12,7 @@ from ..errors import InputError, UnreachableError, VarignonWarning, best_so_far
 from ..model.memory import machine_memory
 from ..results.plain_text import harmless
 from ..version import VERSION
-from . import analysis, components, laboratory
+from . import analysis, compiling, components, laboratory
 from .help import SectionedCommand
 from .interrupts import INTERRUPTED
 from .streams import PatientStream
@@ -39,6 +39,7 @@ app.command(cls=SectionedCommand)(laboratory.compare)
 app.command(cls=SectionedCommand)(laboratory.ablate)
 app.command()(laboratory.report)
 app.command(cls=SectionedCommand)(laboratory.tune)
+app.command("compile")(compiling.compile_models)
 
 
 def _print_version(wanted: bool) -> None:

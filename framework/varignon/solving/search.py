@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import closing, nullcontext, suppress
 from functools import partial
 from typing import Any
 
@@ -23,7 +23,9 @@ from ..control.run import Run
 from ..errors import InputError, SpecError, UnreachableError, attach_best, carrying, warn
 from ..kernels import open_random_sites
 from ..kernels.runtime.clock import working_for
+from ..kernels.runtime.partner import offering
 from ..model.instance import Instance, Place
+from ..model.roles import role
 from ..model.slots import searchable
 from ..model.solution import Solution
 from ..problems import arrays, signs
@@ -79,7 +81,8 @@ def solve(
     component, branch = positions[0].part, Branch(positions)
     monitor, posed = Monitor(compose, callback, observer), problem
     monitor.positions = branch.by_id
-    with working_for(monitor.clock), closing(monitor), branch.following():
+    helped = offering(partial(role("kernels_ahead"), problem)) if threads > 1 else nullcontext()
+    with working_for(monitor.clock), closing(monitor), branch.following(), helped:
         problem, scale = straightened(posed)
         problem = without_idle_capacities(problem, component)
         given = [] if start is None else resolve_places(problem, start)[1]

@@ -20,6 +20,7 @@ from numba.core.registry import CPUDispatcher, cpu_target
 from numba.core.typing import templates
 from numba.extending import lower_builtin
 
+from . import partner
 from .cache import open_cache
 from .documented import options
 from .struct import data_of
@@ -34,7 +35,13 @@ def _options(unit: Unit, **more: bool) -> dict[str, Any]:
     return options(unit) | private | {"nopython": True, "no_cfunc_wrapper": True} | more
 
 
-class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
+class _Library(JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_functions(self, module: Any) -> None:
+        """The passes over the whole kernel include these."""
+        module.data_layout = self._codegen._data_layout
+
+
+class _KernelLibrary(_Library):
     def _optimize_final_module(self) -> None:
         """One pass where numba makes two; the other only prunes reference counts."""
         for function in self._final_module.functions:
@@ -44,7 +51,7 @@ class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
         passes.run(self._final_module, builder)
 
 
-class _RoutineLibrary(JITCodeLibrary):  # type: ignore[misc]
+class _RoutineLibrary(_Library):
     def _optimize_final_module(self) -> None:
         """Left to the kernel that links this."""
 
@@ -54,7 +61,10 @@ class _RoutineLibrary(JITCodeLibrary):  # type: ignore[misc]
 
 class _KernelCompiler(compiler.Compiler):  # type: ignore[misc]
     def define_pipelines(self) -> Any:
-        announce()
+        name = f"{self.state.func_id.modname}.{self.state.func_id.func_qualname}"
+        announce(name)
+        if name.startswith("varignon."):  # A plugin's own kernel says nothing about the cache.
+            partner.call_in()
         self.state.library = _KernelLibrary(self.state.targetctx.codegen(), "kernel")
         self.state.library.enable_object_caching()
         return super().define_pipelines()
@@ -131,7 +141,8 @@ def _dispatcher(unit: Unit, for_c: bool) -> Any:
     dispatcher._cache = open_cache(unit, "c" * for_c)
     types_ = unit.argument_types
     try:
-        dispatcher.compile(unit.return_type(*types_) if unit.return_type else types_)
+        with partner.claiming(unit.digest + "c" * for_c):
+            dispatcher.compile(unit.return_type(*types_) if unit.return_type else types_)
     except NumbaError as error:
         if "NRT required" not in str(error):
             raise

@@ -1,35 +1,22 @@
-"""The two decorators of compiled code, and the choice of how numba is driven."""
+"""The two decorators of compiled code."""
 
 import functools
-import os
+import gc
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from types import ModuleType
+from contextlib import contextmanager
 from typing import Any, cast, overload
 
 import numba
 import numpy as np
 
-from . import clock, documented
+from . import clock
+from .backends import choose_backend
 from .struct import Floats, Ints
 from .units import Unit
 
-_TESTED_NUMBA = ((0, 68), (0, 68))  # the first and last releases whose private parts we know
+backend = choose_backend()
 _lock = threading.RLock()
-
-
-def _choose_backend() -> ModuleType:
-    release = tuple(int(part) for part in numba.__version__.split(".")[:2] if part.isdigit())
-    if _TESTED_NUMBA[0] <= release <= _TESTED_NUMBA[1] and not os.getenv("VARIGNON_PLAIN_NUMBA"):
-        with suppress(ImportError, AttributeError):
-            from . import accelerated
-
-            return accelerated
-    return documented
-
-
-_backend = _choose_backend()
 
 
 @contextmanager
@@ -37,10 +24,24 @@ def compiling() -> Iterator[None]:
     """Off the clock, and whatever NUMBA_DISABLE_JIT says: kernels cannot be interpreted."""
     with clock.paused(), _lock:
         disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, False
+        was_collecting = gc.isenabled()
+        gc.disable()  # Collections would take a tenth of the time, and find little.
         try:
             yield
         finally:
             numba.config.DISABLE_JIT = disabled
+            if was_collecting:
+                gc.enable()
+
+
+def compile_now(unit: Unit) -> Callable[..., Any]:
+    """What Python calls for a kernel, from the cache if possible."""
+    try:
+        with compiling():
+            compiled: Callable[..., Any] = backend.entry_point(unit)
+            return compiled
+    except RecursionError:
+        raise TypeError(f"{unit.name} uses recursion, which kernels cannot; write a loop") from None
 
 
 def kernel[Function: Callable[..., Any]](function: Function) -> Function:
@@ -56,13 +57,7 @@ def kernel[Function: Callable[..., Any]](function: Function) -> Function:
 
     def load(*arguments: Any) -> Any:
         nonlocal compiled
-        try:
-            with compiling():
-                compiled = _backend.entry_point(unit)
-        except RecursionError:
-            raise TypeError(
-                f"{unit.name} uses recursion, which kernels cannot; write a loop"
-            ) from None
+        compiled = compile_now(unit)
         return compiled(*arguments)
 
     compiled = load
@@ -104,12 +99,12 @@ def routine(function: Any = None, /, *, inline: bool = False, reorder: bool = Fa
 def address_of(function: Any) -> int:
     """Where a kernel of numbers and structs can be called as a C function; see `call_foreign`."""
     with compiling():
-        return int(_backend.address(function.unit))
+        return int(backend.address(function.unit))
 
 
 def _declared(function: Any, unit: Unit) -> Any:
     function.unit = unit
-    _backend.declare(function, unit)
+    backend.declare(function, unit)
     return function
 
 

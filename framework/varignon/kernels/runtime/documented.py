@@ -12,6 +12,7 @@ from .units import Unit, announce
 
 # Enough for sums to be vectorised, while infinities keep their meaning.
 _REORDERED = {"reassoc", "contract", "nsz", "arcp"}
+reason = ""  # why this way is taken, unless the user asked for it
 
 
 def options(unit: Unit) -> dict[str, Any]:
@@ -22,7 +23,7 @@ def declare(function: Callable[..., Any], unit: Unit) -> None:
     """Let compiled code call a kernel or a routine."""
 
     def implementation(*_: object) -> Callable[..., Any]:
-        announce()
+        announce(unit.name, reason)
         return unit.function
 
     overload(function, strict=False, jit_options=options(unit))(implementation)

@@ -19,6 +19,7 @@ from numba import config, types
 
 from .struct import Struct, numba_type
 
+PROGRESS_LOG = "varignon.compiling"
 _LOAD_GLOBAL = dis.opmap["LOAD_GLOBAL"]
 _LIBRARIES = ("builtins", "math", "numba", "numpy")  # their versions stand for their code
 
@@ -83,7 +84,7 @@ class Unit:
         numba alone watches only the file of the function itself, not its callees or constants.
         """
         traits = (self.name, self.inline, self.reorder, self.argument_types, self.return_type)
-        text = f"{_runtime_digest()} {traits} {_describe(self.function, ())}"
+        text = f"{runtime_digest()} {traits} {_describe(self.function, ())}"
         return hashlib.sha256(text.encode()).hexdigest()
 
 
@@ -155,7 +156,7 @@ def _is_library(module: str) -> bool:
 
 
 @functools.cache
-def _runtime_digest() -> str:
+def runtime_digest() -> str:
     """This package decides how everything is compiled and laid out."""
     digest = hashlib.sha256(f"{config.BOUNDSCHECK} {np.__version__} {numba.__version__}".encode())
     for path in sorted(Path(__file__).parent.glob("*.py")):
@@ -163,10 +164,16 @@ def _runtime_digest() -> str:
     return digest.hexdigest()
 
 
+def announce(name: str, remark: str = "") -> None:
+    """Say, once, why the user has to wait. Each name goes to the log, for a display of progress."""
+    _explain_wait(remark)
+    logging.getLogger(PROGRESS_LOG).debug("%s", name)
+
+
 @functools.cache
-def announce() -> None:
-    """Say, once, why the user has to wait."""
+def _explain_wait(remark: str) -> None:
     logging.getLogger("varignon").warning(
         "Compiling the parts of the solver that this run needs. It takes up to half a minute, "
-        "and later runs reuse them."
+        "and later runs reuse them.%s",
+        remark,
     )
