@@ -4,30 +4,21 @@ In the environment, SEEDS sets the number of seeds, ROWS keeps the files whose n
 SECONDS_EACH replaces a suite's own budget.
 """
 
-import csv
 import json
 import os
-import re
 from pathlib import Path
 from time import process_time
 
 import numpy as np
-from common import main, use_processor_time
+from common import SEEDS, main, references, use_processor_time
 from scaling import in_fresh_process, peak_megabytes
 from scipy.spatial.distance import cdist
 
 import varignon
 
-SEEDS, ROWS = int(os.getenv("SEEDS", "3")), os.getenv("ROWS", "")
 SECONDS = float(os.getenv("SECONDS_EACH", "0"))
 KEPT = Path(__file__).parent / "capacitated-solutions.json"
 LAST_DIGIT = 0.01  # of the references
-
-
-def rows(data, name):
-    with (data / "model-references.csv").open(encoding="utf-8") as file:
-        found = [row for row in csv.DictReader(file) if row["suite"] == name]
-    return [row for row in found if re.search(ROWS, row["file"])]
 
 
 def read(data, row):
@@ -71,8 +62,8 @@ def suite(name, seconds):
     def run(data):
         warm_up(varignon.Problem.discrete)
         gaps, proven = [], []
-        for row in rows(data, name):
-            for seed in range(SEEDS):
+        for row in references(data, name):
+            for seed in SEEDS:
                 problem, best = read(data, row), float(row["best"])
                 result = varignon.solve(problem, time=SECONDS or seconds, seed=seed, threads=1)
                 assert (result.lower_bound or 0) <= best + LAST_DIGIT, row
@@ -98,7 +89,7 @@ def k_means_constrained(_):
 
     use_processor_time()
     warm_up(varignon.Problem.continuous)
-    for seed in range(SEEDS):
+    for seed in SEEDS:
         points, began = np.random.default_rng(seed).normal(size=(20_000, 2)), process_time()
         theirs = KMeansConstrained(100, size_max=220, n_init=1, random_state=seed).fit(points)
         seconds = process_time() - began
@@ -114,7 +105,7 @@ def spopt(data, seconds=120):
     import pulp
     from spopt.locate import PMedian
 
-    for row in rows(data, "sjc")[:3]:
+    for row in references(data, "sjc")[:3]:
         problem, began = read(data, row), process_time()
         costs = cdist(problem.points, problem.points) / problem.demands[:, None]
         model = PMedian.from_cost_matrix(

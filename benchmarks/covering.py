@@ -1,12 +1,11 @@
 """The p-centre, the most weight within a radius and the fewest facilities, on one thread."""
 
-import csv
 import functools
 import gc
 import resource
 
 import numpy as np
-from common import main, record
+from common import SEEDS, main, record, references
 
 import varignon
 from varignon import Problem
@@ -27,13 +26,6 @@ def warm_up():
 def solve(problem, seconds, seed, spec="auto", **budget):
     warm_up()
     return varignon.solve(problem, spec, time=seconds, seed=seed, threads=1, **budget)
-
-
-def references(data, model, suite):
-    with (data / "model-references.csv").open(encoding="utf-8") as file:
-        return [
-            row for row in csv.DictReader(file) if (row["model"], row["suite"]) == (model, suite)
-        ]
 
 
 def measure(data, row, seconds, seed):
@@ -62,10 +54,10 @@ def measure(data, row, seconds, seed):
     }
 
 
-def quality(model, suite, seconds, seeds=3):
+def quality(model, suite, seconds):
     def run(data):
-        rows = references(data, model, suite)
-        records = [measure(data, row, seconds, seed) for row in rows for seed in range(seeds)]
+        rows = [row for row in references(data, suite) if row["model"] == model]
+        records = [measure(data, row, seconds, seed) for row in rows for seed in SEEDS]
         record(f"{model}-{suite}", records)
         column = {key: [each[key] for each in records] for key in records[0]}
         print(f"{len(records)} runs: {sum(column['hit'])} hit, {sum(column['optimal'])} proven")

@@ -1,10 +1,9 @@
 """The median with opening costs and a free p: the literature's suites, and large problems."""
 
-import csv
 import resource
 
 import numpy as np
-from common import main
+from common import SEEDS, main, references
 
 import varignon
 
@@ -14,19 +13,14 @@ def read(path):
 
 
 def suite(name, seconds):
-    def run(data, seeds=3):
-        with (data / "model-references.csv").open(encoding="utf-8") as file:
-            rows = [
-                row
-                for row in csv.DictReader(file)
-                if (row["model"], row["suite"]) == ("opening", name)
-            ]
+    def run(data):
+        rows = [row for row in references(data, name) if row["model"] == "opening"]
         gaps, proofs = [], []
         for row in rows:
             best = float(row["best"])
             results = [
                 varignon.solve(read(data / row["file"]), time=seconds, seed=seed, threads=1)
-                for seed in range(seeds)
+                for seed in SEEDS
             ]
             assert all((result.lower_bound or 0) <= best + 0.01 for result in results), row
             own = [max(0, 100 * (result.objective - 0.005) / best - 100) for result in results]
@@ -39,6 +33,18 @@ def suite(name, seconds):
         print(f"the longest proof took {max(proofs, default=0):.2f} s")
 
     return name, run
+
+
+def dense(data):
+    """The time to the costs at which POPSTAR ends, on two dense matrices."""
+    for name, cost in (("gs750a-1", 763_676), ("ga500a-1", 511_401)):
+        path = data / f"ufllib/{name}.txt"
+        varignon.solve(read(path), time=1, threads=1)
+        results = [
+            varignon.solve(read(path), time=8, target=cost, seed=seed, threads=1) for seed in SEEDS
+        ]
+        times = (f"{each.seconds['search']:.2f}{'+' * (each.objective > cost)}" for each in results)
+        print(name, *times, flush=True)
 
 
 def size(_, seconds=60):
@@ -69,6 +75,7 @@ SUITES = [
     suite("kratica", 2),
     suite("med", 2),
     suite("large-gap", 5),
+    ("dense", dense),
     ("size", size),
 ]
 

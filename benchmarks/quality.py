@@ -4,7 +4,10 @@ import json
 from pathlib import Path
 
 import numpy as np
-from common import main, measure, record, rows
+from common import SEEDS, main, measure, record, references, rows, use_processor_time, warm_up
+from scaling import in_fresh_process, peak_megabytes
+
+import varignon
 
 BEATEN = Path(__file__).parent / "solutions.json"
 
@@ -76,6 +79,25 @@ def keep_if_new(row, result):
         BEATEN.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
 
 
+def solve_huge(path, p, seed):
+    use_processor_time()
+    warm_up("auto", True)
+    problem = varignon.read(path, p, discrete=True, rounding="floor")
+    result = varignon.solve(problem, time=60, seed=seed, threads=1)
+    return result.objective, result.lower_bound or 0, peak_megabytes()
+
+
+def huge(data):
+    """ara238025, in a minute of processor time."""
+    for row in references(data, "huge"):
+        for seed in SEEDS if "ara238025" in row["file"] else ():
+            best, p = float(row["best"]), int(row["p"])
+            cost, bound, peak = in_fresh_process(solve_huge, data / row["file"], p, seed)
+            assert bound <= best, f"a false bound on {row}"
+            proven = f"proven within {100 * (1 - bound / cost):.3f}%"
+            print(f"p={p}: {100 * (cost / best - 1):+.3f}%, {proven}, {peak} MB", flush=True)
+
+
 def tutorials_annealer():
     page = (Path(__file__).parents[1] / "docs/kernels.md").read_text(encoding="utf-8")
     exec(page.split("```python\n")[1].split("```")[0], scope := {"__name__": "tutorial"})
@@ -87,7 +109,7 @@ SWAPS = "vns(neighbourhood=p_median, local_search=fast_interchange)"
 SUITES = [
     suite("vns-alt", ["u1060"], 5, spec=VNS.format("alt"), seeds=5, p=(50, 100, 150)),
     suite("vns-rls", ["u1060"], 5, spec=VNS.format("rls"), seeds=5, p=(50, 100, 150)),
-    suite("vns-orlib", ["pmed"], 2, spec=SWAPS, seeds=1, discrete=True),
+    suite("vns-orlib", ["pmed"], 2, spec=SWAPS, discrete=True),
     suite("grasp", ["pcb3038"], 2, spec="grasp", seeds=5, discrete=True, p=(100,)),
     suite("alns", ["pcb3038"], 2, spec="alns", seeds=5, discrete=True, p=(100,)),
     suite("tutorial", ["pcb3038"], 2, spec=tutorials_annealer(), seeds=5, p=(100,)),
@@ -99,6 +121,7 @@ SUITES = [
     suite("sites", ["rl1304", "fl1400", "pcb3038", "rl5934"], 10, discrete=True),
     suite("usa13509", ["usa13509"], 60, discrete=True, p=(100, 1000, 5000)),
     suite("pla85900", ["pla85900"], 120, discrete=True, p=(20000,)),
+    ("huge", huge),
 ]
 
 if __name__ == "__main__":
