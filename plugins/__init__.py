@@ -64,11 +64,13 @@ from .models.capacities.uncapacitated_first import UncapacitatedFirst
 from .models.covering.cover_annealing import CoverAnnealing
 from .models.covering.cover_first import CoverFirst
 from .models.covering.model import Centre, Coverage, Fewest
+from .models.covering.outliers import Outliers
 from .models.covering.proofs import SetCoverRelaxation
 from .models.covering.row_weighting import RowWeighting
 from .models.covering.shortfall import CoverageRelaxation
 from .models.median.bound import LagrangianRelaxation
 from .models.median.branch_and_price import BranchAndPrice
+from .models.median.by_count import ByCount
 from .models.median.lagrangian import Lagrangian
 from .models.median.list_annealing import ListAnnealing
 from .models.median.model import Median
@@ -175,6 +177,7 @@ def varignon_drivers() -> list[type]:
         Recombine,
         Lagrangian,
         ListAnnealing,
+        Outliers,
         RowWeighting,
         CoverAnnealing,
         BranchAndBound,
@@ -190,6 +193,7 @@ def varignon_drivers() -> list[type]:
         MergeDuplicates,
         Sequence,
         Portfolio,
+        ByCount,
         ByKind,
         ByModel,
         ByPacking,

@@ -22,11 +22,22 @@ def _by_model() -> str:
     """`cover_first` gets everyone within `max_distance` before a search that would only fine that."""
     return f"""by_model(
         median=cover_first(solver={_median()}),
-        centre=row_weighting(local_search=alt, proving={_share_for_proving_a_cover()}),
-        coverage=cover_annealing,
+        centre={_centre()},
+        coverage=cover_annealing(effort=20),
         fewest=row_weighting(proving={_share_for_proving_a_cover()}),
         capacities=with_bound(solver={_capacities()}, proving=0.1),
         other=cover_first(solver={_other_objective()}))"""
+
+
+def _centre() -> str:
+    """In the plane, few facilities would each have too many places to list for all the customers."""
+    covers = f"row_weighting(local_search=alt, proving={_share_for_proving_a_cover()})"
+    few = """sequence(share=0.25, stages=[
+        portfolio([local_annealing(hot=0.3, cold=0.02), vns(local_search=rls)], turns=4),
+        outliers])"""
+    return f"""by_kind(
+        continuous=by_size(size=max(p / 15, 20 * p / n), limit=1, small={few}, large={covers}),
+        discrete={covers})"""
 
 
 def _share_for_proving_a_cover() -> str:
@@ -151,8 +162,17 @@ def _median_on_a_matrix() -> str:
     brief = "local_annealing(hot=min(0.03, p / 1000), cold=min(0.008, p / 4000), iterations=4)"
     return f"""by_size(
         size=n, limit=1000,
-        small={_guided_by_the_bound()},
+        small=by_count(given={_guided_by_the_bound()}, free={_plants_on_a_small_matrix()}),
         large={_guided_by_the_bound(start=brief)})"""
+
+
+def _plants_on_a_small_matrix() -> str:
+    """Lists pay where there are many facilities, each with few of the customers."""
+    on_lists = "list_annealing(start=local_annealing(iterations=3), hot=0.13, cold=0.04"
+    return f"""by_size(
+        size=max(200 / n, n / p / 25), limit=1,
+        small=lagrangian(start={on_lists}, iterations=500), solvers=[{on_lists})], effort=20),
+        large={_guided_by_the_bound()})"""
 
 
 def _guided_by_the_bound(start: str = "local_annealing(cold=0.003, iterations=12)") -> str:

@@ -16,6 +16,7 @@ from .cover import close_slots, new_cover
 from .dominance import reduced
 from .model import Centre
 from .table import CoverTable, Tabulator, radius_limits
+from .until import CentreWithin
 from .weighting import Weighting, new_weighting, seek_cover
 
 _WORK_PER_CUSTOMER, _WORK_PER_PAIR = 3e3, 100  # of a round
@@ -120,20 +121,8 @@ def reach_everyone(solution: Solution, run: Run, share: float = 0.5) -> None:
             # table lacks the places at which the limit leaves no room to spare.
             centred = Solution(_as_centre(run.problem), solution.places[solution.movable])
             budget = Budget(work=max(0, until - run.work))
-            run.solve(_CentreWithin(solution.state.tariff.radius), centred, budget, counted=False)
+            run.solve(CentreWithin(solution.state.tariff.radius), centred, budget, counted=False)
             use(centred.places[solution.movable])
-
-
-@attrs.frozen
-class _CentreWithin:
-    """The search for the p-centre, until its radius is small enough."""
-
-    name = "centre_within"
-    radius: float
-
-    def search(self, solution: Solution, run: Run) -> None:
-        run.target = self.radius
-        run.solve("varignon.row_weighting(local_search=varignon.alt)", solution)
 
 
 def _as_centre(problem: Instance) -> Instance:

@@ -18,6 +18,7 @@ from .lists import Lister, Lists
 
 _OWN, _MEAN = 1.2, 0.3  # A customer's cap is so many times its own second cost, and the mean one.
 _BEYOND = 2.0  # times its cap, which a customer is taken to pay if none of its sites is open
+_MEAN_IN_A_MATRIX = 2.5
 _MOST_ENTRIES = 16_000_000
 _DRIFT, _STIFFNESS = (
     3.0,
@@ -88,12 +89,12 @@ def _new_walk(solution: Solution, run: Run) -> ListWalk | None:
     """None, if there is no time or room for the lists."""
     problem, state, sites = run.problem, solution.state, sweep_order(solution)
     sites = sites[sites != problem.parking_site]
-    caps = _caps(solution)
+    caps, fallback = _caps(solution)
     room = 6 * problem.n * len(sites) // problem.p
     lists = Lister(state).lists(sites, caps, run, room=room, most=_MOST_ENTRIES)
     if lists is None:
         return None
-    walk = _walk_on(lists, _BEYOND * caps, state.tariff.opening[sites], problem.p)
+    walk = _walk_on(lists, fallback, state.tariff.opening[sites], problem.p)
     walk.is_fixed[np.isin(sites, problem.fixed)] = True
     open_all(walk, np.flatnonzero(np.isin(sites, solution.sites)))
     run.charge(60 * int(lists.start[-1]))
@@ -104,13 +105,21 @@ def _new_walk(solution: Solution, run: Run) -> ListWalk | None:
     return walk
 
 
-def _caps(solution: Solution) -> Floats:
-    """By the kernels' numbers, the most that each customer is expected to pay."""
-    state = solution.state
+def _caps(solution: Solution) -> tuple[Floats, Floats]:
+    """By the kernels' numbers, the most that each customer is expected to pay, and its fallback.
+
+    A matrix need have no geometry, so there a customer's present costs say little about its next.
+    """
+    problem, state = solution.problem, solution.state
     rate, second = state.tariff.rate, solution.second_choices()[1][state.space.row]
+    least = rate * np.where(rate > 0, problem.least_distances[state.space.row], 0)
+    extra = np.clip(second, least, solution.cost) - least
     is_usual = (rate > 0) & (second < (state.tariff.surcharge.min() or math.inf))
-    mean = float(np.mean(second[is_usual] / rate[is_usual])) if is_usual.any() else 0.0
-    return np.asarray(_OWN * np.minimum(second, solution.cost) + _MEAN * mean * rate)
+    mean = rate * (np.mean(extra[is_usual] / rate[is_usual]) if is_usual.any() else 0.0)
+    headroom = _OWN * extra + _MEAN * mean
+    if problem.has_matrix:
+        headroom = np.maximum(headroom, _MEAN_IN_A_MATRIX * mean)
+    return least + headroom, least + _BEYOND * headroom
 
 
 def _walk_on(lists: Lists, fallback: Floats, opening: Floats, p: int) -> ListWalk:
