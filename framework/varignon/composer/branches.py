@@ -68,11 +68,10 @@ class Branch:
     def taken(self) -> Taken:
         """The branch as far as it is known."""
         marks = [self._marks, *self._standing()]
-        reached = {position.steps for each in marks for position in each.reached}
-        return Taken(
-            positions=self.positions,
-            reached=frozenset(steps[:end] for steps in reached for end in range(len(steps) + 1)),
-            wrapping=frozenset(position.steps for each in marks for position in each.wrapping),
+        return Taken.of(
+            self.positions,
+            reached={position for each in marks for position in each.reached},
+            wrapping={position for each in marks for position in each.wrapping},
         )
 
 
@@ -83,6 +82,18 @@ class Taken:
     positions: tuple[Position, ...]
     reached: frozenset[Steps]
     wrapping: frozenset[Steps]
+
+    @classmethod
+    def of(
+        cls, positions: tuple[Position, ...], *, reached: set[Position], wrapping: set[Position]
+    ) -> Taken:
+        """Whatever holds a position that is reached counts as reached too."""
+        ways = (each.steps[:end] for each in reached for end in range(len(each.steps) + 1))
+        return cls(
+            positions=positions,
+            reached=frozenset(ways),
+            wrapping=frozenset(each.steps for each in wrapping),
+        )
 
     @cached_property
     def _steps(self) -> dict[int, Steps]:

@@ -177,7 +177,7 @@ def _parameter(cls: type, field: attrs.Attribute[Any], hint: Any) -> Parameter:
         options = [option for option in typing.get_args(hint) if option is not type(None)]
         optional = len(options) < len(typing.get_args(hint))
         hint = options[0]  # In `LocalSearch | Driver`, the first decides.
-        many = or_one = tuple[hint, ...] in options  # type: ignore[valid-type]
+        many = or_one = tuple[hint, ...] in options
     if typing.get_origin(hint) in (tuple, list, Sequence):
         many, hint = True, typing.get_args(hint)[0]
     if typing.get_origin(hint) is Literal:

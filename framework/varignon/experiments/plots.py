@@ -120,8 +120,8 @@ def credit(scores: Scores, table: Table) -> Figure:
     """How the moves of each part ended, and its share of the work. Each solver has a heading."""
     rows = [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
     # Of an ablation the whole solver is shown, and otherwise as many of the best as fit.
-    solvers = [scores.whole] if scores.whole in table["solver"] else table["solver"][:_MOST_PARTS]
-    solvers = list(dict.fromkeys(solvers))
+    shown = [each for each in table["solver"] if each == scores.whole] or table["solver"]
+    solvers = list(dict.fromkeys(shown[:_MOST_PARTS]))
     rows = [row for row in rows if row["solver"] in solvers]
     places = np.array([k + solvers.index(row["solver"]) + 1 for k, row in enumerate(rows)])
     figure = Figure((_WIDTH, _BAR_MARGINS + _BAR * (places[-1] + 1)), layout="constrained")

@@ -4,10 +4,11 @@ from contextlib import suppress
 
 from ..composer.binding import compose
 from ..composer.branches import Branch, Taken
-from ..errors import SpecError, UnreachableError
+from ..errors import UnreachableError
 from ..model.instance import Instance
+from .circuity import straightened
 from .idle_capacities import without_idle_capacities
-from .search import solve, straightened, with_spec
+from .search import solve, with_spec
 
 _PROBE_SECONDS = 5.0  # of work, at most
 
@@ -25,7 +26,9 @@ def branch_for(problem: Instance, solver: str | object) -> Taken:
     """Where a choice waits for a subproblem that only the search makes, one iteration is run."""
     branch = bound_branch(problem, solver)
     if branch.is_provisional:
-        with suppress(UnreachableError, SpecError):
+        with suppress(UnreachableError):
             probe = solve(problem, solver, iterations=1, work_seconds=_PROBE_SECONDS, polish=False)
-            branch = bound_branch(problem, probe.branch)
+            paths = {row["path"] for row in probe.credit}
+            active = {each for each in branch.positions if each.path in paths}
+            return Taken.of(branch.positions, reached=active, wrapping=active)
     return branch.taken()
