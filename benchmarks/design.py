@@ -11,6 +11,10 @@ import varignon
 from varignon.composer import catalogue
 
 PAPERS = ["hansen1997", "hansen1998", "brimberg2000", "bischoff2007", "brimberg2014"]
+# What the designs for other models may use: the generic searches, and those that are made for them.
+GENERIC = "vns,annealing,sequence,interchange,p_median,alt,fast_interchange,metropolis,spread"
+FOR_OBJECTIVES = f"{GENERIC},from_median,price_annealing,reheating,iterated_greedy,local_annealing"
+FOR_TERMS = f"{GENERIC},random_sites,programme_search,plan_annealing"
 SHARED = {"workers": None}
 SEEDS = 5
 
@@ -67,8 +71,8 @@ def papers(data):
     print(varignon.ablate(held_out, design, **judging | {"p": [50, 150]}).report())
 
 
-def beside_auto(name, training, held_out, trials, **options):
-    design = designed(name, training, held_out, trials=trials, **options)
+def beside_auto(name, training, held_out, trials, components, **options):
+    design = designed(name, training, held_out, trials=trials, components=components, **options)
     judging = {"out": OUT / name, "seeds": SEEDS, **options, **SHARED}
     against(varignon.compare(held_out, [design, "auto"], **judging), design)
 
@@ -76,11 +80,11 @@ def beside_auto(name, training, held_out, trials, **options):
 def objective(name, spec):
     def run(data):
         training, held_out = (
-            files(data, "a280", "p654", "dsj1000"),
+            files(data, "p654", "dsj1000"),
             files(data, "u1060", "rl1304", "fl1400"),
         )
         model = {"objective": spec, "discrete": True, "p": [10, 30, 80]}
-        beside_auto(name, training, held_out, 64, work_seconds=0.3, **model)
+        beside_auto(name, training, held_out, 48, FOR_OBJECTIVES, work_seconds=0.25, **model)
 
     return run
 
@@ -95,7 +99,7 @@ def network(data):
             f"{country} {kind}": Study(folder, kind, case).problem() for kind, case in cases.items()
         }
 
-    beside_auto("network", studies("france"), studies("usa"), 32, work_seconds=1)
+    beside_auto("network", studies("france"), studies("usa"), 16, FOR_TERMS, work_seconds=1)
 
 
 if __name__ == "__main__":

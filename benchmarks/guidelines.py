@@ -7,7 +7,7 @@ from design import SEEDS, SHARED
 import varignon
 
 # For each n: the nominal seconds of a run, and the values of p.
-SIZES = {100: (0.1, [5, 25]), 1000: (0.3, [5, 25, 100]), 5000: (1.0, [5, 25, 250])}
+SIZES = {100: (0.05, [5, 25]), 1000: (0.2, [5, 25, 100]), 5000: (0.6, [5, 25, 250])}
 SOLVERS = {
     "MALT": "brimberg2014.malt",
     "GA": "brimberg2000.ga(overrun=0)",

@@ -10,9 +10,9 @@ import varignon
 from varignon.composer import catalogue
 from varignon.control.ledger import CALL
 
-WORK_SECONDS = 0.4
+WORK_SECONDS = 0.2
 LEAST_SECONDS = 0.02  # of a run whose ratio says anything
-PAIRS = 80
+PAIRS = 150
 SLOTS = {
     "start": "multistart(start={}, local_search=None)",
     "neighbourhood": "vns(neighbourhood={})",
@@ -113,7 +113,7 @@ def credit(data):
     )
 
     def seconds(spec, seed):
-        options = {"work_seconds": 0.03, "seed": seed, "threads": 1}
+        options = {"work_seconds": 0.015, "seed": seed, "threads": 1}
         return varignon.solve(problem_of(data, "plane"), spec, **options).seconds["search"]
 
     for spec in ("auto", "alns", "genetic", "vns", "annealing", "vns(reallocation)"):

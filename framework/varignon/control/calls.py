@@ -237,23 +237,25 @@ class Calls(Records):
             raise SpecError(f"expected a component with `{method}`, or its spec, not {component!r}")
         return component
 
-    def _join(self, part: object) -> Tally | None:
-        """Count a call of a part, in the iteration that is under way. None if no spec holds it."""
-        if (position := self.monitor.positions.get(id(part))) is None:
+    def _begin(self, part: object) -> Call:
+        """Begin a call, for `_book` to end. It joins the iteration, or else is a move of its own."""
+        monitor, own = self.monitor, None
+        if (position := monitor.positions.get(id(part))) is None:
+            return monitor.clock.now(), 0, None, None
+        if not self._attempt.is_iteration:
+            own = self._attempt = Attempt(self._attempt)
+        tally = self._attempt.parts[position] = self.credit[position]
+        return monitor.clock.now(), self.work, tally, own
+
+    def _join(self, neighbourhood: object) -> Tally | None:
+        """Count a listing of moves, which has no end that could be booked."""
+        if (position := self.monitor.positions.get(id(neighbourhood))) is None:
             return None
-        if self._attempt.is_iteration:
-            self._attempt.parts[position] = None
         tally = self.credit[position]
         tally.calls += 1
+        if self._attempt.is_iteration:
+            self._attempt.parts[position] = tally
         return tally
-
-    def _begin(self, part: object) -> Call:
-        """Begin a call, for `_book` to end. Outside an iteration it is a move of its own."""
-        tally, own = self._join(part), None
-        if tally and not self._attempt.is_iteration:
-            own = self._attempt = Attempt(self._attempt)
-            own.parts[self.monitor.positions[id(part)]] = None
-        return self.monitor.clock.now(), self.work, tally, own
 
     def _book(self, component: object, call: Call, *, improved: bool) -> None:
         began, work, tally, own = call
@@ -262,10 +264,11 @@ class Calls(Records):
         usage.seconds += self.monitor.clock.now() - began
         usage.improvements += improved
         self.work += CALL
-        if tally:
+        if tally is not None:
+            tally.calls += 1
             tally.work += self.work - work
-            if own and own.within:
-                self.credit.end(own, BETTER if improved else REJECTED)
+            if own is not None and own.within is not None:
+                own.end(BETTER if improved else REJECTED)
                 self._attempt = own.within
 
 

@@ -31,9 +31,15 @@ class Attempt:
 
     def __init__(self, within: Attempt | None, is_iteration: bool = False) -> None:
         self.within, self.is_iteration = within, is_iteration
-        self.parts: dict[Position, None] = {}  # in the order of their first calls
+        self.parts: dict[Position, Tally] = {}  # in the order of their first calls
         self.outcome: int | None = None  # once it has ended
         self.bests = 0
+
+    def end(self, outcome: int) -> None:
+        self.outcome = outcome
+        if not self.bests:
+            for tally in self.parts.values():
+                tally.outcomes[outcome] += 1
 
     @property
     def finder(self) -> Position | None:
@@ -48,12 +54,6 @@ class Credit(defaultdict[Position, Tally]):
 
     def __init__(self) -> None:
         super().__init__(Tally)
-
-    def end(self, attempt: Attempt, outcome: int) -> None:
-        attempt.outcome = outcome
-        if not attempt.bests:
-            for position in attempt.parts:
-                self[position].outcomes[outcome] += 1
 
     def reward(self, attempt: Attempt | None) -> None:
         """Count a new best solution for this move and for all those around it.

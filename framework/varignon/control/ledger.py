@@ -162,12 +162,12 @@ class Ledger:
         if (present := self._present) is None:
             return math.nan
         cost, verdict = present.cost, present.verdict
-        if cost != before and is_better(cost, before):
-            self.credit.end(attempt, BETTER)
-        elif verdict.was_kept or (cost != before and is_better(before, cost)):
-            self.credit.end(attempt, ACCEPTED)
+        if cost < before and is_better(cost, before):
+            attempt.end(BETTER)
+        elif verdict.was_kept or (cost > before and is_better(before, cost)):
+            attempt.end(ACCEPTED)
         else:
-            self.credit.end(attempt, REJECTED)
+            attempt.end(REJECTED)
         verdict.was_kept = False
         return cost
 
