@@ -213,6 +213,13 @@ def test_a_column_of_pairs_follows_the_order_of_the_customers_and_the_candidates
     assert (result.objective, result.distances.tolist()) == (10 * 1 + 1 * 2, [6, 5])
 
 
+def test_a_column_of_pairs_is_no_weight_whatever_its_heading():
+    write(lanes=LANES.replace("eur", "flow"))
+    problem = varignon.read(costs="lanes", cost_column="km", p=1, terms=["lanes(cost=flow)"])
+    assert problem.weights.tolist() == [1, 1]
+    assert varignon.evaluate(problem, ["Q"]).objective == 2 + 1
+
+
 def test_a_column_of_pairs_needs_a_long_table_that_has_it():
     write(lanes=LANES, matrix=COSTS)
     with pytest.raises(InputError, match="needs --costs with a long table"):

@@ -38,7 +38,10 @@ def read_long_table(
     costs = read_values(table, [used["cost"]], options)
     assert isinstance(costs.matrix, np.ndarray)
     matrix, weights = _matrix(table, used["cost"], costs.matrix[:, 0], rows, columns), None
-    if weighted and (weight := find_weight(table, options, list(used.values()))) is not None:
+    of_pairs = [each for each in options.declared if each.of == "pairs"]
+    # A column of pairs may be headed like weights, as the flows of a hub problem are.
+    taken = [*used.values(), *(table.named(each.text, each.asker) for each in of_pairs)]
+    if weighted and (weight := find_weight(table, options, taken)) is not None:
         amounts = read_amounts(
             table, weight, "weight", decimal=options.decimal, peers=[used["cost"]]
         )
@@ -51,11 +54,7 @@ def read_long_table(
         customers=rows.labels,
         sites=columns.labels,
         weights=weights,
-        of_pairs={
-            each.text: _of_pairs(table, each, options, rows, columns)
-            for each in options.declared
-            if each.of == "pairs"
-        },
+        of_pairs={each.text: _of_pairs(table, each, options, rows, columns) for each in of_pairs},
         **({} if costs.unit else measure_in(table.heading_with_unit(used["cost"]))),
         notes=(*table.notes, f"Columns of {table.label}: {said}.", *remarks, *costs.notes),
     )
