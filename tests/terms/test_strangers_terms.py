@@ -155,6 +155,12 @@ def test_a_faulty_term_gets_a_clear_error(member, give, words, solver):
         solve(Problem.discrete(data(9)[0], 3, terms=[faulty()]), solver, iterations=20)
 
 
+def test_check_points_at_the_terms_own_line():
+    faulty = attrs.frozen(type("Faulty", (), {"price": lambda self, plan: plan.rent}))
+    with pytest.raises(varignon.testing.ContractError, match=r"test_strangers_terms\.py, line"):
+        varignon.testing.check(faulty(), [Problem.discrete(data(9)[0], 3)])
+
+
 def test_columns_are_checked_when_the_problem_is_posed():
     points, sites, _, _ = data(10)
     with pytest.raises(InputError, match="at_most's of must have 6 values, one for each site"):

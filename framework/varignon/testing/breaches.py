@@ -31,7 +31,8 @@ class Breaches:
         except ContractError as breach:
             self._places[str(breach)].append(where)
         except Exception as error:
-            frames = traceback.extract_tb(error.__traceback__)
+            # A term's error is raised again under the term's name, far from its own line.
+            frames = traceback.extract_tb((error.__cause__ or error).__traceback__)
             own = [each for each in frames if _PACKAGE not in Path(each.filename).parents]
             line = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
             self._places[f"it raised {type(error).__name__}: {error}{line}"].append(where)
