@@ -1,4 +1,4 @@
-"""The examples of api.md: each cell goes under the name in its first line. They run in this order."""
+"""The examples of api.md: each cell goes under the name in its first line, and they run as one."""
 
 # %% all
 import attrs

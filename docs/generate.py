@@ -4,6 +4,7 @@ import ast
 import functools
 import inspect
 import itertools
+import re
 import textwrap
 from pathlib import Path
 
@@ -26,6 +27,21 @@ DOCS = {  # of the public things that cannot carry their own
     "varignon.kernels.Place": "`(x, y, z, site)`: a point of the plane with z = 0, a unit vector on "
     "the globe, or a matrix's site number in x; and the site that it is on, or -1.",
 }
+FOR_USERS = "For users"
+FOR_PLUGINS = "For authors of plugins"
+FOR_KERNELS = "For authors of kernels"
+TIERS = {
+    FOR_USERS: "These pose problems, solve them and compare solvers. Start with the [guide](guide.md).",
+    FOR_PLUGINS: "These serve to write a [search](plugins.md) or a [model](modelling.md) in plain Python.",
+    FOR_KERNELS: "These serve to write [compiled code](kernels.md), and are needed only for speed.",
+}
+# The names of the first tier, in the order of a study. The other tiers follow from where a name lies.
+USERS_NAMES = (
+    *("read", "Problem", "solve", "Budget", "Progress", "Result", "load", "evaluate", "appraise"),
+    *("sweep", "Sweep", "solve_scenarios", "Scenarios"),
+    *("compare", "ablate", "Experiment", "tune", "Tuning", "sklearn.KMedoids"),
+    *("InputError", "SpecError", "UnreachableError", "VarignonWarning"),
+)
 CONSTRUCTED = ("Budget", "Solution", "Move", "Restriction", "Preset", "Experiment", "KMedoids")
 
 
@@ -42,6 +58,8 @@ def components():
         f"# Components and presets\n\n{NOTICE}",
         "Use these names in a [spec](specs.md). In Python, each component is also a class of "
         "`varignon.plugins`: `fast_interchange` is `FastInterchange`.",
+        "A user needs only the [metrics](#kind-cost), [objectives](#kind-objective) and "
+        "[terms](#kind-term) that pose a problem. The other kinds are what solvers are composed of.",
     ]
     built_in = [entry for entry in catalogue.entries() if entry.provider == "varignon"]
     for kind, entries in itertools.groupby(built_in, lambda entry: entry.kind):
@@ -150,28 +168,46 @@ def examples():
     return {name: f"```python\n{code.strip()}\n```" for name, code in pairs}
 
 
+def tiers():
+    """The public objects of each tier, by name."""
+    rest = public_objects()
+    users = {f"varignon.{name}": rest.pop(f"varignon.{name}") for name in USERS_NAMES}
+    compiled = {name: rest.pop(name) for name in list(rest) if name.startswith("varignon.kernels.")}
+    return {FOR_USERS: users, FOR_PLUGINS: rest, FOR_KERNELS: compiled}
+
+
+def link_to(heading, text):
+    anchor = re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+    return f"[{text}](#{anchor})"
+
+
+def paragraphs_on(name, thing, example):
+    yield f"### `{name}`"
+    if heading_of(name, thing) != name:
+        yield f"`{heading_of(name, thing)}`"
+    yield DOCS.get(name) or inspect.cleandoc(thing.__doc__)
+    if example:
+        yield example
+    if inspect.isclass(thing) and (own := members(thing)):
+        rows = [[f"`{member}{arguments}`", text] for member, arguments, text in own]
+        yield table(["Member", "Meaning"], rows)
+
+
 def api():
     blocks = examples()
     parts = [
         f"# Python API\n\n{NOTICE}",
         "What is on this page is public, and stays. Everything else is private, even where its name "
         "has no underscore: the modules inside the package, and members that are not listed.",
+        "\n".join(f"- {link_to(tier, tier)}. {purpose}" for tier, purpose in TIERS.items()),
         "The examples run from top to bottom, after this:",
         blocks["all"],
     ]
-    for name, thing in public_objects().items():
-        doc = DOCS.get(name) or inspect.cleandoc(thing.__doc__)
-        parts.append(f"## `{name}`")
-        parts += [f"`{heading_of(name, thing)}`"] if heading_of(name, thing) != name else []
-        parts.append(doc)
-        parts += [blocks[name]] if name in blocks else []
-        if inspect.isclass(thing) and (own := members(thing)):
-            parts.append(
-                table(
-                    ["Member", "Meaning"],
-                    [[f"`{member}{arguments}`", text] for member, arguments, text in own],
-                )
-            )
+    for tier, objects in tiers().items():
+        contents = (link_to(name, f"`{name.removeprefix('varignon.')}`") for name in objects)
+        parts += [f"## {tier}", ", ".join(contents)]
+        for name, thing in objects.items():
+            parts += paragraphs_on(name, thing, blocks.get(name))
     return "\n\n".join(parts) + "\n"
 
 
