@@ -199,7 +199,9 @@ def test_terms_and_objectives_measure_by_road(graph):
 
 
 @pytest.mark.parametrize("lengths", [range(9), [0], [0, 1, 1, 2, 3, 2**-20, 2**30]])
-def test_the_search_for_large_networks_is_exact(monkeypatch, lengths):
+@pytest.mark.parametrize("searches_for_contraction", [0, 100])
+def test_the_search_for_large_networks_is_exact(monkeypatch, lengths, searches_for_contraction):
+    monkeypatch.setattr(graphs, "_WORTH_CONTRACTING", searches_for_contraction)
     monkeypatch.setattr(graphs, "_WORTH_COMPILING", 0)
     random = np.random.default_rng(5)
     grid = networkx.convert_node_labels_to_integers(networkx.grid_2d_graph(20, 20).to_directed())

@@ -148,7 +148,7 @@ class _Projection:
         might_be_degrees = fit_the_globe(road_map.points)
         if declared is None and draft.problem.geographic:
             declared = WGS84 if might_be_degrees else options.crs
-        system = WGS84 if str(declared).upper() == WGS84 else system_of(declared, label)
+        system: Any = WGS84 if str(declared).upper() == WGS84 else system_of(declared, label)
         if draft.problem.geographic:
             if system is None:
                 raise InputError(

@@ -19,6 +19,7 @@ from .text import FilePath, label_of
 
 _HEAD = 4000  # bytes within which the root element stands
 _CHUNK = 1 << 20
+_MOST_WITH_BENDS = 200_000_000  # bytes; a map has no room for the bends of more streets
 _OF_NODES = ("x", "y", "lon", "lat", "longitude", "latitude")  # in pairs of east and north
 
 
@@ -31,7 +32,8 @@ def is_graphml(path: FilePath) -> bool:
 
 def read_graphml(path: FilePath, cost: str | None) -> RoadMap:
     """`cost` names the edges' attribute that is their cost."""
-    reader = _Reader(label_of(path), cost or LENGTH)
+    is_large = Path(path).stat().st_size > _MOST_WITH_BENDS
+    reader = _Reader(label_of(path), cost or LENGTH, with_bends=not is_large)
     try:
         with Path(path).open("rb") as file:
             while chunk := file.read(_CHUNK):
@@ -67,7 +69,7 @@ class _Attribute:
 class _Reader:
     """Python sees only the start of each element, since a call at its end would double the time."""
 
-    def __init__(self, label: str, cost: str) -> None:
+    def __init__(self, label: str, cost: str, *, with_bends: bool) -> None:
         self.label, self._cost = label, cost
         self.parser = expat.ParserCreate()
         self.parser.buffer_text = True
@@ -75,7 +77,7 @@ class _Reader:
         self._wanted = {
             "graph": ("crs", "created_with"),
             "node": _OF_NODES,
-            "edge": (cost, "geometry"),
+            "edge": (cost, "geometry") if with_bends else (cost,),
         }
         self._attributes: dict[tuple[str, str], _Attribute] = {}
         self._keys: list[str] = []

@@ -11,12 +11,14 @@ from ..kernels import Floats, Ints
 from ..model.matrices import DenseMatrix, Matrix, SparseMatrix, blocks_of, is_better_sparse
 from ..model.memory import require_memory
 from .buckets import paths_from
+from .contraction import contracted
 
 Graph = Any  # a `csr_array`; scipy is imported on use
 
 _SAMPLE = 16  # nodes, whose paths show how many pairs are reachable
 _BATCH = 256  # nodes whose paths are found together
 _WORTH_COMPILING = 20_000_000  # nodes, summed over the searches; scipy takes seconds for so many
+_WORTH_CONTRACTING = 100  # searches
 _DISTANCES_AT_ONCE = 8_000_000  # 64 MB, however many nodes there are
 
 
@@ -68,6 +70,9 @@ def paths_between(graph: Graph, tails: Ints, heads: Ints) -> Floats:
     if len(heads) < len(tails):
         sources, targets, rows, graph = heads, tails, found.T, graph.T.tocsr()
     if len(sources) * graph.shape[0] > _WORTH_COMPILING:
+        if len(sources) >= _WORTH_CONTRACTING:
+            graph, numbers = contracted(graph, np.append(sources, targets))
+            sources, targets = numbers[sources], numbers[targets]
         for row, paths in zip(rows, paths_from(graph, sources, targets), strict=True):
             row[:] = paths
         return found

@@ -94,6 +94,7 @@ def with_routes[Own: Instance](problem: Own, known: int = 0) -> Own:
     costs = roads.costs(problem.points, problem.candidates[known:])
     if known:
         roads.warn_of_far(problem.candidates[known:], "facilities")
+        assert problem.matrix is not None
         costs = np.hstack([problem.matrix, costs])
     roads = attrs.evolve(roads, stops=np.unique(roads.nearest_nodes(problem.candidates)))
     return attrs.evolve(problem, matrix=DenseMatrix.of(costs), roads=roads)

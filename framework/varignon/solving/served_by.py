@@ -36,8 +36,8 @@ def as_served(problem: Problem, best: Result, own: list[Labels]) -> tuple[Result
         )
     problem, places = resolve_places(problem, best, "given")
     problem = problem.on_same_map(p=len(places))
-    where = (np.array(places), None) if problem.is_discrete else (None, np.array(places, float))
-    plan = Plan(problem, *where, Shares.of(assignment))
+    sites, locations = (np.array(places), None) if problem.is_discrete else (None, np.array(places))
+    plan = Plan(problem, sites, locations, Shares.of(assignment))
     stranded = plan.shares[0][plan.share_distances == np.inf]
     if stranded.size and not problem.allows_no_route:
         raise InputError(

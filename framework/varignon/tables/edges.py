@@ -1,20 +1,28 @@
 """A table or a layer with a row for each road: its two ends, its cost, and which way it runs."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError, imported
+from ..errors import InputError
 from ..kernels.runtime import Floats, Ints
 from . import vocabulary as known
 from .costs.values import read_values
 from .flows import flow_axes, record_guesses
+from .links import (
+    Links,
+    course_of,
+    lines_in,
+    links_by_ids,
+    links_by_tips,
+    links_by_vertices,
+    tips_of,
+)
 from .numerals import read_numbers
 from .options import Options, says_none
 from .road_maps import LENGTH, RoadMap
-from .shapes import Shapes
 from .systems import WGS84
 from .table import Table
 
@@ -26,17 +34,6 @@ _ONE_WAY = (
     | dict.fromkeys(("", "no", "false", "0", "b", "both", "none", "reversible", "alternating"), "")
 )
 _GEOFABRIK = {"b": "", "f": _FORWARD, "t": _BACKWARD}  # both, from and to; not false and true
-_LINE_TYPES = (1, 2, 5)  # shapely's ids of LineString, LinearRing and MultiLineString
-
-
-class _Links(NamedTuple):
-    """The rows as pairs of nodes. A line without named ends has a link for each of its pieces."""
-
-    rows: Ints
-    ends: Ints  # a tail and a head for each
-    node_ids: list[str] | None = None
-    points: Floats | None = None
-    shares: Floats | float = 1.0  # of its row's cost
 
 
 def end_columns(table: Table, among: list[int] | None = None) -> list[int]:
@@ -61,7 +58,7 @@ def end_columns(table: Table, among: list[int] | None = None) -> list[int]:
 
 def read_roads(table: Table, options: Options) -> RoadMap:
     """Nodes are the ids of the ends; without those, the points that lines or rows have in common."""
-    lines, crs = _lines(table), table.grid.system
+    lines, crs = lines_in(table), table.grid.system
     axes = None if lines is not None else flow_axes(table, options)
     taken = [k for each in axes or () for k in each.columns]
     ends = end_columns(table, table.others(taken))
@@ -72,12 +69,11 @@ def read_roads(table: Table, options: Options) -> RoadMap:
         tips = np.stack([each.read(table, options) for each in axes], axis=1)
         tips, crs = (tips[..., ::-1], WGS84) if axes[0].geographic else (tips, axes[0].system)
     if ends:
-        links = _by_ids(table, ends, tips if lines is None else _tips(lines))
+        links = links_by_ids(table, ends, tips if lines is None else tips_of(lines))
     elif lines is not None:
-        links = _by_vertices(lines)
+        links = links_by_vertices(lines)
     elif tips is not None:
-        points, nodes = _distinct(tips.reshape(-1, 2))
-        links = _Links(np.arange(len(table)), nodes.reshape(-1, 2), points=points)
+        links = links_by_tips(tips)
     else:
         raise InputError(
             f"{table.label}: roads need the columns from and to, the coordinates of both ends "
@@ -90,12 +86,12 @@ def read_roads(table: Table, options: Options) -> RoadMap:
     said = said or ["roads join where they share a point"]
     roads, rows = _directed(table, links, cost, options, said)
     if lines is not None and is_curved:
-        roads = attrs.evolve(roads, course=lambda edge: _course(lines[rows[edge]]))
+        roads = attrs.evolve(roads, course=lambda edge: course_of(lines[rows[edge]]))
     return attrs.evolve(roads, crs=crs)
 
 
 def _directed(
-    table: Table, links: _Links, cost: int | None, options: Options, said: list[str]
+    table: Table, links: Links, cost: int | None, options: Options, said: list[str]
 ) -> tuple[RoadMap, Ints]:
     """The edges, and the row of each."""
     there, back, unit = _costs(table, cost, options)
@@ -125,92 +121,6 @@ def _directed(
         notes=(*table.notes, f"Columns of {table.label}: {', '.join(said)}."),
     )
     return roads, np.append(links.rows[ahead], links.rows[behind])
-
-
-def _lines(table: Table) -> Shapes | None:
-    """The layer's shapes, or those that a column holds as well-known text."""
-    if table.grid.lines is not None:
-        return _checked(table, table.grid.lines[list(table.rows)])
-    for column in table.others([]):
-        if table.columns[column][0].lstrip().upper().startswith(("LINESTRING", "MULTILINESTRING")):
-            shapely = imported("shapely", f"{table.label}, which holds lines,", extra="geo")
-            return _checked(table, shapely.from_wkt(table.texts(column), on_invalid="ignore"))
-    return None
-
-
-def _checked(table: Table, lines: Shapes) -> Shapes:
-    import shapely
-
-    is_line = np.isin(shapely.get_type_id(lines), _LINE_TYPES) & ~shapely.is_empty(lines)
-    if not is_line.all():
-        raise InputError(f"{table.where(int(is_line.argmin()))} is not a line, as a road must be")
-    return lines
-
-
-def _tips(lines: Shapes) -> Floats:
-    """The first and the last point of each."""
-    import shapely
-
-    points, counts = shapely.get_coordinates(lines), shapely.get_num_coordinates(lines)
-    last = np.cumsum(counts) - 1
-    return np.stack([points[last - counts + 1], points[last]], axis=1)
-
-
-def _course(line: Any) -> Floats:
-    import shapely
-
-    return np.asarray(shapely.get_coordinates(line))
-
-
-def _distinct(points: Floats) -> tuple[Floats, Ints]:
-    """The distinct points, and which of them each is. As complex numbers, pairs are keys."""
-    keys, numbers = np.unique((points[:, 0] + 1j * points[:, 1]).round(9), return_inverse=True)
-    return np.column_stack([keys.real, keys.imag]), numbers
-
-
-def _by_ids(table: Table, columns: list[int], tips: Floats | None) -> _Links:
-    numbers: dict[str, int] = {}
-    ends = np.empty((len(table), 2), np.int64)
-    for side, column in enumerate(columns):
-        if "" in (ids := table.texts(column)):
-            raise table.error(ids.index(""), column, "the cell is empty")
-        # A data frame may have saved one of the two columns as decimals.
-        ends[:, side] = [numbers.setdefault(each.removesuffix(".0"), len(numbers)) for each in ids]
-    points = None if tips is None else _places_of_nodes(ends, tips, len(numbers))
-    return _Links(np.arange(len(table)), ends, list(numbers), points)
-
-
-def _places_of_nodes(ends: Ints, tips: Floats, count: int) -> Floats:
-    """A line may be drawn against the order of its ids, so a node is where most of its lines end."""
-    points = np.empty((count, 2))
-    points[ends] = tips
-    if np.array_equal(points[ends], tips):
-        return points
-    places, numbers = _distinct(tips.reshape(-1, 2))
-    own = numbers.reshape(-1, 2)
-    in_order, against = ends * len(places) + own, ends * len(places) + own[:, ::-1]
-    _, which, counts = np.unique([in_order, against], return_inverse=True, return_counts=True)
-    votes = counts[which].sum(axis=2)  # for each row: for its own order, and for the other
-    own = np.where((votes[1] > votes[0])[:, None], own[:, ::-1], own)
-    chosen = np.empty(count, np.int64)
-    chosen[ends] = own
-    return places[chosen]
-
-
-def _by_vertices(lines: Shapes) -> _Links:
-    """Streets cross where they share a vertex, which need be the end of neither."""
-    import shapely
-
-    parts, rows = shapely.get_parts(lines, return_index=True)
-    vertices, owners = shapely.get_coordinates(parts, return_index=True)
-    points, nodes = _distinct(vertices)
-    first = np.flatnonzero(owners[1:] == owners[:-1])
-    rows, steps = rows[owners[first]], vertices[first + 1] - vertices[first]
-    if np.abs(points[:, 1]).max() <= 90 and np.abs(steps).max() < 1:  # They are degrees.
-        steps[:, 0] *= np.cos(np.radians(vertices[first, 1]))
-    spans = np.hypot(*steps.T) + 1e-300  # A line without extent still has its cost.
-    ends = np.column_stack([nodes[first], nodes[first + 1]])
-    return _Links(rows, ends, points=points, shares=spans / np.bincount(rows, spans)[rows])
 
 
 def _cost_column(table: Table, options: Options, taken: list[int], *, may_lack: bool) -> int | None:
@@ -250,7 +160,7 @@ def _costs(
 
 
 def _ways(
-    table: Table, links: _Links, said: list[str]
+    table: Table, links: Links, said: list[str]
 ) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
     """Which rows can be travelled forwards, and which backwards."""
     marks = np.full(len(table), "", object)

@@ -76,6 +76,7 @@ def map_data(
         ):  # Scenarios have their own.
             others = _demand(result, scene, grid, own)
             views[-1]["own"] = {key: value for key, value in others.items() if value != demand[key]}
+    on_roads = next((each for each in results if each.streets is not None), results[0])
     data = {
         "size": (frame.size * grid.scale).tolist(),
         "cell": per_unit / grid.scale,
@@ -85,7 +86,7 @@ def map_data(
         "coastFrom": looks.FINEST_COAST * grid.scale,
         "land": grid.steps(frame.world("land")),
         "borders": grid.steps(frame.world("borders")),
-        "streets": grid.broken_steps(looks.streets_of(results[0], frame)),
+        "streets": grid.broken_steps(looks.streets_of(on_roads, frame)),
         "streetColour": looks.STREET,
         **demand,
         "candidates": grid.cells(np.reshape([(x, y) for x, y, _ in candidates], (-1, 2))),
