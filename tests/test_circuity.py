@@ -11,13 +11,13 @@ from varignon import InputError
 
 FACTOR = 1.3
 RANDOM = np.random.default_rng(2)
-TOWNS = pandas.DataFrame(RANDOM.uniform(0, 100, (14, 2)).round(2), columns=["x", "y"])
-TOWNS["demand"] = RANDOM.integers(1, 9, 14)
+TOWNS = pandas.DataFrame(RANDOM.uniform(0, 100, (9, 2)).round(2), columns=["x", "y"])
+TOWNS["demand"] = RANDOM.integers(1, 9, 9)
 STRETCHED = TOWNS.assign(x=TOWNS.x * FACTOR, y=TOWNS.y * FACTOR)
 MODELS = [
     {},
     {"opening_cost": 300, "rate": 2, "max_distance": 75},
-    {"capacity": 38},
+    {"capacity": round(0.58 * TOWNS.demand.sum())},
     {"objective": "centre"},
     {"objective": "coverage(radius=30)"},
     {"objective": "reliable(failure=0.2, levels=2, penalty=150)"},

@@ -51,7 +51,8 @@ def _apart_and_small(edges: Edges, may_go: np.ndarray, tie_breaks: Ints) -> np.n
     """Nodes with few ways through them. Of two neighbours, only that with fewer goes in one round."""
     tails, heads, count = edges[0], edges[1], len(may_go)
     ways = np.bincount(tails, minlength=count) * np.bincount(heads, minlength=count)
-    goes, rank = may_go & (ways <= _MOST_WAYS), ways * count + tie_breaks
+    goes: np.ndarray = may_go & (ways <= _MOST_WAYS)
+    rank = ways * count + tie_breaks
     is_contested = goes[tails] & goes[heads]
     tails, heads = tails[is_contested], heads[is_contested]
     goes[np.where(rank[tails] > rank[heads], tails, heads)] = False
