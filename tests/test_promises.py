@@ -68,6 +68,11 @@ def fields(owner, value):
 
 
 def surface(cli):
+    names = list(names_offered(cli))
+    return [*names, *defaults(names)]
+
+
+def names_offered(cli):
     pages = runpy.run_path(str(ROOT / "docs/generate.py"))
     for name, thing in pages["public_objects"]().items():
         yield f"python {name}"
@@ -130,7 +135,7 @@ def test_the_public_surface_is_as_pinned(cli):
     present, pinned = set(surface(cli)), set(lines_of(PINNED))
     for release in RELEASES:
         released = set(lines_of(folder_of(release) / "public_surface.txt"))
-        lost = sorted(released - present - set(defaults(present)) - SAME_IN_EFFECT)
+        lost = sorted(released - present - SAME_IN_EFFECT)
         assert not lost, f"release {release} offered these, so they stay"
     assert not sorted(pinned - present), "these are pinned, and must stay"
     assert not sorted(present - pinned), (
