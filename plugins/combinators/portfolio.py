@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from functools import partial
 
 import attrs
 import numpy as np
@@ -18,8 +19,10 @@ from varignon import (
     compose,
     parameter,
 )
+from varignon.kernels import is_better
 
 from ..tools.rounds import end_round
+from .scheduler import take_best
 
 
 @attrs.frozen(kw_only=True)
@@ -28,6 +31,7 @@ class Portfolio(Choice):
 
     A driver's share of the turns grows with the number of its turns that have brought a new best
     solution. One that does not suit the problem is left out. Their iterations are this driver's.
+    Where the clock is the only limit, each thread takes a turn of its own.
     """
 
     solvers: tuple[Driver, ...] = parameter(
@@ -55,9 +59,28 @@ class _Turns(Metaheuristic):
         work = (work if work < math.inf else Budget.default(run.problem).work) / self.turns
         taken, wins = np.zeros((2, len(self.solvers)))
         while not run.stopped:
-            chosen = int((taken / (1 + wins)).argmin())
-            best, spent = run.best, (run.iterations, run.local_searches)
-            run.solve(self.solvers[chosen], solution, Budget(work=work))
-            taken[chosen] += 1
-            wins[chosen] += run.best is not best
+            spent, chosen = (run.iterations, run.local_searches), []
+            # Under a count of work, the result must not depend on the threads.
+            for _ in range(run.threads if run.remaining.is_timed else 1):
+                chosen.append(int((taken / (1 + wins)).argmin()))
+                taken[chosen[-1]] += 1
+            solvers = [self.solvers[each] for each in chosen]
+            np.add.at(wins, chosen, _take_turns(solvers, Budget(work=work), solution, run))
             end_round(run, *spent)
+
+
+def _take_turns(solvers: list[Driver], budget: Budget, solution: Solution, run: Run) -> list[bool]:
+    """Side by side, from one solution. Say which of them improved on the best."""
+    best = run.best
+    if len(solvers) == 1:
+        run.solve(solvers[0], solution, budget)
+        return [run.best is not best]
+
+    def turn(solver: Driver, own: Solution, inner: Run) -> bool:
+        inner.solve(solver, own)
+        return best is None or is_better(own.cost, best.cost)
+
+    gains: list[bool] = []
+    run.perform([(partial(turn, each, solution.copy()), budget) for each in solvers], gains.append)
+    take_best(solution, run)
+    return gains + [False] * (len(solvers) - len(gains))

@@ -1,13 +1,12 @@
 """A plugin's own kernels: cached, never stale, and clear about misuse. All of them are tiny."""
 
-import os
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
+from fresh import TINY, python
 from plain import ROOT, example
 
 import varignon
@@ -63,27 +62,6 @@ def by_ours() -> bool: return is_better(0.9, 1.0)
 
 print(own(), by_kernel(), by_constant(), by_table(), by_enum(), by_routine(), by_library(), by_numba(), by_ours())
 """
-TINY = """
-from varignon.kernels import kernel
-@kernel
-def twice(x: int) -> int: return 2 * x
-print(twice(21))
-"""
-
-
-def python(*arguments, **variables):
-    """What a new process prints, and whether it wrote to the cache."""
-
-    def stamps():
-        return {path: path.stat().st_mtime_ns for path in Path("cache").rglob("*.nbc")}
-
-    here = {"NUMBA_CACHE_DIR": str(Path("cache").resolve()), "PYTHONPATH": str(Path.cwd())}
-    before, command = stamps(), [sys.executable, "-B", *arguments]
-    done = subprocess.run(
-        command, env=os.environ | here | variables, capture_output=True, text=True
-    )
-    assert not done.returncode, done.stderr
-    return done.stdout.strip(), stamps() != before
 
 
 def edit(name, *replacements):

@@ -138,7 +138,9 @@ def _serves_everyone(answer, model, _):
     served = np.bincount(answer.customers, answer.shares, len(answer.map.weights))
     is_whole = len(set(answer.customers)) == len(answer.customers) and (answer.shares == 1).all()
     is_served = (
-        (served <= 1 + ROUNDING).all() if _has(model, "Unserved") else np.allclose(served, 1)
+        (served <= 1 + ROUNDING).all()
+        if _has(model, "Unserved")
+        else np.allclose(served, 1, rtol=ROUNDING, atol=0)
     )
     return is_served and (answer.shares > 0).all() and (is_whole or model.get("split"))
 

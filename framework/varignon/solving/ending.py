@@ -31,7 +31,8 @@ def is_flat(problem: Instance) -> bool:
 def conclude(run: Run, solution: Solution, deadline: float) -> Solution:
     """The settled solution, polished until the `deadline` on the run's clock."""
     solution = settle(run, solution)
-    if is_flat(solution.problem) and solution.is_feasible:
+    has_time = run.monitor.clock.now() < deadline
+    if is_flat(solution.problem) and solution.is_feasible and has_time:
         _shorten_distances(run, solution, deadline)
     return solution
 

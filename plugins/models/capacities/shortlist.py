@@ -60,13 +60,17 @@ class Shortlist:
     def _rounds(self, best: Solution, run: Run) -> None:
         """Each lists more choices and holds a race, with twice the work of the one before."""
         run.offer(best)
-        while not run.stopped:
+        while not (run.stopped or self._is_exhausted(run)):
             spent = (run.iterations, run.local_searches)
             left = min(run.remaining.work, _SAFE * work_in_time(run) * run.threads)
             is_last = left < _LAST_ROUND * self._work
             self._round(max(left, self._least_work) if is_last else self._work, run)
             self._work *= 1 if is_last else 2
             end_round(run, *spent)
+
+    def _is_exhausted(self, run: Run) -> bool:
+        is_listed = all(tree.is_finished for tree in self._trees)
+        return is_listed and all(each.bound >= _objective(run) for each in self._choices.values())
 
     def _round(self, work: float, run: Run) -> None:
         began = run.work

@@ -158,7 +158,7 @@ class Wording:
 
 def at_most(excess: float, bound: float, above: str) -> str:
     """A gap as a share of its bound. It is rounded up, and so never away."""
-    if not bound:
+    if not bound or bound < 0 < bound + excess:  # A share of it would say nothing.
         return "not proven to be near the optimum"
     steps = max(1, math.ceil(round(excess / abs(bound) / _GAP_STEP, 6)))
     return f"at most {steps * _GAP_STEP:.3%} {above}"
