@@ -28,13 +28,13 @@ from ....tools.pacing import complete_unless_over
 
 _OPTIONS, _MORE_OPTIONS = 4, 200  # for each customer, and in all: pairs of the least reduced costs
 MOVE_WORK = 60  # about that of a move
-_HOT = (1.0, 3.0)  # the range of first temperatures, in units that `_unit_of_heat` gives
+_HOT = (2.0, 5.0)  # the range of first temperatures, in units that `_unit_of_heat` gives
 _UNDECIDED, _UNDECIDED_SHARE = 3, 0.25  # customers for each facility, or of all if that is more
 _COOLING = 0.3  # the last temperature, as a share of the first
 _STAGE = (
     32  # moves between changes of the temperature and the penalties, beside one for each facility
 )
-_TOTAL_RISE, _STEEPEST_RISE = 100.0, 0.05  # of a penalty's logarithm: over all stages, and in one
+_TOTAL_RISE, _STEEPEST_RISE = 200.0, 0.05  # of a penalty's logarithm: over all stages, and in one
 _FIRST_FALL = 0.2  # as a share of the rise. At the end it leaves about one facility overloaded.
 _MOST_RETURNS = 12  # customers of a facility that one move considers sending back
 _PAIRING = 1.5  # temperatures that a second one of them may be expected to save

@@ -24,10 +24,12 @@ _FEW_UNDECIDED, _FEW_FACILITIES = 10, 30  # a tree pays with either
 _MOST_SITES, _MOST_PAIRS = 300, 1_000_000  # in a tree
 _CORE = 100  # sites, at most, in a tree that cannot hold all that are possible
 _TREE_WORK = 1e6  # for each customer: about 50 nodes, with less than which no tree is begun
+_FEW_CUSTOMERS = 6  # for each facility, with which they are hard to pack
 _PROGRESS = 0.25  # the share of the gap that the tree must close in a turn, to lead
 
 # The tree's work for each unit of the search's.
 _LEADING_WORTH = 8.0  # The tree is new, has found the best solution, or closes the gap fast.
+_SHARING_WORTH = 0.8  # Likewise, but packing is so hard that the search finds more than it does.
 _PROVING_WORTH = 2.0  # The search finds nothing, and the tree may yet give a proof.
 _IDLE_WORTH = 0.15  # The search is gaining, or the tree lacks sites that a proof would need.
 
@@ -95,7 +97,7 @@ class CapacitatedProof(Proof):
         is_fruitless = not is_better(_objective(best), self._objective)
         self._has_found_best &= is_fruitless
         if self.state in (ProofState.WAITING, ProofState.LEADING):
-            worth = _LEADING_WORTH
+            worth = _SHARING_WORTH if self._tree and _is_hard_to_pack(best) else _LEADING_WORTH
         elif is_fruitless and self._tree and self._tree.is_complete:
             worth = _PROVING_WORTH
         else:
@@ -141,6 +143,13 @@ class CapacitatedProof(Proof):
 def most_sites(problem: Instance) -> int:
     """How many a tree can hold."""
     return min(_MOST_SITES, _MOST_PAIRS // problem.n)
+
+
+def _is_hard_to_pack(best: Solution) -> bool:
+    """Where p is free, opening costs leave the facilities hardly any room to spare."""
+    problem = best.problem
+    has_few = problem.n <= _FEW_CUSTOMERS * is_in_use(best).sum()
+    return bool(problem.has_parking and problem.is_single_source and has_few)
 
 
 def _objective(solution: Solution) -> float:
