@@ -5,7 +5,7 @@ WORKERS ?= 2
 SEED ?= 0
 BIN = $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test test-kernels soak lint docs test-lowest
+.PHONY: demo test test-kernels test-bounds test-plain-numba soak lint docs test-lowest
 
 demo: $(VENV)/installed
 	$(BIN)/varignon solve examples/towns.csv -p 8 --within 50,100 \
@@ -15,7 +15,12 @@ test: $(VENV)/installed-dev
 	$(BIN)/python -m pytest -q -n 2
 
 test-kernels: $(VENV)/installed-dev
+	$(MAKE) -j 2 test-bounds test-plain-numba
+
+test-bounds:
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -q tests/kernels/test_operations.py
+
+test-plain-numba:
 	VARIGNON_PLAIN_NUMBA=1 $(BIN)/python -m pytest -q tests/kernels/test_operations.py
 
 soak: $(VENV)/installed-dev
