@@ -15,7 +15,7 @@ SOLVERS = {
     "VNS-2": "brimberg2000.vns2(overrun=0)",
     "VNS-3": "brimberg2000.vns3(overrun=0)",
     "VNS-RLS": "brimberg2014.vns2",
-    "`annealing`": "annealing",
+    "The design": "annealing(p_median, start=random_assignment, k_max=1, hot=0.000907, cold=4.099e-06)",
     "`auto`": "auto",
 }
 

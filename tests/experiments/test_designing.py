@@ -146,3 +146,15 @@ def test_racing_finds_the_best_with_far_fewer_runs_and_names_the_choice_that_mat
     assert [each for each, _ in opened.trials[:2]] == ["knobs", "vns"]  # The defaults come first.
     with pytest.raises(varignon.SpecError, match="none of its blanks has any effect"):
         varignon.tune([PLANE], "vns(temperature=...)", out="out", **options)
+
+
+def test_a_setting_that_does_not_suit_the_model_is_drawn_again(monkeypatch):
+    pytest.importorskip("optuna")
+    monkeypatch.setattr(tuning, "open_pool", lambda *_: KnownCosts())
+    model = {"objective": "reliable(failure=0.2, levels=2, penalty=0)"}
+    problem = varignon.Problem.discrete(PLANE.points, 3, **model)
+    options = {"p": [3, 4], "iterations": 1, "trials": 8, "out": "out"}
+    found = varignon.tune([problem], "vns(local_search=fast_interchange(...))", **options)
+    assert ["pricing='sparse'" in spec for spec, _ in found.trials] == [True] * 8
+    with pytest.raises(varignon.SpecError, match="smoothing does not suit"):
+        varignon.tune([problem], "vns(local_search=smoothing, k_max=...)", **options)

@@ -8,11 +8,13 @@ import attrs
 
 from ..composer.templates import Template
 from ..errors import SpecError, imported
+from ..solving.search import as_solver
 from .cases import Case
 from .jobs import Solver
 from .racing import Candidate
 
 _WIDE_RANGE = 8  # the ratio of a range's ends from which it is sampled on a log scale
+_MOST_MISFITS = 30  # in a row, from which the template itself is taken not to suit the cases
 
 
 def _optuna() -> Any:
@@ -48,20 +50,39 @@ class Proposals:
             self._at_defaults = max(1, len(first.alternatives))
 
     def ask(self) -> Candidate:
+        """A component may suit a problem in some settings only, so a misfit is drawn again."""
+        misfits: list[SpecError] = []
+        while len(misfits) < _MOST_MISFITS:
+            sampler, spec = self._draw()
+            try:
+                solver = Solver.of(spec, self._cases)
+            except SpecError as error:
+                misfits.append(error)
+                self._drop(sampler.trial)
+            else:
+                return Candidate(solver=solver, trial=sampler.trial, choices=sampler.choices)
+        raise misfits[0]
+
+    def _draw(self) -> tuple[_Sampler, str]:
         sampler, keeps_defaults = _Sampler(self._study.ask()), self._at_defaults > 0
         self._at_defaults -= keeps_defaults
-        solver = Solver.of(self._template.fill(sampler, keeps_defaults=keeps_defaults), self._cases)
+        spec = self._template.fill(sampler, keeps_defaults=keeps_defaults)
+        as_solver(spec)  # A mistake in the template is no misfit, and is reported at once.
         if not (sampler.choices or keeps_defaults):
             raise SpecError(
-                f"the spec has nothing to tune: in {solver.label}, none of its blanks has any effect"
+                f"the spec has nothing to tune: in {spec}, none of its blanks has any effect"
             )
-        return Candidate(solver=solver, trial=sampler.trial, choices=sampler.choices)
+        return sampler, spec
 
     def tell(self, candidate: Candidate, *, has_finished: bool) -> None:
         if has_finished and candidate.score < math.inf:
             self._study.tell(candidate.trial, candidate.score)
-        else:  # The sampler ranks these behind all others, by how far they came.
-            self._study.tell(candidate.trial, state=_optuna().trial.TrialState.PRUNED)
+        else:
+            self._drop(candidate.trial)
+
+    def _drop(self, trial: Any) -> None:
+        """The sampler ranks these behind all others, by how far they came."""
+        self._study.tell(trial, state=_optuna().trial.TrialState.PRUNED)
 
 
 def _name_of(path: str, options: Sequence[str]) -> str:
