@@ -35,7 +35,10 @@ def against(experiment, design):
     rows = []
     for name, own in means.items():
         if name != design:
-            excess = 100 * (own - means[design]) / np.abs(means[design])
+            # Where only the design has failed, this is -100; where both have, they tie.
+            with np.errstate(invalid="ignore"):
+                ratios = own / np.abs(means[design]) - np.sign(means[design])
+            excess = 100 * np.where(np.isnan(ratios), 0.0, ratios)
             is_apart = np.abs(excess) > 1e-7
             p_value = stats.wilcoxon(excess[is_apart]).pvalue if is_apart.any() else 1.0
             wins, losses = (int((sign * excess[is_apart] > 0).sum()) for sign in (1, -1))
