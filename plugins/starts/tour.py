@@ -11,6 +11,7 @@ from varignon.kernels import Ints, Space, is_better, kernel, routine
 from ..tools.suitability import needs_coordinates
 
 _EDGES_PER_CALL = 1000
+_CUTTING_WORK = 80_000  # of the Python that cuts the tour into stretches
 _WINDOW = 1500  # the longest stretch that is reversed, which bounds the work on large problems
 
 
@@ -33,6 +34,7 @@ class TourPartition:
         if solution.movable:
             solution.assign(tour, fixed + stretch)
             solution.locate()
+            run.charge(_CUTTING_WORK)
 
 
 def _tour(solution: Solution, run: Run) -> Ints:
@@ -43,7 +45,7 @@ def _tour(solution: Solution, run: Run) -> Ints:
         for begin in range(0, len(tour), _EDGES_PER_CALL):
             if not run.stopped:
                 changes += _two_opt(space, tour, begin, begin + _EDGES_PER_CALL)
-                run.charge(10 * min(len(tour), _EDGES_PER_CALL) ** 2)
+                run.charge(3 * min(len(tour), _EDGES_PER_CALL) ** 2)
     return space.row[tour]
 
 
