@@ -83,6 +83,19 @@ def plane(data, seconds=3):
             print(p, "centre", spec, f"{found:.2f}", flush=True)
 
 
+def few_centres(data, seconds=2):
+    """The p-centre in the plane: how far `auto` is above the best of three other drivers."""
+    rivals = ("vns", "vns(local_search=rls)", "local_annealing")
+    for name, p in (("u1060", 5), ("u1060", 7), ("p654", 10), ("fl1400", 6), ("rl5934", 9)):
+        options = {"objective": "centre", "rounding": "none", "discrete": False}
+        problem = varignon.read(data / f"tsplib/{name}.tsp", p, **options)
+        for seed in SEEDS:
+            own, *others = (
+                solve(problem, seconds, seed, each).objective for each in ("auto", *rivals)
+            )
+            print(name, p, f"{100 * (own / min(others) - 1):+.2f}%", flush=True)
+
+
 def uniform(make, points, model, p):
     """In the unit square, so that about p facilities open, and under `coverage` 90% is covered."""
     if model == "fewest":
@@ -115,6 +128,7 @@ SUITES = [
     quality("centre", "pcb3038", 60),
     quality("coverage", "cities", 10),
     ("plane", plane),
+    ("few-centres", few_centres),
     ("size", size),
 ]
 

@@ -65,16 +65,25 @@ def overrun(_):
 
 
 def threads(data):
-    """Iterations of `auto` in 10 s, and the time of the default budget, with one thread and two."""
-    for row in rows(data, "pcb3038", p=(200,)) + rows(data, "rl5934", discrete=True, p=(200,)):
-        warm_up("auto", row.discrete)
-        work = [
-            varignon.solve(row.problem(), time=10, threads=count).iterations for count in (1, 2)
-        ]
-        time = [varignon.solve(row.problem(), threads=count).seconds["search"] for count in (1, 2)]
-        print(
-            f"{row.name}: {work[1] / work[0]:.2f} times the iterations, {time[0] / time[1]:.2f} times sooner"
-        )
+    """The time of the default budget with one thread, over that with two, under each kind of model."""
+    random = np.random.default_rng(1)
+    square, cloud = random.random((3000, 2)), random.normal(size=(1500, 2))
+    few, demands = cloud[:600], random.integers(1, 30, 600)
+    on_sites = varignon.Problem.discrete
+    problems = {
+        "median on sites": on_sites(square, 100),
+        "median in the plane": varignon.Problem.continuous(square, 150),
+        "centre": on_sites(cloud, 60, objective="centre"),
+        "coverage": on_sites(cloud, 60, objective="coverage(radius=0.25)"),
+        "capacities": on_sites(few, 40, demands=demands, capacities=demands.sum() / 36),
+        "plants": varignon.read(data / "tbed/i300_2.txt", format="orlib-cap"),
+        "reliable": on_sites(few, 30, objective="reliable(failure=0.1, levels=3, penalty=5)"),
+        "balance": on_sites(few, 15, candidates=few[:100], terms=["balance(tolerance=0.1)"]),
+    }
+    for name, problem in problems.items():
+        varignon.solve(problem, time=0.3, threads=1)
+        one, two = (varignon.solve(problem, threads=count).seconds["search"] for count in (1, 2))
+        print(f"{name}: {one / two:.2f} times sooner", flush=True)
 
 
 def workers(data):

@@ -126,7 +126,7 @@ def shortlist_for(dual: CapacitatedDual, best: Solution, run: Run) -> Shortlist 
     """One, if the problem is of its kind and its trees have room for enough sites."""
     problem = run.problem
     is_of_kind = problem.has_parking and not problem.split and problem.form is not Form.COUNT
-    is_small = min(len(real_sites(problem)), 2 * is_in_use(best).sum()) <= most_sites(problem)
+    is_small = min(len(real_sites(problem)), 2 * int(is_in_use(best).sum())) <= most_sites(problem)
     if is_of_kind and is_small and dual.passes and best.is_feasible and not run.stopped:
         return Shortlist(dual, best, run)
     return None

@@ -13,6 +13,7 @@ from ...tools.slots import is_in_use
 _SECOND_MOVE = 0.3  # the chance of one more move in a step, since a rule may forbid each by itself
 _NEARBY = 0.6  # the share of relocations that stay among the facility's own customers
 _MOST_REALLOCATED = 3
+_STEP_WORK = 200_000  # that of the Python
 _RETURN = 0.8  # the progress at which the search goes back to its best solution
 
 
@@ -58,6 +59,7 @@ class PlanAnnealing(Metaheuristic):
 
 
 def _step(solution: Solution, run: Run) -> None:
+    run.charge(_STEP_WORK)
     is_open = is_in_use(solution)
     movable = np.arange(len(solution)) >= solution.movable.start
     in_use, parked = np.flatnonzero(is_open & movable), np.flatnonzero(~is_open)
@@ -106,6 +108,7 @@ def _reallocate(solution: Solution, run: Run) -> None:
     """Those for whom it makes the least difference are the likeliest."""
     facilities, distances = solution.second_choices()
     state = solution.state
+    run.charge(100 * len(distances))
     extra = np.abs(distances - state.distance[state.space.number])
     order = np.argsort(extra * run.random.exponential(size=len(extra)), kind="stable")
     chosen = order[: run.random.integers(1, _MOST_REALLOCATED + 1)]

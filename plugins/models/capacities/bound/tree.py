@@ -95,7 +95,7 @@ class Tree:
         is_open = node.status == OPEN
         table = np.full((run.problem.n, is_open.sum()), np.inf)
         table[customers, (np.cumsum(is_open) - 1)[sites]] = costs
-        undecided = np.count_nonzero(np.bincount(customers)[customers] > 1)
+        undecided = int(np.count_nonzero(np.bincount(customers)[customers] > 1))
         effort = _ANNEALING_WORK * min(undecided, _PAIRS_ANNEALED * run.problem.n)
         room, tolls = packing.capacity[is_open], packing.toll[is_open]
         found = anneal(table, packing.demand, room, tolls, effort, run)
