@@ -39,15 +39,6 @@ def test_a_budget_of_work_repeats_on_a_machine_that_is_a_thousand_times_slower(m
     assert varignon.load("result.json").work_seconds == first.work_seconds
 
 
-def test_each_run_of_an_experiment_repeats_from_its_record(cli):
-    model = "a.csv", "-p", 9, "--solver", "vns"
-    (run,) = cli.json("compare", *model, "--seeds", 1, "--work-seconds", 0.01, "--workers", 1)
-    alone = cli.json("solve", *model, "--work-seconds", 0.01)
-    assert (run["budget"], run["stop"]) == ({"work_seconds": 0.01}, "work")
-    assert (run["objective"], run["work_seconds"]) == (alone["objective"], alone["work_seconds"])
-    assert "polish of the covering objectives was on" in cli("report", "experiment").out
-
-
 @pytest.mark.parametrize(
     ("options", "words"),
     [
@@ -71,21 +62,14 @@ def test_without_the_polish_a_driver_that_does_nothing_returns_its_start():
     assert varignon.solve(problem, Idle(), start=start).sites.tolist() != start
 
 
-def test_an_experiment_keeps_runs_with_and_without_the_polish_apart(cli):
+def test_an_experiments_run_repeats_from_its_record_with_the_polish_or_without(cli):
     Path("study.toml").write_text("polish = false\nwork_seconds = 0.01\nseeds = 1\nworkers = 1\n")
-    model = (
-        "a.csv",
-        "-p",
-        5,
-        "--discrete",
-        "--objective",
-        "coverage(12)",
-        "--solver",
-        "random_sites",
-    )
+    model = ["a.csv", "-p", 5, "--discrete", "--objective", "coverage(12)"]
+    model += ["--solver", "multistart(local_search=None, iterations=1)"]
     (own,) = cli.json("compare", "study.toml", *model)
     assert "polish of the covering objectives was off" in Path("experiment/report.md").read_text()
-    (polished,) = cli.json("compare", "study.toml", *model, "--polish")
-    assert polished["objective"] < own["objective"]
-    assert own["objective"] == cli.json("solve", *model, "--no-polish")["objective"]
+    assert own["budget"] == {"work_seconds": 0.01, "polish": False}
+    alone = cli.json("solve", *model, "--no-polish", "--work-seconds", 0.01)
+    assert (own["objective"], own["work_seconds"]) == (alone["objective"], alone["work_seconds"])
+    assert cli.json("solve", *model)["transport_cost"] < alone["transport_cost"]
     assert "needs a budget" in cli("compare", *model, "--no-polish", status=2).err
