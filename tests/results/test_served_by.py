@@ -101,3 +101,10 @@ def test_the_column_is_never_used_unasked(cli):
     assert "--served-by depot" in printed.err
     assert "saves 40.9% (18)" in printed.out
     assert not cli(*COMMAND, "--served-by", "none").err
+
+
+@pytest.mark.parametrize(("heading", "stated"), [("depot", False), ("site", True)])
+def test_the_column_of_depots_is_not_taken_for_the_customers_ids(heading, stated):
+    Path("towns.csv").write_text(f"x,y,{heading}\n0,0,West\n2,0,East\n10,0,East\n")
+    problem = varignon.read("towns.csv", 2, served_by=heading if stated else None)
+    assert problem.customer_ids is None

@@ -19,7 +19,7 @@ from ..tables.details import Details
 from ..tables.incomplete import read_complete
 from ..tables.matching import best_overlap, key_column, positions, some, spelt_as_in
 from ..tables.options import Options, says_none
-from ..tables.points import find_label, for_side_table, label_columns
+from ..tables.points import depot_columns, find_label, for_side_table, label_columns
 from ..tables.table import Grid, NoColumnError, Table
 from ..tables.weights import find_weight, plausible_weights, read_weights
 from .drafts import Draft
@@ -258,7 +258,7 @@ def _matched(
     position_of = {row: position for position, row in enumerate(table.rows)}
     coordinates = axes.columns if axes else ()
     weight = find_weight(table, options, [] if key is None else [key]) if weighted else None
-    taken = [key, *coordinates]
+    taken = [key, *coordinates, *(depot_columns(table, options) if weighted else [])]
     other_ids, names = label_columns(table, taken)
     own = find_label(table, "id", options.id, taken) if key is None else next(iter(other_ids), None)
     # What so many rows share is a region, and no name.

@@ -18,6 +18,8 @@ from .table import Table
 from .totals import warn_of_totals
 from .weights import find_weight, read_weights
 
+_DEPOTS = frozenset({"depot", "facility"})  # A store or a site may well be the customer itself.
+
 
 def find_labels(
     table: Table, options: Options, taken: Sequence[int | None]
@@ -60,6 +62,17 @@ def label_columns(table: Table, taken: Sequence[int | None]) -> tuple[list[int],
     return ids or [k for k in table.unheaded if k in free and _holds_row_names(table, k)], names
 
 
+def depot_columns(table: Table, options: Options) -> list[int]:
+    """Those that say which facility serves each customer. They are headed like ids, and are none."""
+    stated = [table.lookup(each.text) for each in options.declared if each.of == "customers"]
+    return [
+        column
+        for column in table.find(known.ID, table.others([]))
+        if column in stated or not _DEPOTS.isdisjoint(known.words_of(table.headings[column]))
+        if table.has_repeats(column)
+    ]
+
+
 def _holds_row_names(table: Table, column: int) -> bool:
     """As R and pandas write them without a heading, unless they only count the rows."""
     if column not in (0, table.index) or table.counts_rows(column):
@@ -90,7 +103,8 @@ def read_points(
     axes = require_axes(table, options, geographic=geographic)
     axes.record_guesses(table, options)
     weight = find_weight(table, options, axes.columns, axes.weight) if weighted else None
-    ids, names = find_labels(table, options, [*axes.columns, weight])
+    depots = depot_columns(table, options) if weighted else []
+    ids, names = find_labels(table, options, [*axes.columns, weight, *depots])
     labels = {role: k for role, k in (("id", ids), ("name", names)) if k is not None}
 
     def read(table: Table) -> Points:
