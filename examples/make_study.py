@@ -84,4 +84,10 @@ write(
     ],
 )
 write("ports.csv", ["name", "lat", "lon"], [[name, *place_of[name]] for name in PORTS])
-write("today.csv", ["name", "lat", "lon"], [[name, *place_of[name]] for name in TODAY])
+# The id says which of its plot's sizes a depot has.
+large = {name: f"P{k:02}L" for k, (name, *_) in enumerate(plots, 1)}
+write(
+    "today.csv",
+    ["name", "lat", "lon", "id"],
+    [[name, *place_of[name], large[name]] for name in TODAY],
+)

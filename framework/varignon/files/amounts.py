@@ -8,7 +8,8 @@ import attrs
 import numpy as np
 
 from ..errors import InputError, warn
-from ..kernels import Floats
+from ..kernels import Floats, Ints
+from ..model.instance import Place
 from ..problems.constructors import Problem
 from ..problems.given_facilities import resolve_places
 from ..problems.roads import with_routes
@@ -18,6 +19,7 @@ from ..tables.details import Details
 from ..tables.options import Heading, Options, names_column, says_none
 from ..tables.table import Table
 from .drafts import Draft, Listed
+from .sizes import Size, in_own_sizes, shares_places
 
 
 @attrs.frozen
@@ -129,17 +131,32 @@ class Lookup:
             )
         found: dict[str, Any] = {amount.keyword: float(values[0])}
         for listed in draft.listed:
-            own = self._stated(listed, amount, given)
+            own = self.stated(listed, amount, given)
             usual = np.full(len(own), math.nan if names_column(given) else values[0])
             found[f"fixed_{amount.keyword}"] = _completed(own, usual, listed, amount, given)
         return found
+
+    def sized(self, problem: Problem, listed: Listed) -> list[Place]:
+        """The places of facilities that were given by coordinates, each in its own size."""
+        if listed.table is None or not shares_places(problem):
+            return list(listed.places)
+        sizes = [
+            Size(
+                self.column(self.draft.sites, given, amount.flag, amount.what),
+                self.stated(listed, amount, given),
+            )
+            for amount in reversed(AMOUNTS)
+            if (given := self.options.site_amounts.get(amount.option))
+            and _holder(self.draft.sites, given)
+        ]
+        return in_own_sizes(problem, listed.places, listed.table, sizes)
 
     def _read(self, holder: Details, column: int, what: str, *, gaps: bool = False) -> Floats:
         if not self.draft.implied:
             self.notes.append(f"From {holder.table.label}: {what} = {holder.table.title(column)}.")
         return holder.amounts(column, what, self.options, gaps=gaps)
 
-    def _stated(self, listed: Listed, amount: Amount, given: str) -> Floats:
+    def stated(self, listed: Listed, amount: Amount, given: str) -> Floats:
         """What the facilities' own file says of each; NaN where it is silent."""
         if listed.table is None or (column := amount.own_column(listed.table, given)) is None:
             return np.full(len(listed.places), math.nan)
@@ -147,7 +164,7 @@ class Lookup:
 
     def fill_in(self, values: Floats, listed: Listed, amount: Amount, given: str) -> None:
         """The values of the sites that these facilities have added. The other sites keep theirs."""
-        sites, own = np.array(listed.places, np.int64), self._stated(listed, amount, given)
+        sites, own = np.array(listed.places, np.int64), self.stated(listed, amount, given)
         is_old = sites < self.draft.own_sites
         if listed.table and (rows := np.flatnonzero(is_old & (abs(own - values[sites]) > 0))).size:
             warn(
@@ -195,18 +212,29 @@ def _completed(own: Floats, usual: Floats, listed: Listed, amount: Amount, given
     return np.where(lacking, amount.otherwise or 0.0, values)
 
 
-def with_given_sites(draft: Draft, locations: Floats, table: Table, options: Options) -> Draft:
-    """Facilities to be evaluated become sites, if their table has amounts that are asked for."""
+def with_given_sites(
+    draft: Draft, locations: Floats, table: Table, options: Options
+) -> tuple[Draft, Floats | Ints]:
+    """Facilities to be evaluated become sites, if their table has amounts that are asked for.
+
+    They come back as the numbers of sites, if their locations alone would stand for other sizes.
+    """
     problem = draft.problem
     own = [each.own_column(table, getattr(options, each.option)) for each in AMOUNTS]
     own += [table.lookup(each.text) for each in options.declared if each.of == "sites"]
-    if all(column is None for column in own):
-        return draft
+    is_silent = all(column is None for column in own)
+    if is_silent and not (options.site_amounts and shares_places(problem)):
+        return draft, locations
     if problem.is_discrete and all(_holder(draft.sites, name) for name in options.site_columns):
         problem, places = resolve_places(problem, locations, "given")
-        return attrs.evolve(
-            draft, problem=problem, listed=[*draft.listed, Listed(places, table, is_fixed=False)]
-        )
+        sized = Lookup(draft, options).sized(problem, Listed(places, table))
+        if is_silent and sized == places:
+            return draft, locations
+        listed = [*draft.listed, Listed(sized, table, is_fixed=False)]
+        facilities = locations if sized == places else np.array(sized, np.int64)
+        return attrs.evolve(draft, problem=problem, listed=listed), facilities
+    if is_silent:
+        return draft, locations
     # No other place has such amounts, so these facilities and the fixed ones are all the sites.
     assert problem.sites is not None
     fixed = problem.sites[np.array(problem.fixed, int)] if problem.is_discrete else problem.fixed
@@ -219,23 +247,38 @@ def with_given_sites(draft: Draft, locations: Floats, table: Table, options: Opt
         *(Listed(places, each.table) for each in draft.listed),
     ]
     problem = attrs.evolve(problem, fixed=tuple(places))
-    return attrs.evolve(draft, problem=problem, sites=(), own_sites=0, listed=listed)
+    return attrs.evolve(draft, problem=problem, sites=(), own_sites=0, listed=listed), locations
 
 
-def with_own_amounts(problem: Problem, locations: Floats, table: Table) -> Problem:
+def with_own_amounts(
+    problem: Problem, locations: Floats, table: Table
+) -> tuple[Problem, Floats | Ints]:
     """As `with_given_sites`, for a problem that has its model. Columns are known by their headings."""
     amounts = [each for each in AMOUNTS if getattr(problem, each.keyword) is not None]
-    if not any(each.columns(table) for each in amounts):
-        return problem
+    is_silent = not any(each.columns(table) for each in amounts)
+    if is_silent and not (amounts and shares_places(problem)):
+        return problem, locations
     problem = problem.on_sites()
     bare = attrs.evolve(problem, opening_costs=None, capacities=None)
     grown, places = resolve_places(bare, locations, "given")
     lookup = Lookup(Draft(problem=grown, own_sites=problem.site_count), Options())
+    sizes = [
+        Size(
+            getattr(problem, each.keyword), lookup.stated(Listed(places, table), each, each.option)
+        )
+        for each in reversed(amounts)
+        if shares_places(problem)
+    ]
+    sized = in_own_sizes(grown, places, table, sizes)
+    if is_silent and sized == places:
+        return problem, locations
+    lookup.notes.clear()
     fields: dict[str, Any] = {}
     for amount in amounts:
         of_sites = getattr(problem, amount.keyword)
         usual = of_sites[0] if of_sites.min() == of_sites.max() else math.nan
         values = np.append(of_sites, np.full(grown.site_count - len(of_sites), usual))
-        lookup.fill_in(values, Listed(places, table, is_fixed=False), amount, amount.option)
+        lookup.fill_in(values, Listed(sized, table, is_fixed=False), amount, amount.option)
         fields[amount.keyword] = values
-    return attrs.evolve(grown, notes=(*grown.notes, *lookup.notes), **fields)
+    facilities = locations if sized == places else np.array(sized, np.int64)
+    return attrs.evolve(grown, notes=(*grown.notes, *lookup.notes), **fields), facilities

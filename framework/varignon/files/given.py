@@ -78,7 +78,7 @@ def _read(
     options = Options(is_planar=not problem.geographic).for_table("facilities")
     problem, facilities, table = read_facilities(given, problem, options, system=system)
     if table is not None and not isinstance(facilities, Result) and facilities.ndim == 2:
-        problem = with_own_amounts(problem, facilities.astype(float), table)
+        problem, facilities = with_own_amounts(problem, facilities.astype(float), table)
     if strict:
         options.guesses.refuse_any("Give the table the usual headings, in place of these")
     return problem, facilities, table

@@ -166,7 +166,9 @@ class Source:
         )
         draft = attrs.evolve(draft, problem=problem, given=table)
         if table is not None and isinstance(facilities, np.ndarray) and facilities.ndim == 2:
-            draft = with_given_sites(draft, np.asarray(facilities, float), table, self.options)
+            draft, facilities = with_given_sites(
+                draft, np.asarray(facilities, float), table, self.options
+            )
         return modelled(draft, self.model, self.options), facilities, table
 
     @_without_collection()
@@ -193,6 +195,8 @@ class Source:
             self.fixed, draft.problem, self.options.for_table("fixed"), system=draft.system
         )
         problem, places = resolve_places(problem, facilities, "fixed")
+        if isinstance(facilities, np.ndarray) and facilities.ndim == 2:
+            places = Lookup(draft, self.options).sized(problem, Listed(places, table))
         noun = "facility" if len(places) == 1 else "facilities"
         note = f"{len(places)} fixed {noun} from {name_of(self.fixed)}."
         problem = attrs.evolve(

@@ -27,6 +27,7 @@ class Comparison:
     today: Findings
     predecessors: Ints  # for each new facility, which of today's it is, or -1
     stays: np.ndarray  # for each new facility
+    tells_sizes: bool = True
 
     @property
     def saving(self) -> float:
@@ -67,7 +68,20 @@ class Comparison:
     def changes(self) -> list[str]:
         """For each new facility, and then for each that closes."""
         new = np.where(self.stays, "stays", np.where(self.predecessors < 0, "opens", "moves"))
+        if self.tells_sizes:
+            new = np.where(self.stays & self._differs_in_size(), "resizes", new)
         return [*new.tolist(), *["closes"] * len(self.closed)]
+
+    def _differs_in_size(self) -> np.ndarray:
+        """For each new facility, from its predecessor."""
+        new, today = self.new, self.today
+        if new.capacities is not None and today.capacities is not None:
+            return ~np.isclose(new.capacities, today.capacities[self.predecessors], atol=0)
+        if new.capacities is None or new.sites is None or today.sites is None:
+            return np.zeros(len(self.stays), bool)
+        # Today's capacities were left aside, but another site on the same place is another size.
+        before = today.sites[self.predecessors]
+        return np.asarray((before != new.sites) & (before < new.problem["sites"]))
 
     def figures(self, units: Units, within: Sequence[float]) -> list[tuple[Figure, Figure]]:
         """Today's and the new one, for each figure that both have."""
@@ -82,7 +96,7 @@ class Comparison:
         counts = Counter(self.changes)
         parts = [
             f"{count:,} {change if count == 1 else change.removesuffix('s')}"
-            for change in ("stays", "moves", "opens", "closes")
+            for change in ("stays", "resizes", "moves", "opens", "closes")
             if (count := counts[change])
         ]
         share = percent(self.switched_demand / float(self.new.customers.weights.sum()))
@@ -119,7 +133,7 @@ def comparison_of(result: Findings, *, far_moves: bool = False) -> Comparison | 
     """Facilities on the same place are the same. Of the rest, those that share most demand are.
 
     To a reader, one that would move far closes and another opens. The stored comparison, which
-    follows the demand, has `far_moves`.
+    follows the demand, has `far_moves`. There one that changes size stays, as format 1 has it.
     """
     if (today := result.today) is None:
         return None
@@ -136,7 +150,7 @@ def comparison_of(result: Findings, *, far_moves: bool = False) -> Comparison | 
     stays = predecessors != _NOBODY
     pairs = _sharing_demand(result, today)
     join(pairs if far_moves else _short_moves(result, today, pairs))
-    return Comparison(result, today, predecessors, stays)
+    return Comparison(result, today, predecessors, stays, tells_sizes=not far_moves)
 
 
 def with_today(result: Findings, today: Findings) -> dict[str, Any]:

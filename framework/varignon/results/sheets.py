@@ -24,7 +24,7 @@ from .tables import customer_table, facility_table, figures_by_facility, key_of,
 from .units import PLAIN, POINTS, SHARE_REACHED, Unit, Units
 from .wording import wording_of
 
-_CHANGES = ("closes", "moves", "opens", "stays")  # in the order in which they are listed
+_CHANGES = ("closes", "moves", "opens", "resizes", "stays")  # in the order of their rows
 
 
 def coordinate_layout(prefix: str = "") -> Layout:
