@@ -268,3 +268,31 @@ def test_mistakes_are_named(options, message):
     Path("gap.graphml").write_text(gap, encoding="utf-8")
     with pytest.raises(InputError, match=message):
         helsinki(**options)
+
+
+def test_a_saved_result_keeps_its_streets_and_a_sweep_holds_them_once():
+    problem = helsinki()
+    result = varignon.appraise(problem, varignon.evaluate(problem, TODAY), against=TODAY)
+    result.save("result.json")
+    varignon.sweep(problem, [1, 2], iterations=1).save("sweep.json")
+    for path, p in (("result.json", None), ("sweep.json", 2)):
+        assert Path(path).read_text(encoding="utf-8").count('"streets"') == 1
+        np.testing.assert_allclose(varignon.load(path, p=p).streets, result.streets, atol=1e-6)
+
+
+def test_snaps_are_shown_in_miles_with_the_digits_that_they_had(cli):
+    Path("roads.csv").write_text("from_lat,from_lon,to_lat,to_lon\n50,0,51,0\n")
+    Path("towns.csv").write_text("lat,lon\n50.1,0\n51,0\n")
+    printed = cli("solve", "towns.csv", "-p", 2, "--network", "roads.csv", "--miles").out
+    assert "greatest snap is 6.9 miles" in printed
+
+
+def test_other_marks_of_one_way_roads():
+    Path("towns.csv").write_text("id\na\nb\n")
+    Path("roads.csv").write_text("u,v,km,oneway\na,b,1,Y\nb,a,5,N\n")
+    pin = ["network.directed=no"]
+    assert varignon.read("towns.csv", 1, network="roads.csv", pin=pin).matrix[1, 0] == 5
+    Path("roads.csv").write_text("u,v,km,Direction\na,b,1,one way\n")
+    with pytest.warns(VarignonWarning, match="column Direction, which is ignored"):
+        varignon.read("towns.csv", 1, network="roads.csv")
+    varignon.read("towns.csv", 1, network="roads.csv", pin=["network.oneway=none"])

@@ -145,3 +145,15 @@ def test_what_was_solved_outlasts_an_interrupt_or_a_fault(cli, towns, monkeypatc
     )
     assert list(json.loads(Path("s.json").read_text())["failures"]) == ["boom", "peak"]
     assert varignon.load("s.json", plan="now").objective == close(towns.least(2, towns.now))
+
+
+def test_a_warning_names_its_scenarios_and_a_failure_is_told_on_loading(cli, towns):
+    towns.write("plots.csv", "id,x,y,capacity", towns.ids, *towns.sites.T, towns.rents)
+    study = towns.study(
+        'p = 2\ncandidates = "plots.csv"\n[scenarios.a]\n[scenarios.b]\ncapacity = 1\n'
+    )
+    Path(study).write_text(Path(study).read_text().replace('candidates = "sites.csv"\n', ""))
+    warned = cli("solve", study, "-o", "s.json").err
+    assert 'warning: in the scenario "a": plots.csv has a column capacity' in warned
+    with pytest.raises(varignon.InputError, match='no plan for the scenario "b": it is infeasible'):
+        varignon.load("s.json", plan="b")

@@ -147,3 +147,9 @@ def test_a_search_that_finds_nothing_goes_on_from_another_plan_that_is_feasible(
 )
 def test_a_mistake_is_named(cli, towns, flags, message):
     assert message in cli("sweep", towns.study(), *flags, status=2).err
+
+
+def test_the_report_opens_with_the_values_that_have_no_plan(cli, towns):
+    cli("sweep", towns.study("p = 2"), "--max-distance", "{1, 1500, 2000}", "-o", "curve.html")
+    header = Path("curve.html").read_text(encoding="utf-8").partition("</header>")[0]
+    assert "= 1 the problem is infeasible" in header

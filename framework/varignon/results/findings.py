@@ -108,7 +108,7 @@ class Findings:
     opening_costs: Floats | None = None  # of each facility
     rejected: Floats | None = None  # the locations of the candidates that stay vacant
     rejected_names: tuple[str, ...] | None = None  # of each of those; its id, if it has no name
-    # For maps, and not stored: the locations along each street, and then a row of NaN.
+    # For maps: the locations along each street, and then a row of NaN.
     streets: Floats | None = None
     alternatives: tuple[Alternative | None, ...] = ()  # once appraised; None for a fixed facility
     varied: Varied | None = None  # in a sweep of another number than p

@@ -124,10 +124,11 @@ def _free_facilities(result: Findings) -> int:
 def introduction(results: Sequence[Findings], units: Units) -> list[str]:
     """The problem in a line, and then how its input was understood."""
     result = featured(results)
+    has_lengths = result.is_planned or result.problem["metric"] == "roads"
     lines = [
         _subject(results),
         *(
-            one_line(units.in_text(note) if result.is_planned else note, _LONGEST_NOTE)
+            one_line(units.in_text(note) if has_lengths else note, _LONGEST_NOTE)
             for note in result.notes
         ),
         _metric_in_words(result, units),
@@ -139,12 +140,18 @@ def introduction(results: Sequence[Findings], units: Units) -> list[str]:
     name = varied_of(result).words
     if result.varied and len(results) > 1:
         lines.append(f"The sweep varies {name}, which is {result.varied.text} in the model above.")
+    return [harmless(line) for line in lines if line] + values_left_out(result)
+
+
+def values_left_out(result: Findings) -> list[str]:
+    """Those of a sweep that have no result."""
+    lines, name = [], varied_of(result).words
     if values := result.infeasible_values:
         reason = "under its rules" if result.terms or result.varied else "for lack of capacity"
         lines.append(f"With {name} = {_runs(values, name)} the problem is infeasible, {reason}.")
     if values := result.unsolved_values:
         lines.append(f"With {name} = {_runs(values, name)} no feasible solution was found.")
-    return [harmless(line) for line in lines if line]
+    return list(map(harmless, lines))
 
 
 def _runs(values: Sequence[float], name: str) -> str:

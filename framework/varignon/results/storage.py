@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,7 @@ _AS_THEY_ARE = (
 )
 _OF_SEARCH = ("work_seconds", "branch", "credit", "found_by")  # which today's facilities never had
 _OF_TERMS = ("breakdown", "terms", "sources", "shipments")
+_STREET_DECIMALS = 6  # of a degree, which is a tenth of a metre
 # The fields that only some models have, by their key in each of the `facilities`.
 _OF_FACILITIES = {"opening_cost": "opening_costs", "capacity": "capacities", "used": "used"}
 
@@ -56,6 +58,7 @@ def to_record(result: Findings) -> dict[str, Any]:
         "share_distances": list(result.share_distances),
         "rejected": _listed(result.rejected),
         **({"rejected_names": result.rejected_names} if result.rejected_names else {}),
+        **({} if result.streets is None else {"streets": _street_lines(result)}),
         **{name: getattr(result, name) for name in _AS_THEY_ARE},
         "work_seconds": result.work_seconds,
         "branch": result.branch,
@@ -69,7 +72,9 @@ def to_record(result: Findings) -> dict[str, Any]:
 
 
 def sweep_record(results: Sequence[Findings]) -> list[dict[str, Any]]:
-    return [{"p": result.problem["p"]} | to_record(result) for result in results]
+    """All have the same streets, which are bulky, so only the first holds them."""
+    light = [*results[:1], *(attrs.evolve(result, streets=None) for result in results[1:])]
+    return [{"p": result.problem["p"]} | to_record(result) for result in light]
 
 
 def scenario_record(study: ScenarioFindings[Any]) -> dict[str, Any]:
@@ -110,6 +115,21 @@ def _facility_records(result: Findings) -> list[dict[str, Any]]:
     if result.alternatives:
         columns["what_if"] = [each and _alternative_record(each) for each in result.alternatives]
     return _rows(columns)
+
+
+def _street_lines(result: Findings) -> list[list[list[float]]]:
+    assert result.streets is not None
+    streets = result.streets
+    if result.problem["geographic"]:
+        streets = streets.round(_STREET_DECIMALS)
+    points, ends = streets.tolist(), np.flatnonzero(np.isnan(streets[:, 0])).tolist()
+    return [points[before + 1 : end] for before, end in pairwise([-1, *ends])]
+
+
+def _streets_in(record: dict[str, Any]) -> Any:
+    if (lines := record.get("streets")) is None:
+        return None
+    return _array([point for line in lines for point in (*line, [math.nan] * 2)], -1, 2)
 
 
 def _customer_record(result: Findings) -> dict[str, Any]:
@@ -158,7 +178,8 @@ def _of_today(result: Findings) -> dict[str, Any]:
     """Today's customers are the same ones, so only their distances are stored again."""
     if result.today is None:
         return {}
-    today = {key: value for key, value in to_record(result.today).items() if key not in _OF_SEARCH}
+    whole = to_record(attrs.evolve(result.today, streets=None))
+    today = {key: value for key, value in whole.items() if key not in _OF_SEARCH}
     if not result.today.terms:  # The breakdown then follows from the other fields.
         today = {key: value for key, value in today.items() if key not in _OF_TERMS}
     today["customers"] = {
@@ -188,6 +209,8 @@ def _has_scenarios(record: Any) -> bool:
 def _chosen(record: Any, label: str, p: int | None, plan: str | float | None) -> Any:
     """The record of one result, of the several that a file may hold."""
     if _has_scenarios(record):
+        if isinstance(failures := record.get("failures"), dict) and plan in failures:
+            raise InputError(f'{label} has no plan for the scenario "{plan}": {failures[plan]}')
         if plan not in record["scenarios"]:
             raise InputError(
                 f"{label} has the scenarios {', '.join(record['scenarios'])}; save one with "
@@ -199,6 +222,7 @@ def _chosen(record: Any, label: str, p: int | None, plan: str | float | None) ->
             raise InputError(f"{label} holds one result, so there is no plan {plan!r} to pick")
         return record
     points = [each for each in record if isinstance(each, dict)]
+    points = [each | {"streets": points[0].get("streets")} for each in points]
     if isinstance(varied := points[0].get("varied"), dict):
         values = [(each.get("varied") or {}).get("value") for each in points]
         if plan not in values:
@@ -256,6 +280,7 @@ def _from_format_1(record: dict[str, Any]) -> Findings:
         nearest_distances=_distances(customers.get("nearest_distances"), n),
         rejected=_array(record.get("rejected"), -1, 2),
         rejected_names=tuple(record.get("rejected_names") or ()) or None,
+        streets=_streets_in(record),
         today=_today_in(record),
         work_seconds=record.get("work_seconds"),
         varied=Varied(**record["varied"]) if "varied" in record else None,

@@ -97,7 +97,9 @@ class Units:
             if self.distance.size == 1:
                 return length["own"]
             miles = float(length["number"].replace(",", "")) / PER_MILE[length["unit"]]
-            return length["miles"] or f"{miles:,.6g} miles"
+            # A length that was rounded for its sentence gains no digits by being converted.
+            digits = max(3, len(re.sub(r"e.*|\D", "", length["number"]).lstrip("0")))
+            return length["miles"] or f"{miles:,.{min(digits, 6)}g} miles"
 
         return _LENGTH.sub(shown, text)
 

@@ -1,19 +1,21 @@
 """`sweep` and `solve_scenarios`, which take problems or a study file."""
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
+from ..errors import InputError, VarignonWarning, warn
 from ..files.given import today_in
 from ..formats.opening import Input
 from ..formats.text import FilePath
 from ..problems.constructors import Problem
 from ..problems.feasibility import InfeasibleError
 from ..problems.models import Model, model_of, with_model
+from ..results.plain_text import listed
 from ..results.result import Result, Sweep
 from ..results.scenarios import Scenarios
 from ..solving import sweeping
@@ -113,13 +115,34 @@ def cases_of(study: Study) -> dict[str, Case | InfeasibleError]:
     if len(study.scenarios) > 1 and str(study.settings.get("input")) == "-":
         raise InputError("each scenario reads the input anew, so it cannot be standard input")
     cases: dict[str, Case | InfeasibleError] = {}
-    for name in study.scenarios:
-        with in_scenario(name):
-            try:
-                cases[name] = case_of(study.scenario(name))
-            except InfeasibleError as error:
-                cases[name] = error
+    heard: dict[str, list[warnings.WarningMessage]] = {}
+    try:
+        for name in study.scenarios:
+            hearing = warnings.catch_warnings(
+                record=True, action="always", category=VarignonWarning
+            )
+            with in_scenario(name), hearing as heard[name]:
+                try:
+                    cases[name] = case_of(study.scenario(name))
+                except InfeasibleError as error:
+                    cases[name] = error
+    finally:
+        _warn_once(heard)
     return cases
+
+
+def _warn_once(heard: Mapping[str, list[warnings.WarningMessage]]) -> None:
+    """A warning names its scenarios, unless all of them draw it."""
+    drawn_by: dict[str, dict[str, None]] = {}
+    for name, messages in heard.items():
+        for each in messages:
+            if issubclass(each.category, VarignonWarning):
+                drawn_by.setdefault(str(each.message), {})[f'"{name}"'] = None
+            else:
+                warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+    for message, names in drawn_by.items():
+        where = f"in the scenario{'s' * (len(names) > 1)} {listed(list(names))}: "
+        warn(where * (len(names) < len(heard)) + message)
 
 
 def changes_of(study: Study) -> dict[str, str]:

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..kernels.runtime import Floats, Ints
 from . import vocabulary as known
 from .costs.values import read_values
@@ -34,6 +34,8 @@ _ONE_WAY = (
     | dict.fromkeys(("", "no", "false", "0", "b", "both", "none", "reversible", "alternating"), "")
 )
 _GEOFABRIK = {"b": "", "f": _FORWARD, "t": _BACKWARD}  # both, from and to; not false and true
+_YES_OR_NO = {"y": _FORWARD, "n": "", "": ""}  # only beside a Y, since ArcGIS closes a road with N
+_LIKE_ONE_WAY = frozenset({"direction", "dir", "twoway", "bidirectional"})
 
 
 def end_columns(table: Table, among: list[int] | None = None) -> list[int]:
@@ -167,6 +169,8 @@ def _ways(
     if (column := _one_way_column(table)) is not None:
         texts = [text.casefold().removesuffix(".0") for text in table.texts(column)]
         meanings = _GEOFABRIK if "b" in texts and _GEOFABRIK.keys() >= set(texts) else _ONE_WAY
+        if "y" in texts and _YES_OR_NO.keys() >= set(texts):
+            meanings = _YES_OR_NO
         for row, text in enumerate(texts):
             if text not in meanings:
                 raise table.error(row, column, f"a road is one-way by yes, no or -1, not {text!r}")
@@ -175,7 +179,20 @@ def _ways(
     if _is_row_one_way(table, links.ends[(marks == "")[links.rows]]):
         marks[marks == ""] = _FORWARD
         said.append("with a row for each direction")
+    elif column is None and not table.guesses.pinned("oneway"):
+        _warn_of_unread_ways(table)
     return marks != _BACKWARD, marks != _FORWARD
+
+
+def _warn_of_unread_ways(table: Table) -> None:
+    """Such a column may as well hold bearings or the opposite marks, so it is never read unasked."""
+    for heading in table.headings:
+        if "".join(known.words_of(heading)) in _LIKE_ONE_WAY:
+            warn(
+                f"{table.label} has a column {heading}, which is ignored, so every road runs both "
+                "ways. Mark one-way roads with yes in a column oneway, or name another column with "
+                "--pin network.oneway=COLUMN; --pin network.oneway=none says that this is meant"
+            )
 
 
 def _one_way_column(table: Table) -> int | None:

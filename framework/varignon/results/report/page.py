@@ -13,7 +13,7 @@ from ..drawing.scene import Frame, Scene, has_map, scene_of
 from ..findings import Findings
 from ..plain_text import harmless
 from ..regrets import ScenarioFindings
-from ..sentences import introduction, sweep_answer
+from ..sentences import introduction, sweep_answer, values_left_out
 from ..sheets import sweep_sheet, swept_site_sheet
 from ..sweeps import featured, lowest, point_name, varied_noun
 from ..units import Units, units_of
@@ -39,6 +39,7 @@ def report(
             sweep_answer(results, units),
             _sweep(results, units, within),
         )
+        page["left_out"] = values_left_out(best)
         page["curve"] = sweep_curve(results, shown, units)
         page["choice"] = _choice(
             "with", dict(zip(results, map(point_name, results), strict=True)), shown
