@@ -28,7 +28,9 @@ class Outliers(Metaheuristic):
     )
 
     def suits(self, problem: Instance) -> str | None:
-        is_plain = problem.form is Form.GREATEST and not problem.keeps_assignment
+        is_plain = (
+            problem.form is Form.GREATEST and problem.capacities is None and not problem.terms
+        )
         return None if is_plain else "it is for the p-centre, without capacities or terms"
 
     def search(self, solution: Solution, run: Run) -> None:

@@ -10,7 +10,7 @@ from varignon.kernels import Floats, Form, Meter, floats, ints
 
 from ...tools.cooling import temperature_at
 from ...tools.order import sweep_order
-from ...tools.pacing import Pace
+from ...tools.pacing import CALL_WORK, Pace
 from ...tools.slots import in_slots
 from ...tools.suitability import needs_sites
 from .list_walk import ListWalk, open_all, settle_count, sweep
@@ -25,7 +25,8 @@ _DRIFT, _STIFFNESS = (
     10.0,
 )  # temperatures added to the price, for a surplus of p: for good, and meanwhile
 _NEAR, _LEAP = 0.01, 1.0  # Beyond so much surplus, the price also changes in proportion to itself.
-_END = 0.97  # the progress at which the walk ends, so that its solution can still be priced
+_QUENCHED, _QUENCH_SWEEPS = 0.1, 12  # times the last temperature, and for so many sweeps
+_END = 0.95  # the progress at which the walk ends, so that its solution can still be priced
 
 
 @attrs.frozen(kw_only=True)
@@ -46,7 +47,7 @@ class ListAnnealing(Metaheuristic):
     )
 
     def suits(self, problem: Instance) -> str | None:
-        if problem.form is not Form.SUM or problem.keeps_assignment:
+        if problem.form is not Form.SUM or problem.capacities is not None or problem.terms:
             return "it needs the sum of distances, without capacities or terms"
         return needs_sites(problem)
 
@@ -58,6 +59,8 @@ class ListAnnealing(Metaheuristic):
         self._cool(walk, run)
         if not run.problem.has_parking:
             settle_count(walk, run.stream)
+            walk.stiffness = math.inf
+        _quench(walk, run)
         sites = walk.lists.sites[walk.is_open > 0]
         if len(sites) == len(solution) or run.problem.has_parking:
             solution.reset(in_slots(sites, solution))
@@ -76,6 +79,15 @@ class ListAnnealing(Metaheuristic):
                 walk.price += _drift(walk, unit) * taken / walk.sites
             pace.count(taken)
             run.charge(walk.meter)
+
+
+def _quench(walk: ListWalk, run: Run) -> None:
+    """A few sweeps that go only downhill or sideways."""
+    walk.temperature *= _QUENCHED
+    steps = _QUENCH_SWEEPS * walk.sites
+    while steps and not run.is_over:
+        steps = sweep(walk, run.stream, steps, CALL_WORK)
+        run.charge(walk.meter)
 
 
 def _drift(walk: ListWalk, unit: float) -> float:

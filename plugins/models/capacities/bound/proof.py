@@ -149,7 +149,7 @@ def _is_hard_to_pack(best: Solution) -> bool:
     """Where p is free, opening costs leave the facilities hardly any room to spare."""
     problem = best.problem
     has_few = problem.n <= _FEW_CUSTOMERS * is_in_use(best).sum()
-    return bool(problem.has_parking and problem.is_single_source and has_few)
+    return bool(problem.has_parking and not problem.split and has_few)
 
 
 def _objective(solution: Solution) -> float:
