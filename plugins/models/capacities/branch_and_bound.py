@@ -22,6 +22,7 @@ from .shortlist import Shortlist, shortlist_for
 
 _SCOUT_SHARE = 0.1  # of the budget, at most, for a search before the bound and one after it
 _BOUND_SHARE = 0.15
+_GUIDING = 2  # times that, where p is free and the bound's sites are the search's best guide
 # The work of the ascent's first pass, for each pair of a customer and a site that may serve it: in
 # valuing all sites for several guesses, and in the steps, which see so many pairs of each customer.
 _VALUING, _STEPPING, _PAIRS_IN_STEPS = 300, 800, 30
@@ -36,10 +37,11 @@ _COUNTING = 8  # times the first search's work, in which the solver may settle a
 class BranchAndBound(Metaheuristic):
     """Prove a lower bound that heeds capacities, and close the gap where facilities are few.
 
-    After a short search, `knapsack_relaxation` gives the bound, and
-    with opening costs also a new start. A tree on sites, and then on assignments, has most of the
-    time while it makes progress, and the solver has the rest. The run stops at a proof. The
-    searches' iterations are this driver's.
+    After a short search, `knapsack_relaxation` gives the bound, and with opening costs also a new
+    start. A tree on sites, and then on assignments, has most of the time while it makes progress,
+    and the solver has the rest. Where p is free and customers come whole, the solver shares that
+    with a race among promising choices of sites. The run stops at a proof. The searches'
+    iterations are this driver's.
     """
 
     start: Start = start_by_demand()
@@ -72,7 +74,7 @@ class BranchAndBound(Metaheuristic):
             run.solve(self.solver, solution)
 
     def _search_with(self, proof: CapacitatedProof, solution: Solution, run: Run) -> None:
-        """Find a solution to aim at, raise the bound, and then take turns with its tree if that pays."""
+        """Find a solution to aim at, raise the bound, and go on with what that shows."""
         problem, share = run.problem, _BOUND_SHARE * run.remaining.expected_work
         work = work_per_customer(self.effort, solution) * problem.n
         short = Budget(work=work) & run.remaining.share(_SCOUT_SHARE)
@@ -86,19 +88,28 @@ class BranchAndBound(Metaheuristic):
             _fine_firmly(solution, work, run)
         if not (solution.is_feasible or problem.site_count <= most_sites(problem)):
             run.solve(self.solver, solution, run.remaining.share(0.5))
-        dual = proof.ascend(solution, share * (2 if problem.has_parking else 1), run)
+        dual = proof.ascend(solution, share * (_GUIDING if problem.has_parking else 1), run)
         advice_of(run).usage = dual.usage if dual.passes else None
         if problem.opening_costs is not None and dual.passes and not run.stopped:
             run.solve(self.scout, _rounded(dual, solution), short)
             take_best(solution, run)
+        self._take_turns(proof, shortlist_for(dual, solution, run), work, solution, run)
+
+    def _take_turns(
+        self,
+        proof: CapacitatedProof,
+        shortlist: Shortlist | None,
+        work: float,
+        solution: Solution,
+        run: Run,
+    ) -> None:
+        """The searches take turns with the tree, if that pays. The turns grow from so much work."""
 
         def solve(budget: Budget) -> None:
             is_leading = proof.state is ProofState.LEADING
             run.solve(self.scout if is_leading else self.solver, solution, budget)
 
-        search, shortlist = solve, shortlist_for(dual, solution, run)
-        if shortlist is not None:
-            search = _BesideShortlist(shortlist, solve, solution, run)
+        search = solve if shortlist is None else _BesideShortlist(shortlist, solve, solution, run)
         if proof.tree_pays(solution, run):
             Scheduler(proof, solution, run).take_turns(search, work)
         while shortlist is not None and not run.stopped:
