@@ -142,13 +142,9 @@ def _median_on_sites() -> str:
 
 
 def _on_lists() -> str:
-    """The first annealing only shows which sites each customer needs in its list.
-
-    The bound's turns grow with the effort, and a long first one spares it from waiting for searches.
-    """
+    """The first annealing only shows which sites each customer needs in its list."""
     rough = "list_annealing(start=spread, hot=0.05, iterations=12)"
-    bounded = "lagrangian(solvers=[list_annealing], effort=30, local_search=None)"
-    return f"sequence(start={rough}, share=0.7, stages=[list_annealing, {bounded}])"
+    return f"sequence(start={rough}, share=0.65, stages=[list_annealing, lagrangian])"
 
 
 def _region_by_region() -> str:
