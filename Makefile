@@ -12,7 +12,7 @@ demo: $(VENV)/installed
 		--against examples/study/today.csv -o towns.png -o report.html
 
 test: $(VENV)/installed-dev
-	$(BIN)/python -m pytest -q -n 2
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal
 
 test-kernels: $(VENV)/installed-dev
 	$(MAKE) -j 2 test-bounds test-plain-numba

@@ -48,3 +48,8 @@ def process():
     for each in started:
         each.kill()
         each.communicate()
+
+
+def pytest_collection_modifyitems(items):
+    """The soak's tests are the longest, and at the end they would leave the other worker idle."""
+    items.sort(key=lambda item: item.path.name != "test_soak.py")

@@ -45,11 +45,13 @@ def _further(name, space, customers=80, facilities=5, effort=0.05, **options):
 
 
 AIMED = {
+    "exact-step": _aimed(400, 60, None, 1, _PLAIN | {"space": "customers", "layout": "grid"}),
     "many-in-the-plane": _aimed(16_000, 400, None, 0.05, _PLAIN | {"space": "plane"}),
     "few-in-the-plane": _aimed(16_000, 20, None, 0.05, _PLAIN | {"space": "plane"}),
     "many-on-sites": _aimed(200_100, 3400, 8000, 0.02, _PLAIN | {"space": "candidates"}),
-    "tiny-clusters": _aimed(200_100, 25_000, None, 0.02, _PLAIN | {"space": "customers"}),
+    "tiny-clusters": _aimed(200_100, 50_000, None, 0.15, _PLAIN | {"space": "customers"}),
     "plants": _aimed(250, 40, 250, 0.3, _PLAIN | {"space": "matrix", "count": "free"}),
+    "few-plants": _aimed(80, 8, 30, 0.1, _PLAIN | {"space": "matrix", "count": "free"}),
     "outliers": _aimed(300, 5, None, 0.3, {"objective": "centre", "space": "plane"}),
     "shortlist": _aimed(80, 15, 30, 1, _WHOLE | {"space": "candidates", "count": "free"}),
     "few-on-sites": _aimed(16_000, 4, None, 0.05, _PLAIN | {"space": "customers"}),
@@ -68,7 +70,6 @@ AIMED = {
     "thinning": _aimed(200, 20, 100, 0.3, _WHOLE | _FEWEST | {"space": "candidates"}),
     "hurried": _aimed(2000, 80, None, 0.001, _LIMITED | _FEWEST | _KEPT | {"space": "customers"}),
     "edge": _aimed(800, 40, None, 0.3, _LIMITED | {"space": "customers"}),
-    "exact-step": _aimed(400, 60, None, 1, _PLAIN | {"space": "customers", "layout": "grid"}),
     "small-matrix": _aimed(200, 20, 100, 0.3, _PLAIN | {"space": "matrix"}),
     "weak-bound": _aimed(1000, 60, None, 1, _LIMITED | _FREE),
     "sampled-bound": _aimed(13_000, 3, None, 1, _PLAIN | {"space": "customers"}),

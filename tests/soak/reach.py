@@ -9,6 +9,7 @@ import varignon
 from varignon import Choice, Run, solve  # noqa: F401 - its modules must be loaded to be followed
 from varignon.composer import binding
 from varignon.composer.declaration import name_of
+from varignon.composer.paths import without_repeats
 
 # Functions and methods by name alone, in whichever module they are.
 RARE_PATHS = [
@@ -58,7 +59,8 @@ class Tracker:
     """It changes the library for good, so it belongs in a process of its own."""
 
     def __init__(self):
-        self.auto = varignon.compose("auto")
+        # `solve` would copy any part that stands in two positions, and the copy would not be known.
+        self.auto = without_repeats(varignon.compose("auto"), binding.coerce)
         self.reached = set()
         self._leaves = {id(leaf): (path, leaf) for path, leaf in leaves(self.auto).items()}
         self._copies = {}  # Composing makes copies. They are kept, so that no id is used again.

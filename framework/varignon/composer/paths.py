@@ -5,6 +5,7 @@ Any other name leads to the outermost components of that name, from there down.
 """
 
 import copy
+import operator
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -79,7 +80,9 @@ def without_repeats(component: Any, coerce: Change, seen: set[int] | None = None
         if declared.is_component and (held := getattr(component, name)) is not None:
             parts = coerce(declared, held)  # A field that is not a `parameter` may hold a spec.
             if isinstance(parts, tuple):
-                changes[name] = tuple(without_repeats(part, coerce, seen) for part in parts)
+                own = tuple(without_repeats(part, coerce, seen) for part in parts)
+                if not isinstance(held, tuple) or any(map(operator.is_not, own, held)):
+                    changes[name] = own
             elif (part := without_repeats(parts, coerce, seen)) is not held:
                 changes[name] = part
     if changes:
