@@ -81,7 +81,8 @@ def without_repeats(component: Any, coerce: Change, seen: set[int] | None = None
             parts = coerce(declared, held)  # A field that is not a `parameter` may hold a spec.
             if isinstance(parts, tuple):
                 own = tuple(without_repeats(part, coerce, seen) for part in parts)
-                if not isinstance(held, tuple) or any(map(operator.is_not, own, held)):
+                is_same = isinstance(held, tuple) and all(map(operator.is_, own, held, strict=True))
+                if not is_same:
                     changes[name] = own
             elif (part := without_repeats(parts, coerce, seen)) is not held:
                 changes[name] = part
