@@ -15,12 +15,11 @@ from varignon import Budget, Run, Solution
 from varignon.kernels import Form, Ints
 
 from ...combinators.scheduler import take_best
-from ...tools.cores import core_of
 from ...tools.rounds import end_round, work_in_time
 from ...tools.slots import in_slots, is_in_use, real_sites, serve_from
 from .bound.annealing import anneal
 from .bound.dual import CapacitatedDual
-from .bound.proof import most_sites
+from .bound.proof import core_for_tree, most_sites
 from .bound.site_choices import SiteChoice, SiteChoices
 
 _RESERVES = (0.0, 0.025, 0.05, 0.1)  # for each facility, in mean demands
@@ -38,12 +37,10 @@ class Shortlist:
     """A search that goes on from turn to turn."""
 
     def __init__(self, dual: CapacitatedDual, best: Solution, run: Run) -> None:
-        assert dual.reduced_costs is not None
         self._dual = dual
-        sites, count = real_sites(run.problem), int(is_in_use(best).sum())
-        size = min(most_sites(run.problem), _SITES_PER_FACILITY * count + _MORE_SITES)
-        core = core_of(dual.usage[sites], dual.reduced_costs[sites], size, most=size)
-        sites = np.union1d(sites[core], best.sites[is_in_use(best)])
+        count = int(is_in_use(best).sum())
+        size = _SITES_PER_FACILITY * count + _MORE_SITES
+        sites = core_for_tree(dual, real_sites(run.problem), size, best)
         self._trees: list[SiteChoices] = []
         for reserve in _RESERVES:
             if lists := dual.lists(sites, np.full(run.problem.n, np.inf), run):

@@ -20,10 +20,8 @@ _OWN, _MEAN = 1.2, 0.3  # A customer's cap is so many times its own second cost,
 _BEYOND = 2.0  # times its cap, which a customer is taken to pay if none of its sites is open
 _MEAN_IN_A_MATRIX = 2.5
 _MOST_ENTRIES = 16_000_000
-_DRIFT, _STIFFNESS = (
-    3.0,
-    10.0,
-)  # temperatures added to the price, for a surplus of p: for good, and meanwhile
+_DRIFT = 3.0  # temperatures that a surplus of p facilities adds to the price in each sweep,
+_STIFFNESS = 10.0  # and that it adds only while it lasts
 _NEAR, _LEAP = 0.01, 1.0  # Beyond so much surplus, the price also changes in proportion to itself.
 _QUENCHED, _QUENCH_SWEEPS = 0.1, 12  # times the last temperature, and for so many sweeps
 _END = 0.95  # the progress at which the walk ends, so that its solution can still be priced

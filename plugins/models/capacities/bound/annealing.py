@@ -27,7 +27,7 @@ from ....tools.cooling import draw_allowance
 from ....tools.pacing import complete_unless_over
 
 _OPTIONS, _MORE_OPTIONS = 4, 200  # for each customer, and in all: pairs of the least reduced costs
-MOVE_WORK = 60  # about that of a move
+_MOVE_WORK = 60  # about that of a move
 _HOT = (2.0, 5.0)  # the range of first temperatures, in units that `_unit_of_heat` gives
 _UNDECIDED, _UNDECIDED_SHARE = 3, 0.25  # customers for each facility, or of all if that is more
 _COOLING = 0.3  # the last temperature, as a share of the first
@@ -86,7 +86,7 @@ def anneal(
     movers = np.unique(customer)
     regrets = np.partition(reduced[movers], 1, axis=1)[:, 1] if len(movers) else np.zeros(0)
     temperature = _unit_of_heat(regrets, count) * math.exp(run.random.uniform(*np.log(_HOT)))
-    stages = 1 + int(work / MOVE_WORK) // (_STAGE + count)
+    stages = 1 + int(work / _MOVE_WORK) // (_STAGE + count)
     excess = np.bincount(chosen, demand, count) - room
     walk = _Assignment(
         options=len(customer),
@@ -234,5 +234,5 @@ def _walk(walk: _Assignment, stream: Stream, until: int) -> bool:
             )
         walk.temperature *= walk.cooling
         walk.stage += 1
-        walk.meter.work += MOVE_WORK * moves
+        walk.meter.work += _MOVE_WORK * moves
     return not (walk.stage < walk.stages and walk.options)

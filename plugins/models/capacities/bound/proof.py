@@ -145,6 +145,14 @@ def most_sites(problem: Instance) -> int:
     return min(_MOST_SITES, _MOST_PAIRS // problem.n)
 
 
+def core_for_tree(dual: CapacitatedDual, sites: Ints, size: int, best: Solution) -> Ints:
+    """So many of the most promising of these sites, if a tree can hold them, and those in use."""
+    assert dual.reduced_costs is not None
+    size = min(size, most_sites(dual.problem))
+    core = core_of(dual.usage[sites], dual.reduced_costs[sites], size, most=size)
+    return np.union1d(sites[core], best.sites[is_in_use(best)])
+
+
 def _is_hard_to_pack(best: Solution) -> bool:
     """Where p is free, opening costs leave the facilities hardly any room to spare."""
     problem = best.problem
@@ -168,8 +176,6 @@ def _renewed(tree: Tree | None, dual: CapacitatedDual, best: Solution, run: Run)
     if not is_complete:
         if tree or dual.reduced_costs is None:
             return tree
-        size = min(_CORE, most_sites(problem))
-        core = core_of(dual.usage[sites], dual.reduced_costs[sites], size, most=size)
-        sites = np.union1d(sites[core], best.sites[is_in_use(best)])
+        sites = core_for_tree(dual, sites, _CORE, best)
     lists = dual.lists(sites, np.full(problem.n, np.inf), run, most=2 * _MOST_PAIRS)
     return None if lists is None else Tree(dual, lists, is_complete=is_complete)
