@@ -12,14 +12,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from common import main
+from common import SEEDS, main
 from networks_textbook import solve_by_highs
 
 import varignon
 from varignon import Problem, plugins
 
 SECONDS = {"france": 10, "usa": 10, "europe": 30}
-SEEDS = range(3)
 LAST_DIGIT = 0.01  # to which the references are printed
 KEYWORDS = {
     "--candidates": "candidates",

@@ -6,12 +6,11 @@ import time
 
 import numpy as np
 import papers_objectives as papers
-from common import main, now, record
+from common import SEEDS, main, now, record
 
 import varignon
 import varignon.plugins
 
-SEEDS = range(3)
 HIT = 1e-5  # per cent
 
 

@@ -12,11 +12,11 @@ import varignon
 BEATEN = Path(__file__).parent / "solutions.json"
 
 
-def suite(name, files, seconds, *, spec="auto", seeds=3, discrete=False, p=None):
+def suite(name, files, seconds, *, spec="auto", seeds=SEEDS, discrete=False, p=None):
     def run(data):
         records = []
         for row in rows(data, *files, discrete=discrete, p=p):
-            for seed in range(seeds):
+            for seed in seeds:
                 result = measure(row, spec, seconds, seed)
                 keep_if_new(row, result)
                 records.append(
@@ -107,13 +107,13 @@ def tutorials_annealer():
 VNS = "vns(neighbourhood=interchange, local_search={})"
 SWAPS = "vns(neighbourhood=p_median, local_search=fast_interchange)"
 SUITES = [
-    suite("vns-alt", ["u1060"], 5, spec=VNS.format("alt"), seeds=5, p=(50, 100, 150)),
-    suite("vns-rls", ["u1060"], 5, spec=VNS.format("rls"), seeds=5, p=(50, 100, 150)),
+    suite("vns-alt", ["u1060"], 5, spec=VNS.format("alt"), seeds=range(5), p=(50, 100, 150)),
+    suite("vns-rls", ["u1060"], 5, spec=VNS.format("rls"), seeds=range(5), p=(50, 100, 150)),
     suite("vns-orlib", ["pmed"], 2, spec=SWAPS, discrete=True),
-    suite("grasp", ["pcb3038"], 2, spec="grasp", seeds=5, discrete=True, p=(100,)),
-    suite("alns", ["pcb3038"], 2, spec="alns", seeds=5, discrete=True, p=(100,)),
-    suite("tutorial", ["pcb3038"], 2, spec=tutorials_annealer(), seeds=5, p=(100,)),
-    suite("local-annealing", ["pcb3038"], 2, spec="local_annealing", seeds=5, p=(100,)),
+    suite("grasp", ["pcb3038"], 2, spec="grasp", seeds=range(5), discrete=True, p=(100,)),
+    suite("alns", ["pcb3038"], 2, spec="alns", seeds=range(5), discrete=True, p=(100,)),
+    suite("tutorial", ["pcb3038"], 2, spec=tutorials_annealer(), seeds=range(5), p=(100,)),
+    suite("local-annealing", ["pcb3038"], 2, spec="local_annealing", seeds=range(5), p=(100,)),
     suite("eilon50", ["eilon50"], 1),
     suite("plane", ["p654", "u1060"], 5),
     suite("pcb3038", ["pcb3038"], 20),
