@@ -24,7 +24,7 @@ class Pyramid:
     """
 
     def __init__(self, best: Solution, local_search: LocalSearch | None, run: Run) -> None:
-        self._best, self._bench = best, Solution(best.problem)
+        self._best, self._scratch = best, Solution(best.problem)
         self._local_search, self._run = local_search, run
         self._levels: dict[int, Snapshot] = {}
 
@@ -32,9 +32,9 @@ class Pyramid:
         self._merge(newcomer)
         level = 0
         while level in self._levels and not self._run.is_over:
-            self._bench.restore(self._levels.pop(level))
-            take_better_regions(self._bench, newcomer, self._run)
-            newcomer, level = self._bench.snapshot(), level + 1
+            self._scratch.restore(self._levels.pop(level))
+            take_better_regions(self._scratch, newcomer, self._run)
+            newcomer, level = self._scratch.snapshot(), level + 1
             self._merge(newcomer)
         self._levels[level] = newcomer
 
@@ -70,7 +70,7 @@ def take_better_regions(solution: Solution, other: Snapshot, run: Run) -> None:
     taken = change <= 0
     if tariff.parking < 0:
         surplus = np.bincount(regions, signs, 2 * p).astype(np.int64)
-        taken = _keeping_p(surplus, change - _TIE * own.cost, is_shared, run)
+        taken = _keeping_p(surplus, change - _TIE * abs(own.cost), is_shared, run)
     run.charge(100_000 + 40 * len(here))
 
     is_swapped = taken[regions] & ~is_shared & (sites != tariff.parking)

@@ -12,7 +12,7 @@ class Acceptance(Protocol):
     """Decides whether to move to a worse solution."""
 
     def accepts(self, worsening: float, temperature: float, run: Run) -> bool:
-        """`worsening` is the rise in cost, as a share of the present cost."""
+        """`worsening` is the rise in cost, as a share of the present cost's size."""
 
 
 @attrs.frozen
@@ -33,4 +33,4 @@ class Threshold:
 
 def is_accepted(rule: Acceptance, change: float, cost: float, temperature: float, run: Run) -> bool:
     """Whether to make a change to a cost. The rule is asked only if it is one for the worse."""
-    return change <= 0 or run.call(rule.accepts, change / (cost or 1.0), temperature, run)
+    return change <= 0 or run.call(rule.accepts, change / (abs(cost) or 1.0), temperature, run)

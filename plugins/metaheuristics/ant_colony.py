@@ -1,5 +1,6 @@
 """The ant colony system of bischoff2007."""
 
+import math
 from typing import Literal
 
 import attrs
@@ -71,7 +72,7 @@ class AntColony(Metaheuristic):
         trail, appeal = np.ones((n, p)), np.ones((n, p))  # Trails are in units of their start.
         best: Snapshot | None = None
         marked, fruitless = ints(n), 0  # `marked` is the assignment whose trails are renewed.
-        unit = 0.0  # 1 / the start of a trail, once the first iteration has set it
+        first_cost = math.nan  # the best after the first iteration, which sets the start of a trail
         for iteration in run.iterate():
             fruitless += 1
             for _ in range(self.ants):
@@ -93,14 +94,19 @@ class AntColony(Metaheuristic):
                 if run.stopped:
                     return
             assert best is not None
-            unit = unit or self.reinforcement * best.cost
-            renewal = unit / best.cost - trail[customers, marked]
-            trail[customers, marked] += self.deposit * renewal
+            first_cost = first_cost if iteration else best.cost
+            renewed = self.reinforcement * _times_better(best.cost, first_cost)
+            trail[customers, marked] += self.deposit * (renewed - trail[customers, marked])
             if self.heuristic and not fruitless:
                 appeal = _nearness(best) ** self.heuristic
             run.end_cycle(improved=not fruitless)
             if fruitless == self.patience:
                 return
+
+
+def _times_better(cost: float, earlier: float) -> float:
+    """The earlier cost over this one, in a form that also holds for costs of 0 or below."""
+    return 1 + (earlier - cost) / (abs(cost) or abs(earlier) or 1.0)
 
 
 def _nearness(best: Snapshot) -> Floats:

@@ -102,7 +102,7 @@ def _change_of(state: State, search: _Search, facility: int, joining: int, leavi
     size += joining >= 0
     if facility >= state.fixed and place[3] != state.tariff.parking:
         best, after = kernels.best_place(state, place, search.cluster, size)
-        if state.tariff.has_opening_costs and state.space.discrete:
+        if state.space.discrete:
             after += state.tariff.opening[best[3]] - state.tariff.opening[place[3]]
         return after - before
     for k in range(size):

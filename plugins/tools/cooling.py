@@ -4,7 +4,9 @@ import math
 
 from varignon.kernels import Stream, routine, uniform
 
-_HOPE = 3.0  # how many times the gain of its last round of alternation a trial may still gain
+_STILL_TO_GAIN = (
+    3.0  # how many times the gain of its last round of alternation a trial may still gain
+)
 
 
 def temperature_at(progress: float, hot: float, cold: float, *, unit: float = 1.0) -> float:
@@ -25,4 +27,4 @@ def draw_allowance(stream: Stream, temperature: float) -> float:
 @routine(inline=True)
 def is_hopeless(previous: float, cost: float, limit: float) -> bool:
     """Whether rounds of alternation, which gain less and less, will hardly get down to a limit."""
-    return cost - limit > _HOPE * (previous - cost)
+    return cost - limit > _STILL_TO_GAIN * (previous - cost)

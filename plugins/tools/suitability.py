@@ -1,7 +1,6 @@
 """Reasons that several components give for not suiting a problem."""
 
 from varignon import Instance
-from varignon import is_finite as is_finite
 
 _MAX_PAIRS = 50_000_000
 

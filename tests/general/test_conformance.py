@@ -13,7 +13,7 @@ from plain import ROOT
 
 import varignon
 from varignon import Problem, Solution
-from varignon.model.standing import Standing
+from varignon.model.queries import SolutionQueries
 from varignon.testing import ContractError, check
 
 EXAMPLE = runpy.run_path(str(ROOT / "examples/varignon-example/varignon_example.py"))
@@ -163,9 +163,9 @@ def test_what_an_objective_declares_must_be_true(base, members, words):
 @pytest.mark.parametrize(
     ("owner", "member", "spoil", "words"),
     [
-        (Standing, "price_swaps", lambda prices: prices + 0.01, "`price_swaps` gives"),
-        (Standing, "price_openings", lambda prices: prices + 0.01, "`price_openings` gives"),
-        (Standing, "closing_costs", lambda prices: prices + 0.01, "`closing_costs` gives"),
+        (SolutionQueries, "price_swaps", lambda prices: prices + 0.01, "`price_swaps` gives"),
+        (SolutionQueries, "price_openings", lambda prices: prices + 0.01, "`price_openings` gives"),
+        (SolutionQueries, "closing_costs", lambda prices: prices + 0.01, "`closing_costs` gives"),
         (varignon.Run, "best_move", lambda move: None, "best move changes the cost by inf"),
         (
             Solution,

@@ -1,4 +1,4 @@
-"""Smaller problems that are cut from a solution, and the way back from them."""
+"""Smaller problems that are cut from a solution."""
 
 import math
 from typing import Any
@@ -11,10 +11,10 @@ from ..kernels import Floats, Ints, to_locations, to_points
 from .cost import arrays_of
 from .instance import Instance
 from .layout import Inheritance
-from .places import as_numbers, as_rows
+from .origin import Origin
+from .places import as_numbers
 from .planned.surroundings import Surroundings
-from .snapshot import Snapshot
-from .standing import Standing
+from .queries import SolutionQueries
 from .terms.columns import cut
 from .terms.plan import WHOLE, Shares
 
@@ -22,50 +22,11 @@ _BY_SITE = ("opening_costs", "capacities")
 _UNLABELLED: dict[str, Any] = dict.fromkeys(("customer_ids", "site_ids", "names", "site_names"))
 
 
-@attrs.frozen(kw_only=True, eq=False)
-class Origin:
-    """How a part lies in its whole."""
-
-    whole: Instance
-    facilities: Ints  # the whole's number of each of the part's facilities,
-    sites: Ints  # and of each of its sites, or -1
-    places: Floats  # where the part's facilities stand at first
-    customers: Ints  # those of the whole that the part has,
-    rows: Ints  # and the part's number of each
-    assignment: Ints | None  # the part's at first, if its places do not imply it
-    shares: Shares | None  # and its shares, under terms
-    keeps_costs: bool  # a feasible solution of the part costs the same once it is lifted
-    keeps_bounds: bool  # and the part has an optimal one
-
-    def lifted(self, places: Floats) -> Floats:
-        """The part's places as the whole knows them."""
-        own, lifted = places[:, 3].astype(np.int64), places.copy()
-        lifted[:, 3] = np.where(own < 0, -1, self.sites[own])
-        if self.whole.stored_matrix:
-            lifted[:, 0] = self.whole.stored_matrix.rows[self.sites[own]]
-        elif self.whole.has_parking:
-            lifted[own == len(self.sites) - 1] = as_rows(self.whole, self.sites[-1:])
-        return lifted
-
-    def lift(self, snapshot: Snapshot) -> Snapshot:
-        places = self.lifted(snapshot.places)
-        if not self.whole.keeps_assignment or snapshot.distances is None:
-            return Snapshot(self.whole, snapshot.cost, places, objective=snapshot.objective)
-        # Only a part that has every customer, in the whole's order, is lifted.
-        own = snapshot.problem.layout.space.number[self.rows[self.whole.layout.space.row]]
-        assigned = None if snapshot.assigned is None else snapshot.assigned[own]
-        distances = snapshot.distances[own]
-        lifted = Snapshot(
-            self.whole, snapshot.cost, places, assigned, distances, snapshot.objective
-        )
-        if snapshot.shares is None:
-            return lifted
-        shares = snapshot.problem.inherited.surroundings.completed(snapshot.places, snapshot.shares)
-        return attrs.evolve(lifted, shares=shares[1])
-
-
 def cut_out(
-    solution: Standing, facilities: Ints | None, sites: ArrayLike | None, groups: ArrayLike | None
+    solution: SolutionQueries,
+    facilities: Ints | None,
+    sites: ArrayLike | None,
+    groups: ArrayLike | None,
 ) -> tuple[Instance, Origin]:
     """The problem of `Solution.part`."""
     whole, is_everyone = solution.problem.base, facilities is None
@@ -129,7 +90,9 @@ def cut_out(
     return part, origin
 
 
-def _shares_within(solution: Standing, customers: Ints, facilities: Ints, inside: Floats) -> Shares:
+def _shares_within(
+    solution: SolutionQueries, customers: Ints, facilities: Ints, inside: Floats
+) -> Shares:
     """The shares of these customers at these facilities, as the part numbers and measures them."""
     shares, row = Shares(*solution.shares), np.full(solution.problem.n, -1)
     row[customers] = np.arange(len(customers))
@@ -141,7 +104,7 @@ def _shares_within(solution: Standing, customers: Ints, facilities: Ints, inside
     ).tidied()
 
 
-def _served_by(solution: Standing, facilities: Ints | None) -> tuple[Ints, Floats | None]:
+def _served_by(solution: SolutionQueries, facilities: Ints | None) -> tuple[Ints, Floats | None]:
     """The customers of these facilities, or of all; with split demand, also each one's share there."""
     count = solution.problem.n
     if facilities is None:
@@ -258,7 +221,7 @@ def _centres(whole: Instance, locations: Floats, weights: Floats, labels: Ints) 
 
 
 def _sites(
-    solution: Standing,
+    solution: SolutionQueries,
     facilities: Ints,
     customers: Ints,
     wanted: ArrayLike | None,

@@ -14,7 +14,7 @@ from ..kernels import Floats, Form, State, at_site
 from ..kernels.solution.moves import close
 from .instance import Instance
 from .places import as_rows
-from .standing import Standing
+from .queries import SolutionQueries
 
 _ALL_UP_TO = 100  # sites, up to which each has a slot
 _TIMES = 2  # beyond that, so many times the facilities that a quick guess opens,
@@ -102,8 +102,7 @@ def _guess_p(problem: Instance) -> int:
     uncapped = problem.with_only().uncapacitated()
     if uncapped.is_planned:
         return problem.p
-    standing, random = Standing(uncapped), np.random.default_rng(0)
-    state = standing.state
+    state, random = SolutionQueries(uncapped).state, np.random.default_rng(0)
     for x, y, z, site in as_rows(problem, problem.fixed).tolist():
         _open(state, (x, y, z, int(site)))
     for customer in random.permutation(problem.n).tolist():

@@ -13,19 +13,20 @@ from ..kernels.locating.alternate import locate_facilities
 from ..kernels.solution.moves import assign_all, close, match, unassign_all
 from .instance import Instance
 from .move import Move
-from .parts import Origin, cut_out
+from .origin import Origin
+from .parts import cut_out
 from .places import AnyPlace, AnyPlaces, as_numbers, as_place, as_rows, rows_of
 from .planned.surroundings import Surroundings
+from .queries import SolutionQueries
 from .slots import searchable
 from .snapshot import Snapshot
-from .standing import Standing
 from .terms.plan import Shares
 from .trial import Trial, Verdict
 
 _SHARE_TOLERANCE = 1e-9
 
 
-class Solution(Standing):
+class Solution(SolutionQueries):
     """Facilities, an assignment of customers to them, and its cost.
 
     A place is a site's number or, in a continuous problem, a pair of coordinates. Fixed facilities
@@ -111,11 +112,11 @@ class Solution(Standing):
         if shares is not None:
             given = _checked_shares(shares, problem, len(rows))
             main = np.maximum(given.main_facilities(problem.n), 0)
-            self._stand(rows, main[self.state.space.row], given)
+            self._take_places(rows, main[self.state.space.row], given)
             return
         if problem.keeps_assignment:
             unassign_all(self.state)
-        self._stand(rows)
+        self._take_places(rows)
 
     @cached_property
     def verdict(self) -> Verdict:
@@ -130,7 +131,7 @@ class Solution(Standing):
         """Become the solution that a snapshot records."""
         if snapshot.problem is not self.problem.base:
             raise ValueError("this snapshot belongs to another problem")
-        self._stand(snapshot.places, snapshot.assigned, snapshot.shares)
+        self._take_places(snapshot.places, snapshot.assigned, snapshot.shares)
 
     def copy(self) -> Solution:
         """An independent solution with the same facilities and assignment."""
@@ -160,7 +161,9 @@ class Solution(Standing):
         chosen = None if facilities is None else np.unique(self._all_checked(facilities))
         part = Solution.__new__(Solution)
         problem, part.origin = cut_out(self, chosen, sites, groups)
-        Standing.__init__(part, problem)  # Its state is made on first use, by a task's own thread.
+        SolutionQueries.__init__(
+            part, problem
+        )  # Its state is made on first use, by a task's own thread.
         return part
 
     def put_back(self, part: Solution) -> None:
@@ -185,25 +188,27 @@ class Solution(Standing):
 
     def _put_back_planned(self, part: Solution, surroundings: Surroundings) -> None:
         places, shares = surroundings.completed(part.places, Shares(*part.shares))
-        self._stand(places, self.state.assigned.copy(), shares)
+        self._take_places(places, self.state.assigned.copy(), shares)
 
     @contextmanager
     def as_remembered(self) -> Iterator[None]:
         """Within the block, the facilities stand where `kernels.remember_best` saw them. Private."""
         with self.trial():
             best = self.state.best_assigned if self.problem.keeps_assignment else None
-            self._stand(rows_of(self.state.best), best)
+            self._take_places(rows_of(self.state.best), best)
             if self.problem.is_planned:
                 self._planned.take_remembered(self.state.best_shares)
             yield
 
-    def _arrive(self) -> None:
+    def _take_first_places(self) -> None:
         if self.origin:
             assigned = self.origin.assignment
             assigned = None if assigned is None else assigned[self.state.space.row]
-            self._stand(as_rows(self.problem, self.origin.places), assigned, self.origin.shares)
+            self._take_places(
+                as_rows(self.problem, self.origin.places), assigned, self.origin.shares
+            )
 
-    def _stand(
+    def _take_places(
         self, places: Floats, assigned: Ints | None = None, shares: Shares | None = None
     ) -> None:
         """Take up these places and any assignment, which is by the kernels' numbers."""

@@ -1,22 +1,18 @@
 """The assignment for given facilities, where each customer needs one with room for it."""
 
 import math
-from contextlib import closing
 
 import numpy as np
 
-from ..composer.binding import compose
 from ..control.budget import WORK_PER_SECOND, Budget
-from ..control.monitor import Monitor
 from ..control.run import Run
-from ..kernels import Floats, Ints, is_better
+from ..kernels import Ints, is_better
 from ..model.instance import Instance, Place
 from ..model.roles import role
 from ..model.solution import Solution
-from ..model.terms.siting import by_place
 from ..results.result import Result
 from ..results.tables import UNLIMITED
-from .sharing import numbers_of
+from .given import capacities_of, numbers_of, separate_run, share_distances, with_all_fixed
 
 _SHARE = 0.3  # of the default budget, since the places are given
 _PROOF_WORK = 2 * WORK_PER_SECOND  # at least, since a proof ends the search sooner
@@ -69,7 +65,7 @@ def _search_and_bound(solution: Solution, work: float) -> float:
     bound = _transport_cost(relaxed)
     if relaxed.is_feasible and is_better(relaxed.cost, solution.cost):
         if solution.problem.n * len(solution) > _MOST_PAIRS:
-            _search(solution, _with_all_fixed(solution), role("assigner"), Budget(work=work))
+            _search(solution, _transport_alone(solution), role("assigner"), Budget(work=work))
         else:
             run = _search(
                 solution, _as_matrix(solution), role("proving_assigner"), Budget(work=work)
@@ -85,7 +81,7 @@ def search_assignment(solution: Solution, share: float) -> None:
     relaxed = _begin_from_split(solution)
     if share and relaxed.is_feasible and is_better(relaxed.cost, solution.cost):
         budget = Budget.default(solution.problem).share(share)
-        _search(solution, _with_all_fixed(solution), role("assigner"), budget)
+        _search(solution, _transport_alone(solution), role("assigner"), budget)
 
 
 def _begin_from_split(solution: Solution) -> Solution:
@@ -100,8 +96,7 @@ def _begin_from_split(solution: Solution) -> Solution:
 def _search(solution: Solution, assignment_problem: Instance, solver: str, budget: Budget) -> Run:
     frozen = Solution(assignment_problem)
     try_assignment(frozen, solution.assignment)
-    with closing(Monitor(compose)) as monitor:
-        run = Run(assignment_problem, budget, monitor, np.random.default_rng(0))
+    with separate_run(assignment_problem, budget) as run:
         run.solve(solver, frozen)
     try_assignment(solution, frozen.assignment)
     return run
@@ -109,20 +104,9 @@ def _search(solution: Solution, assignment_problem: Instance, solver: str, budge
 
 def _transport_cost(solution: Solution) -> float:
     problem = solution.problem
-    customers, facilities, shares = solution.shares
-    if problem.has_matrix:
-        distances = problem.site_costs(customers, solution.sites[facilities])
-    else:
-        distances = problem.pair_costs(customers, solution.locations[facilities])
-    weights = problem.weights[customers] * shares
+    customers, _, shares = solution.shares
+    weights, distances = problem.weights[customers] * shares, share_distances(solution)
     return problem.rate * float(weights[weights > 0] @ distances[weights > 0])
-
-
-def _capacities(solution: Solution) -> Floats:
-    problem = solution.problem
-    assert problem.capacities is not None
-    sites = solution.sites if problem.is_discrete else None
-    return by_place(problem.capacities, problem.fixed_capacities, sites, len(solution))
 
 
 def _is_from(result: Result, solution: Solution) -> bool:
@@ -133,21 +117,17 @@ def _is_from(result: Result, solution: Solution) -> bool:
     return bool(
         np.array_equal(result.customers.demands, problem.demands)  # type: ignore[arg-type]
         and np.array_equal(
-            np.sort(result.capacities.clip(max=UNLIMITED)), np.sort(_capacities(solution))
+            np.sort(result.capacities.clip(max=UNLIMITED)), np.sort(capacities_of(solution))
         )
         and result.problem.get("max_distance") == problem.max_distance
         and math.isclose(result.transport_cost, _transport_cost(solution), rel_tol=1e-9)
     )
 
 
-def _with_all_fixed(solution: Solution) -> Instance:
-    """The problem of the assignment alone."""
-    problem = solution.problem.on_same_map(p=len(solution))
+def _transport_alone(solution: Solution) -> Instance:
+    """The problem of the assignment, with no other cost than that of transport."""
     unset = dict.fromkeys(("objective", "opening_costs", "fixed_opening_costs"))
-    if problem.is_discrete:
-        return problem.on_same_map(fixed=tuple(solution.sites.tolist()), **unset)
-    fixed = tuple(map(tuple, solution.locations.tolist()))
-    return problem.on_same_map(fixed=fixed, fixed_capacities=_capacities(solution), **unset)
+    return with_all_fixed(solution).on_same_map(**unset)
 
 
 def _as_matrix(solution: Solution) -> Instance:
@@ -162,6 +142,6 @@ def _as_matrix(solution: Solution) -> Instance:
         fixed=tuple(range(len(solution))),
         rate=problem.rate,
         max_distance=problem.max_distance,
-        capacities=_capacities(solution),
+        capacities=capacities_of(solution),
         demands=problem.demands,
     )

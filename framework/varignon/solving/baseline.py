@@ -22,8 +22,8 @@ from ..tables.matching import some
 from ..tables.points import label_columns
 from ..tables.table import Table
 from .evaluating import evaluate
+from .given import numbers_of
 from .served_by import Labels, as_served, warn_of_unused
-from .sharing import numbers_of
 
 
 @attrs.frozen

@@ -6,7 +6,7 @@ from ..kernels import Floats, Ints
 from ..model.instance import Instance
 from ..model.places import as_rows
 from ..model.solution import Solution
-from ..model.terms.siting import by_place
+from .given import capacities_of, share_distances
 
 _DUST = 1e-12  # the share of a split customer's demand that may be left over, as rounding
 _MOST_SITES, _MOST_SITES_IF_SPLIT = 20_000, 2000  # beyond which opening all would take minutes
@@ -24,13 +24,13 @@ def completed(solution: Solution) -> Solution:
 
 
 def _greedily(solution: Solution) -> Solution | None:
-    problem, plan = solution.problem, _Plan(solution)
-    waiting = np.flatnonzero(plan.is_waiting)
-    if not all(map(plan.serve, waiting[np.argsort(-plan.unserved[waiting], kind="stable")])):
+    problem, repair = solution.problem, _Repair(solution)
+    waiting = np.flatnonzero(repair.is_waiting)
+    if not all(map(repair.serve, waiting[np.argsort(-repair.unserved[waiting], kind="stable")])):
         return None
-    whole = _with_places(problem, np.array(plan.places)[len(problem.fixed) :])
+    whole = _with_places(problem, np.array(repair.places)[len(problem.fixed) :])
     if problem.is_single_source:
-        whole.assign(np.arange(problem.n), plan.assignment)
+        whole.assign(np.arange(problem.n), repair.assignment)
         whole.reassign()
     return whole
 
@@ -52,7 +52,7 @@ def _with_places(problem: Instance, movable: Floats) -> Solution:
     return Solution(problem, np.vstack([movable, parked]))
 
 
-class _Plan:
+class _Repair:
     """The open facilities, with those of their customers that they reach and hold, nearest first."""
 
     def __init__(self, solution: Solution) -> None:
@@ -62,17 +62,14 @@ class _Plan:
         self.places: list[Floats] = list(solution.places[is_open])
         self._sites: Ints = solution.sites[is_open]
         self._locations = None if problem.is_discrete else solution.locations[is_open]
-        self._room = _capacities(problem, self._sites)
+        self._room = capacities_of(solution)[is_open]
         self._demands = np.zeros(problem.n) if problem.demands is None else problem.demands
         self.assignment = np.zeros(problem.n, np.int64)
         self.unserved = np.zeros(problem.n)
         self.is_waiting = np.zeros(problem.n, bool)
 
         customers, facilities, shares = solution.shares
-        if problem.is_discrete:
-            distances = problem.site_costs(customers, solution.sites[facilities])
-        else:
-            distances = problem.pair_costs(customers, solution.locations[facilities])
+        distances = share_distances(solution)
         is_reached = is_open[facilities] & self._reaches(distances)
         facilities = (np.cumsum(is_open) - 1)[facilities]
         for piece in np.argsort(distances, kind="stable").tolist():
@@ -135,10 +132,3 @@ class _Plan:
 
     def _reaches(self, distances: Floats) -> np.ndarray:
         return np.asarray((distances <= self.problem.radius) & (distances < np.inf))
-
-
-def _capacities(problem: Instance, sites: Ints) -> Floats:
-    if problem.capacities is None:
-        return np.full(len(sites), np.inf)
-    own = sites if problem.is_discrete else None
-    return by_place(problem.capacities, problem.fixed_capacities, own, len(sites))

@@ -47,7 +47,8 @@ def settle(run: Run, solution: Solution) -> Solution:
             f"Doing so lowered its cost from {run.best.objective:.10g} to {solution.objective:.10g}."
         )
     if solution.problem.is_planned:  # Terms may want an idle facility, or a far one.
-        if solution.problem.form is None:  # A plugin's objective speaks of the nearest facilities.
+        # A plugin's objective speaks of the nearest facilities, whatever a search has assigned.
+        if solution.problem.form is None:
             solution.reset(solution.places[solution.movable])
         if solution.problem.has_parking:
             _note_lack_of_slots(run, solution)

@@ -27,7 +27,7 @@ _EARLIEST_BACKSTOP = 10.0  # but never before so many seconds
 
 def available_cores() -> int:
     """The number of cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return os.process_cpu_count() or 1
 
 
 def check_limits(

@@ -1,13 +1,8 @@
 """The shares for given facilities, under terms."""
 
-from contextlib import closing, suppress
+from contextlib import suppress
 
-import numpy as np
-
-from ..composer.binding import compose
 from ..control.budget import Budget
-from ..control.monitor import Monitor
-from ..control.run import Run
 from ..errors import UnreachableError
 from ..model.instance import Instance, Place
 from ..model.planned.pricer import Pricer
@@ -15,16 +10,7 @@ from ..model.roles import role
 from ..model.solution import Solution
 from ..model.terms.plan import Shares
 from ..results.result import Result
-
-
-def numbers_of(places: list[Place], problem: Instance) -> np.ndarray:
-    """For each of these facilities, its number in a solution, where the fixed ones come first."""
-    numbers = np.full(len(places), -1)
-    for number, place in enumerate(problem.fixed):
-        same = [k for k, other in enumerate(places) if other == place and numbers[k] < 0]
-        numbers[same[:1]] = number
-    numbers[numbers < 0] = len(problem.fixed) + np.arange(np.count_nonzero(numbers < 0))
-    return numbers
+from .given import numbers_of, separate_run, with_all_fixed
 
 
 def shares_in(given: object, places: list[Place], problem: Instance) -> Shares | None:
@@ -51,24 +37,11 @@ def search_shares(solution: Solution, budget: Budget) -> float | None:
     is_read = Pricer(problem, solution.places).is_assignment_read(Shares(*solution.shares))
     if problem.form is None or not (is_read or problem.account.programme.is_coupled):
         return solution.objective  # Each customer has taken what is best for it.
-    frozen = Solution(_with_all_fixed(solution))
+    frozen = Solution(with_all_fixed(solution))
     try_shares(frozen, Shares(*solution.shares))
-    with closing(Monitor(compose)) as monitor:
-        run = Run(frozen.problem, budget, monitor, np.random.default_rng(0))
-        with suppress(UnreachableError):  # The result's own check says what is broken.
-            run.solve(role("solver"), frozen)
+    # If there is no way to keep the rules, the result's own check says what is broken.
+    with separate_run(frozen.problem, budget) as run, suppress(UnreachableError):
+        run.solve(role("solver"), frozen)
     try_shares(solution, Shares(*frozen.shares))
     solution.state.meter.work += run.work
     return solution.objective if run.is_proven else run.lower_bound
-
-
-def _with_all_fixed(solution: Solution) -> Instance:
-    problem, plan = solution.problem.on_same_map(p=len(solution)), solution.plan
-    if problem.is_discrete:
-        return problem.on_same_map(fixed=tuple(solution.sites.tolist()))
-    of_fixed = {
-        f"fixed_{name}": plan.values_of(values, getattr(problem, f"fixed_{name}"))
-        for name in ("opening_costs", "capacities")
-        if (values := getattr(problem, name)) is not None
-    }
-    return problem.on_same_map(fixed=tuple(map(tuple, solution.locations.tolist())), **of_fixed)

@@ -44,10 +44,8 @@ class Series:
             return attrs.evolve(case, problem=case.problem.with_p(count))  # type: ignore[arg-type]
 
         counts = sorted(set(counts))
-        for count in (
-            counts[0],
-            counts[-1],
-        ):  # One that is out of range is refused before any search.
+        # One that is out of range is refused before any search.
+        for count in (counts[0], counts[-1]):
             with suppress(TooFewError):
                 case_at(count)
         return cls("p", counts, case_at)

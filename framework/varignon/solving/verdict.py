@@ -9,6 +9,7 @@ import numpy as np
 
 from ..composer.writing import to_spec
 from ..errors import InputError, UnreachableError
+from ..kernels import Ints
 from ..model.terms.plan import Plan
 from ..model.terms.term import Clause
 
@@ -84,24 +85,18 @@ def _remedy(plan: Plan) -> str:
     return f"More {wanted}{capacity} may be needed, or a longer search{split}"
 
 
-def _stranded(plan: Plan) -> Any:
+def _stranded(plan: Plan) -> Ints:
     """The customers that have no route, or are left out though no term allows it."""
-    problem = plan.problem
-    is_stranded = plan.served < 1
-    if is_stranded.any() and problem.is_planned:
-        costs = problem.account.programme.unserved_costs
-        is_stranded &= True if costs is None else costs == math.inf
-    if not problem.allows_no_route:
+    is_stranded = plan.problem.account.left_out_wrongly(plan)
+    if not plan.problem.allows_no_route:
         is_stranded[plan.shares[0][plan.share_distances == math.inf]] = True
     return np.flatnonzero(is_stranded)
 
 
 def _shortfall(clause: Clause, violation: float, plan: Plan) -> str:
-    if clause.is_keyword:
-        return clause.name + (
-            f": {clause.call('describe', plan)}" if clause.has("describe") else ""
-        )
     words = f": {clause.call('describe', plan)}" if clause.has("describe") else ""
+    if clause.is_keyword:
+        return clause.name + words
     return f"{_spec(clause, plan)} by {violation:,.6g}{words}"
 
 

@@ -38,16 +38,12 @@ class LagrangianRelaxation:
     """
 
     exact: bool = parameter(True, "Once the ascent has converged, try to close the gap.")
-    patient: bool = parameter(
-        False, "Where the bound ends far below the best solution, put HiGHS off for longer."
-    )
 
     handles = FEATURES
     suits = staticmethod(needs_sites)
 
     def begin_proof(self, solution: Solution, run: Run) -> MedianProof:
-        run.prove(run.problem.least_cost)
-        return MedianProof(self)
+        return MedianProof(run, exact=self.exact)
 
 
 class _Step(Enum):
@@ -59,10 +55,12 @@ class _Step(Enum):
 class MedianProof(Proof):
     """It leads until the dual has settled, and then asks for more the longer the search is fruitless."""
 
-    def __init__(self, options: LagrangianRelaxation) -> None:
+    def __init__(self, run: Run, *, exact: bool, patient: bool = False) -> None:
+        """If it is `patient`, it puts HiGHS off for longer where the bound is weak."""
+        run.prove(run.problem.least_cost)
         self.dual: Dual | None = None
         """It is made once there is a feasible solution, and time to raise it."""
-        self._options = options
+        self._is_exact, self._is_patient = exact, patient
         self._brancher: Brancher | None = None
         self._step = _Step.ASCENT
 
@@ -83,13 +81,13 @@ class MedianProof(Proof):
         self.state = ProofState.SHARING
         if not dual.has_converged:
             return round_.size
-        if not self._options.exact:
+        if not self._is_exact:
             self.state = ProofState.FINISHED
             return 0
         if dual.fractionality <= FEW_UNDECIDED and (fruitless + 1) % _BRANCHING_PAUSES:
             self._step = _Step.BRANCHING
             return min(1 + _MORE_BRANCHING * fruitless, round_.size)
-        if self._options.patient and self.is_weak(best.cost) and fruitless < _WEAK_HIGHS_FROM:
+        if self._is_patient and self.is_weak(best.cost) and fruitless < _WEAK_HIGHS_FROM:
             return 0
         self._step = _Step.HIGHS
         return round_.size * fruitless if fruitless in _HIGHS_AFTER else 0

@@ -18,7 +18,7 @@ from ...tools.slots import movable_in_use
 from ...tools.suitability import needs_sites
 from ..covering.one_fewer import OneFewer
 from ..covering.reaching import reach_everyone
-from .bound import FEATURES, LagrangianRelaxation, MedianProof
+from .bound import FEATURES, MedianProof
 
 # Sites per facility, beside those in use, from search to search. Hot searches suit small cores.
 _CORES = (0, 1, 1, 2, 0, 4, 1, 9)
@@ -60,8 +60,7 @@ class Lagrangian(Metaheuristic):
     suits = staticmethod(needs_sites)
 
     def search(self, solution: Solution, run: Run) -> None:
-        bound = LagrangianRelaxation(exact=self.exact, patient=self.unguided is not None)
-        proof = bound.begin_proof(solution, run)
+        proof = MedianProof(run, exact=self.exact, patient=self.unguided is not None)
         run.refine(self.local_search, solution)
         if not solution.is_feasible:
             reach_everyone(solution, run)

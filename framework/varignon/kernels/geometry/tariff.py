@@ -51,7 +51,6 @@ class Tariff(Struct, frozen=True):
     overload_fee: float  # for each facility that is overloaded; no feasible solution costs as much
     overload_rate: float  # and for each unit of demand too many
     has_opening_costs: bool
-    """Whether facilities cost anything."""
     keeps_assignment: bool  # the places alone do not make a solution
     limit: Floats  # each customer's own radius, where that is finite; none is above `radius`
     first_parked: int  # a random start parks the facilities from this number on,

@@ -96,9 +96,7 @@ def _stranded(plan: Plan) -> int:
     if problem.has_matrix and not problem.allows_no_route:
         count += int(np.count_nonzero(plan.share_distances == math.inf))
     if not plan.is_whole:
-        costs = problem.account.programme.unserved_costs
-        must_be_served = True if costs is None else costs == math.inf
-        count += int(np.count_nonzero((plan.served < 1) & must_be_served))
+        count += int(np.count_nonzero(problem.account.left_out_wrongly(plan)))
     return count
 
 

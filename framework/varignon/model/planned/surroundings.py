@@ -5,20 +5,14 @@ is priced as its whole would be with the part put back. Each rule then leaves th
 that the rest of the solution does not use.
 """
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import attrs
 import numpy as np
 
 from ...kernels import Floats
 from ..instance import Instance
+from ..origin import Origin
+from ..queries import SolutionQueries
 from ..terms.plan import Shares
-
-if TYPE_CHECKING:
-    from ..parts import Origin
-    from ..standing import Standing
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -30,7 +24,7 @@ class Surroundings:
     inside: Floats  # for each of the whole's customers, the share that it has taken
 
     @classmethod
-    def of(cls, solution: Standing, origin: Origin) -> Surroundings:
+    def of(cls, solution: SolutionQueries, origin: Origin) -> Surroundings:
         shares, inside = Shares(*solution.shares), np.zeros(origin.whole.n)
         is_taken = np.isin(shares.facilities, origin.facilities)
         outside = shares.where(~(is_taken & np.isin(shares.customers, origin.customers)))
@@ -44,7 +38,7 @@ class Surroundings:
             inside=inside,
         )
 
-    def within(self, solution: Standing) -> Surroundings:
+    def within(self, solution: SolutionQueries) -> Surroundings:
         """Those of the same part in the solution as it now stands."""
         return self.of(solution, self.origin)
 

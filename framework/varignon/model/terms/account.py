@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...kernels import Floats, Form, Ints
 from ..roles import role
@@ -57,6 +58,14 @@ class Account:
     def violations(self, plan: Plan) -> dict[str, float]:
         """Of the rules that the plan breaks, by how much."""
         return {each.name: excess for each in self.rules if (excess := each.violation(plan))}
+
+    def left_out_wrongly(self, plan: Plan) -> NDArray[np.bool_]:
+        """For each customer, whether some of it is unserved though no term allows that."""
+        is_short = plan.served < 1
+        if is_short.any() and self.problem.is_planned:
+            costs = self.programme.unserved_costs
+            return is_short if costs is None else is_short & (costs == np.inf)
+        return is_short
 
     def _own_part(self, plan: Plan) -> float:
         problem = self.problem

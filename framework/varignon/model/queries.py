@@ -30,7 +30,7 @@ from .terms.plan import Plan, Shares
 _SPARE = 100  # with split demand, facilities beyond twice p; its table grows with their square
 
 
-class Standing:
+class SolutionQueries:
     """The half of `Solution` that changes nothing."""
 
     def __init__(self, problem: Instance) -> None:
@@ -55,10 +55,10 @@ class Standing:
             self._rule_memory = install_rules(state, problem, problem.layout, problem.pricing)
         serve_nobody(state)
         self.use_sites_of(problem)
-        self._arrive()
+        self._take_first_places()
         return state
 
-    def _arrive(self) -> None:
+    def _take_first_places(self) -> None:
         """Called once there is a state, so that a part can take up its first places."""
 
     def use_sites_of(self, problem: Instance) -> None:
