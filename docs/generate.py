@@ -60,6 +60,8 @@ def components():
         "`varignon.plugins`: `fast_interchange` is `FastInterchange`.",
         "A user needs only the [metrics](#kind-cost), [objectives](#kind-objective) and "
         "[terms](#kind-term) that pose a problem. The other kinds are what solvers are composed of.",
+        "Where `auto` is written out, some names begin with an underscore. Those are its inner parts. "
+        "They are not listed here, and any release may change them, so keep them out of your own specs.",
     ]
     built_in = [entry for entry in catalogue.entries() if entry.provider == "varignon"]
     for kind, entries in itertools.groupby(built_in, lambda entry: entry.kind):

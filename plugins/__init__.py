@@ -62,17 +62,13 @@ from .models.capacities.thin_out import ThinOut
 from .models.capacities.transport_annealing import TransportAnnealing
 from .models.capacities.uncapacitated_first import UncapacitatedFirst
 from .models.covering.cover_annealing import CoverAnnealing
-from .models.covering.cover_first import CoverFirst
 from .models.covering.model import Centre, Coverage, Fewest
-from .models.covering.outliers import Outliers
 from .models.covering.proofs import SetCoverRelaxation
 from .models.covering.row_weighting import RowWeighting
 from .models.covering.shortfall import CoverageRelaxation
 from .models.median.bound import LagrangianRelaxation
 from .models.median.branch_and_price import BranchAndPrice
-from .models.median.by_count import ByCount
 from .models.median.lagrangian import Lagrangian
-from .models.median.list_annealing import ListAnnealing
 from .models.median.model import Median
 from .models.median.plane.bound import ColumnGeneration
 from .models.networks.costs import Closing, Handling, Lanes, Unserved
@@ -82,19 +78,15 @@ from .models.networks.pairs import Same, Service
 from .models.networks.sites import Apart, Budget, Choose
 from .models.objectives.annealing import PriceAnnealing, Reheating
 from .models.objectives.attraction_bound import TangentRelaxation
-from .models.objectives.by_form import ByForm
 from .models.objectives.capture import Capture
 from .models.objectives.covering import ExpectedCoverage, Gradual
 from .models.objectives.dispersal import Dispersal
 from .models.objectives.distances import Centdian, Dispersion, Obnoxious, Reliable
-from .models.objectives.folding import FoldPayments
 from .models.objectives.greatest_bound import MulticoverRelaxation
 from .models.objectives.rebuilding import IteratedGreedy
-from .models.objectives.via_centre import ViaCentre
 from .models.objectives.weighting import PaymentWeighting
 from .models.programmes.search import ProgrammeSearch
 from .models.terms.annealing import PlanAnnealing
-from .models.terms.terms_last import TermsLast
 from .neighbourhoods.drop_add import DropAdd
 from .neighbourhoods.interchange import Interchange, PMedian
 from .neighbourhoods.reallocation import Reallocation
@@ -106,7 +98,7 @@ from .neighbourhoods.rules import (
     MostUseful,
     SecondClosest,
 )
-from .presets.auto import AUTO
+from .presets.auto import AUTO, INNER_PARTS
 from .presets.papers import PAPERS
 from .roles import ROLES as ROLES
 from .starts.exact import Exact
@@ -176,8 +168,6 @@ def varignon_drivers() -> list[type]:
         LocalAnnealing,
         Recombine,
         Lagrangian,
-        ListAnnealing,
-        Outliers,
         RowWeighting,
         CoverAnnealing,
         BranchAndBound,
@@ -193,24 +183,19 @@ def varignon_drivers() -> list[type]:
         MergeDuplicates,
         Sequence,
         Portfolio,
-        ByCount,
         ByKind,
         ByModel,
         ByPacking,
         UncapacitatedFirst,
-        CoverFirst,
-        TermsLast,
         PlanAnnealing,
         ProgrammeSearch,
         PriceAnnealing,
         PaymentWeighting,
         Reheating,
         IteratedGreedy,
-        ViaCentre,
         Dispersal,
-        FoldPayments,
-        ByForm,
         BySize,
+        *INNER_PARTS,
     ]
 
 

@@ -6,6 +6,28 @@ It reads from the top down, with a function for each branch that returns its spe
 
 from varignon import Preset
 
+from ..models.covering.cover_first import CoverFirst
+from ..models.covering.outliers import Outliers
+from ..models.median.by_count import ByCount
+from ..models.median.list_annealing import ListAnnealing
+from ..models.objectives.by_form import ByForm
+from ..models.objectives.folding import FoldPayments
+from ..models.objectives.via_centre import ViaCentre
+from ..models.terms.terms_last import TermsLast
+
+# The drivers that only `auto` uses. Their names begin with an underscore, which makes them private:
+# they are not listed, and any release may change them.
+INNER_PARTS = (
+    TermsLast,
+    FoldPayments,
+    CoverFirst,
+    ByCount,
+    ByForm,
+    ListAnnealing,
+    Outliers,
+    ViaCentre,
+)
+
 
 def _auto() -> str:
     """Four steps make the problem easier where they can, and then the model picks the search.
@@ -14,19 +36,19 @@ def _auto() -> str:
     without its capacities, since the easier problem's answer often stands. In between, payments that
     are only another cost of each pair become that.
     """
-    search = f"fold_payments(solver=uncapacitated_first(solver={_by_model()}))"
-    return f"merge_duplicates(solver=terms_last(solver={search}))"
+    search = f"_fold_payments(solver=uncapacitated_first(solver={_by_model()}))"
+    return f"merge_duplicates(solver=_terms_last(solver={search}))"
 
 
 def _by_model() -> str:
-    """`cover_first` gets everyone within `max_distance` before a search that would only fine that."""
+    """`_cover_first` gets everyone within `max_distance` before a search that would only fine that."""
     return f"""by_model(
-        median=cover_first(solver={_median()}),
+        median=_cover_first(solver={_median()}),
         centre={_centre()},
         coverage=cover_annealing(effort=20),
         fewest=row_weighting(proving={_share_for_proving_a_cover()}),
         capacities=with_bound(solver={_capacities()}, proving=0.1),
-        other=cover_first(solver={_other_objective()}))"""
+        other=_cover_first(solver={_other_objective()}))"""
 
 
 def _centre() -> str:
@@ -34,7 +56,7 @@ def _centre() -> str:
     covers = f"row_weighting(local_search=alt, proving={_share_for_proving_a_cover()})"
     few = """sequence(share=0.25, stages=[
         portfolio([local_annealing(hot=0.3, cold=0.02), vns(local_search=rls)], turns=4),
-        outliers])"""
+        _outliers])"""
     return f"""by_kind(
         continuous=by_size(size=max(p / 15, 20 * p / n), limit=1, small={few}, large={covers}),
         discrete={covers})"""
@@ -54,7 +76,7 @@ def _other_objective() -> str:
     Nothing says what suits a stranger's formula, so after a first annealing some searches compete.
     """
     general = "iterated_greedy", "reheating", _restarts(hot=0.2)
-    return f"""by_form(
+    return f"""_by_form(
         greatest=payment_weighting,
         separating=dispersal,
         plan=plan_annealing,
@@ -62,7 +84,7 @@ def _other_objective() -> str:
             continuous=by_size(limit=15000, small={_attraction()}, large={_by_groups_first()}),
             discrete=None, matrix={_attraction()}),
         repelling=sequence([price_annealing(hot=0.25, iterations=30), iterated_greedy], share=0.1),
-        rising={_annealing_and_then("via_centre", *general, detour="via_centre")},
+        rising={_annealing_and_then("_via_centre", *general, detour="_via_centre")},
         other={_annealing_and_then(*general)})"""
 
 
@@ -143,8 +165,8 @@ def _median_on_sites() -> str:
 
 def _on_lists() -> str:
     """The first annealing only shows which sites each customer needs in its list."""
-    rough = "list_annealing(start=spread, hot=0.05, iterations=12)"
-    return f"sequence(start={rough}, share=0.65, stages=[list_annealing, lagrangian])"
+    rough = "_list_annealing(start=spread, hot=0.05, iterations=12)"
+    return f"sequence(start={rough}, share=0.65, stages=[_list_annealing, lagrangian])"
 
 
 def _region_by_region() -> str:
@@ -162,13 +184,13 @@ def _median_on_a_matrix() -> str:
     brief = "local_annealing(hot=min(0.03, p / 1000), cold=min(0.008, p / 4000), iterations=4)"
     return f"""by_size(
         size=n, limit=1000,
-        small=by_count(given={_guided_by_the_bound()}, free={_plants_on_a_small_matrix()}),
+        small=_by_count(given={_guided_by_the_bound()}, free={_plants_on_a_small_matrix()}),
         large={_guided_by_the_bound(start=brief)})"""
 
 
 def _plants_on_a_small_matrix() -> str:
     """Lists pay where there are many facilities, each with few of the customers."""
-    on_lists = "list_annealing(start=local_annealing(iterations=3), hot=0.13, cold=0.04"
+    on_lists = "_list_annealing(start=local_annealing(iterations=3), hot=0.13, cold=0.04"
     return f"""by_size(
         size=max(200 / n, n / p / 25), limit=1,
         small=lagrangian(start={on_lists}, iterations=500), solvers=[{on_lists})], effort=20),

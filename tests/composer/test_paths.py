@@ -85,7 +85,7 @@ def test_a_wrong_path_is_pointed_at(spec, words):
         ({"objective": "centre"}, "row_weighting"),
         ({"objective": "gradual(full=5, none=20)"}, "lagrangian"),
         ({"capacities": 13}, "cluster_cover"),
-        ({"terms": ["apart(distance=20)"]}, "terms_last"),
+        ({"terms": ["apart(distance=20)"]}, "_terms_last"),
     ],
 )
 def test_the_recorded_branch_repeats_the_run_of_auto(model, leaf):

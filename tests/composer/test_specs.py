@@ -1,5 +1,7 @@
 """The spec language."""
 
+import re
+
 import attrs
 import numpy as np
 import pytest
@@ -138,6 +140,17 @@ def test_what_depends_on_the_problem_is_checked_before_any_search():
         solve(PROBLEM, "decompose(solver=lagrangian)")
     with pytest.raises(SpecError, match="no solver by itself"):
         solve(PROBLEM, "interchange")
+
+
+def test_the_inner_parts_of_auto_are_offered_nowhere(cli):
+    inner = {each.name for each in registry().entries if each.is_private}
+    assert all(f"{name}(" in to_spec(compose("auto")) for name in inner)
+    with pytest.raises(SpecError) as error:
+        compose("by_form")
+    offered = {each["name"] for each in cli.json("list")}
+    offered |= {*grids.grid(Template("...", [PROBLEM])), *re.findall(r"\w+", str(error.value))}
+    assert "vns" in offered
+    assert len(inner - offered) == len(inner) > 0
 
 
 def test_grids_expand_in_any_position():

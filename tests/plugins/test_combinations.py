@@ -23,9 +23,9 @@ def built_in(kind):
 DRIVERS, SEARCHES = built_in("driver"), built_in("local_search")
 NEIGHBOURHOODS, STARTS = built_in("neighbourhood"), built_in("start")
 SMALL = {"genetic": {"founders": 3}, "exhaustive": {"iterations": 1}}
-FOR_COVERING = ["row_weighting", "cover_annealing", "outliers"]
+FOR_COVERING = ["row_weighting", "cover_annealing", "_outliers"]
 FOR_TERMS = ["programme_search"]
-FOR_OTHER_OBJECTIVES = ["dispersal", "payment_weighting", "via_centre"]
+FOR_OTHER_OBJECTIVES = ["dispersal", "payment_weighting", "_via_centre"]
 FOR_CAPACITIES = [
     "ruin_and_recreate",
     "transport_annealing",
@@ -44,7 +44,7 @@ def misfit(name, problem):
         return problem.is_discrete
     if name in ("coarsen", "tour_partition"):
         return problem.matrix is not None
-    return name in ("lagrangian", "list_annealing", "iterated_greedy") and not problem.is_discrete
+    return name in ("lagrangian", "_list_annealing", "iterated_greedy") and not problem.is_discrete
 
 
 def solve_checked(problem, spec, names=(), **budget):

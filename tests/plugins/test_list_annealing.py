@@ -1,4 +1,4 @@
-"""`list_annealing` and `outliers`, which each solve a problem on a small part of its pairs."""
+"""`_list_annealing` and `_outliers`, which each solve a problem on a small part of its pairs."""
 
 import itertools
 
@@ -28,7 +28,7 @@ PROBLEMS = {
 def test_it_ends_near_the_lower_bound(kind):
     problem = PROBLEMS[kind]()
     start = varignon.solve(problem, "fast_interchange", threads=1)
-    result = varignon.solve(problem, "list_annealing", start=start, iterations=600, threads=1)
+    result = varignon.solve(problem, "_list_annealing", start=start, iterations=600, threads=1)
     bound = varignon.solve(problem, "lagrangian", work_seconds=0.3, threads=1).lower_bound
     if not problem.features:
         check_result(problem, result)
@@ -59,7 +59,7 @@ def test_outliers_finds_the_best_centres():
     problem = Problem.discrete(points, 3, candidates=points[:25], objective="centre")
     away = np.linalg.norm(points[:, None] - points[:25], axis=2)
     optimum = min(away[:, each].min(axis=1).max() for each in itertools.combinations(range(25), 3))
-    result = varignon.solve(problem, "outliers", work_seconds=0.5, threads=1)
+    result = varignon.solve(problem, "_outliers", work_seconds=0.5, threads=1)
     assert result.objective == pytest.approx(optimum)
 
 
@@ -68,4 +68,4 @@ def test_outliers_finds_the_circles_around_four_rings():
     points = np.column_stack([np.cos(angles), np.sin(angles)])
     points += np.repeat([[0, 0], [1.9, 0], [0, 1.9], [1.9, 1.9]], 100, axis=0)
     problem = Problem.continuous(points, 4, objective="centre")
-    assert varignon.solve(problem, "outliers", work_seconds=0.5, threads=1).objective < 1 + 1e-6
+    assert varignon.solve(problem, "_outliers", work_seconds=0.5, threads=1).objective < 1 + 1e-6

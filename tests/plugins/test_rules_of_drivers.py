@@ -26,7 +26,7 @@ def rises(spec, problem=PROBLEM, iterations=300):
     """For each iteration, by what share the present cost went up."""
     costs = []
     solve(problem, spec, iterations=iterations, observer=lambda _, cost: costs.append(cost))
-    return np.maximum(np.diff(costs) / costs[:-1] - 1e-12, 0)
+    return np.maximum(np.diff(costs) / np.abs(costs[:-1]) - 1e-12, 0)
 
 
 @pytest.mark.parametrize(
@@ -40,6 +40,12 @@ def rises(spec, problem=PROBLEM, iterations=300):
 )
 def test_a_threshold_is_a_share_of_the_present_cost(spec):
     assert 0.007 < rises(spec, iterations=1000).max() <= 0.01
+
+
+@pytest.mark.parametrize("driver", ["annealing(hot=0.01, cold=0.01, ", "vns(temperature=0.01, "])
+def test_a_threshold_goes_by_the_size_of_a_cost_below_zero(driver):
+    problem = PROBLEM.with_model(objective="obnoxious")
+    assert 0 < rises(f"{driver}acceptance=threshold, local_search=None)", problem).max() <= 0.01
 
 
 def test_vns_without_a_rule_never_goes_uphill():
@@ -131,6 +137,11 @@ def agreement(**parameters):
 
 def shares(*trails):
     return pytest.approx([trail / (trail + 1) for trail in trails], abs=NOISE)
+
+
+def test_ants_can_walk_where_the_best_cost_is_zero():
+    problem = PROBLEM.with_model(objective="expected_coverage(radius=1e6, busy=0)")
+    assert solve(problem, "ant_colony", iterations=3).objective == 0
 
 
 def test_a_deposit_moves_the_best_trails_towards_their_limit():

@@ -274,7 +274,7 @@ class _Builder:
             return found[0]
         valid = {
             registry().written_name(entry): entry.kind
-            for entry in registry().entries
+            for entry in registry().offered
             if (cls := class_of(entry)) and fits(cls, kind)
         }
         what = name_of(kind).replace("_", " ") if kind else "component or preset"

@@ -20,7 +20,7 @@ _ORDER = ["cost", "objective", "term", "start", "neighbourhood", "local_search",
 
 def entries(kind: str | None = None) -> list[Entry]:
     """All entries or those of a kind, which may be written in the plural; presets come last."""
-    everything = sorted(map(_as_written, registry().entries), key=_position)
+    everything = sorted(map(_as_written, registry().offered), key=_position)
     if kind is None:
         return everything
     kinds = list(dict.fromkeys(each.kind for each in everything))

@@ -33,6 +33,11 @@ class Entry:
         """Whether a plugin that has the same name keeps it."""
         return self.provider == BUILT_IN and is_later_name(self.name)
 
+    @property
+    def is_private(self) -> bool:
+        """Whether it is an inner part of ours, which a spec may hold but nothing offers."""
+        return self.provider == BUILT_IN and self.name.startswith("_")
+
     def is_of(self, kind: type) -> bool:
         return (self.kind, self.of_later_kind) == (name_of(kind), is_later_kind(kind))
 
@@ -48,6 +53,11 @@ class Registry:
         self._registrations = 0
         self._remembered: dict[Hashable, Any] = {}
         self._remembered_for: list[Entry] = []
+
+    @property
+    def offered(self) -> list[Entry]:
+        """The entries that are listed, suggested and tried in blanks."""
+        return [entry for entry in self.entries if not entry.is_private]
 
     def remember[Value](self, key: Hashable, make: Callable[[], Value]) -> Value:
         """Something that follows from the entries. It is made again once they have changed."""

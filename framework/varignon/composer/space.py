@@ -37,7 +37,7 @@ class Space:
         if kind not in self._suited:
             names = [
                 registry().written_name(each)
-                for each in registry().entries
+                for each in registry().offered
                 if each.is_of(kind)
                 and not hasattr(each.value, "choose")
                 and (self._allowed is None or each.value in self._allowed)
@@ -62,9 +62,9 @@ def classes_named(names: Iterable[str]) -> set[type]:
     """A name is a component, a preset for all of its parts, or a paper for all of its presets."""
     classes: set[type] = set()
     for name in names:
-        papers = [each for each in registry().entries if each.name.startswith(f"{name}.")]
+        papers = [each for each in registry().offered if each.name.startswith(f"{name}.")]
         if not (entries := registry().named(name) or papers):
-            known = {each.name.partition(".")[0] for each in registry().entries}
+            known = {each.name.partition(".")[0] for each in registry().offered}
             raise SpecError(
                 f"there is no component, preset or paper named {name}.{suggestion(name, known)}"
             )

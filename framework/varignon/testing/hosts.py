@@ -27,7 +27,7 @@ def hosted(component: Any, passed: tuple[type, ...] = ()) -> Any:
         raise ContractError(str(error)) from None
     takers = [
         (entry.value, declared)
-        for entry in registry().entries
+        for entry in registry().offered
         if isinstance(entry.value, type) and entry.value not in (cls, *passed)
         for declared in parameters_of(entry.value).values()
         if declared.type in kinds

@@ -28,6 +28,7 @@ class CoverFirst(Choice):
     from there. It is for problems without capacities.
     """
 
+    name = "_cover_first"
     solver: Driver = parameter("vns", "Solves the problem, from the cover if one was needed.")
 
     def choose(self, problem: Instance) -> Driver:
@@ -39,7 +40,7 @@ class CoverFirst(Choice):
 
 @attrs.frozen(kw_only=True)
 class _CoverAndSolve(Metaheuristic):
-    name = "cover_first"
+    name = "_cover_first"
     solver: Driver = parameter()
 
     @property

@@ -23,6 +23,7 @@ class Outliers(Metaheuristic):
     so far. Its iterations are this driver's.
     """
 
+    name = "_outliers"
     solver: Driver = parameter(
         "row_weighting(local_search=alt)", "This driver solves the problem of the few customers."
     )

@@ -9,6 +9,7 @@ from varignon import Choice, Driver, Instance, parameter
 class ByCount(Choice):
     """Choose a driver by whether the number of facilities is given, or left to the opening costs."""
 
+    name = "_by_count"
     given: Driver = parameter("vns", "The driver where p is given.")
     free: Driver = parameter("vns", "The driver where the search decides how many facilities open.")
 

@@ -37,6 +37,7 @@ class ListAnnealing(Metaheuristic):
     sweep over the sites is an iteration.
     """
 
+    name = "_list_annealing"
     hot: float = parameter(
         0.12, "The first temperature, as a share of a facility's price.", low=1e-9, tune=(0.03, 0.3)
     )

@@ -1,4 +1,4 @@
-"""The walk of `list_annealing`: fast interchange on fixed lists, with a price for each facility."""
+"""The walk of `_list_annealing`: fast interchange on fixed lists, with a price for each facility."""
 
 import math
 

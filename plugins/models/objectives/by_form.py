@@ -32,6 +32,7 @@ _TRIED = 200  # customers, to see which way the payments go
 class ByForm(Choice):
     """Choose a driver by the form of a plugin's objective, and run it beside any bound for that form."""
 
+    name = "_by_form"
     greatest: Driver = parameter("vns", "The driver for a greatest payment.")
     separating: Driver = parameter("vns", "The driver for an objective on sites that `separates`.")
     plan: Driver = parameter("vns", "The driver for any other `plan_value`.")
@@ -83,7 +84,7 @@ def _repels(problem: Instance) -> bool:
 
 @attrs.frozen(kw_only=True)
 class _Unbounded(Metaheuristic):
-    name = "by_form"
+    name = "_by_form"
     solver: Driver = parameter()
     reason: str = parameter()
 

@@ -36,6 +36,7 @@ class FoldPayments(Choice):
     holds too. Any other problem goes to the solver as it is.
     """
 
+    name = "_fold_payments"
     solver: Driver = parameter("vns", "Solves the problem, folded or not.")
 
     def choose(self, problem: Instance) -> Driver:
@@ -48,7 +49,7 @@ class FoldPayments(Choice):
 
 @attrs.frozen(kw_only=True)
 class _OnMatrix(Metaheuristic):
-    name = "fold_payments"
+    name = "_fold_payments"
     solver: Driver = parameter(on=Instance.relaxed)
 
     handles = FORMS | {"rate", "opening_costs", "free_p", "max_distance"}

@@ -26,6 +26,7 @@ class ViaCentre(Metaheuristic):
     seldom finds what the p-centre's own search does.
     """
 
+    name = "_via_centre"
     centre: Driver = parameter(
         "row_weighting(proving=0)", "The driver that solves the p-centre.", on=_as_centre
     )

@@ -42,7 +42,7 @@ def has_only_terms_on_sites(problem: Instance) -> bool:
 class RuleKeepingAnnealing(Metaheuristic):
     """Annealings from the best set so far, ever longer. An iteration is a turn of about 50 ms."""
 
-    name = "terms_last"
+    name = "_terms_last"
     start: Start = attrs.Factory(RoughStart)
 
     handles = HANDLED

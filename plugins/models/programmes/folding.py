@@ -42,7 +42,7 @@ def can_fold(problem: Instance) -> bool:
 class Folded(Metaheuristic):
     """The solver works on the folded problem, and its solution and bound are carried back."""
 
-    name = "terms_last"
+    name = "_terms_last"
     solver: Driver = parameter(on=Instance.with_only)
     start: Start = attrs.Factory(RoughStart)
 

@@ -41,6 +41,7 @@ class TermsLast(Choice):
     is the solver itself.
     """
 
+    name = "_terms_last"
     solver: Driver = parameter("vns", "Solves problems without terms.")
     lowered: Driver = parameter("programme_search", "Goes on, on sites, if all terms are lowered.")
     with_terms: Driver = parameter("plan_annealing", "Goes on with any others.")
@@ -116,7 +117,7 @@ def _look_idle(solution: Solution) -> bool:
 
 @attrs.frozen(kw_only=True)
 class _EasierFirst(Metaheuristic):
-    name = "terms_last"
+    name = "_terms_last"
     solver: Driver = parameter(on=_easier)
     then: Driver = parameter()
     needs_assignment: bool  # or else `then` takes only the places, and assigns by itself

@@ -55,7 +55,7 @@ def suits_plane_search(problem: Instance) -> bool:
 class PlaneSearch(Metaheuristic):
     """An iteration is a round."""
 
-    name = "terms_last"
+    name = "_terms_last"
     start: Start = attrs.Factory(RoughStart)
 
     handles = HANDLED
