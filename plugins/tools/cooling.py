@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from varignon.kernels import Stream, routine, uniform
 
 _STILL_TO_GAIN = (
@@ -22,6 +24,16 @@ def draw_allowance(stream: Stream, temperature: float) -> float:
     can be given up halfway.
     """
     return -temperature * math.log(1.0 - uniform(stream))
+
+
+def random_allowance(random: np.random.Generator, temperature: float) -> float:
+    """As `draw_allowance`, for a search that is not compiled."""
+    return -temperature * math.log(1 - random.random())
+
+
+def log_uniform(random: np.random.Generator, limits: tuple[float, float]) -> float:
+    """A draw between two limits that makes each order of size as likely, as suits a temperature."""
+    return math.exp(random.uniform(*np.log(limits)))
 
 
 @routine(inline=True)

@@ -22,6 +22,11 @@ def real_sites(problem: Instance) -> Ints:
     return np.asarray(sites[sites != problem.parking_site])
 
 
+def real_site_count(problem: Instance) -> int:
+    """How many those are. The parking site comes after them."""
+    return problem.site_count - problem.has_parking
+
+
 def with_parking(sites: Ints, problem: Instance) -> Ints:
     """These sites in rising order, and the parking site if there is one."""
     return np.union1d(sites, [problem.parking_site]) if problem.has_parking else np.unique(sites)

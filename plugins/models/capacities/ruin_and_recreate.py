@@ -10,6 +10,7 @@ from varignon.kernels import floats, ints
 
 from ...tools.cooling import temperature_at
 from ...tools.pacing import CALL_WORK, Pace
+from ...tools.slots import real_site_count
 from ...tools.suitability import needs_capacities
 from .common import start_by_demand
 from .packing.patch import new_patch
@@ -140,7 +141,7 @@ def _homes_suffice(solution: Solution) -> bool:
     problem, state = solution.problem, solution.state
     if problem.has_matrix:
         return False
-    real = slice(problem.site_count - problem.has_parking)
+    real = slice(real_site_count(problem))
     are_alike = not (np.ptp(state.tariff.capacity[real]) or np.ptp(state.tariff.opening[real]))
     homes = len(np.unique(state.space.home))
     return are_alike and homes > _HOMES * min(problem.n, problem.site_count)

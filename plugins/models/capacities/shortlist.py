@@ -16,7 +16,7 @@ from varignon.kernels import Form, Ints
 
 from ...combinators.scheduler import take_best
 from ...tools.rounds import end_round, work_in_time
-from ...tools.slots import in_slots, is_in_use, real_sites, serve_from
+from ...tools.slots import in_slots, is_in_use, real_site_count, real_sites, serve_from
 from .bound.annealing import anneal
 from .bound.dual import CapacitatedDual
 from .bound.proof import core_for_tree, most_sites
@@ -123,7 +123,7 @@ def shortlist_for(dual: CapacitatedDual, best: Solution, run: Run) -> Shortlist 
     """One, if the problem is of its kind and its trees have room for enough sites."""
     problem = run.problem
     is_of_kind = problem.has_parking and not problem.split and problem.form is not Form.COUNT
-    is_small = min(len(real_sites(problem)), 2 * int(is_in_use(best).sum())) <= most_sites(problem)
+    is_small = min(real_site_count(problem), 2 * int(is_in_use(best).sum())) <= most_sites(problem)
     if is_of_kind and is_small and dual.passes and best.is_feasible and not run.stopped:
         return Shortlist(dual, best, run)
     return None

@@ -5,7 +5,7 @@ import numpy as np
 from varignon import Run, Solution
 from varignon.kernels import Floats
 
-from ...tools.slots import real_sites
+from ...tools.slots import real_site_count
 from .discs import best_faces, has_discs
 from .table import MOST_PAIRS, CoverTable, Tabulator
 
@@ -18,7 +18,7 @@ _MOST_RESCUES = 20  # of customers that a sample does not cover
 def site_places(solution: Solution) -> Floats:
     """The place of each site, but for the parking site."""
     sites = solution.state.space.sites
-    count = len(real_sites(solution.problem))
+    count = real_site_count(solution.problem)
     return np.column_stack([sites.x[:count], sites.y[:count], sites.z[:count], np.arange(count)])
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from varignon import Instance, Plan, Programme, parameter
 from varignon.kernels import Floats, Form, Ints, floats
 
-from ..objectives.shares import share_not_paid
+from .shares import share_not_paid
 
 _PAIRS_AT_ONCE = 1_000_000
 

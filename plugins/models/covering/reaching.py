@@ -10,7 +10,7 @@ from varignon import Budget, Instance, Run, Solution
 from varignon.kernels import Floats, floats
 
 from ...tools.rounds import Task
-from ...tools.slots import real_sites
+from ...tools.slots import real_site_count
 from .candidates import places_in_slots, sampled_table, whole_table
 from .cover import close_slots, new_cover
 from .dominance import reduced
@@ -142,6 +142,6 @@ def can_strand(problem: Instance) -> bool:
     """Whether a limit on distance, or gaps in a matrix, can leave a customer unreached."""
     if "max_distance" in problem.features:
         return True
-    sites = len(real_sites(problem))
+    sites = real_site_count(problem)
     sample = range(0, sites, 1 + sites // _SAMPLE)
     return problem.has_matrix and any(np.isinf(problem.costs_from(site)).any() for site in sample)

@@ -8,7 +8,7 @@ import numpy as np
 from varignon import Plan, parameter
 from varignon.kernels import Floats, Ints
 
-from .shares import share_not_paid
+from ..covering.shares import share_not_paid
 
 
 @attrs.frozen(kw_only=True)

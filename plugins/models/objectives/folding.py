@@ -19,7 +19,7 @@ from varignon import (
 )
 from varignon.kernels import Floats, Payments, State, at_site, kernel
 
-from ...tools.slots import in_slots
+from ...tools.slots import in_slots, real_site_count
 from ...tools.suitability import FORMS
 from ..covering.model import Centre, Coverage
 
@@ -81,7 +81,7 @@ class _OnMatrix(Metaheuristic):
 def _tabulate(problem: Instance, run: Run) -> Floats | None:
     """With a row for each customer. None if the run is over first."""
     empty = Solution(attrs.evolve(problem, fixed=()) if problem.fixed else problem)
-    table = np.empty((problem.site_count - problem.has_parking, problem.n))
+    table = np.empty((real_site_count(problem), problem.n))
     for site, row in enumerate(table):
         _list_payments(empty.state, empty.payments, site, row)
         if run.is_over:

@@ -18,6 +18,8 @@ import numpy as np
 from varignon import Instance, Run
 from varignon.kernels import Floats, Ints, floats
 
+from ...tools.slots import real_site_count
+
 _PAIRS_AT_ONCE = 100_000
 _PAIR_WORK, _ENTRY_WORK = 60, 25  # of listing a pair, and of an entry in a step
 _NUDGE = 1e-5  # the share of a total across which the slope is taken
@@ -34,7 +36,7 @@ class Attractions:
 
     def __init__(self, problem: Instance) -> None:
         self.problem = problem
-        self.site_count = problem.site_count - problem.has_parking
+        self.site_count = real_site_count(problem)
         self.rates = problem.rate * problem.weights
         self.counted = np.flatnonzero(self.rates)
         self._blocks: list[tuple[Ints, Ints, Floats]] = []

@@ -13,7 +13,7 @@ import numpy as np
 from varignon import Instance, Metaheuristic, Run, Solution, Start
 from varignon.kernels import Ints, Meter
 
-from ...tools.cooling import temperature_at
+from ...tools.cooling import log_uniform, random_allowance, temperature_at
 from ...tools.slots import in_slots, is_in_use
 from .moves import ROUNDING, new_open_sites, open_and_repair, propose, take_back
 from .search import HANDLED
@@ -83,7 +83,8 @@ class _Walk:
             open_and_repair(state, order, len(self.best_sites), run.stream)
             self._plain.reset(in_slots(state.sites[: state.count], self._plain))
             self._arrive(self._present_cost())
-            moves, hot = int(length * state.count), math.exp(run.random.uniform(*np.log(_HOT)))
+            moves = int(length * state.count)
+            hot = log_uniform(run.random, _HOT)
             for made in range(moves):
                 self._move(temperature_at(made / moves, hot, _COLD))
                 yield
@@ -100,7 +101,7 @@ class _Walk:
             self._follow()
             cost = self._present_cost()
             rise = cost - self._cost
-            allowance = -heat * self._rise * math.log(1 - run.random.random())
+            allowance = random_allowance(run.random, heat * self._rise)
             if rise > 0 and self._plain.is_feasible:
                 self._rise += (_MEMORY if self._rise else 1.0) * (rise - self._rise)
             if rise <= allowance or state.violation < violation - ROUNDING:

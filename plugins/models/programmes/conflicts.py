@@ -6,9 +6,9 @@ import numpy as np
 
 from varignon import Instance, Run, UnreachableError, to_spec
 
-from ...exact.strong_model import solve_exactly, solve_site_rules
 from .network import network_of
 from .site_rules import rules_of
+from .strong_model import solve_exactly, solve_site_rules
 
 _WORK = 1e9  # for each attempt to do without a term
 _KEYWORDS = {"capacities": "the capacities", "max_distance": "max_distance"}

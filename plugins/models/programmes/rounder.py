@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from varignon.kernels import Floats, Ints, floats
 
+from ...tools.cooling import log_uniform
 from .posing import Posing, delivered_prices
 from .rounding import STAGE, Rounding
 
@@ -107,7 +108,8 @@ class Rounder:
         doubtful = self._least_regretted(np.arange(len(self._customer)), 2 * len(self._prices))
         ends = self._facility[doubtful], self._facility[self._keys[self._customer[doubtful]]]
         for _ in range(count * bool(len(doubtful))):
-            breadth, heat = (math.exp(random.uniform(*np.log(each))) for each in (_BREADTH, _HEAT))
+            breadth = log_uniform(random, _BREADTH)
+            heat = log_uniform(random, _HEAT)
             self._search(self._chosen, self._region(*ends, random), breadth, heat)
             if self._is_over:
                 return

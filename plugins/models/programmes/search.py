@@ -7,7 +7,6 @@ import numpy as np
 
 from varignon import Instance, Metaheuristic, Programme, Run, Solution, Start, parameter
 
-from ...exact.strong_model import solve_exactly, solve_site_rules
 from ...tools.slots import is_in_use
 from .conflicts import refusal
 from .large import LargeSearch
@@ -15,6 +14,7 @@ from .network import network_of
 from .plans import Plans, movable_places
 from .site_rules import rules_of
 from .site_search import SiteSearch, neighbours_of
+from .strong_model import solve_exactly, solve_site_rules
 from .tree import Tree
 from .turns import TURN, Activity
 

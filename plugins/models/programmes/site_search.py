@@ -8,7 +8,7 @@ import numpy as np
 from varignon import Programme, Run
 from varignon.kernels import Floats, Ints, Meter
 
-from ...tools.cooling import temperature_at
+from ...tools.cooling import log_uniform, random_allowance, temperature_at
 from .allocation import Allocator
 from .moves import ROUNDING, new_open_sites, open_and_repair, open_in_order, propose, take_back
 from .network import Network
@@ -98,7 +98,7 @@ class SiteSearch:
                 noise = _NOISE * random.random(len(self._usage)) * np.sqrt(self._usage)
                 count = int(self._usage.sum() + random.random())
                 self.visit(np.argsort(-self._usage - noise, kind="stable"), count)
-            hot = math.exp(random.uniform(*np.log(_HOT)))
+            hot = log_uniform(random, _HOT)
             yield from self._anneal(int(moves * self._state.count), hot)
             moves = min(_MOST_MOVES, _GROWTH * moves)
 
@@ -111,7 +111,7 @@ class SiteSearch:
             temperature = share * self._unit
             if not self._has_fit:  # Then it must be able to climb over fines.
                 temperature = _FINED_HEAT * abs(self._cost)
-            self._move(-temperature * math.log(1 - self._run.random.random()))
+            self._move(random_allowance(self._run.random, temperature))
             made += 1
             if self._best < best:
                 end = max(end, made + _FIRST_MOVES * self._state.count // 2)

@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from varignon import Run
 from varignon.kernels import Floats, Ints
 
-from ...exact.strong_model import solve_exactly
 from ..median.volume import CLOSED, FREE, OPEN
 from .dual import Dual
 from .network import Network
@@ -21,6 +20,7 @@ from .plans import Plans
 from .root import ascend_root
 from .site_rules import SiteRules
 from .site_search import SiteSearch
+from .strong_model import solve_exactly
 
 _NODE_PASSES, _NODE_STEPS = 4, 40
 _FIRST_STEP, _HEADROOM, _WEIGHT = 0.1, 0.25, 0.1  # of a node's ascent; see `Dual.improve`

@@ -1,14 +1,12 @@
 """Annealing for terms of which only the value is known."""
 
-import math
-
 import attrs
 import numpy as np
 
 from varignon import LocalSearch, Metaheuristic, Run, Solution, parameter
 
-from ...tools.cooling import temperature_at
-from ...tools.slots import is_in_use
+from ...tools.cooling import random_allowance, temperature_at
+from ...tools.slots import is_in_use, real_site_count
 
 _SECOND_MOVE = 0.3  # the chance of one more move in a step, since a rule may forbid each by itself
 _NEARBY = 0.6  # the share of relocations that stay among the facility's own customers
@@ -46,7 +44,7 @@ class PlanAnnealing(Metaheuristic):
                 while run.random.random() < _SECOND_MOVE:
                     _step(solution, run)
                 self._improve(solution, run)
-                if trial.change <= -temperature * math.log(1 - run.random.random()):
+                if trial.change <= random_allowance(run.random, temperature):
                     trial.keep()
 
     def _improve(self, solution: Solution, run: Run) -> None:
@@ -86,7 +84,7 @@ def _step(solution: Solution, run: Run) -> None:
 def _site_for(solution: Solution, facility: int | None, run: Run) -> int:
     """Any site, or one of those that are near a customer of the facility."""
     problem = run.problem
-    count = problem.site_count - problem.has_parking
+    count = real_site_count(problem)
     members = () if facility is None else solution.members(facility)
     if not len(members) or run.random.random() > _NEARBY:
         return int(run.random.integers(count))

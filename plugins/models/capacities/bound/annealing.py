@@ -23,7 +23,7 @@ from varignon.kernels import (
     routine,
 )
 
-from ....tools.cooling import draw_allowance
+from ....tools.cooling import draw_allowance, log_uniform
 from ....tools.pacing import complete_unless_over
 
 _OPTIONS, _MORE_OPTIONS = 4, 200  # for each customer, and in all: pairs of the least reduced costs
@@ -85,7 +85,7 @@ def anneal(
     customer, facility = _options(reduced)
     movers = np.unique(customer)
     regrets = np.partition(reduced[movers], 1, axis=1)[:, 1] if len(movers) else np.zeros(0)
-    temperature = _unit_of_heat(regrets, count) * math.exp(run.random.uniform(*np.log(_HOT)))
+    temperature = _unit_of_heat(regrets, count) * log_uniform(run.random, _HOT)
     stages = 1 + int(work / _MOVE_WORK) // (_STAGE + count)
     excess = np.bincount(chosen, demand, count) - room
     walk = _Assignment(

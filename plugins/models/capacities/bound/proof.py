@@ -12,7 +12,7 @@ from ....combinators.scheduler import take_best
 from ....tools.cores import core_of
 from ....tools.proofs import Proof, ProofState
 from ....tools.rounds import Round
-from ....tools.slots import is_in_use, real_sites
+from ....tools.slots import is_in_use, real_site_count, real_sites
 from ....tools.suitability import needs_capacities, needs_sites
 from .dual import CapacitatedDual
 from .tree import Tree
@@ -84,7 +84,7 @@ class CapacitatedProof(Proof):
         problem, dual = run.problem, self._dual_from(best)
         has_few = dual.usage[real_sites(problem)].sum() <= _FEW_FACILITIES
         is_nearly_decided = dual.passes > 0 and dual.fractionality <= _FEW_UNDECIDED
-        has_sites = best.is_feasible or len(real_sites(problem)) <= most_sites(problem)
+        has_sites = best.is_feasible or real_site_count(problem) <= most_sites(problem)
         has_time = _TREE_WORK * problem.n < run.remaining.expected_work
         return bool(self._exact and (has_few or is_nearly_decided) and has_sites and has_time)
 

@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike, NDArray
 from varignon import Run
 from varignon.kernels import Floats, Ints, floats, ints
 
-from ..models.median.volume import CLOSED, FREE, OPEN
-from ..models.programmes.allocation import Shares
-from ..models.programmes.network import Network
-from ..models.programmes.site_rules import SiteRules
-from .highs import Model, can_afford, solve_model
+from ...exact.highs import Model, can_afford, solve_model
+from ..median.volume import CLOSED, FREE, OPEN
+from .allocation import Shares
+from .network import Network
+from .site_rules import SiteRules
 
 
 class _Rows:
@@ -74,10 +74,8 @@ def solve_exactly(
     found, bound = solve_model(model, run, work)
     if not len(found):
         return None, bound
-    opened, sizes = (
-        np.flatnonzero(found[: network.sites] > 0.5),
-        found[network.sites :][: len(sites)],
-    )
+    opened = np.flatnonzero(found[: network.sites] > 0.5)
+    sizes = found[network.sites :][: len(sites)]
     is_used = (sizes > (1e-9 if network.is_split else 0.5)) & np.isin(sites, opened)
     sizes = sizes[is_used] if network.is_split else np.ones(np.count_nonzero(is_used))
     return (opened, (customers[is_used], np.searchsorted(opened, sites[is_used]), sizes)), bound

@@ -1,4 +1,4 @@
-"""A figure that the objectives share whose payments are shares of a customer that is lost."""
+"""A figure for the objectives whose payment is the share of a customer that is not covered."""
 
 import numpy as np
 
