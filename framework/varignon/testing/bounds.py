@@ -2,15 +2,12 @@
 
 from typing import Any
 
-import numpy as np
-
-from ..composer.binding import compose
 from ..control.budget import Budget
-from ..control.monitor import Monitor
 from ..control.run import Run
 from ..model.instance import Instance
 from ..model.solution import Solution
 from .breaches import require
+from .examples import random_solution
 
 _WORK = 5e7
 _ROUNDING = 1e-9  # the share by which a bound may exceed an objective
@@ -31,8 +28,6 @@ def check_bound(host: Any, problem: Instance) -> None:
 
 
 def _searched(driver: Any, problem: Instance) -> Run:
-    run = Run(problem, Budget(work=_WORK), Monitor(compose), np.random.default_rng(0))
-    solution = Solution(problem)
-    run.construct(None, solution)
+    solution, run = random_solution(problem, Budget(work=_WORK))
     run.lead(driver, solution)
     return run

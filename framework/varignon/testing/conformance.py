@@ -11,8 +11,6 @@ import numpy as np
 
 from ..composer.binding import compose
 from ..composer.declaration import name_of
-from ..control.budget import Budget
-from ..control.monitor import Monitor
 from ..control.run import Run
 from ..errors import SpecError
 from ..kernels.rules.capacitated import ALL_SWAPS_UP_TO
@@ -21,7 +19,7 @@ from ..model.move import Move, Restriction
 from ..model.roles import role
 from ..model.solution import Solution
 from .breaches import require
-from .examples import customers_of
+from .examples import customers_of, random_solution
 from .recomputation import all_distances, check_solution, is_close, plan_of
 
 _STEPS = 2  # of the walk
@@ -30,9 +28,7 @@ _SAMPLE = 3  # facilities, sites or customers whose moves are all tried at a ste
 
 def check_model(problem: Instance) -> None:
     """Walk from a random solution, mostly downhill, so as to see infeasible and feasible ones."""
-    run = Run(problem, Budget(), Monitor(compose), np.random.default_rng(0))
-    solution = Solution(problem)
-    run.construct(None, solution)
+    solution, run = random_solution(problem)
     check_solution(solution, "at the start")
     _check_prices(solution, run)
     for _ in range(_STEPS):

@@ -6,11 +6,16 @@ from typing import Any
 import attrs
 import numpy as np
 
+from ..composer.binding import compose
 from ..composer.writing import to_spec
+from ..control.budget import Budget
+from ..control.monitor import Monitor
+from ..control.run import Run
 from ..kernels import Floats, Form
 from ..model.cost import Cost, arrays_of
 from ..model.instance import Instance
 from ..model.roles import role
+from ..model.solution import Solution
 from ..model.terms.plan import Plan
 from ..model.terms.programme import Programme
 from ..problems.constructors import Problem
@@ -35,6 +40,14 @@ class _FewInTheWest:
     def _is_in_the_west(self, places: Plan | Programme) -> Any:
         assert places.locations is not None
         return places.locations[:, 0] < 25
+
+
+def random_solution(problem: Instance, budget: Budget | None = None) -> tuple[Solution, Run]:
+    """With the run that drew it, which is the same each time."""
+    run = Run(problem, budget or Budget(), Monitor(compose), np.random.default_rng(0))
+    solution = Solution(problem)
+    run.construct(None, solution)
+    return solution, run
 
 
 def random_points(seed: int, count: int = CUSTOMERS) -> Floats:

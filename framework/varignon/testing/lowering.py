@@ -11,7 +11,7 @@ from ..model.instance import Instance
 from ..model.terms.plan import Plan, Shares
 from ..model.terms.programme import Programme, Supply
 from .breaches import require
-from .recomputation import Worth, all_distances, is_close, plan_at, worth_of
+from .recomputation import Valuation, all_distances, is_close, plan_at, valuation_of
 
 _PLANS = 40
 _SOME = 0.15  # the chance that a customer is not simply with its nearest facility
@@ -24,8 +24,8 @@ def check_lowering(problem: Instance) -> None:
             programme, places = problem.posed.programme_at(plan.locations), np.arange(len(plan))
         else:
             programme, places = problem.posed.programme, plan.sites
-        lowered = _worth_in(programme, places, plan)
-        plain = worth_of(plan, without=[type(each) for each in programme.left_out])
+        lowered = _valuation_in(programme, places, plan)
+        plain = valuation_of(plan, without=[type(each) for each in programme.left_out])
         if lowered.broken:
             require(
                 plain.broken,
@@ -80,7 +80,7 @@ def _disturbed(
     return nearest._replace(sizes=1 - moved).joined(elsewhere)
 
 
-def _worth_in(programme: Programme, places: Ints, plan: Plan) -> Worth:
+def _valuation_in(programme: Programme, places: Ints, plan: Plan) -> Valuation:
     customers, facilities, sizes = plan.shares
     pairs = customers, places[facilities], plan.share_distances
     costs: dict[str, Any] = {
@@ -102,7 +102,7 @@ def _worth_in(programme: Programme, places: Ints, plan: Plan) -> Worth:
     for row in programme.pair_rows:
         if not _is_within(sizes @ row.amounts(*pairs), row.least, row.most):
             broken.append(f"the limit of {row.owner} on pairs")
-    return Worth(float(sum(costs.values())), broken)
+    return Valuation(float(sum(costs.values())), broken)
 
 
 def _is_within(values: object, least: Floats | float, most: Floats | float) -> bool:

@@ -28,7 +28,7 @@ _ROUNDINGS: dict[str, Any] = {
 }
 
 
-class Worth(NamedTuple):
+class Valuation(NamedTuple):
     objective: float
     broken: list[str]  # the rules that are not kept
 
@@ -103,14 +103,14 @@ def plan_of(solution: Solution) -> Plan | None:
 def check_solution(solution: Solution, when: str) -> None:
     """That its objective and its feasibility are those of its plan."""
     plan = plan_of(solution)
-    objective, broken = Worth(math.inf, ["no facility"]) if plan is None else worth_of(plan)
+    objective, broken = Valuation(math.inf, ["no facility"]) if plan is None else valuation_of(plan)
     agrees = (
         is_close(objective, solution.objective) and not broken if solution.is_feasible else broken
     )
     if plan is not None and _may_go_by_the_nearest(solution.problem, agrees=bool(agrees)):
         places = plan.sites, None if plan.sites is not None else plan.locations
         nearest = all_distances(plan.problem, *places).argmin(axis=1)
-        objective, broken = worth_of(plan_at(plan.problem, *places, Shares.of(nearest)))
+        objective, broken = valuation_of(plan_at(plan.problem, *places, Shares.of(nearest)))
     if not solution.is_feasible:
         require(broken, f"{when}, it counts as infeasible, though it keeps every rule")
         return
@@ -126,11 +126,11 @@ def _may_go_by_the_nearest(problem: Instance, *, agrees: bool) -> bool:
     return problem.form is None and not problem.is_planned and (problem.has_payments or not agrees)
 
 
-def worth_of(plan: Plan, without: Collection[type] = ()) -> Worth:
+def valuation_of(plan: Plan, without: Collection[type] = ()) -> Valuation:
     """Terms and an objective of the classes `without` are left out."""
     problem = plan.problem
     if broken := _broken_by_shape(plan):  # Terms are promised never to see such a plan.
-        return Worth(math.inf, broken)
+        return Valuation(math.inf, broken)
     terms = [filled(term, problem) for term in problem.terms if type(term) not in without]
     parts = [float(term.price(plan)) for term in terms if has_own(type(term), "price")]
     if problem.opening_costs is not None:
@@ -143,7 +143,7 @@ def worth_of(plan: Plan, without: Collection[type] = ()) -> Worth:
         for term in terms
         if has_own(type(term), "violation") and term.violation(plan)
     ]
-    return Worth(sum(parts), broken + ["the objective"] * (not math.isfinite(sum(parts))))
+    return Valuation(sum(parts), broken + ["the objective"] * (not math.isfinite(sum(parts))))
 
 
 def _broken_by_shape(plan: Plan) -> list[str]:

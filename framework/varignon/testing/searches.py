@@ -17,6 +17,7 @@ from ..model.instance import Instance
 from ..model.move import Restriction
 from ..model.solution import Solution
 from .breaches import require
+from .examples import random_solution
 from .recomputation import check_solution
 
 _WORK = 2e7  # plenty for the small problems, and an end for a driver that counts nothing
@@ -126,9 +127,7 @@ def _checked(solution: Solution) -> object:
 
 def shakes(neighbourhood: Neighbourhood, problem: Instance) -> bool:
     """Whether some shake changes a solution, or there is nothing that it could change."""
-    run = Run(problem, Budget(), Monitor(compose), np.random.default_rng(0))
-    solution = Solution(problem)
-    run.construct(None, solution)
+    solution, run = random_solution(problem)
     before = _checked(solution)
     for k in (1, 2, 3, 1, 2, 3):
         run.shake(neighbourhood, solution, k)

@@ -196,6 +196,9 @@ def _guess_multipliers(solution: Solution) -> list[Floats]:
 
     Where p is free, that is what they cost to open. Else it is guessed in three ways: with very
     uneven weights the guesses differ many times over, and the ascent would never make up for a bad one.
+
+    Where most facilities serve one customer alone, the dearest payment is the price of a facility,
+    so one more guess has all the multipliers as near to that as they can be.
     """
     first, own, state = solution.customer_costs, solution.assignment, solution.state
     extra = np.clip(solution.second_choices()[1] - first, 0.0, solution.cost)
@@ -208,4 +211,7 @@ def _guess_multipliers(solution: Solution) -> list[Floats]:
         np.clip((worth + opening) / np.maximum(losses, 1e-200), 0, 1)
         for worth in sorted(worths, reverse=True)
     )
-    return [(first + extra * share[own])[state.space.row] for share in shares]
+    guesses = [first + extra * share[own] for share in shares]
+    if 2 * len(solution) > len(first) and not solution.problem.has_parking:
+        guesses.append(np.minimum(first + extra, first.max()))
+    return [guess[state.space.row] for guess in guesses]
