@@ -22,6 +22,7 @@ from varignon.model.trial import Trial
 NOTICE = "<!-- Written by `make docs` from the source. -->"
 DOCS = {  # of the public things that cannot carry their own
     "varignon.hookimpl": "Marks a function as a [hook](plugins.md#hooks).",
+    "varignon.kernels.CAPACITY_TOLERANCE": "The share by which rounding may take a load beyond a capacity.",
     "varignon.kernels.Floats": "A contiguous array of 64-bit floats, with one axis.",
     "varignon.kernels.Ints": "A contiguous array of 64-bit integers, with one axis.",
     "varignon.kernels.Place": "`(x, y, z, site)`: a point of the plane with z = 0, a unit vector on "

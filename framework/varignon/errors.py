@@ -16,7 +16,7 @@ class SpecError(InputError):
 
 
 class UnreachableError(RuntimeError):
-    """No solution was found in which every customer can reach a facility."""
+    """No feasible solution was found: one that serves every customer, and keeps to every rule."""
 
 
 class VarignonWarning(UserWarning):

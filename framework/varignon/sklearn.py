@@ -47,7 +47,8 @@ class KMedoids(
 
     `metric` and `metric_params` are those of `pairwise_distances`; with `"precomputed"`, X has a row
     for each sample and a column for each training sample. `solver`, `time` and `iterations` are
-    those of `solve`. Without `time`, a fit repeats from its `random_state` at any `n_jobs`.
+    those of `solve`. Without `time`, a fit repeats from its `random_state` at any `n_jobs`. Samples
+    may have gaps under the metric `nan_euclidean`.
 
     A fit sets `medoid_indices_`, `cluster_centers_` (None if precomputed), `labels_`, `inertia_` and
     `lower_bound_`, below which no choice of medoids can cost; it is None if nothing was proven.

@@ -12,6 +12,7 @@ import varignon
 from varignon import Bound, Budget, Problem, Solution, SpecError
 from varignon.plugins import Vns, WithBound
 from varignon.plugins.combinators.scheduler import Scheduler
+from varignon.plugins.models.median.dual import Dual
 from varignon.plugins.tools.cores import core_of
 from varignon.plugins.tools.proofs import Proof, ProofState
 from varignon.plugins.tools.rounds import Round
@@ -241,3 +242,14 @@ def test_a_core_has_the_sites_in_use_and_the_cheapest_others():
     assert core_of(usage, reduced, 2).tolist() == [1, 2, 3, 4]
     assert core_of(usage, reduced, 1, among=np.array([0, 2, 5]), kept=[2]).tolist() == [1, 2, 4, 5]
     assert core_of(usage, reduced, 2, most=1).tolist() == [4]
+
+
+def test_the_first_multipliers_prove_a_median_whose_facilities_mostly_serve_one_customer():
+    """On a grid, each customer without a facility of its own pays at least 1."""
+    points = np.random.default_rng(0).permutation(np.argwhere(np.ones((70, 70))))[:900]
+    problem = Problem.discrete(points, 750, rounding="floor")
+    solution = Solution(problem, varignon.solve(problem, "fast_interchange").sites)
+    dual = Dual(solution)
+    dual._climb = lambda *_: None
+    dual.improve(solution.cost, new_run(problem))
+    assert dual.bound == pytest.approx(900 - 750)

@@ -141,7 +141,7 @@ class Coverage:
 
 @attrs.frozen
 class Fewest:
-    """The number of facilities that `max_distance`, capacities or both demand: set covering."""
+    """The number of facilities that `max_distance`, capacities or a `service` level demand: set covering."""
 
     form = Form.COUNT
 
