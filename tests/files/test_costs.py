@@ -274,3 +274,13 @@ def test_the_flags_reach_the_reader(cli):
     result = cli.json("solve", "--costs", "costs", *flags)
     assert (result["facilities"][0]["site"], result["objective"]) == ("Ash", 63)
     assert "Did you mean long" in cli("solve", "--costs", "costs", "--layout", "lnog", status=2).err
+
+
+@pytest.mark.parametrize("counter", ["OBJECTID", ""])
+def test_the_details_in_a_long_table_go_by_its_ids_and_not_by_its_row_numbers(counter):
+    rows = "1,1,1,5,10,70|2,1,2,6,10,80|3,2,1,7,20,70|4,2,2,8,20,80"
+    options = {"weight": "none", "demand": "load", "capacity": "room"}
+    problem = read(f"{counter},customer,site,km,load,room|{rows}", **options)
+    assert (problem.demands.tolist(), problem.capacities.tolist()) == ([10, 20], [70, 80])
+    with pytest.raises(InputError, match="load must hold one demand for each id"):
+        read(f"{counter},customer,site,km,load,room|{rows.replace('8,20', '8,21')}", **options)

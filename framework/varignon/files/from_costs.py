@@ -17,7 +17,7 @@ from ..tables.costs.reading import read_costs
 from ..tables.costs.values import Costs
 from ..tables.details import Details
 from ..tables.incomplete import read_complete
-from ..tables.matching import best_overlap, key_column, positions, some, spelt_as_in
+from ..tables.matching import are_among, best_overlap, key_column, positions, some, spelt_as_in
 from ..tables.options import Options, says_none
 from ..tables.points import depot_columns, find_label, for_side_table, label_columns
 from ..tables.table import Grid, NoColumnError, Table
@@ -295,12 +295,11 @@ def _matched(
 
 
 def _rows_of_sites(sites: Side, customers: Side) -> list[int] | None:
-    """The customers that the sites are, if they have their ids. Mere numbers must agree in full."""
-    row_of = {label: row for row, label in enumerate(customers.ids or ())}
-    ids = sites.ids or ()
-    if not row_of.keys() >= set(ids) or (all(map(str.isdecimal, ids)) and len(ids) < len(row_of)):
+    """The customers that the sites are, if they have their ids."""
+    if not (sites.ids and customers.ids and are_among(sites.ids, customers.ids)):
         return None
-    return [row_of[label] for label in ids]
+    row_of = {label: row for row, label in enumerate(customers.ids)}
+    return [row_of[label] for label in sites.ids]
 
 
 def _at_customers(sites: Side, customers: Side) -> Side:

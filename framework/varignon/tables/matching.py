@@ -1,7 +1,7 @@
 """Joining two tables on the column whose values fit."""
 
 import re
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Collection, Container, Iterable, Sequence
 
 from ..errors import InputError
 from .counters import is_counter
@@ -26,6 +26,14 @@ def best_overlap(table: Table, ids: Iterable[str]) -> int:
         len(wanted.intersection(label.removesuffix(".0") for label in table.texts(k)))
         for k in range(len(table.columns))
     )
+
+
+def are_among(ids: Collection[str], others: Collection[str]) -> bool:
+    """Whether the ids name some of the same places. Any table may count from 1, so mere numbers
+    must agree in full.
+    """
+    own, known = set(ids), set(others)
+    return own == known or (own < known and not all(map(str.isdecimal, own)))
 
 
 def as_number(label: str) -> str:

@@ -15,6 +15,7 @@ from ..table import Table
 from ..totals import without_totals
 from ..weights import find_weight
 from .evidence import are_too_few, names_site
+from .repeated import RepeatedDetails
 from .roles import Roles
 from .spellings import Ids, ids_in, merge_spellings
 from .units import measure_in
@@ -37,7 +38,8 @@ def read_long_table(
         _warn_of_too_few_customers(table, used, rows, columns)
     costs = read_values(table, [used["cost"]], options)
     assert isinstance(costs.matrix, np.ndarray)
-    matrix, weights = _matrix(table, used["cost"], costs.matrix[:, 0], rows, columns), None
+    matrix = _matrix(table, used["cost"], costs.matrix[:, 0], rows, columns)
+    weights = None
     of_pairs = [each for each in options.declared if each.of == "pairs"]
     # A column of pairs may be headed like weights, as the flows of a hub problem are.
     taken = [*used.values(), *(table.named(each.text, each.asker) for each in of_pairs)]
@@ -45,7 +47,8 @@ def read_long_table(
         amounts = read_amounts(
             table, weight, "weight", decimal=options.decimal, peers=[used["cost"]]
         )
-        weights, used["weight"] = np.zeros(len(rows.labels)), weight
+        used["weight"] = weight
+        weights = np.zeros(len(rows.labels))
         _scatter(table, weight, amounts, weights, rows.numbers, "this customer")
     said = ", ".join(f"{role} = {table.title(k)}" for role, k in used.items())
     return attrs.evolve(
@@ -54,6 +57,8 @@ def read_long_table(
         customers=rows.labels,
         sites=columns.labels,
         weights=weights,
+        of_customers=RepeatedDetails.of_end(table, rows, columns),
+        of_sites=RepeatedDetails.of_end(table, columns, rows),
         of_pairs={each.text: _of_pairs(table, each, options, rows, columns) for each in of_pairs},
         **({} if costs.unit else measure_in(table.heading_with_unit(used["cost"]))),
         notes=(*table.notes, f"Columns of {table.label}: {said}.", *remarks, *costs.notes),
@@ -62,23 +67,17 @@ def read_long_table(
 
 def _of_pairs(table: Table, heading: Heading, options: Options, rows: Ids, columns: Ids) -> Floats:
     """A further column, as a term declares it. A pair without a number has inf."""
-    column, shape = (
-        table.named(heading.text, heading.asker),
-        (len(rows.labels), len(columns.labels)),
-    )
+    column = table.named(heading.text, heading.asker)
+    shape = len(rows.labels), len(columns.labels)
     if heading.labels:
         raise InputError(f"{heading.asker} wants labels, and pairs can only have numbers")
     require_memory(f"the column {heading.text} of {table.label}", pairs=shape[0] * shape[1])
-    given, values = (
-        read_declared(table, column, heading, options, gaps=True),
-        np.full(shape, np.inf),
-    )
+    given = read_declared(table, column, heading, options, gaps=True)
     if empty := np.count_nonzero(np.isnan(given)):
         warn(f"{table.label}: {empty:,} of the rows have no {heading.text}, which is taken as inf")
-    given, positions = (
-        np.where(np.isnan(given), np.inf, given),
-        rows.numbers * shape[1] + columns.numbers,
-    )
+    given = np.where(np.isnan(given), np.inf, given)
+    values = np.full(shape, np.inf)
+    positions = rows.numbers * shape[1] + columns.numbers
     _scatter(table, column, given, values.ravel(), positions, "this pair")
     return values
 

@@ -1,8 +1,5 @@
 """From a table in any layout to costs."""
 
-import attrs
-
-from ..details import RepeatedDetails
 from ..options import Options
 from ..table import Grid, Table
 from ..units_row import without_units_row
@@ -27,15 +24,6 @@ def read_costs(
         source = cost_table(source, options, customers)
     if isinstance(source, Table):
         source = with_labels_in_front(without_units_row(source), options)
-        read = _read_pairs if is_long(source, options) else read_matrix
+        read = read_long_table if is_long(source, options) else read_matrix
         source = read(source, options, customers, weighted)
     return without_gaps(source, options)
-
-
-def _read_pairs(table: Table, options: Options, customers: Table | None, weighted: bool) -> Costs:
-    costs = read_long_table(table, options, customers, weighted)
-    return attrs.evolve(
-        costs,
-        of_customers=RepeatedDetails(table, costs.customers or ()),
-        of_sites=RepeatedDetails(table, costs.sites or ()),
-    )

@@ -12,10 +12,12 @@ import numpy as np
 from ...errors import InputError
 from .. import vocabulary as known
 from ..amounts import as_label
-from ..details import Details, RepeatedDetails
+from ..details import Details
 from ..matching import refuse_repeated_ids, some
 from ..options import Options
 from ..table import Table
+from .repeated import RepeatedDetails
+from .spellings import ids_in
 from .units import measure_in
 from .values import Costs, holds_words, read_values
 
@@ -133,7 +135,7 @@ def _of_pairs(
         costs,
         matrix=np.array([[cost_of.get((start, end), np.inf) for end in sites] for start in ids]),
         customers=ids,
-        of_customers=RepeatedDetails(table, ids),
+        of_customers=RepeatedDetails(table, ids, [ids_in(table, place)]),
         notes=(note, *costs.notes),
         **({} if costs.unit else measure_in(table.heading_with_unit(column))),
     )
