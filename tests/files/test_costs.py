@@ -284,3 +284,10 @@ def test_the_details_in_a_long_table_go_by_its_ids_and_not_by_its_row_numbers(co
     assert (problem.demands.tolist(), problem.capacities.tolist()) == ([10, 20], [70, 80])
     with pytest.raises(InputError, match="load must hold one demand for each id"):
         read(f"{counter},customer,site,km,load,room|{rows.replace('8,20', '8,21')}", **options)
+
+
+def test_a_repair_of_the_costs_reaches_the_columns_of_pairs():
+    pairs = "from,to,km,eur|a,a,0,0|b,b,0,0|c,c,0,4|a,b,1,10|a,c,2,20|b,c,3,30"
+    with pytest.warns(VarignonWarning, match="one direction only"):
+        problem = read(pairs, cost_column="km", terms=["lanes(cost=eur)"])
+    assert problem.columns["pairs", "eur"].tolist() == [[0, 10, 20], [10, 0, 30], [20, 30, 4]]

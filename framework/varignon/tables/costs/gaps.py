@@ -55,22 +55,30 @@ def _repaired(costs: Costs, matrix: Floats, gaps: NDArray[np.bool_]) -> Costs | 
         return None
     column_of = {site: column for column, site in enumerate(sites)}
     order = [column_of[customer] for customer in customers]
-    square, blank = matrix[:, order], gaps[:, order]
-    diagonal, apart = blank.diagonal(), blank & ~np.eye(size, dtype=bool)
+    blank = gaps[:, order]
+    diagonal = blank.diagonal()
+    apart = blank & ~np.eye(size, dtype=bool)
     if diagonal.any() != diagonal.all():
         return None
     if not apart.any():
         done = "has no cost from a place to itself, which is taken as 0"
     elif size > 2 and _is_triangle(apart):
-        square = np.where(apart, square.T, square)
         done = "gives each pair in one direction only, so the other is taken to cost the same"
     else:
         return None
-    if diagonal.all():
-        np.fill_diagonal(square, 0.0)
+
+    def completed(values: Floats) -> Floats:
+        square = values[:, order]
+        fillings = np.where(apart, square.T, 0.0)
+        return np.where(blank & ~np.isfinite(square), fillings, square)[:, np.argsort(order)]
+
     warn(f"{costs.label} {done}. {_KEEP}")
-    notes = (*costs.notes, f"{costs.label} {done}.")
-    return attrs.evolve(costs, matrix=square[:, np.argsort(order)], notes=notes)
+    return attrs.evolve(
+        costs,
+        matrix=completed(matrix),
+        of_pairs={heading: completed(values) for heading, values in costs.of_pairs.items()},
+        notes=(*costs.notes, f"{costs.label} {done}."),
+    )
 
 
 def _is_triangle(blank: NDArray[np.bool_]) -> bool:
