@@ -191,3 +191,19 @@ def test_ids_that_run_from_one_are_told_from_row_numbers():
     towns = counted("zone,x,y", [3, 1, 2, 6, 4, 5], range(0, 600, 100), [0] * 6)
     amounts = counted("zone,population", [6, 5, 4, 3, 2, 1], [60, 50, 40, 30, 20, 10])
     assert read(amounts, towns).weights.tolist() == [30, 10, 20, 60, 40, 50]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"terms": ["unserved(cost=fine)"]}, "line 4, column fine: 'a' has 7 here, and 5"),
+        ({"terms": ["same(by=land)"]}, "line 4, column land: 'a' has 'FR' here, and 'DE'"),
+    ],
+)
+def test_summed_rows_must_agree_on_what_a_term_reads(options, message):
+    lines = "id,x,y,demand,fine,land\na,0,0,1,5,DE\nb,9,0,1,6,DE\n"
+    Path("lines").write_text(lines + "a,0,0,2,5,DE\n")
+    assert varignon.read("lines", 1, sum=True, discrete=True, **options).weights.tolist() == [3, 1]
+    Path("lines").write_text(lines + "a,0,0,2,7,FR\n")
+    with pytest.raises(InputError, match=message):
+        varignon.read("lines", 1, sum=True, discrete=True, **options)

@@ -26,7 +26,9 @@ def combined(
         )
     # Flows that repeat cost as much as their sum, so they are left as they are.
     if customers is not None and options.sum and not flow_axes(customers, options):
-        customers, options = summed_customers(customers, options, has_join=bool(joins))
+        customers, options = summed_customers(
+            customers, options, has_join=bool(joins), are_sites=sites is None
+        )
     others = [
         open_table(each, options.for_table(join_name(position)), placed=False)
         for position, each in enumerate(joins)

@@ -1,14 +1,15 @@
 """`--sum`: rows that repeat an id, such as order lines, become one row."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import attrs
 import numpy as np
 
 from ..errors import InputError
-from ..kernels.runtime import Floats, Ints
+from ..kernels.runtime import Ints
 from . import vocabulary as known
-from .amounts import demand_column, read_column
+from .amounts import demand_column, read_column, read_declared
 from .axes import named_axes, require_axes
 from .cells import NumberColumn
 from .counters import is_constant
@@ -40,10 +41,13 @@ def summed(table: Table, key: int, added: Sequence[int], options: Options) -> Ta
     return merged
 
 
-def summed_customers(table: Table, options: Options, *, has_join: bool) -> tuple[Table, Options]:
+def summed_customers(
+    table: Table, options: Options, *, has_join: bool, are_sites: bool
+) -> tuple[Table, Options]:
     """INPUT with a row for each customer, and options that name its ids and weights.
 
-    Without a column of weights, here or in a joined table, each row weighs 1.
+    Without a column of weights, here or in a joined table, each row weighs 1. If the customers
+    `are_sites` too, the table also holds what terms want of the sites.
     """
     axes = named_axes(table, options) if table.has_header else require_axes(table, options)
     coordinates = axes.columns if axes else ()
@@ -54,7 +58,8 @@ def summed_customers(table: Table, options: Options, *, has_join: bool) -> tuple
     else:
         found = find_weight(table, options, coordinates, axes.weight if axes else None)
         weights = [] if found is None else [found]
-    weight, demand = next(iter(weights), None), demand_column(table, options.demand)
+    weight = next(iter(weights), None)
+    demand = demand_column(table, options.demand)
     added = list(dict.fromkeys(k for k in (*weights, demand) if k is not None))
     key = _customer_key(table, options, coordinates, added)
     if key is None and not has_join:
@@ -67,12 +72,22 @@ def summed_customers(table: Table, options: Options, *, has_join: bool) -> tuple
     if not has_join and options.weight is None:
         if weight is None:
             table = table.with_new_column(_ROW_COUNT, NumberColumn(np.ones(len(table))))
-            added.append(weight := len(table.columns) - 1)
+            weight = len(table.columns) - 1
+            added.append(weight)
         options = attrs.evolve(options, weight=table.reference(weight))
 
     def read(table: Table) -> Table:
+        groups, firsts = _groups(table, key)
+        for heading in options.declared:
+            is_own = heading.of == "customers" or (heading.of == "sites" and are_sites)
+            if (
+                is_own
+                and (column := table.lookup(heading.text)) is not None
+                and column not in added
+            ):
+                values = read_declared(table, column, heading, options, gaps=True)
+                _refuse_differences(table, key, column, values, firsts[groups])
         if axes:
-            groups, firsts = _groups(table, key)
             points = attrs.evolve(axes, system=None, geographic=axes.are_degrees)
             for column, values in zip(coordinates, points.read(table, options).T, strict=True):
                 _refuse_differences(table, key, column, values, firsts[groups])
@@ -116,14 +131,20 @@ def _groups(table: Table, key: int) -> tuple[Ints, Ints]:
     return groups, np.unique(groups, return_index=True)[1]
 
 
-def _refuse_differences(table: Table, key: int, column: int, values: Floats, firsts: Ints) -> None:
+def _refuse_differences(table: Table, key: int, column: int, values: Any, firsts: Ints) -> None:
     """`firsts` has, for each row, the first with its id."""
-    if (differs := (values != values[firsts]) & ~np.isnan(values)).any():
+    are_labels = values.dtype.kind == "U"
+    is_filled = values != "" if are_labels else ~np.isnan(values)
+    if (differs := (values != values[firsts]) & is_filled).any():
         row = int(differs.argmax())
+        here, above = (
+            repr(str(value)) if are_labels else f"{value:.10g}"
+            for value in values[[row, firsts[row]]]
+        )
         raise table.error(
             row,
             column,
-            f"{table.texts(key)[row]!r} has {values[row]:.10g} here, and {values[firsts[row]]:.10g} "
+            f"{table.texts(key)[row]!r} has {here} here, and {above} "
             "further up. --sum adds up weights and demands, and the rest must agree; if "
             f"{table.title(key)} is not the customer, name its column with --id",
         )
