@@ -233,3 +233,10 @@ def test_a_table_in_degrees_is_brought_into_the_plane_of_a_projected_problem():
     layer = geopandas.GeoSeries.from_xy([3.0], [0.0], crs=4326).to_frame("geometry")
     locations = table_in(projected.with_model(terms=[Near(places=layer)])).locations
     assert locations[0] == pytest.approx([5e5, 0], abs=1e-3)
+
+
+def test_listed_sites_take_their_names_from_a_first_column():
+    Path("costs").write_text(COSTS.replace("|", "\n"))
+    Path("plants").write_text("name,site\nMill,Q\n")
+    problem = varignon.read(costs="costs", p=1, terms=[Near(places="plants")])
+    assert problem.with_data(problem.terms[0]).places.names == ("Mill",)

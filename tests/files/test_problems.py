@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from plain import DATA, close, needs_data
 
-from varignon import InputError, VarignonWarning, read, solve
+from varignon import InputError, VarignonWarning, evaluate, read, solve
 
 INF = np.inf
 SYMMETRIC = np.array([[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]])
@@ -248,3 +248,10 @@ def test_a_name_that_stands_twice_matters_only_if_it_is_used():
 def test_read_says_what_takes_arrays():
     with pytest.raises(InputError, match=r"path, not ndarray.*varignon.Problem"):
         read(np.zeros((3, 2)), 1)
+
+
+def test_sites_at_the_customers_keep_their_names_beside_a_fixed_facility_elsewhere():
+    Path("towns").write_text("name,x,y\nAyr,0,0\nBude,5,5\nCrewe,9,1\n")
+    Path("fixed").write_text("x,y\n3,3\n")
+    problem = read("towns", 2, discrete=True, fixed="fixed")
+    assert "Crewe" in evaluate(problem, np.array([2])).site_names

@@ -97,7 +97,8 @@ class TableReader:
         numbers, note = listed_sites(unclaimed, known)
         self.notes.extend([*table.notes, note])
         found = at_sites(known, numbers, problem)
-        if found.names is None and (named := find_label(table, "name", options.name, claimed)):
+        named = None if found.names else find_label(table, "name", options.name, claimed)
+        if named is not None:
             found = attrs.evolve(found, names=tuple(table.texts(named)))
         if has_axes and found.locations is None:
             found = attrs.evolve(found, locations=self._points(table, options).locations)

@@ -152,11 +152,12 @@ def _as_sites[Own: Instance](
         numbers.append(vacant[key].pop(0))
     if not new:
         return problem, numbers
+    names = site_names(problem)
     grown = attrs.evolve(
         problem,
         candidates=arrays.numbers(np.vstack([problem.sites, locations[new]]), "sites"),
         site_ids=(*site_labels(problem), *(f"{label} {row + 1}" for row in new)),
-        site_names=problem.site_names and (*problem.site_names, *[""] * len(new)),
+        site_names=names and (*names, *[""] * len(new)),
         opening_costs=_for_new_sites(problem.opening_costs, len(new), 0.0),
         capacities=_for_new_sites(problem.capacities, len(new), None),
         columns=with_more_sites(problem.columns, len(new)),
