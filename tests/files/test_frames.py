@@ -158,3 +158,14 @@ def test_long_whole_numbers_stay_distinct_ids(make):
 def test_a_frames_durations_are_minutes(make):
     frame = make({"P": [timedelta(minutes=45), timedelta(days=1, seconds=30)]})
     assert Problem.from_costs(frame, 1).matrix.tolist() == [[45], [1440.5]]
+
+
+def test_whole_numbers_that_are_too_wide_for_numpy():
+    frame = pl.DataFrame({"x": [0, 3], "y": [1, 2], "demand": [5, 6]}).cast(pl.Int128)
+    assert read(frame, 1).weights.tolist() == [5, 6]
+
+
+def test_text_among_the_edges_of_an_arrow_table_stays_text():
+    arrow = pytest.importorskip("pyarrow")
+    edges = arrow.table({"from": ["01", "02"], "to": ["02", "1"], "length": [1.0, 2.0]})
+    assert Problem.from_graph(edges, 1).customer_ids == ("01", "02", "1")

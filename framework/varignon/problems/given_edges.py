@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import InputError
 from ..tables import vocabulary as known
 from ..tables.edges import end_columns
-from ..tables.frames import Frame, frame_table
+from ..tables.frames import Frame, first_value, frame_table
 from ..tables.numerals import read_amounts
 from ..tables.table import Table
 from . import arrays
@@ -61,11 +61,10 @@ def _are_numbered(nodes: list[int], ids: Any) -> bool:
 def _labels(frame: Frame, table: Table, column: int) -> list[Any]:
     """Whole numbers stay numbers, so that the caller can list nodes as the frame has them."""
     texts = table.texts(column)
-    first = frame.iloc[0, column] if hasattr(frame, "iloc") else frame[table.headings[column]][0]
-    is_text = isinstance(first, str) or not all(
-        text.removeprefix("-").isdecimal() for text in texts
-    )
-    return texts if is_text else list(map(int, texts))
+    are_whole = all(text.removeprefix("-").isdecimal() for text in texts)
+    if are_whole and not isinstance(first_value(frame, column), str):
+        return list(map(int, texts))
+    return texts
 
 
 def _columns(table: Table, length: str) -> tuple[int, int, int]:

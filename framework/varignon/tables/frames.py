@@ -73,6 +73,15 @@ def frame_table(
     )
 
 
+def first_value(frame: Frame, column: int) -> Any:
+    """That of a column's first row, with the type that the frame gives it."""
+    if hasattr(frame, "iloc"):
+        return frame.iloc[0, column]
+    import narwhals.stable.v2 as narwhals
+
+    return narwhals.from_native(frame).lazy().head(1).collect().item(0, column)
+
+
 def counts_from_zero(labels: Any) -> bool:
     """Whether an index, or the columns, are those that pandas gives where there are none."""
     return all(
@@ -112,7 +121,10 @@ def _columns(frame: Frame, label: str) -> tuple[list[Any], list[Sequence[str]]]:
 
 
 def _cells(series: Any) -> Sequence[str]:
-    if series.dtype.is_numeric():
+    import narwhals.stable.v2 as narwhals
+
+    is_too_wide = series.dtype in (narwhals.Int128, narwhals.UInt128)  # numpy has no such type.
+    if series.dtype.is_numeric() and not is_too_wide:
         values = series.to_numpy()
         # A null turns whole numbers into floats, in which long ids lose their last digits.
         is_lossy = series.dtype.is_integer() and has_lost_digits(values)
