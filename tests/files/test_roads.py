@@ -296,3 +296,8 @@ def test_other_marks_of_one_way_roads():
     with pytest.warns(VarignonWarning, match="column Direction, which is ignored"):
         varignon.read("towns.csv", 1, network="roads.csv")
     varignon.read("towns.csv", 1, network="roads.csv", pin=["network.oneway=none"])
+
+
+def test_a_graph_is_refused_in_place_of_a_table():
+    with pytest.raises(InputError, match="path must be a file's path, not Graph"):
+        varignon.read(networkx.path_graph(3), 1)

@@ -1,6 +1,7 @@
 """A problem as its files have it, before the model is applied."""
 
 from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import attrs
 
@@ -40,3 +41,7 @@ class Draft:
     # The system of x and y that stay in the plane, where all tables must share it.
     system: System | None = None
     implied: dict[str, str] = attrs.Factory(dict)  # the options that the file's format stands for
+
+    def with_fields(self, **fields: Any) -> Draft:
+        """The draft of the same problem, but for these fields."""
+        return attrs.evolve(self, problem=attrs.evolve(self.problem, **fields))

@@ -1,6 +1,7 @@
 """Facilities that exist already: from a table of places or of sites' ids, or from a saved result."""
 
 from collections.abc import Sequence
+from typing import TypeGuard
 
 import attrs
 
@@ -17,6 +18,11 @@ from ..tables.systems import System, refuse_mixture
 from ..tables.table import Table
 
 Facilities = Result | Floats | Ints
+
+
+def are_locations(facilities: Facilities) -> TypeGuard[Floats]:
+    """Or else they are a result, or the numbers of sites."""
+    return not isinstance(facilities, Result) and facilities.ndim == 2
 
 
 def read_facilities(

@@ -19,7 +19,7 @@ from ..tables.shapes import is_spatial
 from ..tables.systems import WGS84, system_of
 from ..tables.table import Table
 from .amounts import with_own_amounts
-from .facilities import read_facilities
+from .facilities import are_locations, read_facilities
 
 
 def evaluate(
@@ -77,8 +77,8 @@ def _read(
     system = None if problem.crs in (None, WGS84) else system_of(problem.crs, "the problem")
     options = Options(is_planar=not problem.geographic).for_table("facilities")
     problem, facilities, table = read_facilities(given, problem, options, system=system)
-    if table is not None and not isinstance(facilities, Result) and facilities.ndim == 2:
-        problem, facilities = with_own_amounts(problem, facilities.astype(float), table)
+    if table is not None and are_locations(facilities):
+        problem, facilities = with_own_amounts(problem, facilities, table)
     if strict:
         options.guesses.refuse_any("Give the table the usual headings, in place of these")
     return problem, facilities, table

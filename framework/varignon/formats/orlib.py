@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..model.memory import require_memory
-from .networks import Network, parse_numbers
+from .benchmarks import Benchmark, parse_numbers
 
 _THREE_COUNTS = re.compile(r"\s*(\d+)[ \t]+(\d+)[ \t]+(\d+)[ \t]*[\r\n]")
 
@@ -21,7 +21,7 @@ def is_orlib(text: str) -> bool:
     return ends and 1 <= p <= nodes and edges > 0
 
 
-def read_orlib(text: str) -> Network:
+def read_orlib(text: str) -> Benchmark:
     lines = [(number, line) for number, line in enumerate(text.splitlines(), 1) if line.strip()]
     nodes, count, p = map(int, lines[0][1].split())
     if len(lines) - 1 != count:
@@ -39,7 +39,7 @@ def read_orlib(text: str) -> Network:
             )
         # Of repeated edges, the last counts.
         edges[min(tail, head) - 1, max(tail, head) - 1] = cost
-    return Network(
+    return Benchmark(
         ids=[str(node + 1) for node in range(nodes)],
         edges=np.array([[*ends, cost] for ends, cost in edges.items()]),
         p=p,

@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..kernels.runtime import Floats
 from ..model.memory import require_memory
 from ..tables.options import says_none
-from .networks import Network, parse_numbers
+from .benchmarks import Benchmark, parse_numbers
 
 _PLANAR = {
     "EUC_2D": "euclidean",
@@ -37,26 +37,29 @@ def is_tsplib(text: str) -> bool:
     return bool(re.search(r"(?im)^\s*(NODE_COORD|EDGE_WEIGHT)_SECTION\b", text[:_LONGEST_HEADER]))
 
 
-def read_tsplib(text: str, weight: str | None = None) -> Network:
+def read_tsplib(text: str, weight: str | None = None) -> Benchmark:
     """The demands of a vehicle routing problem are the weights only on request."""
     header, sections = _split(text)
-    network, demands = _network(header, sections), sections.get("DEMAND_SECTION")
+    benchmark = _benchmark(header, sections)
+    demands = sections.get("DEMAND_SECTION")
     if weight is None or says_none(weight):
         unused = " Its DEMAND_SECTION is not used; --weight demand makes it the weights."
-        return attrs.evolve(network, note=network.note + unused * (demands is not None))
+        return attrs.evolve(benchmark, note=benchmark.note + unused * (demands is not None))
     if weight.casefold() not in ("demand", "demands", "demand_section") or demands is None:
         raise InputError(
             f"there is no {weight} for --weight: a TSPLIB file has only the demand of its DEMAND_SECTION, if any"
         )
     rows = [parse_numbers(number, line, 2) for number, line in demands]
     demand_of = {str(int(node)): demand for node, demand in rows}
-    if len(rows) != len(network.ids) or demand_of.keys() != set(network.ids):
+    if len(rows) != len(benchmark.ids) or demand_of.keys() != set(benchmark.ids):
         raise InputError("DEMAND_SECTION must give one demand for each node")
-    weights = np.array([demand_of[node] for node in network.ids])
-    return attrs.evolve(network, weights=weights, note=f"{network.note} Weights are its demands.")
+    weights = np.array([demand_of[node] for node in benchmark.ids])
+    return attrs.evolve(
+        benchmark, weights=weights, note=f"{benchmark.note} Weights are its demands."
+    )
 
 
-def _network(header: dict[str, str], sections: dict[str, Lines]) -> Network:
+def _benchmark(header: dict[str, str], sections: dict[str, Lines]) -> Benchmark:
     if not header.get("DIMENSION", "").isdecimal() or not int(header["DIMENSION"]):
         raise InputError("a TSPLIB file needs a DIMENSION, which is a whole number above 0")
     size, kind = int(header["DIMENSION"]), header.get("EDGE_WEIGHT_TYPE", "").upper()
@@ -64,7 +67,7 @@ def _network(header: dict[str, str], sections: dict[str, Lines]) -> Network:
         layout = header.get("EDGE_WEIGHT_FORMAT", "").upper()
         matrix = _matrix(sections.get("EDGE_WEIGHT_SECTION", []), layout, size)
         note = f"TSPLIB {layout} matrix, with a zero diagonal."
-        return Network(ids=[str(node + 1) for node in range(size)], matrix=matrix, note=note)
+        return Benchmark(ids=[str(node + 1) for node in range(size)], matrix=matrix, note=note)
     if kind != "GEO" and kind not in _PLANAR:
         known = ", ".join([*_PLANAR, "GEO", "EXPLICIT"])
         raise InputError(f"EDGE_WEIGHT_TYPE is {kind or 'missing'}; Varignon reads {known}")
@@ -73,9 +76,9 @@ def _network(header: dict[str, str], sections: dict[str, Lines]) -> Network:
         degrees = np.trunc(points)  # The two decimals are minutes.
         points = degrees + (points - degrees) * 5 / 3
         note = "TSPLIB GEO points, in degrees and minutes, taken as points on the globe."
-        return Network(ids=ids, points=points, metric="great_circle", note=note)
+        return Benchmark(ids=ids, points=points, metric="great_circle", note=note)
     note = f"TSPLIB {kind} points, taken as plain points in the plane."
-    return Network(ids=ids, points=points, metric=_PLANAR[kind], note=note)
+    return Benchmark(ids=ids, points=points, metric=_PLANAR[kind], note=note)
 
 
 def _split(text: str) -> tuple[dict[str, str], dict[str, Lines]]:

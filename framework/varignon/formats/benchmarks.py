@@ -8,7 +8,7 @@ from ..kernels.runtime import Floats
 
 
 @attrs.frozen(kw_only=True)
-class Network:
+class Benchmark:
     """The nodes of a benchmark file: points with a metric, a matrix, or edges."""
 
     ids: list[str]
