@@ -8,11 +8,9 @@ import attrs
 import numpy as np
 
 from ..errors import InputError, warn
-from ..kernels import Floats, Ints
+from ..kernels import Floats
 from ..model.instance import Place
 from ..problems.constructors import Problem
-from ..problems.given_facilities import resolve_places
-from ..problems.roads import with_routes
 from ..tables import vocabulary as known
 from ..tables.amounts import amount_in, demand_column
 from ..tables.details import Details
@@ -72,7 +70,7 @@ class Lookup:
     """The one way from a heading to a column of the problem. It keeps a note of each.
 
     A draft has the tables of the customers and of the sites, with a row for each in the problem's
-    order. Joined tables have become columns of those, for all that `Options.model_columns` names.
+    order. Joined tables have become columns of those, for the amounts that flags name.
     """
 
     def __init__(self, draft: Draft, options: Options) -> None:
@@ -83,7 +81,7 @@ class Lookup:
         """The amounts under this heading, in the first of the tables that has it."""
         if not tables:
             raise InputError(f"{flag} {name} names a column, but this input has no table for it")
-        holder = _holder(tables, name) or tables[0]
+        holder = holder_of(tables, name) or tables[0]
         return self._read(holder, holder.table.named(name, flag), what)
 
     def declared(self, tables: Sequence[Details], heading: Heading, *, gaps: bool = False) -> Any:
@@ -93,8 +91,9 @@ class Lookup:
                 f"{heading.asker} names the column {heading.text}, but this input has no table of "
                 f"the {heading.of}"
             )
-        holder = _holder(tables, heading.text) or tables[0]
-        values, table = holder.values(heading, self.options, gaps=gaps), holder.table
+        holder = holder_of(tables, heading.text) or tables[0]
+        values = holder.values(heading, self.options, gaps=gaps)
+        table = holder.table
         title = table.title(table.named(heading.text, heading.asker))
         self.notes.append(f"From {table.label}: {heading.asker} = {title}.")
         return values
@@ -147,7 +146,7 @@ class Lookup:
             )
             for amount in reversed(AMOUNTS)
             if (given := self.options.site_amounts.get(amount.option))
-            and _holder(self.draft.sites, given)
+            and holder_of(self.draft.sites, given)
         ]
         return in_own_sizes(problem, listed.places, listed.table, sizes)
 
@@ -164,7 +163,8 @@ class Lookup:
 
     def fill_in(self, values: Floats, listed: Listed, amount: Amount, given: str) -> None:
         """The values of the sites that these facilities have added. The other sites keep theirs."""
-        sites, own = np.array(listed.places, np.int64), self.stated(listed, amount, given)
+        sites = np.array(listed.places, np.int64)
+        own = self.stated(listed, amount, given)
         is_old = sites < self.draft.own_sites
         if listed.table and (rows := np.flatnonzero(is_old & (abs(own - values[sites]) > 0))).size:
             warn(
@@ -180,7 +180,8 @@ class Lookup:
         tables = filter(None, [*of_sites, *(each.table for each in draft.listed), draft.given])
         if (table := next(filter(amount.columns, tables), None)) is None:
             return
-        heading, remedy = table.headings[amount.columns(table)[0]], amount.flag
+        heading = table.headings[amount.columns(table)[0]]
+        remedy = amount.flag
         if table in of_sites:
             remedy += f" {heading!r}" if " " in heading else f" {heading}"
             remedy += "" if draft.problem.is_discrete else " with --discrete"
@@ -193,7 +194,8 @@ class Lookup:
         )
 
 
-def _holder(tables: Sequence[Details], name: str) -> Details | None:
+def holder_of(tables: Sequence[Details], name: str) -> Details | None:
+    """The first of the tables that has this column."""
     return next((each for each in tables if each.table.lookup(name) is not None), None)
 
 
@@ -210,75 +212,3 @@ def _completed(own: Floats, usual: Floats, listed: Listed, amount: Amount, given
         if not listed.is_fixed:  # A fixed one costs every solution alike, so it tips no comparison.
             warn(f"{which} is on no site and has no {amount.what} under {given}, so it is free")
     return np.where(lacking, amount.otherwise or 0.0, values)
-
-
-def with_given_sites(
-    draft: Draft, locations: Floats, table: Table, options: Options
-) -> tuple[Draft, Floats | Ints]:
-    """Facilities to be evaluated become sites, if their table has amounts that are asked for.
-
-    They come back as the numbers of sites, if their locations alone would stand for other sizes.
-    """
-    problem = draft.problem
-    own = [each.own_column(table, getattr(options, each.option)) for each in AMOUNTS]
-    own += [table.lookup(each.text) for each in options.declared if each.of == "sites"]
-    is_silent = all(column is None for column in own)
-    if is_silent and not (options.site_amounts and shares_places(problem)):
-        return draft, locations
-    if problem.is_discrete and all(_holder(draft.sites, name) for name in options.site_columns):
-        problem, places = resolve_places(problem, locations, "given")
-        sized = Lookup(draft, options).sized(problem, Listed(places, table))
-        if is_silent and sized == places:
-            return draft, locations
-        listed = [*draft.listed, Listed(sized, table, is_fixed=False)]
-        facilities = locations if sized == places else np.array(sized, np.int64)
-        return attrs.evolve(draft, problem=problem, listed=listed), facilities
-    if is_silent:
-        return draft, locations
-    # No other place has such amounts, so these facilities and the fixed ones are all the sites.
-    assert problem.sites is not None
-    fixed = problem.sites[np.array(problem.fixed, int)] if problem.is_discrete else problem.fixed
-    problem = attrs.evolve(
-        problem, is_discrete=True, candidates=locations, site_ids=None, site_names=None, fixed=()
-    )
-    problem, places = resolve_places(with_routes(problem), fixed, "fixed")
-    listed = [
-        Listed(range(len(locations)), table, is_fixed=False),
-        *(Listed(places, each.table) for each in draft.listed),
-    ]
-    problem = attrs.evolve(problem, fixed=tuple(places))
-    return attrs.evolve(draft, problem=problem, sites=(), own_sites=0, listed=listed), locations
-
-
-def with_own_amounts(
-    problem: Problem, locations: Floats, table: Table
-) -> tuple[Problem, Floats | Ints]:
-    """As `with_given_sites`, for a problem that has its model. Columns are known by their headings."""
-    amounts = [each for each in AMOUNTS if getattr(problem, each.keyword) is not None]
-    is_silent = not any(each.columns(table) for each in amounts)
-    if is_silent and not (amounts and shares_places(problem)):
-        return problem, locations
-    problem = problem.on_sites()
-    bare = attrs.evolve(problem, opening_costs=None, capacities=None)
-    grown, places = resolve_places(bare, locations, "given")
-    lookup = Lookup(Draft(problem=grown, own_sites=problem.site_count), Options())
-    sizes = [
-        Size(
-            getattr(problem, each.keyword), lookup.stated(Listed(places, table), each, each.option)
-        )
-        for each in reversed(amounts)
-        if shares_places(problem)
-    ]
-    sized = in_own_sizes(grown, places, table, sizes)
-    if is_silent and sized == places:
-        return problem, locations
-    lookup.notes.clear()
-    fields: dict[str, Any] = {}
-    for amount in amounts:
-        of_sites = getattr(problem, amount.keyword)
-        usual = of_sites[0] if of_sites.min() == of_sites.max() else math.nan
-        values = np.append(of_sites, np.full(grown.site_count - len(of_sites), usual))
-        lookup.fill_in(values, Listed(sized, table, is_fixed=False), amount, amount.option)
-        fields[amount.keyword] = values
-    facilities = locations if sized == places else np.array(sized, np.int64)
-    return attrs.evolve(grown, notes=(*grown.notes, *lookup.notes), **fields), facilities

@@ -1,7 +1,6 @@
 """A problem from a table of costs, with the weights and coordinates that other tables add."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import attrs
@@ -12,41 +11,15 @@ from ..kernels.runtime import Floats
 from ..model.matrices import DenseMatrix, Matrix, SparseMatrix, blocks_of
 from ..model.roles import role
 from ..problems.constructors import Problem
-from ..tables.axes import named_axes
 from ..tables.costs.reading import read_costs
 from ..tables.costs.values import Costs
 from ..tables.details import Details
-from ..tables.incomplete import read_complete
-from ..tables.matching import are_among, best_overlap, key_column, positions, some, spelt_as_in
+from ..tables.matching import best_overlap, key_column, some, spelt_as_in
 from ..tables.options import Options, says_none
-from ..tables.points import depot_columns, find_label, for_side_table, label_columns
 from ..tables.table import Grid, NoColumnError, Table
-from ..tables.weights import find_weight, plausible_weights, read_weights
+from ..tables.weights import plausible_weights
 from .drafts import Draft
-
-
-@attrs.frozen(kw_only=True, eq=False)
-class Side:
-    """The customers or the sites: which rows or columns of the costs they are, and their details."""
-
-    positions: Sequence[int]
-    ids: Sequence[str] | None
-    points: Floats | None = None
-    geographic: bool = False
-    names: tuple[str, ...] | None = None
-    weights: Floats | None = None
-    notes: tuple[str, ...] = ()
-    table: Table | None = None  # with a row for each, if they have a file of their own
-
-    def details(self, of_costs: Details | None) -> list[Details]:
-        """The tables that say more of them: their own first, and then the costs."""
-        own = [] if self.table is None else [Details(self.table)]
-        return own + ([] if of_costs is None else [of_costs.picked(self.positions)])
-
-    @classmethod
-    def in_costs(cls, count: int, ids: list[str] | None, points: Floats | None) -> Side:
-        """All that the costs list, in their order."""
-        return cls(positions=range(count), ids=ids, points=points, geographic=points is not None)
+from .sides import Side, customers_at_sites, customers_side, sites_side
 
 
 def problem_of_costs(
@@ -63,40 +36,17 @@ def problem_of_costs(
     costs = _with_ids_respelt(_read(source, customers, options), customers, candidates)
     if allows_no_route and customers is not None:
         costs = _with_unlisted(costs, customers, options)
-    rows = Side.in_costs(costs.matrix.shape[0], costs.customers, costs.points)
-    if customers is not None:
-        own_options = options if candidates is None else options.without_sites()
-        rows = _customers(customers, costs, rows, own_options)
-    columns = _sites(candidates, costs, rows, options)
-    weights = rows.weights if costs.weights is None else costs.weights[list(rows.positions)]
-    matrix: Any = _chosen(costs.matrix, rows, columns)
-    pairs = math.prod(matrix.shape)
-    notes = [*costs.notes, *rows.notes, *columns.notes]
-    if weights is None and customers is None:
-        notes.append("Every weight is 1.")
-    notes.append(
-        f"{pairs - np.isfinite(matrix.stored).sum():,} of {pairs:,} pairs are unreachable."
+    rows = customers_side(
+        customers, costs, options if candidates is None else options.without_sites()
     )
-    given: dict[str, Any] = {"ids": rows.ids, "site_ids": columns.ids}
-    if allows_no_route:  # The real model follows, once its columns have been read.
-        given["objective"] = role("lenient_objective")
-    problem = attrs.evolve(
-        Problem.from_costs(matrix, 1, weights=weights, **given),
-        points=rows.points,
-        names=rows.names,
-        candidates=columns.points,
-        site_names=columns.names,
-        geographic=rows.geographic or columns.geographic,
-        notes=tuple(notes),
-        unit=costs.unit,
-        quantity=costs.quantity,
-    )
+    columns = sites_side(candidates, costs, rows, options)
+    problem = _constructed(costs, rows, columns, allows_no_route)
     of_sites = columns.details(costs.of_sites)
-    if candidates is None and rows.table and (own := _rows_of_sites(columns, rows)):
+    if candidates is None and rows.table and (own := customers_at_sites(columns, rows)):
         of_sites.append(Details(rows.table).picked(own))
 
     def on_all_sites() -> Problem:
-        sites = _sites(None, costs, rows, options)
+        sites = sites_side(None, costs, rows, options)
         matrix = _chosen(costs.matrix, rows, sites)
         labels = None if sites.ids is None else tuple(sites.ids)
         return attrs.evolve(
@@ -113,6 +63,31 @@ def problem_of_costs(
             for heading, values in costs.of_pairs.items()
         },
         on_all_sites=on_all_sites if leaves_sites_out else None,
+    )
+
+
+def _constructed(costs: Costs, rows: Side, columns: Side, allows_no_route: bool) -> Problem:
+    weights = rows.weights if costs.weights is None else costs.weights[list(rows.positions)]
+    matrix: Any = _chosen(costs.matrix, rows, columns)
+    notes = [*costs.notes, *rows.notes, *columns.notes]
+    if weights is None and rows.table is None:
+        notes.append("Every weight is 1.")
+    pairs = math.prod(matrix.shape)
+    unreachable = pairs - np.isfinite(matrix.stored).sum()
+    notes.append(f"{unreachable:,} of {pairs:,} pairs are unreachable.")
+    given: dict[str, Any] = {"ids": rows.ids, "site_ids": columns.ids}
+    if allows_no_route:  # The real model follows, once its columns have been read.
+        given["objective"] = role("lenient_objective")
+    return attrs.evolve(
+        Problem.from_costs(matrix, 1, weights=weights, **given),
+        points=rows.points,
+        names=rows.names,
+        candidates=columns.points,
+        site_names=columns.names,
+        geographic=rows.geographic or columns.geographic,
+        notes=tuple(notes),
+        unit=costs.unit,
+        quantity=costs.quantity,
     )
 
 
@@ -140,20 +115,6 @@ def _with_ids_respelt(costs: Costs, customers: Table | None, candidates: Table |
     return costs
 
 
-def _sites(candidates: Table | None, costs: Costs, customers: Side, options: Options) -> Side:
-    sites = Side.in_costs(costs.matrix.shape[1], costs.sites, costs.candidates)
-    if candidates is None:
-        is_on_the_map = sites.points is not None and sites.geographic == customers.geographic
-        return sites if is_on_the_map else _at_customers(sites, customers)
-    sites = _candidates(candidates, costs, sites, options)
-    have_points = customers.points is not None and sites.points is not None
-    if have_points and customers.geographic != sites.geographic:
-        raise InputError(
-            f"{candidates.label} and the customers have different kinds of coordinates"
-        )
-    return sites
-
-
 def _chosen(costs: Floats | Matrix, rows: Side, columns: Side) -> Matrix:
     customers, sites = np.array(rows.positions), np.array(columns.positions)
     if isinstance(costs, Matrix):
@@ -173,27 +134,29 @@ def _with_unlisted(costs: Costs, customers: Table, options: Options) -> Costs:
     key = key_column(customers, costs.customers, f"the customers of {costs.label}", options.id)
     if not (unlisted := sorted(set(customers.texts(key)).difference(costs.customers))):
         return costs
-    given = costs.matrix
-    matrix: Floats | Matrix
-    if isinstance(given, Matrix):
-        (count, sites), served = given.shape, list(map(given.served_by, range(given.shape[1])))
-        owners, values = map(np.concatenate, zip(*served, strict=True))
-        columns = np.repeat(np.arange(sites), [len(own) for own, _ in served])
-        matrix = SparseMatrix.of_pairs(owners, columns, values, (count + len(unlisted), sites))
-    else:
-        matrix = np.pad(given, [(0, len(unlisted)), (0, 0)], constant_values=np.inf)
     note = f"No site reaches the customers that {costs.label} does not list: {some(unlisted)}."
     return attrs.evolve(
         costs,
-        matrix=matrix,
+        matrix=_with_unreachable_rows(costs.matrix, len(unlisted)),
         customers=[*costs.customers, *unlisted],
         of_customers=None,
         of_pairs={
-            heading: np.pad(values, [(0, len(unlisted)), (0, 0)], constant_values=np.inf)
+            heading: _with_unreachable_rows(values, len(unlisted))
             for heading, values in costs.of_pairs.items()
         },
         notes=(*costs.notes, note),
     )
+
+
+def _with_unreachable_rows(costs: Floats | Matrix, count: int) -> Any:
+    """An array stays one, and a matrix is held as lists."""
+    if not isinstance(costs, Matrix):
+        return np.pad(costs, [(0, count), (0, 0)], constant_values=np.inf)
+    customers, sites = costs.shape
+    reached = [costs.served_by(site) for site in range(sites)]
+    rows, values = map(np.concatenate, zip(*reached, strict=True))
+    columns = np.repeat(np.arange(sites), [len(own) for own, _ in reached])
+    return SparseMatrix.of_pairs(rows, columns, values, (customers + count, sites))
 
 
 def _has_weights(customers: Table | None, options: Options) -> bool:
@@ -202,113 +165,3 @@ def _has_weights(customers: Table | None, options: Options) -> bool:
     if options.weight:
         return customers.lookup(options.weight) is not None or says_none(options.weight)
     return len(plausible_weights(customers, [])) == 1
-
-
-def _customers(table: Table, costs: Costs, in_costs: Side, options: Options) -> Side:
-    key = None
-    if costs.customers is not None:
-        if not best_overlap(table, costs.customers) and best_overlap(table, costs.sites or ()):
-            raise InputError(
-                f"{table.label} holds the sites of {costs.label}, and none of its customers. For a matrix "
-                "with customers in columns give --layout transposed; for a long table, --customer-column"
-            )
-        key = key_column(table, costs.customers, f"the customers of {costs.label}", options.id)
-        listed, known = table.texts(key), set(costs.customers)
-        if stranded := [label for label in listed if label not in known]:
-            raise InputError(
-                f"no site reaches these customers, which {costs.label} does not list: {some(stranded)}"
-            )
-        if strangers := sorted(known.difference(listed)):
-            raise InputError(
-                f"{costs.label} has customers that are not in {table.label}: {some(strangers)}"
-            )
-    return _matched(
-        table,
-        key,
-        in_costs,
-        options,
-        f"the customers of {costs.label}",
-        weighted=costs.weights is None,
-    )
-
-
-def _candidates(table: Table, costs: Costs, in_costs: Side, options: Options) -> Side:
-    what = f"the sites of {costs.label}"
-    key = (
-        None
-        if costs.sites is None
-        else key_column(table, costs.sites, what, table.guesses.pinned("id"))
-    )
-    side = _matched(table, key, in_costs, for_side_table(table, options), what, weighted=False)
-    note = f"{len(side.positions)} of {len(in_costs.positions)} sites are candidates."
-    return attrs.evolve(side, notes=(*side.notes, note))
-
-
-def _matched(
-    table: Table, key: int | None, in_costs: Side, options: Options, what: str, *, weighted: bool
-) -> Side:
-    """A table's rows, matched on a column of ids or, where the costs have none, by their order."""
-    if key is None and len(table) != len(in_costs.positions):
-        raise InputError(
-            f"{what} have no ids, so they must be the rows of {table.label} in their order; "
-            f"but they are {len(in_costs.positions):,}, and it has {len(table):,}"
-        )
-    if axes := named_axes(table, options):
-        axes.record_guesses(table, options)
-    position_of = {row: position for position, row in enumerate(table.rows)}
-    coordinates = axes.columns if axes else ()
-    weight = find_weight(table, options, [] if key is None else [key]) if weighted else None
-    taken = [key, *coordinates, *(depot_columns(table, options) if weighted else [])]
-    other_ids, names = label_columns(table, taken)
-    own = find_label(table, "id", options.id, taken) if key is None else next(iter(other_ids), None)
-    # What so many rows share is a region, and no name.
-    is_region = not options.name and names and len(set(table.texts(names[0]))) <= len(table) / 2
-    name = None if is_region else find_label(table, "name", options.name, taken)
-
-    def read(table: Table) -> Side:
-        if key is None:
-            found, said = [position_of[row] for row in table.rows], ["matched by the order of rows"]
-        else:
-            found = positions(table, key, in_costs.ids or (), what)
-            said = [f"matched on {table.headings[key]}"]
-        ids, weights = own if key is None else key, None
-        points = None if in_costs.points is None else in_costs.points[found]
-        if axes:
-            points = axes.read(table, options)
-            said.append(axes.describe(table))
-        if weighted:
-            peers = [k for k in table.others([key]) if k in coordinates or weight is not None]
-            weights, words = read_weights(table, weight, options, peers, labels=[key, own, name])
-            said.append(words)
-        return Side(
-            positions=found,
-            ids=None if ids is None else table.texts(ids),
-            points=points,
-            geographic=axes.geographic if axes else in_costs.geographic,
-            names=None if name is None else tuple(table.texts(name)),
-            weights=weights,
-            notes=(*table.notes, f"Columns of {table.label}: {', '.join(said)}."),
-            table=table,
-        )
-
-    return read_complete(table, read, coordinates, weight, options)
-
-
-def _rows_of_sites(sites: Side, customers: Side) -> list[int] | None:
-    """The customers that the sites are, if they have their ids."""
-    if not (sites.ids and customers.ids and are_among(sites.ids, customers.ids)):
-        return None
-    row_of = {label: row for row, label in enumerate(customers.ids)}
-    return [row_of[label] for label in sites.ids]
-
-
-def _at_customers(sites: Side, customers: Side) -> Side:
-    """Sites that have customers' ids are shown there, unless the ids are mere numbers."""
-    rows = _rows_of_sites(sites, customers)
-    if customers.points is None or not rows or all(map(str.isdecimal, sites.ids or ())):
-        return attrs.evolve(sites, points=None, geographic=False)
-    return attrs.evolve(
-        sites,
-        points=customers.points[rows],
-        notes=("The sites have customers' ids, and are shown at those customers.",),
-    )

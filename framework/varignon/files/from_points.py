@@ -30,7 +30,8 @@ def problem_of_points(
 ) -> Draft:
     """Without a metric, the kind of coordinates chooses it."""
     cost = cost_of(metric or role("globe" if points.geographic else "plane")())
-    sites, notes = None, points.notes
+    sites = None
+    notes = points.notes
     if candidates is not None:
         own_options = for_side_table(candidates, options)
         sites = read_places(
@@ -48,13 +49,15 @@ def problem_of_points(
     if has_capacities and (sites or discrete) and not are_grouped:
         warn_of_sizes(sites or points)
     system = points.system or (sites.system if sites else None)
-    is_flattened = points.geographic and not is_spherical(cost)
+    crs = None
+    if not is_spherical(cost):
+        crs = WGS84 if points.geographic else text_of(system)
     problem = attrs.evolve(
         _constructed(points, sites, cost, discrete=discrete, rounding=rounding),
         notes=notes + (sites.notes if sites else ()),
         names=_names(points),
         site_names=_names(sites),
-        crs=WGS84 if is_flattened else None if is_spherical(cost) else text_of(system),
+        crs=crs,
     )
     return Draft(
         problem=problem,

@@ -10,7 +10,7 @@ from ..formats.graphml import is_graphml, read_graphml
 from ..formats.opening import open_table
 from ..kernels import Floats, Ints
 from ..model.straight import straight_distances
-from ..problems import given_graphs
+from ..problems import given_networkx
 from ..problems.given_facilities import site_labels, site_names
 from ..problems.graphs import graph_of, paths_between
 from ..problems.roads import Roads, with_routes
@@ -43,8 +43,8 @@ _USUAL_DETOURS = (0.7, 5.0)  # an edge's length over its span, beyond which its 
 def open_roads(source: Any, options: Options) -> RoadMap:
     """From GraphML, a table or a layer of edges, or a networkx graph."""
     options = attrs.evolve(options.for_table("network"), keeps_lines=True, is_planar=True)
-    if given_graphs.is_networkx(source):
-        roads = given_graphs.road_map_of(source, options.cost_column or LENGTH)
+    if given_networkx.is_networkx(source):
+        roads = given_networkx.road_map_of(source, options.cost_column or LENGTH)
     elif not is_frame(source) and is_graphml(source):
         roads = read_graphml(source, options.cost_column)
     else:

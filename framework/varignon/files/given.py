@@ -16,10 +16,10 @@ from ..solving.baseline import Baseline, baseline_of, beside
 from ..tables.frames import is_frame
 from ..tables.options import Options
 from ..tables.shapes import is_spatial
-from ..tables.systems import WGS84, system_of
+from ..tables.systems import plane_of
 from ..tables.table import Table
-from .amounts import with_own_amounts
 from .facilities import are_locations, read_facilities
+from .given_amounts import with_own_amounts
 
 
 def evaluate(
@@ -74,7 +74,7 @@ def _read(
     """The problem with what the facilities' table says of them, the facilities, and that table."""
     if not is_table(given):
         return problem, given, None
-    system = None if problem.crs in (None, WGS84) else system_of(problem.crs, "the problem")
+    system = plane_of(problem.crs)
     options = Options(is_planar=not problem.geographic).for_table("facilities")
     problem, facilities, table = read_facilities(given, problem, options, system=system)
     if table is not None and are_locations(facilities):

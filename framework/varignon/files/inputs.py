@@ -6,7 +6,7 @@ from ..errors import InputError
 from ..formats.opening import Input
 from ..formats.text import require_path
 from ..model.cost import Cost
-from ..problems.given_graphs import is_networkx
+from ..problems.given_networkx import is_networkx
 from ..tables.frames import is_frame
 from ..tables.options import Heading, Options, says_none
 from .from_roads import DIRECTIONS

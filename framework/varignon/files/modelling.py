@@ -10,7 +10,7 @@ from ..model.objective import Objective, form_of, has_payments
 from ..problems import signs
 from ..problems.constructors import Problem
 from ..problems.models import Model, part_of_kind, terms_of, with_model
-from ..problems.rescaling import rescaled
+from ..problems.rescaling import distance_unit, rescaled
 from ..results.units import PER_MILE
 from ..tables.options import Options
 from .amounts import AMOUNTS, Lookup
@@ -45,25 +45,32 @@ class ModelOptions:
 
     def keywords(self, unit: str) -> dict[str, Any]:
         """For `with_model`, which counts the problem's own unit."""
-        objective, terms, rate, limit = self.objective, self.terms, self.rate, self.max_distance
+        given: dict[str, Any] = {
+            "objective": self.objective,
+            "terms": self.terms,
+            "rate": self.rate,
+            "max_distance": self.max_distance,
+            "split": self.split,
+        }
         if self.miles:
             mile = PER_MILE[unit]
-            rate, limit = rate and rate / mile, limit and limit * mile
-            objective = objective and rescaled(objective, mile)
-            terms = [rescaled(term, mile) for term in terms]
-        given = {"objective": objective, "rate": rate, "max_distance": limit, "split": self.split}
-        return {name: value for name, value in given.items() if value is not None} | {
-            "terms": terms
-        }
+            given |= {
+                "objective": self.objective and rescaled(self.objective, mile),
+                "terms": [rescaled(term, mile) for term in self.terms],
+                "rate": self.rate and self.rate / mile,
+                "max_distance": self.max_distance and self.max_distance * mile,
+            }
+        return {name: value for name, value in given.items() if value is not None}
 
 
 def modelled(draft: Draft, model: ModelOptions, options: Options) -> Problem:
     """The problem under the model. Its p is not checked."""
     problem = draft.problem
-    unit = "km" if problem.geographic and not problem.has_matrix else problem.unit or ""
+    unit = distance_unit(problem) or ""
     if model.miles and unit not in PER_MILE:
         raise InputError(_why_no_miles(problem))
-    lookup, keywords = Lookup(draft, options), model.keywords(unit)
+    lookup = Lookup(draft, options)
+    keywords = model.keywords(unit)
     for amount in AMOUNTS:
         keywords |= lookup.for_facilities(amount)
     implied = draft.implied.get("demand") if "capacities" in keywords else None

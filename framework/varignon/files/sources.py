@@ -19,11 +19,11 @@ from ..problems.terms import headings_in
 from ..tables.guesses import Guesses, as_flags, parse_pins
 from ..tables.options import SWITCHES, TEXTS, Options
 from ..tables.table import Table
-from .amounts import with_given_sites
 from .declared import tables_in
 from .drafting import draft_of
 from .drafts import Draft
 from .facilities import Facilities, are_locations, read_facilities
+from .given_amounts import with_given_sites
 from .inputs import Inputs, served_by_heading
 from .modelling import ModelOptions, modelled
 

@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..model.cost import Cost
 from ..model.instance import Instance
 from ..tables.frames import is_frame
-from . import given_graphs, signs
+from . import given_graphs, given_networkx, signs
 from .arrays import Labels
 from .counts import checked_count
 from .feasibility import refuse_stranded, refuse_too_little_capacity, refuse_unsuited_terms
@@ -167,12 +167,12 @@ class Problem(Instance):
         """
         if is_frame(edges):
             graph = graph_of_frame(edges, length, nodes, directed, ids)
-        elif not given_graphs.is_networkx(edges):
+        elif not given_networkx.is_networkx(edges):
             graph = given_graphs.of_edges(edges, nodes, directed, ids)
         elif nodes is not None or (directed and not edges.is_directed()):
             raise InputError("a networkx graph has its own nodes and directions")
         else:
-            graph = given_graphs.of_networkx(edges, length, ids)
+            graph = given_networkx.of_networkx(edges, length, ids)
         if customers is None and isinstance(weights, Mapping):
             customers = list(weights)
         rows = graph.numbers(customers, "customers")

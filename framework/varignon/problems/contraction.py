@@ -30,26 +30,31 @@ def contracted(graph: Any, kept: Ints) -> tuple[Any, Ints]:
     """The smaller `csr_array`, and each kept node's number in it. The nodes keep their order."""
     from scipy.sparse import csr_array
 
-    links, count = graph.tocoo(), graph.shape[0]
+    count = graph.shape[0]
+    links = graph.tocoo()
     edges = _shortest_of_parallel(
         links.row.astype(np.int64), links.col.astype(np.int64), links.data
     )
-    is_left, is_kept = np.ones(count, bool), np.zeros(count, bool)
+    is_left = np.ones(count, bool)
+    is_kept = np.zeros(count, bool)
     is_kept[kept] = True
     tie_breaks = np.random.default_rng(0).permutation(count)
     while True:
         goes = _apart_and_small(edges, is_left & ~is_kept, tie_breaks)
         if goes.sum() <= _LEAST_GAIN * is_left.sum():
             break
-        edges, is_left = _bypassing(edges, goes), is_left & ~goes
-    (tails, heads, lengths), numbers = edges, np.cumsum(is_left) - 1
+        edges = _bypassing(edges, goes)
+        is_left &= ~goes
+    tails, heads, lengths = edges
+    numbers = np.cumsum(is_left) - 1
     shape = (int(is_left.sum()),) * 2
     return csr_array((lengths, (numbers[tails], numbers[heads])), shape), numbers
 
 
 def _apart_and_small(edges: Edges, may_go: np.ndarray, tie_breaks: Ints) -> np.ndarray:
     """Nodes with few ways through them. Of two neighbours, only that with fewer goes in one round."""
-    tails, heads, count = edges[0], edges[1], len(may_go)
+    tails, heads, _ = edges
+    count = len(may_go)
     ways = np.bincount(tails, minlength=count) * np.bincount(heads, minlength=count)
     goes: np.ndarray = may_go & (ways <= _MOST_WAYS)
     rank = ways * count + tie_breaks
@@ -66,6 +71,7 @@ def _bypassing(edges: Edges, goes: np.ndarray) -> Edges:
     first_exit = np.cumsum(exits) - exits
     entries = np.flatnonzero(goes[heads])
     counts = exits[heads[entries]]
+    # Each edge into such a node is paired with each edge out of it; those lie side by side.
     way_in = np.repeat(entries, counts)
     turn = np.arange(len(way_in)) - np.repeat(np.cumsum(counts) - counts, counts)
     way_out = first_exit[heads[way_in]] + turn

@@ -32,6 +32,7 @@ from . import arrays, signs
 from .given_facilities import resolve_places, site_labels, site_names
 from .graphs import complete_up_to
 from .listed_sites import listed_sites
+from .rescaling import distance_unit
 from .roads import on_roads
 
 
@@ -141,8 +142,8 @@ class TableReader:
         return on_roads(found, self.problem, f"places in {table.label}"), Details(places.table)
 
     def _of_costs(self, costs: Costs) -> Table:
-        problem, distances = self.problem, np.asarray(costs.matrix)
-        unit = "km" if problem.geographic and not problem.has_matrix else problem.unit
+        distances = np.asarray(costs.matrix)
+        unit = distance_unit(self.problem)
         self.notes.extend(costs.notes)
         if costs.unit in PER_MILE and unit in PER_MILE and costs.unit != unit:
             distances = distances * (PER_MILE[unit] / PER_MILE[costs.unit])
@@ -206,7 +207,8 @@ def _to_sites(known: Instance, numbers: Ints, problem: Instance) -> Floats | Non
 
 
 def _checked(table: Table, what: str, problem: Instance) -> Table:
-    count, arrays_of = len(table), {}
+    count = len(table)
+    arrays_of = {}
     shapes = {
         "locations": (count, 2),
         "to_sites": (count, problem.site_count),

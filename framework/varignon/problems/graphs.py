@@ -30,11 +30,17 @@ class _NearPaths(SparseMatrix):
     limit: float
 
 
+def in_both_directions(edges: Floats) -> Floats:
+    """Rows of from, to and length, and after them each with its ends swapped."""
+    return np.vstack([edges, edges[:, [1, 0, 2]]])
+
+
 def graph_of(edges: Floats, nodes: int, *, directed: bool) -> Graph:
     """`edges` has rows of from, to and length. Of parallel ones the shortest counts."""
     from scipy.sparse import csr_array
 
-    edges = edges if directed else np.vstack([edges, edges[:, [1, 0, 2]]])
+    edges = edges if directed else in_both_directions(edges)
+    # scipy would add up parallel edges. It keeps an edge of length 0, if that is stored.
     edges = edges[np.argsort(edges[:, 2], kind="stable")]
     edges = edges[np.unique(edges[:, 0] * nodes + edges[:, 1], return_index=True)[1]]
     tails, heads = edges[:, :2].T.astype(np.int32)
@@ -46,7 +52,8 @@ def shortest_paths(graph: Graph, limit: float) -> Matrix:
     from scipy.sparse.csgraph import dijkstra
 
     count = graph.shape[0]
-    what, sample = f"the distances between {count:,} nodes", range(0, count, 1 + count // _SAMPLE)
+    what = f"the distances between {count:,} nodes"
+    sample = range(0, count, 1 + count // _SAMPLE)
     reached = [np.isfinite(dijkstra(graph, indices=node, limit=limit)).sum() for node in sample]
     reachable = float(np.mean(reached)) * count
     if is_better_sparse(reachable, graph.shape):
@@ -66,9 +73,12 @@ def paths_between(graph: Graph, tails: Ints, heads: Ints) -> Floats:
     what = f"the distances between {len(tails):,} and {len(heads):,} places"
     require_memory(what, pairs=len(tails) * len(heads))
     found = np.empty((len(tails), len(heads)))
-    sources, targets, rows = tails, heads, found
-    if len(heads) < len(tails):
-        sources, targets, rows, graph = heads, tails, found.T, graph.T.tocsr()
+    sources, targets = tails, heads
+    rows = found  # one for each source
+    if len(heads) < len(tails):  # The searches then run against the edges.
+        sources, targets = heads, tails
+        rows = found.T
+        graph = graph.T.tocsr()
     if len(sources) * graph.shape[0] > _WORTH_COMPILING:
         if len(sources) >= _WORTH_CONTRACTING:
             graph, numbers = contracted(graph, np.append(sources, targets))

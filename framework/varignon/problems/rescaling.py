@@ -6,6 +6,12 @@ from typing import Any
 import attrs
 
 from ..composer.declaration import parameters_of
+from ..model.instance import Instance
+
+
+def distance_unit(problem: Instance) -> str | None:
+    """That of its costs, if it is known. Every metric on the globe gives km."""
+    return "km" if problem.geographic and not problem.has_matrix else problem.unit
 
 
 def rescaled(component: Any, factor: float, length: Callable[[float], float] | None = None) -> Any:

@@ -78,7 +78,8 @@ class Roads:
             return np.asarray(paths_between(self.graph, tails, heads)[rows, columns])
         if new := [tail for tail in tails.tolist() if tail not in self._to_stops]:
             # Whoever asks for the way from one site will ask for the others.
-            new = np.union1d(new, self.stops).tolist() if np.isin(new, self.stops).all() else new
+            if np.isin(new, self.stops).all():
+                new = self.stops.tolist()
             paths = paths_between(self.graph, np.array(new), self.stops)
             self._to_stops.update(zip(new, paths, strict=True))
         known = np.array([self._to_stops[tail] for tail in tails.tolist()])

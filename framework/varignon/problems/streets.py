@@ -23,7 +23,7 @@ def streets_to_draw(
     `ends` has each edge's two nodes, and `points` each node in the coordinates that `course` has.
     """
     low, high = places.min(axis=0), places.max(axis=0)
-    margin = _AROUND * (high - low).max() or np.inf
+    margin = _AROUND * (high - low).max() or np.inf  # Around one single place, all is drawn.
     is_near = ((roads.nodes >= low - margin) & (roads.nodes <= high + margin)).all(axis=1)
     edges = np.flatnonzero(is_near[ends].any(axis=1))
     pairs = np.sort(ends[edges], axis=1)
@@ -48,11 +48,13 @@ def _main_routes(roads: Roads, starts: Ints) -> Ints:
     """The edges of shortest paths from these nodes to a few of them, as far as there is room."""
     from scipy.sparse.csgraph import dijkstra
 
-    random, edges = np.random.default_rng(0), set[tuple[int, int]]()
+    random = np.random.default_rng(0)
+    edges: set[tuple[int, int]] = set()
     hubs = random.choice(starts, _HUBS)
     for count, hub in enumerate(hubs.tolist(), 1):
         before = dijkstra(roads.graph, indices=hub, return_predecessors=True)[1]
-        room, passed = MOST_POINTS // 2 * count // _HUBS, {hub}
+        room = MOST_POINTS // 2 * count // _HUBS  # Each hub has its share, at two points an edge.
+        passed = {hub}
         for node in random.permutation(starts).tolist():
             route = []
             while node not in passed:

@@ -16,9 +16,10 @@ from ..formats.opening import Input, split_sheet
 from ..kernels import Ints
 from ..model.instance import Instance
 from ..model.terms.columns import CUSTOMERS, PAIRS, SITES, TABLES, Declaration, Table
+from ..tables.cells import cell_of
 from ..tables.frames import counts_from_zero, is_frame
 from ..tables.options import Heading, Options
-from ..tables.systems import WGS84, system_of
+from ..tables.systems import plane_of
 from . import arrays
 from .further_tables import TableReader, is_listing, table_of
 from .given_graphs import GivenGraph
@@ -60,9 +61,9 @@ def is_readable_frame(value: Any) -> bool:
 
 def at_nodes(component: Any, graph: GivenGraph, customers: Ints, sites: Ints) -> Any:
     """The component with a `Table` for each list of nodes, which need be no sites."""
-    for declared, declaration, value in declared_in(
-        None if isinstance(component, str) else component
-    ):
+    if isinstance(component, str):  # A spec can only name files.
+        return component
+    for declared, declaration, value in declared_in(component):
         if declaration.of == TABLES and is_listing(value):
             nodes = graph.numbers(value, f"{name_of(type(component))}'s {declared.name}")
             table = Table(
@@ -97,15 +98,14 @@ class Posing:
         return component
 
     def _new_heading(self, component: object, declared: Parameter) -> str:
-        taken, stem = (
-            {key[1] for key in self.columns},
-            f"{name_of(type(component))}_{declared.name}",
-        )
+        taken = {heading for _, heading in self.columns}
+        stem = f"{name_of(type(component))}_{declared.name}"
         headings = itertools.chain([stem], (f"{stem}_{k}" for k in itertools.count(2)))
         return next(heading for heading in headings if heading not in taken)
 
     def _table(self, value: Any, what: str, component: object, declared: Parameter) -> str:
-        wanted, kept = headings_of_table(component, declared.name), None
+        wanted = headings_of_table(component, declared.name)
+        kept = None
         if isinstance(value, str):
             kept = self.columns.get((TABLES, value))
             is_complete = kept is not None and all(each.text in kept.columns for each in wanted)
@@ -123,15 +123,13 @@ class Posing:
 
     def _read(self, source: Input, what: str, name: str, wanted: list[Heading]) -> Table:
         problem = self._problem
-        system = (
-            system_of(problem.crs, "the problem") if problem.crs and problem.crs != WGS84 else None
-        )
+        system = plane_of(problem.crs)
         # Without a system of its own, a problem in the plane takes a projection's x and y as they are.
         options = Options(is_planar=system is None and not problem.geographic)
         try:
             return TableReader(problem, options, system).read(source, name, wanted)
         except InputError as error:
-            hint = ". Such options are keywords of varignon.read" * (" --" in str(error))
+            hint = ". Such options are keywords of varignon.read" if " --" in str(error) else ""
             raise InputError(f"{what}: {error}{hint}") from None
 
     def _of_table(
@@ -229,9 +227,8 @@ def _checked(given: Any, what: str, declared: Parameter, count: int, each: str) 
 def _require_range(values: Any, what: str, declared: Parameter) -> None:
     low = declared.details.low
     is_bad = ~(values > -math.inf) if low is None else ~(values >= low)
-    arrays.refuse_rows(
-        is_bad, values, what, "numbers" + f" of at least {low or 0:g}" * (low is not None)
-    )
+    rule = "numbers" if low is None else f"numbers of at least {low:g}"
+    arrays.refuse_rows(is_bad, values, what, rule)
 
 
 def as_labels(given: Any) -> Any:
@@ -239,9 +236,7 @@ def as_labels(given: Any) -> Any:
 
     def label(value: Any) -> str:
         if isinstance(value, float):
-            return (
-                "" if math.isnan(value) else str(int(value)) if value.is_integer() else str(value)
-            )
+            return str(cell_of(value))
         return "" if value is None else str(value).strip()
 
     values = np.asarray(given, object)

@@ -29,15 +29,15 @@ def without_competitors(table: Table, *, are_customers: bool) -> Table:
     """ArcGIS's word for a competitor leaves a candidate out. Any vaguer mark draws a warning."""
     for column, heading in enumerate(table.headings):
         is_arcgis = known.words_of(heading) == _ARCGIS_TYPE
-        codes = _YES if known.COMPETITOR.is_all_of(heading) else {"2"} if is_arcgis else set()
+        codes = {"2"} if is_arcgis else set()
+        if known.COMPETITOR.is_all_of(heading):
+            codes = _YES
         if not (rows := _marked_rows(table, column, known.COMPETITOR, codes)):
             continue
         mark = f"{table.where(rows[0])} has {table.texts(column)[rows[0]]!r} under {heading}"
         if is_arcgis and not (are_customers or table.is_numeric(column) or len(rows) == len(table)):
-            warn(
-                note
-                := f"{mark}. Such sites ({len(rows)} here) are no candidates, and are left out."
-            )
+            note = f"{mark}. Such sites ({len(rows)} here) are no candidates, and are left out."
+            warn(note)
             return table.with_rows(sorted(set(range(len(table))).difference(rows)), note)
         warn(
             f"{mark}, as a competitor would, but may be opened like any candidate. If such sites "

@@ -88,7 +88,7 @@ class Options:
     def site_columns(self) -> list[str]:
         """Those, and the headings that terms name for the sites.
 
-        Joins, sums and tables of costs all learn here which columns the model wants.
+        A table of costs learns here which of its rows and columns describe the sites.
         """
         of_terms = [each.text for each in self.declared if each.of == "sites"]
         return [*self.site_amounts.values(), *of_terms]

@@ -25,9 +25,8 @@ def find_labels(
     table: Table, options: Options, taken: Sequence[int | None]
 ) -> tuple[int | None, int | None]:
     """The columns of ids and of names."""
-    return find_label(table, "id", options.id, taken), find_label(
-        table, "name", options.name, taken
-    )
+    ids = find_label(table, "id", options.id, taken)
+    return ids, find_label(table, "name", options.name, taken)
 
 
 def find_label(

@@ -31,6 +31,11 @@ def system_of(given: object, source: str) -> System | None:
     return system if is_known else None
 
 
+def plane_of(crs: str | None) -> System | None:
+    """The system of a problem's x and y, by its `crs`. Degrees that were taken as flat have none."""
+    return None if crs in (None, WGS84) else system_of(crs, "the problem")
+
+
 def onto_globe(points: Floats, system: System, table: Table) -> Floats:
     """Latitudes and longitudes, for a table's x (east) and y (north) in this system."""
     import pyproj

@@ -211,6 +211,5 @@ class Table:
 
     def listing(self, columns: Sequence[int] | None = None) -> str:
         names = self.headings if columns is None else [self.headings[column] for column in columns]
-        return ", ".join(name[:_LONGEST] for name in names[:_LISTED]) + ", ..." * (
-            len(names) > _LISTED
-        )
+        shown = ", ".join(name[:_LONGEST] for name in names[:_LISTED])
+        return f"{shown}, ..." if len(names) > _LISTED else shown
