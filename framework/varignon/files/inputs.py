@@ -9,8 +9,8 @@ from ..model.cost import Cost
 from ..problems.given_networkx import is_networkx
 from ..tables.frames import is_frame
 from ..tables.options import Heading, Options, says_none
-from .from_roads import DIRECTIONS
 from .modelling import ModelOptions
+from .road_notes import DIRECTIONS
 
 _FILES = ("path", "candidates", "fixed", "costs", "flows", "network")
 

@@ -1,12 +1,11 @@
-"""A table or a layer with a row for each road: its two ends, its cost, and which way it runs."""
+"""A table or a layer with a row for each road, which has its two ends and its cost."""
 
 from typing import Any
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 
-from ..errors import InputError, warn
+from ..errors import InputError
 from ..kernels.runtime import Floats, Ints
 from . import vocabulary as known
 from .costs.values import read_values
@@ -21,21 +20,11 @@ from .links import (
     tips_of,
 )
 from .numerals import read_numbers
-from .options import Options, says_none
+from .one_way import read_ways
+from .options import Options
 from .road_maps import LENGTH, RoadMap
 from .systems import WGS84
 from .table import Table
-
-_FORWARD, _BACKWARD = "forward", "backward"
-# As OpenStreetMap and osmnx write it, and ArcGIS (FT, TF).
-_ONE_WAY = (
-    dict.fromkeys(("yes", "true", "1", "ft", "forward"), _FORWARD)
-    | dict.fromkeys(("-1", "reverse", "tf", "backward"), _BACKWARD)
-    | dict.fromkeys(("", "no", "false", "0", "b", "both", "none", "reversible", "alternating"), "")
-)
-_GEOFABRIK = {"b": "", "f": _FORWARD, "t": _BACKWARD}  # both, from and to; not false and true
-_YES_OR_NO = {"y": _FORWARD, "n": "", "": ""}  # only beside a Y, since ArcGIS closes a road with N
-_LIKE_ONE_WAY = frozenset({"direction", "dir", "twoway", "bidirectional"})
 
 
 def end_columns(table: Table, among: list[int] | None = None) -> list[int]:
@@ -60,7 +49,8 @@ def end_columns(table: Table, among: list[int] | None = None) -> list[int]:
 
 def read_roads(table: Table, options: Options) -> RoadMap:
     """Nodes are the ids of the ends; without those, the points that lines or rows have in common."""
-    lines, crs = lines_in(table), table.grid.system
+    lines = lines_in(table)
+    crs = table.grid.system
     axes = None if lines is not None else flow_axes(table, options)
     taken = [k for each in axes or () for k in each.columns]
     ends = end_columns(table, table.others(taken))
@@ -69,7 +59,9 @@ def read_roads(table: Table, options: Options) -> RoadMap:
     if axes:
         record_guesses(table, axes)
         tips = np.stack([each.read(table, options) for each in axes], axis=1)
-        tips, crs = (tips[..., ::-1], WGS84) if axes[0].geographic else (tips, axes[0].system)
+        crs = WGS84 if axes[0].geographic else axes[0].system
+        if axes[0].geographic:
+            tips = tips[..., ::-1]  # A map of roads has the longitude first.
     if ends:
         links = links_by_ids(table, ends, tips if lines is None else tips_of(lines))
     elif lines is not None:
@@ -98,11 +90,13 @@ def _directed(
     """The edges, and the row of each."""
     there, back, unit = _costs(table, cost, options)
     if back is None:
-        forward, backward = _ways(table, links, said)
+        forward, backward, ways_said = read_ways(table, links)
+        said = [*said, *ways_said]
         back = there
     else:
         forward, backward = there >= 0, back >= 0
-        said.append(f"the cost of the way back = reverse_{table.headings[cost or 0]}")
+        assert cost is not None
+        said = [*said, f"the cost of the way back = reverse_{table.headings[cost]}"]
     ahead, behind = forward[links.rows], backward[links.rows]
     ends = np.vstack([links.ends[ahead], links.ends[behind, ::-1]])
     if not len(ends):
@@ -159,61 +153,3 @@ def _costs(
     if np.isnan(values).any():
         raise table.error(int(np.isnan(values).argmax()), column, "the road has no cost")
     return values, None, costs.unit
-
-
-def _ways(
-    table: Table, links: Links, said: list[str]
-) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-    """Which rows can be travelled forwards, and which backwards."""
-    marks = np.full(len(table), "", object)
-    if (column := _one_way_column(table)) is not None:
-        texts = [text.casefold().removesuffix(".0") for text in table.texts(column)]
-        meanings = _GEOFABRIK if "b" in texts and _GEOFABRIK.keys() >= set(texts) else _ONE_WAY
-        if "y" in texts and _YES_OR_NO.keys() >= set(texts):
-            meanings = _YES_OR_NO
-        for row, text in enumerate(texts):
-            if text not in meanings:
-                raise table.error(row, column, f"a road is one-way by yes, no or -1, not {text!r}")
-        marks[:] = [meanings[text] for text in texts]
-        said.append(f"one-way = {table.title(column)}")
-    if _is_row_one_way(table, links.ends[(marks == "")[links.rows]]):
-        marks[marks == ""] = _FORWARD
-        said.append("with a row for each direction")
-    elif column is None and not table.guesses.pinned("oneway"):
-        _warn_of_unread_ways(table)
-    return marks != _BACKWARD, marks != _FORWARD
-
-
-def _warn_of_unread_ways(table: Table) -> None:
-    """Such a column may as well hold bearings or the opposite marks, so it is never read unasked."""
-    for heading in table.headings:
-        if "".join(known.words_of(heading)) in _LIKE_ONE_WAY:
-            warn(
-                f"{table.label} has a column {heading}, which is ignored, so every road runs both "
-                "ways. Mark one-way roads with yes in a column oneway, or name another column with "
-                "--pin network.oneway=COLUMN; --pin network.oneway=none says that this is meant"
-            )
-
-
-def _one_way_column(table: Table) -> int | None:
-    if pinned := table.guesses.pinned("oneway"):
-        return None if says_none(pinned) else table.named(pinned, "--pin")
-    found = [
-        k for k, each in enumerate(table.headings) if "".join(known.words_of(each)) == "oneway"
-    ]
-    return table.only(found, "the mark of one-way roads", table.guesses.flag_for("oneway"))
-
-
-def _is_row_one_way(table: Table, ends: Ints) -> bool:
-    """So it is if most rows come again with their ends swapped."""
-    if pinned := table.guesses.pinned("directed"):
-        if pinned not in ("yes", "no"):
-            raise InputError(f"--pin network.directed is yes or no, and not {pinned!r}")
-        return pinned == "yes"
-    tails, heads = ends[ends[:, 0] != ends[:, 1]].T
-    size = int(ends.max(initial=0)) + 1
-    keys, reverses = np.sort(tails * size + heads), np.sort(heads * size + tails)
-    has_reverse = keys.take(np.searchsorted(keys, reverses), mode="clip") == reverses
-    if has_reverse.any():
-        table.guesses.take("directed", "yes" if 2 * has_reverse.sum() > len(tails) else "no")
-    return bool(2 * has_reverse.sum() > len(tails))

@@ -99,8 +99,9 @@ def links_by_vertices(lines: Shapes) -> Links:
     parts, rows = shapely.get_parts(lines, return_index=True)
     vertices, owners = shapely.get_coordinates(parts, return_index=True)
     points, nodes = _distinct(vertices)
-    first = np.flatnonzero(owners[1:] == owners[:-1])
-    rows, steps = rows[owners[first]], vertices[first + 1] - vertices[first]
+    first = np.flatnonzero(owners[1:] == owners[:-1])  # each straight piece's first vertex
+    rows = rows[owners[first]]
+    steps = vertices[first + 1] - vertices[first]
     if np.abs(points[:, 1]).max() <= 90 and np.abs(steps).max() < 1:  # They are degrees.
         steps[:, 0] *= np.cos(np.radians(vertices[first, 1]))
     spans = np.hypot(*steps.T) + 1e-300  # A line without extent still has its cost.
