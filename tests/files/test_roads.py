@@ -301,3 +301,34 @@ def test_other_marks_of_one_way_roads():
 def test_a_graph_is_refused_in_place_of_a_table():
     with pytest.raises(InputError, match="path must be a file's path, not Graph"):
         varignon.read(networkx.path_graph(3), 1)
+
+
+@pytest.mark.parametrize("column", ["length", "minutes"])
+def test_pgrouting_closes_a_way_whichever_column_is_the_cost(column):
+    edges = f"source,target,{column},cost,reverse_cost\na,b,1,7,-1\nb,c,2,7,7\nc,a,9,7,7"
+    assert triangle(edges, cost_column=column) == [[0, 1, 3], [11, 0, 2], [9, 2, 0]]
+
+
+def test_the_cost_of_an_edge_is_never_its_id():
+    with pytest.raises(InputError, match="has no column length"):
+        triangle("gid,source,target\n1,a,b\n2,b,c\n3,c,a")
+
+
+def test_no_place_is_snapped_to_a_node_beyond_a_closed_road():
+    edges = pandas.DataFrame({"from_x": [0, 100, 200], "to_x": [100, 200, 210]})
+    edges = edges.assign(from_y=0, to_y=0, minutes=[1, 2, np.inf])
+    towns = pandas.DataFrame({"x": [0, 209], "y": [0, 0]})
+    with pytest.warns(VarignonWarning, match="only 75.0% of the nodes"):
+        assert varignon.read(towns, 1, network=edges).matrix.tolist() == [[0, 3], [3, 0]]
+
+
+def test_the_pinned_system_of_a_network_comes_before_that_of_the_command(graph):
+    pyproj = pytest.importorskip("pyproj")
+    table = edge_table(graph)
+    edges = table[["from", "to", "length"]].copy()
+    project = pyproj.Transformer.from_crs(4326, 3067, always_xy=True).transform
+    for end in ("from", "to"):
+        edges[f"{end}_x"], edges[f"{end}_y"] = project(table[f"{end}_lon"], table[f"{end}_lat"])
+    pins = ["network.crs=EPSG:3067", "network.directed=yes"]
+    problem = helsinki(network=edges, crs="EPSG:3879", pin=pins)
+    np.testing.assert_allclose(problem.matrix, helsinki().matrix, atol=1e-9)

@@ -35,7 +35,9 @@ _MOST_CUT_OFF = 0.2  # the share of the nodes that may be unconnected without a 
 
 def open_roads(source: Any, options: Options) -> RoadMap:
     """From GraphML, a table or a layer of edges, or a networkx graph."""
-    options = attrs.evolve(options.for_table("network"), keeps_lines=True, is_planar=True)
+    options = options.for_table("network")
+    pinned = options.guesses.pinned("crs")
+    options = attrs.evolve(options, crs=pinned or options.crs, keeps_lines=True, is_planar=True)
     if given_networkx.is_networkx(source):
         roads = given_networkx.road_map_of(source, options.cost_column or LENGTH)
     elif not is_frame(source) and is_graphml(source):
@@ -44,7 +46,7 @@ def open_roads(source: Any, options: Options) -> RoadMap:
         if hasattr(source, "iloc") and source.index.nlevels > 1:  # osmnx's u, v and key
             source = source.reset_index(allow_duplicates=True)
         roads = read_roads(open_table(source, options), options)
-    return attrs.evolve(roads, crs=roads.crs or options.guesses.pinned("crs"))
+    return attrs.evolve(roads, crs=roads.crs or pinned)
 
 
 def on_network(draft: Draft, road_map: RoadMap, direction: str, options: Options) -> Draft:

@@ -29,6 +29,7 @@ from .workbooks import is_workbook, workbook_grid
 Input = FilePath | Frame
 Opened = Table | Grid | str  # a data frame, a sheet, or text
 
+_OF_ROADS = ("from", "to", "u", "v", "source", "target", "length")  # headings that show a header
 _OTHER_FORMATS = {
     b"ARROW1\x00": "an Arrow or Feather file",
     b"fgb\x03": "a FlatGeobuf file",
@@ -123,7 +124,8 @@ def open_table(
             cells = delimited_grid(cells, label, packing=options.keeps_lines)
     cells = _keeping_guesses(cells, options)
     named = [*options.named_columns, *options.model_columns, *options.guesses.pinned_values()]
-    named += ["from", "to", "u", "v", "length"] * options.keeps_lines
+    if options.keeps_lines:
+        named += _OF_ROADS
     table = to_table(cells, named) if isinstance(cells, Grid) else cells
     return with_points_split(without_totals(without_units_row(table), options.decimal))
 

@@ -9,6 +9,7 @@ from ..errors import InputError
 from ..kernels.runtime import Floats, Ints
 from . import vocabulary as known
 from .costs.values import read_values
+from .counters import is_counter
 from .flows import flow_axes, record_guesses
 from .links import (
     Links,
@@ -20,7 +21,7 @@ from .links import (
     tips_of,
 )
 from .numerals import read_numbers
-from .one_way import read_ways
+from .one_way import read_ways, reverse_column
 from .options import Options
 from .road_maps import LENGTH, RoadMap
 from .systems import WGS84
@@ -90,14 +91,16 @@ def _directed(
     """The edges, and the row of each."""
     there, back, unit = _costs(table, cost, options)
     if back is None:
-        forward, backward, ways_said = read_ways(table, links)
-        said = [*said, *ways_said]
         back = there
+        forward, backward, ways_said = read_ways(table, links, options)
+        said = [*said, *ways_said]
     else:
-        forward, backward = there >= 0, back >= 0
         assert cost is not None
+        forward, backward = there >= 0, back >= 0
         said = [*said, f"the cost of the way back = reverse_{table.headings[cost]}"]
-    ahead, behind = forward[links.rows], backward[links.rows]
+    # A cost of inf closes a road. As an edge, it would make what lies beyond seem connected.
+    ahead = (forward & (there < np.inf))[links.rows]
+    behind = (backward & (back < np.inf))[links.rows]
     ends = np.vstack([links.ends[ahead], links.ends[behind, ::-1]])
     if not len(ends):
         raise InputError(f"{table.label} has no road that is open")
@@ -127,7 +130,11 @@ def _cost_column(table: Table, options: Options, taken: list[int], *, may_lack: 
     free = [k for k in table.others(taken) if not table.headings[k].startswith("reverse_")]
     found = table.find(known.COST, free, all_plausible=True)
     if not (found or may_lack):
-        found = [k for k in free if table.is_numeric(k)]
+        found = [
+            k
+            for k in free
+            if table.is_numeric(k) and not (_is_id(table.headings[k]) or is_counter(table, k))
+        ]
     if (column := table.only(found, "the edges' cost", "--cost-column")) is not None:
         table.guess_column("cost_column", column, known.COST)
     elif not may_lack:
@@ -138,13 +145,17 @@ def _cost_column(table: Table, options: Options, taken: list[int], *, may_lack: 
     return column
 
 
+def _is_id(heading: str) -> bool:
+    return known.heads_keys(heading) or heading.casefold() in ("gid", "osmid", "objectid")
+
+
 def _costs(
     table: Table, column: int | None, options: Options
 ) -> tuple[Floats, Floats | None, str | None]:
     """Each row's cost; that of the way back, if it has its own; and the unit that the cells state."""
     if column is None:
         return np.zeros(len(table)), None, None
-    if (back := table.lookup(f"reverse_{table.headings[column]}")) is not None:
+    if (back := reverse_column(table, column)) is not None:
         # As in pgRouting, where a cost below 0 closes that direction.
         given: dict[str, Any] = {"decimal": options.decimal, "peers": [column, back]}
         return read_numbers(table, column, **given), read_numbers(table, back, **given), None

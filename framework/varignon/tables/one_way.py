@@ -11,7 +11,8 @@ from . import vocabulary as known
 from .links import (
     Links,
 )
-from .options import says_none
+from .numerals import read_numbers
+from .options import Options, says_none
 from .table import Table
 
 _FORWARD, _BACKWARD = "forward", "backward"
@@ -23,7 +24,7 @@ _ONE_WAY = (
 )
 _GEOFABRIK = {"b": "", "f": _FORWARD, "t": _BACKWARD}  # both, from and to; not false and true
 _YES_OR_NO = {"y": _FORWARD, "n": "", "": ""}  # only beside a Y, since ArcGIS closes a road with N
-_LIKE_ONE_WAY = frozenset({"direction", "dir", "twoway", "bidirectional"})
+_LIKE_ONE_WAY = frozenset({"direction", "dir", "twoway", "bidirectional", "revcost", "rcost"})
 
 
 class Ways(NamedTuple):
@@ -34,7 +35,7 @@ class Ways(NamedTuple):
     said: list[str]  # how that was found, for the summary
 
 
-def read_ways(table: Table, links: Links) -> Ways:
+def read_ways(table: Table, links: Links, options: Options) -> Ways:
     """By a column of marks; a row without one runs both ways, unless each way has a row."""
     marks = np.full(len(table), "", object)
     said = []
@@ -42,12 +43,32 @@ def read_ways(table: Table, links: Links) -> Ways:
         marks[:] = _marks(table, column)
         said.append(f"one-way = {table.title(column)}")
     is_unmarked = marks == ""
+    forward, backward = np.ones((2, len(table)), bool)
+    if (pair := _cost_and_reverse(table)) is not None:
+        # Whichever column is the cost, pgRouting's own say which way a road is closed.
+        forward, backward = (
+            read_numbers(table, k, decimal=options.decimal, peers=pair) >= 0 for k in pair
+        )
+        is_unmarked &= forward & backward
+        said.append(f"one-way where {' or '.join(map(table.title, pair))} is below 0")
     if _is_row_one_way(table, links.ends[is_unmarked[links.rows]]):
         marks[is_unmarked] = _FORWARD
         said.append("with a row for each direction")
-    elif column is None and not table.guesses.pinned("oneway"):
+    elif column is None and pair is None and not table.guesses.pinned("oneway"):
         _warn_of_unread_ways(table)
-    return Ways(marks != _BACKWARD, marks != _FORWARD, said)
+    return Ways(forward & (marks != _BACKWARD), backward & (marks != _FORWARD), said)
+
+
+def reverse_column(table: Table, column: int) -> int | None:
+    """The column that has this one's costs for the way back, as `reverse_cost` has for `cost`."""
+    return table.lookup(f"reverse_{table.headings[column]}")
+
+
+def _cost_and_reverse(table: Table) -> tuple[int, int] | None:
+    """Those of pgRouting, if the table has both."""
+    cost = table.lookup("cost")
+    reverse = None if cost is None else reverse_column(table, cost)
+    return None if cost is None or reverse is None else (cost, reverse)
 
 
 def _marks(table: Table, column: int) -> list[str]:
