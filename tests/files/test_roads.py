@@ -332,3 +332,23 @@ def test_the_pinned_system_of_a_network_comes_before_that_of_the_command(graph):
     pins = ["network.crs=EPSG:3067", "network.directed=yes"]
     problem = helsinki(network=edges, crs="EPSG:3879", pin=pins)
     np.testing.assert_allclose(problem.matrix, helsinki().matrix, atol=1e-9)
+
+
+def test_lengths_in_feet_are_converted_or_doubted(graph):
+    in_feet = edge_table(graph).drop(columns="wkt").eval("length = length / 0.3048")
+    with pytest.warns(VarignonWarning, match="taken for metres.* 3.3 times"):
+        helsinki(network=in_feet)
+    for heading in ("length_ft", "Length (feet)"):
+        named = in_feet.rename(columns={"length": heading})
+        problem = helsinki(network=named, pin="network.directed=yes")
+        np.testing.assert_allclose(problem.matrix, helsinki().matrix, atol=1e-9)
+
+
+def test_lengths_that_were_measured_in_mercators_projection_are_doubted(graph):
+    geopandas = pytest.importorskip("geopandas")
+    table = edge_table(graph)
+    lines = geopandas.GeoSeries.from_wkt(table.wkt, crs=4326).to_crs(3857)
+    layer = geopandas.GeoDataFrame(table[["from", "to", "length"]], geometry=lines)
+    helsinki(network=layer)
+    with pytest.warns(VarignonWarning, match="measured in Mercator"):
+        helsinki(network=layer.drop(columns="length").assign(Shape_Length=lines.length))

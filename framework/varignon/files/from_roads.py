@@ -59,7 +59,7 @@ def on_network(draft: Draft, road_map: RoadMap, direction: str, options: Options
     projection = Projection.of(road_map, draft, options)
     nodes = projection(road_map.points)
     spans = straight_distances(nodes[road_map.tails], nodes[road_map.heads], globe=globe)
-    costs, measure = edge_costs(road_map, spans, globe=globe, system=draft.system)
+    costs, measure = edge_costs(road_map, spans, projection, draft)
 
     is_connected = _connected_part(road_map)
     part = _Part.of(road_map, nodes, is_connected)

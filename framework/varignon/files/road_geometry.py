@@ -1,5 +1,6 @@
 """A network's coordinates and lengths, in the system and the unit of the problem."""
 
+import re
 from typing import Any
 
 import attrs
@@ -8,17 +9,19 @@ import numpy as np
 from ..errors import InputError, warn
 from ..kernels import Floats
 from ..results.plain_text import number
-from ..results.units import PER_MILE
+from ..tables.costs.units import KM_IN
 from ..tables.degrees import fit_the_globe
 from ..tables.frames import column_table
 from ..tables.options import Options
 from ..tables.road_maps import RoadMap
-from ..tables.systems import WGS84, are_one, into_plane, onto_globe, system_of
+from ..tables.systems import WGS84, are_one, into_plane, is_mercator, onto_globe, system_of
 from ..tables.vocabulary import words_of
 from .drafts import Draft
 
 _LENGTH_WORDS = {"length", "len", "leng", "distance", "dist"}
-_USUAL_DETOURS = (0.7, 5.0)  # an edge's length over its span, beyond which its unit is in doubt
+# The usual edge's length over its span, beyond which its unit is in doubt. Feet would make it 3.3.
+_LEAST_DETOUR, _MOST_DETOUR = 0.7, 2.5
+_MOST_IN_MERCATOR = 1.15  # There a GIS may have measured it in the stretched plane.
 
 
 @attrs.frozen
@@ -32,10 +35,10 @@ class Projection:
     @classmethod
     def of(cls, road_map: RoadMap, draft: Draft, options: Options) -> Projection:
         assert road_map.points is not None
-        label, declared = road_map.label, road_map.crs
-        might_be_degrees = fit_the_globe(road_map.points)
+        label = road_map.label
+        declared = road_map.crs
         if declared is None and draft.problem.geographic:
-            declared = WGS84 if might_be_degrees else options.crs
+            declared = WGS84 if fit_the_globe(road_map.points) else options.crs
         system: Any = WGS84 if str(declared).upper() == WGS84 else system_of(declared, label)
         if draft.problem.geographic:
             if system is None:
@@ -68,23 +71,47 @@ class Projection:
 
 
 def edge_costs(
-    road_map: RoadMap, spans: Floats, *, globe: bool, system: Any
+    road_map: RoadMap, spans: Floats, projection: Projection, draft: Draft
 ) -> tuple[Floats, dict[str, Any]]:
-    """The edges' costs, and the problem's `unit` and `quantity`. On the globe, lengths become km."""
+    """The edges' costs, and the problem's `unit` and `quantity`. On the globe, lengths become km.
+
+    `spans` are the straight distances between the ends of each edge.
+    """
+    globe = draft.problem.geographic
     if road_map.costs is None:
-        is_metric = system is not None and system.axis_info[0].unit_name == "metre"
-        return spans, {"unit": "km" if globe else "metres" if is_metric else None}
-    measure = road_map.measure
-    is_length = _LENGTH_WORDS & set(words_of(road_map.heading))
-    unit = measure.get("unit") or ("metres" if is_length and not measure else None)
-    if not globe or unit not in PER_MILE:
-        return road_map.costs, measure
-    costs = road_map.costs / (PER_MILE[unit] / PER_MILE["km"])
-    detour = float(np.median(costs[spans > 0] / spans[spans > 0])) if spans.any() else 1.0
-    if not _USUAL_DETOURS[0] <= detour <= _USUAL_DETOURS[1]:
+        if globe:
+            return spans, {"unit": "km"}
+        is_metric = draft.system is not None and draft.system.axis_info[0].unit_name == "metre"
+        return spans, {"unit": "metres" if is_metric else None}
+    unit = _unit_of(road_map)
+    if not globe or unit not in KM_IN:
+        return road_map.costs, road_map.measure
+    costs = road_map.costs * KM_IN[unit]
+    if spans.any():
+        detour = float(np.median(costs[spans > 0] / spans[spans > 0]))
+        _warn_of_detours(road_map, unit, detour, projection)
+    return costs, {"unit": "km"}
+
+
+def _unit_of(road_map: RoadMap) -> str | None:
+    """That of its costs. A length that states none is in metres."""
+    if measure := road_map.measure:
+        return measure.get("unit")
+    # `words_of` leaves out what stands in brackets.
+    words = set(words_of(re.sub(r"[][()]", " ", road_map.heading)))
+    if words & {"ft", "feet"}:
+        return "feet"
+    return "metres" if words & _LENGTH_WORDS else None
+
+
+def _warn_of_detours(road_map: RoadMap, unit: str, detour: float, projection: Projection) -> None:
+    most = _MOST_DETOUR
+    advice = "If it has another unit, name that in its heading, as in length_km"
+    if projection.source not in (None, WGS84) and is_mercator(projection.source):
+        most = _MOST_IN_MERCATOR
+        advice += "; if it was measured in Mercator's projection, measure it again on the ground"
+    if not _LEAST_DETOUR <= detour <= most:
         warn(
             f"the {road_map.heading} of {road_map.label} is taken for {unit}, which makes its roads "
-            f"{number(detour, 2)} times as long as the straight lines between their ends. If it has "
-            "another unit, name that in its heading, as in length_km"
+            f"{number(detour, 2)} times as long as the straight lines between their ends. {advice}"
         )
-    return costs, {"unit": "km"}

@@ -90,10 +90,15 @@ def text_of(system: System | None) -> str | None:
     return ":".join(code) if code else str(system.to_wkt())
 
 
+def is_mercator(system: System) -> bool:
+    """As the maps of the web are, and a transverse Mercator is not."""
+    operation = system.coordinate_operation
+    return bool(operation and re.search(r"(^|Pseudo.)Mercator", operation.method_name))
+
+
 def warn_of_mercator(points: Floats, system: System, label: str) -> None:
     """Its plane stretches distances by one over the cosine of the latitude."""
-    operation = system.coordinate_operation
-    if not (operation and re.search(r"(^|Pseudo.)Mercator", operation.method_name)):
+    if not is_mercator(system):
         return
     import pyproj
 

@@ -10,9 +10,8 @@ from ...kernels.runtime import Floats
 from ..cells import looks_numeric
 from ..numerals import cell_error
 from ..table import PEERS, Table
-from .units import unit_in
+from .units import KM_IN, unit_in
 
-_KM_IN = {"km": 1.0, "metres": 0.001, "miles": 1.609344, "feet": 0.0003048}
 WITH_UNIT = re.compile(
     r"(?i)(\d[\d.,'’\s]*?)\s*(kms?|(?:kilo)?met(?:re|er)s?|m|mi|miles?|ft|eur|usd|gbp|chf)"
 )
@@ -36,11 +35,11 @@ def without_units(
     for k in columns:
         for row, (cell, name) in enumerate(zip(table.texts(k), units[k], strict=True)):
             is_bare = name is None and looks_numeric(cell) and cell.strip("0.,")
-            if is_bare or (name not in (None, unit) and not {name, unit} <= _KM_IN.keys()):
+            if is_bare or (name not in (None, unit) and not {name, unit} <= KM_IN.keys()):
                 raise cell_error(table, row, k, f"in {unit}, as other costs are")
         bare[k] = [each[1] if each else cell for each, cell in zip(found[k], bare[k], strict=True)]
         if len(names) > 1:
-            factors[k] = np.array([_KM_IN[name or unit] / _KM_IN[unit] for name in units[k]])
+            factors[k] = np.array([KM_IN[name or unit] / KM_IN[unit] for name in units[k]])
     # Alone, m may be minutes.
     is_clear = unit != "metres" or len(names) > 1
     return attrs.evolve(table, columns=bare), unit if is_clear else None, factors

@@ -3,6 +3,9 @@
 import re
 from typing import Any
 
+from ...miles import KM_PER_MILE
+
+KM_IN = {"km": 1.0, "metres": 0.001, "miles": KM_PER_MILE, "feet": 0.0003048}
 _NAMES = {
     "seconds": "seconds second secs sec sekunden secondes segundos secondi",
     "minutes": "minutes minute mins minuten minutos minuti",
