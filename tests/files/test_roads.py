@@ -352,3 +352,12 @@ def test_lengths_that_were_measured_in_mercators_projection_are_doubted(graph):
     helsinki(network=layer)
     with pytest.warns(VarignonWarning, match="measured in Mercator"):
         helsinki(network=layer.drop(columns="length").assign(Shape_Length=lines.length))
+
+
+@pytest.mark.parametrize("direction", ["to", "from"])
+def test_supplies_run_from_their_source_whichever_way_the_customers_travel(direction):
+    triangle("u,v,km,oneway\na,b,1,yes\nb,c,2,yes\nc,a,9,yes")
+    Path("mills.csv").write_text("site\na\n")
+    terms = ["inbound(sources='mills.csv', rate=1)"]
+    problem = varignon.read("towns.csv", 1, network="edges.csv", direction=direction, terms=terms)
+    assert problem.with_data(problem.terms[0]).sources.to_sites.tolist() == [[0, 1, 3]]

@@ -102,7 +102,8 @@ def _on_roads(inputs: Inputs, content: Content, sites: Table | None) -> Draft:
         return on_network(draft, roads, direction, options)
     costs = costs_by_ids(roads, content, sites, direction, options)
     options = attrs.evolve(options, cost_column=None)
-    return problem_of_costs(costs, content, sites, options, inputs.model.allows_no_route)
+    draft = problem_of_costs(costs, content, sites, options, inputs.model.allows_no_route)
+    return draft.with_fields(is_outbound=direction == "from")
 
 
 def _of_literature(inputs: Inputs, format: str) -> Draft:

@@ -44,6 +44,7 @@ class Statement:
     """The cost between two points, unless there is a matrix."""
     circuity: float = 1.0  # what the metric's distances are multiplied by; see `straightened`
     roads: Any = None  # the `Roads` that a matrix comes from, which know the way to any other place
+    is_outbound: bool = False  # whether a matrix has the costs from each site, and not to it
     rounding: str = "none"
     """How each distance is rounded."""
     fixed: tuple[Place, ...] = ()

@@ -202,6 +202,8 @@ def _to_sites(known: Instance, numbers: Ints, problem: Instance) -> Floats | Non
         return None
     matrix = complete_up_to(problem.stored_matrix, math.inf)
     assert matrix is not None
+    if problem.is_outbound:  # The way from one site to another is in the second one's row.
+        return np.array([matrix.column(int(site))[customers] for site in numbers])
     rows, columns = np.broadcast_arrays(customers[numbers, None], np.arange(problem.site_count))
     return matrix.between(rows.ravel(), columns.ravel()).reshape(rows.shape)
 
