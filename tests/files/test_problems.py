@@ -255,3 +255,20 @@ def test_sites_at_the_customers_keep_their_names_beside_a_fixed_facility_elsewhe
     Path("fixed").write_text("x,y\n3,3\n")
     problem = read("towns", 2, discrete=True, fixed="fixed")
     assert "Crewe" in evaluate(problem, np.array([2])).site_names
+
+
+@pytest.mark.parametrize(
+    ("content", "called"),
+    [
+        ("Our towns\nx,y\n0,0\n\n900,0\n", "line 5"),
+        ("name,x,y\nAyr,0,0\nBude,,1\nCrewe,900,0\n", r"line 4 \(Crewe\)"),
+        ('x,y,remark\n0,0,"on two\nlines"\n900,0,\n', "line 4"),
+        ("id,x,y\nA,0,0\nB,900,0\n", "B"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:towns. left out")
+def test_a_stranded_customer_is_called_as_in_its_file(content, called):
+    Path("towns").write_text(content)
+    Path("sites").write_text("x,y\n1,0\n")
+    with pytest.raises(InputError, match=rf"these customers: {called}\. The farthest"):
+        read("towns", 1, candidates="sites", max_distance=5, skip_incomplete=True)

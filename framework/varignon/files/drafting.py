@@ -20,7 +20,7 @@ _MOST_CIRCUITY = 1e6
 def draft_of(inputs: Inputs) -> Draft:
     """The customers, sites and fixed facilities, before the model is applied."""
     inputs.check()
-    draft = problem_of_inputs(inputs)
+    draft = problem_of_inputs(inputs).with_file_rows()
     if inputs.circuity is not None:
         draft = _with_circuity(draft, inputs.circuity)
     if (heading := served_by_heading(inputs.served_by)) is not None:

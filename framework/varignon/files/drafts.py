@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import attrs
+import numpy as np
 
 from ..kernels import Floats
 from ..model.instance import Place
@@ -41,6 +42,17 @@ class Draft:
     # The system of x and y that stay in the plane, where all tables must share it.
     system: System | None = None
     implied: dict[str, str] = attrs.Factory(dict)  # the options that the file's format stands for
+
+    def with_file_rows(self) -> Draft:
+        """So that a message can point at a customer without an id as the file's own errors do."""
+        problem = self.problem
+        if problem.customer_ids is not None or problem.file_rows is not None:
+            return self
+        table = self.customers[0].table if self.customers else None
+        if table is None or table.transpose_of is not None:
+            return self.with_fields(file_rows=("customer", np.arange(1, problem.n + 1)))
+        lines = np.fromiter(map(table.grid.line_of, table.rows), np.int64, len(table))
+        return self.with_fields(file_rows=(table.grid.row_word, lines))
 
     def with_fields(self, **fields: Any) -> Draft:
         """The draft of the same problem, but for these fields."""

@@ -51,7 +51,7 @@ def open_roads(source: Any, options: Options) -> RoadMap:
 
 def on_network(draft: Draft, road_map: RoadMap, direction: str, options: Options) -> Draft:
     """A discrete draft with coordinates, with its costs by road in place of its metric's."""
-    problem = draft.problem
+    problem = draft.with_file_rows().problem
     globe = problem.geographic
     assert problem.points is not None
     assert problem.sites is not None

@@ -32,7 +32,8 @@ def network_in_words(road_map: RoadMap, is_connected: np.ndarray) -> str:
 def snaps_in_words(roads: Roads, problem: Instance, label: str) -> str:
     """It also warns of far snaps, and refuses a network that lies elsewhere."""
     assert problem.points is not None
-    ids = problem.customer_ids or [f"row {row + 1}" for row in range(problem.n)]
+    word, numbers = problem.file_rows or ("row", range(problem.n))
+    ids = problem.customer_ids or [f"{word} {number}" for number in numbers]
     greatest = [
         _greatest_snap(roads, label, "customer", problem.points, _named(ids, problem.names))
     ]

@@ -1,11 +1,13 @@
 """The cells of delimited text."""
 
 import csv
+import functools
 import io
 import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from operator import itemgetter
 from typing import Any
 
@@ -42,20 +44,29 @@ def delimited_grid(text: str, label: str, *, packing: bool = False) -> Grid:
         lines = itertools.chain.from_iterable(pieces)
         return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
 
-    def line_of(row: int) -> int:
-        """Worked out only for a message, since a quoted cell may span lines."""
+    @functools.cache
+    def first_lines() -> list[int]:
+        """That of each row, as far as they can be read, and of the one after."""
         again = reader()
-        for _ in itertools.islice(again, row):
-            pass
-        return int(again.line_num) + 1 + skipped
+        lines = [1]
+        with suppress(csv.Error):
+            lines.extend(again.line_num + 1 for _ in again)
+        return lines
 
+    def line_of(row: int) -> int:
+        return skipped + (first_lines()[row] if may_span_lines else row + 1)
+
+    may_span_lines = '"' in text  # Only a quoted cell can.
     rows, columns = (_packed_rows(reader()) if packing else None) or ([], [])
-    try:
-        rows.extend(() if columns else reader())
-    except csv.Error as error:
-        raise InputError(
-            f"{label}, line {line_of(len(rows))}: a quote is unclosed or misplaced ({error})"
-        ) from None
+    if not columns:
+        source = reader()
+        try:
+            rows.extend(source)
+        except csv.Error as error:
+            raise InputError(
+                f"{label}, line {line_of(len(rows))}: a quote is unclosed or misplaced ({error})"
+            ) from None
+        may_span_lines = source.line_num > len(rows)
     return Grid(
         label=label,
         rows=rows,

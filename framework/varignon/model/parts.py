@@ -19,7 +19,9 @@ from .terms.columns import cut
 from .terms.plan import WHOLE, Shares
 
 _BY_SITE = ("opening_costs", "capacities")
-_UNLABELLED: dict[str, Any] = dict.fromkeys(("customer_ids", "site_ids", "names", "site_names"))
+_UNLABELLED: dict[str, Any] = dict.fromkeys(
+    ("customer_ids", "file_rows", "site_ids", "names", "site_names")
+)
 
 
 def cut_out(

@@ -51,6 +51,8 @@ class Statement:
     """The facilities that cannot move: sites if the problem is discrete, else locations."""
     customer_ids: tuple[str, ...] | None = None
     """The customers' labels; without them, rows count from 1."""
+    # Where customers without ids stand in their file: a word such as line, and each one's number.
+    file_rows: tuple[str, Ints] | None = None
     site_ids: tuple[str, ...] | None = None
     """The sites' labels; without them, rows count from 1."""
     names: tuple[str, ...] | None = None
@@ -241,8 +243,10 @@ class Statement:
     def customers_in_words(self, customers: Ints, most: int = 10) -> str:
         """The first so many by their labels and names, for a message."""
 
+        word, numbers = self.file_rows or ("row", range(self.n))
+
         def called(row: int) -> str:
-            label = self.customer_ids[row] if self.customer_ids else f"row {row}"
+            label = self.customer_ids[row] if self.customer_ids else f"{word} {numbers[row]}"
             name = self.names[row] if self.names else ""
             return f"{label} ({name})" if name and name != label else label
 
