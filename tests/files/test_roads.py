@@ -361,3 +361,12 @@ def test_supplies_run_from_their_source_whichever_way_the_customers_travel(direc
     terms = ["inbound(sources='mills.csv', rate=1)"]
     problem = varignon.read("towns.csv", 1, network="edges.csv", direction=direction, terms=terms)
     assert problem.with_data(problem.terms[0]).sources.to_sites.tolist() == [[0, 1, 3]]
+
+
+def test_graphml_whose_nodes_and_edges_share_their_keys():
+    graph = networkx.path_graph(3)
+    networkx.set_node_attributes(graph, {k: {"x": 10 * k, "y": 0, "length": 1} for k in graph})
+    networkx.set_edge_attributes(graph, {edge: {"length": 12, "x": 99} for edge in graph.edges})
+    networkx.write_graphml(graph, "path.graphml", named_key_ids=True)
+    towns = pandas.DataFrame({"x": [20, 1], "y": [0, 0]})
+    assert varignon.read(towns, 1, network="path.graphml").matrix.tolist() == [[0, 24], [24, 0]]

@@ -81,20 +81,23 @@ class _Reader:
         }
         self._attributes: dict[tuple[str, str], _Attribute] = {}
         self._keys: list[str] = []
-        self._by_key: dict[str, _Attribute] = {}
+        # Nodes and edges may share a key, so each kind of element has its own attributes by key.
+        self._by_key: dict[str, dict[str, _Attribute]] = {kind: {} for kind in self._wanted}
+        self._in_scope = self._by_key["graph"]  # those of the element that is being read
         self._edge_attributes: list[str] = []
         self._last_key: _Attribute | None = None
         self._numbers: dict[str, int] = {}  # of the nodes, by their ids
         self._ends: list[int] = []
         self._two_way: list[int] = []
-        self._is_directed = "true"
+        self._directed_by_default = "true"  # as an edge would state it
         self._owner = 0  # the number of the node or edge that is being read
         self._open: _Attribute | None = None  # that whose text is being read
         self._pieces: list[str] = []
 
     def without_unused(self, chunk: bytes) -> bytes:
         """Most of a file is data that nobody wants, which a pattern drops quicker than the parser."""
-        unused = "|".join(re.escape(key) for key in self._keys if key not in self._by_key)
+        used = set().union(*self._by_key.values())
+        unused = "|".join(re.escape(key) for key in self._keys if key not in used)
         element = rf'<data key="(?:{unused})">[^<]*+</data>\s*+'
         return re.sub(f"{element}(?:{element})*+".encode(), b"", chunk)
 
@@ -102,19 +105,23 @@ class _Reader:
         if self._open is not None:
             self._close()
         if tag == "data":
-            if (attribute := self._by_key.get(given["key"])) is not None:
+            if (attribute := self._in_scope.get(given["key"])) is not None:
                 attribute.owners.append(self._owner)
                 self._open, self.parser.CharacterDataHandler = attribute, self._pieces.append
         elif tag == "edge":
-            numbers, self._owner = self._numbers, len(self._ends) // 2
+            self._in_scope = self._by_key["edge"]
+            self._owner = len(self._ends) // 2
+            numbers = self._numbers
             self._ends.append(numbers.setdefault(given["source"], len(numbers)))
             self._ends.append(numbers.setdefault(given["target"], len(numbers)))
-            if given.get("directed", self._is_directed) in ("false", "0"):
+            if given.get("directed", self._directed_by_default) in ("false", "0"):
                 self._two_way.append(self._owner)
         elif tag == "node":
+            self._in_scope = self._by_key["node"]
             self._owner = self._numbers.setdefault(given["id"], len(self._numbers))
         elif tag == "graph":
-            self._is_directed = "false" if given.get("edgedefault") == "undirected" else "true"
+            is_undirected = given.get("edgedefault") == "undirected"
+            self._directed_by_default = "false" if is_undirected else "true"
         elif tag == "key":
             self._declare(given)
         elif tag == "default" and self._last_key is not None:
@@ -131,14 +138,18 @@ class _Reader:
         self._pieces.clear()
 
     def _declare(self, given: dict[str, str]) -> None:
-        name, scope, self._last_key = given.get("attr.name", given["id"]), given.get("for"), None
+        name = given.get("attr.name", given["id"])
+        scope = given.get("for", "all")
+        self._last_key = None
         self._keys.append(given["id"])
         for owner, names in self._wanted.items():
-            if scope in (owner, "all", None) and name in names:
+            if scope in (owner, "all") and name in names:
                 # networkx declares a key for each type that an attribute's values have.
                 self._last_key = self._attributes.setdefault((owner, name), _Attribute())
-                self._by_key[given["id"]] = self._last_key
-        if scope in ("edge", "all", None) and name not in self._edge_attributes:
+                # The graph's own data may follow a node or an edge, whose end is not seen.
+                for kind in self._by_key if owner == "graph" else [owner]:
+                    self._by_key[kind][given["id"]] = self._last_key
+        if scope in ("edge", "all") and name not in self._edge_attributes:
             self._edge_attributes.append(name)
 
     def road_map(self) -> RoadMap:
@@ -146,8 +157,10 @@ class _Reader:
             self._close()
         if not self._ends:
             raise InputError(f"{self.label} has no edges")
-        ends, ids = np.array(self._ends, np.int64).reshape(-1, 2), list(self._numbers)
-        costs, back = self._costs(ends, ids), np.array(self._two_way, np.int64)
+        ends = np.array(self._ends, np.int64).reshape(-1, 2)
+        ids = list(self._numbers)
+        costs = self._costs(ends, ids)
+        back = np.array(self._two_way, np.int64)  # the edges that come again, reversed
         shapes = self._attributes.get(("edge", "geometry"), _Attribute()).for_each(len(ends))
         shapes += [shapes[edge] for edge in self._two_way]
         return RoadMap(
