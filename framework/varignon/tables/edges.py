@@ -146,7 +146,7 @@ def _cost_column(table: Table, options: Options, taken: list[int], *, may_lack: 
 
 
 def _is_id(heading: str) -> bool:
-    return known.heads_keys(heading) or heading.casefold() in ("gid", "osmid", "objectid")
+    return known.heads_keys(heading) or known.heads_no_amounts(heading) or heading == "osmid"
 
 
 def _costs(

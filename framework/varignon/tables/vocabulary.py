@@ -224,7 +224,7 @@ FIRST_END = Role(Words(" ".join([*ORIGIN.usual.anywhere, "o 1"])), ORIGIN.furthe
 SECOND_END = Role(Words(" ".join([*DESTINATION.usual.anywhere, "d 2"])), DESTINATION.further)
 
 # A heading that ends in one of these, such as `Sales office code`, is no amount.
-NO_AMOUNTS = _word_set(
+_NO_AMOUNTS = _word_set(
     "code no nr date rank region area zone rep office class objectid oid fid gid"
 )
 # A column of ratios may be headed like one of weights, as `pop_density` is.
@@ -257,6 +257,10 @@ def heads_keys(heading: str) -> bool:
     """As `heads_labels`, or it ends as `ZONE` and `Tract no` do."""
     last = "".join(words_of(heading)[-1:])
     return heads_labels(heading) or (len(last) > 1 and bool(_LABEL_WORDS.fullmatch(last)))
+
+
+def heads_no_amounts(heading: str) -> bool:
+    return not _NO_AMOUNTS.isdisjoint(words_of(heading)[-1:])
 
 
 def has_coordinates(headings: Sequence[str], *, or_plane: bool = True) -> bool:

@@ -47,7 +47,7 @@ def plausible_weights(table: Table, taken: Sequence[int]) -> list[int]:
         for role in (known.ID, known.NAME)
         for k in table.find(role.strictly, free, all_plausible=True)
     }
-    amounts = [k for k in free if k not in labels and not _is_no_amount(table.headings[k])]
+    amounts = [k for k in free if k not in labels and not known.heads_no_amounts(table.headings[k])]
     named = table.find(known.WEIGHT, amounts, all_plausible=True)
     # A word within a heading, as in `demand_point`, does not make row numbers weights.
     named = [
@@ -55,10 +55,6 @@ def plausible_weights(table: Table, taken: Sequence[int]) -> list[int]:
     ]
     clear = [k for k in named if table.is_numeric(k) or len(known.words_of(table.headings[k])) == 1]
     return clear or [k for k in named if not _holds_words(table, k)]
-
-
-def _is_no_amount(heading: str) -> bool:
-    return not known.NO_AMOUNTS.isdisjoint(known.words_of(heading)[-1:])
 
 
 def _holds_words(table: Table, column: int) -> bool:
@@ -105,6 +101,6 @@ def _unused(table: Table, taken: Sequence[int | None]) -> list[int]:
         for k in table.others({*taken, *explained, table.index})
         if table.is_numeric(k)
         and not known.heads_labels(table.headings[k])
-        and not _is_no_amount(table.headings[k])
+        and not known.heads_no_amounts(table.headings[k])
         and (k != 0 or k in as_weights or not (k in table.unheaded or table.counts_rows(k)))
     ]
