@@ -15,8 +15,8 @@ from ...tools.rounds import work_per_customer
 from ...tools.slots import in_slots, real_sites
 from .advice import advice_of
 from .bound.dual import CapacitatedDual
-from .bound.proof import FEATURES, CapacitatedProof, KnapsackRelaxation, most_sites
-from .common import start_by_demand
+from .bound.proof import CapacitatedProof, KnapsackRelaxation, most_sites
+from .common import FEATURES, start_by_demand
 from .large_sites import needs_large_sites, sites_with_room
 from .shortlist import Shortlist, shortlist_for
 

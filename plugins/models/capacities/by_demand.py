@@ -7,6 +7,7 @@ from varignon import Run, Solution
 from varignon.kernels import Ints, open_random_sites
 
 from ...tools.slots import is_in_use
+from ..problems import demands_of
 
 
 @attrs.frozen
@@ -22,7 +23,7 @@ class ByDemand:
         open_random_sites(state, run.stream, problem.p, False)
         sites = solution.sites[fixed:]
         is_open = is_in_use(solution)[fixed:]
-        demands = (problem.weights if problem.demands is None else problem.demands)[state.space.row]
+        demands = demands_of(problem)[state.space.row]
         marks = (np.arange(is_open.sum()) + run.random.random()) / max(1, int(is_open.sum()))
         customers = np.searchsorted(np.cumsum(demands), marks * demands.sum())
         homes = state.space.home[customers.clip(max=problem.n - 1)]

@@ -22,7 +22,7 @@ _PLENTY = 4  # while so many rounds are left, a hard cover may take only half of
 _LEAST_USAGE = (0.1, 0.03, 0.003, 0.1, 0.03, 0.003, -1.0)
 _SMALL_CORE = 1.5  # how many times fewer sites make a core worth its while
 _FRESH_EVERY = 2  # searches, after the first round. Those from the best solution soon repeat it.
-_ASTRAY = 0.04  # the share above the best solution from which a round's median search is far off
+_FAR_OFF = 0.04  # the share above the best solution from which a round's median search is far off
 
 
 @attrs.frozen(kw_only=True)
@@ -63,12 +63,14 @@ class ClusterCover(Metaheuristic):
     def search(self, solution: Solution, run: Run) -> None:
         pool: deque[Snapshot] = deque(maxlen=self.pool)
         work = work_per_customer(self.effort, solution) * run.problem.n
-        work, turn = min(work, self.share * run.remaining.expected_work), 0
+        work = min(work, self.share * run.remaining.expected_work)
+        turn = 0
         fallback: Driver | None = None  # while it is in use
         usual_median, fallback_median = math.inf, -math.inf  # of the latest round of each
         while not run.stopped:
             assert run.best is not None
-            spent, tasks = (run.iterations, run.local_searches), list[Task[Snapshot]]()
+            spent = (run.iterations, run.local_searches)
+            tasks: list[Task[Snapshot]] = []
             for budget in self._budgets(work, run):
                 search = partial(_refined, fallback or self.refiner, run.best)
                 if turn < self.searches or turn % _FRESH_EVERY == 0:
@@ -84,8 +86,8 @@ class ClusterCover(Metaheuristic):
                 fallback_median = median
             else:
                 usual_median = median
-            is_astray = usual_median > max((1 + _ASTRAY) * run.best.cost, fallback_median)
-            fallback = self.fallback if is_astray else None
+            is_far_off = usual_median > max((1 + _FAR_OFF) * run.best.cost, fallback_median)
+            fallback = self.fallback if is_far_off else None
             end_round(run, *spent)
 
     def _budgets(self, work: float, run: Run) -> list[Budget]:

@@ -4,6 +4,10 @@ from typing import Any
 
 from varignon import parameter
 
+FEATURES = frozenset(
+    {"capacities", "split", "fewest", "rate", "max_distance", "opening_costs", "free_p"}
+)
+
 
 def start_by_demand() -> Any:
     """The parameter `start`, with a default that overloads few facilities."""

@@ -1,4 +1,4 @@
-"""The cover of `clusters.py` with capacities, where clusters must fit and keep their customers."""
+"""The cover of `combinators/clusters.py` with capacities, where clusters must fit and keep their customers."""
 
 import math
 from collections.abc import Sequence
@@ -43,10 +43,8 @@ def _useful(clusters: Clusters, best_cost: float, solution: Solution) -> Ints:
     if problem.fixed_capacities is not None:
         capacities.reshape(-1, problem.p)[:, : len(problem.fixed)] = problem.fixed_capacities
     loads = clusters.sums(tariff.demand[solution.state.space.number])
-    fits, is_in_use = (
-        loads <= capacities * (1 + CAPACITY_TOLERANCE),
-        clusters.sites != tariff.parking,
-    )
+    fits = loads <= capacities * (1 + CAPACITY_TOLERANCE)
+    is_in_use = clusters.sites != tariff.parking
     sound = np.flatnonzero(fits & is_in_use & (clusters.costs <= best_cost * (1 + _ROUNDING)))
     cheapest = clusters.distinct(sound[np.argsort(clusters.costs[sound], kind="stable")])
     return np.union1d(cheapest, np.flatnonzero(is_in_use[: problem.p]))

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from varignon import Metaheuristic, Run, Solution, Start, parameter
-from varignon.kernels import floats, ints
+from varignon.kernels import Ints, floats, ints
 
 from ...tools.cooling import temperature_at
 from ...tools.pacing import CALL_WORK, Pace
@@ -110,13 +110,15 @@ class RuinAndRecreate(Metaheuristic):
         plan.unit_fine, plan.least_excess = payment / demand, _LEAST_EXCESS * demand
         customers = _BORDER_HEAT if self.borders else solution.problem.n / _open_count(plan)
         walk.temperature = temperature_at(progress, self.hot, self.cold, unit=payment * customers)
-        walk.rise, walk.fall = (
-            (_RISE, _FALL) if progress < _STRICT else (_STRICT_RISE, _STRICT_FALL)
-        )
+        if progress < _STRICT:
+            walk.rise, walk.fall = _RISE, _FALL
+        else:
+            walk.rise, walk.fall = _STRICT_RISE, _STRICT_FALL
 
     def _new_ruin(self, solution: Solution, run: Run) -> Ruin:
         problem, plan = run.problem, plan_of(solution)
-        seeds, relocations = np.arange(problem.n), self.relocations * bool(solution.movable)
+        seeds = np.arange(problem.n)
+        relocations = self.relocations if solution.movable else 0.0
         if self.borders:
             seeds, relocations = on_borders(solution, _BORDER * _open_count(plan), run), 0.0
         count = min(self.removals, len(seeds))
@@ -147,15 +149,20 @@ def _homes_suffice(solution: Solution) -> bool:
     return are_alike and homes > _HOMES * min(problem.n, problem.site_count)
 
 
+def _sites_of(plan: PackedPlan) -> Ints:
+    """Each facility's site, or -1 if it stands on none."""
+    return plan.places[3::4].astype(np.int64)
+
+
 def _open_count(plan: PackedPlan) -> int:
-    return int(np.count_nonzero(plan.places[3::4] != plan.state.tariff.parking)) or 1
+    return int(np.count_nonzero(_sites_of(plan) != plan.state.tariff.parking)) or 1
 
 
 def _mean_payment(plan: PackedPlan, solution: Solution) -> float:
     """The cost for each customer, without surcharges and less what no solution can avoid."""
     problem, tariff, paid = solution.problem, solution.state.tariff, plan.paid
     is_reached = (paid < tariff.surcharge) | (tariff.surcharge == 0)
-    cost = paid.sum(where=is_reached) + tariff.opening[plan.places[3::4].astype(int).clip(0)].sum()
+    cost = paid.sum(where=is_reached) + tariff.opening[_sites_of(plan).clip(0)].sum()
     return float(max(cost - problem.least_cost, _LEAST_AVOIDABLE * cost, 1e-100) / problem.n)
 
 

@@ -43,8 +43,10 @@ class ThinOut(Metaheuristic):
         return needs_capacities(problem)
 
     def search(self, solution: Solution, run: Run) -> None:
-        work, step = work_per_customer(self.effort, solution) * run.problem.n, run.problem.p
-        run.prove(least := _least_count(solution))
+        work = work_per_customer(self.effort, solution) * run.problem.n
+        step = run.problem.p  # facilities that are closed at once
+        least = _least_count(solution)
+        run.prove(least)
         while not run.stopped:
             spent, best = (run.iterations, run.local_searches), solution.snapshot()
             budget = Budget(work=work) & run.remaining.share(0.5)
@@ -57,7 +59,9 @@ class ThinOut(Metaheuristic):
                 self._repair(_close(step, solution, run), solution, budget, run)
                 if not run.offer(solution):
                     solution.restore(best)
-                    work, step = work * (_GROWTH if step == 1 else 1), step // 2
+                    if step == 1:
+                        work *= _GROWTH
+                    step //= 2
             end_round(run, *spent)
 
     def _repair(self, kept: Ints, solution: Solution, budget: Budget, run: Run) -> None:

@@ -6,18 +6,17 @@ from varignon import (
     Choice,
     Driver,
     Instance,
-    Metaheuristic,
     Run,
     Solution,
-    compose,
-    is_finite,
     parameter,
 )
 from varignon.kernels import Form, is_better
 
 from ..covering.cover_first import cover
 from ..covering.reaching import can_strand, may_need_cover
+from ..wrapper import Wrapper
 from .by_packing import fullness
+from .common import FEATURES
 
 _ROOMY = 0.8  # the fullness above which customers hardly ever fit their nearest facilities
 # Shares of the budget:
@@ -44,8 +43,7 @@ class UncapacitatedFirst(Choice):
     def choose(self, problem: Instance) -> Driver:
         if problem.capacities is None or not (_is_roomy(problem) or may_need_cover(problem)):
             return self.solver
-        both = _WithoutAndWith(without=self.solver, solver=compose(self.solver, problem))
-        return attrs.evolve(both, start=getattr(both.solver, "start", both.start))
+        return _WithoutAndWith.around(self.solver, problem, without=self.solver)
 
 
 def _is_roomy(problem: Instance) -> bool:
@@ -55,18 +53,11 @@ def _is_roomy(problem: Instance) -> bool:
 
 
 @attrs.frozen(kw_only=True)
-class _WithoutAndWith(Metaheuristic):
+class _WithoutAndWith(Wrapper):
     name = "uncapacitated_first"
     without: Driver = parameter(on=Instance.uncapacitated)
-    solver: Driver = parameter()
 
-    handles = frozenset(
-        {"capacities", "split", "fewest", "rate", "max_distance", "opening_costs", "free_p"}
-    )
-
-    @property
-    def finite(self) -> bool:
-        return is_finite(self.solver)
+    handles = FEATURES
 
     def search(self, solution: Solution, run: Run) -> None:
         free = Solution(run.problem.uncapacitated(), solution.places[solution.movable])
@@ -104,9 +95,9 @@ class _WithoutAndWith(Metaheuristic):
 
 
 def _fits(free: Solution, problem: Instance) -> bool:
-    return free.is_feasible and not is_better(
-        free.objective, _with_capacities(free, problem).objective
-    )
+    if not free.is_feasible:
+        return False
+    return not is_better(free.objective, _with_capacities(free, problem).objective)
 
 
 def _take_over(free: Solution, solution: Solution, run: Run) -> None:

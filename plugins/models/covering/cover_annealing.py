@@ -97,15 +97,16 @@ class CoverAnnealing(Metaheuristic):
             solution.reset(places)
             run.offer(solution)
 
-        length, began, first = _LONGEST_COOLING * run.problem.n, run.work, min(run.progress, 0.99)
+        length = _LONGEST_COOLING * run.problem.n
+        began, first = run.work, min(run.progress, 0.99)
         for _ in run.iterate():
             table = sampled_table(solution, tabulator, run)
             start = tabulator.counterparts(solution.places[solution.movable], table, run)
+            # The cooling ends with the budget, or else begins again after each `length` of work.
             done = max((run.progress - first) / (1 - first), (run.work - began) / length % 1)
             left = min(run.remaining.expected_work, (1 - done) * length)
-            work = min(
-                left, max(left / (1 + _STAGES * (1 - done)), _STAGE_WORK_PER_PAIR * table.pairs)
-            )
+            stages_left = 1 + _STAGES * (1 - done)
+            work = min(left, max(left / stages_left, _STAGE_WORK_PER_PAIR * table.pairs))
             stage = done, done + (1 - done) * work / max(left, 1)
             task = partial(self._annealed, solution, table, start, stage)
             run.perform([(task, Budget(work=work))], use)

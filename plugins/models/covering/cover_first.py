@@ -6,14 +6,12 @@ from varignon import (
     Choice,
     Driver,
     Instance,
-    Metaheuristic,
     Run,
     Solution,
-    compose,
-    is_finite,
     parameter,
 )
 
+from ..wrapper import Wrapper
 from .reaching import may_need_cover, reach_everyone
 
 _DESCENT_SHARE = 0.03  # of the budget, for a descent that may reach everyone by itself
@@ -34,18 +32,12 @@ class CoverFirst(Choice):
     def choose(self, problem: Instance) -> Driver:
         if problem.capacities is not None or not may_need_cover(problem):
             return self.solver
-        both = _CoverAndSolve(solver=compose(self.solver, problem))
-        return attrs.evolve(both, start=getattr(both.solver, "start", both.start))
+        return _CoverAndSolve.around(self.solver, problem)
 
 
 @attrs.frozen(kw_only=True)
-class _CoverAndSolve(Metaheuristic):
+class _CoverAndSolve(Wrapper):
     name = "_cover_first"
-    solver: Driver = parameter()
-
-    @property
-    def finite(self) -> bool:
-        return is_finite(self.solver)
 
     def search(self, solution: Solution, run: Run) -> None:
         if not solution.is_feasible:

@@ -9,7 +9,7 @@ from varignon.kernels import Form
 
 from ...combinators.scheduler import take_best
 from ...tools.rounds import end_round
-from .until import CentreWithin
+from .centres import CentreWithin
 
 _GAIN = 1e-6  # the least share by which the few customers' radius must beat the best
 _FIRST_WORK, _GROWTH = 2e7, 1.3  # of a round; it grows after one that finds no smaller radius
@@ -29,10 +29,9 @@ class Outliers(Metaheuristic):
     )
 
     def suits(self, problem: Instance) -> str | None:
-        is_plain = (
-            problem.form is Form.GREATEST and problem.capacities is None and not problem.terms
-        )
-        return None if is_plain else "it is for the p-centre, without capacities or terms"
+        if problem.form is Form.GREATEST and problem.capacities is None and not problem.terms:
+            return None
+        return "it is for the p-centre, without capacities or terms"
 
     def search(self, solution: Solution, run: Run) -> None:
         run.refine("varignon.alt", solution)
@@ -43,7 +42,8 @@ class Outliers(Metaheuristic):
             _take_furthest(present, is_taken)
             part = present.part(groups=np.where(is_taken, np.cumsum(is_taken) - 1, -1))
             run.solve(CentreWithin(goal, self.solver), part, Budget(work=work))
-            work *= _GROWTH if part.cost > goal else 1
+            if part.cost > goal:
+                work *= _GROWTH
             present.put_back(part)
             _take_furthest(present, is_taken)
             run.refine("varignon.alt", present)

@@ -3,7 +3,6 @@
 import math
 from functools import partial
 
-import attrs
 import numpy as np
 
 from varignon import Budget, Instance, Run, Solution
@@ -12,11 +11,10 @@ from varignon.kernels import Floats, floats
 from ...tools.rounds import Task
 from ...tools.slots import real_site_count
 from .candidates import places_in_slots, sampled_table, whole_table
+from .centres import CentreWithin, as_centre
 from .cover import close_slots, new_cover
 from .dominance import reduced
-from .model import Centre
 from .table import CoverTable, Tabulator, radius_limits
-from .until import CentreWithin
 from .weighting import Weighting, new_weighting, seek_cover
 
 _WORK_PER_CUSTOMER, _WORK_PER_PAIR = 3e3, 100  # of a round
@@ -119,18 +117,11 @@ def reach_everyone(solution: Solution, run: Run, share: float = 0.5) -> None:
         if is_stuck and not (run.problem.is_discrete or solution.is_feasible):
             # Where the limit is tight, no sampled place will do, but the p-centre's may. Even a whole
             # table lacks the places at which the limit leaves no room to spare.
-            centred = Solution(_as_centre(run.problem), solution.places[solution.movable])
+            everyone_counts = as_centre(run.problem, np.ones(run.problem.n))
+            centred = Solution(everyone_counts, solution.places[solution.movable])
             budget = Budget(work=max(0, until - run.work))
             run.solve(CentreWithin(solution.state.tariff.radius), centred, budget, counted=False)
             use(centred.places[solution.movable])
-
-
-def _as_centre(problem: Instance) -> Instance:
-    """The p-centre in which every customer counts."""
-    plain = problem.relaxed(np.ones(problem.n))
-    return attrs.evolve(
-        plain, objective=Centre(), rate=1.0, opening_costs=None, fixed_opening_costs=None
-    )
 
 
 def may_need_cover(problem: Instance) -> bool:

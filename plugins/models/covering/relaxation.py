@@ -131,9 +131,8 @@ class Relaxation:
             if can_afford(model, run):
                 found, bound = solve_model(model, run)
                 self.bound = max(self.bound, min(bound - _SOLVER_ERROR * cost, cost - margin))
-                return (
-                    None if found[len(possible)] > 0.5 else possible[found[: len(possible)] > 0.5]
-                )
+                is_start = found[len(possible)] > 0.5
+                return None if is_start else possible[found[: len(possible)] > 0.5]
         if fractionality > _MOST_UNDECIDED:
             return None
         return self._branch(possible, cost, margin, run)

@@ -33,6 +33,19 @@ class Lists(Struct):
     value: Floats  # for each site: the sum of cap less cost, over its list
 
 
+def empty_lists(sites: Ints) -> Lists:
+    """For an ascent whose sites get their values in some other way."""
+    return Lists(
+        count=len(sites),
+        sites=sites,
+        start=ints(len(sites) + 1),
+        customers=ints(0),
+        costs=floats(0),
+        cap=floats(0),
+        value=floats(0),
+    )
+
+
 class Lister:
     """Makes lists for one problem. Pairs beyond its tariff's radius are never in them."""
 

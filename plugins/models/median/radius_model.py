@@ -50,8 +50,9 @@ def solve_core(dual: Dual, best: Snapshot, run: Run) -> Ints | None:
 def _radius_model(
     lists: Lists, opening: Floats, is_open: np.ndarray, best: Snapshot, margin: float
 ) -> Model:
-    """Elloumi's model. A customer has a variable for each of its distinct costs, which is 1 if no
-    site that cheap is open. Nobody pays more than their cap, so the model is a relaxation.
+    """Elloumi's model, in which nobody pays more than their cap, so that it is a relaxation.
+
+    A customer has a variable for each of its distinct costs, which is 1 if no site that cheap is open.
     """
     size, count, caps = int(lists.start[-1]), lists.count, lists.cap
     site = np.repeat(np.arange(count), np.diff(lists.start))

@@ -9,7 +9,8 @@ import numpy as np
 from varignon import Instance, Plan, Programme, Table, column, parameter, table
 from varignon.kernels import CAPACITY_TOLERANCE, Floats
 
-from .suitability import may_leave_out, needs_money
+from ..problems import demands_of, may_leave_out
+from .suitability import needs_money
 from .words import amount_in_words
 
 _NO_SHIPMENT = 1e-12  # the share of all demand below which an amount is the solver's rounding
@@ -33,7 +34,7 @@ class Inbound:
     supply: Floats | None = column("sources", "What each source can send.", default=None, low=0)
 
     def suits(self, problem: Instance) -> str | None:
-        demand = float((problem.weights if problem.demands is None else problem.demands).sum())
+        demand = float(demands_of(problem).sum())
         supply = np.inf if self.supply is None else float(self.supply.sum())
         if demand > supply * (1 + CAPACITY_TOLERANCE) and not may_leave_out(problem):
             return f"the demand is {demand:,.10g}, and the sources supply {supply:,.10g}"
@@ -71,14 +72,13 @@ class Inbound:
 
     def describe(self, plan: Plan) -> str:
         sent = self._shipped(plan)[1].sum(axis=1)
-        words = f"{amount_in_words(sent.sum())} comes from {np.count_nonzero(sent)} of the {len(sent)} sources"
+        sources = f"{np.count_nonzero(sent)} of the {len(sent)} sources"
+        words = f"{amount_in_words(sent.sum())} comes from {sources}"
         if short := self.violation(plan):
             return f"{words}, which is {amount_in_words(short)} short"
-        return (
-            words
-            if self.supply is None
-            else f"{words}, of a supply of {amount_in_words(self.supply.sum())}"
-        )
+        if self.supply is None:
+            return words
+        return f"{words}, of a supply of {amount_in_words(self.supply.sum())}"
 
     def shipments(self, plan: Plan) -> list[dict[str, Any]]:
         distances, amounts = self._shipped(plan)
@@ -116,15 +116,13 @@ class Inbound:
         amounts[distances == np.inf] = 0.0
         if self.supply is None or (amounts.sum(axis=1) <= self.supply).all():
             return distances, amounts
-        problem = (
-            np.asarray(each, float).tobytes() for each in (distances, self.supply, plan.used)
-        )
-        return distances, _remembered_shipments(*problem)
+        keys = (np.asarray(each, float).tobytes() for each in (distances, self.supply, plan.used))
+        return distances, _remembered_shipments(*keys)
 
 
 @functools.lru_cache(maxsize=4)
 def _remembered_shipments(distances: bytes, supplies: bytes, needs: bytes) -> Floats:
-    """A plan's price, figures and tables all ask for the same shipments."""
+    """A plan's price, figures and tables all ask for the same shipments. Bytes can be hashed."""
     of_sources, of_facilities = np.frombuffer(supplies), np.frombuffer(needs)
     table = np.frombuffer(distances).reshape(len(of_sources), len(of_facilities))
     amounts = _cheapest_shipments(table, of_sources, of_facilities)

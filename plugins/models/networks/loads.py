@@ -4,30 +4,12 @@ import attrs
 import numpy as np
 
 from varignon import Instance, Plan, Programme, column, parameter
-from varignon.kernels import CAPACITY_TOLERANCE, Floats
+from varignon.kernels import Floats
 
-from .suitability import may_leave_out, needs_choice_of_facility
+from ..problems import demands_of, may_leave_out
+from .limits import excess_over, least_total, shortfall_from
+from .suitability import needs_choice_of_facility
 from .words import amount_in_words
-
-
-def excess_over(values: Floats | float, limits: Floats | float) -> float:
-    """By how much values exceed their limits in all. What rounding can explain does not count."""
-    excess = np.asarray(np.subtract(values, limits))
-    return float(excess.sum(where=excess > CAPACITY_TOLERANCE * np.abs(limits)))
-
-
-def least_total(values: Floats, problem: Instance) -> float:
-    """The least that a column of the sites can add up to, over the facilities of any plan."""
-    count = max(problem.p or 1, len(problem.fixed))
-    if not problem.is_discrete:
-        return count * float(values)
-    fixed = np.array(problem.fixed, np.int64)
-    others = np.sort(np.delete(values, fixed))
-    return float(values[fixed].sum() + others[: count - len(fixed)].sum())
-
-
-def _demands(problem: Instance) -> Floats:
-    return problem.weights if problem.demands is None else problem.demands
 
 
 @attrs.frozen(kw_only=True)
@@ -40,14 +22,14 @@ class MinLoad:
     amount: Floats = column("sites", "The least demand at each site.", low=0, missing=0)
 
     def suits(self, problem: Instance) -> str | None:
-        needed, demand = least_total(self.amount, problem), float(_demands(problem).sum())
+        needed, demand = least_total(self.amount, problem), float(demands_of(problem).sum())
         if excess_over(needed, demand):
             who = f"{problem.p} facilities need" if (problem.p or 1) > 1 else "one facility needs"
             return f"{who} a demand of at least {needed:,.10g}, and there is {demand:,.10g} in all"
         return needs_choice_of_facility(problem)
 
     def violation(self, plan: Plan) -> float:
-        return excess_over(-plan.used, -plan.values_of(self.amount))
+        return shortfall_from(plan.used, plan.values_of(self.amount))
 
     def lower(self, programme: Programme) -> None:
         programme.limit_loads(least=programme.values_of(self.amount))
@@ -78,7 +60,8 @@ class Balance:
     def suits(self, problem: Instance) -> str | None:
         if problem.p is None:
             return "it needs the number of facilities; give -p"
-        largest, mean = float(_demands(problem).max()), float(_demands(problem).sum()) / problem.p
+        demands = demands_of(problem)
+        largest, mean = float(demands.max()), float(demands.sum()) / problem.p
         is_too_large = not problem.split and excess_over(largest, (1 + self.tolerance) * mean)
         if is_too_large and not may_leave_out(problem):
             needed = np.ceil(1000 * (largest / mean - 1)) / 1000
@@ -90,7 +73,7 @@ class Balance:
 
     def violation(self, plan: Plan) -> float:
         least, most = self._limits(plan.demands, len(plan))
-        return excess_over(plan.used, most) + excess_over(-plan.used, -least)
+        return excess_over(plan.used, most) + shortfall_from(plan.used, least)
 
     def lower(self, programme: Programme) -> None:
         least, most = self._limits(programme.demands, programme.problem.p or 1)

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from varignon import Instance, Plan, Programme, column, parameter
 
-from .loads import excess_over
-from .suitability import may_leave_out, needs_choice_of_facility, needs_sites
+from ..problems import may_leave_out
+from .limits import shortfall_from
+from .suitability import needs_choice_of_facility, needs_sites
 
 
 def _percent_below(share: float) -> str:
@@ -35,14 +36,14 @@ class Service:
     def suits(self, problem: Instance) -> str | None:
         total = float(problem.weights.sum())
         most = float(problem.weights[problem.least_distances <= self.within].sum())
-        if excess_over(-most, -self.share * total):
+        if shortfall_from(most, self.share * total):
             limit = problem.distance_in_words(self.within)
             return f"at most {_percent_below(most / total)} can be within {limit}"
         return needs_choice_of_facility(problem)
 
     def violation(self, plan: Plan) -> float:
         """The share of the weight that is lacking."""
-        return excess_over(-self._reached(plan), -self.share)
+        return shortfall_from(self._reached(plan), self.share)
 
     def lower(self, programme: Programme) -> None:
         weights = programme.problem.weights
@@ -56,10 +57,9 @@ class Service:
         return {"share": reached, "slack": reached - self.share, "slack_unit": "share"}
 
     def describe(self, plan: Plan) -> str:
-        reached, limit = self._reached(plan), plan.problem.distance_in_words(self.within)
-        return (
-            f"{_percent_below(reached)} is served within {limit}, and {100 * self.share:g}% must be"
-        )
+        reached = _percent_below(self._reached(plan))
+        limit = plan.problem.distance_in_words(self.within)
+        return f"{reached} is served within {limit}, and {100 * self.share:g}% must be"
 
     def _reached(self, plan: Plan) -> float:
         total = float(plan.problem.weights.sum())
@@ -93,9 +93,9 @@ class Same:
     def violation(self, plan: Plan) -> float:
         """How many customers are served across a border."""
         customers, facilities, _ = plan.shares
-        return float(
-            np.count_nonzero(self.by[0][customers] != plan.values_of(self.by[1])[facilities])
-        )
+        of_customers, of_sites = self.by
+        is_crossing = of_customers[customers] != plan.values_of(of_sites)[facilities]
+        return float(np.count_nonzero(is_crossing))
 
     def lower(self, programme: Programme) -> None:
         # Numbers compare many times faster than text.

@@ -11,7 +11,7 @@ from varignon import Instance, Plan, Programme, column, parameter
 from varignon.kernels import Floats, Ints, Metric
 
 from ...costs import form_of
-from .loads import excess_over, least_total
+from .limits import excess_over, least_total
 from .suitability import needs_sites
 from .words import amount_in_words
 
@@ -162,9 +162,8 @@ class Apart:
     def violation(self, plan: Plan) -> float:
         """For each pair that is too near, the share of the distance that it lacks."""
         separations = self._separations(plan)
-        return float(
-            (self.distance - separations[separations < self.distance]).sum() / (self.distance or 1)
-        )
+        lacking = self.distance - separations[separations < self.distance]
+        return float(lacking.sum() / (self.distance or 1))
 
     def lower(self, programme: Programme) -> None:
         from scipy.sparse import coo_array

@@ -23,11 +23,3 @@ def needs_sites(problem: Instance) -> str | None:
     if problem.is_discrete:
         return None
     return "it is about sites, and here facilities go anywhere; give --candidates or --discrete"
-
-
-def may_leave_out(problem: Instance) -> bool:
-    """Whether another term, or the objective, lets customers go unserved."""
-    locations = None if problem.is_discrete else problem.sites
-    if locations is None:
-        return problem.programme.unserved_costs is not None
-    return problem.programme_at([*problem.fixed, locations[0]]).unserved_costs is not None

@@ -39,12 +39,14 @@ class PriceAnnealing(Metaheuristic):
         if not solution.movable:
             return
         walk = new_walk(solution, run)
-        unit, is_descending = _unit_of_temperature(solution, walk, run), False
+        unit = _unit_of_temperature(solution, walk, run)
+        is_descending = False
         pace = Pace(run, per_iteration=walk.length, per_local_search=walk.length)
         while not run.stopped:
             if pace.progress >= _LAST_DESCENT and not is_descending:
                 solution.restore(run.best or solution.snapshot())
-                walk.rest[:], is_descending = 0, True
+                walk.rest[:] = 0
+                is_descending = True
                 _locate_all(solution, run)
             temperature = temperature_at(pace.progress, self.hot, self.cold, unit=unit)
             walk.temperature = 0.0 if is_descending else temperature
@@ -77,9 +79,8 @@ class Reheating(Metaheuristic):
             steps = math.ceil(self.sweeps * self._confine(walk, solution, run) / _LEVELS)
             with solution.trial() as trial:
                 for level in range(_LEVELS):
-                    walk.temperature = temperature_at(
-                        level / (_LEVELS - 1), hot, self.cold, unit=unit
-                    )
+                    progress = level / (_LEVELS - 1)
+                    walk.temperature = temperature_at(progress, hot, self.cold, unit=unit)
                     _take_all(solution, walk, steps, run)
                 walk.temperature, walk.rest[:] = 0.0, 0
                 _take_all(solution, walk, steps, run)
@@ -106,9 +107,8 @@ class Reheating(Metaheuristic):
 def _locate_all(solution: Solution, run: Run) -> None:
     """Off the sites, random steps only come near a best place, and never leave the customers' hull."""
     if not run.problem.is_discrete:
-        for facility, place in zip(
-            solution.movable, solution.places[solution.movable], strict=True
-        ):
+        places = solution.places[solution.movable]
+        for facility, place in zip(solution.movable, places, strict=True):
             solution.move(facility, place)  # So that it counts as unsettled.
         run.refine(Alt(), solution)
 

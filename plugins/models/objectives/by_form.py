@@ -9,17 +9,15 @@ from varignon import (
     Choice,
     Driver,
     Instance,
-    Metaheuristic,
     Run,
     Solution,
-    compose,
-    is_finite,
     parameter,
 )
 
 from ...combinators.with_bound import WithBound
 from ...tools.proofs import explain_no_bound
 from ..covering.reaching import can_strand
+from ..wrapper import Wrapper
 from .attraction_bound import TangentRelaxation
 from .greatest_bound import MulticoverRelaxation
 from .via_centre import resembles_a_centre
@@ -51,9 +49,7 @@ class ByForm(Choice):
         reason = bound.suits(problem) if bound else _NO_BOUND
         if bound and not reason:
             return WithBound(solver=solver, bound=bound, proving=self.proving)
-        solver = compose(solver, problem)
-        unbounded = _Unbounded(solver=solver, reason=reason)
-        return attrs.evolve(unbounded, start=getattr(solver, "start", unbounded.start))
+        return _Unbounded.around(solver, problem, reason=reason)
 
     def _solver_and_bound(self, problem: Instance) -> tuple[Driver, Any]:
         """The second is None where the form has no bound."""
@@ -83,14 +79,9 @@ def _repels(problem: Instance) -> bool:
 
 
 @attrs.frozen(kw_only=True)
-class _Unbounded(Metaheuristic):
+class _Unbounded(Wrapper):
     name = "_by_form"
-    solver: Driver = parameter()
     reason: str = parameter()
-
-    @property
-    def finite(self) -> bool:
-        return is_finite(self.solver)
 
     def search(self, solution: Solution, run: Run) -> None:
         run.solve(self.solver, solution)

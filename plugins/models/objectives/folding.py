@@ -1,7 +1,6 @@
 """A payment that rises with the distance to one facility is just another cost of each pair."""
 
 import math
-from typing import Any
 
 import attrs
 import numpy as np
@@ -22,6 +21,7 @@ from varignon.kernels import Floats, Payments, State, at_site, kernel
 from ...tools.slots import in_slots, real_site_count
 from ...tools.suitability import FORMS
 from ..covering.model import Centre, Coverage
+from ..problems import on_matrix
 
 _MOST_PAIRS = 30_000_000
 _PAIR_WORK = 15
@@ -102,7 +102,7 @@ def _as_centre(problem: Instance, payments: Floats) -> tuple[Instance, float]:
     counted = problem.weights > 0
     least = min(0.0, float(payments.min(axis=1)[counted].min()))
     np.subtract(payments, least, out=payments, where=counted[:, None])
-    return _on_matrix(problem, payments, problem.weights, objective=Centre()), least
+    return on_matrix(problem, payments, problem.weights, objective=Centre()), least
 
 
 def _as_sum(problem: Instance, payments: Floats) -> tuple[Instance, float]:
@@ -112,14 +112,7 @@ def _as_sum(problem: Instance, payments: Floats) -> tuple[Instance, float]:
     steps, constant = payments.max(axis=1), float(rates @ least)
     if problem.opening_costs is not None:
         opening_costs = problem.opening_costs[: payments.shape[1]]
-        return _on_matrix(problem, payments, rates, opening_costs=opening_costs), constant
+        return on_matrix(problem, payments, rates, opening_costs=opening_costs), constant
     if 0 < steps.max() < math.inf and ((payments == 0) | (payments == steps[:, None])).all():
-        return _on_matrix(problem, payments, rates * steps, objective=Coverage(radius=0)), constant
-    return _on_matrix(problem, payments, rates), constant
-
-
-def _on_matrix(problem: Instance, costs: Floats, weights: Floats, **model: Any) -> Instance:
-    p: Any = None if problem.has_parking else problem.p
-    return Instance(
-        p=p, weights=weights, is_discrete=True, matrix=costs, fixed=problem.fixed, **model
-    )
+        return on_matrix(problem, payments, rates * steps, objective=Coverage(radius=0)), constant
+    return on_matrix(problem, payments, rates), constant

@@ -78,9 +78,8 @@ class _Proof(Proof):
             return None
         found, bound = solve_model(self._model, run, 0.5 * run.remaining.expected_work)
         if bound > run.problem.p + 0.25:
-            self._raise(
-                float(self._table.min(where=self._table > self._goal, initial=math.inf)), run
-            )
+            next_amount = self._table.min(where=self._table > self._goal, initial=math.inf)
+            self._raise(float(next_amount), run)
             return None
         if not len(found):
             self._high = self._goal
@@ -101,7 +100,8 @@ class _Proof(Proof):
         worst = others[np.argsort(-paid, kind="stable")[: max(count, len(others) // 10)]]
         customers = worst[:: max(1, len(worst) // count)][:count]
         self._is_left_out[customers] = False
-        rows, nth = _least_payments(problem, customers), problem.evaluator.nearest - 1
+        rows = _least_payments(problem, customers)
+        nth = problem.evaluator.nearest - 1
         self._table = np.vstack([self._table, rows])
         run.charge(_PAIR_WORK * rows.size)
         self._raise(float(np.partition(rows, nth)[:, nth].max()), run)

@@ -39,7 +39,7 @@ class IteratedGreedy(Metaheuristic):
         for _ in run.iterate():
             with solution.trial() as trial:
                 count = int(min(most, 1 + most ** run.random.random()))
-                first, second = run.random.permutation(np.array([_close, _open]))
+                first, second = ((_close, _open)[k] for k in run.random.permutation(2))
                 if count == len(solution):  # There must always be a facility.
                     first, second = _open, _close
                 first(solution, count, run.random.choice(["random", "near", "greedy"]), run)

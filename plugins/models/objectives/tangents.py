@@ -46,7 +46,8 @@ class Attractions:
         """List some more, and say whether the list is complete."""
         problem, counted = self.problem, self.counted
         end = min(self.site_count, self._listed + 1 + _PAIRS_AT_ONCE // len(counted))
-        sites, self._listed = np.arange(self._listed, end)[:, None], end
+        sites = np.arange(self._listed, end)[:, None]
+        self._listed = end
         table = problem.evaluator.attractions(problem.site_costs(counted, sites), sites, counted)
         rows, columns = np.nonzero(table)
         self._blocks.append(
@@ -97,9 +98,8 @@ class Tangents:
             intercepts[pairs.customers] - self._alone,
             -slopes[pairs.customers] * pairs.amounts,
         )
-        savings = (
-            np.bincount(pairs.sites, pairs.rates[pairs.customers] * saved, pairs.site_count) * 1.0
-        )
+        saved *= pairs.rates[pairs.customers]
+        savings = np.bincount(pairs.sites, saved, pairs.site_count).astype(float)
         if problem.opening_costs is not None:
             savings -= problem.opening_costs[: pairs.site_count]
         chosen = self._best_sites(savings)
@@ -124,7 +124,8 @@ class Tangents:
     def _lines(self, totals: Floats) -> tuple[Floats, Floats, Floats]:
         """Each tangent's value at 0 and its slope, and by how much it may lie above the payment."""
         steps, counted = _NUDGE * totals, self._pairs.counted
-        paid, nudged = np.zeros((3, len(totals))), totals + np.array([[-1], [0], [1]]) * steps
+        nudged = totals + np.array([[-1], [0], [1]]) * steps
+        paid = np.zeros(nudged.shape)
         paid[:, counted] = self._payments(nudged[:, counted], counted)
         before, at, after = paid
         slopes = np.divide(at - before, steps, out=floats(len(totals)), where=steps > 0)

@@ -4,7 +4,7 @@ import attrs
 
 from varignon import Driver, Instance, Metaheuristic, Run, Solution, parameter
 
-from ..covering.model import Centre
+from ..covering.centres import as_centre
 
 
 def resembles_a_centre(problem: Instance) -> bool:
@@ -12,10 +12,6 @@ def resembles_a_centre(problem: Instance) -> bool:
     if problem.form is not None or problem.has_parking:
         return False
     return problem.evaluator.shape == "distances" and problem.evaluator.rises
-
-
-def _as_centre(problem: Instance) -> Instance:
-    return attrs.evolve(problem.relaxed(), objective=Centre(), rate=1.0, opening_costs=None)
 
 
 @attrs.frozen(kw_only=True)
@@ -28,7 +24,7 @@ class ViaCentre(Metaheuristic):
 
     name = "_via_centre"
     centre: Driver = parameter(
-        "row_weighting(proving=0)", "The driver that solves the p-centre.", on=_as_centre
+        "row_weighting(proving=0)", "The driver that solves the p-centre.", on=as_centre
     )
     then: Driver = parameter(
         "price_annealing(hot=0.003, cold=0.0003)", "The driver that goes on from its answer."
@@ -42,7 +38,7 @@ class ViaCentre(Metaheuristic):
 
     def search(self, solution: Solution, run: Run) -> None:
         places = solution.places[solution.movable]
-        centre = run.remember(self, lambda: Solution(_as_centre(run.problem), places))
+        centre = run.remember(self, lambda: Solution(as_centre(run.problem), places))
         run.solve(self.centre, centre, run.remaining.share(self.share), counted=False)
         solution.reset(centre.places[centre.movable])
         run.solve(self.then, solution)

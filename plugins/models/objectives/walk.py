@@ -46,7 +46,7 @@ class SwapWalk(Struct):
     uphill: Floats  # the latest prices above 0, in a ring
     uphill_count: int
     gains: int
-    codes: Ints  # a random number for each site; those of the open ones combine to name the set
+    codes: Ints  # a random number for each site; the open ones' exclusive or is a hash of the set
     known_codes: Ints
     known_costs: Floats
 
@@ -54,7 +54,7 @@ class SwapWalk(Struct):
 def new_walk(solution: Solution, run: Run) -> SwapWalk:
     problem, order = solution.problem, sweep_order(solution)
     is_sweeping = _has_quick_best_swaps(problem)
-    known = _KNOWN * (problem.is_discrete and not is_sweeping)
+    known = _KNOWN if problem.is_discrete and not is_sweeping else 0
     return SwapWalk(
         is_sweeping=is_sweeping,
         order=order,

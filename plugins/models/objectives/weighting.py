@@ -47,8 +47,9 @@ class PaymentWeighting(Metaheuristic):
         return "it is for an objective whose total is the greatest payment"
 
     def search(self, solution: Solution, run: Run) -> None:
-        counting, stride = solution.copy(), 0.0 if run.problem.is_discrete else _LONGEST_STRIDE
+        counting = solution.copy()  # Its payments only count those who pay the threshold or more.
         payments, threshold = counting.payments, math.nan
+        stride = 0.0 if run.problem.is_discrete else _LONGEST_STRIDE
         search = _Search(
             wanted=self.sites,
             sites=ints(self.sites + 1),
@@ -60,12 +61,15 @@ class PaymentWeighting(Metaheuristic):
             end = run.work + CALL_WORK
             while run.work < end and not run.stopped:
                 best = min(solution.cost, solution.penalty)
-                if (goal := best - stride * abs(best)) != threshold:
-                    kernels.count_from(payments, threshold := goal)
+                goal = best - stride * abs(best)
+                if goal != threshold:
+                    threshold = goal
+                    kernels.count_from(payments, threshold)
                 is_met = _seek(counting.state, payments, search, run.stream, threshold, CALL_WORK)
                 run.charge(counting)
                 if not is_met:
-                    stride = stride and max(_SHORTEST_STRIDE, stride / 2)
+                    if stride:
+                        stride = max(_SHORTEST_STRIDE, stride / 2)
                     continue
                 solution.reset(counting.places[counting.movable])
                 run.charge(solution)

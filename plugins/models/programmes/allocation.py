@@ -10,14 +10,14 @@ from varignon import Programme, Run
 from varignon.kernels import Floats, Ints, Meter, Stream, floats, ints
 
 from ...tools.pacing import complete_unless_over
+from .allocation_model import AllocationModel, delivered_prices, formulate, make_shortlists
 from .groups import sampled_customers
 from .network import PAIR_WORK, Network, network_of
-from .posing import Posing, delivered_prices, make_shortlists, pose
 from .rounder import Rounder
 from .rounding import anneal
 from .simplex import HELD, new_simplex, solve
 
-Shares = tuple[Ints, Ints, Floats]  # customers, facilities and sizes
+type Shares = tuple[Ints, Ints, Floats]  # customers, facilities and sizes
 
 MOST_ADDED = 4  # sites that `estimate` can take beyond those of the last `settle`
 _WIDTH = 5  # of the shortlists, which doubles if they prove too short
@@ -41,7 +41,7 @@ class Allocator:
         self.network, self.meter, self._run = network, Meter(), run
         self._room = self._widest = 0  # for facilities, and for each shortlist
         self._until = 0  # without a run, the work at which the present job ends
-        self.posing = self._new_posing(0, 1)
+        self.model = self._new_model(0, 1)
 
     def settle(self, sites: Ints) -> float:
         """The least cost with split demand, at which the prices then stay. Inf if the run is over."""
@@ -49,9 +49,9 @@ class Allocator:
         self._until = self.meter.work + _MOST_WORK
         for attempt in range(_ROUNDS):
             self._open(sites, width)
-            make_shortlists(self.posing)
-            pose(self.posing)
-            simplex = self.posing.simplex
+            make_shortlists(self.model)
+            formulate(self.model)
+            simplex = self.model.simplex
             is_settled = simplex.value >= cost - _SETTLED * abs(cost)
             if not self._complete(solve, simplex, math.inf):
                 return math.inf
@@ -66,47 +66,47 @@ class Allocator:
     def estimate(self, sites: Ints, cutoff: float) -> float:
         """The same on the last shortlists, for sites much like theirs; or a cost at the cutoff or above."""
         opening = float(self.network.opening[sites].sum())
-        self._open(sites, self.posing.width)
-        pose(self.posing)
-        is_done = self._complete(solve, self.posing.simplex, cutoff - opening)
-        return self.posing.simplex.value + opening if is_done else math.inf
+        self._open(sites, self.model.width)
+        formulate(self.model)
+        is_done = self._complete(solve, self.model.simplex, cutoff - opening)
+        return self.model.simplex.value + opening if is_done else math.inf
 
     def adopt(self) -> None:
         """Keep the prices of the last `estimate`, and make shortlists of its sites."""
         self._keep_prices()
-        self._open(self.posing.sites[: self.posing.count], min(_WIDTH, self.posing.count))
-        make_shortlists(self.posing)
+        self._open(self.model.sites[: self.model.count], min(_WIDTH, self.model.count))
+        make_shortlists(self.model)
 
     def take_prices(self, other: Allocator, sites: Ints) -> None:
         """Begin from those of another network, of which these sites are all of this one's."""
-        posing, theirs, network = self.posing, other.posing, self.network
+        model, theirs, network = self.model, other.model, self.network
         scale = network.demand_unit / other.network.demand_unit
-        posing.tolls[:] = scale * theirs.tolls[sites]
-        posing.source_prices[:] = scale * theirs.source_prices
+        model.tolls[:] = scale * theirs.tolls[sites]
+        model.source_prices[:] = scale * theirs.source_prices
         if network.rows == other.network.rows:
-            posing.row_prices[:] = theirs.row_prices * network.row_units / other.network.row_units
+            model.row_prices[:] = theirs.row_prices * network.row_units / other.network.row_units
 
     def bound(self) -> float:
         """What the prices prove of the true cost at the last sites. It forgets their shares."""
-        posing, network = self.posing, self.network
-        make_shortlists(posing)
-        pose(posing)
-        opening = float(network.opening[posing.sites[: posing.count]].sum())
-        return posing.simplex.value + opening - network.ties
+        model, network = self.model, self.network
+        make_shortlists(model)
+        formulate(model)
+        opening = float(network.opening[model.sites[: model.count]].sum())
+        return model.simplex.value + opening - network.ties
 
     def reduced_costs(self) -> Floats:
         """After `bound`: what each pair would add to it, with a row for each facility."""
-        posing, network, simplex = self.posing, self.network, self.posing.simplex
-        sites, n = posing.sites[: posing.count], network.customers
-        unit_prices = posing.tolls[sites] + delivered_prices(posing)
+        model, network, simplex = self.model, self.network, self.model.simplex
+        sites, n = model.sites[: model.count], network.customers
+        unit_prices = model.tolls[sites] + delivered_prices(model)
         costs = network.guides.reshape(-1, n)[sites] + unit_prices[:, None] * network.demand
-        for price, amounts in zip(posing.row_prices, network.amount_tables, strict=True):
+        for price, amounts in zip(model.row_prices, network.amount_tables, strict=True):
             costs += price * amounts[sites]
         return np.asarray(costs - simplex.reduced[simplex.key[:n]])
 
     def split_shares(self) -> Shares:
         """Those of the last `settle`."""
-        simplex, n = self.posing.simplex, self.network.customers
+        simplex, n = self.model.simplex, self.network.customers
         basis, sizes = simplex.basis[: simplex.rows], simplex.share[: simplex.rows]
         is_share = (basis != HELD) & (simplex.group[basis] < n) & (sizes > _NO_SHARE)
         options = np.append(simplex.key[:n], basis[is_share])
@@ -114,14 +114,14 @@ class Allocator:
         left = 1.0 - np.bincount(customers[n:], sizes, n)
         sizes = np.append(np.where(left > _NO_SHARE, left, 0.0), sizes)
         sizes /= np.bincount(customers, sizes)[customers]
-        facilities = self.posing.facility[options]
+        facilities = self.model.facility[options]
         is_served = (facilities >= 0) & (sizes > 0)
         return customers[is_served], facilities[is_served], sizes[is_served]
 
     def rounder(self, stream: Stream) -> Rounder:
         """For the last `settle`, until the next."""
         self._until = self.meter.work + _MOST_WORK
-        return Rounder(self.posing, lambda rounding: self._complete(anneal, rounding, stream))
+        return Rounder(self.model, lambda rounding: self._complete(anneal, rounding, stream))
 
     def shares(self, stream: Stream) -> Shares:
         """Split or whole as the network has them, with little more effort than it takes to fit."""
@@ -137,24 +137,24 @@ class Allocator:
     @property
     def keeps_rows(self) -> bool:
         """Whether the shares that were last found pay no fine."""
-        simplex, fine = self.posing.simplex, self.network.fine
-        basis = simplex.basis[: simplex.rows]
-        used = basis[(basis != HELD) & (simplex.share[: simplex.rows] > _NO_SHARE)]
-        tied = basis != HELD
-        taken = np.bincount(
-            simplex.group[basis[tied]], simplex.share[: simplex.rows][tied], simplex.groups
-        )
-        options = np.append(used, simplex.key[: simplex.groups][taken < 1 - _NO_SHARE])
+        simplex, fine = self.model.simplex, self.network.fine
+        has_option = simplex.basis[: simplex.rows] != HELD
+        basic = simplex.basis[: simplex.rows][has_option]
+        sizes = simplex.share[: simplex.rows][has_option]
+        taken_from_keys = np.bincount(simplex.group[basic], sizes, simplex.groups)
+        keys_in_use = simplex.key[: simplex.groups][taken_from_keys < 1 - _NO_SHARE]
+        options = np.append(basic[sizes > _NO_SHARE], keys_in_use)
+        # A shipment has two entries. It stands for all the demand at once, so it may cost a fine's worth.
         is_shipment = simplex.column[options + 1] - simplex.column[options] > 1
         return not (simplex.cost[options[~is_shipment]] >= fine).any()
 
     def _keep_prices(self) -> None:
-        posing, network = self.posing, self.network
-        prices, count = posing.simplex.price, posing.count
-        posing.tolls[:] = 0.0
-        posing.tolls[posing.sites[:count]] = prices[:count]
-        posing.row_prices[:] = prices[count : count + network.rows]
-        posing.source_prices[:] = prices[count + network.rows :][: len(network.supply)]
+        model, network = self.model, self.network
+        prices, count = model.simplex.price, model.count
+        model.tolls[:] = 0.0
+        model.tolls[model.sites[:count]] = prices[:count]
+        model.row_prices[:] = prices[count : count + network.rows]
+        model.source_prices[:] = prices[count + network.rows :][: len(network.supply)]
 
     def _complete(self, kernel: Callable[..., bool], *arguments: Any) -> bool:
         if self._run is None:
@@ -163,25 +163,26 @@ class Allocator:
         return complete_unless_over(run, self.meter, kernel, *arguments) and not run.is_over
 
     def _open(self, sites: Ints, width: int) -> None:
-        old = self.posing
+        old = self.model
         if len(sites) > self._room or width > self._widest:
-            self.posing = new = self._new_posing(len(sites) + 2 * MOST_ADDED, width)
+            self.model = new = self._new_model(len(sites) + 2 * MOST_ADDED, width)
             new.tolls, new.row_prices = old.tolls, old.row_prices
             new.source_prices, new.margin = old.source_prices, old.margin
             if width == old.width:
                 new.shortlists, new.listed_costs = old.shortlists, old.listed_costs
                 new.is_listed = old.is_listed
-        self.posing.sites[: len(sites)] = sites
-        self.posing.count, self.posing.width = len(sites), width
+        self.model.sites[: len(sites)] = sites
+        self.model.count, self.model.width = len(sites), width
 
-    def _new_posing(self, room: int, width: int) -> Posing:
-        network, self._room, self._widest = self.network, room, width
+    def _new_model(self, room: int, width: int) -> AllocationModel:
+        self._room, self._widest = room, width
+        network = self.network
         n, sources, goods = network.customers, len(network.supply), network.goods
         rows = (1 + goods) * room + network.rows + sources
         pairs, shipments = n * (width + MOST_ADDED + 1), room * (sources + goods)
         entries = pairs * (1 + network.rows + goods) + 2 * shipments + 4 * rows + 1
         options = pairs + shipments + 4 * rows
-        return Posing(
+        return AllocationModel(
             network=network,
             simplex=new_simplex(n + rows + goods * room, options, entries, rows, self.meter),
             sites=ints(room),
@@ -212,7 +213,8 @@ def allocate(programme: Programme, places: Ints, present: Shares) -> tuple[Ints,
     """
     network = network_of(programme, places)
     allocator, facilities = Allocator(network), np.arange(len(places))
-    if (count := _SAMPLE + _SAMPLE_PER_FACILITY * len(places)) < network.customers / _SAMPLE_GAIN:
+    count = _SAMPLE + _SAMPLE_PER_FACILITY * len(places)
+    if count < network.customers / _SAMPLE_GAIN:
         groups = sampled_customers(programme, count)
         estimate = Allocator(network_of(programme, places, groups=groups))
         estimate.settle(facilities)

@@ -15,7 +15,7 @@ from varignon.kernels import Ints, Meter
 
 from ...tools.cooling import log_uniform, random_allowance, temperature_at
 from ...tools.slots import in_slots, is_in_use
-from .moves import ROUNDING, new_open_sites, open_and_repair, propose, take_back
+from .moves import ROUNDING, new_open_sites, open_and_repair, propose, rank_of, take_back
 from .search import HANDLED
 from .site_rules import rules_of
 from .site_search import neighbours_of
@@ -118,7 +118,8 @@ class _Walk:
         facilities = [sites.index(site) for site in changed if site not in opened]
         facilities += [each for each, site in enumerate(sites) if site == parking][: len(opened)]
         for facility in facilities:
-            if (site := opened.pop() if opened else parking) != sites[facility]:
+            site = opened.pop() if opened else parking
+            if site != sites[facility]:
                 plain.move(facility, site)
         plain.reassign()
 
@@ -127,6 +128,6 @@ class _Walk:
 
     def _arrive(self, cost: float) -> None:
         state, self._cost = self._state, cost
-        standing = (state.violation if state.violation > ROUNDING else 0.0, cost)
-        if standing < self._best:
-            self._best, self.best_sites = standing, state.sites[: state.count].copy()
+        rank = rank_of(state, cost)
+        if rank < self._best:
+            self._best, self.best_sites = rank, state.sites[: state.count].copy()

@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from varignon import Run
-from varignon.kernels import Floats, Ints, Meter, floats, ints
+from varignon.kernels import Floats, Ints, floats, ints
 
 from ..capacities.bound.knapsack import new_knapsack
-from ..median.lists import Lists
-from ..median.volume import CLOSED, FREE, OPEN, Ascent
+from ..median.lists import empty_lists
+from ..median.passes import new_ascent
+from ..median.volume import CLOSED, FREE, OPEN
 from .knapsacks import Pairs, Relaxation, climb, list_core, value_centre
 from .network import Network
 from .site_rules import SiteRules
@@ -30,42 +31,23 @@ class Dual:
 
     def __init__(self, network: Network, rules: SiteRules, sites: Ints, run: Run) -> None:
         """The multipliers begin from what customers pay at some sites."""
-        self._run, self._meter = run, Meter()
+        self._run = run
         self._pairs, self._core = _pairs_of(network)
         n, count = network.customers, network.sites
         first, cheapest, sizes = _first_multipliers(network, sites)
         self._span = float(sizes.sum())
         limits = np.concatenate([floats(n, -1.0), network.limits, network.supply, rules.limits])
         size = np.append(sizes, self._span * _relative_sizes(network, rules, len(sites)))
-        base, rows = cheapest - _DEPTH * sizes, len(limits) - n
+        base = cheapest - _DEPTH * sizes
+        rows = len(limits) - n
         self._ceilings = np.append(_ceilings(network) - base, floats(rows, math.inf))
-        none = floats(0)
-        self.ascent = Ascent(
-            lists=Lists(
-                count=count,
-                sites=ints(0),
-                start=ints(0),
-                customers=ints(0),
-                costs=none,
-                cap=none,
-                value=none,
-            ),
-            customers=len(limits),
-            p=rules.p,
-            is_free=not rules.p,
-            opening=network.opening,
-            status=np.where(rules.is_fixed, OPEN, np.where(_can_open(network), FREE, CLOSED)),
-            centre=np.minimum(np.append(first - base, floats(rows)), self._ceilings),
-            trial=floats(len(limits)),
-            scale=size.copy(),
-            subgradient=floats(len(limits)),
-            direction=floats(len(limits)),
-            value=floats(count),
-            usage=floats(count),
-            order=ints(count + 1),  # `arrange` writes one entry ahead.
-            keys=floats(count),
-            meter=self._meter,
-        )
+        centre = np.minimum(np.append(first - base, floats(rows)), self._ceilings)
+        lists = empty_lists(np.arange(count))
+        self.ascent = ascent = new_ascent(lists, centre, size.copy(), network.opening, rules.p)
+        ascent.is_free = not rules.p
+        ascent.status = np.where(rules.is_fixed, OPEN, np.where(_can_open(network), FREE, CLOSED))
+        ascent.step = 0.0  # Each caller has its own first step.
+        self._meter = ascent.meter
         self._relaxation = Relaxation(
             network=network,
             rules=rules,
@@ -129,14 +111,14 @@ class Dual:
         """
         ascent, relaxation, n = self.ascent, self._relaxation, self._relaxation.network.customers
         gap = min((1 + _OVERSHOOT) * (cutoff - ascent.bound), _REACH * self._span)
-        goal, caps = ascent.bound + gap, self._ceilings.copy()
+        goal = ascent.bound + gap
+        caps = self._ceilings.copy()
         caps[:n] = np.minimum(caps[:n], ascent.centre[:n] + headroom * relaxation.size[:n])
         ascent.lists.cap, ascent.newest_weight = caps, weight
         list_core(relaxation, self._pairs, self._core, headroom)
         while steps and not self._run.is_over:
-            steps = climb(
-                relaxation, self._core, steps, max(goal, ascent.bound + 0.5 * gap), cutoff
-            )
+            goal_ahead = max(goal, ascent.bound + 0.5 * gap)
+            steps = climb(relaxation, self._core, steps, goal_ahead, cutoff)
             self._run.charge(self._meter)
         self._run.charge(_PASS_WORK)
         return self.value()

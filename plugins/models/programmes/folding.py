@@ -10,7 +10,7 @@ from varignon.kernels import Floats, Form
 
 from ...tools.slots import in_slots, is_in_use
 from .network import PAIR_WORK
-from .plans import hand_over
+from .offers import hand_over
 from .search import HANDLED, SMALL
 from .site_rules import binding_rows
 from .start import RoughStart

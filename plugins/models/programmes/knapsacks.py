@@ -1,4 +1,4 @@
-"""The Lagrangian relaxation of a network, for the volume algorithm of `../median/volume.py`.
+"""The Lagrangian relaxation of a network, for the volume algorithm of `median/volume.py`.
 
 Multipliers price "each customer i is served once" (λ), the rows over pairs (μ), the sources (π)
 and the rows over sites (α). A site j is then worth
@@ -16,8 +16,8 @@ from varignon.kernels import Floats, Ints, Struct, kernel, routine
 from ...tools.pacing import CALL_WORK
 from ..capacities.bound.knapsack import Knapsack, pack
 from ..median.volume import CLOSED, Ascent, arrange, blend, choose, judge, take_step
+from .allocation_model import delivery
 from .network import Network
-from .posing import delivery
 from .site_rules import SiteRules
 
 _LIKELY = 0.02  # the usage from which a site is packed without an estimate first
@@ -66,19 +66,14 @@ def _find_profits(relaxation: Relaxation, pairs: Pairs, site: int) -> float:
         relaxation.profit[k - first] = profit - price * network.demand[customer]
     for row in range(rows):
         for k in range(first, pairs.start[site + 1]):
-            relaxation.profit[k - first] -= (
-                trial[network.customers + row] * pairs.amounts[k * rows + row]
-            )
-    cost, offset = (
-        network.opening[site],
-        network.customers + rows + network.first_source[network.goods],
-    )
+            amount = pairs.amounts[k * rows + row]
+            relaxation.profit[k - first] -= trial[network.customers + row] * amount
+    cost = network.opening[site]
+    offset = network.customers + rows + network.first_source[network.goods]
     for k in range(rules.start[site], rules.start[site + 1]):
         cost += trial[offset + rules.row[k]] * rules.coefficient[k]
-    work = (3 + rows) * (pairs.start[site + 1] - first) + 2 * (
-        rules.start[site + 1] - rules.start[site]
-    )
-    relaxation.ascent.meter.work += 50 + work
+    relaxation.ascent.meter.work += 50 + (3 + rows) * (pairs.start[site + 1] - first)
+    relaxation.ascent.meter.work += 2 * (rules.start[site + 1] - rules.start[site])
     return float(cost)
 
 
@@ -102,11 +97,8 @@ def _pack(relaxation: Relaxation, pairs: Pairs, site: int) -> float:
     heaviest = room if is_whole else math.inf
     for k in range(first, end):
         profit, weight = relaxation.profit[k - first], network.demand[pairs.customers[k]]
-        knapsack.profit[count], knapsack.weight[count], relaxation.members[count] = (
-            profit,
-            weight,
-            k,
-        )
+        knapsack.profit[count], knapsack.weight[count] = profit, weight
+        relaxation.members[count] = k
         pays = (profit > 0.0) & (weight <= heaviest)
         relaxation.share[k] = pays
         count, load, value = count + pays, load + pays * weight, value + pays * profit
@@ -141,11 +133,8 @@ def _value_site(relaxation: Relaxation, pairs: Pairs, site: int, is_packed: bool
 @routine
 def _subtract_site(relaxation: Relaxation, pairs: Pairs, site: int) -> None:
     """Enter a chosen site in the subgradient."""
-    network, rules, subgradient = (
-        relaxation.network,
-        relaxation.rules,
-        relaxation.ascent.subgradient,
-    )
+    network, rules = relaxation.network, relaxation.rules
+    subgradient = relaxation.ascent.subgradient
     rows, offset, load = network.rows, network.customers, 0.0
     for k in range(pairs.start[site], pairs.start[site + 1]):
         subgradient[pairs.customers[k]] -= relaxation.share[k]
@@ -175,9 +164,8 @@ def _evaluate(relaxation: Relaxation, pairs: Pairs) -> float:
     relaxation.knapsack.allowance = 20_000 + _ALLOWANCE_PER_ENTRY * pairs.start[network.sites]
     for position in range(ascent.alive):
         site = ascent.order[position]
-        _value_site(
-            relaxation, pairs, site, position < ascent.opened or ascent.usage[site] > _LIKELY
-        )
+        is_likely = position < ascent.opened or ascent.usage[site] > _LIKELY
+        _value_site(relaxation, pairs, site, is_likely)
     is_certain = False
     while not is_certain:
         choose(ascent)
@@ -213,7 +201,7 @@ def list_core(relaxation: Relaxation, pairs: Pairs, core: Pairs, headroom: float
         if relaxation.ascent.status[site] != CLOSED:
             _find_profits(relaxation, pairs, site)
             toll, first = relaxation.toll[site], pairs.start[site]
-            toll *= 0.7 if toll > 0.0 else 1.3
+            toll *= 0.7 if toll > 0.0 else 1.3  # It may fall while the core is in use.
             for k in range(first, pairs.start[site + 1]):
                 customer = pairs.customers[k]
                 rise = min(

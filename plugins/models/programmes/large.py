@@ -13,10 +13,10 @@ from varignon.kernels import Ints
 
 from ...tools.slots import is_in_use
 from .allocation import Allocator
+from .coarse import CoarseSearch
 from .groups import near_customers
 from .network import Network, network_of
-from .plans import hand_over
-from .scout import Scout
+from .offers import hand_over
 from .turns import TURN, Activity
 
 _GROUPS, _GROUPS_PER_FACILITY = 1500, 15
@@ -26,7 +26,7 @@ _NEAR_SHARE = 0.5  # of a core, which lies around the facilities; the rest is dr
 _TURNS_PER_CORE = 200
 _LATEST_FIRST_PLAN = 0.5  # the progress at which the real customers are served in any case
 _RESERVE = 1.5  # times the progress that serving them took, which is kept back for the last time
-_SPACING = 6  # reserves
+_SPACING = 6  # reserves that must be left, for them to be served before that last time
 
 
 class LargeSearch:
@@ -52,25 +52,26 @@ class LargeSearch:
 
     def _search_core(self, core: Ints) -> None:
         run, checkpoint = self._run, 0.0
-        scout = Scout(self._programme, core, self._groups, np.searchsorted(core, self._sites), run)
-        relaxation, annealings = (
-            Activity(scout.relaxation(), run),
-            Activity(scout.annealings(), run),
+        search = CoarseSearch(
+            self._programme, core, self._groups, np.searchsorted(core, self._sites), run
         )
+        relaxation = Activity(search.relaxation(), run)
+        annealings = Activity(search.annealings(), run)
         turns = math.inf if len(core) == len(self._programme) else _TURNS_PER_CORE
         for _ in run.iterate():
             (annealings if relaxation.has_ended else relaxation).advance(TURN)
-            turns -= relaxation.has_ended
+            if relaxation.has_ended:
+                turns -= 1
             is_due = relaxation.has_ended or run.progress > _LATEST_FIRST_PLAN
             if is_due and run.progress >= checkpoint:
-                self._serve(core[scout.best], scout.network, scout.best)
+                self._serve(core[search.best], search.network, search.best)
                 # Halfway to the last chance, unless that would take much of the time until then.
                 left = 1 - self._reserve - run.progress
                 checkpoint = run.progress + (left / 2 if left > _SPACING * self._reserve else left)
             if turns <= 0:
                 break
-        self._sites = core[scout.best]
-        self._serve(self._sites, scout.network, scout.best)
+        self._sites = core[search.best]
+        self._serve(self._sites, search.network, search.best)
 
     def _core(self) -> Ints:
         """All the sites, or else those in use, their neighbours and a sample of the rest."""

@@ -38,13 +38,18 @@ class OpenSites(Struct):
     sums: Floats  # of the rules' rows
     violation: float  # their excess, in all
     codes: Ints  # a random number for each site,
-    code: int  # and those of the open ones combined, which names the set
+    code: int  # and the exclusive or of the open ones', which is a hash of the set
     width: int
     neighbours: Ints  # so many for each site, the nearest first
-    appeal: Floats  # the chance that a site which is drawn is taken
+    chance: Floats  # that a closed site is taken, once it is drawn
     changes: Ints  # the sites that the latest move has opened or closed
     changed: int
     meter: Meter
+
+
+def rank_of(state: OpenSites, cost: float) -> tuple[float, float]:
+    """A key by which the set that is nearest to keeping the rules comes first, and then the cheapest."""
+    return state.violation if state.violation > ROUNDING else 0.0, cost
 
 
 def new_open_sites(
@@ -62,7 +67,7 @@ def new_open_sites(
         codes=random.integers(2**62, size=count),
         width=neighbours.shape[1],
         neighbours=neighbours.ravel(),
-        appeal=floats(count, 1.0),
+        chance=floats(count, 1.0),
         changes=ints(2 * MOST_ADDED),
         meter=meter,
     )
@@ -90,10 +95,10 @@ def _toggle(state: OpenSites, site: int) -> None:
 
 
 @kernel
-def open_in_order(state: OpenSites, order: Ints, wanted: int, is_choosy: bool) -> None:
+def open_in_order(state: OpenSites, order: Ints, wanted: int, heeds_rows: bool) -> None:
     """Open only the fixed sites, and then others until there are so many.
 
-    If choosy, pass over those that would add to the violation, unless a given p needs them.
+    If it `heeds_rows`, it passes over those that would break one, unless a given p needs them.
     """
     rules = state.rules
     while state.count:
@@ -108,7 +113,7 @@ def open_in_order(state: OpenSites, order: Ints, wanted: int, is_choosy: bool) -
     for site in order:
         if state.count < wanted and state.position[site] < 0:
             _toggle(state, site)
-            if is_choosy and _breaks_a_row(state, site):
+            if heeds_rows and _breaks_a_row(state, site):
                 _toggle(state, site)
     for site in order:
         if state.count < max(1, rules.p) and state.position[site] < 0:
@@ -147,7 +152,7 @@ def _draw(state: OpenSites, stream: Stream, near: int, is_open: bool) -> int:
         is_new = (state.position[site] >= 0) == is_open and not state.rules.is_fixed[site]
         for k in range(state.changed):
             is_new &= state.changes[k] != site
-        is_wanted = is_open or state.violation > ROUNDING or uniform(stream) < state.appeal[site]
+        is_wanted = is_open or state.violation > ROUNDING or uniform(stream) < state.chance[site]
         if is_new and is_wanted:
             return int(site)
     return -1
@@ -194,7 +199,8 @@ def _repair(state: OpenSites, stream: Stream, steps: int) -> None:
             return
         _step(state, stream, -1)
         if state.changed and state.violation > before - ROUNDING:
-            is_level, last = state.violation <= before + ROUNDING, state.changes[state.changed - 1]
+            is_level = state.violation <= before + ROUNDING
+            last = state.changes[state.changed - 1]
             _toggle(state, last)
             was_to_blame = state.position[last] >= 0 and _breaks_a_row(state, last)
             _toggle(state, last)

@@ -7,17 +7,17 @@ import attrs
 import numpy as np
 
 from varignon import Programme, Run, Snapshot, Solution
-from varignon.kernels import CAPACITY_TOLERANCE, Floats, Ints, is_better, to_points
+from varignon.kernels import CAPACITY_TOLERANCE, Ints, is_better
 
-from ...tools.slots import in_slots
 from .allocation import Allocator, Shares, whole_shares
 from .network import Network
+from .offers import hand_over
 
 _MOST_SETS = 200
 _MOST_TRIES = 200  # at rounding one set
 _RESTART = 8  # tries, after which a rounding has mostly stopped gaining
 _MOST_BREADTH = 8
-_RANKING_WORK, _OFFER_WORK = 2_000, 1_000_000
+_RANKING_WORK = 2_000  # for each set
 _FAILURE = 0.02  # what a rounding that breaks a row counts against a set, as a share of its cost
 _FIRST_GUESS = 0.001  # at what rounding adds, as a share of the cost
 
@@ -38,12 +38,8 @@ class Plans:
         self, programme: Programme, network: Network, solution: Solution, run: Run
     ) -> None:
         self.allocator = Allocator(network, run)
-        self._programme, self._network, self._solution, self._run = (
-            programme,
-            network,
-            solution,
-            run,
-        )
+        self._programme, self._network = programme, network
+        self._solution, self._run = solution, run
         self._candidates: dict[bytes, _Candidate] = {}
         self._best: _Candidate | None = None
         self._seen: Snapshot | None = None  # the run's best when it was last looked at,
@@ -86,15 +82,15 @@ class Plans:
         cost, best = self.cost, self._best
         usual = best.added if best else None
 
-        def promise(each: _Candidate) -> float:
-            """A hopeful guess at its cost, which nears the truth with each try."""
+        def likely_cost(each: _Candidate) -> float:
+            """An optimistic guess, which nears the truth with each try."""
             guess = _FIRST_GUESS * abs(each.split_cost) if usual is None else usual
             if each.added == math.inf:
                 return each.split_cost + guess / 2 + _FAILURE * abs(each.split_cost) * each.tries
             return each.split_cost + each.added * (1 - 0.5 / each.tries)
 
         kept = (each for each in self._candidates.values() if is_better(each.split_cost, cost))
-        ranked = sorted(kept, key=promise)[:_MOST_SETS]
+        ranked = sorted(kept, key=likely_cost)[:_MOST_SETS]
         self._candidates = {each.sites.tobytes(): each for each in ranked}
         chosen = next((each for each in ranked if each.tries < _MOST_TRIES), None)
         if chosen:
@@ -120,9 +116,8 @@ class Plans:
         if added <= self._network.ties:  # The objective cannot gain from another try.
             candidate.tries = _MOST_TRIES
         if is_better(candidate.split_cost + added, cost):
-            if not (
-                self.offer(candidate.sites, shares) or self._offer_with_margin(candidate.sites)
-            ):
+            sites = candidate.sites
+            if not (self.offer(sites, shares) or self._offer_with_margin(sites)):
                 return
             self._best = candidate
         candidate.added = min(candidate.added, added)
@@ -145,9 +140,9 @@ class Plans:
         """A stranger's rule may allow nothing for rounding, so split demand then keeps clear of it."""
         if not self._network.is_split:
             return False
-        self.allocator.posing.margin = 0.1 * CAPACITY_TOLERANCE
+        self.allocator.model.margin = 0.1 * CAPACITY_TOLERANCE
         self.allocator.settle(sites)
-        self.allocator.posing.margin = 0.0
+        self.allocator.model.margin = 0.0
         return self.offer(sites, self.allocator.split_shares())
 
     def take(self, sites: Ints, shares: Shares) -> None:
@@ -159,43 +154,3 @@ class Plans:
     def offer(self, sites: Ints, shares: Shares) -> bool:
         """Say whether the terms themselves accept a plan."""
         return hand_over(self._programme, sites, shares, self._solution, self._run)
-
-
-def hand_over(
-    programme: Programme, places: Ints, shares: Shares, solution: Solution, run: Run
-) -> bool:
-    """Offer the run a plan on some of a programme's places, and say whether it is feasible.
-
-    In the plane they must be in rising order, so that the fixed ones come first.
-    """
-    problem = solution.problem
-    if len(places) > problem.p:
-        return False
-    customers, facilities, sizes = shares
-    if problem.is_discrete:
-        slot = np.empty(problem.site_count, np.int64)
-        sites = np.append(problem.fixed, in_slots(places, solution)).astype(np.int64)
-        slot[sites] = np.arange(problem.p)
-        facilities = slot[places][facilities]
-    # Under a plugin's objective, customers go to their nearest facility, whatever they would pay.
-    own = None if problem.form is None else (customers, facilities, sizes)
-    solution.reset(movable_places(programme, places, solution), shares=own)
-    run.offer(solution)
-    run.charge(solution)
-    run.charge(_OFFER_WORK)
-    return solution.is_feasible
-
-
-def movable_places(programme: Programme, places: Ints, solution: Solution) -> Ints | Floats:
-    """What `solution.reset` takes for these open places: all but the fixed ones, and then parking."""
-    problem = solution.problem
-    if problem.is_discrete:
-        return in_slots(places, solution)
-    assert programme.locations is not None
-    points = to_points(programme.locations[places[len(problem.fixed) :]], globe=problem.geographic)
-    rows = np.column_stack([points, np.full(len(points), -1)])
-    if not problem.has_parking:
-        return rows
-    sites, parking = solution.state.sites, problem.parking_site
-    parked = sites.x[parking], sites.y[parking], sites.z[parking], parking
-    return np.vstack([rows, np.tile(parked, (problem.p - len(places), 1))])

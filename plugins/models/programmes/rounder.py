@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from varignon.kernels import Floats, Ints, floats
 
 from ...tools.cooling import log_uniform
-from .posing import Posing, delivered_prices
+from .allocation_model import AllocationModel, delivered_prices
 from .rounding import STAGE, Rounding
 
 _OPTIONS_PER_ROW = 12  # at a breadth of 1, beside those that customers have
@@ -34,16 +34,16 @@ _TOLERANCE = 1e-10
 class Rounder:
     """For a solved programme, which must stay as it is. The last facility stands for the unserved."""
 
-    def __init__(self, posing: Posing, anneal: Callable[[Rounding], bool]) -> None:
+    def __init__(self, model: AllocationModel, anneal: Callable[[Rounding], bool]) -> None:
         """`anneal` runs an annealing, and says whether there was time to finish it."""
-        network, simplex, count = posing.network, posing.simplex, posing.count
-        self._posing, self._anneal = posing, anneal
+        network, simplex, count = model.network, model.simplex, model.count
+        self._model, self._anneal = model, anneal
         self._keys = simplex.key[: network.customers]
         options = slice(simplex.first[network.customers])
         self._customer = customer = simplex.group[options]
-        self._facility = posing.facility[options] % (count + 1)
+        self._facility = model.facility[options] % (count + 1)  # The -1 of the unserved comes last.
         self._regrets = simplex.reduced[options] - simplex.reduced[self._keys][customer]
-        delivered = np.append(delivered_prices(posing), 0.0)
+        delivered = np.append(delivered_prices(model), 0.0)
         self._costs = simplex.cost[options] + network.demand[customer] * delivered[self._facility]
         self._prices = np.abs(np.insert(simplex.price[: count + network.rows], count, 0.0))
         self._chosen = self._keys.copy()  # each customer's option
@@ -55,26 +55,26 @@ class Rounder:
     @property
     def added(self) -> float:
         """About what the present rounding adds to the split cost; inf if it breaks a row."""
-        posing = self._posing
+        model = self._model
         # Rounding pays each source's price in full, and the split cost gets that back.
-        split_cost = posing.simplex.value + posing.source_prices @ posing.network.supply
+        split_cost = model.simplex.value + model.source_prices @ model.network.supply
         return max(0.0, self._total - float(split_cost))
 
     @property
     def assignment(self) -> Ints:
         """Each customer's facility, or -1."""
-        return self._posing.facility[self._chosen]
+        return self._model.facility[self._chosen]
 
     def resume(self, assignment: Ints) -> None:
         """Go on from an earlier rounding that kept every row, if the programme has its options."""
-        wanted = assignment[self._customer] % (self._posing.count + 1)
+        wanted = assignment[self._customer] % (self._model.count + 1)
         chosen = np.flatnonzero(self._facility == wanted)
         if len(chosen) == len(assignment):
             self._chosen, self._total = chosen, float(self._costs[chosen].sum())
 
     def round_all(self, breadth: float) -> None:
         """Begin afresh from the split optimum."""
-        self._search(self._keys, np.ones(self._posing.count + 1, bool), breadth, _FIRST_HEAT)
+        self._search(self._keys, np.ones(self._model.count + 1, bool), breadth, _FIRST_HEAT)
 
     def mend(self, random: np.random.Generator) -> None:
         """If the rounding breaks a row, anneal again around it, with all the options that are there.
@@ -106,8 +106,10 @@ class Rounder:
     def round_regions(self, count: int, random: np.random.Generator) -> None:
         """Try to improve the rounding in so many regions, one after another."""
         doubtful = self._least_regretted(np.arange(len(self._customer)), 2 * len(self._prices))
+        if not len(doubtful):
+            return
         ends = self._facility[doubtful], self._facility[self._keys[self._customer[doubtful]]]
-        for _ in range(count * bool(len(doubtful))):
+        for _ in range(count):
             breadth = log_uniform(random, _BREADTH)
             heat = log_uniform(random, _HEAT)
             self._search(self._chosen, self._region(*ends, random), breadth, heat)
@@ -116,7 +118,7 @@ class Rounder:
 
     def _region(self, givers: Ints, takers: Ints, random: np.random.Generator) -> NDArray[np.bool_]:
         """Facilities that are linked by customers who could go to either, and the unserved."""
-        is_inside = np.zeros(self._posing.count + 1, bool)
+        is_inside = np.zeros(self._model.count + 1, bool)
         links = np.arange(len(givers))
         for _ in range(random.integers(*_REGION, endpoint=True) - 1):
             if len(links):
@@ -139,7 +141,7 @@ class Rounder:
         self, start: Ints, is_inside: NDArray[np.bool_], breadth: float, heat: float
     ) -> None:
         """Anneal from these options, among some facilities, and keep the outcome unless it is worse."""
-        customer, network = self._customer, self._posing.network
+        customer, network = self._customer, self._model.network
         is_free = is_inside[self._facility[start]]
         allowed = np.flatnonzero(is_inside[self._facility] & is_free[customer])
         rows = int(is_inside.sum()) - 1 + network.rows
@@ -151,7 +153,7 @@ class Rounder:
         )
         unit = _unit_of_heat(self._regrets[doubtful], rows, self._prices, network.demand[choosers])
         stages = _LEAST_STAGES + _MOVES * len(doubtful) // STAGE
-        rounding = self._posed(start, choosers, options, heat * unit, stages)
+        rounding = self._new_rounding(start, choosers, options, heat * unit, stages)
         rounding.meter.work += 400_000 + 8 * len(customer) + 40 * len(start) + 200 * len(options)
         self._is_over = not self._anneal(rounding)
         if rounding.best_total <= self._total:
@@ -161,12 +163,12 @@ class Rounder:
             self._is_off = is_off[: rounding.facilities]
             self._chosen[choosers] = options[rounding.best if is_feasible else rounding.chosen]
 
-    def _posed(
+    def _new_rounding(
         self, start: Ints, choosers: Ints, options: Ints, temperature: float, stages: int
     ) -> Rounding:
         """An annealing in which some customers choose among some options, and the others stay."""
-        posing, network = self._posing, self._posing.network
-        sites, count = posing.sites[: posing.count], posing.count
+        model, network = self._model, self._model.network
+        sites, count = model.sites[: model.count], model.count
         facility, customer = self._facility[options], self._customer[options]
         arrivals = np.argsort(facility, kind="stable")
         loads = np.bincount(self._facility[start], network.demand, count + 1)
@@ -196,13 +198,13 @@ class Rounder:
             cooling=_COOLING ** (1 / stages),
             stages=stages,
             overtime=_LEAST_STAGES + int(_OVERTIME * stages),
-            meter=posing.simplex.meter,
+            meter=model.simplex.meter,
         )
 
     def _amounts(self, options: Ints) -> Floats:
         """With a row for each of the rows over pairs, and a column for each option."""
-        posing, facility = self._posing, self._posing.facility[options]
-        amounts = posing.network.amount_tables[:, posing.sites[facility], self._customer[options]]
+        model, facility = self._model, self._model.facility[options]
+        amounts = model.network.amount_tables[:, model.sites[facility], self._customer[options]]
         return np.asarray(amounts * (facility >= 0))
 
 

@@ -47,26 +47,25 @@ class Rounding(Struct):
 
 
 @routine(inline=True)
-def _burden(rounding: Rounding, row: int, added: float) -> float:
+def _penalty_change(rounding: Rounding, row: int, added: float) -> float:
     """The change in a row's penalty if so much is added to it."""
     low, high, total = rounding.low[row], rounding.high[row], rounding.sums[row]
     before = max(total - high, low - total, 0.0)
-    return float(
-        rounding.penalty[row] * (max(total + added - high, low - total - added, 0.0) - before)
-    )
+    after = max(total + added - high, low - total - added, 0.0)
+    return float(rounding.penalty[row] * (after - before))
 
 
 @routine(inline=True)
-def _burden_of_rows(
+def _penalty_change_of_rows(
     rounding: Rounding, old: int, new: int, other_old: int, other_new: int
 ) -> float:
     """The same for the rows over pairs, if two customers change their options."""
-    rows, amounts, burden = rounding.rows, rounding.amounts, 0.0
+    rows, amounts, change = rounding.rows, rounding.amounts, 0.0
     for row in range(rows):
         added = amounts[new * rows + row] - amounts[old * rows + row]
         added += amounts[other_new * rows + row] - amounts[other_old * rows + row]
-        burden += _burden(rounding, rounding.facilities + row, added)
-    return burden
+        change += _penalty_change(rounding, rounding.facilities + row, added)
+    return change
 
 
 @routine
@@ -106,9 +105,10 @@ def _try(rounding: Rounding, option: int, allowance: float) -> None:
     former, demand = rounding.chosen[customer], rounding.demand[customer]
     source = rounding.facility[former]
     moving = rounding.cost[option] - rounding.cost[former]
-    leaving = _burden(rounding, source, -demand)
-    least = leaving + _burden(rounding, target, demand)
-    least, ejection = least + _burden_of_rows(rounding, former, option, 0, 0), -1
+    leaving = _penalty_change(rounding, source, -demand)
+    least = leaving + _penalty_change(rounding, target, demand)
+    least += _penalty_change_of_rows(rounding, former, option, 0, 0)  # No other customer moves.
+    ejection = -1
     is_low = rounding.sums[target] - rounding.low[target] < 1.0
     if leaving > 0.0 or is_low or rounding.sums[target] + demand > rounding.high[target]:
         for k in range(rounding.first_arrival[target], rounding.first_arrival[target + 1]):
@@ -117,14 +117,14 @@ def _try(rounding: Rounding, option: int, allowance: float) -> None:
             if rounding.chosen[other] != present:
                 continue
             ejected = rounding.demand[other]
-            exchange = _burden(rounding, target, demand - ejected) - rounding.cost[present]
+            exchange = _penalty_change(rounding, target, demand - ejected) - rounding.cost[present]
             for onward in range(rounding.first[other], rounding.first[other + 1]):
                 third, change = rounding.facility[onward], exchange + rounding.cost[onward]
                 if third == source:
-                    change += _burden(rounding, source, ejected - demand)
+                    change += _penalty_change(rounding, source, ejected - demand)
                 else:
-                    change += leaving + _burden(rounding, third, ejected)
-                change += _burden_of_rows(rounding, former, option, present, onward)
+                    change += leaving + _penalty_change(rounding, third, ejected)
+                change += _penalty_change_of_rows(rounding, former, option, present, onward)
                 if change < least and onward != present:
                     least, ejection = change, onward
         listed = rounding.first_arrival[target + 1] - rounding.first_arrival[target]

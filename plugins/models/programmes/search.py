@@ -8,10 +8,12 @@ import numpy as np
 from varignon import Instance, Metaheuristic, Programme, Run, Solution, Start, parameter
 
 from ...tools.slots import is_in_use
+from ...tools.suitability import FORMS
 from .conflicts import refusal
 from .large import LargeSearch
 from .network import network_of
-from .plans import Plans, movable_places
+from .offers import movable_places
+from .plans import Plans
 from .site_rules import rules_of
 from .site_search import SiteSearch, neighbours_of
 from .strong_model import solve_exactly, solve_site_rules
@@ -25,11 +27,10 @@ _DURING_ROOT = 0.25  # of its usual work, which the annealing gets until the roo
 _UNADVISED = 0.1  # the progress from which the annealing no longer waits for the bound's advice
 _SITE_RULES_WORK = 2e8
 _MOST_EXACT_WORK = 5e9  # which a budget of iterations would not limit
-_BARREN = 0.3  # the progress at which the exact model is tried if nothing is feasible yet
+_LATEST_FIRST_PLAN = 0.3  # the progress at which the exact model is tried if nothing is feasible
 
-HANDLED = frozenset(
-    {"terms", "centre", "coverage", "fewest", "other_objective", "payments", "times", "neighbour"}
-    | {"rate", "opening_costs", "free_p", "max_distance", "capacities", "split"}
+HANDLED = FORMS.union(
+    {"terms", "fewest", "rate", "opening_costs", "free_p", "max_distance", "capacities", "split"}
 )
 
 
@@ -63,10 +64,10 @@ class ProgrammeSearch(Metaheuristic):
         if is_large and not problem.has_matrix:
             LargeSearch(solution, run).solve()
         else:
-            Engine(problem.programme, solution, run).solve()
+            WholeSearch(problem.programme, solution, run).solve()
 
 
-class Engine:
+class WholeSearch:
     """The search, the rounding and the tree in turns, on all the places at which a facility can be."""
 
     def __init__(self, programme: Programme, solution: Solution, run: Run) -> None:
@@ -83,20 +84,21 @@ class Engine:
 
     def solve(self) -> None:
         run, tree, plans = self._run, self._tree, self._plans
-        annealings = Activity(
-            self._search.annealings() if self._solution.movable else iter(()), run
-        )
-        roundings, nodes = Activity(plans.roundings(), run), Activity(tree.steps(), run)
+        moves = self._search.annealings() if self._solution.movable else iter(())
+        annealings = Activity(moves, run)
+        roundings = Activity(plans.roundings(), run)
+        nodes = Activity(tree.steps(), run)
         has_tried_exactly = False
         if not self._search.keeps_rules:
             self._solve_site_rules()
         for _ in run.iterate():
             share = self._rounding_share()
             if self._search.is_advised or run.progress > _UNADVISED:
-                annealings.advance((1 - share) * TURN * (2 if tree.has_root else 2 * _DURING_ROOT))
+                turns = 2 if tree.has_root else 2 * _DURING_ROOT
+                annealings.advance((1 - share) * TURN * turns)
             roundings.advance(share * TURN)
-            is_barren = plans.objective == math.inf and run.progress > _BARREN
-            if not has_tried_exactly and (is_barren or len(self._network.costs) <= SMALL):
+            is_overdue = plans.objective == math.inf and run.progress > _LATEST_FIRST_PLAN
+            if not has_tried_exactly and (is_overdue or len(self._network.costs) <= SMALL):
                 has_tried_exactly = True
                 self._prove(self._solve_exactly())
             if not run.is_over:

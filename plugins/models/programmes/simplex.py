@@ -38,7 +38,6 @@ class Simplex(Struct):
     key: Ints
     basis: Ints  # an option for each row, or HELD
     share: Floats  # of those options; a key has what they leave
-    is_optimal: bool
 
     ties: Ints  # for each group, how many of its options are in the basis
     is_basic: Ints
@@ -48,7 +47,7 @@ class Simplex(Struct):
     row_start: Ints  # the entries again, by row
     row_option: Ints
     row_amount: Floats
-    steps_left: int
+    steps_left: int  # -1 until the entries have been listed by row
     slope: Floats  # scratch, from here on: a·direction, for each option
     touched: Ints  # the groups with a slope
     is_touched: Ints
@@ -61,19 +60,35 @@ class Simplex(Struct):
 
 def new_simplex(groups: int, options: int, entries: int, rows: int, meter: Meter) -> Simplex:
     """With room for so many of each."""
-    sizes = {
-        "first key ties touched is_touched rivals": (ints, groups + 1),
-        "taken lengths": (floats, groups),
-        "group column is_basic": (ints, options + 1),
-        "cost reduced slope": (floats, options),
-        "row row_option": (ints, entries),
-        "amount row_amount": (floats, entries),
-        "basis row_start": (ints, rows + 2),
-        "price share norm residual entering": (floats, rows),
-        "inverse": (floats, rows * rows),
-    }
-    arrays = {name: new(size) for names, (new, size) in sizes.items() for name in names.split()}
-    return Simplex(meter=meter, **arrays)
+    return Simplex(
+        first=ints(groups + 1),
+        group=ints(options + 1),
+        cost=floats(options),
+        column=ints(options + 1),
+        row=ints(entries),
+        amount=floats(entries),
+        price=floats(rows),
+        reduced=floats(options),
+        key=ints(groups + 1),
+        basis=ints(rows + 2),
+        share=floats(rows),
+        ties=ints(groups + 1),
+        is_basic=ints(options + 1),
+        inverse=floats(rows * rows),
+        norm=floats(rows),
+        residual=floats(rows),
+        row_start=ints(rows + 2),
+        row_option=ints(entries),
+        row_amount=floats(entries),
+        slope=floats(options),
+        touched=ints(groups + 1),
+        is_touched=ints(groups + 1),
+        taken=floats(groups),
+        lengths=floats(groups),
+        rivals=ints(groups + 1),
+        entering=floats(rows),
+        meter=meter,
+    )
 
 
 @routine(inline=True)
@@ -85,7 +100,7 @@ def _add_column(simplex: Simplex, option: int, factor: float) -> None:
 @kernel
 def begin(simplex: Simplex) -> None:
     """Find the keys and F at the given prices."""
-    simplex.value, simplex.is_optimal, simplex.steps_left = 0.0, False, -1
+    simplex.value, simplex.steps_left = 0.0, -1
     for group in range(simplex.groups):
         key, least = 0, math.inf
         for option in range(simplex.first[group], simplex.first[group + 1]):
@@ -255,9 +270,8 @@ def _go_along(simplex: Simplex, touched: int, least_slope: float, rise: float) -
     """Pass rivals while F rises. Return the length of the step, and the option that ends it or -1."""
     size, length = 0, 0.0
     for k in range(touched):
-        simplex.lengths[size], simplex.rivals[size] = _next_rival(
-            simplex, simplex.touched[k], least_slope
-        )
+        group = simplex.touched[k]
+        simplex.lengths[size], simplex.rivals[size] = _next_rival(simplex, group, least_slope)
         size += simplex.rivals[size] >= 0
     for at in range(size // 2 - 1, -1, -1):
         _sink(simplex, at, size)
@@ -334,10 +348,10 @@ def solve(simplex: Simplex, cutoff: float, until: int) -> bool:
             _step(simplex, position)
             if simplex.meter.work >= until:
                 return False
-        elif is_fresh:
-            simplex.is_optimal = True
+        elif is_fresh:  # No share is off, even when they are added up afresh.
             break
         else:
             _refresh_shares(simplex)
-        is_fresh, position = position < 0, _leaving(simplex)
+        is_fresh = position < 0
+        position = _leaving(simplex)
     return True

@@ -10,7 +10,15 @@ from varignon.kernels import Floats, Ints, Meter
 
 from ...tools.cooling import log_uniform, random_allowance, temperature_at
 from .allocation import Allocator
-from .moves import ROUNDING, new_open_sites, open_and_repair, open_in_order, propose, take_back
+from .moves import (
+    ROUNDING,
+    new_open_sites,
+    open_and_repair,
+    open_in_order,
+    propose,
+    rank_of,
+    take_back,
+)
 from .network import Network
 from .site_rules import SiteRules
 
@@ -20,8 +28,9 @@ _HOT, _COLD = (0.003, 0.03), 0.0005  # shares of the cost for each facility; the
 _NOISE = 0.5  # on the sites' usage, when a start is drawn from it
 _RETURN = 0.3  # the chance that an annealing begins from the best set, and not from the usage
 _FINED_HEAT = 0.1  # of the present cost, which is then mostly fines
-_LEAST_APPEAL, _APPEAL_OF_USAGE = 0.03, 10.0
-_APPEAL = 0.03  # the reduced cost at which appeal falls to 1 / e, in costs for each facility
+# The chance that a site which is drawn is taken: the least, and what a unit of usage adds to it.
+_LEAST_CHANCE, _CHANCE_OF_USAGE = 0.03, 10.0
+_DECAY = 0.03  # the reduced cost at which that chance falls to 1 / e, in costs for each facility
 _LANDMARKS = 200  # customers, by whose distances sites are judged to be near each other
 _MOVE_WORK = 25_000  # of the Python around a move
 _MOST_KNOWN = 1_000_000
@@ -41,7 +50,8 @@ class SiteSearch:
         self._run, self._report, self._allocator = run, report, Allocator(network, run)
         self._state = new_open_sites(rules, neighbours, run.problem.p, run.random, Meter())
         self._known: dict[int, float] = {}  # by a set's code: its cost, or a cutoff that it reached
-        self._other_allocator, self._suggested = Allocator(network, run), set[int]()
+        self._other_allocator = Allocator(network, run)  # for the sets that are suggested,
+        self._suggested: set[int] = set()  # whose codes these are
         self._usage: Floats | None = None
         self._cost = math.inf
         self._has_fit = False  # whether it has come to a set that keeps every row
@@ -62,8 +72,8 @@ class SiteSearch:
     def advise(self, usage: Floats, reduced_costs: Floats) -> None:
         """Draw starts from how far a relaxation opens each site, and try its likely sites most."""
         self._usage = usage.copy()
-        appeal = np.exp(-reduced_costs / (_APPEAL * self._unit)) + _APPEAL_OF_USAGE * usage
-        self._state.appeal = np.clip(appeal, _LEAST_APPEAL, 1.0)
+        chance = np.exp(-reduced_costs / (_DECAY * self._unit)) + _CHANCE_OF_USAGE * usage
+        self._state.chance = np.clip(chance, _LEAST_CHANCE, 1.0)
 
     def visit(self, order: Ints, count: int) -> None:
         """Go to the first so many of these sites that go together."""
@@ -74,14 +84,14 @@ class SiteSearch:
         """Try the sites that a relaxation uses most, and stay there if they are cheaper."""
         state, present = self._state, self._sites.copy()
         order, count = np.argsort(-usage, kind="stable"), round(usage.sum())
-        standing = max(state.violation, ROUNDING), self._cost
+        present_rank = rank_of(state, self._cost)
         open_and_repair(state, order, count, self._run.stream)
         if state.code not in self._suggested and state.violation <= ROUNDING:
             self._suggested.add(state.code)
             cost = self._other_allocator.settle(self._sites)
             if self._other_allocator.keeps_rows:
                 self._report(self._sites, cost)
-            if (ROUNDING, cost) < standing:
+            if rank_of(state, cost) < present_rank:
                 self._allocator, self._other_allocator = self._other_allocator, self._allocator
                 self._arrive(cost)
                 return
@@ -141,14 +151,13 @@ class SiteSearch:
         if state.violation <= ROUNDING and self._allocator.keeps_rows:
             self._has_fit = True
             self._report(self._sites, cost)
-        standing = (state.violation if state.violation > ROUNDING else 0.0, cost)
-        if standing < self._best or not len(self.best_sites):
-            self._best, self.best_sites = standing, self._sites.copy()
-            simplex = self._allocator.posing.simplex
+        rank = rank_of(state, cost)
+        if rank < self._best or not len(self.best_sites):
+            self._best, self.best_sites = rank, self._sites.copy()
+            simplex = self._allocator.model.simplex
             paid = simplex.cost[simplex.key[: network.customers]]
-            size = (
-                np.abs(paid[paid < network.fine]).sum() + np.abs(network.opening[self._sites]).sum()
-            )
+            size = np.abs(paid[paid < network.fine]).sum()
+            size += np.abs(network.opening[self._sites]).sum()
             self._unit = float(size) / state.count or 1.0
 
     @property

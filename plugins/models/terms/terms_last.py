@@ -10,13 +10,13 @@ from varignon import (
     Run,
     Solution,
     Start,
-    Term,
     UnreachableError,
     compose,
     parameter,
 )
 from varignon.kernels import Form, is_better
 
+from ..problems import is_rule
 from ..programmes.any_objective import RuleKeepingAnnealing, has_only_terms_on_sites
 from ..programmes.folding import Folded, can_fold
 from ..programmes.plane.search import PlaneSearch, suits_plane_search
@@ -89,8 +89,7 @@ def _easier(problem: Instance) -> Instance:
 
 def _leaves_out_only_rules(problem: Instance, easier: Instance) -> bool:
     kept = {type(term) for term in easier.terms}
-    others = [type(term) for term in problem.terms if type(term) not in kept]
-    are_rules = all(getattr(each, "price", Term.price) is Term.price for each in others)
+    are_rules = all(is_rule(term) for term in problem.terms if type(term) not in kept)
     return are_rules and not problem.with_only().is_planned
 
 

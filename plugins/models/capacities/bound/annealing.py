@@ -31,9 +31,7 @@ _MOVE_WORK = 60  # about that of a move
 _HOT = (2.0, 5.0)  # the range of first temperatures, in units that `_unit_of_heat` gives
 _UNDECIDED, _UNDECIDED_SHARE = 3, 0.25  # customers for each facility, or of all if that is more
 _COOLING = 0.3  # the last temperature, as a share of the first
-_STAGE = (
-    32  # moves between changes of the temperature and the penalties, beside one for each facility
-)
+_STAGE = 32  # moves at one temperature and set of penalties, beside one for each facility
 _TOTAL_RISE, _STEEPEST_RISE = 200.0, 0.05  # of a penalty's logarithm: over all stages, and in one
 _FIRST_FALL = 0.2  # as a share of the rise. At the end it leaves about one facility overloaded.
 _MOST_RETURNS = 12  # customers of a facility that one move considers sending back
@@ -54,9 +52,7 @@ class _Assignment(Struct):
     penalty: Floats  # for each unit of it above 0
     overloaded: int  # how many facilities are
     chosen: Ints  # each customer's facility
-    members: (
-        Ints  # a row for each facility, with those of its customers that have options elsewhere
-    )
+    members: Ints  # a row for each facility, of its customers that have options elsewhere
     sizes: Ints  # of those rows
     position: Ints  # each customer's in its row
     total: float
@@ -172,10 +168,10 @@ def _remember(walk: _Assignment) -> None:
 
 
 @routine(inline=True)
-def _burden(walk: _Assignment, source: int, target: int, load: float) -> float:
+def _penalties(walk: _Assignment, source: int, target: int, load: float) -> float:
     """The two facilities' penalties, once so much load has gone from the one to the other."""
-    burden = walk.penalty[source] * max(walk.excess[source] - load, 0.0)
-    return float(burden + walk.penalty[target] * max(walk.excess[target] + load, 0.0))
+    total = walk.penalty[source] * max(walk.excess[source] - load, 0.0)
+    return float(total + walk.penalty[target] * max(walk.excess[target] + load, 0.0))
 
 
 @routine(inline=True)
@@ -189,8 +185,8 @@ def _try(walk: _Assignment, customer: int, target: int, stream: Stream) -> None:
     """Send a customer there, with the best return of up to two others, if it costs little enough."""
     source, size = walk.chosen[customer], walk.sizes[target]
     allowance = draw_allowance(stream, walk.temperature)
-    allowance += _burden(walk, source, target, 0.0) - _detour(walk, customer, source, target)
-    least = _burden(walk, source, target, walk.demand[customer])
+    allowance += _penalties(walk, source, target, 0.0) - _detour(walk, customer, source, target)
+    least = _penalties(walk, source, target, walk.demand[customer])
     first_return, second_return = -1, -1
     begin = target * walk.customers
     if size > _MOST_RETURNS:
@@ -199,14 +195,14 @@ def _try(walk: _Assignment, customer: int, target: int, stream: Stream) -> None:
         first = walk.members[k]
         load = walk.demand[customer] - walk.demand[first]
         detour = _detour(walk, first, target, source)
-        change = detour + _burden(walk, source, target, load)
+        change = detour + _penalties(walk, source, target, load)
         if change < least:
             least, first_return, second_return = change, first, -1
         if detour < allowance + _PAIRING * walk.temperature and walk.excess[target] + load > 0.0:
             for j in range(begin, k):
                 second = walk.members[j]
                 change = detour + _detour(walk, second, target, source)
-                change += _burden(walk, source, target, load - walk.demand[second])
+                change += _penalties(walk, source, target, load - walk.demand[second])
                 if change < least:
                     least, first_return, second_return = change, first, second
     if least <= allowance:
@@ -229,9 +225,8 @@ def _walk(walk: _Assignment, stream: Stream, until: int) -> bool:
                 _try(walk, walk.customer[option], walk.facility[option], stream)
         fall = _FIRST_FALL + (last_fall - _FIRST_FALL) * walk.stage / walk.stages
         for facility in range(walk.facilities):
-            walk.penalty[facility] *= 1.0 + walk.rise * (
-                1.0 if walk.excess[facility] > 0.0 else -fall
-            )
+            direction = 1.0 if walk.excess[facility] > 0.0 else -fall
+            walk.penalty[facility] *= 1.0 + walk.rise * direction
         walk.temperature *= walk.cooling
         walk.stage += 1
         walk.meter.work += _MOVE_WORK * moves

@@ -7,7 +7,7 @@ from varignon.kernels import CAPACITY_TOLERANCE, Floats, Form, Ints, floats, int
 
 from ....tools.slots import is_in_use
 from ...median.dual import MAX_ENTRIES, PATIENCE, Dual
-from ...median.lists import Lists
+from ...median.lists import Lists, empty_lists
 from ...median.passes import STEPS, take_steps
 from ...median.volume import OPEN, Ascent
 from .knapsack import new_knapsack
@@ -131,7 +131,7 @@ class CapacitatedDual(Dual):
             pack_all(self.packing(ascent))
             run.charge(ascent.meter)
             values[batch], lengths[batch] = ascent.value, np.diff(lists.start)
-        ascent = self.ascent_on(_empty_lists(sites), multipliers)
+        ascent = self.ascent_on(empty_lists(sites), multipliers)
         ascent.value, packing = values, self.packing(ascent)
         worth = choose_afresh(packing)
         run.charge(ascent.meter)
@@ -147,19 +147,6 @@ class CapacitatedDual(Dual):
         values = ascent.value + toll * packing.capacity
         fractional = values[is_fixed | (values > 0)].sum() - toll * packing.total_demand
         return np.asarray(-values - (fractional - worth))
-
-
-def _empty_lists(sites: Ints) -> Lists:
-    none, count = floats(0), len(sites)
-    return Lists(
-        count=count,
-        sites=sites,
-        start=ints(count + 1),
-        customers=ints(0),
-        costs=none,
-        cap=none,
-        value=none,
-    )
 
 
 def _usable(capacities: Floats, demands: Floats, divisor: float) -> Floats:

@@ -11,7 +11,8 @@ import math
 
 from varignon.kernels import Floats, Ints, Meter, Struct, floats, ints, routine
 
-# At either limit, or at the end of its allowance, the programme ends with a bound that is true, but may not be reached.
+# At either limit, or at the end of its allowance, the dynamic programme ends with a bound that is
+# true, but that no packing need reach.
 _MOST_FLIPS = 62  # the bits of a state's mask
 _MOST_STATES = 4096
 _NEGLIGIBLE = 1e-11  # of the fractional optimum
@@ -170,8 +171,8 @@ def _flip(knapsack: Knapsack, flip: int, first: int, size: int, target: int, bes
             mask = states.mask[flipped] | 1 << flip
             flipped += 1
         # A state must be the best as it is, or afford another flip, which costs no less than this.
-        is_hopeful = deficit + knapsack.toll * excess + knapsack.keys[flip] < best
-        if deficit < lowest and (is_hopeful or (excess <= 0.0 and deficit < best)):
+        may_lead_to_best = deficit + knapsack.toll * excess + knapsack.keys[flip] < best
+        if deficit < lowest and (may_lead_to_best or (excess <= 0.0 and deficit < best)):
             if count and states.excess[target + count - 1] == excess:
                 count -= 1
             states.excess[target + count], states.deficit[target + count] = excess, deficit

@@ -14,12 +14,10 @@ from ....tools.proofs import Proof, ProofState
 from ....tools.rounds import Round
 from ....tools.slots import is_in_use, real_site_count, real_sites
 from ....tools.suitability import needs_capacities, needs_sites
+from ..common import FEATURES
 from .dual import CapacitatedDual
 from .tree import Tree
 
-FEATURES = frozenset(
-    {"capacities", "split", "fewest", "rate", "max_distance", "opening_costs", "free_p"}
-)
 _FEW_UNDECIDED, _FEW_FACILITIES = 10, 30  # a tree pays with either
 _MOST_SITES, _MOST_PAIRS = 300, 1_000_000  # in a tree
 _CORE = 100  # sites, at most, in a tree that cannot hold all that are possible
@@ -123,10 +121,10 @@ class CapacitatedProof(Proof):
         is_closing = self._objective - max(tree.bound, dual.bound) < (1 - _PROGRESS) * gap
         if tree.is_finished:
             self.state = ProofState.FINISHED
+        elif self._has_found_best or is_closing:
+            self.state = ProofState.LEADING
         else:
-            self.state = (
-                ProofState.LEADING if self._has_found_best or is_closing else ProofState.SHARING
-            )
+            self.state = ProofState.SHARING
 
     def core(self, best: Solution, size: int, run: Run) -> Ints | None:
         dual = self._dual

@@ -1,4 +1,4 @@
-"""The volume algorithm of `../volume.py`, where sites have capacities.
+"""The volume algorithm of `median/volume.py`, where sites have capacities.
 
 A site j of capacity s_j then has the value of a knapsack,
 

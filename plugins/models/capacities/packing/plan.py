@@ -76,9 +76,8 @@ def opening_at(state: State, site: int) -> float:
 
 @routine(inline=True)
 def is_overloaded(plan: PackedPlan, facility: int) -> bool:
-    return (
-        kernels.overload_cost(plan.state.tariff, plan.load[facility], plan.capacity[facility]) > 0
-    )
+    load, capacity = plan.load[facility], plan.capacity[facility]
+    return kernels.overload_cost(plan.state.tariff, load, capacity) > 0
 
 
 @routine(inline=True)

@@ -13,11 +13,11 @@ from .plan import is_overloaded, link, opening_at, pay, unlink
 # Up to which a uniform draw puts customers back in random order, by falling demand, and by falling
 # regret. Above that it is by falling regret for each unit of demand.
 _AT_RANDOM, _BY_DEMAND, _BY_REGRET = 0.3, 0.5, 0.75
-_BANISH = 0.3  # how often the seed may not go back to its facility
+_BARRING = 0.3  # how often the seed may not go back to its facility
 _CENTRAL = 5.0  # about so many of a cluster's customers, the nearest, offer their homes as its site
 _SPAN = 1.5  # the radius of a disc, in mean distances from its centre
 # Once one in so many of its customers has changed, recentring may save all that they pay.
-_SHAKEN = 3.0
+_FULL_TURNOVER = 3.0
 
 
 @routine
@@ -162,8 +162,8 @@ def _likely_saving(patch: Patch, slot: int) -> float:
     if facility < plan.state.fixed or patch.places[4 * slot + 3] == plan.state.tariff.parking:
         return 0.0
     size = plan.size[facility] + 1
-    at_stake = 0.5 * (patch.turnover[slot] + changes * plan.spent[facility] / size)
-    return float(min(1.0, _SHAKEN * changes / size) * at_stake)
+    most_saved = 0.5 * (patch.turnover[slot] + changes * plan.spent[facility] / size)
+    return float(min(1.0, _FULL_TURNOVER * changes / size) * most_saved)
 
 
 @kernel
@@ -202,11 +202,11 @@ def _commit(patch: Patch) -> None:
 def recreate(patch: Patch, stream: Stream, allowance: float) -> bool:
     """Complete the patch. Make it the plan, and say so, if that adds no more than the allowance."""
     _tabulate(patch)
-    # The seed has position 0, and its facility slot 0. If it is banished, it goes back first.
-    banished = int(uniform(stream) < _BANISH and not patch.is_moved[0])
-    _sort(patch, stream, banished)
+    # The seed has position 0, and its facility slot 0. If it is barred from there, it goes first.
+    barred = int(uniform(stream) < _BARRING and not patch.is_moved[0])
+    _sort(patch, stream, barred)
     for k in range(patch.size):
-        _insert(patch, patch.order[k], 0 if k < banished else -1)
+        _insert(patch, patch.order[k], 0 if k < barred else -1)
     change = 0.0
     saving = 0.0  # that recentring may still bring
     is_changed = False

@@ -121,8 +121,11 @@ def _where_to_cut(survey: Survey, cell: int, count: int) -> tuple[int, float]:
     """
     terrain, boxes, at = survey.terrain, survey.boxes, 4 * cell
     longer = int(boxes[at + 3] - boxes[at + 2] > boxes[at + 1] - boxes[at])
-    for turn in range(2 * terrain.is_creased):
-        axis, best = (longer + turn) % 2, math.inf
+    middle = 0.5 * (boxes[at + 2 * longer] + boxes[at + 2 * longer + 1])
+    if not terrain.is_creased:
+        return longer, middle
+    for axis in (longer, 1 - longer):
+        best = math.inf
         low, high = boxes[at + 2 * axis], boxes[at + 2 * axis + 1]
         for k in range(count):
             for end in range(terrain.legs * survey.near[k], terrain.legs * (survey.near[k] + 1)):
@@ -132,7 +135,7 @@ def _where_to_cut(survey: Survey, cell: int, count: int) -> tuple[int, float]:
                     best = crease
         if best < math.inf:
             return axis, best
-    return longer, 0.5 * (boxes[at + 2 * longer] + boxes[at + 2 * longer + 1])
+    return longer, middle
 
 
 @routine

@@ -33,7 +33,7 @@ class Rows(Struct):
     first_cut: Ints  # for each customer, where its stretch of `cuts` begins
     cuts: Ints  # rows
     tally: Ints  # scratch, for each row; all 0 between uses
-    mark: Ints  # a random number for each customer, whose sums tell clusters apart
+    mark: Ints  # a random number for each customer, whose sum is a cluster's hash
 
 
 class Columns(Struct):
@@ -49,7 +49,7 @@ class Columns(Struct):
     places: Floats  # x, y and z for each
     usage: Floats
     idle: Ints  # rounds since it was last in use
-    known: Ints  # sums of marks; one that is overwritten only lets a cluster in twice
+    known: Ints  # hashes; one that is overwritten only lets a cluster in twice
 
 
 def new_columns(room: int, entry_room: int) -> Columns:
@@ -75,7 +75,7 @@ def place_of_column(columns: Columns, column: int) -> Place:
 
 @routine
 def look_up(rows: Rows, columns: Columns, customers: Ints, size: int) -> tuple[int, int]:
-    """A cluster's sum of marks, and its slot in `known`."""
+    """A cluster's hash, and its slot in `known`."""
     key = 0
     for k in range(size):
         key += rows.mark[customers[k]]

@@ -121,9 +121,8 @@ class Node:
         setting = self.setting
         survey = yield from self.survey(loss / setting.most_facilities)
         rows = survey.pricing.rows
-        magnitude = (
-            np.sum(np.abs(rows.multiplier) * np.maximum(rows.demand, 1.0)) + setting.constant
-        )
+        magnitude = np.sum(np.abs(rows.multiplier) * np.maximum(rows.demand, 1.0))
+        magnitude += setting.constant
         rounding = _EPSILON * (rows.count + 100) * magnitude + setting.blur
         worth = setting.most_facilities * survey.ceiling
         offered = setting.constant + math.fsum(rows.multiplier * rows.demand)
@@ -154,7 +153,8 @@ class Node:
         kept = np.flatnonzero(ages <= min(idle, int(affordable)))
         entries = int(lengths[kept].sum())
         usual = max(entries // max(len(kept), 1), rows.count // self.setting.facilities)
-        for_cuts = entries // 2 * bool(room) + rows.count  # Columns that find no room are left out.
+        # This is only a guess, and columns that find no room are left out.
+        for_cuts = rows.count + (entries // 2 if room else 0)
         new = new_columns(len(kept) + room, entries + for_cuts + 2 * room * usual)
         copy_columns(rows, old, kept, new, self.setting.subset.chosen)
         self.setting.meter.work += 6 * entries
@@ -164,10 +164,10 @@ class Node:
         """Places of columns, as they are in use, and of some customers."""
         setting, columns = self.setting, self.columns
         usage, random = columns.usage[: columns.count], setting.random
-        luck = (usage + _IDLE_CHANCE) * random.random(columns.count)
-        lucky = np.argsort(-luck, kind="stable")[: int(_FROM_COLUMNS * setting.facilities) + 5]
+        keys = (usage + _IDLE_CHANCE) * random.random(columns.count)
+        drawn = np.argsort(-keys, kind="stable")[: int(_FROM_COLUMNS * setting.facilities) + 5]
         homes = random.choice(setting.paying, int(_FROM_CUSTOMERS * setting.facilities) + 2)
-        places = columns.places.reshape(-1, 3)[lucky]
+        places = columns.places.reshape(-1, 3)[drawn]
         return np.vstack([places, setting.homes[homes]])
 
     def pricing(self, rows: Rows) -> Pricing:

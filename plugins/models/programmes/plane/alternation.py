@@ -11,7 +11,7 @@ from varignon.kernels import Floats
 from ..allocation import Allocator, Shares, whole_shares
 from ..groups import Groups
 from ..network import network_of
-from ..plans import hand_over
+from ..offers import hand_over
 from ..site_rules import binding_rows
 from .relocation import Relocation
 
@@ -55,7 +55,7 @@ class Alternation:
             # A broken rule may be flat all around, so those who break it look ever further.
             self._relocation.radii[self._is_to_blame] = self._radius * _WIDENING**stalls
             assert self._allocator is not None
-            self._step(self._allocator.split_shares(), overshoots=number % 3 < 2)
+            self._step(self._allocator.split_shares(), overshoots=number % 3 < 2)  # two in three
             before, self.cost = self.cost, self._allocate()
             stalls = 0 if before - self.cost > tolerance * abs(self.cost) else stalls + 1
 
@@ -92,7 +92,7 @@ class Alternation:
 
     def _step(self, shares: Shares, *, overshoots: bool = False) -> None:
         assert self._allocator is not None
-        prices = self._allocator.posing.source_prices / self._allocator.network.demand_unit
+        prices = self._allocator.model.source_prices / self._allocator.network.demand_unit
         self._relocation.step(shares, prices, overshoots=overshoots)
 
     def _allocate(self) -> float:

@@ -18,6 +18,7 @@ from varignon.kernels import Floats, Ints, Metric
 from ....costs import EARTH_RADIUS, form_of
 from ...networks.costs import Handling, Unserved
 from ...networks.inbound import Inbound
+from ...problems import demands_of
 from ..dual import Dual
 from ..network import PAIR_WORK, Network, network_of
 from ..site_rules import SiteRules, rules_of
@@ -143,7 +144,7 @@ def _on_corners(problem: Instance, cells: _Cells, run: Run) -> tuple[Network, Si
     programme = relaxed.programme_at(np.vstack([fixed, cells.corners.reshape(-1, 2)]))
     of_fixed = _costs(problem, lambda origins: problem.distances_between(origins, fixed[:, None]))
     costs = np.vstack([of_fixed, cells.costs.reshape(-1, problem.n)])
-    costs += programme.unit_costs[:, None] * _demands(problem)
+    costs += programme.unit_costs[:, None] * demands_of(problem)
     places = np.arange(len(programme))
     network = network_of(programme, places, run, costs=costs)
     return network, rules_of(problem, programme, network, places)
@@ -154,12 +155,8 @@ def _costs(problem: Instance, distances: Callable[[Floats], Floats]) -> Floats:
     assert problem.points is not None
     costs = problem.rate * problem.weights * distances(problem.points)
     for rate, sources in _sources(problem):
-        costs += rate * distances(sources).min(axis=1, keepdims=True) * _demands(problem)
+        costs += rate * distances(sources).min(axis=1, keepdims=True) * demands_of(problem)
     return costs
-
-
-def _demands(problem: Instance) -> Floats:
-    return problem.weights if problem.demands is None else problem.demands
 
 
 def _tangents(problem: Instance, cells: _Cells, origins: Floats) -> Floats:

@@ -14,9 +14,10 @@ from varignon import Instance, Metaheuristic, Run, Solution, Start
 from varignon.kernels import Floats, Form, Ints
 
 from ....tools.slots import is_in_use
+from ...problems import any_programme
+from ..coarse import CoarseSearch
 from ..groups import near_customers, single_customers
-from ..scout import Scout
-from ..search import HANDLED, Engine
+from ..search import HANDLED, WholeSearch
 from ..start import RoughStart
 from ..turns import TURN, Activity
 from .alternation import Alternation
@@ -28,7 +29,8 @@ _CANDIDATES, _CANDIDATES_PER_FACILITY = 120, 5  # in a fresh sample
 _BETWEEN = 0.2  # the share of a sample that lies between customers
 _ROUNDS = ("fresh", "shaken", "fresh", "recombined", "shaken", "recombined")  # in turn
 _CHOICE_WORK = 1500  # about that of a choice among candidates, for each pair of one and a group
-_JIGGLE, _NEIGHBOURS = 0.6, 4  # the chance that a shake moves all, each towards one of so many
+_MOVING_ALL = 0.6  # the chance that a shake moves every facility,
+_NEIGHBOURS = 4  # each towards one of so many
 _MOST_MOVED = 3  # by any other shake
 _KEPT_ROUNDS = 6
 _FRESH_SHARE = 0.3  # of a sample, which joins the places of those rounds
@@ -45,10 +47,8 @@ def suits_plane_search(problem: Instance) -> bool:
     """Whether the problem is of the kind that `PlaneSearch` solves."""
     if problem.is_discrete or problem.n * (problem.expected_p or problem.p or 1) > _MOST_PAIRS:
         return False
-    assert problem.sites is not None
-    programme = problem.programme_at([*problem.fixed, problem.sites[0]])
     has_choice = problem.p != len(problem.fixed)
-    return not programme.left_out and (problem.form is Form.SUM or not has_choice)
+    return not any_programme(problem).left_out and (problem.form is Form.SUM or not has_choice)
 
 
 @attrs.frozen(kw_only=True)
@@ -64,7 +64,7 @@ class PlaneSearch(Metaheuristic):
         if solution.movable:
             _Rounds(solution, run).solve()
         else:
-            Engine(run.problem.programme_at(run.problem.fixed), solution, run).solve()
+            WholeSearch(run.problem.programme_at(run.problem.fixed), solution, run).solve()
 
 
 class _Rounds:
@@ -108,7 +108,7 @@ class _Rounds:
         problem, random = self._run.problem, self._run.random
         locations, fixed = self._kept[0].locations, len(problem.fixed)
         count, movable = len(locations), locations[fixed:]
-        if len(movable) > _NEIGHBOURS and random.random() < _JIGGLE:
+        if len(movable) > _NEIGHBOURS and random.random() < _MOVING_ALL:
             apart = np.linalg.norm(movable[:, None] - locations, axis=2)
             ranks = random.integers(1, _NEIGHBOURS, len(movable), endpoint=True)
             neighbours = np.argsort(apart, axis=1, kind="stable")[np.arange(len(movable)), ranks]
@@ -117,7 +117,8 @@ class _Rounds:
         leaving = coming = min(len(movable), int(random.integers(1, _MOST_MOVED, endpoint=True)))
         if problem.has_parking:
             change = int(random.integers(-1, 1, endpoint=True))
-            coming += change * (max(1, fixed) <= count + change <= problem.p)
+            if max(1, fixed) <= count + change <= problem.p:
+                coming += change
         staying = random.permutation(movable)[leaving:]
         return np.vstack([locations[:fixed], staying, self._sample(coming)])
 
@@ -133,14 +134,14 @@ class _Rounds:
             candidates = np.vstack([best, *others, self._sample(int(_FRESH_SHARE * count))])
         places, end = np.arange(len(candidates)), run.progress + _LONGEST_STAGE
         programme = run.problem.programme_at(candidates)
-        scout = Scout(programme, places, self._groups, places[: len(best)], run)
-        relaxation = Activity(scout.relaxation(), run)
+        search = CoarseSearch(programme, places, self._groups, places[: len(best)], run)
+        relaxation = Activity(search.relaxation(), run)
         while not (relaxation.has_ended or run.stopped or run.progress > end):
             relaxation.advance(TURN)
         if run.progress < end:
             work = min(_ANNEALING * len(best), (end - run.progress) * self._work)
-            Activity(scout.annealings(), run).advance(work)
-        return candidates[scout.best]
+            Activity(search.annealings(), run).advance(work)
+        return candidates[search.best]
 
     def _sample(self, count: int) -> Floats:
         """Places of customers, the heavier the likelier, and a few between two of them."""

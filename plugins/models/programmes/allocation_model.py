@@ -20,7 +20,7 @@ _LOAD_FINES = 2.0  # for a load, so that a row which cannot hold is not blamed o
 _STRANDED = 10.0  # fines, for each unit of a customer that has no facility and must have one
 
 
-class Posing(Struct):
+class AllocationModel(Struct):
     """Each customer chooses among a shortlist of the facilities, and any that were added since."""
 
     network: Network
@@ -41,10 +41,10 @@ class Posing(Struct):
     unit_prices: Floats  # and what a unit of demand pays at each
 
 
-def delivered_prices(posing: Posing) -> Floats:
+def delivered_prices(model: AllocationModel) -> Floats:
     """What the goods for a unit of demand cost at each facility, by the programme's prices."""
-    simplex, count = posing.simplex, posing.count
-    balances = simplex.price[simplex.rows - posing.network.goods * count : simplex.rows]
+    simplex, count = model.simplex, model.count
+    balances = simplex.price[simplex.rows - model.network.goods * count : simplex.rows]
     return np.asarray(balances.reshape(-1, count).sum(axis=0))
 
 
@@ -60,43 +60,45 @@ def delivery(network: Network, prices: Floats, good: int, site: int) -> tuple[fl
 
 
 @routine
-def _unit_price(posing: Posing, site: int) -> float:
-    network, price = posing.network, posing.tolls[site]
+def _unit_price(model: AllocationModel, site: int) -> float:
+    network, price = model.network, model.tolls[site]
     for good in range(network.goods):
-        price += delivery(network, posing.source_prices, good, site)[0]
+        price += delivery(network, model.source_prices, good, site)[0]
     return float(price)
 
 
 @routine(inline=True)
-def _priced(posing: Posing, customer: int, site: int, unit_price: float) -> float:
-    network = posing.network
+def _priced(model: AllocationModel, customer: int, site: int, unit_price: float) -> float:
+    network = model.network
     pair = site * network.customers + customer
     cost = network.guides[pair] + unit_price * network.demand[customer]
     for row in range(network.rows):
         amount = network.amounts[row * network.sites * network.customers + pair]
-        cost += posing.row_prices[row] * amount
+        cost += model.row_prices[row] * amount
     return float(cost)
 
 
 @kernel
-def make_shortlists(posing: Posing) -> None:
+def make_shortlists(model: AllocationModel) -> None:
     """Of the open sites, list those that are cheapest for each customer at the present prices."""
-    network, width, costs = posing.network, posing.width, posing.listed_costs
+    network, width, costs = model.network, model.width, model.listed_costs
     for k in range(network.customers * width):
-        posing.shortlists[k], costs[k] = -1, math.inf
+        model.shortlists[k], costs[k] = -1, math.inf
     for site in range(network.sites):
-        posing.is_listed[site] = False
-    for facility in range(posing.count):
-        site = posing.sites[facility]
-        posing.is_listed[site], unit_price = True, _unit_price(posing, site)
+        model.is_listed[site] = False
+    for facility in range(model.count):
+        site = model.sites[facility]
+        model.is_listed[site] = True
+        unit_price = _unit_price(model, site)
         for customer in range(network.customers):
-            cost, k = _priced(posing, customer, site, unit_price), (customer + 1) * width - 1
+            cost = _priced(model, customer, site, unit_price)
+            k = (customer + 1) * width - 1
             if cost < costs[k]:
                 while k > customer * width and cost < costs[k - 1]:
-                    costs[k], posing.shortlists[k] = costs[k - 1], posing.shortlists[k - 1]
+                    costs[k], model.shortlists[k] = costs[k - 1], model.shortlists[k - 1]
                     k -= 1
-                costs[k], posing.shortlists[k] = cost, site
-    posing.simplex.meter.work += network.customers * (4 * posing.count + 25 * width)
+                costs[k], model.shortlists[k] = cost, site
+    model.simplex.meter.work += network.customers * (4 * model.count + 25 * width)
 
 
 @routine(inline=True)
@@ -122,77 +124,76 @@ def _new_entry(simplex: Simplex, option: int, row: int, amount: float) -> None:
 
 
 @routine(inline=True)
-def _balance_row(posing: Posing, good: int, facility: int) -> int:
-    network = posing.network
-    return int(
-        (1 + good) * posing.count + network.rows + network.first_source[network.goods] + facility
-    )
+def _balance_row(model: AllocationModel, good: int, facility: int) -> int:
+    network = model.network
+    sources = network.first_source[network.goods]
+    return int((1 + good) * model.count + network.rows + sources + facility)
 
 
 @routine(inline=True)
-def _add_pair(posing: Posing, customer: int, site: int) -> None:
-    network, simplex, facility = posing.network, posing.simplex, posing.facility_at[site]
+def _add_pair(model: AllocationModel, customer: int, site: int) -> None:
+    network, simplex, facility = model.network, model.simplex, model.facility_at[site]
     pair, demand = site * network.customers + customer, network.demand[customer]
     option = _new_option(simplex, network.guides[pair])
-    posing.facility[option] = facility
+    model.facility[option] = facility
     _new_entry(simplex, option, facility, demand)
     for row in range(network.rows):
         amount = network.amounts[row * network.sites * network.customers + pair]
-        _new_entry(simplex, option, posing.count + row, amount)
+        _new_entry(simplex, option, model.count + row, amount)
     for good in range(network.goods):
-        _new_entry(simplex, option, _balance_row(posing, good, facility), demand)
+        _new_entry(simplex, option, _balance_row(model, good, facility), demand)
 
 
 @routine
-def _add_customers(posing: Posing) -> None:
-    network, simplex, width, added = posing.network, posing.simplex, posing.width, 0
-    for facility in range(posing.count):
-        site = posing.sites[facility]
-        if not posing.is_listed[site]:
-            posing.added[added], posing.unit_prices[added] = site, _unit_price(posing, site)
+def _add_customers(model: AllocationModel) -> None:
+    network, simplex, width, added = model.network, model.simplex, model.width, 0
+    for facility in range(model.count):
+        site = model.sites[facility]
+        if not model.is_listed[site]:
+            model.added[added], model.unit_prices[added] = site, _unit_price(model, site)
             added += 1
     for customer in range(network.customers):
         _new_group(simplex)
         for k in range(customer * width, (customer + 1) * width):
-            site = posing.shortlists[k]
-            if site >= 0 and posing.facility_at[site] >= 0:
-                _add_pair(posing, customer, site)
-        dearest = posing.listed_costs[(customer + 1) * width - 1]
+            site = model.shortlists[k]
+            if site >= 0 and model.facility_at[site] >= 0:
+                _add_pair(model, customer, site)
+        dearest = model.listed_costs[(customer + 1) * width - 1]
         for k in range(added):
-            if _priced(posing, customer, posing.added[k], posing.unit_prices[k]) < dearest:
-                _add_pair(posing, customer, posing.added[k])
+            if _priced(model, customer, model.added[k], model.unit_prices[k]) < dearest:
+                _add_pair(model, customer, model.added[k])
         cost = network.unserved[customer]
         if cost == math.inf and simplex.first[customer] == simplex.first[customer + 1]:
             cost = _STRANDED * network.fine * (1.0 + network.demand[customer])
         if cost < math.inf:
-            posing.facility[_new_option(simplex, cost)] = UNSERVED
+            model.facility[_new_option(simplex, cost)] = UNSERVED
 
 
 @routine
-def _add_slack(posing: Posing, row: int, low: float, high: float, reach: float) -> None:
+def _add_slack(model: AllocationModel, row: int, low: float, high: float, reach: float) -> None:
     """The row's sum is from `low` to `high`, or up to `reach` beyond them at a fine."""
-    simplex, fine = posing.simplex, posing.network.fine * reach
-    if row < posing.count:
+    simplex, fine = model.simplex, model.network.fine * reach
+    if row < model.count:
         fine *= _LOAD_FINES
-    if high - low > 2.0 * posing.margin * (abs(low) + abs(high)):
-        low, high = low + posing.margin * abs(low), high - posing.margin * abs(high)
+    if high - low > 2.0 * model.margin * (abs(low) + abs(high)):
+        low, high = low + model.margin * abs(low), high - model.margin * abs(high)
     _new_group(simplex)
     for total, cost in ((high, 0.0), (low, 0.0), (high + reach, fine), (low - reach, fine)):
         _new_entry(simplex, _new_option(simplex, cost), row, -total)
 
 
 @routine
-def _add_supplies(posing: Posing) -> None:
-    network, simplex = posing.network, posing.simplex
-    first_row, plenty = posing.count + network.rows, network.total_demand + 1.0
+def _add_supplies(model: AllocationModel) -> None:
+    network, simplex = model.network, model.simplex
+    first_row, plenty = model.count + network.rows, network.total_demand + 1.0
     for source in range(network.first_source[network.goods]):
-        simplex.price[first_row + source] = posing.source_prices[source]
-        _add_slack(posing, first_row + source, -1.0, network.supply[source], plenty)
+        simplex.price[first_row + source] = model.source_prices[source]
+        _add_slack(model, first_row + source, -1.0, network.supply[source], plenty)
     for good in range(network.goods):
-        for facility in range(posing.count):
-            site, row = posing.sites[facility], _balance_row(posing, good, facility)
-            simplex.price[row] = delivery(network, posing.source_prices, good, site)[0]
-            _add_slack(posing, row, 0.0, 0.0, plenty)
+        for facility in range(model.count):
+            site, row = model.sites[facility], _balance_row(model, good, facility)
+            simplex.price[row] = delivery(network, model.source_prices, good, site)[0]
+            _add_slack(model, row, 0.0, 0.0, plenty)
             _new_group(simplex)
             _new_option(simplex, 0.0)
             for source in range(network.first_source[good], network.first_source[good + 1]):
@@ -204,25 +205,26 @@ def _add_supplies(posing: Posing) -> None:
 
 
 @kernel
-def pose(posing: Posing) -> None:
+def formulate(model: AllocationModel) -> None:
     """Write the programme of the open sites, and begin it at the present prices."""
-    network, simplex, count = posing.network, posing.simplex, posing.count
+    network, simplex, count = model.network, model.simplex, model.count
     for site in range(network.sites):
-        posing.facility_at[site] = -1
+        model.facility_at[site] = -1
     for facility in range(count):
-        posing.facility_at[posing.sites[facility]] = facility
-    simplex.groups, simplex.rows = 0, _balance_row(posing, network.goods, 0)
-    _add_customers(posing)
+        model.facility_at[model.sites[facility]] = facility
+    simplex.groups, simplex.rows = 0, _balance_row(model, network.goods, 0)
+    _add_customers(model)
     for facility in range(count):
-        site = posing.sites[facility]
-        least = network.least[site] or -1.0
-        simplex.price[facility] = posing.tolls[site]
+        site = model.sites[facility]
+        least = network.least[site] or -1.0  # Without a least load, that side never binds.
+        simplex.price[facility] = model.tolls[site]
         reach = network.total_demand + abs(least)
-        _add_slack(posing, facility, min(least, network.most[site]), network.most[site], reach)
+        _add_slack(model, facility, min(least, network.most[site]), network.most[site], reach)
     for row in range(network.rows):
-        limit, simplex.price[count + row] = network.limits[row], posing.row_prices[row]
+        limit = network.limits[row]
+        simplex.price[count + row] = model.row_prices[row]
         reach = network.customers + abs(limit) + 1.0  # The customers' amounts are 1 on average.
-        _add_slack(posing, count + row, -reach, limit, reach)
-    _add_supplies(posing)
+        _add_slack(model, count + row, -reach, limit, reach)
+    _add_supplies(model)
     simplex.meter.work += 6 * simplex.column[simplex.first[simplex.groups]] + network.sites
     begin(simplex)

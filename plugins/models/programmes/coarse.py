@@ -16,7 +16,7 @@ from .site_rules import rules_of
 from .site_search import SiteSearch, neighbours_of
 
 
-class Scout:
+class CoarseSearch:
     """It chooses among some of a programme's places, as if each group's demand could be split."""
 
     def __init__(
