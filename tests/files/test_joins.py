@@ -207,3 +207,12 @@ def test_summed_rows_must_agree_on_what_a_term_reads(options, message):
     Path("lines").write_text(lines + "a,0,0,2,7,FR\n")
     with pytest.raises(InputError, match=message):
         varignon.read("lines", 1, sum=True, discrete=True, **options)
+
+
+def test_the_depot_that_serves_order_lines_is_not_their_customer():
+    Path("lines.csv").write_text(
+        "Depot,Account,x,y,quantity\nNorth,Ash,0,0,1\nNorth,Ash,0,0,2\nNorth,Elm,1,0,4\nSouth,Oak,5,5,8"
+    )
+    assert varignon.read("lines.csv", 1, sum=True).weights.tolist() == [3, 4, 8]
+    Path("own.csv").write_text("Product,Depot,x,y,quantity\na,N,0,0,1\nb,N,0,0,2\na,S,5,5,8")
+    assert varignon.read("own.csv", 1, sum=True).weights.tolist() == [3, 8]

@@ -15,6 +15,7 @@ from .cells import NumberColumn
 from .counters import is_constant
 from .incomplete import read_complete
 from .options import Options
+from .points import depot_columns
 from .table import Table
 from .weights import find_weight, plausible_weights
 
@@ -106,17 +107,32 @@ def _customer_key(
     free = table.others([*coordinates, *amounts])
     roles = (known.CUSTOMER, known.ID, known.NAME)
     labels = [k for role in roles for k in table.find(role, free, all_plausible=True)]
-    labels = list(dict.fromkeys(labels)) or [k for k in free if not table.is_numeric(k)]
     places = list(zip(*map(table.texts, coordinates), strict=True))
+    depots = depot_columns(table, options)
+
+    def has_one_place(column: int) -> bool:
+        ids = table.texts(column)
+        return not places or len(set(zip(ids, places, strict=True))) == len(set(ids))
+
+    # A depot that stands beside several places serves them. With one, it may be the customer.
+    serving = [k for k in depots if not has_one_place(k)]
+    labels = [k for k in dict.fromkeys(labels) if k not in serving]
+    labels = labels or [k for k in free if not table.is_numeric(k) and k not in serving]
 
     def fit(column: int) -> tuple[bool, ...]:
         ids = table.texts(column)
-        has_one_place = not places or len(set(zip(ids, places, strict=True))) == len(set(ids))
         heading = table.headings[column]
         is_exact = heading.casefold() == "id" and table.has_repeats(column)
         has_own_place = len(set(ids)) <= len(set(places))
         is_customer, varies = known.CUSTOMER.labels(heading), not is_constant(table, column)
-        return varies, is_customer, is_exact, has_one_place, has_own_place
+        return (
+            varies,
+            is_customer,
+            is_exact,
+            has_one_place(column),
+            has_own_place,
+            column not in depots,
+        )
 
     return max(labels, key=fit, default=None)
 
