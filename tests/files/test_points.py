@@ -242,3 +242,9 @@ def test_a_format_that_is_not_read_is_named(start, name):
     Path("input").write_bytes(start + bytes(range(256)))
     with pytest.raises(InputError, match=name):
         varignon.read("input", 1)
+
+
+def test_a_heading_is_suggested_with_its_unit():
+    Path("in.csv").write_text("x,y,Load (pallets a year)\n0,0,1\n1,1,2")
+    with pytest.raises(varignon.InputError, match=r"Did you mean Load \(pallets a year\)\?"):
+        varignon.read("in.csv", 1, weight="load")

@@ -9,7 +9,7 @@ from ..composer.syntax import suggestion
 from ..errors import InputError
 from .cells import NumberColumn, are_row_numbers, cells_at, looks_numeric, repeats
 from .guesses import Guesses
-from .vocabulary import Role
+from .vocabulary import Role, words_of
 
 Rows = list[list[str]]
 
@@ -185,8 +185,11 @@ class Table:
     def named(self, name: str, option: str) -> int:
         """The column that an option names."""
         if (column := self.lookup(name)) is None:
+            # A long unit in brackets would keep a heading from looking like its own name.
+            alike = [each for each in self.headings if words_of(each) == words_of(name)]
+            hint = f" Did you mean {alike[0]}?" if alike else suggestion(name, self.headings)
             raise NoColumnError(
-                f"{self.label} has no column {name} for {option}.{suggestion(name, self.headings)} "
+                f"{self.label} has no column {name} for {option}.{hint} "
                 f"Its columns: {self.listing()}"
             )
         return column
