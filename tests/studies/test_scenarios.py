@@ -157,3 +157,24 @@ def test_a_warning_names_its_scenarios_and_a_failure_is_told_on_loading(cli, tow
     assert 'warning: in the scenario "a": plots.csv has a column capacity' in warned
     with pytest.raises(varignon.InputError, match='no plan for the scenario "b": it is infeasible'):
         varignon.load("s.json", plan="b")
+
+
+def test_sizes_that_share_an_id_are_told_apart(cli):
+    Path("towns.csv").write_text("x,y,low,high\n0,0,4,9\n1,0,4,9\n")
+    Path("plants.csv").write_text("Plant,x,y\nHarbour,0,0\n")
+    Path("today.csv").write_text("Site,Size\nYork,S\n")
+    Path("sites.csv").write_text(
+        "Site,Size,x,y,rent,room\nYork,S,0,0,5,10\nYork,L,0,0,8,20\nHull,L,9,9,99,20"
+    )
+    Path("s.toml").write_text(
+        'input = "towns.csv"\ncandidates = "sites.csv"\nopening_cost = "rent"\ncapacity = "room"\n'
+        'terms = ["choose(by=Site, most=1)", "inbound(\'plants.csv\', rate=1)"]\n'
+        '[scenarios.low]\nweight = "low"\nagainst = "today.csv"\n[scenarios.high]\nweight = "high"'
+    )
+    found = cli.json("solve", "s.toml")
+    assert found["regrets"] == {"low": {"low": 0, "high": None}, "high": {"low": 3, "high": 0}}
+    assert found["common_sites"] == []
+    low, high = found["scenarios"].values()
+    names = [each["facilities"][0]["name"] for each in (low, low["today"], high)]
+    assert names == ["York S", "York S", "York L"]
+    assert low["sources"][0]["source_name"] == "Harbour"

@@ -10,7 +10,7 @@ from ..model.instance import is_spherical
 from ..model.roles import role
 from ..problems import signs
 from ..problems.constructors import Problem, cost_of
-from ..tables.candidates import warn_of_sizes
+from ..tables.candidates import names_of_sizes, warn_of_sizes
 from ..tables.details import Details
 from ..tables.options import Options, says_none
 from ..tables.points import Points, for_side_table, read_places
@@ -55,8 +55,8 @@ def problem_of_points(
     problem = attrs.evolve(
         _constructed(points, sites, cost, discrete=discrete, rounding=rounding),
         notes=notes + (sites.notes if sites else ()),
-        names=_names(points),
-        site_names=_names(sites),
+        names=_as_tuple(points.names),
+        site_names=_as_tuple(names_of_sizes(sites) if sites else None),
         crs=crs,
     )
     return Draft(
@@ -88,8 +88,8 @@ def _constructed(
     return Problem.continuous(locations, 1, **common)
 
 
-def _names(places: Points | None) -> tuple[str, ...] | None:
-    return None if places is None or places.names is None else tuple(places.names)
+def _as_tuple(names: list[str] | None) -> tuple[str, ...] | None:
+    return None if names is None else tuple(names)
 
 
 def _details(places: Points) -> list[Details]:

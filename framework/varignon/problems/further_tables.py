@@ -18,7 +18,7 @@ from ..model.terms.columns import Table
 from ..results.units import PER_MILE
 from ..tables import table as cells
 from ..tables.axes import named_axes
-from ..tables.cells import looks_numeric
+from ..tables.cells import looks_numeric, repeats
 from ..tables.costs.to_sites import read_costs_to_sites
 from ..tables.costs.values import Costs
 from ..tables.details import Details
@@ -133,6 +133,8 @@ class TableReader:
         places = self._points(table, options)
         assert places.table is not None
         self.notes.extend(places.notes)
+        if places.ids is None and places.names is None:
+            places = attrs.evolve(places, names=_distinct_words(places.table))
         signs.check_places(self.problem, places.locations, f"places in {table.label}")
         found = Table(
             ids=tuple(places.ids or _row_numbers(len(places.locations))),
@@ -229,6 +231,13 @@ def _checked(table: Table, what: str, problem: Instance) -> Table:
     if not (count and arrays_of):
         raise InputError(f"{what} needs places, with their locations or their distances")
     return attrs.evolve(table, **arrays_of)  # type: ignore[arg-type]
+
+
+def _distinct_words(table: cells.Table) -> list[str] | None:
+    """The first column that names each row, under a heading such as Plant, Port or Brand."""
+    columns = (table.texts(k) for k in table.others([]) if not table.is_numeric(k))
+    words = (each for each in columns if all(text[:1].isalpha() for text in each))
+    return next((each for each in words if not repeats(each)), None)
 
 
 def _row_numbers(count: int) -> tuple[str, ...]:

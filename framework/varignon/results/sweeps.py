@@ -138,6 +138,8 @@ def open_sites(results: Sequence[Findings]) -> list[OpenSite]:
             return []
         for row, (id, label) in enumerate(zip(result.site_ids, labels_of(result), strict=True)):
             place = None if result.locations is None else tuple(result.locations[row].tolist())
-            site = sites.setdefault((id, place), OpenSite(id, label, [False] * len(results)))
+            # Sizes that share an id and a place differ in name, as `London S` and `London L` do.
+            size = label if label.startswith(f"{id} ") else None
+            site = sites.setdefault((id, place, size), OpenSite(id, label, [False] * len(results)))
             site.is_open[column] = True
     return sorted(sites.values(), key=lambda site: (-sum(site.is_open), site.is_open.index(True)))

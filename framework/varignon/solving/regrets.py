@@ -149,9 +149,12 @@ class _Progress:
 
 
 def _have_same_sites(one: Result, other: Result) -> bool:
-    if one.site_ids is None or other.site_ids is None:
+    """By their numbers too, since the sizes of a site may share its id."""
+    if one.sites is None or other.sites is None:
         return False
-    return sorted(one.site_ids) == sorted(other.site_ids)
+    own = zip(one.sites.tolist(), one.site_ids or (), strict=True)
+    others = zip(other.sites.tolist(), other.site_ids or (), strict=True)
+    return set(own) == set(others)
 
 
 def _are_comparable(one: Problem, other: Problem) -> bool:

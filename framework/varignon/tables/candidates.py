@@ -68,3 +68,25 @@ def warn_of_sizes(sites: Points) -> None:
                 "they are sizes of which one is to be built, check that the result opens only one"
             )
     return None
+
+
+def names_of_sizes(sites: Points) -> list[str] | None:
+    """The sites' names. Rows that share a label and a place gain the word that tells them apart.
+
+    So the three sizes of London become `London S`, `London M` and `London L`.
+    """
+    labels, table = sites.names or sites.ids, sites.table
+    if labels is None or table is None:
+        return sites.names
+    keys = list(zip(labels, map(tuple, sites.locations.tolist()), strict=True))
+    rows = Counter(keys)
+    if len(rows) == len(keys):
+        return sites.names
+    words_first = sorted(table.others([]), key=table.is_numeric)
+    for sizes in map(table.texts, words_first):
+        if len(set(zip(keys, sizes, strict=True))) == len(keys):
+            return [
+                f"{label} {size}".strip() if rows[key] > 1 else label
+                for label, size, key in zip(labels, sizes, keys, strict=True)
+            ]
+    return sites.names
