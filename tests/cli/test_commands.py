@@ -237,4 +237,5 @@ def test_the_progress_bar_runs_forwards(cli, monkeypatch, command, p):
 
 def test_the_flags_of_input_are_the_keywords_of_read():
     flags = {each.name for group in (Reading, Modelling) for each in dataclasses.fields(group)}
-    assert flags == inspect.signature(varignon.read).parameters.keys() - {"path", "p"}
+    keywords = inspect.signature(varignon.read).parameters.keys() - {"path", "p"}
+    assert flags | {"served_by"} == keywords

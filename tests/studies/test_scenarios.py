@@ -178,3 +178,25 @@ def test_sizes_that_share_an_id_are_told_apart(cli):
     names = [each["facilities"][0]["name"] for each in (low, low["today"], high)]
     assert names == ["York S", "York S", "York L"]
     assert low["sources"][0]["source_name"] == "Harbour"
+
+
+def test_a_scenario_drops_keys_and_terms_with_their_pins(cli, towns):
+    towns.write("plants.csv", "Plant x,Plant y", [0], [0])
+    study = towns.study(
+        'p = 2\nrate = 3\npin = ["sources.x=Plant x"]\n'
+        'terms = ["inbound(\'plants.csv\', rate=1)", "apart(distance=1)"]\n'
+        '[scenarios.direct]\nwithout = ["inbound", "rate"]\n[scenarios.plain]\nwithout = "terms"'
+    )
+    printed = cli("solve", study, "--rate", 2, "--save-study", "again.toml", "-o", "s.json")
+    assert 'the scenario "direct" stays without rate' in printed.err
+    assert 'direct: without = ["inbound", "rate"]' in printed.out
+    direct, plain = cli.json("solve", "again.toml", "--strict")["scenarios"].values()
+    assert [[term["name"] for term in each["terms"]] for each in (direct, plain)] == [["apart"], []]
+    assert direct["objective"] == close(towns.least(2, towns.now))
+    assert plain["objective"] == close(2 * towns.least(2, towns.now))
+
+
+def test_a_sweep_says_nothing_of_the_keys_of_scenarios_that_it_leaves_aside(cli, towns):
+    warned = cli("sweep", towns.study("[scenarios.few]\np = 1"), "-p", "1..2").err
+    assert "leaves the scenarios aside" in warned
+    assert "keeps its own" not in warned

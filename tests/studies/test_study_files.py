@@ -95,6 +95,9 @@ def test_miles_hold_for_read_and_are_refused_by_compare(cli):
         ("[scenario.a]\np = 2", "line 4: scenario is an unknown key. Did you mean scenarios?"),
         ('[scenarios.a]\noutput = "a.json"', "line 5: output is for the whole study"),
         ("[scenarios.a]\nterms = []", "takes none away"),
+        ('[scenarios.a]\nwithout = ["wieght"]', "line 5: without takes the names of keys"),
+        ('without = ["weight"]', "without is for a scenario"),
+        ('fixed = "data\\today.csv"', "line 4: TOML has read a backslash"),
         ("[scenarios]\np = 2", "each scenario is a table"),
         ("p = true", "line 4: p takes whole numbers, not True"),
         ('split = "no"', "split takes true or false"),
@@ -168,3 +171,21 @@ def test_the_stored_study_file_opens():
     assert list(study.scenarios) == ["as it is", "strict"]
     problem = varignon.read(ROOT / "tests/stored/study-1.toml")
     assert (problem.n, problem.p, problem.rate, len(problem.terms)) == (362, 8, 0.4, 2)
+
+
+@pytest.mark.parametrize(("command", "p"), [("solve", 2), ("sweep", "2..3")])
+def test_an_infeasible_study_is_saved_so_that_it_can_be_mended(cli, towns, command, p):
+    guessed(towns, "month.csv", towns.now)
+    flags = "--candidates", "data/sites.csv", "-p", p, "--max-distance", 1
+    cli(command, "data/month.csv", *flags, "--save-study", "s.toml", status=2)
+    saved = tomllib.loads(Path("s.toml").read_text())
+    assert (saved["max_distance"], saved["weight"]) == (1, "Annual demand")
+
+
+def test_compare_takes_costs_alone_and_seeds_as_its_flag_does(cli):
+    Path("m.csv").write_text("id,A,B\na,1,5\nb,4,2\nc,3,9\n")
+    Path("s.toml").write_text('p = 1\nseeds = "3..3"\niterations = 1\nworkers = 1')
+    (run,) = cli.json("compare", "s.toml", "--costs", "m.csv", *QUICK)
+    assert (run["instance"], run["seed"], run["objective"]) == ("m.csv", 3, 8)
+    Path("s.toml").write_text("rate = [1, 2]")
+    assert "only sweep takes" in cli("compare", "s.toml", status=2).err

@@ -2,8 +2,10 @@
 
 import dataclasses
 import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -12,12 +14,19 @@ from ..results.plain_text import number, one_line
 from .appraising import Appraising
 from .options import Modelling, Reading, Search, Showing, option
 from .progress import Update, progress_bar
-from .saving import Delivery, Saving, SweepSaving, save_study
+from .saving import Delivery, Saving, SweepSaving
 from .studying import taking_study, with_grids
-
-if TYPE_CHECKING:
-    from ..control.monitor import Callback, Progress
-    from ..studies.study import Study
+lazy from ..control.monitor import Callback, Progress
+lazy from ..problems.feasibility import InfeasibleError
+lazy from ..results.exports import FOR_RESULTS, FOR_SWEEPS
+lazy from ..solving import sweeping
+lazy from ..solving.cases import Case
+lazy from ..solving.regrets import solve_each
+lazy from ..studies.pinning import Guesses, with_guesses
+lazy from ..studies.posing import case_of, search_of
+lazy from ..studies.questions import cases_of, changes_of, series_of
+lazy from ..studies.study import Study
+lazy from ..studies.writing import write_study
 
 Input = Annotated[
     Path | None,
@@ -103,62 +112,54 @@ def evaluate(study: Study, saved: Path | None) -> None:
     Search,
     Starting,
     with_grids(Reading),
+    solves_scenarios=False,
 )
 def sweep(study: Study, saved: Path | None) -> None:
     """Solve for each p, or for each value of another number; budgets are for each.
 
     Give that number as a grid: --rate "{1, 2, 5}", or --with "service(share={0.8, 0.9}, within=300)".
     """
-    from ..results.exports import FOR_SWEEPS
-    from ..solving import sweeping
-    from ..studies.questions import series_of
-
     study = study.under({"facilities": None})
-    if study.scenarios:
-        warn("a sweep leaves the scenarios aside; --scenario NAME sweeps one of them")
     if "assignments" in study.settings:
         warn("a sweep writes no assignments, so that key is left aside")
     delivery = Delivery.of(study.under({"assignments": None}))
     delivery.check_paths(study, saved, FOR_SWEEPS)
-    _check_search(study)
-    series = series_of(study)
-    save_study(study, saved, {None: series.guesses})
+    with _posing(study, saved):
+        series = series_of(study)
+    _save(study, saved, {None: series.guesses})
     with delivery.losing_nothing(), progress_bar("Sweeping") as update:
         results = sweeping.sweep(series, what_if=delivery.what_if, watch=_Watcher(update))
     delivery.hand_over(results)
 
 
 def _answer(study: Study, saved: Path | None) -> None:
-    from ..results.exports import FOR_RESULTS
-    from ..studies.posing import case_of
-
     if study.scenarios:
-        return _answer_scenarios(study, saved)
+        _answer_scenarios(study, saved)
+    else:
+        _answer_one_case(study, saved)
+
+
+def _answer_one_case(study: Study, saved: Path | None) -> None:
     delivery = Delivery.of(study)
     delivery.check_paths(study, saved, FOR_RESULTS)
-    _check_search(study)
-    case = case_of(study.settings)
+    with _posing(study, saved):
+        case = case_of(study.settings)
     delivery.check_problem(case.problem)
-    save_study(study, saved, {None: case.problem.guesses})
-    with delivery.losing_nothing():
-        with progress_bar("Searching") as update:
-            result = case.result(callback=_Watcher(update)("", 0, 1))
+    _save(study, saved, {None: case.problem.guesses})
+    with delivery.losing_nothing(), progress_bar("Searching") as update:
+        result = case.result(callback=_Watcher(update)("", 0, 1))
         with carrying(result):
             result = case.appraised(result, what_if=delivery.what_if)
-    return delivery.hand_over(result)
+    delivery.hand_over(result)
 
 
 def _answer_scenarios(study: Study, saved: Path | None) -> None:
-    from ..solving.cases import Case
-    from ..solving.regrets import solve_each
-    from ..studies.questions import cases_of, changes_of
-
     delivery = Delivery.of(study)
     delivery.check_for_scenarios(study, saved)
-    _check_search(study)
-    cases = cases_of(study)
+    with _posing(study, saved):
+        cases = cases_of(study)
     posed = {name: case for name, case in cases.items() if isinstance(case, Case)}
-    save_study(study, saved, {name: case.problem.guesses for name, case in posed.items()})
+    _save(study, saved, {name: case.problem.guesses for name, case in posed.items()})
     with delivery.losing_nothing(), progress_bar("Searching") as update:
         found = solve_each(
             cases, what_if=delivery.what_if, changes=changes_of(study), watch=_Watcher(update)
@@ -166,11 +167,26 @@ def _answer_scenarios(study: Study, saved: Path | None) -> None:
     delivery.hand_over(found)
 
 
-def _check_search(study: Study) -> None:
-    from ..studies.posing import search_of
+@contextmanager
+def _posing(study: Study, saved: Path | None) -> Iterator[None]:
+    """Around the reading of a study's files, which also prices today's facilities.
 
+    A study that proves infeasible is saved all the same, since its file is where it will be mended.
+    """
     for settings in (study.settings, *map(study.scenario, study.scenarios)):
         Search(**search_of(settings)).check()
+    try:
+        with progress_bar("Reading"):
+            yield
+    except InfeasibleError:
+        _save(study, saved, {})
+        raise
+
+
+def _save(study: Study, path: Path | None, guesses: Mapping[str | None, Guesses | None]) -> None:
+    """`guesses` are those of what has been read, which is then not read again."""
+    if path is not None:
+        write_study(with_guesses(study, guesses), path)
 
 
 @dataclasses.dataclass

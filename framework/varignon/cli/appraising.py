@@ -13,6 +13,13 @@ class Appraising:
         Path | None,
         option(help="Compare with today's facilities: a table, or a saved result.", metavar="FILE"),
     ] = None
+    served_by: Annotated[
+        str | None,
+        option(
+            help="The column that names each customer's facility today, for --against.",
+            metavar="COLUMN",
+        ),
+    ] = None
     what_if: Annotated[
         bool,
         option(

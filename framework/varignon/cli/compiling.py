@@ -7,6 +7,9 @@ import typer
 
 from ..errors import InputError
 from .progress import progress_bar
+lazy from ..kernels.runtime import ahead, partner
+lazy from ..model.roles import role
+lazy from ..solving.limits import available_cores
 
 
 def compile_models(
@@ -20,10 +23,6 @@ def compile_models(
     ] = None,
 ) -> None:
     """Fill the cache of compiled code, so that no later run has to wait for it."""
-    from ..kernels.runtime import ahead, partner
-    from ..model.roles import role
-    from ..solving.limits import available_cores
-
     known = role("kernels_by_model")
     if unknown := [name for name in models or () if name not in known]:
         raise InputError(f"there is no model {unknown[0]!r}; choose from {', '.join(known)}")

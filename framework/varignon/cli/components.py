@@ -13,7 +13,15 @@ from ..errors import InputError
 from ..results.plain_text import aligned, one_line
 from .groups import with_groups
 from .options import Json, Modelling, Reading, option
-from .studying import study_of
+from .studying import study_and_flags
+lazy from ..composer import catalogue
+lazy from ..composer.authoring import Choice
+lazy from ..composer.build import build
+lazy from ..composer.declaration import parameters_of
+lazy from ..composer.outline import outline, outline_of_branch
+lazy from ..composer.writing import to_spec
+lazy from ..solving.branches import branch_for
+lazy from ..studies.posing import case_of
 
 _WIDTH = 100  # characters
 _MOST_LINES = 50  # of a branch with its defaults written out
@@ -33,9 +41,7 @@ def list_entries(
     as_json: Json = False,
 ) -> None:
     """List the components and presets, and who supplied each."""
-    from ..composer.catalogue import describe, entries
-
-    records = [describe(entry) for entry in entries(kind)]
+    records = [catalogue.describe(entry) for entry in catalogue.entries(kind)]
     if as_json:
         print(json.dumps(records, indent=1))
         return
@@ -77,33 +83,24 @@ def explain(
 
     A tree of choices, such as auto, is outlined instead: without defaults, and with comments.
     """
-    from ..composer.authoring import Choice
-    from ..composer.build import build
-    from ..composer.catalogue import commentary, default_of, unfinished
-    from ..composer.declaration import parameters_of
-    from ..composer.outline import outline
-    from ..composer.writing import to_spec
-
-    if settings := study_of(context, None).under({"plugins": None, "facilities": None}).settings:
+    study, flags = study_and_flags(context)
+    if settings := study.under(flags | {"plugins": None, "facilities": None}).settings:
         _explain_branch(spec, settings, full=full)
         return
-    if cls := unfinished(spec):
+    if cls := catalogue.unfinished(spec):
         blanks = (
-            f"{name}={default_of(each) or '...'}" for name, each in parameters_of(cls).items()
+            f"{name}={catalogue.default_of(each) or '...'}"
+            for name, each in parameters_of(cls).items()
         )
         print(f"{spec.strip()}({', '.join(blanks)})", flush=True)
     elif isinstance(component := build(spec), Choice) and not full:
         print(outline(component, _WIDTH), flush=True)
     else:
         print(to_spec(component, width=_WIDTH), flush=True)
-    print(commentary(spec), file=sys.stderr)
+    print(catalogue.commentary(spec), file=sys.stderr)
 
 
 def _explain_branch(spec: str, settings: dict[str, Any], *, full: bool) -> None:
-    from ..composer.outline import outline_of_branch
-    from ..solving.branches import branch_for
-    from ..studies.posing import case_of
-
     if not settings.keys() & {"input", "costs", "flows"}:
         raise InputError("the options of a problem need its file too; give that with --for")
     taken = branch_for(case_of(settings).problem, spec)

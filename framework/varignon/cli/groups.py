@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from .options import option
+lazy from ..composer.authoring import register
 
 Plugins = Annotated[
     list[Path] | None,
@@ -25,13 +26,10 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
         for name, each in own.items()
         if dataclasses.is_dataclass(each.annotation)
     }
-    flat = [
-        field.replace(kind=field.KEYWORD_ONLY)
-        for name, each in own.items()
-        for field in (
-            inspect.signature(groups[name]).parameters.values() if name in groups else [each]
-        )
-    ]
+    flat = []
+    for name, each in own.items():
+        fields = inspect.signature(groups[name]).parameters.values() if name in groups else [each]
+        flat += [field.replace(kind=field.KEYWORD_ONLY) for field in fields]
     flat.append(
         inspect.Parameter(
             "plugins", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Plugins
@@ -40,8 +38,6 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(plugins: list[Path] | None, **values: Any) -> None:
-        from ..composer.authoring import register
-
         for plugin in plugins or ():
             register(plugin)
         for name, group in groups.items():

@@ -5,20 +5,23 @@ import json
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from ..errors import InputError
 from ..results.plain_text import harmless
-from ..studies.ranges import parse_counts
+from ..studies.ranges import parse_counts, parse_seeds
 from . import options
 from .groups import with_groups
 from .options import Json, Modelling, option
 from .progress import Update, progress_bar
-
-if TYPE_CHECKING:
-    from ..experiments.comparing import Experiment
+lazy from ..experiments import comparing, tuning
+lazy from ..experiments.comparing import Experiment, check_target_gap
+lazy from ..experiments.importance import choices_as_text
+lazy from ..experiments.settings import read_settings
+lazy from ..studies.study import overridden
+lazy from ..studies.study_file import is_study_file
 
 Instances = Annotated[
     list[Path] | None,
@@ -86,24 +89,26 @@ class Settings:
         str | None,
         option(help="Round the distances of discrete problems.", metavar="none|floor|nearest|ceil"),
     ] = None
+    costs: Annotated[
+        Path | None,
+        option(
+            help="Costs, as a matrix or a long table, for each of INSTANCES or in their place.",
+            metavar="FILE",
+        ),
+    ] = None
     weight: options.Weight = None
     format: options.Format = None
 
     def arguments(self, instances: list[Path] | None, **others: Any) -> dict[str, Any]:
         """The keyword arguments of `compare` or `tune`: a TOML file's, and over them the flags."""
-        from ..experiments.settings import read_settings
-        from ..studies.study import overridden
-
-        files = [path for path in instances or () if path.suffix.lower() != ".toml"]
+        files = [path for path in instances or () if not is_study_file(path)]
         arguments: dict[str, Any] = {"instances": [], "out": "experiment"}
         for path in instances or ():
             if path not in files:
                 arguments |= read_settings(path, others)
         flags = vars(self) | others | {"instances": files or None}
         flags["p"] = self.p and parse_counts(self.p, "-p")
-        if self.seeds:
-            seeds = parse_counts(self.seeds, "--seeds")
-            flags["seeds"] = seeds[0] if self.seeds.strip().isdecimal() else seeds
+        flags["seeds"] = parse_seeds(self.seeds, "--seeds") if self.seeds else None
         given = {
             name: v for name, v in flags.items() if v is not None and v is not False and v != []
         }
@@ -136,8 +141,6 @@ def compare(
     as_json: Json = False,
 ) -> None:
     """Compare solvers fairly. The same command resumes after a kill."""
-    from ..experiments import comparing
-
     gap = _per_cent(target_gap)
     arguments = settings.arguments(instances, solvers=solvers or None, **vars(model))
     arguments.setdefault("solvers", [])
@@ -160,8 +163,6 @@ def ablate(
     as_json: Json = False,
 ) -> None:
     """Remove or reset each part of a solver in turn, and rank the parts by what they contribute."""
-    from ..experiments import comparing
-
     if solver and len(solver) > 1:
         raise InputError(f"ablate takes one --solver apart, and not {len(solver)}")
     gap = _per_cent(target_gap)
@@ -179,14 +180,10 @@ def report(
     as_json: Json = False,
 ) -> None:
     """Report on an experiment again, from its folder alone."""
-    from ..experiments.comparing import Experiment
-
     _show(Experiment(folder), _per_cent(target_gap), as_json=as_json)
 
 
 def _per_cent(text: str | None) -> float | None:
-    from ..experiments.comparing import check_target_gap
-
     try:
         gap = None if text is None else float(text.strip().removesuffix("%"))
     except ValueError:
@@ -238,9 +235,6 @@ def tune(
     as_json: Json = False,
 ) -> None:
     """Search for the best spec. The same command resumes."""
-    from ..experiments import tuning
-    from ..experiments.importance import choices_as_text
-
     arguments = settings.arguments(
         instances,
         solver=solver,
@@ -261,17 +255,11 @@ def tune(
         record = {"solver": found.solver, "trials": tried, "choices": found.choices}
         print(json.dumps(record | {"holdout": found.holdout.runs}))
     else:
-        heading = f"The best of {len(found.trials)} trials:"
-        print(
-            harmless(
-                "\n\n".join(
-                    [
-                        heading,
-                        found.solver,
-                        choices_as_text(found.choices),
-                        "On the cases held out:",
-                        tables,
-                    ]
-                )
-            )
-        )
+        paragraphs = [
+            f"The best of {len(found.trials)} trials:",
+            found.solver,
+            choices_as_text(found.choices),
+            "On the cases held out:",
+            tables,
+        ]
+        print(harmless("\n\n".join(paragraphs)))

@@ -2,12 +2,12 @@
 
 import dataclasses
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
-if TYPE_CHECKING:
-    pass
+lazy from ..solving.limits import check_limits
+lazy from ..solving.search import as_solver
 
 
 def option(*names: str, help: str, metavar: str | None = None) -> Any:
@@ -125,7 +125,7 @@ class Modelling:
 
 @dataclasses.dataclass(kw_only=True)
 class Reading:
-    """The options of `varignon.read`."""
+    """The other options of `varignon.read`, but for `served_by`, which is among `Appraising`."""
 
     discrete: Discrete = False
     metric: Metric = None
@@ -152,12 +152,6 @@ class Reading:
         float | None,
         option(
             help="Multiply the metric's distances by this, as a stand-in for roads.", metavar="F"
-        ),
-    ] = None
-    served_by: Annotated[
-        str | None,
-        _column(
-            "--served-by", "The column that names each customer's facility today, for --against."
         ),
     ] = None
     x: Annotated[
@@ -257,9 +251,6 @@ class Search:
 
     def check(self) -> None:
         """So that a mistake shows before a large file is read."""
-        from ..solving.limits import check_limits
-        from ..solving.search import as_solver
-
         as_solver(self.solver)
         check_limits(
             self.time,

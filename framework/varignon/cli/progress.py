@@ -5,49 +5,55 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 
+lazy from rich import console, progress
+
+lazy from ..kernels.runtime.units import PROGRESS_LOG
+
 Update = Callable[[float, str], None]
 
 
 @contextmanager
 def progress_bar(label: str, *, shows_compiling: bool = True) -> Iterator[Update | None]:
-    """Yields a function of the share that is done and a remark; or None, off a terminal."""
+    """Yields a function of the share that is done and a remark; or None, off a terminal.
+
+    Until that is first called, the bar only pulses.
+    """
     if not sys.stderr.isatty():
         yield None
         return
-    from rich import console, progress
-
-    columns = (
-        label,
+    with progress.Progress(
+        progress.TextColumn("{task.fields[label]}"),
         progress.BarColumn(),
         progress.TaskProgressColumn(),
         progress.TimeElapsedColumn(),
-    )
-    remark = progress.TextColumn("{task.description}", markup=False)
-    with progress.Progress(
-        *columns,
-        remark,
-        console=console.Console(stderr=True),
+        progress.TextColumn("{task.description}", markup=False),
+        # Warnings pass through this console, and the flags that they quote must stay on one line.
+        console=console.Console(stderr=True, soft_wrap=True),
         transient=True,
         redirect_stdout=False,
     ) as bar:
-        task = bar.add_task("", total=1.0)
-        show = _showing_compiling(lambda text: bar.update(task, description=text))
-        with show if shows_compiling else nullcontext():
-            yield lambda share, text: bar.update(task, completed=share, description=text)
+        task = bar.add_task("", total=None, label=label)
+
+        def show_share(share: float, remark: str) -> None:
+            bar.update(task, total=1.0, completed=share, description=remark, label=label)
+
+        def show_kernel(count: int) -> None:
+            bar.update(task, description=f"part {count} of the solver", label="Compiling")
+
+        with _counting_kernels(show_kernel) if shows_compiling else nullcontext():
+            yield show_share
 
 
 @contextmanager
-def _showing_compiling(show: Callable[[str], None]) -> Iterator[None]:
-    from ..kernels.runtime.units import PROGRESS_LOG
+def _counting_kernels(show: Callable[[int], None]) -> Iterator[None]:
+    """Tell how many kernels have begun to compile, each time that one does."""
 
     class Counter(logging.Handler):
         count = 0
 
         def emit(self, record: logging.LogRecord) -> None:
             self.count += 1
-            show(
-                f"compiling part {self.count}: {record.getMessage().rpartition('.')[2].strip('_')}"
-            )
+            show(self.count)
 
     log, counter = logging.getLogger(PROGRESS_LOG), Counter()
     level = log.level

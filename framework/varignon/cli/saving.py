@@ -1,20 +1,23 @@
 """Handing results over: their files, and what is printed."""
 
 import dataclasses
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from ..errors import InputError, best_so_far, carrying
 from .options import option
-
-if TYPE_CHECKING:
-    from ..problems.constructors import Problem
-    from ..results.result import Result, Sweep
-    from ..results.scenarios import Scenarios
-    from ..studies.study import Study
+lazy from ..problems.constructors import Problem
+lazy from ..results import exports, storage, summary
+lazy from ..results.atomic import check_extension, check_outputs
+lazy from ..results.result import Result, Sweep
+lazy from ..results.scenarios import Scenarios
+lazy from ..results.tables import share_within
+lazy from ..results.units import check_within, units_of
+lazy from ..studies.posing import files_of
+lazy from ..studies.study import Study
 
 type Write = Callable[[], object]
 
@@ -45,15 +48,6 @@ class SweepSaving:
     outputs: Annotated[list[Path] | None, _outputs(".csv, or the curve: .png, .svg, .pdf")] = None
 
 
-def save_study(study: Study, path: Path | None, guesses: Mapping[str | None, Any]) -> None:
-    """`guesses` are those of what has been read, which is then not read again."""
-    if path is not None:
-        from ..studies.pinning import with_guesses
-        from ..studies.writing import write_study
-
-        write_study(with_guesses(study, guesses), path)
-
-
 @dataclasses.dataclass(kw_only=True)
 class Delivery:
     """What a study wants written and printed."""
@@ -67,11 +61,9 @@ class Delivery:
 
     @classmethod
     def of(cls, study: Study) -> Delivery:
-        from ..results.exports import DOCUMENTS
-
         settings = study.settings
         outputs = settings.get("output", [])
-        has_document = any(path.suffix.lower() in DOCUMENTS for path in outputs)
+        has_document = any(path.suffix.lower() in exports.DOCUMENTS for path in outputs)
         return cls(
             outputs=outputs,
             assignments=settings.get("assignments"),
@@ -83,38 +75,32 @@ class Delivery:
 
     def check_paths(self, study: Study, saved: Path | None, extensions: Collection[str]) -> None:
         """`saved` is where the study itself is to be written."""
-        from ..results.atomic import check_extension, check_outputs
-        from ..results.exports import FOR_CUSTOMERS
-        from ..studies.posing import files_of
-
         for path in self.outputs:
             check_extension(path, extensions)
         if self.assignments:
-            check_extension(self.assignments, FOR_CUSTOMERS)
+            check_extension(self.assignments, exports.FOR_CUSTOMERS)
         if saved:
             check_extension(saved, [".toml"])
         check_outputs(filter(None, [*self.outputs, self.assignments, saved]), files_of(study))
 
     def check_for_scenarios(self, study: Study, saved: Path | None) -> None:
-        from ..results.exports import FOR_RESULTS, FOR_SCENARIOS
-
-        of_one = set(FOR_RESULTS) - set(FOR_SCENARIOS)
+        of_one = set(exports.FOR_RESULTS) - set(exports.FOR_SCENARIOS)
         for path in filter(None, [*self.outputs, self.assignments]):
             if path is self.assignments or path.suffix.lower() in of_one:
                 raise InputError(
                     f"cannot write {path}: it holds one plan, so choose one with --scenario NAME. "
                     "A report or a workbook holds them all"
                 )
-        self.check_paths(study, saved, FOR_SCENARIOS)
+        self.check_paths(study, saved, exports.FOR_SCENARIOS)
 
     def check_problem(self, problem: Problem) -> None:
-        from ..results.exports import check_drawable
-
         sites, points = problem.sites is not None, problem.points is not None
         for path in self.outputs:
-            check_drawable(path, facilities=sites, customers=points, geographic=problem.geographic)
+            exports.check_drawable(
+                path, facilities=sites, customers=points, geographic=problem.geographic
+            )
         if self.assignments:  # Its rows are customers, so only their coordinates count.
-            check_drawable(
+            exports.check_drawable(
                 self.assignments, facilities=points, customers=points, geographic=problem.geographic
             )
 
@@ -130,41 +116,37 @@ class Delivery:
 
     def hand_over(self, found: Result | Sweep | Scenarios) -> None:
         """Write the files and print what was found; none is lost if another fails."""
-        from ..results.exports import save_customers
-        from ..results.result import Result, Sweep
-        from ..results.units import check_within
-
         # The customers and the JSON first: pictures are slow, and the data must not be lost.
         writes: list[Write] = []
-        if isinstance(found, Result):
-            results = [found]
-            if self.assignments:
-                writes.append(partial(save_customers, found, self.assignments, miles=self.miles))
-        else:
-            results = found if isinstance(found, Sweep) else list(found.results.values())
+        if self.assignments and isinstance(found, Result):
+            writes.append(
+                partial(exports.save_customers, found, self.assignments, miles=self.miles)
+            )
         for path in sorted(self.outputs, key=lambda path: path.suffix.lower() != ".json"):
             writes.append(partial(found.save, path, miles=self.miles, within=self.within))
+        results = _results_in(found)
         if not self.outputs:  # Saving checks this too.
             check_within(results[0], self.within)
         with carrying(found):
             try:
                 _attempt_all(writes)
             finally:
-                print(self._text_of(found))
-        is_interrupted = any(result.stop == "interrupted" for result in results)
-        if is_interrupted or getattr(found, "is_interrupted", False):
+                print(self._json_of(found) if self.json else self._summary_of(found))
+        is_interrupted = isinstance(found, Scenarios) and found.is_interrupted
+        if is_interrupted or any(result.stop == "interrupted" for result in results):
             raise KeyboardInterrupt
 
-    def _text_of(self, found: Result | Sweep | Scenarios) -> str:
-        from ..results import storage, summary
-        from ..results.result import Result, Sweep
+    def _json_of(self, found: Result | Sweep | Scenarios) -> str:
+        record: object
+        if isinstance(found, Result):
+            record = storage.to_record(found) | self._shares(found)
+        elif isinstance(found, Sweep):
+            record = storage.sweep_record(found)
+        else:
+            record = storage.scenario_record(found)
+        return storage.to_json(record).rstrip()
 
-        if self.json:
-            if isinstance(found, Result):
-                return storage.to_json(storage.to_record(found) | self._shares(found)).rstrip()
-            if isinstance(found, Sweep):
-                return storage.to_json(storage.sweep_record(found)).rstrip()
-            return storage.to_json(storage.scenario_record(found)).rstrip()
+    def _summary_of(self, found: Result | Sweep | Scenarios) -> str:
         if isinstance(found, Result):
             return summary.summary(found, miles=self.miles, within=self.within)
         if isinstance(found, Sweep):
@@ -172,15 +154,18 @@ class Delivery:
         return summary.scenario_summary(found, miles=self.miles, within=self.within)
 
     def _shares(self, result: Result) -> dict[str, Any]:
-        from ..results.tables import share_within
-        from ..results.units import units_of
-
         size = units_of(result, self.miles).distance.size
         shares = [
             {"distance": each * size, "share": share_within(result, each * size)}
             for each in self.within
         ]
         return {"within": shares} if shares else {}
+
+
+def _results_in(found: Result | Sweep | Scenarios) -> list[Result]:
+    if isinstance(found, Scenarios):
+        return list(found.results.values())
+    return [found] if isinstance(found, Result) else found
 
 
 def _attempt_all(steps: list[Write]) -> None:

@@ -4,17 +4,17 @@ import dataclasses
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, get_args
+from typing import Annotated, Any, get_args
 
 import typer
 
 from ..errors import InputError
 from .groups import with_groups
 from .options import option
-
-if TYPE_CHECKING:
-    from ..studies.keys import Settings
-    from ..studies.study import Study
+lazy from ..studies.keys import KEYS, Settings, checked
+lazy from ..studies.posing import study_at
+lazy from ..studies.study import Study
+lazy from ..studies.study_file import is_study_file
 
 # The parameters whose keys have another name.
 KEY_OF = {"path": "input", "outputs": "output"}
@@ -37,13 +37,16 @@ class Studying:
 
 
 def taking_study(
-    *groups: type,
+    *groups: type, solves_scenarios: bool = True
 ) -> Callable[[Callable[[Study, Path | None], None]], Callable[..., None]]:
     """Make a command with these groups of options. It gets their study, and where to save that."""
 
     def decorate(command: Callable[[Study, Path | None], None]) -> Callable[..., None]:
         def run(context: typer.Context, studying: Studying, **_: object) -> None:
-            command(study_of(context, studying.scenario), studying.save_study)
+            study, flags = study_and_flags(context)
+            if solves_scenarios and studying.scenario is None:
+                study.warn_of_kept_keys(flags)
+            command(study.under(flags, studying.scenario), studying.save_study)
 
         parameters: dict[str, type] = {"context": typer.Context}
         parameters |= {group.__name__.lower(): group for group in (*groups, Studying)}
@@ -69,10 +72,8 @@ def with_grids(group: type) -> type:
     return dataclasses.make_dataclass(group.__name__, fields, kw_only=True)
 
 
-def study_of(context: typer.Context, scenario: str | None) -> Study:
-    from ..studies.keys import KEYS, checked
-    from ..studies.posing import study_at
-
+def study_and_flags(context: typer.Context) -> tuple[Study, Settings]:
+    """What INPUT says, and the keys that the flags set."""
     given = {
         KEY_OF.get(name, name): _plain(value)
         for name, value in context.params.items()
@@ -89,9 +90,7 @@ def study_of(context: typer.Context, scenario: str | None) -> Study:
             flags[name] = checked(name, value, Path(), flag)
     if "plugins" in flags:
         flags["plugins"] = [*study.settings.get("plugins", ()), *flags["plugins"]]
-    if scenario is None:
-        study.warn_of_kept_keys(flags)
-    return study.under(flags, scenario)
+    return study, flags
 
 
 def _is_typed(context: typer.Context, name: str) -> bool:
@@ -108,8 +107,6 @@ def _plain(value: Any) -> Any:
 
 
 def _input_and_facilities(given: dict[str, Any]) -> dict[str, Any]:
-    from ..studies.study_file import is_study_file
-
     match given["paths"]:
         case [path, facilities]:
             return {"input": path, "facilities": facilities}

@@ -148,7 +148,7 @@ def load_cases(
     known = [] if references is None else read_references(references)
     counts = [] if p is None else list(dict.fromkeys(p if isinstance(p, Iterable) else [p]))
     cases = []
-    for name, instance in _named(instances):
+    for name, instance in list(_named(instances)) or _costs_alone(reading):
         problem, own_p = _load(instance, reading)
         own = {each.p: each for each in known if each.is_for(name, problem)}
         _warn_of_doubts(list(own.values()), problem, reading)
@@ -206,10 +206,19 @@ def _warn_of_doubts(
             )
 
 
-def _load(instance: FilePath | Problem, reading: Mapping[str, Any]) -> tuple[Problem, int | None]:
+def _costs_alone(reading: Mapping[str, Any]) -> list[tuple[str, None]]:
+    """A table of costs needs no input, and is then the one instance."""
+    costs = reading.get("costs")
+    return [(Path(costs).name, None)] if isinstance(costs, str | os.PathLike) else []
+
+
+def _load(
+    instance: FilePath | Problem | None, reading: Mapping[str, Any]
+) -> tuple[Problem, int | None]:
     """The problem, and the p that comes with it."""
     options = inspect.signature(read).parameters.keys() - {"path", "p"}
-    for option in reading.keys() - options:
+    if unknown := reading.keys() - options:
+        option = min(unknown)
         raise InputError(f"there is no option {option}.{suggestion(option, options)}")
     if not isinstance(instance, Problem):
         return Source.of(path=instance, **reading).load()

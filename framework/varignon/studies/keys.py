@@ -16,7 +16,7 @@ import attrs
 from ..errors import InputError
 from ..files.reading import read
 from ..solving.search import solve
-from .ranges import parse_counts, parse_distances
+from .ranges import parse_counts, parse_distances, parse_seeds
 
 type Settings = dict[str, Any]
 
@@ -93,7 +93,8 @@ OF_EXPERIMENTS = {
     "components": Key((str,), is_list=True),
     "holdout": _FILES,
 }
-KEYS = OF_A_SCENARIO | OF_THE_WHOLE | OF_EXPERIMENTS
+WITHOUT = "without"  # in a scenario alone: the keys and the terms of the study that it drops
+KEYS = {WITHOUT: Key((str,), is_list=True)} | OF_A_SCENARIO | OF_THE_WHOLE | OF_EXPERIMENTS
 BUDGETS = {"time", "work_seconds", "iterations", "local_searches", "patience"}
 NUMBERS = [name for name, key in READING.items() if float in key.kinds]  # A sweep can vary these.
 
@@ -105,15 +106,16 @@ def checked(name: str, value: Any, folder: Path, flag: str | None = None) -> Any
         return _number_or_grid(key, called, value)
     if name == "p" and isinstance(value, str):
         return parse_counts(value, called)
+    if name == "seeds" and isinstance(value, str):
+        return parse_seeds(value, called)
     if name == "within" and isinstance(value, str):
         return parse_distances(value, called)
-    is_named = name == "solvers" and isinstance(value, dict)
+    if name == "solvers" and isinstance(value, dict) and all(map(key.holds, value.values())):
+        return value  # Each has a name.
     is_list = isinstance(value, list) and (key.is_list or name == "seeds")
-    values = list(value.values()) if is_named else value if is_list else [value]
+    values = value if is_list else [value]
     if not all(map(key.holds, values)):
         raise InputError(f"{called} takes {key.in_words}, not {value!r}")
-    if is_named:
-        return value
     if name == "within" and values:
         return parse_distances(",".join(map(str, values)), called)
     if key.is_path:

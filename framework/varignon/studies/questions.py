@@ -118,10 +118,10 @@ def cases_of(study: Study) -> dict[str, Case | InfeasibleError]:
     heard: dict[str, list[warnings.WarningMessage]] = {}
     try:
         for name in study.scenarios:
-            hearing = warnings.catch_warnings(
+            recording = warnings.catch_warnings(
                 record=True, action="always", category=VarignonWarning
             )
-            with in_scenario(name), hearing as heard[name]:
+            with in_scenario(name), recording as heard[name]:
                 try:
                     cases[name] = case_of(study.scenario(name))
                 except InfeasibleError as error:
@@ -141,8 +141,11 @@ def _warn_once(heard: Mapping[str, list[warnings.WarningMessage]]) -> None:
             else:
                 warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
     for message, names in drawn_by.items():
-        where = f"in the scenario{'s' * (len(names) > 1)} {listed(list(names))}: "
-        warn(where * (len(names) < len(heard)) + message)
+        if len(names) == len(heard):
+            warn(message)
+        else:
+            noun = "scenario" if len(names) == 1 else "scenarios"
+            warn(f"in the {noun} {listed(list(names))}: {message}")
 
 
 def changes_of(study: Study) -> dict[str, str]:
@@ -151,6 +154,8 @@ def changes_of(study: Study) -> dict[str, str]:
 
 
 def series_of(study: Study) -> Series:
+    if study.scenarios:
+        warn("a sweep leaves the scenarios aside; --scenario NAME sweeps one of them")
     settings = study.settings
     if (grid := _only_grid(settings)) is None:
         case, _ = Loaded.of(settings).without_count(min(settings["p"]))
@@ -164,7 +169,9 @@ def series_of(study: Study) -> Series:
 def _only_grid(settings: Settings) -> Grid | None:
     """That of the number which varies; None if it is p."""
     grids, counts = list(grids_in(settings)), settings.get("p", ())
-    varied = ["p"] * (len(counts) > 1) + [grid.name for grid in grids]
+    varied = [grid.name for grid in grids]
+    if len(counts) > 1:
+        varied.insert(0, "p")
     if len(varied) > 1:
         raise InputError(
             f"a sweep varies one number, and here {' and '.join(varied)} have several values"

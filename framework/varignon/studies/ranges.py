@@ -31,3 +31,9 @@ def parse_counts(text: str, flag: str) -> list[int]:
             f"{flag} takes whole numbers such as 10,50 or 2..20 or 10..100..10, not {text!r}"
         ) from None
     return list(dict.fromkeys(counts))
+
+
+def parse_seeds(text: str, flag: str) -> int | list[int]:
+    """One number says how many. Anything else says which."""
+    seeds = parse_counts(text, flag)
+    return seeds[0] if text.strip().isdecimal() else seeds

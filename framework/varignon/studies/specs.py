@@ -111,6 +111,18 @@ def component_of(given: object, kind: type) -> Any:
     return part_of_kind(given, kind, name_of(kind))
 
 
+def term_name(term: object) -> str:
+    return name_of(type(component_of(term, Term)))
+
+
+def table_names(settings: Settings) -> set[str]:
+    """The parameters for which the objective and the terms are given a table, as pins call it."""
+    components = [component_of(term, Term) for term in settings.get("terms", ())]
+    if "objective" in settings:
+        components.append(component_of(settings["objective"], Objective))
+    return {parameter for _, parameter, _ in tables_in(components)}
+
+
 def with_files_moved(name: str, value: Any, move: Callable[[str], str]) -> Any:
     """The value of a key that holds specs, with another path for each file that they name."""
     if isinstance(value, list):
@@ -128,7 +140,7 @@ def with_files_moved(name: str, value: Any, move: Callable[[str], str]) -> Any:
 
 
 def refuse_grids(settings: Settings) -> None:
-    for grid in grids_in(settings):
+    if grid := next(grids_in(settings), None):
         raise InputError(f"{grid.name} has several values; give one, or sweep them")
     if len(settings.get("p", ())) > 1:
         raise InputError("p has several values; give one with -p, or sweep them")

@@ -5,12 +5,10 @@ from pathlib import Path
 
 import attrs
 
-from ..composer.declaration import name_of
 from ..composer.syntax import suggestion
 from ..errors import InputError, warn
-from ..model.terms.term import Term
-from .keys import BUDGETS, Settings
-from .specs import component_of
+from .keys import BUDGETS, WITHOUT, Settings
+from .specs import table_names, term_name
 
 
 @attrs.frozen(eq=False)
@@ -45,36 +43,47 @@ class Study:
 
     def warn_of_kept_keys(self, changes: Settings) -> None:
         """Say where a flag has no effect, since a scenario overrides it in turn."""
+        given = {*changes, *map(term_name, _listed(changes.get("terms")))} - {"terms", "pin"}
         for name, own in self.scenarios.items():
-            kept = [key for key in own if key in changes and key not in ("terms", "pin")]
-            kept += sorted(_names(own.get("terms", ())) & _names(_listed(changes.get("terms"))))
-            if kept:
+            stated = [*own, *map(term_name, own.get("terms", ()))]
+            if kept := [each for each in dict.fromkeys(stated) if each in given]:
                 warn(f'the scenario "{name}" keeps its own {", ".join(kept)}')
+            if dropped := [each for each in own.get(WITHOUT, ()) if each in given]:
+                warn(f'the scenario "{name}" stays without {", ".join(dropped)}')
 
 
 def overridden(settings: Settings, changes: Settings) -> Settings:
     """Terms replace those of the same name, pins are added, and a budget replaces any other.
 
-    None, from Python, takes a key away.
+    What the changes list under `without` is dropped first. None, from Python, drops a key too.
     """
-    if any(changes.get(name) is not None for name in BUDGETS):
-        settings = {name: value for name, value in settings.items() if name not in BUDGETS}
-    merged = settings | changes
-    if "terms" in changes:
-        given = _listed(changes["terms"])
-        replaced = _names(given) if settings.get("terms") else set()
-        kept = [term for term in settings.get("terms", ()) if not _names([term]) & replaced]
-        merged["terms"] = [*kept, *given]
-    if "pin" in changes:
-        merged["pin"] = [*settings.get("pin", ()), *_listed(changes["pin"])]
-    return {name: value for name, value in merged.items() if value is not None}
+    changes = dict(changes)
+    dropped = set(changes.pop(WITHOUT, ()))
+    has_budget = any(changes.get(name) is not None for name in BUDGETS)
+    gone = dropped | BUDGETS if has_budget else dropped
+    kept = {name: value for name, value in settings.items() if name not in gone}
+    merged = kept | changes
+    if "terms" in merged:
+        given = _listed(changes.get("terms"))
+        merged["terms"] = [*_other_terms(kept.get("terms", []), given, dropped), *given]
+    merged = {name: value for name, value in merged.items() if value is not None}
+    if "pin" in merged or "pin" in kept:
+        # A pin on the table of a term that has gone would be refused.
+        unread = table_names(settings) - table_names(merged)
+        pins = [pin for pin in kept.get("pin", ()) if pin.partition(".")[0] not in unread]
+        merged["pin"] = [*pins, *_listed(changes.get("pin"))]
+    return merged
+
+
+def _other_terms(terms: list[object], given: list[object], dropped: set[str]) -> list[object]:
+    """Those that are neither replaced nor dropped."""
+    if not (terms and (given or dropped)):
+        return terms
+    gone = {*map(term_name, given), *dropped}
+    return [term for term in terms if term_name(term) not in gone]
 
 
 def _listed(given: object) -> list[object]:
     if isinstance(given, Iterable) and not isinstance(given, str):
         return list(given)
     return [] if given is None else [given]
-
-
-def _names(terms: Iterable[object]) -> set[str]:
-    return {name_of(type(component_of(term, Term))) for term in terms}

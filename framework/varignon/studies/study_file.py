@@ -1,6 +1,7 @@
 """Reading a study file, which is TOML. A format's keys may grow; none is ever changed or removed."""
 
 import os
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -13,13 +14,22 @@ from ..composer.authoring import register
 from ..composer.syntax import suggestion
 from ..errors import InputError
 from ..formats.text import FilePath, decode, read_bytes
-from .keys import KEYS, OF_A_SCENARIO, Settings, checked
-from .specs import KINDS, with_files_moved
+from .keys import KEYS, OF_A_SCENARIO, WITHOUT, Settings, checked
+from .specs import KINDS, term_name, with_files_moved
 from .study import Study
 
 FORMAT = 1
 # Flags whose keys have another name, and words that are easily taken for a key.
-_MEANT = {"with": "terms", "path": "input", "customers": "input", "sites": "candidates"}
+_MEANT = {
+    "with": "terms",
+    "path": "input",
+    "customers": "input",
+    "sites": "candidates",
+    "remove": WITHOUT,
+    "drop": WITHOUT,
+}
+_ESCAPED = re.compile(r"[\x00-\x1f]")  # What TOML makes of the \t in "data\towns.csv".
+_BACKSLASH = "In a path, write / for \\"
 
 
 def is_study_file(path: object) -> TypeIs[FilePath]:
@@ -33,7 +43,8 @@ def read_study(path: FilePath) -> Study:
     try:
         document = tomllib.loads(file.text)
     except tomllib.TOMLDecodeError as error:
-        hint = ". In a path, write / for \\" if "'\\'" in str(error) or "hex" in str(error) else ""
+        is_bad_escape = "'\\'" in error.msg or "hex" in error.msg
+        hint = f". {_BACKSLASH}" if is_bad_escape else ""
         raise InputError(f"{path.name} is not valid TOML: {error}{hint}") from None
     with file.at("study_format"):
         _check_format(document.pop("study_format", FORMAT))
@@ -46,7 +57,20 @@ def read_study(path: FilePath) -> Study:
         if not (isinstance(tables, dict) and all(isinstance(t, dict) for t in tables.values())):
             raise InputError("each scenario is a table of its own, as in [scenarios.growth]")
     scenarios = {name: file.settings(own, "scenarios", name) for name, own in tables.items()}
+    for name, own in scenarios.items():
+        with file.at("scenarios", name, WITHOUT):
+            _check_dropped(own.get(WITHOUT, []), settings)
     return Study(settings, scenarios, path)
+
+
+def _check_dropped(names: list[str], settings: Settings) -> None:
+    known = [*OF_A_SCENARIO, *map(term_name, settings.get("terms", ()))]
+    for name in names:
+        if name not in known:
+            raise InputError(
+                f"without takes the names of keys and of the study's terms, and {name} is neither."
+                + suggestion(name.partition("(")[0], known)
+            )
 
 
 def _check_format(version: object) -> None:
@@ -102,15 +126,22 @@ class _File:
 
 def _check_key(name: str, value: object, *, is_scenario: bool) -> None:
     if name not in KEYS and name != "study_format":
-        known = [*OF_A_SCENARIO] if is_scenario else [*KEYS, "scenarios", "study_format"]
+        known = [*OF_A_SCENARIO, WITHOUT] if is_scenario else [*KEYS, "scenarios", "study_format"]
         hint = suggestion(_MEANT.get(name, name), known)
         raise InputError(
             f"{name} is an unknown key.{hint or ' The keys: ' + ', '.join(sorted(known))}"
         )
-    if is_scenario and name not in OF_A_SCENARIO:
+    if name == WITHOUT and not is_scenario:
+        raise InputError("without is for a scenario, so it goes below [scenarios.NAME]")
+    if is_scenario and name not in (*OF_A_SCENARIO, WITHOUT):
         raise InputError(f"{name} is for the whole study, so it goes above the first scenario")
     if is_scenario and name == "terms" and value == []:
         raise InputError(
             "a scenario keeps the study's terms, so an empty list takes none away. "
-            "Give a term only in the scenarios that have it"
+            'Name those that it drops, as in without = ["service"]'
         )
+    paths = value if isinstance(value, list) else [value]
+    if KEYS[name].is_path and any(
+        isinstance(path, str) and _ESCAPED.search(path) for path in paths
+    ):
+        raise InputError(f"TOML has read a backslash in {value!r} as an escape. {_BACKSLASH}")

@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -23,11 +24,26 @@ def write_study(study: Study, path: Path) -> None:
     write_atomically(path, "\n".join(lines) + "\n")
 
 
-def _lines(settings: Settings, folder: Path) -> list[str]:
+def in_words(settings: Settings, folder: Path) -> str:
+    """The keys as a file in this folder would have them, in one line."""
+    return "; ".join(f"{name} = {_toml(value)}" for name, value in _entries(settings, folder))
+
+
+def _lines(settings: Settings, folder: Path) -> Iterator[str]:
+    for name, value in _entries(settings, folder):
+        line = f"{name} = {_toml(value)}"
+        if len(line) > _WIDTH and isinstance(value, list):
+            yield from (f"{name} = [", *(f"    {_toml(each)}," for each in value), "]")
+        else:
+            yield line
+
+
+def _entries(settings: Settings, folder: Path) -> Iterator[tuple[str, Any]]:
+    """Each key in its usual order, with its value as a file in this folder holds it."""
+
     def from_folder(path: str | Path) -> str:
         return _relative(path, folder)
 
-    lines = []
     for name, key in KEYS.items():
         if (value := settings.get(name)) is None:
             continue
@@ -37,11 +53,7 @@ def _lines(settings: Settings, folder: Path) -> list[str]:
             value = with_files_moved(name, value, from_folder)
         elif name == "p" and len(value) == 1:
             value = value[0]
-        line = f"{name} = {_toml(value)}"
-        if len(line) > _WIDTH and isinstance(value, list):
-            line = "\n".join([f"{name} = [", *(f"    {_toml(each)}," for each in value), "]"])
-        lines.append(line)
-    return lines
+        yield name, value
 
 
 def _relative(path: str | Path, folder: Path) -> str:
@@ -64,8 +76,3 @@ def _toml(value: Any) -> str:
     if isinstance(value, str | bool):  # JSON's escapes are TOML's too, but for one character.
         return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
     return repr(value).removesuffix(".0")
-
-
-def in_words(settings: Settings, folder: Path) -> str:
-    """The keys as a file in this folder would have them, in one line."""
-    return "; ".join(" ".join(line.split()) for line in _lines(settings, folder))
