@@ -281,3 +281,18 @@ def test_a_graph_states_the_direction_of_travel_and_the_unit():
     assert "both ways" in said(graph.to_undirected())
     graph.graph["created_with"] = "OSMnx 2.0"
     assert "Greatest distance 5 metres" in said(graph)
+
+
+def test_under_miles_terms_and_objectives_are_quoted_in_miles(cli):
+    Path("in.csv").write_text("lat,lon\n50,0\n51,0\n52,0")
+    Path("one.csv").write_text("lat,lon\n50,0")
+    given = "evaluate", "in.csv", "in.csv", "--discrete", "--miles"
+    terms = "--with", "service(share=1, within=60)", "--with", "inbound('one.csv', rate=0.1)"
+    printed = cli(*given, *terms, "--against", "one.csv")
+    assert (
+        "Terms: service(share=1.0, within=60.0); inbound(sources='one.csv', rate=0.1" in printed.out
+    )
+    assert "held to service(share=1.0, within=60 miles)" in printed.out
+    assert "within=96.5606 km (60 miles))" in printed.err
+    printed = cli(*given, "--objective", "gradual(full=10, none=30)")
+    assert "gradual(full=10.0, none=30.0)" in printed.out

@@ -4,13 +4,13 @@ from typing import Any
 
 import attrs
 
+from ..composer.rescaling import distance_unit, rescaled
 from ..errors import InputError, warn
 from ..kernels import Form
 from ..model.objective import Objective, form_of, has_payments
 from ..problems import signs
 from ..problems.constructors import Problem
 from ..problems.models import Model, part_of_kind, terms_of, with_model
-from ..problems.rescaling import distance_unit, rescaled
 from ..results.units import PER_MILE
 from ..tables.options import Options
 from .amounts import AMOUNTS, Lookup

@@ -10,6 +10,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from ..composer.rescaling import distance_unit
 from ..errors import InputError, warn
 from ..formats.opening import Input, open_table
 from ..kernels import Floats, Ints
@@ -32,7 +33,6 @@ from . import arrays, signs
 from .given_facilities import resolve_places, site_labels, site_names
 from .graphs import complete_up_to
 from .listed_sites import listed_sites
-from .rescaling import distance_unit
 from .roads import on_roads
 
 

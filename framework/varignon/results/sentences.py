@@ -5,12 +5,14 @@ What depends on the objective is in `wording/`.
 
 from collections.abc import Sequence
 
+from ..errors import InputError
 from .findings import Findings, Varied
 from .parts import pays_for_distance
 from .plain_text import counted, facilities, harmless, listed, one_line
 from .sweeps import featured, lowest, measures_of, varied_of
 from .units import Units, has_own_prices
 from .wording import wording_of
+lazy from ..composer.rescaling import rescaled_spec
 
 _LONGEST_NOTE = 1000  # characters
 _STOPS = {
@@ -209,20 +211,27 @@ def _model_in_words(result: Findings, units: Units) -> str | None:
         terms.append("customers that may be split")
     if problem.get("free_p") and result.aim != "fewest":
         terms.append("a free number of facilities")
-    name = wording_of(result, units).model
+    name = _in_unit_shown(wording_of(result, units).model, result, units)
     if terms:
         return f"Model: {name}, with {listed(terms)}."
     return None if result.aim == "median" else f"Model: {name}."
 
 
 def _terms_in_words(result: Findings, units: Units) -> str | None:
-    """Their specs are in the result's own unit, whichever is shown."""
-    if not result.terms:
-        return None
-    unit = f", with any lengths in {result.problem['unit']}" * (units.distance.size != 1)
+    specs = [_in_unit_shown(term["spec"], result, units) for term in result.terms]
     return (
-        f"Terms{unit}: {'; '.join(one_line(term['spec'], _LONGEST_NOTE) for term in result.terms)}."
+        f"Terms: {'; '.join(one_line(spec, _LONGEST_NOTE) for spec in specs)}." if specs else None
     )
+
+
+def _in_unit_shown(spec: str, result: Findings, units: Units) -> str:
+    """A result's specs count its own unit, and only their components know which numbers are lengths."""
+    if units.distance.size == 1 or "(" not in spec:
+        return spec
+    try:
+        return rescaled_spec(spec, 1 / units.distance.size)
+    except InputError:  # Its plugin is not loaded, or it was given arrays.
+        return f"{spec} with any lengths in {result.problem['unit']}"
 
 
 def _rate_in_words(rate: float, units: Units) -> str:

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..composer.writing import to_spec
+from ..composer.rescaling import quoted
 from ..errors import InputError, UnreachableError, warn
 from ..kernels import Floats, Ints
 from ..model.terms.term import Term, has_own
@@ -152,7 +152,8 @@ def _stranded(problem: Problem, facilities: Result | ArrayLike) -> Ints:
 
 def _departures(problem: Problem, today: Result, aside: list[Term]) -> list[str]:
     remarks = [
-        f"today's facilities cannot be held to {to_spec(term)}, so today's figures leave it aside"
+        f"today's facilities cannot be held to {quoted(term, problem)}, "
+        "so today's figures leave it aside"
         for term in aside
     ]
     if problem.max_distance is not None and today.problem["max_distance"] is None:

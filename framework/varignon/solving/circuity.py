@@ -10,12 +10,12 @@ from typing import Any
 import attrs
 import numpy as np
 
+from ..composer.rescaling import rescaled
 from ..errors import InputError
 from ..kernels import Form
 from ..model.instance import Instance
 from ..model.terms.columns import TABLES, Table
 from ..model.terms.plan import Plan, Shares
-from ..problems.rescaling import rescaled
 
 _TRIED = 5  # facilities in the plan that shows how costs change with the factor
 _TOLERANCE = 1e-6

@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from ..composer.rescaling import quoted
 from ..composer.writing import to_spec
 from ..errors import InputError, UnreachableError
 from ..kernels import Ints
@@ -97,12 +98,12 @@ def _shortfall(clause: Clause, violation: float, plan: Plan) -> str:
     words = f": {clause.call('describe', plan)}" if clause.has("describe") else ""
     if clause.is_keyword:
         return clause.name + words
-    return f"{_spec(clause, plan)} by {violation:,.6g}{words}"
+    return f"{quoted(_as_given(clause, plan), plan.problem)} by {violation:,.6g}{words}"
 
 
-def _spec(clause: Clause, plan: Plan) -> str:
+def _as_given(clause: Clause, plan: Plan) -> object:
     given = [each for each in plan.problem.account.clauses if not each.is_keyword]
-    return to_spec(plan.problem.terms[given.index(clause)])
+    return plan.problem.terms[given.index(clause)]
 
 
 def of_terms(plan: Plan) -> dict[str, Any]:
@@ -113,7 +114,7 @@ def of_terms(plan: Plan) -> dict[str, Any]:
             continue
         record = {
             "name": clause.name,
-            "spec": _spec(clause, plan),
+            "spec": to_spec(_as_given(clause, plan)),
             "is_rule": clause.has("violation"),
             "violation": clause.violation(plan),
         }
