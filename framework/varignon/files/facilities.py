@@ -9,8 +9,8 @@ from ..formats.opening import Input, is_json, name_of, open_input, open_table, p
 from ..kernels.runtime import Floats, Ints
 from ..problems.constructors import Problem
 from ..problems.listed_sites import listed_sites
+from ..results.loading import is_stored
 from ..results.result import Result, from_record
-from ..results.storage import is_stored
 from ..tables.axes import named_axes
 from ..tables.options import Options
 from ..tables.points import for_side_table, read_places

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from . import exports, spatial, storage, tables
+from . import exports, loading, spatial, storage, tables
 from .atomic import FilePath
 from .findings import Customers, Findings
 from .plain_text import facilities
@@ -101,7 +101,7 @@ def from_record(
     record: Any, label: str, p: int | None = None, plan: str | float | None = None
 ) -> Result:
     """The result in parsed JSON, or one of several, as `load` picks it."""
-    return _as_result(storage.findings_in(record, label, p, plan))
+    return _as_result(loading.findings_in(record, label, p, plan))
 
 
 def _as_result(findings: Findings) -> Result:
@@ -115,4 +115,4 @@ def load(path: FilePath, *, p: int | None = None, plan: str | float | None = Non
 
     `p` picks one of a sweep over p. `plan` picks one by another varied number, or by its scenario.
     """
-    return from_record(storage.read_json(path), str(path), p, plan)
+    return from_record(loading.read_json(path), str(path), p, plan)
