@@ -9,14 +9,17 @@ import numpy as np
 
 from ..kernels import Floats, Ints
 from ..model.straight import straight_distances
-from .figures import Figure, figures_of
+from .figure import Figure
+from .figures import figures_of
 from .findings import Findings
 from .plain_text import listed, percent
 from .tables import labels_of, mean_distance, own_names
 from .units import Units
 
-_SAME_PLACE = 1e-4  # of the mean distance: a facility that goes anywhere has not moved within it
-_SAME_TRADE = 0.5  # the share of the smaller load that a facility must keep, to count as moved
+# Of the mean distance. A facility that goes anywhere and shifts by less is said to stay. This is
+# far above a solver's rounding, since today's coordinates are typed with few digits.
+_NEGLIGIBLE_MOVE = 1e-4
+_KEPT_LOAD = 0.5  # the share of the smaller load that a facility must keep, to count as moved
 _FAR_ON_THE_GLOBE = 100  # km, beyond which a move is far however large the map
 _NOBODY = -1
 
@@ -176,7 +179,7 @@ def _on_same_place(new: Findings, today: Findings) -> list[tuple[int, int]]:
     assert new.locations is not None
     assert today.locations is not None
     usual = mean_distance(new) ** (0.5 if new.problem["metric"] == "sqeuclidean" else 1)
-    near = _SAME_PLACE * usual if new.sites is None else 0.0
+    near = _NEGLIGIBLE_MOVE * usual if new.sites is None else 0.0
     return [
         (facility, old)
         for facility, location in enumerate(new.locations)
@@ -191,7 +194,7 @@ def _sharing_demand(new: Findings, today: Findings) -> list[tuple[int, int]]:
     pairs, pair_of = np.unique(of_customers, return_inverse=True)
     shared = np.bincount(pair_of, new.customers.weights[is_served])
     now, then = np.divmod(pairs, count)
-    enough = (shared > 0) & (shared >= _SAME_TRADE * np.minimum(new.loads[now], today.loads[then]))
+    enough = (shared > 0) & (shared >= _KEPT_LOAD * np.minimum(new.loads[now], today.loads[then]))
     order = np.argsort(-shared, kind="stable")
     return [(int(now[k]), int(then[k])) for k in order if enough[k]]
 

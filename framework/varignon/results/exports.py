@@ -123,8 +123,10 @@ def _with_miles(table: dict[str, Any], result: Findings, miles: bool) -> dict[st
     """Columns keep their km, whatever is asked for. Those in miles are added after them."""
     units, added = units_of(result, miles), {}
     for name, values in table.items():
-        unit = units.distance if name.endswith("distance") or name == "cost" else PLAIN
-        unit = wording_of(result, units).unit if name in _LIKE_OBJECTIVE else unit
+        if name in _LIKE_OBJECTIVE or name.startswith("regret in "):
+            unit = wording_of(result, units).unit
+        else:
+            unit = units.distance if name.endswith("distance") or name == "cost" else PLAIN
         if unit.size != 1:
             added[f"{name}_miles"] = [km and km / unit.size for km in np.asarray(values).tolist()]
     return table | added

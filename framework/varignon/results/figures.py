@@ -18,8 +18,6 @@ from .tables import (
 from .units import PERCENT, SHARE_REACHED, Units
 from .wording import wording_of
 
-__all__ = ["Figure", "figures_of"]
-
 
 def figures_of(result: Findings, units: Units, within: Sequence[float] = ()) -> list[Figure]:
     """What the model is about comes first. `within` counts the units that are shown."""
@@ -36,7 +34,8 @@ def _of_the_unserved(result: Findings) -> list[Figure]:
     """Under `coverage` they are the uncovered, who have their figure."""
     if not result.may_leave_out or result.aim == "coverage":
         return []
-    wholly, all_told = (int(each.sum()) for each in (result.left_out == 1, result.left_out > 0))
+    wholly = int(np.sum(result.left_out == 1))
+    all_told = int(np.sum(result.left_out > 0))
     who = counted(all_told, "flow" if result.problem["flows"] else "customer")
     remark = f", at {who}" if all_told else ""
     if all_told > wholly:
@@ -45,11 +44,10 @@ def _of_the_unserved(result: Findings) -> list[Figure]:
 
 
 def _of_distances(result: Findings, units: Units, within: Sequence[float]) -> list[Figure]:
-    distance, per_unit = units.distance, " per unit of demand" if units.is_cost else ""
-    weighted, served = (
-        per_unit or ", weighted by demand",
-        " that is served" * bool(result.left_out.any()),
-    )
+    distance = units.distance
+    per_unit = " per unit of demand" if units.is_cost else ""
+    weighted = per_unit or ", weighted by demand"
+    served = " that is served" if result.left_out.any() else ""
     found = [
         Figure(units.mean, mean_distance(result), distance, weighted + served),
         Figure(units.greatest, greatest_distance(result), distance.rounded("up"), per_unit),
@@ -58,9 +56,8 @@ def _of_distances(result: Findings, units: Units, within: Sequence[float]) -> li
         remark = " with no route to any facility, which the mean and the greatest leave out"
         found.append(Figure("Unreached customers", unreached, remark=remark, is_count=True))
     for limit in within:
-        label = f"{units.up_to} {limit:.10g}{distance.suffix}"
         share = share_within(result, limit * distance.size)
-        found.append(Figure(label, share, SHARE_REACHED, " of demand"))
+        found.append(Figure(units.within_heading(limit), share, SHARE_REACHED, " of demand"))
     return found
 
 

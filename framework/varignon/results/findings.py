@@ -9,7 +9,7 @@ import numpy as np
 from ..kernels.runtime import Floats, Ints
 
 OSM_CREDIT = "© OpenStreetMap contributors"  # which a note on its roads has
-_DUST = 1e-12  # the share of a customer that rounding may leave over
+_ROUNDING = 1e-12  # the share of a customer that rounding may leave over
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -200,7 +200,7 @@ class Findings:
         if not self.may_leave_out:
             return np.zeros(count)
         lacking = 1.0 - np.bincount(links.customer, links.share, count)
-        is_left_out = (lacking > _DUST) & ((self.assignment < 0) | (lacking < 1))
+        is_left_out = (lacking > _ROUNDING) & ((self.assignment < 0) | (lacking < 1))
         return np.where(is_left_out, lacking, 0.0)
 
     @property

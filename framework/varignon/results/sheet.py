@@ -90,9 +90,7 @@ def columns_of(table: dict[str, Any], layout: Layout, infinity: str = "no route"
             values = table[key].tolist() if isinstance(table[key], np.ndarray) else table[key]
             if unit.size != 1:
                 values = [value and value / unit.size for value in values]
-            heading, endless = (
-                unit.heading(entry[0]),
-                "unlimited" if key == "capacity" else infinity,
-            )
+            heading = unit.heading(entry[0])
+            endless = "unlimited" if key == "capacity" else infinity
             columns.append(Column(key, heading, values, entry[1], endless, unit.rounding))
     return columns

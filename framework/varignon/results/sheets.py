@@ -183,21 +183,25 @@ def alternative_sheet(result: Findings, units: Units) -> Sheet:
         note += " A figure below 0 is an improvement."
     columns = columns_of(table, layout, "not feasible")
     if result.capacities is not None or result.is_planned:
-        limits = (
-            "terms"
-            if result.terms
-            else "capacities"
-            if result.capacities is not None
-            else "this model"
+        note += (
+            f" Under {_limits_in_words(result)} these are the best changes found, "
+            "and a search may do better."
         )
-        note += f" Under {limits} these are the best changes found, and a search may do better."
-        unsure = ["replacement_adds", *["closing_adds"] * _may_hide_a_closing(result)]
+        unsure = ["replacement_adds"]
+        if _may_hide_a_closing(result):
+            unsure.append("closing_adds")
         columns = [
             attrs.evolve(c, infinity="none found") if c.key in unsure else c for c in columns
         ]
         if any(math.inf in column.values for column in columns if column.key in unsure):
             note += ' "None found" means that no feasible one turned up.'
     return Sheet("What if", columns, note).with_rows(rows)
+
+
+def _limits_in_words(result: Findings) -> str:
+    if result.terms:
+        return "terms"
+    return "this model" if result.capacities is None else "capacities"
 
 
 def _may_hide_a_closing(result: Findings) -> bool:
@@ -268,18 +272,19 @@ def _trade_off_sheet(results: Sequence[Findings], units: Units, within: Sequence
         layout["measure"] = (measure.label, "share", measure.unit)
         layout["step"] = ("Change in points", "points", POINTS)
         layout["saving_on_today"] = ("Points above today", "points", POINTS)
-        gains = [r.today and wording_of(r, units).gain_over(r.today) for r in results]
-        table |= {"saving_on_today": gains} if "saving_on_today" in table else {}
+        if "saving_on_today" in table:
+            table["saving_on_today"] = [
+                each.today and wording_of(each, units).gain_over(each.today) for each in results
+            ]
     note = f"Each change is on the row above. {proofs_in_words(results, units)}"
     return Sheet("Sweep", [values, *columns_of(table, layout | within_layout(within, units))], note)
 
 
 def within_layout(within: Sequence[float], units: Units) -> Layout:
-    layout: Layout = {}
-    for limit in within:
-        heading = f"{units.up_to} {limit:.10g}{units.distance.suffix}"
-        layout[within_key(limit, units)] = (heading, "share", SHARE_REACHED)
-    return layout
+    return {
+        within_key(limit, units): (units.within_heading(limit), "share", SHARE_REACHED)
+        for limit in within
+    }
 
 
 def proofs_in_words(results: Sequence[Findings], units: Units) -> str:

@@ -34,7 +34,9 @@ def layers_of(result: Findings) -> list[str]:
     places = {"facilities": result.locations, "customers": result.customers.points}
     layers = [name for name, points in places.items() if points is not None]
     if has_located_sources(result):
-        layers += ["sources", *["shipments"] * ("facilities" in layers and bool(result.shipments))]
+        layers.append("sources")
+        if "facilities" in layers and result.shipments:
+            layers.append("shipments")
     return layers
 
 

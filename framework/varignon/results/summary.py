@@ -88,8 +88,10 @@ def _texts(sheet: Sheet) -> tuple[dict[str, list[str]], list[str]]:
         shorter = _OF_DISTANCES.get(column.key) or _SHORTER.get(words)
         heading = (shorter or words[:1].lower() + words[1:]) + bracket + unit
         if column.key == "open":  # It is a value or a scenario, which the user has named.
-            heading = one_line(column.heading) + " " * (column.heading in columns)
+            heading = one_line(column.heading)
         heading = harmless(heading)
+        while heading in columns:  # Long names may be cut short alike.
+            heading += " "
         width = _LONGEST_SENTENCE if column.key == "sentence" else _LONGEST_NAME
         columns[heading] = [one_line(text, width) for text in column.texts()]
         if column.kind == "mark":

@@ -100,8 +100,10 @@ def part_curves(results: Sequence[Findings]) -> dict[str, list[tuple[int, float]
 
     A trade-off has none, since its curve is drawn close up, where the parts would not show.
     """
+    if results[0].varied:
+        return {}
     curves: dict[str, list[tuple[int, float]]] = {}
-    for result in () if results[0].varied else results:
+    for result in results:
         for part in parts_of(result):
             name = part.label.replace(" cost", "")
             curves.setdefault(name, []).append((result.problem["p"], part.value))

@@ -54,32 +54,29 @@ def term_sheet(result: Findings, units: Units) -> Sheet | None:
     rows = []
     for term in result.terms:
         if term["text"] or (term["is_rule"] and term["name"] not in result.breakdown):
-            rows.append((term["name"], "new", *_standing(term, units)))
+            rows.append((term["name"], "new", *_slack_and_words(term, units)))
             if old := of_today.get(term["name"]):
-                rows.append((term["name"], "today", *_standing(old, units)))
+                rows.append((term["name"], "today", *_slack_and_words(old, units)))
     if not rows:
         return None
     names, plans, slacks, texts = map(list, zip(*rows, strict=True))
-    columns = [
-        Column("term", "Term", names, "text"),
-        *[Column("plan", "Plan", plans, "text")] * bool(of_today),
-        *[Column("slack", "Slack", slacks, "text")] * any(slacks),
-        Column("sentence", "How it stands", texts, "text"),
-    ]
-    return Sheet("Terms", columns, "Slack is what a rule has to spare." * any(slacks))
+    columns = [Column("term", "Term", names, "text")]
+    if of_today:
+        columns.append(Column("plan", "Plan", plans, "text"))
+    if any(slacks):
+        columns.append(Column("slack", "Slack", slacks, "text"))
+    columns.append(Column("sentence", "How it stands", texts, "text"))
+    return Sheet("Terms", columns, "Slack is what a rule has to spare." if any(slacks) else "")
 
 
-def _standing(term: dict[str, Any], units: Units) -> tuple[str, str]:
-    """A term's slack, and its own words."""
+def _slack_and_words(term: dict[str, Any], units: Units) -> tuple[str, str]:
     violation, figures = term.get("violation", 0), term["figures"]
     slack = figures["slack"] if isinstance(figures.get("slack"), int | float) else None
     text = units.in_text(term["text"]) or ("it is broken" if violation else "it holds")
     if violation:
-        is_measured = slack is not None and slack < 0
-        excess = (
-            _amount(-slack, figures, units, "up") if slack and is_measured else number(violation)
-        )
-        return f"broken by {excess}", text
+        if slack is not None and slack < 0:
+            return f"broken by {_amount(-slack, figures, units, 'up')}", text
+        return f"broken by {number(violation)}", text
     if slack is None:
         return "", text
     return _amount(slack, figures, units, "down") if slack > _NO_SLACK else "none", text

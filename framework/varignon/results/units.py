@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import attrs
 
 from ..errors import warn
-from ..miles import KM_PER_MILE as KM_PER_MILE
+from ..miles import KM_PER_MILE
 from .findings import Findings
 from .plain_text import Rounding, number, percent
 
@@ -81,6 +81,10 @@ class Units:
     def up_to(self) -> str:
         """The word before a limit, in a heading."""
         return "Costing up to" if self.is_cost else "Within"
+
+    def within_heading(self, limit: float) -> str:
+        """Over the share of demand within a limit, which counts the unit that is shown."""
+        return f"{self.up_to} {limit:.10g}{self.distance.suffix}"
 
     def within(self, amount: str) -> str:
         """The phrase for a limit, in a sentence."""

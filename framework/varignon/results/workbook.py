@@ -10,7 +10,8 @@ from xlsxwriter import Workbook
 
 from . import scenario_sheets
 from .comparison import comparison_of
-from .figures import Figure, figures_of
+from .figure import Figure
+from .figures import figures_of
 from .findings import Findings
 from .regrets import ScenarioFindings
 from .sentences import answer, introduction, saving_in_words, search_in_words, sweep_answer

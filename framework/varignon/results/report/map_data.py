@@ -71,9 +71,8 @@ def map_data(
     demand, views = _demand(results[0], scenes[0], grid, units), []
     for result, scene, own in zip(results, scenes, own_units, strict=True):
         views.append(_view(result, scene, grid, own))
-        if (
-            result.customers.weights is not results[0].customers.weights
-        ):  # Scenarios have their own.
+        # Scenarios have their own customers.
+        if result.customers.weights is not results[0].customers.weights:
             others = _demand(result, scene, grid, own)
             views[-1]["own"] = {key: value for key, value in others.items() if value != demand[key]}
     on_roads = next((each for each in results if each.streets is not None), results[0])

@@ -35,10 +35,8 @@ def report(
     shown = offered(results, best)
     page: dict[str, Any] = {"subject": introduction(results, units)[0]}
     if len(results) > 1:
-        page["headline"], page["sweep"] = (
-            sweep_answer(results, units),
-            _sweep(results, units, within),
-        )
+        page["headline"] = sweep_answer(results, units)
+        page["sweep"] = _sweep(results, units, within)
         page["left_out"] = values_left_out(best)
         page["curve"] = sweep_curve(results, shown, units)
         page["choice"] = _choice(

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..comparison import comparison_of
 from ..drawing.scene import Scene, has_map, radius_shown, round_down
-from ..figures import Figure, figures_of
+from ..figure import Figure
+from ..figures import figures_of
 from ..findings import Findings
 from ..sentences import answer, introduction, saving_in_words, search_in_words
 from ..sheet import Column, Sheet
