@@ -39,7 +39,7 @@ class Ablation:
         found, root = {whole.spec: whole}, positions[0]
         for label, steps, value in _variants(positions, active, reached):
             with suppress(SpecError):
-                variant = changed(root.part, steps, lambda *_: value) if steps else value  # noqa: B023
+                variant = _replaced(root.part, steps, value)
                 # As any spec, it is composed by the worker, from the plugins that it has loaded.
                 given = lasting_spec(variant) if isinstance(self.solver, str) else variant
                 solver = Solver.of(given, cases, label.replace(f" {root.path}.", " ", 1))
@@ -49,10 +49,16 @@ class Ablation:
         return list(found.values())
 
 
+def _replaced(solver: object, steps: Steps, value: Any) -> Any:
+    return changed(solver, steps, lambda *_: value) if steps else value
+
+
 def _variants(
     positions: Sequence[Position], active: set[Steps], reached: set[Steps]
 ) -> Iterator[Variant]:
-    """Only of the branches that are taken."""
+    """Of the positions that some case `reached`. Those that are `active` also take part in its
+    search, which a choice between branches does not: of that, only the branch taken counts.
+    """
     for position in positions:
         if position.steps not in reached:
             continue
@@ -60,26 +66,25 @@ def _variants(
         for name, declared in parameters_of(type(position.part)).items():
             path, steps = extended(position.path, (name,)), (*position.steps, name)
             held = getattr(position.part, name)
-            if is_active and (steps in reached or not (declared.is_component and held)):
+            holds_unused_part = declared.is_component and held and steps not in reached
+            if is_active and not holds_unused_part:
                 yield from _removals(declared, held, path, steps)
             has_default = declared.default is not attrs.NOTHING
             is_in_use = steps in active if hasattr(position.part, "choose") else is_active
             if has_default and is_in_use and not is_at_default(position.part, name):
                 yield f"default {path}", steps, default_value(type(position.part), name)
-            if is_active and name == "solver" and declared.type is Driver and steps in reached:
+            is_wrapper = name == "solver" and declared.type is Driver
+            if is_active and is_wrapper and steps in reached:
                 yield f"without {position.path} around its solver", position.steps, held
 
 
 def _removals(declared: Parameter, held: Any, path: str, steps: Steps) -> Iterator[Variant]:
     """An entry leaves its list, a part that may be absent goes, and a switch or an amount is off."""
-    if isinstance(held, tuple):
-        for index in range(len(held) if len(held) > 1 else 0):
-            entry = name_of(type(held[index])) if declared.is_component else held[index]
-            yield (
-                f"without {extended(path, (index,))} ({entry})",
-                steps,
-                held[:index] + held[index + 1 :],
-            )
+    if isinstance(held, tuple) and len(held) > 1:
+        for index, entry in enumerate(held):
+            called = name_of(type(entry)) if declared.is_component else entry
+            others = held[:index] + held[index + 1 :]
+            yield f"without {extended(path, (index,))} ({called})", steps, others
     if declared.is_component and declared.optional and held is not None:
         yield f"without {path}", steps, None
     elif held is True:

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
+from itertools import chain
 
 import numpy as np
 
@@ -18,15 +19,22 @@ def credit(scores: Scores) -> Table:
     rows = []
     for solver in scores.summary.get("solver", []):
         runs = [run for case in scores.reference for run in scores.runs[case, solver]]
+        runs = [run for run in runs if "credit" in run]  # Those that release 1.1 stored have none.
         sums = defaultdict[tuple[str, str], Counter[str]](Counter)
-        for part in (part for run in runs for part in run.get("credit", ()) if part["calls"]):
-            counts = {name: part[name] for name in ("calls", "work_seconds", *OUTCOMES)}
-            sums[part["path"], part["component"]].update(counts)
-        work = sum(run["work_seconds"] for run in runs if "credit" in run)
+        for part in chain.from_iterable(run["credit"] for run in runs):
+            if part["calls"]:
+                counts = {name: part[name] for name in ("calls", "work_seconds", *OUTCOMES)}
+                sums[part["path"], part["component"]].update(counts)
+        work = sum(run["work_seconds"] for run in runs)
         rows += [
-            {"solver": solver, "path": path, "component": component, "calls": own["calls"]}
-            | {"work %": 100 * own["work_seconds"] / work}
-            | {outcome.replace("_", " "): own[outcome] for outcome in OUTCOMES}
+            {
+                "solver": solver,
+                "path": path,
+                "component": component,
+                "calls": own["calls"],
+                "work %": 100 * own["work_seconds"] / (work or 1),
+                **{outcome.replace("_", " "): own[outcome] for outcome in OUTCOMES},
+            }
             for (path, component), own in sums.items()
         ]
     return as_table(rows)

@@ -96,8 +96,9 @@ class Experiment:
             write_atomically(self.folder / f"{name}.csv", to_csv(table))
         write_atomically(self.folder / "report.md", as_markdown(scores))
         write_atomically(self.folder / "report.tex", as_latex(scores))
-        for name, content in pictures(scores, target_gap).items() if scores.compared else ():
-            write_atomically(self.folder / name, content)
+        if scores.compared:
+            for name, content in pictures(scores, target_gap).items():
+                write_atomically(self.folder / name, content)
         return str(self)
 
     def __str__(self) -> str:

@@ -21,34 +21,35 @@ def choices_that_mattered(candidates: Sequence[Candidate], winner: Candidate) ->
 
     Its `effect` is η², the share of the variance of their places that the choice explains.
     """
-    from scipy import stats
-
     distinct = list({each.solver.spec: each for each in candidates}.values())
-    order = sorted({each.standing for each in distinct})
+    place_of = {key: place for place, key in enumerate(sorted({t.sort_key for t in distinct}))}
     rows = []
     for path in dict.fromkeys(path for each in distinct for path in each.choices):
         trials = [each for each in distinct if path in each.choices]
+        options = _options([each.choices[path] for each in trials])
         places = defaultdict[str, list[int]](list)
-        for option, each in zip(_options([t.choices[path] for t in trials]), trials, strict=True):
-            places[option].append(order.index(each.standing))
-        is_level = len({each.standing for each in trials}) == 1
-        if is_level or len(trials) < _FEWEST_TRIALS or not 1 < len(places) < len(trials):
-            continue
-        statistic, p_value = stats.kruskal(*places.values())
-        own = winner.choices.get(path)
-        rows.append(
-            {
-                "choice": path.removeprefix("solver."),
-                "best": min(places, key=lambda option: np.median(places[option])),
-                "winner": f"{own:.4g}" if isinstance(own, float) else own,
-                "trials": len(trials),
-                "effect": max(
-                    0.0, float(statistic - len(places) + 1) / (len(trials) - len(places))
-                ),
-                "test p": float(p_value),
-            }
-        )
+        for option, each in zip(options, trials, strict=True):
+            places[option].append(place_of[each.sort_key])
+        are_all_tied = len({each.sort_key for each in trials}) == 1
+        if not are_all_tied and len(trials) >= _FEWEST_TRIALS and 1 < len(places) < len(trials):
+            rows.append(_tested(path, places, winner.choices.get(path)))
     return sorted(rows, key=lambda row: row["test p"])
+
+
+def _tested(path: str, places: dict[str, list[int]], of_winner: str | float | None) -> Record:
+    """`places` has, for each option of this choice, those of the trials that took it."""
+    from scipy import stats
+
+    statistic, p_value = stats.kruskal(*places.values())
+    trials, options = sum(map(len, places.values())), len(places)
+    return {
+        "choice": path.removeprefix("solver."),
+        "best": min(places, key=lambda option: np.median(places[option])),
+        "winner": f"{of_winner:.4g}" if isinstance(of_winner, float) else of_winner,
+        "trials": trials,
+        "effect": max(0.0, float(statistic - options + 1) / (trials - options)),
+        "test p": float(p_value),
+    }
 
 
 def choices_as_text(rows: Sequence[Record]) -> str:

@@ -65,7 +65,8 @@ class Proposals:
 
     def _draw(self) -> tuple[_Sampler, str]:
         sampler, keeps_defaults = _Sampler(self._study.ask()), self._at_defaults > 0
-        self._at_defaults -= keeps_defaults
+        if keeps_defaults:
+            self._at_defaults -= 1
         spec = self._template.fill(sampler, keeps_defaults=keeps_defaults)
         as_solver(spec)  # A mistake in the template is no misfit, and is reported at once.
         if not (sampler.choices or keeps_defaults):
@@ -104,8 +105,9 @@ class _Sampler:
         return option
 
     def number(self, path: str, low: float, high: float, *, whole: bool) -> float:
-        suggest = self.trial.suggest_int if whole else self.trial.suggest_float
-        low, high = (math.ceil(low), math.floor(high)) if whole else (low, high)
+        suggest = self.trial.suggest_float
+        if whole:
+            suggest, low, high = self.trial.suggest_int, math.ceil(low), math.floor(high)
         number = float(suggest(path, low, high, log=0 < _WIDE_RANGE * low <= high))
         self.choices[path] = number
         return number

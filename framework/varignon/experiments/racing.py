@@ -34,7 +34,7 @@ class Candidate:
         return fmean(self.scores)
 
     @property
-    def standing(self) -> tuple[bool, int, float]:
+    def sort_key(self) -> tuple[bool, int, float]:
         """The less the better: first by how far it came, and then by its score."""
         return self.score == math.inf, -len(self.scores), self.score
 
@@ -63,11 +63,11 @@ class Race:
     def has_finished(self, candidate: Candidate) -> bool:
         return len(candidate.scores) == len(self._runs)
 
-    def hold(self, heat: Sequence[Candidate]) -> None:
-        """Run some candidates side by side. None is judged by those that follow it in the heat."""
-        while heat:
-            self._advance(heat)
-            heat = [each for each in heat if self._goes_on(each)]
+    def run(self, batch: Sequence[Candidate]) -> None:
+        """Run some candidates side by side. None is judged by those that follow it in the batch."""
+        while batch:
+            self._advance(batch)
+            batch = [each for each in batch if self._goes_on(each)]
 
     def _goes_on(self, candidate: Candidate) -> bool:
         if candidate.score == math.inf or self.has_finished(candidate):
@@ -78,7 +78,7 @@ class Race:
     def winner(self, candidates: Sequence[Candidate]) -> Candidate:
         """One that was dropped goes on for as long as it is ahead of the leader on its own runs."""
         while True:
-            leader = min(candidates, key=lambda each: each.standing)
+            leader = min(candidates, key=lambda each: each.sort_key)
             if leader.score == math.inf:
                 return leader
             ahead = [
@@ -93,16 +93,17 @@ class Race:
 
     def _advance(self, candidates: Sequence[Candidate]) -> None:
         """Run the next stage of each."""
-        stages = {
-            each: [
-                Job(case=case, solver=each.solver, seed=seed, budget=self._budget)
-                for case, seed in self._runs[len(each.scores) : max(1, 2 * len(each.scores))]
-            ]
-            for each in candidates
-        }
+        stages = {each: self._next_stage(each) for each in candidates}
         self._folder.complete([job for jobs in stages.values() for job in jobs], self._pool)
         for candidate, jobs in stages.items():
             candidate.scores += map(self._score, jobs)
+
+    def _next_stage(self, candidate: Candidate) -> list[Job]:
+        done = len(candidate.scores)
+        return [
+            Job(case=case, solver=candidate.solver, seed=seed, budget=self._budget)
+            for case, seed in self._runs[done : max(1, 2 * done)]
+        ]
 
     def _score(self, job: Job) -> float:
         """Under coverage it is the weight covered that counts, as a case with next to nothing

@@ -208,12 +208,14 @@ class Scores:
     def pairs(self) -> Table:
         """Wilcoxon's signed-rank test on each pair's mean gaps, with Holm's correction."""
         gaps, rows = self.mean_gaps, list[Record]()
+        if len(gaps) < 2:
+            return {}
         order = [
             self.compared.index(solver)
             for solver in self.summary.get("solver", [])
             if solver in self.compared
         ]
-        for a, b in itertools.combinations(order if len(gaps) > 1 else [], 2):
+        for a, b in itertools.combinations(order, 2):
             difference = np.round(gaps[:, a] - gaps[:, b], _TIE_DECIMALS)
             rows.append(
                 {

@@ -155,9 +155,9 @@ def _row(samples: list[Floats], failures: list[int], decimals: int) -> list[str]
 
 def _decimals(cost: float) -> int:
     """As many as give a cost its significant digits."""
-    if not 0 < cost < math.inf:
+    if not 0 < abs(cost) < math.inf:
         return _GAP_DECIMALS
-    return max(0, _COST_DIGITS - 1 - math.floor(math.log10(cost)))
+    return max(0, _COST_DIGITS - 1 - math.floor(math.log10(abs(cost))))
 
 
 def _fixed(value: float, decimals: int) -> str:

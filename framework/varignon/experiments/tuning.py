@@ -31,7 +31,9 @@ from .scores import as_table
 _BASELINE = "auto"
 _HELD_OUT_SEEDS = 3  # at least
 _HELD_OUT_EVERY = 3  # instances or values of p, counted from the last
-_HEAT = 8  # candidates that race side by side; fixed, so that the number of workers changes nothing
+_BATCH = (
+    8  # candidates that race side by side; fixed, so that the number of workers changes nothing
+)
 
 
 @attrs.frozen(kw_only=True)
@@ -101,12 +103,12 @@ def tune(
     with closing(open_pool(workers, scheduler)) as pool:
         race = Race(training, numbers, budget, folder, pool)
         while len(tried) < count:
-            heat = [proposals.ask() for _ in range(min(_HEAT, count - len(tried)))]
+            batch = [proposals.ask() for _ in range(min(_BATCH, count - len(tried)))]
             folder.prepare()
-            race.hold(heat)
-            for candidate in heat:
+            race.run(batch)
+            for candidate in batch:
                 proposals.tell(candidate, has_finished=race.has_finished(candidate))
-            tried += heat
+            tried += batch
             _write_trials(tried, earlier, folder)
             if callback:
                 callback(len(tried), count)
@@ -148,7 +150,7 @@ def _write_trials(tried: Sequence[Candidate], earlier: str, folder: Folder) -> N
     if any(each.solver.label not in known for each in tried[: len(known)]):
         digest = hashlib.sha256(earlier.encode()).hexdigest()[:8]
         write_atomically(folder.path / f"trials-before-{digest}.csv", earlier)
-    ranked = sorted(tried, key=lambda each: each.standing)
+    ranked = sorted(tried, key=lambda each: each.sort_key)
     table = {
         "solver": [each.solver.label for each in ranked],
         "excess %": [each.excess_over(ranked[0]) for each in ranked],
