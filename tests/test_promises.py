@@ -1,4 +1,4 @@
-"""What a release has offered stays: names, parameters, defaults, flags, fields, programs and files.
+"""What a release has offered stays: names, parameters, defaults, flags, keys, fields, programs and files.
 
 `public_surface.txt` lists today's surface. `stored/release-*` has what each release offered and
 wrote, from `freeze_release.py`, and nothing in `stored/` is ever rewritten.
@@ -30,6 +30,7 @@ from varignon.experiments.pools import LocalPool
 from varignon.experiments.shipping import pack_plugins
 from varignon.problems.models import Model
 from varignon.results.storage import to_record
+from varignon.studies.keys import KEYS, OF_A_SCENARIO, WITHOUT
 
 STORED = ROOT / "tests/stored"
 PINNED = ROOT / "tests/public_surface.txt"
@@ -41,6 +42,20 @@ RELEASES = {
 }
 # The default is now None, which repairs as True did, and lists each repair as a guess.
 SAME_IN_EFFECT = {"default python varignon.read(repair) = True"}
+# The built-in terms that need no table of costs, each loose enough for any plan.
+TERMS = (
+    "inbound(sources='two.csv', rate=1, supply=9)",
+    "handling(cost=1)",
+    "closing(cost=1)",
+    "unserved(cost=9)",
+    "min_load(amount=1)",
+    "balance(tolerance=1)",
+    "service(share=0.5, within=9)",
+    "budget(limit=9, cost=1)",
+    "choose(by=g, most=1)",
+    "apart(distance=1)",
+    "same(by=g)",
+)
 SIX = [[0, 0], [1, 0], [5, 5], [6, 5], [9, 0], [9, 2]]  # the stored experiments' customers
 
 
@@ -119,8 +134,43 @@ def names_offered(cli):
     record = cli.json("evaluate", study / "customers.csv", study / "today.csv", *files, *model)
     record["today"] = {}  # It has the fields of any result.
     yield from fields("json solve", record)
+    yield from fields_of_models(cli)
+    yield from fields_of_studies(cli)
+    yield from (f"study {key}" for key in ("study_format", "scenarios", *KEYS) if key != WITHOUT)
+    yield from (f"study scenarios.{key}" for key in (*OF_A_SCENARIO, WITHOUT))
     yield from fields("json list", cli.json("list", "driver")[0])
     yield from fields("json compare", cli.json("compare", towns, "-p", 2, "--seeds", 1, *quick)[0])
+
+
+def fields_of_models(cli):
+    """Those that only roads, terms, some objectives or today's real assignment bring."""
+    roads = ROOT / "examples/roads"
+    today = roads / "today.csv"
+    flags = "--network", roads / "helsinki.graphml", "--against", today, "--served-by", "kitchen"
+    record = cli.json("evaluate", roads / "cafes.csv", today, "--candidates", today, *flags)
+    record["today"] = {"reassigned": record["today"]["reassigned"]}
+    yield from fields("json solve", record)
+    Path("three.csv").write_text("name,x,y,g\nAsh,0,0,a\nElm,4,0,b\nOak,4,1,b")
+    Path("two.csv").write_text("name,x,y\nAsh,0,0\nElm,4,0")
+    given = "evaluate", "three.csv", "two.csv", "--discrete"
+    terms = [word for term in TERMS for word in ("--with", term)]
+    record = cli.json(*given, *terms, "--opening-cost", 1, "--circuity", 1.3)
+    yield from (f"json solve.breakdown.{name}" for name in record["breakdown"])
+    for term in record["terms"]:
+        yield from fields(f"json solve.terms({term['name']}).figures", term.pop("figures"))
+        term["figures"] = {}
+    yield from fields("json solve", record)
+    yield from fields("json solve", cli.json(*given, "--objective", "capture(rivals='two.csv')"))
+
+
+def fields_of_studies(cli):
+    """Each result within them has the fields of any result."""
+    Path("study.toml").write_text(
+        'input = "three.csv"\ndiscrete = true\np = 1\nsolver = "vns"\niterations = 1\n[scenarios.a]'
+    )
+    yield from (f"json scenarios.{key}" for key in cli.json("solve", "study.toml"))
+    point, _ = cli.json("sweep", "study.toml", "--scenario", "a", "--rate", "{1, 2}")
+    yield from fields("json sweep", {key: point[key] for key in ("p", "varied")})
 
 
 def folder_of(release):
