@@ -11,6 +11,7 @@ from ..tools.rounds import work_in_time
 # depend on where calls end.
 _LONGEST_ROUND = 10
 _QUICK = 100_000  # the work of one distance for each customer, up to which no round overruns much
+_SLOWEST_TERMS = 20  # times the work that is counted for a call of the terms, which it may take
 
 
 @attrs.frozen(kw_only=True)
@@ -31,7 +32,9 @@ class Alt:
         def go_on(until: int) -> bool:
             nonlocal left
             longest = _LONGEST_ROUND * until
-            if state.space.customers * state.space.effort > _QUICK:
+            if solution.problem.is_planned:
+                longest = max(until, min(longest, work_in_time(run) // _SLOWEST_TERMS))
+            elif state.space.customers * state.space.effort > _QUICK:
                 longest = max(until, min(longest, work_in_time(run)))
             left = _alternate(state, left, self.repair, longest, until)
             return not left

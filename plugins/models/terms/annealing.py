@@ -50,6 +50,8 @@ class PlanAnnealing(Metaheuristic):
     def _improve(self, solution: Solution, run: Run) -> None:
         solution.reassign()
         run.offer(solution)
+        if run.is_over:  # Even one round of the local search calls the terms hundreds of times.
+            return
         run.improve(self.local_search, solution)
         solution.reassign()
         run.charge(solution)
