@@ -1,6 +1,7 @@
 """A payment that rises with the distance to one facility is just another cost of each pair."""
 
 import math
+from collections.abc import Iterable, Iterator
 
 import attrs
 import numpy as np
@@ -20,6 +21,7 @@ from varignon.kernels import Floats, Payments, State, at_site, kernel
 
 from ...tools.slots import in_slots, real_site_count
 from ...tools.suitability import FORMS
+from ..covering.centres import as_centre
 from ..covering.model import Centre, Coverage
 from ..problems import on_matrix
 
@@ -47,10 +49,19 @@ class FoldPayments(Choice):
         return _OnMatrix(solver=self.solver) if can_fold and pairs <= _MOST_PAIRS else self.solver
 
 
+def _stand_in(problem: Instance) -> Instance:
+    """A problem of the folded one's model, for which the solver is checked before the search."""
+    if problem.evaluator.is_greatest:
+        return as_centre(problem)
+    if problem.opening_costs is None and _has_two_amounts(_payments_by_site(problem)):
+        return attrs.evolve(problem.relaxed(), objective=Coverage(radius=0), rate=1.0)
+    return problem.relaxed()
+
+
 @attrs.frozen(kw_only=True)
 class _OnMatrix(Metaheuristic):
     name = "_fold_payments"
-    solver: Driver = parameter(on=Instance.relaxed)
+    solver: Driver = parameter(on=_stand_in)
 
     handles = FORMS | {"rate", "opening_costs", "free_p", "max_distance"}
 
@@ -59,11 +70,8 @@ class _OnMatrix(Metaheuristic):
         payments = _tabulate(problem, run)
         if payments is None or payments.min(axis=1).max() == math.inf:
             return
-        folded, constant = (
-            _as_centre(problem, payments)
-            if problem.evaluator.is_greatest
-            else _as_sum(problem, payments)
-        )
+        fold = _fold_greatest if problem.evaluator.is_greatest else _fold_sum
+        folded, constant = fold(problem, payments)
         del payments  # The problem has its own copy.
 
         def carry_back(found: Snapshot) -> None:
@@ -80,14 +88,37 @@ class _OnMatrix(Metaheuristic):
 
 def _tabulate(problem: Instance, run: Run) -> Floats | None:
     """With a row for each customer. None if the run is over first."""
-    empty = Solution(attrs.evolve(problem, fixed=()) if problem.fixed else problem)
     table = np.empty((real_site_count(problem), problem.n))
-    for site, row in enumerate(table):
-        _list_payments(empty.state, empty.payments, site, row)
+    for site, payments in enumerate(_payments_by_site(problem)):
+        table[site] = payments
         if run.is_over:
             return None
     run.charge(_PAIR_WORK * table.size)
     return table.T
+
+
+def _payments_by_site(problem: Instance) -> Iterator[Floats]:
+    """What each customer would pay at one site after another. Each overwrites the last."""
+    empty = Solution(attrs.evolve(problem, fixed=()) if problem.fixed else problem)
+    payments = np.empty(problem.n)
+    for site in range(real_site_count(problem)):
+        _list_payments(empty.state, empty.payments, site, payments)
+        yield payments
+
+
+def _has_two_amounts(by_site: Iterable[Floats]) -> bool:
+    """Whether it is covering: some customers pay one of two finite amounts, and the rest only one.
+
+    Most other payments show a third amount within a few sites.
+    """
+    sites = iter(by_site)
+    first = next(sites).copy()
+    second = first.copy()
+    for payments in sites:
+        np.copyto(second, payments, where=second == first)
+        if ((payments != first) & (payments != second)).any():
+            return False
+    return bool(np.isfinite([first, second]).all() and (first != second).any())
 
 
 @kernel
@@ -97,7 +128,7 @@ def _list_payments(state: State, payments: Payments, site: int, by_row: Floats) 
         by_row[state.space.row[customer]] = kernels.payment_with(payments, customer, place)
 
 
-def _as_centre(problem: Instance, payments: Floats) -> tuple[Instance, float]:
+def _fold_greatest(problem: Instance, payments: Floats) -> tuple[Instance, float]:
     """The problem on a matrix, and what each solution costs beyond its cost there."""
     counted = problem.weights > 0
     least = min(0.0, float(payments.min(axis=1)[counted].min()))
@@ -105,14 +136,16 @@ def _as_centre(problem: Instance, payments: Floats) -> tuple[Instance, float]:
     return on_matrix(problem, payments, problem.weights, objective=Centre()), least
 
 
-def _as_sum(problem: Instance, payments: Floats) -> tuple[Instance, float]:
+def _fold_sum(problem: Instance, payments: Floats) -> tuple[Instance, float]:
     """Likewise."""
-    least, rates = payments.min(axis=1), problem.rate * problem.weights
+    is_covering = problem.opening_costs is None and _has_two_amounts(payments.T)
+    rates, least = problem.rate * problem.weights, payments.min(axis=1)
     payments -= least[:, None]
-    steps, constant = payments.max(axis=1), float(rates @ least)
+    constant = float(rates @ least)
+    if is_covering:
+        losses = rates * payments.max(axis=1)
+        return on_matrix(problem, payments, losses, objective=Coverage(radius=0)), constant
     if problem.opening_costs is not None:
         opening_costs = problem.opening_costs[: payments.shape[1]]
         return on_matrix(problem, payments, rates, opening_costs=opening_costs), constant
-    if 0 < steps.max() < math.inf and ((payments == 0) | (payments == steps[:, None])).all():
-        return on_matrix(problem, payments, rates * steps, objective=Coverage(radius=0)), constant
     return on_matrix(problem, payments, rates), constant
