@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from varignon import Instance, Run, UnreachableError, to_spec
+from varignon import Instance, Run, Term, UnreachableError, to_spec
 
 from .network import network_of
 from .site_rules import rules_of
@@ -19,23 +19,30 @@ def refusal(problem: Instance, run: Run) -> UnreachableError:
 
     That is the deletion filter (Chinneck and Dravnieks, ORSA Journal on Computing 3, 1991).
     """
-    blamed = list(problem.terms)
-    for term in problem.terms:
-        others = [each for each in blamed if each is not term]
-        if not hasattr(term, "violation") or _is_infeasible(problem.with_only(others), run):
-            blamed = others
-    names = [to_spec(term) for term in blamed if hasattr(term, "violation")]
-    setting = [f"p={problem.p}"] * (not problem.has_parking)
-    setting += ["the fixed facilities"] * bool(problem.fixed)
-    setting += [words for keyword, words in _KEYWORDS.items() if keyword in problem.features]
-    what = (
-        f"keeps to {_listed(names)}{' together' * (len(names) > 1)}"
-        if names
-        else "reaches everyone"
-    )
-    return UnreachableError(
-        f"It is proven that no plan{' with ' * bool(setting)}{_listed(setting)} {what}"
-    )
+    # Costs stay, since one of them may be all that lets a customer go unserved.
+    kept = list(problem.terms)
+    for term in filter(_can_be_broken, problem.terms):
+        others = [each for each in kept if each is not term]
+        if _is_infeasible(problem.with_only(others), run):
+            kept = others
+    names = [to_spec(term) for term in kept if _can_be_broken(term)]
+    plan = f"plan with {_listed(given)}" if (given := _given(problem)) else "plan"
+    if not names:
+        return UnreachableError(f"It is proven that no {plan} reaches everyone")
+    rules = f"{_listed(names)} together" if len(names) > 1 else names[0]
+    return UnreachableError(f"It is proven that no {plan} keeps to {rules}")
+
+
+def _can_be_broken(term: Term) -> bool:
+    return getattr(type(term), "violation", Term.violation) is not Term.violation
+
+
+def _given(problem: Instance) -> list[str]:
+    """The parts of the model that are never left out, in words."""
+    given = [] if problem.has_parking else [f"p={problem.p}"]
+    if problem.fixed:
+        given.append("the fixed facilities")
+    return given + [words for keyword, words in _KEYWORDS.items() if keyword in problem.features]
 
 
 def _listed(words: list[str]) -> str:

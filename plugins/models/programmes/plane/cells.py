@@ -18,7 +18,7 @@ from varignon.kernels import Floats, Ints, Metric
 from ....costs import EARTH_RADIUS, form_of
 from ...networks.costs import Handling, Unserved
 from ...networks.inbound import Inbound
-from ...problems import demands_of
+from ...problems import demands_of, is_rule
 from ..dual import Dual
 from ..network import PAIR_WORK, Network, network_of
 from ..site_rules import SiteRules, rules_of
@@ -103,9 +103,10 @@ def cell_bounds(run: Run) -> Iterator[None]:
 
 def _is_boundable(problem: Instance) -> bool:
     """Where there are only rules, the problem without them has a better bound of its own."""
-    costs = {type(term) for term in problem.terms if hasattr(term, "price")}
-    is_convex = form_of(problem) in _CONVEX and problem.destinations is None
-    return is_convex and bool(costs) and costs <= {Inbound, Handling, Unserved}
+    if form_of(problem) not in _CONVEX or problem.rounding != "none":
+        return False
+    costs = {type(term) for term in problem.terms if not is_rule(term)}
+    return problem.destinations is None and bool(costs) and costs <= {Inbound, Handling, Unserved}
 
 
 def _sources(problem: Instance) -> list[tuple[float, Floats]]:
