@@ -16,7 +16,7 @@ from varignon import (
 )
 from varignon.kernels import Form, is_better
 
-from ..problems import is_rule
+from ..problems import is_rule, may_leave_out
 from ..programmes.any_objective import RuleKeepingAnnealing, has_only_terms_on_sites
 from ..programmes.folding import Folded, can_fold
 from ..programmes.plane.search import PlaneSearch, suits_plane_search
@@ -49,29 +49,38 @@ class TermsLast(Choice):
     def choose(self, problem: Instance) -> Driver:
         if not problem.is_planned or (problem.form is None and not problem.terms):
             return self.solver
-        if suits_plane_search(problem):
-            last: Driver = PlaneSearch()
-        elif has_only_terms_on_sites(problem):
-            last = RuleKeepingAnnealing()
-        elif not _is_lowered(problem):
-            last = self.with_terms
-        elif can_fold(problem):
-            last = Folded(solver=self.solver)
-        else:
-            last = self.lowered
-        easier, is_generic = _easier(problem), last is self.with_terms
-        is_of_use = (
-            is_generic
-            or isinstance(last, RuleKeepingAnnealing)
-            or _leaves_out_only_rules(problem, easier)
-        )
+        last, needs_start = self._last_stage(problem)
+        easier = _easier(problem)
+        is_of_use = needs_start or _leaves_out_only_rules(problem, easier)
         if not (easier.terms or (is_of_use and _stands_without_terms(problem))):
             return last
         return _EasierFirst(
             solver=self if easier.terms else self.solver,
             then=compose(last, problem),
-            needs_assignment=is_generic,
+            needs_assignment=last is self.with_terms,
         )
+
+    def _last_stage(self, problem: Instance) -> tuple[Driver, bool]:
+        """The driver that heeds all the terms, and whether it needs a good start."""
+        if suits_plane_search(problem):
+            return PlaneSearch(), _has_rules_to_meet(problem)
+        if has_only_terms_on_sites(problem):
+            return RuleKeepingAnnealing(), True
+        if not _is_lowered(problem):
+            return self.with_terms, True
+        if can_fold(problem):
+            return Folded(solver=self.solver), False
+        return self.lowered, False
+
+
+def _has_rules_to_meet(problem: Instance) -> bool:
+    """In the plane, tight rules may leave no good plan among a sample of places.
+
+    The answer without terms spreads its facilities evenly and reaches everyone, so it mostly comes
+    near to keeping them. It is no guide where customers may go unserved.
+    """
+    has_rules = "max_distance" in problem.features or any(map(is_rule, problem.terms))
+    return has_rules and not may_leave_out(problem)
 
 
 def _is_lowered(problem: Instance) -> bool:
@@ -149,12 +158,22 @@ class _EasierFirst(Metaheuristic):
             solution.reset(free.places[free.movable])
             run.offer(solution)
             raise
-        if not free.is_feasible:
+        except KeyboardInterrupt:  # So that the search is not lost.
+            _take_over(free, solution, run)
+            raise
+        if not _take_over(free, solution, run):
             return False
-        solution.reset(free.places[free.movable], shares=free.shares)
-        run.offer(solution)
         are_rules = _leaves_out_only_rules(run.problem, free.problem)
         if are_rules and inner.lower_bound is not None:
             run.prove(inner.lower_bound)
         is_kept = solution.is_feasible and not is_better(free.objective, solution.objective)
         return are_rules and is_kept and not run.stopped
+
+
+def _take_over(free: Solution, solution: Solution, run: Run) -> bool:
+    """Offer the run the easier problem's answer, and say whether there was one."""
+    if len(free) < free.problem.p or not free.is_feasible:
+        return False
+    solution.reset(free.places[free.movable], shares=free.shares)
+    run.offer(solution)
+    return True
