@@ -12,6 +12,7 @@ from varignon.kernels import Floats, Ints
 from ...tools.pacing import CALL_WORK
 from .walk import SwapWalk, new_walk, take_steps
 
+_WAYS = ("random", "near", "greedy")  # of choosing the facilities that change first
 _BATCHES = 4  # A greedy step takes one in so many of the changes that are still to be made.
 _PYTHON_WORK = 30_000  # of one such step, and of each change
 
@@ -39,10 +40,10 @@ class IteratedGreedy(Metaheuristic):
         for _ in run.iterate():
             with solution.trial() as trial:
                 count = int(min(most, 1 + most ** run.random.random()))
-                first, second = ((_close, _open)[k] for k in run.random.permutation(2))
-                if count == len(solution):  # There must always be a facility.
-                    first, second = _open, _close
-                first(solution, count, run.random.choice(["random", "near", "greedy"]), run)
+                closes_first = run.random.permutation(2)[0] == 0
+                leaves_one = count < len(solution)  # There must always be a facility.
+                first, second = (_close, _open) if closes_first and leaves_one else (_open, _close)
+                first(solution, count, str(run.random.choice(_WAYS)), run)
                 second(solution, count, "greedy", run)
                 _descend(solution, walk, run)
                 if trial.change <= 0:
