@@ -133,12 +133,11 @@ class TableReader:
         places = self._points(table, options)
         assert places.table is not None
         self.notes.extend(places.notes)
-        if places.ids is None and places.names is None:
-            places = attrs.evolve(places, names=_distinct_words(places.table))
+        names = places.names if places.ids or places.names else _distinct_words(places.table)
         signs.check_places(self.problem, places.locations, f"places in {table.label}")
         found = Table(
             ids=tuple(places.ids or _row_numbers(len(places.locations))),
-            names=None if places.names is None else tuple(places.names),
+            names=None if names is None else tuple(names),
             locations=places.locations,
         )
         return on_roads(found, self.problem, f"places in {table.label}"), Details(places.table)
