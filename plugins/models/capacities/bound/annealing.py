@@ -29,6 +29,9 @@ from ....tools.pacing import complete_unless_over
 _OPTIONS, _MORE_OPTIONS = 4, 200  # for each customer, and in all: pairs of the least reduced costs
 _MOVE_WORK = 60  # about that of a move
 _HOT = (2.0, 5.0)  # the range of first temperatures, in units that `_unit_of_heat` gives
+# Where each facility has many customers, exchanges that fit are plentiful, and heat only does harm.
+_FEW_CUSTOMERS = 8  # for each facility. Beyond so many, the temperature falls
+_COOLER = 1.3  # with this power of their number.
 _UNDECIDED, _UNDECIDED_SHARE = 3, 0.25  # customers for each facility, or of all if that is more
 _COOLING = 0.3  # the last temperature, as a share of the first
 _STAGE = 32  # moves at one temperature and set of penalties, beside one for each facility
@@ -82,6 +85,7 @@ def anneal(
     movers = np.unique(customer)
     regrets = np.partition(reduced[movers], 1, axis=1)[:, 1] if len(movers) else np.zeros(0)
     temperature = _unit_of_heat(regrets, count) * log_uniform(run.random, _HOT)
+    temperature *= min(1.0, _FEW_CUSTOMERS * count / n) ** _COOLER
     stages = 1 + int(work / _MOVE_WORK) // (_STAGE + count)
     excess = np.bincount(chosen, demand, count) - room
     walk = _Assignment(
