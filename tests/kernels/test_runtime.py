@@ -48,7 +48,7 @@ def test_no_writable_folder_is_needed():
 
 
 LAYERS = [
-    "version errors miles",
+    "version errors miles collector",
     "kernels",
     "model",
     "control",

@@ -1,14 +1,12 @@
 """The steps from the keywords of `read` to a problem, which a study takes one at a time."""
 
-import gc
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from numbers import Real
 from typing import Any
 
 import attrs
 
+from ..collector import without_collection
 from ..errors import InputError
 from ..formats.opening import Input, split_sheet
 from ..formats.text import FilePath
@@ -26,18 +24,6 @@ from .facilities import Facilities, are_locations, read_facilities
 from .given_amounts import with_given_sites
 from .inputs import Inputs, served_by_heading
 from .modelling import ModelOptions, modelled
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """The collector would pass over a million rows again and again, and double the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -88,7 +74,7 @@ class Source(Inputs):
             )
         return problem.with_p(p)
 
-    @_without_collection()
+    @without_collection()
     def load(self, draft: Draft | None = None) -> tuple[Problem, int | None]:
         """The problem with as few facilities as it can have, and the p that its file states.
 
@@ -108,7 +94,7 @@ class Source(Inputs):
         notes = [f"Guessed, as flags: {as_flags(guesses)}"] if guesses else []
         return attrs.evolve(problem, guesses=guesses, notes=(*problem.notes, *notes))
 
-    @_without_collection()
+    @without_collection()
     def load_with(
         self, given: Input, draft: Draft, name: str
     ) -> tuple[Problem, Facilities, Table | None]:
@@ -124,7 +110,7 @@ class Source(Inputs):
             draft, facilities = with_given_sites(draft, facilities, table, self.options)
         return modelled(draft, self.model, self.options), facilities, table
 
-    @_without_collection()
+    @without_collection()
     def draft(self) -> Draft:
         """The customers, sites and fixed facilities, before the model is applied."""
         return draft_of(self)

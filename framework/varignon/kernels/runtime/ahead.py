@@ -55,7 +55,7 @@ def compile_ahead(kernel: Any) -> None:
 
 
 def serve() -> None:
-    """The partner's programme. It works from the end, since the first process does from the start."""
+    """The partner's program. It works from the end, since the first process does from the start."""
     claims, *names = sys.argv[1:]
     partner.join(Path(claims))
     for kernel in reversed(kernels_in(names)):

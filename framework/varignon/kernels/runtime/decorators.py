@@ -1,7 +1,6 @@
 """The two decorators of compiled code."""
 
 import functools
-import gc
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,6 +9,7 @@ from typing import Any, cast, overload
 import numba
 import numpy as np
 
+from ...collector import without_collection
 from . import clock
 from .backends import choose_backend
 from .struct import Floats, Ints
@@ -22,16 +22,12 @@ _lock = threading.RLock()
 @contextmanager
 def compiling() -> Iterator[None]:
     """Off the clock, and whatever NUMBA_DISABLE_JIT says: kernels cannot be interpreted."""
-    with clock.paused(), _lock:
+    with clock.paused(), _lock, without_collection():
         disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, False
-        was_collecting = gc.isenabled()
-        gc.disable()  # Collections would take a tenth of the time, and find little.
         try:
             yield
         finally:
             numba.config.DISABLE_JIT = disabled
-            if was_collecting:
-                gc.enable()
 
 
 def compile_now(unit: Unit) -> Callable[..., Any]:
@@ -125,7 +121,7 @@ def _mismatch(unit: Unit, arguments: tuple[Any, ...]) -> str:
 
 
 def _is_narrow(argument: object) -> bool:
-    """numpy 1 on Windows makes arrays of 32-bit integers."""
+    """Whether it is an array of 32-bit integers, as scipy's indices are."""
     return isinstance(argument, np.ndarray) and argument.dtype == np.int32
 
 

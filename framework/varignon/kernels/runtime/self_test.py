@@ -1,4 +1,4 @@
-"""A programme that uses each of the private parts of numba that `accelerated` relies on."""
+"""A program that uses each of the private parts of numba that `accelerated` relies on."""
 
 import sys
 

@@ -155,7 +155,7 @@ class Struct:
         if isinstance(array, np.ndarray) and array.flags.c_contiguous:
             if array.dtype == dtype:
                 return array
-            if array.dtype == np.int32 and dtype == np.int64:  # numpy 1's default on Windows
+            if array.dtype == np.int32 and dtype == np.int64:  # as scipy's indices are
                 return array.astype(dtype)
         raise TypeError(f"{type(self).__name__}.{name} must be a contiguous array of {dtype}")
 

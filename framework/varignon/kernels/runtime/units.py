@@ -84,7 +84,7 @@ class Unit:
         numba alone watches only the file of the function itself, not its callees or constants.
         """
         traits = (self.name, self.inline, self.reorder, self.argument_types, self.return_type)
-        text = f"{runtime_digest()} {traits} {_describe(self.function, ())}"
+        text = f"{runtime_digest()} {traits} {describe(self.function, ())}"
         return hashlib.sha256(text.encode()).hexdigest()
 
 
@@ -121,7 +121,7 @@ def _uses(function: Any) -> Iterator[object]:
             values += [vars(value)[name] for name in names if name in vars(value)]
 
 
-def _describe(function: Any, callers: tuple[object, ...]) -> str:
+def describe(function: Any, callers: tuple[object, ...]) -> str:
     """A function's instructions and all that it uses, without comments or line numbers."""
     parts: list[object] = [function.__defaults__]
     for code in _codes(function.__code__):
@@ -147,7 +147,7 @@ def _describe_value(value: Any, callers: tuple[object, ...]) -> object:
     inner = getattr(value, "__wrapped__", value)  # of numba's own decorators
     is_own = isinstance(inner, FunctionType) and not _is_library(inner.__module__ or "")
     if is_own and inner not in callers:
-        return _describe(inner, (*callers, inner))
+        return describe(inner, (*callers, inner))
     return getattr(value, "__name__", None)
 
 
@@ -173,7 +173,7 @@ def announce(name: str, remark: str = "") -> None:
 @functools.cache
 def _explain_wait(remark: str) -> None:
     logging.getLogger("varignon").warning(
-        "Compiling the parts of the solver that this run needs. It takes up to half a minute, "
+        "Compiling the parts of the solver that this run needs. It may take up to a minute, "
         "and later runs reuse them.%s",
         remark,
     )

@@ -18,7 +18,7 @@ from ...errors import InputError, warn
 from ...kernels import ints
 from ...kernels.rules.calls import Call
 from ...kernels.runtime.decorators import compiling
-from ...kernels.runtime.units import _describe as describe
+from ...kernels.runtime.units import describe
 from ..guard import Guard, address
 from ..terms.term import blamed
 from .fields import Layout, fields_for, unpacker
