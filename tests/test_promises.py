@@ -340,6 +340,35 @@ def test_a_result_of_each_model_is_stored():
     assert {result.aim for result in results} >= {"median", "centre", "coverage", "fewest"}
     for term in ("opening_costs", "free_p", "max_distance", "capacities", "split"):
         assert any(result.problem.get(term) for result in results), term
+    for field in ("terms", "shipments", "figures", "rivals", "credit"):
+        assert any(getattr(result, field) for result in results), field
+    assert any(result.may_leave_out for result in results)
+
+
+def test_stored_scenarios_and_trade_offs_open_whole():
+    folder = STORED / "study-1-scenarios"
+    scenarios = json.loads((folder / "scenarios.json").read_bytes())["scenarios"]
+    assert list(scenarios) == ["present", "southward", "lax"]
+    for name, stored in scenarios.items():
+        check_whole(varignon.load(folder / "scenarios.json", plan=name), stored)
+    for share, stored in zip(
+        (0.3, 0.5), json.loads((folder / "trade-off.json").read_bytes()), strict=True
+    ):
+        del stored["p"]
+        check_whole(varignon.load(folder / "trade-off.json", plan=share), stored)
+
+
+@pytest.mark.usefixtures("quick_experiments")
+def test_a_stored_study_means_what_it_meant_and_its_experiment_resumes(cli):
+    shutil.copytree(STORED / "study-1-scenarios", ".", dirs_exist_ok=True)
+    then, now = json.loads(Path("scenarios.json").read_bytes()), cli.json("solve", "study.toml")
+    for name, stored in then["scenarios"].items():
+        assert stored["stop"] == "optimal"
+        assert now["scenarios"][name]["objective"] == close(stored["objective"])
+    runs = varignon.Experiment("experiment").runs
+    solvers = "--solver", "programme_search", "--solver", "vns"
+    cli("compare", "study.toml", *solvers, "--seeds", 1, "--iterations", 2, "--out", "experiment")
+    assert varignon.Experiment("experiment").runs == runs != []
 
 
 def test_a_stored_experiment_opens_whole_and_resumes():
