@@ -103,6 +103,13 @@ def test_two_columns_of_one_frame_stay_side_by_side():
         Problem.from_graph(roads, 1, customers=list(homes["node"]), weights=people)
 
 
+def test_a_column_of_one_way_roads_is_not_ignored_silently():
+    edges = pandas.DataFrame({"from": [0, 1], "to": [1, 0], "length": [4, 9], "oneway": "yes"})
+    with pytest.warns(VarignonWarning, match="oneway, which is ignored"):
+        assert Problem.from_graph(edges, 1).matrix.tolist() == [[0, 4], [4, 0]]
+    assert Problem.from_graph(edges, 1, directed=True).matrix.tolist() == [[0, 4], [9, 0]]
+
+
 def test_a_series_indexed_by_numbers_finds_nodes_that_are_text():
     roads = path_of(["12", "10", "13", "11"])  # as read_graphml leaves them
     people = pandas.Series({10: 1, 11: 2, 12: 3, 13: 4})

@@ -5,11 +5,12 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..tables import vocabulary as known
 from ..tables.edges import end_columns
 from ..tables.frames import Frame, first_value, frame_table
 from ..tables.numerals import read_amounts
+from ..tables.one_way import one_way_column
 from ..tables.table import Table
 from . import arrays
 from .arrays import Labels
@@ -27,6 +28,11 @@ def graph_of_frame(
         frame = frame.reset_index(drop=frame.index.nlevels == 1)
     table = frame_table(frame, "the edges")
     tail, head, cost = _columns(table, length)
+    if not directed and (column := one_way_column(table)) is not None:
+        warn(
+            f"the edges have a column {table.headings[column]}, which is ignored: each runs both "
+            "ways. List each direction and give directed=True, or use varignon.read(network=...)"
+        )
     lengths = read_amounts(table, cost, "length")
     for column in (tail, head):
         if "" in (labels := table.texts(column)):

@@ -39,7 +39,7 @@ def read_ways(table: Table, links: Links, options: Options) -> Ways:
     """By a column of marks; a row without one runs both ways, unless each way has a row."""
     marks = np.full(len(table), "", object)
     said = []
-    if (column := _one_way_column(table)) is not None:
+    if (column := one_way_column(table)) is not None:
         marks[:] = _marks(table, column)
         said.append(f"one-way = {table.title(column)}")
     is_unmarked = marks == ""
@@ -96,7 +96,7 @@ def _warn_of_unread_ways(table: Table) -> None:
             )
 
 
-def _one_way_column(table: Table) -> int | None:
+def one_way_column(table: Table) -> int | None:
     if pinned := table.guesses.pinned("oneway"):
         return None if says_none(pinned) else table.named(pinned, "--pin")
     found = [
