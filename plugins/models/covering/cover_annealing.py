@@ -102,6 +102,8 @@ class CoverAnnealing(Metaheuristic):
         for _ in run.iterate():
             table = sampled_table(solution, tabulator, run)
             start = tabulator.counterparts(solution.places[solution.movable], table, run)
+            if run.is_over:
+                return
             # The cooling ends with the budget, or else begins again after each `length` of work.
             done = max((run.progress - first) / (1 - first), (run.work - began) / length % 1)
             left = min(run.remaining.expected_work, (1 - done) * length)

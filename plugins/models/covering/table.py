@@ -108,11 +108,17 @@ class Tabulator:
         return float(MOST_PAIRS * sample.shape[0] / max(1, sample.nnz))
 
     def counterparts(self, places: Floats, table: CoverTable, run: Run) -> Ints:
-        """For each place, the table's site that shares most customers with it, or its empty one."""
+        """For each place, the table's site that shares most customers with it, or its empty one.
+
+        Those for which the run has no time get the empty one.
+        """
         sites = ints(len(places), len(table.places))
         own = self._matrix(places, run, 4 * MOST_PAIRS)[:, table.customers]
-        _match(_links(own), table.sites_of, ints(len(table.places) + 1), sites, self._meter)
-        run.charge(self._meter)
+        if not run.is_over:
+            matching = _Matching(
+                own=_links(own), sites_of=table.sites_of, shared=ints(len(table.places) + 1)
+            )
+            complete_unless_over(run, self._meter, _match, matching, sites, self._meter)
         return sites
 
     def _matrix(self, places: Floats, run: Run, most: int) -> Any:
@@ -153,11 +159,20 @@ def _list_covered(
     return True
 
 
+class _Matching(Struct):
+    own: Links  # the customers of each place that is to be matched
+    sites_of: Links
+    shared: Ints  # scratch: how many of them each site covers
+    done: int
+
+
 @kernel
-def _match(own: Links, sites_of: Links, shared: Ints, sites: Ints, meter: Meter) -> None:
-    """Replace each entry of `sites` by the site that covers most of its own customers."""
-    for item in range(own.count):
-        most = 0
+def _match(matching: _Matching, sites: Ints, meter: Meter, until: int) -> bool:
+    """Go on giving each place the site that covers most of its customers; say if all have one."""
+    own, sites_of, shared = matching.own, matching.sites_of, matching.shared
+    while matching.done < own.count and meter.work < until:
+        item, most = matching.done, 0
+        matching.done += 1
         for change in (1, -1):  # The second pass clears `shared` again.
             for k in range(own.start[item], own.start[item + 1]):
                 begin, end = sites_of.start[own.linked[k]], sites_of.start[own.linked[k] + 1]
@@ -167,3 +182,4 @@ def _match(own: Links, sites_of: Links, shared: Ints, sites: Ints, meter: Meter)
                     if shared[site] > most:
                         sites[item], most = site, shared[site]
                 meter.work += end - begin
+    return matching.done == own.count
