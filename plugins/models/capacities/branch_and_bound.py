@@ -27,6 +27,7 @@ _GUIDING = 2  # times that, where p is free and the bound's sites are the search
 # valuing all sites for several guesses, and in the steps, which see so many pairs of each customer.
 _VALUING, _STEPPING, _PAIRS_IN_STEPS = 300, 800, 30
 _SHORTLIST_SHARE = 0.85  # of a turn
+_FIRST_TURN = 1 / 32  # of what is left, at most, since the tree's first turn is many times as long
 _GROWTH = 4  # of the turns, where there is no tree
 _FIRM_TURNS = (1, 3, 9)  # times the first search's work
 _SAMPLE = 16  # sites, from which the pairs within reach are estimated
@@ -93,6 +94,7 @@ class BranchAndBound(Metaheuristic):
         if problem.opening_costs is not None and dual.passes and not run.stopped:
             run.solve(self.scout, _rounded(dual, solution), short)
             take_best(solution, run)
+        work = min(work, _FIRST_TURN * run.remaining.expected_work)
         self._take_turns(proof, shortlist_for(dual, solution, run), work, solution, run)
 
     def _take_turns(
