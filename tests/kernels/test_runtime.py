@@ -48,7 +48,7 @@ def test_no_writable_folder_is_needed():
 
 
 LAYERS = [
-    "version errors miles collector",
+    "version errors miles",
     "kernels",
     "model",
     "control",

@@ -6,10 +6,10 @@ from typing import Any
 
 import attrs
 
-from ..collector import without_collection
 from ..errors import InputError
 from ..formats.opening import Input, split_sheet
 from ..formats.text import FilePath
+from ..kernels.runtime.collector import without_collection
 from ..model.instance import is_spherical
 from ..problems.constructors import Problem, cost_of
 from ..problems.models import may_choose_count

@@ -9,9 +9,9 @@ from typing import Any, cast, overload
 import numba
 import numpy as np
 
-from ...collector import without_collection
 from . import clock
 from .backends import choose_backend
+from .collector import without_collection
 from .struct import Floats, Ints
 from .units import Unit
 
