@@ -34,6 +34,10 @@ def test_every_combination_of_options(run_cases):
     run_cases(f"tiny:{seed}" for seed in range(len(COMBINATIONS)))
 
 
+def test_the_tree_leaves_time_for_the_search_under_a_slow_metric(run_cases):
+    run_cases(["ordinary:7083"])
+
+
 def test_every_term(run_cases):
     run_cases(f"tiny-terms:{seed}" for seed in range(2 * len(NAMES)))
 

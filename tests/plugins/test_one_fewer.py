@@ -38,3 +38,14 @@ def test_the_cost_is_right_with_fixed_sites_and_customers_of_no_weight(seed, rui
         result.objective
         == OPENING * len(result.sites) + weights[weights > 0] @ nearest[weights > 0]
     )
+
+
+def test_in_the_plane_the_others_move_so_that_a_facility_can_close():
+    """One facility reaches a whole ring only from very near its middle."""
+    angles = np.linspace(0, 2 * np.pi, 60, endpoint=False)
+    ring = np.column_stack([np.cos(angles), np.sin(angles)])
+    problem = varignon.Problem.continuous(ring, opening_costs=1000, max_distance=1.3)
+    # The searches of its rounds do nothing, so any closing is that of a cover.
+    solver = "branch_and_price(solvers=[multistart(local_search=None)], proving=0.01, pool=0)"
+    result = varignon.solve(problem, solver, iterations=1, threads=1)
+    assert result.objective == pytest.approx(1000 + 60)

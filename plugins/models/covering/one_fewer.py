@@ -24,8 +24,8 @@ class OneFewer:
         self._search = CoverSearch(solution)
         self._limits: Floats | None = _affordable_distances(solution)  # until it has aimed
 
-    def advance(self, run: Run) -> Ints | None:
-        """Go on searching until the run stops, or such sites are found."""
+    def advance(self, run: Run) -> Ints | Floats | None:
+        """Go on searching until the run stops, or such sites are found; in the plane, places."""
         covers: list[Floats | None] = []
         if self._limits is not None:
             self._search.aim(self._limits, self.count - 1, run)
@@ -35,7 +35,7 @@ class OneFewer:
             for places in covers:
                 if places is not None:
                     self.is_done = True
-                    return places[:, 3].astype(np.int64)
+                    return places[:, 3].astype(np.int64) if run.problem.is_discrete else places
             covers.clear()
         return None
 
@@ -44,7 +44,8 @@ def _affordable_distances(solution: Solution) -> Floats:
     """How far each customer can go before its detour costs what one facility fewer saves."""
     state, n = solution.state, solution.problem.n
     rate = state.tariff.rate[:n]
-    saving = state.tariff.opening[solution.sites[is_in_use(solution)]].mean()
+    sites = np.maximum(solution.sites[is_in_use(solution)], 0)  # In the plane all cost alike.
+    saving = state.tariff.opening[sites].mean()
     detours = np.divide(saving, rate, out=np.full(n, np.inf), where=rate > 0)
     limits = np.minimum(state.distance[:n] + detours, state.tariff.radius)
     return np.where(limits < np.inf, limits, IGNORED)
