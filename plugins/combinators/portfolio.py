@@ -1,6 +1,5 @@
 """Several drivers in turn, with more turns for those that pay."""
 
-import math
 from contextlib import suppress
 from functools import partial
 
@@ -21,7 +20,7 @@ from varignon import (
 )
 from varignon.kernels import is_better
 
-from ..tools.rounds import end_round
+from ..tools.rounds import end_round, work_to_share
 from .scheduler import take_best
 
 
@@ -55,8 +54,7 @@ class _Turns(Metaheuristic):
     turns: int = parameter()
 
     def search(self, solution: Solution, run: Run) -> None:
-        work = run.remaining.expected_work
-        work = (work if work < math.inf else Budget.default(run.problem).work) / self.turns
+        work = work_to_share(run) / self.turns
         taken, wins = np.zeros((2, len(self.solvers)))
         while not run.stopped:
             spent, chosen = (run.iterations, run.local_searches), []

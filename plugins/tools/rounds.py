@@ -41,6 +41,12 @@ def work_in_time(run: Run) -> int:
     return int(min(Budget(time=run.remaining.time).expected_work, 2.0**60))
 
 
+def work_to_share(run: Run) -> float:
+    """About the work that is left or, without a limit on time or work, that of the default budget."""
+    work = run.remaining.expected_work
+    return work if work < math.inf else Budget.default(run.problem).work
+
+
 def rounds(run: Run, solution: Solution, effort: float, searches: int) -> Iterator[Round]:
     """Budgets for up to so many searches at a time, each of about `effort` µs for each customer."""
     full = work_per_customer(effort, solution) * run.problem.n

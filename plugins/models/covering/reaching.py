@@ -1,6 +1,5 @@
 """Covering everyone with so many facilities, each customer within a limit of its own."""
 
-import math
 from functools import partial
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from varignon import Budget, Instance, Run, Solution
 from varignon.kernels import Floats, floats
 
-from ...tools.rounds import Task
+from ...tools.rounds import Task, work_to_share
 from ...tools.slots import real_site_count
 from .candidates import places_in_slots, sampled_table, whole_table
 from .centres import CentreWithin, as_centre
@@ -106,8 +105,7 @@ def reach_everyone(solution: Solution, run: Run, share: float = 0.5) -> None:
                 if solution.is_feasible:
                     trial.keep()
 
-    work = run.remaining.expected_work
-    until = run.work + share * (work if work < math.inf else Budget.default(run.problem).work)
+    until = run.work + share * work_to_share(run)
     halfway = (run.work + until) / 2
     covers = CoverSearch(solution)
     covers.aim(radius_limits(solution), len(solution.movable), run)

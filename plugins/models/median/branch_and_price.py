@@ -1,7 +1,5 @@
 """A proven bound where facilities go anywhere: raised beside short searches."""
 
-import math
-
 import attrs
 
 from varignon import Budget, Run, Solution, parameter
@@ -9,6 +7,7 @@ from varignon import Budget, Run, Solution, parameter
 from ...combinators.recombine import Recombine
 from ...combinators.scheduler import Scheduler, take_best
 from ...tools.proofs import explain_no_bound, take_over
+from ...tools.rounds import work_to_share
 from ...tools.suitability import needs_plane
 from ..covering.one_fewer import OneFewer
 from .plane.bound import FEATURES, NO_TIME, PlaneProof
@@ -65,7 +64,5 @@ class BranchAndPrice(Recombine):
                 if present.cost >= before:
                     return
 
-        work = run.remaining.expected_work
-        work = work if work < math.inf else Budget.default(run.problem).work
-        run.perform([(close, Budget(work=_COVER_SHARE * work))], lambda _: None)
+        run.perform([(close, Budget(work=_COVER_SHARE * work_to_share(run)))], lambda _: None)
         take_best(solution, run)
